@@ -1,0 +1,111 @@
+//! GXL, as the IAM graph sets use it.
+
+use roxmltree::{Document, Node, ParsingOptions};
+
+use super::{Attributes, Error, GraphFile, Value, malformed};
+
+/// GXL needs about six levels, and the XML parser recurses once for each.
+const MAX_DEPTH: usize = 64;
+
+pub(super) fn parse(text: &str) -> Result<GraphFile, Error> {
+    check_depth(text)?;
+    let document = Document::parse_with_options(text, ParsingOptions { allow_dtd: true, ..Default::default() })
+        .map_err(|error| malformed(format!("line {}", error.pos().row), format!("not valid XML: {error}")))?;
+    let graph = document.descendants().find(|node| node.has_tag_name("graph"));
+    let graph = graph.ok_or_else(|| malformed("line 1", "there is no <graph> element"))?;
+    let directed = !graph.attribute("edgemode").is_some_and(|mode| mode.ends_with("undirected"));
+    let mut file = GraphFile::empty(directed);
+    // Finding a line number takes a pass over the text, so it is done only for an error.
+    let located = |node: Node, outcome: Result<(), Error>| match outcome {
+        Err(Error::Malformed { place, cause }) => {
+            Err(malformed(format!("line {}, <{place}>", document.text_pos_at(node.range().start).row), cause))
+        }
+        other => other,
+    };
+    for node in children(graph, "node") {
+        let added = required(node, "id").and_then(|id| file.add_vertex("node", id.into(), attributes(node)?));
+        located(node, added)?;
+    }
+    for edge in children(graph, "edge") {
+        let one_way = edge.attribute("isdirected").map_or(directed, |flag| flag == "true");
+        file.directed |= one_way;
+        let added = required(edge, "from")
+            .and_then(|from| file.add_edge("edge", [from, required(edge, "to")?], one_way, attributes(edge)?));
+        located(edge, added)?;
+    }
+    Ok(file)
+}
+
+fn check_depth(text: &str) -> Result<(), Error> {
+    let mut depth = 0usize;
+    for tag in text.split('<').skip(1) {
+        if tag.starts_with('/') {
+            depth = depth.saturating_sub(1);
+        } else if !tag.starts_with(['?', '!']) && !tag.split('>').next().is_some_and(|head| head.ends_with('/')) {
+            depth += 1;
+        }
+        if depth > MAX_DEPTH {
+            return Err(malformed("the document", format!("elements are nested more than {MAX_DEPTH} deep")));
+        }
+    }
+    Ok(())
+}
+
+fn children<'a, 'i>(parent: Node<'a, 'i>, tag: &'static str) -> impl Iterator<Item = Node<'a, 'i>> {
+    parent.children().filter(move |node| node.has_tag_name(tag))
+}
+
+fn required<'a>(node: Node<'a, '_>, name: &str) -> Result<&'a str, Error> {
+    node.attribute(name).ok_or_else(|| malformed(node.tag_name().name(), format!("\"{name}\" is missing")))
+}
+
+fn attributes(element: Node) -> Result<Attributes, Error> {
+    let read = |attr: Node| {
+        let name = required(attr, "name")?;
+        let typed = attr.first_element_child().ok_or_else(|| malformed("attr", format!("\"{name}\" has no value")))?;
+        let text: String = typed.descendants().filter(Node::is_text).filter_map(|node| node.text()).collect();
+        let value = match typed.tag_name().name().to_ascii_lowercase().as_str() {
+            "int" | "integer" | "float" | "double" => match text.trim().parse::<f64>() {
+                Ok(number) if number.is_finite() => Value::Number(number),
+                _ => return Err(malformed("attr", format!("\"{name}\" is not a number: {text:?}"))),
+            },
+            _ => Value::Symbol(text.trim().to_owned()),
+        };
+        Ok((name.to_owned(), value))
+    };
+    children(element, "attr").map(read).collect()
+}
+
+fn escaped(text: &str) -> String {
+    let escape = |letter: char| match letter {
+        '&' | '<' | '>' | '"' | '\n' | '\r' | '\t' => format!("&#{};", u32::from(letter)),
+        '\0'..' ' | '\u{fffe}' | '\u{ffff}' => char::REPLACEMENT_CHARACTER.to_string(),
+        _ => letter.to_string(),
+    };
+    text.chars().map(escape).collect()
+}
+
+fn attribute_elements(attributes: &Attributes) -> String {
+    let element = |(name, value): (&str, &Value)| {
+        let tag = if matches!(value, Value::Number(_)) { "float" } else { "string" };
+        format!("<attr name=\"{}\"><{tag}>{}</{tag}></attr>", escaped(name), escaped(&value.to_string()))
+    };
+    attributes.iter().map(element).collect()
+}
+
+impl GraphFile {
+    /// The graph as GXL.
+    pub fn to_gxl(&self) -> String {
+        let mode = if self.directed { "directed" } else { "undirected" };
+        let id = |vertex| escaped(&self.name(vertex));
+        let mut text = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<gxl>\n");
+        text += &format!("<graph id=\"graph\" edgeids=\"false\" edgemode=\"{mode}\">\n");
+        for (vertex, values) in self.graph.vertices().enumerate() {
+            text += &format!("<node id=\"{}\">{}</node>\n", id(vertex), attribute_elements(values));
+        }
+        for (from, to, values) in self.edges() {
+            text += &format!("<edge from=\"{}\" to=\"{}\">{}</edge>\n", id(from), id(to), attribute_elements(values));
+        }
+        text + "</graph>\n</gxl>\n"
+    }
+}
