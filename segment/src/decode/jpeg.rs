@@ -1,0 +1,59 @@
+//! JPEG: large ones at a reduced size, CMYK through its profile, and camera frames without Huffman tables.
+
+use std::borrow::Cow;
+
+use image::codecs::jpeg::JpegEncoder;
+use image::metadata::Orientation;
+use image::{ExtendedColorType, GrayImage, ImageFormat, RgbImage};
+use jpeg_decoder::PixelFormat;
+
+use super::{Error, Stored, check_size, damaged, decode_general, markers, profile};
+
+pub(super) fn decode(bytes: &[u8], side: u32) -> Result<Stored, Error> {
+    let layout = markers::layout(bytes).map_err(|_| damaged("it ends before the picture does"))?;
+    let [width, height] = layout.size;
+    // Decoding at an eighth of the size pays once that is still about the size wanted.
+    let reduce = width.max(height) / 3 >= side;
+    // A progressive JPEG keeps all its coefficients until the last scan.
+    check_size(width, height, if layout.progressive { 2 * u64::from(layout.channels) } else { u64::from(!reduce) })?;
+    let mut bytes = Cow::Borrowed(&bytes[..layout.length]);
+    if layout.huffman_tables.is_empty() {
+        bytes = [&bytes[..2], &standard_tables(), &bytes[2..]].concat().into();
+    }
+    if reduce || layout.channels == 4 {
+        decode_reduced(&bytes, layout.size, side)
+    } else {
+        decode_general(&bytes, ImageFormat::Jpeg)
+    }
+}
+
+/// The Huffman tables of the JPEG standard's annex K, which MJPEG leaves out and the encoder writes.
+fn standard_tables() -> Vec<u8> {
+    let mut sample = Vec::new();
+    JpegEncoder::new(&mut sample).encode(&[0; 3], 1, 1, ExtendedColorType::Rgb8).expect("one pixel can be encoded");
+    let tables = markers::layout(&sample).map(|layout| layout.huffman_tables).unwrap_or_default();
+    tables.into_iter().flat_map(|table| &sample[table]).copied().collect()
+}
+
+fn decode_reduced(bytes: &[u8], size: [u32; 2], side: u32) -> Result<Stored, Error> {
+    let failed = |error| match error {
+        jpeg_decoder::Error::Unsupported(feature) => Error::Unsupported(format!("this kind of JPEG ({feature:?})")),
+        other => damaged(other),
+    };
+    let mut decoder = jpeg_decoder::Decoder::new(bytes);
+    let wanted = side.min(u16::MAX.into()) as u16;
+    let (width, height) = decoder.scale(wanted, wanted).map_err(failed)?;
+    let (width, height) = (u32::from(width), u32::from(height));
+    let pixels = decoder.decode().map_err(failed)?;
+    let mut profile = decoder.icc_profile().and_then(|icc| profile::parse(&icc));
+    let image = match decoder.info().map(|info| info.pixel_format) {
+        Some(PixelFormat::L8) => GrayImage::from_raw(width, height, pixels).map(Into::into),
+        Some(PixelFormat::RGB24) => RgbImage::from_raw(width, height, pixels).map(Into::into),
+        Some(PixelFormat::CMYK32) => {
+            RgbImage::from_raw(width, height, profile::inks_to_srgb(&pixels, profile.take())).map(Into::into)
+        }
+        _ => return Err(Error::Unsupported("JPEG of more than 8 bits".into())),
+    };
+    let orientation = decoder.exif_data().and_then(Orientation::from_exif_chunk).unwrap_or(Orientation::NoTransforms);
+    Ok(Stored { image: image.ok_or_else(|| damaged("pixels are missing"))?, size, orientation, profile })
+}

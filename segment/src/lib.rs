@@ -1,0 +1,43 @@
+//! From a photo to the regions of the object in it.
+//!
+//! [`Photo`] decodes a file to upright sRGB pixels. [`Backdrop`] separates objects from what they stand on.
+//! [`Segmentation`] divides an object into regions of one colour: [`felzenszwalb`] makes many small ones, and
+//! [`Thresholds`] says which of them are joined again.
+//!
+//! ```
+//! use turnsight_segment::{Backdrop, Photo, Raster, Segmentation, Thresholds};
+//!
+//! let pixels = Raster::from_fn(60, 60, |x, y| match (x, y) {
+//!     (10..30, 10..50) => [200, 30, 30],
+//!     (30..50, 10..50) => [30, 30, 200],
+//!     _ => [128, 128, 128],
+//! });
+//! let backdrop = Backdrop::find(&Photo::from_raster(pixels.clone()));
+//! let mask = Raster::from_fn(60, 60, |x, y| backdrop.objects()[0].covers(x as f32 + 0.5, y as f32 + 0.5));
+//! assert_eq!(Segmentation::new(&pixels, &mask, &Thresholds::THESIS, 8).regions.len(), 2);
+//! ```
+
+mod backdrop;
+mod blur;
+pub mod colour;
+mod decode;
+mod felzenszwalb;
+mod mask;
+mod merging;
+mod photo;
+mod pyramid;
+mod raster;
+mod region;
+mod segmentation;
+mod silhouette;
+
+pub use backdrop::Backdrop;
+pub use blur::blur;
+pub use decode::{Error, JpegStream, MAX_PIXELS, is_photo};
+pub use felzenszwalb::felzenszwalb;
+pub use photo::Photo;
+pub use pyramid::{Level, Pyramid};
+pub use raster::{Raster, Rgb};
+pub use region::Region;
+pub use segmentation::{Border, Segmentation, Thresholds, region_hierarchy};
+pub use silhouette::Silhouette;
