@@ -26,13 +26,14 @@ const BLACK: f32 = 42.0;
 pub struct Backdrop {
     objects: Vec<Silhouette>,
     plain: bool,
+    surfaces: usize,
 }
 
 impl Backdrop {
     /// Finds the backdrop. Linear in the number of pixels.
     pub fn find(photo: &Photo) -> Self {
         if let Some(mask) = photo.mask() {
-            return Self { objects: Silhouette::split(mask, 1.0), plain: true };
+            return Self { objects: Silhouette::split(mask, 1.0), plain: true, surfaces: 1 };
         }
         let pixels = photo.pixels();
         let mut step = pixels.width().max(pixels.height()).div_ceil(COARSE_SIDE).next_power_of_two();
@@ -54,6 +55,11 @@ impl Backdrop {
     /// Whether most of the frame's edge is an even surface. If not, the objects are a guess.
     pub fn is_plain(&self) -> bool {
         self.plain
+    }
+
+    /// How many surfaces of different colours meet the frame, such as a table and a wall.
+    pub fn surfaces(&self) -> usize {
+        self.surfaces
     }
 
     fn at_step(photo: &Photo, step: usize) -> Self {
@@ -85,7 +91,7 @@ impl Backdrop {
         }
         let solid = dilate(&erode(&foreground, 1), 2);
         let objects = Silhouette::split(&combine(&foreground, &solid, |a, b| a & b), step as f32);
-        Self { objects, plain: 10 * even.min(reached) > 6 * frame.len() }
+        Self { objects, plain: 10 * even.min(reached) > 6 * frame.len(), surfaces: surfaces.len() }
     }
 }
 

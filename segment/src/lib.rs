@@ -13,7 +13,7 @@
 //!     _ => [128, 128, 128],
 //! });
 //! let backdrop = Backdrop::find(&Photo::from_raster(pixels.clone()));
-//! let mask = Raster::from_fn(60, 60, |x, y| backdrop.objects()[0].covers(x as f32 + 0.5, y as f32 + 0.5));
+//! let mask = backdrop.objects()[0].resample([0.0, 0.0], 1.0, [60, 60]);
 //! assert_eq!(Segmentation::new(&pixels, &mask, &Thresholds::THESIS, 8).regions.len(), 2);
 //! ```
 
@@ -33,7 +33,7 @@ mod silhouette;
 
 pub use backdrop::Backdrop;
 pub use blur::blur;
-pub use decode::{Error, JpegStream, MAX_PIXELS, is_photo};
+pub use decode::{Error, JpegStream, MAX_PIXELS, is_photo, standalone_jpeg};
 pub use felzenszwalb::felzenszwalb;
 pub use photo::Photo;
 pub use pyramid::{Level, Pyramid};

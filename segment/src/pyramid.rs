@@ -4,98 +4,209 @@ use multiversion::multiversion;
 
 use crate::{Raster, Rgb};
 
+/// Points are interpolated this many at a time.
+const LANES: usize = 8;
+/// The first and third byte of a word. Two channels fit in one multiplication this way.
+const ALTERNATE: u32 = 0x00ff_00ff;
+
+/// Pixels as words, followed by one more row and one more pixel, so that every pixel has four neighbours to mix.
+#[derive(Clone, Debug)]
+struct Plane {
+    width: usize,
+    height: usize,
+    words: Vec<u32>,
+}
+
+impl Plane {
+    fn new(width: usize, height: usize, fill: impl FnOnce(&mut Vec<u32>)) -> Self {
+        let mut words = Vec::with_capacity(width * (height + 1) + 1);
+        fill(&mut words);
+        words.resize(width * (height + 1) + 1, 0);
+        Self { width, height, words }
+    }
+}
+
 /// A picture at its own size, and halved again and again.
 #[derive(Clone, Debug)]
 pub struct Pyramid {
-    /// The fourth byte is padding, so that a pixel loads as one word.
-    levels: Vec<Raster<[u8; 4]>>,
+    levels: Vec<Plane>,
 }
 
 /// One level of a [`Pyramid`], addressed in the coordinates of the full picture.
 #[derive(Clone, Copy, Debug)]
 pub struct Level<'a> {
-    pixels: &'a Raster<[u8; 4]>,
+    plane: &'a Plane,
     scale: f32,
 }
 
 #[multiversion(targets("x86_64+avx+avx2"))]
-fn halve(pixels: &Raster<[u8; 4]>) -> Raster<[u8; 4]> {
-    const LANES: u32 = 0x00ff_00ff;
-    let (width, height) = (pixels.width() / 2, pixels.height() / 2);
-    let mut cells = Vec::with_capacity(width * height);
-    for y in 0..height {
-        let pairs = pixels.row(2 * y).as_chunks::<2>().0.iter().zip(pixels.row(2 * y + 1).as_chunks::<2>().0);
-        cells.extend(pairs.map(|(upper, lower)| {
-            let [a, b, c, d] = [upper[0], upper[1], lower[0], lower[1]].map(u32::from_le_bytes);
-            let mean = |shift: u32| {
-                let sum = (a >> shift & LANES) + (b >> shift & LANES) + (c >> shift & LANES) + (d >> shift & LANES);
-                ((sum + 0x0002_0002) >> 2 & LANES) << shift
-            };
-            (mean(0) | mean(8)).to_le_bytes()
-        }));
+fn pack(pixels: &[Rgb], words: &mut Vec<u32>) {
+    words.resize(pixels.len(), 0);
+    for (word, &[red, green, blue]) in words.iter_mut().zip(pixels) {
+        *word = u32::from(red) | u32::from(green) << 8 | u32::from(blue) << 16;
     }
-    Raster::new(width, height, cells).expect("only pictures of four pixels a side or more are halved")
+}
+
+#[multiversion(targets("x86_64+avx+avx2"))]
+fn halve(plane: &Plane, words: &mut Vec<u32>) {
+    words.resize(plane.width / 2 * (plane.height / 2), 0);
+    for (words, rows) in words.chunks_exact_mut(plane.width / 2).zip(plane.words.chunks_exact(2 * plane.width)) {
+        let (upper, lower) = rows.split_at(plane.width);
+        for ((word, [a, b]), [c, d]) in words.iter_mut().zip(upper.as_chunks::<2>().0).zip(lower.as_chunks::<2>().0) {
+            let mean = |shift: u32| {
+                let sum = (a >> shift & ALTERNATE)
+                    + (b >> shift & ALTERNATE)
+                    + (c >> shift & ALTERNATE)
+                    + (d >> shift & ALTERNATE);
+                ((sum + 0x0002_0002) >> 2 & ALTERNATE) << shift
+            };
+            *word = mean(0) | mean(8);
+        }
+    }
 }
 
 impl Pyramid {
     /// Builds all levels.
     pub fn new(pixels: &Raster<Rgb>) -> Self {
-        let mut levels = vec![pixels.map(|&[red, green, blue]| [red, green, blue, 0])];
-        while let Some(last) = levels.last().filter(|last| last.width().min(last.height()) >= 4) {
-            levels.push(halve(last));
+        let mut levels = vec![Plane::new(pixels.width(), pixels.height(), |words| pack(pixels.cells(), words))];
+        while let Some(last) = levels.last().filter(|last| last.width.min(last.height) >= 4) {
+            levels.push(Plane::new(last.width / 2, last.height / 2, |words| halve(last, words)));
         }
         Self { levels }
     }
 
     /// The size of the full picture.
     pub fn size(&self) -> [usize; 2] {
-        [self.levels[0].width(), self.levels[0].height()]
+        [self.levels[0].width, self.levels[0].height]
     }
 
     /// The level to read when samples lie `step` pixels apart.
+    #[inline]
     pub fn level(&self, step: f32) -> Level<'_> {
         let index = ((step * 1.2) as usize).max(1).ilog2().min(self.levels.len() as u32 - 1);
-        Level { pixels: &self.levels[index as usize], scale: 1.0 / (1 << index) as f32 }
+        Level { plane: &self.levels[index as usize], scale: 1.0 / (1 << index) as f32 }
     }
 
     /// A picture whose pixel `(x, y)` covers the square of side `step` at `origin + step · (x, y)`.
     pub fn resample(&self, origin: [f32; 2], step: f32, [width, height]: [usize; 2]) -> Raster<Rgb> {
-        let level = self.level(step);
-        Raster::from_fn(width, height, |x, y| {
-            level
-                .sample([origin[0] + step * (x as f32 + 0.5), origin[1] + step * (y as f32 + 0.5)])
-                .map(|value| (value + 0.5) as u8)
-        })
+        let (level, mut result) = (self.level(step), Raster::from_fn(width, height, |_, _| [0; 3]));
+        let mut row = [(); 3].map(|()| vec![0.0; result.width()]);
+        for (y, pixels) in result.cells_mut().chunks_mut(width.max(1)).enumerate() {
+            let start = [origin[0] + 0.5 * step, origin[1] + step * (y as f32 + 0.5)];
+            level.sample_line(start, [step, 0.0], row.each_mut().map(Vec::as_mut_slice));
+            for (pixel, ((red, green), blue)) in pixels.iter_mut().zip(row[0].iter().zip(&row[1]).zip(&row[2])) {
+                *pixel = [whole(*red) as u8, whole(*green) as u8, whole(*blue) as u8];
+            }
+        }
+        result
     }
 }
 
+/// Rounds a number from 0 to 2^23. Unlike a cast, this vectorises.
+#[inline(always)]
+fn whole(value: f32) -> u32 {
+    (value + 8_388_608.0).to_bits() & 0x007f_ffff
+}
+
 impl Level<'_> {
-    /// The interpolated colour at a point; beyond the edge, that of the edge.
+    /// A coordinate in `parts` of a pixel from the first pixel's centre, kept within the picture.
     #[inline(always)]
-    pub fn sample(&self, [x, y]: [f32; 2]) -> [f32; 3] {
-        // Two channels share each half of a word, so one multiplication weighs a whole pixel.
-        let spread = |pixel: [u8; 4]| {
-            let word = u64::from(u32::from_le_bytes(pixel));
-            (word | word << 24) & 0x00ff_00ff_00ff_00ff
-        };
-        let (width, height) = (self.pixels.width(), self.pixels.height());
-        let sixteenths = |value: f32, length: usize| {
-            ((value * (16.0 * self.scale) - 7.5) as i32).max(0).min(16 * (length as i32 - 1)) as usize
-        };
-        let (x, y) = (sixteenths(x, width), sixteenths(y, height));
-        let (right, down) = ((x % 16) as u64, (y % 16) as u64);
-        let (first, cells) = (y / 16 * width + x / 16, self.pixels.cells());
-        let (next, below) = (usize::from(right > 0), if down > 0 { width } else { 0 });
-        let row = |start: usize| spread(cells[start]) * (16 - right) + spread(cells[start + next]) * right;
-        let sum = row(first) * (16 - down) + row(first + below) * down;
-        [sum as u16, (sum >> 32) as u16, (sum >> 16) as u16].map(|value| f32::from(value) * (1.0 / 256.0))
+    fn place(&self, value: f32, length: usize, parts: f32) -> u32 {
+        let (value, last) = ((value * self.scale - 0.5) * parts, (length as i32 - 1) as f32 * parts);
+        let value = if value > 0.0 { value } else { 0.0 };
+        whole(if value < last { value } else { last })
     }
 
-    /// The colour of the pixel that holds a point; beyond the edge, that of the edge.
+    /// Interpolated colours at some points, as a row for each channel; beyond the edge, those of the edge.
     #[inline(always)]
-    pub fn nearest(&self, [x, y]: [f32; 2]) -> Rgb {
-        let index = |value: f32, length: usize| ((value * self.scale) as i32).max(0).min(length as i32 - 1) as usize;
-        let [red, green, blue, _] = self.pixels[(index(x, self.pixels.width()), index(y, self.pixels.height()))];
-        [red, green, blue]
+    pub fn sample<const N: usize>(&self, xs: &[f32; N], ys: &[f32; N]) -> [[f32; N]; 3] {
+        let Plane { width, height, words } = self.plane;
+        let (mut firsts, mut rights, mut downs) = ([0; N], [0; N], [0; N]);
+        for point in 0..N {
+            let (x, y) = (self.place(xs[point], *width, 16.0), self.place(ys[point], *height, 16.0));
+            (firsts[point], rights[point], downs[point]) = (y / 16 * *width as u32 + x / 16, x % 16, y % 16);
+        }
+        let mut corners = [[0; N]; 4];
+        for point in 0..N {
+            let block = &words[firsts[point] as usize..][..width + 2];
+            (corners[0][point], corners[1][point], corners[2][point], corners[3][point]) =
+                (block[0], block[1], block[*width], block[width + 1]);
+        }
+        let mut colours = [[0.0; N]; 3];
+        for point in 0..N {
+            let (right, down) = (rights[point], downs[point]);
+            let weights = [(16 - right) * (16 - down), right * (16 - down), (16 - right) * down, right * down];
+            let (mut outer, mut middle) = (0, 0);
+            for (corner, weight) in corners.iter().zip(weights) {
+                outer += (corner[point] & ALTERNATE) * weight;
+                middle += (corner[point] >> 8 & 0xff) * weight;
+            }
+            for (colour, sum) in colours.iter_mut().zip([outer & 0xffff, middle, outer >> 16]) {
+                colour[point] = sum as i32 as f32 * (1.0 / 256.0);
+            }
+        }
+        colours
+    }
+
+    /// Fills three rows of one length with the colours at `start`, `start + step`, and so on.
+    pub fn sample_line(&self, start: [f32; 2], step: [f32; 2], rows: [&mut [f32]; 3]) {
+        sample_line(self, start, step, rows);
+    }
+
+    /// The colours of the pixels that hold some points, as a row for each channel.
+    #[inline(always)]
+    pub fn nearest<const N: usize>(&self, xs: &[f32; N], ys: &[f32; N]) -> [[f32; N]; 3] {
+        let Plane { width, height, words } = self.plane;
+        let mut found = [0; N];
+        for point in 0..N {
+            found[point] = self.place(ys[point], *height, 1.0) * *width as u32 + self.place(xs[point], *width, 1.0);
+        }
+        found.iter_mut().for_each(|word| *word = words[*word as usize]);
+        let mut colours = [[0.0; N]; 3];
+        for (colour, shift) in colours.iter_mut().zip([0, 8, 16]) {
+            colour.iter_mut().zip(&found).for_each(|(value, word)| *value = (word >> shift & 0xff) as i32 as f32);
+        }
+        colours
+    }
+}
+
+#[multiversion(targets("x86_64+avx+avx2"))]
+fn sample_line(level: &Level, start: [f32; 2], step: [f32; 2], mut rows: [&mut [f32]; 3]) {
+    for first in (0..rows[0].len()).step_by(LANES) {
+        let (mut xs, mut ys) = ([0.0; LANES], [0.0; LANES]);
+        for lane in 0..LANES {
+            let steps = (first as i32 + lane as i32) as f32;
+            (xs[lane], ys[lane]) = (start[0] + steps * step[0], start[1] + steps * step[1]);
+        }
+        for (row, values) in rows.iter_mut().zip(level.sample(&xs, &ys)) {
+            match row[first..].first_chunk_mut() {
+                Some(chunk) => *chunk = values,
+                None => row[first..].iter_mut().zip(values).for_each(|(cell, value)| *cell = value),
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn samples_mix_neighbours_and_stop_at_the_edge() {
+        let pixels = Raster::new(2, 2, vec![[0, 10, 255], [100, 10, 255], [0, 30, 255], [100, 30, 255]]).unwrap();
+        let pyramid = Pyramid::new(&pixels);
+        let (xs, ys) = ([1.0, 0.75, 99.0, f32::NAN], [1.0, 0.5, 99.0, -5.0]);
+        assert_eq!(
+            pyramid.level(1.0).sample(&xs, &ys),
+            [[50.0, 25.0, 100.0, 0.0], [20.0, 10.0, 30.0, 10.0], [255.0; 4]]
+        );
+        assert_eq!(pyramid.level(1.0).nearest(&[1.2], &[0.9]), [[100.0], [10.0], [255.0]]);
+        assert_eq!(pyramid.resample([0.0; 2], 1.0, [2, 2]), pixels);
+    }
+
+    #[test]
+    fn reducing_a_checkerboard_gives_grey() {
+        let board = Pyramid::new(&Raster::from_fn(33, 32, |x, y| [200 * ((x + y) % 2) as u8; 3]));
+        assert!(board.resample([0.0; 2], 3.0, [10, 10]).cells().iter().all(|&pixel| pixel == [100; 3]));
     }
 }

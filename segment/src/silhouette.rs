@@ -44,21 +44,31 @@ impl Silhouette {
         objects
     }
 
-    /// Whether the object covers a point of the photo. The outline between cells is smoothed.
-    pub fn covers(&self, x: f32, y: f32) -> bool {
-        // One cell of margin keeps the coordinates positive, so that a cast rounds them down.
-        let (x, y) = ((x - self.origin[0]) / self.step + 0.5, (y - self.origin[1]) / self.step + 0.5);
-        let (column, row) = (x as usize, y as usize);
-        let (width, height) = (self.cells.width(), self.cells.height());
-        if x < 0.0 || y < 0.0 || column > width || row > height {
-            return false;
-        }
-        let cell = |x: usize, y: usize| {
-            f32::from((1..=width).contains(&x) && (1..=height).contains(&y) && self.cells[(x - 1, y - 1)])
-        };
-        let (right, down) = (x - column as f32, y - row as f32);
-        let line = |y| cell(column, y) * (1.0 - right) + cell(column + 1, y) * right;
-        line(row) * (1.0 - down) + line(row + 1) * down >= 0.5
+    /// Along one axis: the two cells that a coordinate lies between, each with its weight; 0 beyond the grid.
+    fn between(&self, axis: usize, coordinate: f32) -> [(usize, f32); 2] {
+        let place = (coordinate - self.origin[axis]) / self.step - 0.5;
+        let (first, length) = (place.floor(), [self.cells.width(), self.cells.height()][axis] as f32);
+        [(first, first + 1.0 - place), (first + 1.0, place - first)]
+            .map(|(cell, weight)| if (0.0..length).contains(&cell) { (cell as usize, weight) } else { (0, 0.0) })
+    }
+
+    /// A mask whose cell `(x, y)` says whether the object covers the middle of the square of side `step` at
+    /// `origin + step · (x, y)`. The outline between cells is smoothed.
+    pub fn resample(&self, origin: [f32; 2], step: f32, size: [usize; 2]) -> Raster<bool> {
+        let [columns, rows] = [0, 1].map(|axis| {
+            (0..size[axis].max(1))
+                .map(|cell| self.between(axis, origin[axis] + step * (cell as f32 + 0.5)))
+                .collect::<Vec<_>>()
+        });
+        Raster::from_fn(columns.len(), rows.len(), |x, y| {
+            let line = |row: usize| {
+                columns[x]
+                    .iter()
+                    .map(|&(column, weight)| if self.cells[(column, row)] { weight } else { 0.0 })
+                    .sum::<f32>()
+            };
+            rows[y].iter().map(|&(row, weight)| weight * line(row)).sum::<f32>() >= 0.5
+        })
     }
 
     /// Its area, in pixels of the photo.

@@ -12,18 +12,27 @@ use super::{Error, Stored, check_size, damaged, decode_general, markers, profile
 pub(super) fn decode(bytes: &[u8], side: u32) -> Result<Stored, Error> {
     let layout = markers::layout(bytes).map_err(|_| damaged("it ends before the picture does"))?;
     let [width, height] = layout.size;
-    // Decoding at an eighth of the size pays once that is still about the size wanted.
+    // The decoder that can reduce is the slower one, so it pays only for large photos.
     let reduce = width.max(height) / 3 >= side;
     // A progressive JPEG keeps all its coefficients until the last scan.
     check_size(width, height, if layout.progressive { 2 * u64::from(layout.channels) } else { u64::from(!reduce) })?;
-    let mut bytes = Cow::Borrowed(&bytes[..layout.length]);
-    if layout.huffman_tables.is_empty() {
-        bytes = [&bytes[..2], &standard_tables(), &bytes[2..]].concat().into();
-    }
+    let bytes = completed(bytes, &layout);
     if reduce || layout.channels == 4 {
         decode_reduced(&bytes, layout.size, side)
     } else {
         decode_general(&bytes, ImageFormat::Jpeg)
+    }
+}
+
+/// A frame of an MJPEG stream as a JPEG that any viewer opens: with Huffman tables, and nothing after its end.
+pub fn standalone_jpeg(frame: &[u8]) -> Cow<'_, [u8]> {
+    markers::layout(frame).map_or(Cow::Borrowed(frame), |layout| completed(frame, &layout))
+}
+
+fn completed<'a>(bytes: &'a [u8], layout: &markers::Layout) -> Cow<'a, [u8]> {
+    match layout.huffman_tables.is_empty() {
+        true => [&bytes[..2], &standard_tables(), &bytes[2..layout.length]].concat().into(),
+        false => bytes[..layout.length].into(),
     }
 }
 

@@ -16,6 +16,7 @@ use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader, RgbImage, Rgba
 use moxcms::ColorProfile;
 
 pub use format::is_photo;
+pub use jpeg::standalone_jpeg;
 pub use stream::JpegStream;
 
 use self::format::Format;
