@@ -1,0 +1,116 @@
+//! One photo's regions and graph, for those who want to see them or to run the thesis's methods on them.
+
+use turnsight_fdg::{Densities, Matcher};
+use turnsight_graphs::labelling::{Match, Search};
+use turnsight_graphs::{EditCosts, edit_distance, nearest_neighbours};
+use turnsight_segment::{Photo, Pyramid, Raster, Rgb, Segmentation};
+
+use crate::describe::cut::Cut;
+use crate::describe::regions;
+use crate::matching::densities::Viewing;
+use crate::picture::Picture;
+use crate::pose::Pose;
+use crate::{Error, Link, Model, Part, RegionGraph, Settings};
+
+/// Edit distances between region graphs take this many search nodes at most.
+const EDIT_BUDGET: u64 = 200;
+
+/// An object as the pipeline sees it: cut out, scaled to a fixed area, and divided into regions.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Analysis {
+    /// The object and a little of its surroundings.
+    pub pixels: Raster<Rgb>,
+    /// Which of the pixels are object.
+    pub mask: Raster<bool>,
+    /// Its regions.
+    pub segmentation: Segmentation,
+    /// Its graph; vertex `i` is region `i`.
+    pub graph: RegionGraph,
+    to_photo: Pose,
+}
+
+impl Analysis {
+    pub(crate) fn of(cut: Cut, to_photo: &Pose, settings: &Settings) -> Self {
+        let (segmentation, graph) = regions::of(&cut, settings);
+        Self { to_photo: to_photo.after(&cut.to_photo), pixels: cut.pixels, mask: cut.mask, segmentation, graph }
+    }
+
+    pub(crate) fn of_picture(picture: &Picture, settings: &Settings) -> Self {
+        Self::of(Cut::new(&Pyramid::new(&picture.pixels), &picture.silhouette), &picture.to_photo, settings)
+    }
+
+    /// The same object, segmented under other settings.
+    pub fn with_settings(&self, settings: &Settings) -> Self {
+        Self::of(
+            Cut::from_parts(self.pixels.clone(), self.mask.clone(), Pose::grid([0.0; 2], 1.0)),
+            &self.to_photo,
+            settings,
+        )
+    }
+
+    /// Where a point of [`pixels`](Self::pixels) is in [`Photo::pixels`].
+    pub fn to_photo(&self, point: [f32; 2]) -> [f32; 2] {
+        self.to_photo.apply(point)
+    }
+
+    /// The region number at a point of [`Photo::pixels`]: 0 for the backdrop, `i + 1` for region `i`.
+    pub fn label_at(&self, point: [f32; 2]) -> u16 {
+        let ([x, y], labels) = (self.to_photo.inverse().apply(point), &self.segmentation.labels);
+        let inside = (0.0..labels.width() as f32).contains(&x) && (0.0..labels.height() as f32).contains(&y);
+        if inside { labels[(x as usize, y as usize)] } else { 0 }
+    }
+}
+
+impl Settings {
+    /// The largest object in a photo, as learning sees it; `None` for an empty backdrop.
+    pub fn analyse(&self, photo: &Photo) -> Option<Analysis> {
+        Picture::of(photo).map(|(picture, _)| Analysis::of_picture(&picture, self))
+    }
+
+    /// The matcher that compares a region graph with an FDG.
+    pub fn matcher(&self) -> Matcher {
+        self.recipe().matcher
+    }
+
+    /// The densities of the attributes, for views that are the same way up and in the same light.
+    pub fn densities(&self) -> impl Densities<Part, Link> + Sync + use<> {
+        self.attributes(Viewing::upright())
+    }
+
+    fn edit_costs(&self) -> EditCosts<'static, Part, Link> {
+        self.attributes(Viewing::upright()).edit_costs()
+    }
+
+    /// The edit distance between two region graphs, within a small budget.
+    pub fn edit_distance(&self, from: &RegionGraph, to: &RegionGraph) -> Match {
+        edit_distance(from, to, &self.edit_costs(), &Search::default().with_budget(EDIT_BUDGET))
+    }
+}
+
+/// The thesis's baseline: the views of a model as separate graphs, compared by edit distance.
+#[derive(Clone, Debug)]
+pub struct NearestViews {
+    settings: Settings,
+    views: Vec<(String, RegionGraph)>,
+}
+
+impl NearestViews {
+    /// Takes a model's FDGs apart into their views.
+    pub fn of(model: &Model) -> Result<Self, Error> {
+        let mut views = Vec::new();
+        for object in model.objects() {
+            for fdg in model.graphs(&object.label)? {
+                views.extend((0..fdg.views()).map(|view| (object.label.clone(), fdg.view(view).0)));
+            }
+        }
+        Ok(Self { settings: model.settings(), views })
+    }
+
+    /// The commonest label among the `k` nearest views; `None` for an empty backdrop.
+    pub fn classify(&self, photo: &Photo, k: usize) -> Option<&str> {
+        let (graph, search) = (self.settings.analyse(photo)?.graph, Search::default().with_budget(EDIT_BUDGET));
+        nearest_neighbours(&graph, &self.views, k, &self.settings.edit_costs(), &search)
+            .map(|(label, _)| label.as_str())
+    }
+}

@@ -1,0 +1,158 @@
+//! Classifying and locating: from what a survey found to an answer.
+
+use turnsight_fdg::Pruning;
+use turnsight_segment::{Photo, Pyramid};
+
+use crate::matching::evidence::{EVEN, confidence};
+use crate::matching::finding::{Finding, keep_best};
+use crate::survey::survey;
+use crate::{Error, Model};
+
+/// How to answer.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Options {
+    /// Below this confidence the answer is "unknown". The default is 0.5.
+    pub min_confidence: f32,
+    /// The most candidates to list. The default is 3.
+    pub top: usize,
+    /// Which vertex matches are ruled out before the search. The default is none.
+    pub pruning: Pruning,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { min_confidence: 0.5, top: 3, pruning: Pruning::None }
+    }
+}
+
+/// An object that a photo might show.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Candidate {
+    /// Its label.
+    pub label: String,
+    /// The sum of the match's [terms](crate::Term); lower is better.
+    pub distance: f32,
+}
+
+/// What a photo shows.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Classification {
+    /// The most prominent known object; `None` for "unknown".
+    pub label: Option<String>,
+    /// How well the first candidate fits, 0 to 1. It does not depend on how many objects the model has.
+    pub confidence: f32,
+    /// The best first, also when the answer is "unknown".
+    pub candidates: Vec<Candidate>,
+    /// Where the labelled object is, as in [`Detection::bounds`].
+    pub bounds: Option<[u32; 4]>,
+}
+
+/// A known object in a photo.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Detection {
+    /// Its label.
+    pub label: String,
+    /// How well it fits, 0 to 1.
+    pub confidence: f32,
+    /// Left, top, right and bottom, in pixels of the upright photo at its full size.
+    pub bounds: [u32; 4],
+}
+
+fn area([left, top, right, bottom]: [f32; 4]) -> f32 {
+    (right - left).max(0.0) * (bottom - top).max(0.0)
+}
+
+/// Whether two findings claim the same part of the photo, so that only one can be right.
+fn compete(a: &Finding, b: &Finding) -> bool {
+    let (first, second) = (a.bounds, b.bounds);
+    let shared =
+        area([first[0].max(second[0]), first[1].max(second[1]), first[2].min(second[2]), first[3].min(second[3])]);
+    let limit = if a.object == b.object { 0.4 } else { 0.6 };
+    shared > limit * area(first).min(area(second)) && (a.in_clutter || b.in_clutter || first == second)
+}
+
+/// The best finding of each place. `findings` come best first.
+fn winners(findings: &[Finding]) -> Vec<&Finding> {
+    let mut winners: Vec<&Finding> = Vec::new();
+    for finding in findings {
+        if !winners.iter().any(|winner| compete(winner, finding)) {
+            winners.push(finding);
+        }
+    }
+    winners
+}
+
+/// What it costs a finding to be small, or far from the middle of the photo.
+fn obscurity(finding: &Finding, [width, height]: [usize; 2]) -> f32 {
+    let [left, top, right, bottom] = finding.bounds;
+    let off_centre = ((left + right) / width as f32 - 1.0).powi(2) + ((top + bottom) / height as f32 - 1.0).powi(2);
+    3.0 * off_centre - (area(finding.bounds) / (width * height) as f32 + 1e-6).ln()
+}
+
+impl Model {
+    /// Names the most prominent known object in a photo.
+    ///
+    /// The error is about the model, whose objects are read when they are first needed.
+    pub fn classify(&self, photo: &Photo, options: &Options) -> Result<Classification, Error> {
+        Ok(self.classification(&self.candidates(photo, options)?, photo, options))
+    }
+
+    /// Finds every known object in a photo, the most confident first.
+    pub fn locate(&self, photo: &Photo, options: &Options) -> Result<Vec<Detection>, Error> {
+        let findings = survey(self, photo, &Pyramid::new(photo.pixels()), options, true)?;
+        let detections = winners(&findings).into_iter().map(|finding| self.detection(finding, photo));
+        Ok(detections.filter(|detection| detection.confidence >= options.min_confidence).collect())
+    }
+
+    /// The most prominent finding, followed by its runners-up, one for each object.
+    pub(crate) fn candidates(&self, photo: &Photo, options: &Options) -> Result<Vec<Finding>, Error> {
+        let pyramid = Pyramid::new(photo.pixels());
+        let mut findings = survey(self, photo, &pyramid, options, false)?;
+        // Among sure findings, being surer still counts for little beside being large and in the middle.
+        let rank = |finding: &Finding| {
+            let doubt = finding.distance.max((finding.distance + EVEN - 4.0) / 2.0);
+            (confidence(finding.distance) < options.min_confidence, doubt + obscurity(finding, pyramid.size()))
+        };
+        let chosen = winners(&findings)
+            .into_iter()
+            .min_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal));
+        let best = chosen.map_or(0.0, |finding| finding.distance);
+        findings.retain(|finding| finding.distance >= best && finding.distance.is_finite());
+        keep_best(&mut findings, options.top.max(1), 1);
+        Ok(findings)
+    }
+
+    pub(crate) fn classification(&self, findings: &[Finding], photo: &Photo, options: &Options) -> Classification {
+        let Some(best) = findings.first().map(|finding| self.detection(finding, photo)) else {
+            return Classification::default();
+        };
+        let known = best.confidence >= options.min_confidence;
+        let candidate = |finding: &Finding| Candidate {
+            label: self.objects()[finding.object].label.clone(),
+            distance: finding.distance,
+        };
+        Classification {
+            label: known.then_some(best.label),
+            confidence: best.confidence,
+            candidates: findings.iter().take(options.top).map(candidate).collect(),
+            bounds: known.then_some(best.bounds),
+        }
+    }
+
+    fn detection(&self, finding: &Finding, photo: &Photo) -> Detection {
+        let (full, reduced) = (photo.size(), [photo.pixels().width(), photo.pixels().height()]);
+        let enlarge = |side: usize| {
+            ((finding.bounds[side] * full[side % 2] as f32 / reduced[side % 2] as f32).round() as u32)
+                .min(full[side % 2])
+        };
+        Detection {
+            label: self.objects()[finding.object].label.clone(),
+            confidence: confidence(finding.distance),
+            bounds: std::array::from_fn(enlarge),
+        }
+    }
+}

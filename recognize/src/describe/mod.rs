@@ -1,0 +1,31 @@
+//! What is measured on one object in one photo, for learning and for recognising alike.
+
+pub(crate) mod cut;
+pub(crate) mod histogram;
+pub(crate) mod regions;
+pub(crate) mod signature;
+pub(crate) mod surface;
+
+use turnsight_segment::{Pyramid, Silhouette};
+
+use self::cut::Cut;
+use self::histogram::Texture;
+use self::regions::RegionGraph;
+use self::surface::Surface;
+use crate::Settings;
+
+pub(crate) struct Description {
+    pub cut: Cut,
+
+    pub graph: RegionGraph,
+    pub surface: Surface,
+    pub texture: Texture,
+}
+
+impl Description {
+    pub fn new(pyramid: &Pyramid, silhouette: &Silhouette, settings: &Settings) -> Self {
+        let cut = Cut::new(pyramid, silhouette);
+        let (_, graph) = regions::of(&cut, settings);
+        Self { graph, surface: Surface::of(&cut), texture: histogram::texture(&cut), cut }
+    }
+}

@@ -1,0 +1,121 @@
+//! The region adjacency graph and its attributes.
+
+use serde::{Deserialize, Serialize};
+use turnsight_graphs::AttributedGraph;
+use turnsight_segment::colour::{hue, saturation};
+use turnsight_segment::{Region, Segmentation};
+
+use super::cut::Cut;
+use crate::Settings;
+use crate::pose::{Point, distance};
+
+/// Hues lie on a circle of this length, as in the thesis.
+pub(crate) const HUE_CIRCLE: f32 = 256.0;
+
+/// One view of an object: a vertex per region, and an arc each way between neighbours, in clockwise order.
+pub type RegionGraph = AttributedGraph<Part, Link>;
+
+/// The attributes of a region. All but its position are unchanged by turning and scaling the object.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Part {
+    pub(crate) colour: [f32; 3],
+    pub(crate) hue: Option<f32>,
+    /// The spread of its lightness, relative to the mean.
+    pub(crate) contrast: f32,
+    /// The square root of its share of the area.
+    pub(crate) size: f32,
+    /// 0 for a disc, up to 1 for a line.
+    pub(crate) elongation: f32,
+    /// How much of its perimeter is the object's outline.
+    pub(crate) outline: f32,
+    /// Its distance from the object's centre.
+    pub(crate) radius: f32,
+    pub(crate) position: Point,
+}
+
+impl Part {
+    /// Its mean sRGB colour, 0 to 255.
+    pub fn colour(&self) -> [f32; 3] {
+        self.colour
+    }
+
+    /// Its mean hue on a circle of 256, or `None` if it is unsaturated.
+    pub fn hue(&self) -> Option<f32> {
+        self.hue
+    }
+
+    /// Its share of the object's area.
+    pub fn share(&self) -> f32 {
+        self.size * self.size
+    }
+}
+
+/// The attributes of an arc from a region to a neighbour.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Link {
+    /// How far round the circle the neighbour's hue is; `None` if either is unsaturated.
+    pub(crate) hue_difference: Option<f32>,
+    /// For each channel, `(b - a) / (b + a)`: a colour ratio that the light leaves alone.
+    pub(crate) ratio: [f32; 3],
+    /// The share of the region's perimeter that they have in common.
+    pub(crate) border: f32,
+    /// The distance between their centres.
+    pub(crate) length: f32,
+    /// Its share of the object's inner borders.
+    pub(crate) weight: f32,
+}
+
+/// 0 for a disc, up to 1 for a line, and the direction of the long axis.
+pub(crate) fn elongation(region: &Region) -> (f32, f32) {
+    let [xx, xy, yy] = region.covariance();
+    (distance([xx - yy, 2.0 * xy], [0.0; 2]) / (xx + yy), 0.5 * (2.0 * xy).atan2(xx - yy))
+}
+
+/// A cut's regions, and their graph.
+pub(crate) fn of(cut: &Cut, settings: &Settings) -> (Segmentation, RegionGraph) {
+    let thresholds = settings.thresholds();
+    let segmentation = Segmentation::new(&cut.pixels, &cut.mask, &thresholds, settings.recipe().most_regions);
+    let graph = graph(&segmentation, cut, thresholds.saturation);
+    (segmentation, graph)
+}
+
+fn graph(segmentation: &Segmentation, cut: &Cut, least_saturation: f32) -> RegionGraph {
+    let Segmentation { regions, borders, .. } = segmentation;
+    let area: usize = regions.iter().map(Region::pixels).sum();
+    let mut inner = vec![0; regions.len()];
+    for border in borders {
+        border.between.iter().for_each(|&region| inner[region] += border.length);
+    }
+    let part = |(region, &inner): (&Region, &usize)| {
+        let (colour, position) = (region.colour(), cut.to_object().apply(region.centre()));
+        Part {
+            colour,
+            hue: (saturation(colour) >= least_saturation.max(1.0)).then(|| hue(colour)),
+            contrast: region.contrast() / (colour.iter().sum::<f32>() / 3.0 + 30.0),
+            size: (region.pixels() as f32 / area as f32).sqrt(),
+            elongation: elongation(region).0,
+            outline: 1.0 - inner as f32 / region.perimeter() as f32,
+            radius: distance(position, [0.0; 2]),
+            position,
+        }
+    };
+    let parts: Vec<Part> = regions.iter().zip(&inner).map(part).collect();
+    let all_borders: usize = inner.iter().sum();
+    let mut arcs = Vec::with_capacity(2 * borders.len());
+    for border in borders {
+        let [first, second] = border.between;
+        for (from, to) in [(first, second), (second, first)] {
+            let (a, b) = (&parts[from], &parts[to]);
+            let link = Link {
+                hue_difference: a.hue.zip(b.hue).map(|(a, b)| (b - a).rem_euclid(HUE_CIRCLE)),
+                ratio: [0, 1, 2].map(|c| (b.colour[c] - a.colour[c]) / (b.colour[c] + a.colour[c] + 40.0)),
+                border: border.length as f32 / regions[from].perimeter() as f32,
+                length: distance(a.position, b.position),
+                weight: border.length as f32 / all_borders as f32,
+            };
+            arcs.push(((b.position[1] - a.position[1]).atan2(b.position[0] - a.position[0]), (from, to, link)));
+        }
+    }
+    arcs.sort_by(|a, b| a.0.total_cmp(&b.0));
+    AttributedGraph::from_parts(parts, arcs.into_iter().map(|arc| arc.1))
+}

@@ -1,0 +1,132 @@
+//! The few hundred bytes of a view that the shortlist compares with every photo.
+
+use std::f32::consts::TAU;
+
+use multiversion::multiversion;
+use serde::{Deserialize, Serialize};
+use turnsight_segment::colour::opponent;
+
+use super::histogram::{Histogram, tint};
+use super::surface::{FULL, Surface};
+use crate::light::Light;
+
+/// The most that the palette corrects a channel towards grey.
+const CAST: f32 = 0.08;
+/// What any turn adds to the mismatch.
+const UPRIGHT_PRIOR: f32 = 0.02;
+const ANGLES: usize = 32;
+const RADII: [f32; 4] = [0.16, 0.35, 0.54, 0.76];
+/// Lightness, two colour axes and coverage, on each circle.
+const RINGS: usize = 4 * RADII.len();
+/// Ring values are stored as signed bytes of this many steps per unit.
+const STEPS: f32 = 80.0;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Signature {
+    pub mean: [f32; 3],
+    /// Coarse colours, with the exposure and a slight cast taken out.
+    palette: Histogram,
+    /// `[ring][angle]`: the view along circles about its centre, with the light taken out.
+    #[serde(with = "serde_bytes")]
+    rings: [u8; RINGS * ANGLES],
+}
+
+/// A photo's rings, each laid out twice so that any turn is a plain slice.
+pub(crate) struct Turnable([[f32; 2 * ANGLES]; RINGS]);
+
+impl Signature {
+    pub fn of(surface: &Surface) -> Self {
+        let mean = surface.mean_colour();
+        let level = opponent(mean)[0] + 5.0;
+
+        let gains = mean.map(|channel| 110.0 / level * (level / (channel + 5.0)).clamp(1.0 - CAST, 1.0 + CAST));
+        let palette = Histogram::of_points(
+            [4, 8, 8],
+            surface.colours().map(|colour| {
+                let [light, red, yellow] = tint([0, 1, 2].map(|channel| colour[channel] * gains[channel]));
+                [light / 220.0, red, yellow]
+            }),
+        );
+        let mut rings = [0; RINGS * ANGLES];
+        let coarse = surface.halved();
+        let to_grid = coarse.to_object().inverse();
+        for angle in 0..ANGLES {
+            let (sin, cos) = (TAU * angle as f32 / ANGLES as f32).sin_cos();
+            for (circle, radius) in RADII.into_iter().enumerate() {
+                let mut sum = [0.0; 4];
+                for [dx, dy] in [[-0.3, -0.3], [0.3, -0.3], [-0.3, 0.3], [0.3, 0.3]] {
+                    let [x, y] = to_grid.apply([radius * cos, radius * sin]);
+                    if let Some(cell) = coarse.at([x + dx, y + dy]) {
+                        let coverage = f32::from(cell.coverage) / f32::from(FULL);
+                        let [light, red, yellow] =
+                            opponent([0, 1, 2].map(|c| (f32::from(cell.colour[c]) - mean[c]) / (mean[c] + 40.0)));
+                        let purity = coverage.powi(3);
+                        let values = [purity * light, purity * red, purity * yellow, 0.5 * coverage];
+                        sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += value / 4.0);
+                    }
+                }
+                for (channel, value) in sum.into_iter().enumerate() {
+                    rings[(4 * circle + channel) * ANGLES + angle] = (value * STEPS).round() as i8 as u8;
+                }
+            }
+        }
+        Self { mean, palette, rings }
+    }
+
+    /// How unlike the colours of a photo's object are, whatever its pose.
+    pub fn colour_distance(&self, seen: &Self) -> f32 {
+        self.palette.distance(&seen.palette) + 0.05 * Light::between(self.mean, seen.mean).surprise()
+    }
+
+    /// How unlike another view it is as they stand, 0 for the same.
+    pub fn upright_distance(&self, other: &Self) -> f32 {
+        let (mut error, mut energy) = (0, 1);
+        for (&a, &b) in self.rings.iter().zip(&other.rings) {
+            let (a, b) = (i32::from(a as i8), i32::from(b as i8));
+            (error, energy) = (error + (a - b) * (a - b), energy + a * a + b * b);
+        }
+        0.5 * ((error as f32 / energy as f32).sqrt() + self.colour_distance(other))
+    }
+
+    pub fn turnable(&self) -> Turnable {
+        Turnable(std::array::from_fn(|ring| {
+            std::array::from_fn(|step| f32::from(self.rings[ring * ANGLES + step % ANGLES] as i8))
+        }))
+    }
+
+    /// The two best angles by which to turn this view onto the photo's, each with the mismatch left, 0 to 2.
+    pub fn turns(&self, seen: &Turnable) -> [(f32, f32); 2] {
+        let mut errors = ring_errors(&self.rings, seen);
+        // Most things are photographed the way up that they were learned.
+        errors.iter_mut().skip(2).take(ANGLES - 3).for_each(|error| *error += UPRIGHT_PRIOR);
+        let around = |step: usize| [ANGLES - 1, 0, 1].map(|offset| errors[(step + offset) % ANGLES]);
+        let mut best = [(0.0, f32::INFINITY); 2];
+        for step in 0..ANGLES {
+            let [before, error, after] = around(step);
+            if error <= before && error <= after && error < best[1].1 {
+                let between = 0.5 * (before - after) / (before + after - 2.0 * error + 1e-6);
+                best[1] = (TAU * (step as f32 + between) / ANGLES as f32, error);
+                if error < best[0].1 {
+                    best.reverse();
+                }
+            }
+        }
+        best
+    }
+}
+
+#[multiversion(targets("x86_64+avx+avx2"))]
+fn ring_errors(learned: &[u8; RINGS * ANGLES], seen: &Turnable) -> [f32; ANGLES] {
+    let (mut products, mut energy) = ([0.0f32; ANGLES], [0.0f32; ANGLES]);
+    for (learned, seen) in learned.as_chunks::<ANGLES>().0.iter().zip(&seen.0) {
+        let learned = learned.map(|value| f32::from(value as i8));
+        for step in 0..ANGLES {
+            energy[step] += learned[step] * learned[step] + seen[step] * seen[step];
+        }
+        for (step, value) in learned.into_iter().enumerate() {
+            products.iter_mut().zip(&seen[step..step + ANGLES]).for_each(|(sum, seen)| *sum += value * seen);
+        }
+    }
+    let energy: f32 = energy.iter().sum();
+    products.map(|product| ((energy - 2.0 * product).max(0.0) / (energy + 1.0)).sqrt())
+}

@@ -1,0 +1,134 @@
+//! A view's appearance on a coarse grid.
+
+use serde::{Deserialize, Serialize};
+use turnsight_segment::{Raster, Rgb, Silhouette};
+
+use super::cut::{Cut, SIZE};
+use crate::pose::{Point, Pose};
+
+/// The coverage of a cell that lies wholly inside the object.
+pub(crate) const FULL: u8 = 16;
+/// The most cells along a side.
+const LONGEST: usize = 200;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Cell {
+    pub colour: Rgb,
+    /// How much of the cell is object, from 0 to [`FULL`].
+    pub coverage: u8,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Surface {
+    /// The grid's corner and a cell's side, in the object's coordinates.
+    origin: Point,
+    step: f32,
+    pub width: usize,
+    pub cells: Vec<Cell>,
+}
+
+impl Surface {
+    pub fn of(cut: &Cut) -> Self {
+        let pixels = cut.pixels.cells().iter().zip(cut.mask.cells());
+        let cells = pixels.map(|(&colour, &inside)| Cell { colour, coverage: FULL * u8::from(inside) }).collect();
+        Self { origin: cut.to_object().centre(), step: 1.0 / SIZE, width: cut.pixels.width(), cells }.halved()
+    }
+
+    pub fn halved(&self) -> Self {
+        let mut cells = Vec::with_capacity(self.cells.len() / 4);
+        for rows in self.cells.chunks_exact(2 * self.width) {
+            let (upper, lower) = rows.split_at(self.width);
+            cells.extend(upper.as_chunks::<2>().0.iter().zip(lower.as_chunks::<2>().0).map(|([a, b], [c, d])| {
+                let mean = |values: [u8; 4]| ((values.map(u16::from).iter().sum::<u16>() + 2) / 4) as u8;
+                Cell {
+                    colour: [0, 1, 2].map(|channel| mean([a, b, c, d].map(|cell| cell.colour[channel]))),
+                    coverage: mean([a, b, c, d].map(|cell| cell.coverage)),
+                }
+            }));
+        }
+        Self { origin: self.origin, step: 2.0 * self.step, width: self.width / 2, cells }
+    }
+
+    pub fn is_sound(&self) -> bool {
+        (4..=LONGEST).contains(&self.width)
+            && self.cells.len().is_multiple_of(self.width)
+            && (4..=LONGEST).contains(&self.height())
+            && self.step == 2.0 / SIZE
+            && self.origin.iter().all(|value| value.abs() < 10.0)
+    }
+
+    pub fn height(&self) -> usize {
+        self.cells.len() / self.width
+    }
+
+    /// From the grid to the object's coordinates.
+    pub fn to_object(&self) -> Pose {
+        Pose::grid(self.origin, self.step)
+    }
+
+    /// The cell at a point of the grid.
+    #[inline(always)]
+    pub fn at(&self, [x, y]: Point) -> Option<&Cell> {
+        let inside = x >= 0.0 && y >= 0.0 && x < self.width as f32 && y < LONGEST as f32;
+        if inside { self.cells.get(y as u32 as usize * self.width + x as u32 as usize) } else { None }
+    }
+
+    /// The centres of the cells that are mostly object, on the grid.
+    pub fn points(&self) -> impl Iterator<Item = Point> {
+        self.cells.chunks(self.width).enumerate().flat_map(|(y, row)| {
+            let inside = row.iter().enumerate().filter(|entry| entry.1.coverage >= FULL / 2);
+            inside.map(move |(x, _)| [x as f32 + 0.5, y as f32 + 0.5])
+        })
+    }
+
+    /// The colours of the cells that have no backdrop in them or, for a very thin object, of any that it touches.
+    pub fn colours(&self) -> impl Iterator<Item = [f32; 3]> {
+        let least = if self.cells.iter().any(|cell| cell.coverage >= FULL) { FULL } else { 1 };
+        self.cells.iter().filter(move |cell| cell.coverage >= least).map(|cell| cell.colour.map(f32::from))
+    }
+
+    pub fn mean_colour(&self) -> [f32; 3] {
+        let add =
+            |(sum, count): ([f32; 3], f32), colour: [f32; 3]| ([0, 1, 2].map(|c| sum[c] + colour[c]), count + 1.0);
+        let (sum, count) = self.colours().fold(([0.0; 3], 1e-6), add);
+        sum.map(|sum| sum / count)
+    }
+
+    /// The bounding box of the object under `pose`, within a photo of this size.
+    pub fn bounds(&self, pose: &Pose, [width, height]: [usize; 2]) -> [f32; 4] {
+        let to_photo = pose.after(&self.to_object());
+        let half = 0.5 * to_photo.size();
+        let widen = |bounds: [f32; 4], [x, y]: Point| {
+            [bounds[0].min(x - half), bounds[1].min(y - half), bounds[2].max(x + half), bounds[3].max(y + half)]
+        };
+        let [left, top, right, bottom] =
+            self.points().map(|point| to_photo.apply(point)).fold([f32::MAX, f32::MAX, 0.0, 0.0], widen);
+        [left.max(0.0), top.max(0.0), right.min(width as f32), bottom.min(height as f32)]
+    }
+
+    /// The part of a photo of this size that the object covers under `pose`.
+    pub fn silhouette(&self, pose: &Pose, size: [usize; 2]) -> Option<Silhouette> {
+        let [left, top, right, bottom] = self.bounds(pose, size);
+        let step = (pose.size() * self.step).max((right - left).max(bottom - top) / LONGEST as f32);
+        let to_grid = pose.after(&self.to_object()).inverse().after(&Pose::grid([left, top], step));
+        let mask = Raster::from_fn(
+            ((right - left) / step).round() as usize,
+            ((bottom - top) / step).round() as usize,
+            |x, y| {
+                self.at(to_grid.apply([x as f32 + 0.5, y as f32 + 0.5])).is_some_and(|cell| cell.coverage >= FULL / 2)
+            },
+        );
+        Silhouette::new(&mask, [left, top], step)
+    }
+
+    /// How much of this object falls on `other` under `pose`, which maps its coordinates to the other's.
+    pub fn share_on(&self, other: &Self, pose: &Pose) -> f32 {
+        let to_other = other.to_object().inverse().after(pose).after(&self.to_object());
+        let (mut shared, mut all) = (0, 0);
+        for point in self.points().step_by(3) {
+            shared += usize::from(other.at(to_other.apply(point)).is_some_and(|cell| cell.coverage >= FULL / 2));
+            all += 1;
+        }
+        shared as f32 / all.max(1) as f32
+    }
+}

@@ -1,0 +1,48 @@
+//! What can go wrong.
+
+use std::path::PathBuf;
+
+/// Why a model could not be read or changed, or photos not be found. A model is never left half changed.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A file or folder could not be read or written.
+    #[error("{0}: {1}")]
+    Io(PathBuf, std::io::Error),
+    /// There is no model at this path.
+    #[error("{0}: there is no such model; make one with `turnsight learn DIR --model FILE`")]
+    NoModel(PathBuf),
+    /// The file is something else.
+    #[error("{0}: not a Turnsight model")]
+    NotAModel(PathBuf),
+    /// A later release wrote the model.
+    #[error("{0}: the model has a newer format than this release reads; upgrade Turnsight")]
+    NewerFormat(PathBuf),
+    /// The model's content is wrong.
+    #[error("{0}: the model is damaged ({1}); restore a copy or learn it again")]
+    Damaged(PathBuf, String),
+    /// The model could not be saved.
+    #[error("{0}: cannot save the model ({1}); nothing was changed")]
+    NotSaved(PathBuf, String),
+    /// The model was made with another preset or calibration than the one asked for.
+    #[error("{0}: {1}")]
+    SettingsDiffer(PathBuf, String),
+    /// The model has no object with this label.
+    #[error("{0}: there is no object {1:?}")]
+    NoSuchObject(PathBuf, String),
+    /// The model already has an object with this label.
+    #[error("{0}: there is already an object {1:?}")]
+    LabelTaken(PathBuf, String),
+    /// A label is blank or has control characters.
+    #[error("{0:?} cannot be a label: it must have some text, on one line")]
+    BadLabel(String),
+    /// A calibration has a value out of range.
+    #[error("{0}")]
+    BadCalibration(String),
+    /// The folder holds no photos.
+    #[error("{0}: no photos were found here")]
+    NoPhotos(PathBuf),
+    /// None of the photos could be learned; the report says why.
+    #[error("{0}: none of the photos could be learned; nothing was changed")]
+    NothingLearned(PathBuf, Box<crate::LearnReport>),
+}

@@ -1,0 +1,92 @@
+//! Why a photo got its answer.
+
+use turnsight_segment::{Photo, Raster, Rgb};
+
+use crate::matching::evidence::confidence;
+use crate::matching::finding::Finding;
+use crate::pose::Pose;
+use crate::{Analysis, Classification, Error, Model, Options, Term};
+
+/// A place in the photo, and the place in a learned view that it was matched to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Correspondence {
+    /// In [`Photo::pixels`].
+    pub seen: [f32; 2],
+    /// In [`Reasons::picture`].
+    pub learned: [f32; 2],
+}
+
+/// The match of one candidate.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Reasons {
+    /// The candidate's label.
+    pub label: String,
+    /// How well it fits, 0 to 1.
+    pub confidence: f32,
+    /// What each term that the preset uses adds to the distance.
+    pub terms: Vec<(Term, f32)>,
+    /// Whether the search proved its labelling of the regions to be the best.
+    pub optimal: bool,
+    /// Whether the object was searched for in clutter, and not cut from a backdrop.
+    pub in_clutter: bool,
+    /// The part of the photo that was matched.
+    pub subject: Analysis,
+    /// The learned view that fits best.
+    pub picture: Raster<Rgb>,
+    /// That view's regions.
+    pub learned: Analysis,
+    /// The regions that were matched to a vertex which this view has.
+    pub regions: Vec<Correspondence>,
+    /// The patches of this view that were found again.
+    pub patches: Vec<Correspondence>,
+}
+
+/// An answer and its reasons.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// What [`Model::classify`] answers.
+    pub classification: Classification,
+    /// The match of each candidate, best first.
+    pub candidates: Vec<Reasons>,
+}
+
+impl Model {
+    /// Classifies a photo, and keeps what the answer rests on.
+    pub fn explain(&self, photo: &Photo, options: &Options) -> Result<Explanation, Error> {
+        let findings = self.candidates(photo, options)?;
+        let candidates =
+            findings.iter().filter_map(|finding| self.reasons(finding).transpose()).collect::<Result<_, _>>()?;
+        Ok(Explanation { classification: self.classification(&findings, photo, options), candidates })
+    }
+
+    fn reasons(&self, finding: &Finding) -> Result<Option<Reasons>, Error> {
+        let Some(subject) = &finding.subject else { return Ok(None) };
+        let (object, settings) = (self.object(finding.object)?, self.settings());
+        let view = &object.views[finding.view];
+        let picture = self.picture(finding.object, &view.picture)?;
+        let (to_photo, to_picture) = (subject.cut.pose(), view.frame.pose());
+        let regions = subject.graph.vertices().zip(&finding.labelling).filter_map(|(part, label)| {
+            let learned = object.aspects[view.aspect].vertices()[(*label)?].value_in(view.number)?;
+            Some(Correspondence { seen: to_photo.apply(part.position), learned: to_picture.apply(learned.position) })
+        });
+        let patches = finding
+            .sightings
+            .iter()
+            .map(|patch| Correspondence { seen: patch.seen, learned: to_picture.apply(patch.learned) });
+        Ok(Some(Reasons {
+            label: self.objects()[finding.object].label.clone(),
+            confidence: confidence(finding.distance),
+            terms: settings.recipe().scale(finding.in_clutter).terms(&finding.evidence),
+            optimal: finding.optimal,
+            in_clutter: finding.in_clutter,
+            subject: Analysis::of(subject.cut.clone(), &Pose::grid([0.0; 2], 1.0), &settings),
+            learned: Analysis::of_picture(&picture, &settings),
+            picture: picture.pixels,
+            regions: regions.collect(),
+            patches: patches.collect(),
+        }))
+    }
+}

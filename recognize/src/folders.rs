@@ -1,0 +1,101 @@
+//! Finding photos in folders, and what they are photos of.
+
+use std::collections::HashSet;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+
+use turnsight_segment::is_photo;
+use walkdir::WalkDir;
+
+use crate::{Error, Lesson, Source};
+
+/// Hidden files and folders, and those that systems and archivers leave beside photos.
+fn is_clutter(name: &OsStr) -> bool {
+    name.as_encoded_bytes().starts_with(b".")
+        || ["Thumbs.db", "__MACOSX", "@eaDir", "$RECYCLE.BIN"].iter().any(|known| name.eq_ignore_ascii_case(known))
+}
+
+/// The photos in a folder and below it, in natural order (`2` before `10`), with an error in the place of
+/// anything that cannot be listed. A path that is no folder is given back as it is.
+///
+/// Links are followed, but not in circles. Hidden files and files that are not photos are skipped.
+pub fn find_photos(path: impl AsRef<Path>) -> impl Iterator<Item = Result<PathBuf, Error>> {
+    find_files(path, is_photo)
+}
+
+/// As [`find_photos`], for the files that `is_wanted` accepts.
+pub fn find_files<P: AsRef<Path>>(
+    path: P,
+    is_wanted: fn(&Path) -> bool,
+) -> impl Iterator<Item = Result<PathBuf, Error>> {
+    let natural =
+        |a: &OsStr, b: &OsStr| natord::compare(&a.to_string_lossy(), &b.to_string_lossy()).then_with(|| a.cmp(b));
+    let walk = WalkDir::new(path).follow_links(true).sort_by(move |a, b| natural(a.file_name(), b.file_name()));
+    // Links to a folder from several places would otherwise list it once for every way there.
+    let mut linked = HashSet::new();
+    let wanted = move |entry: &walkdir::DirEntry| {
+        let again =
+            entry.path_is_symlink() && entry.file_type().is_dir() && !linked.insert(entry.path().canonicalize().ok());
+        entry.depth() == 0 || !(again || is_clutter(entry.file_name()))
+    };
+    walk.into_iter().filter_entry(wanted).filter_map(move |entry| match entry {
+        Ok(entry) if entry.file_type().is_dir() => None,
+        Ok(entry) => (entry.depth() == 0 || entry.file_type().is_file() && is_wanted(entry.path()))
+            .then(|| Ok(entry.into_path())),
+        Err(error) => {
+            let path = error.path().map(Path::to_owned).unwrap_or_default();
+            let stray_link = path.is_symlink() && !path.exists() && !is_wanted(&path);
+            let harmless = error.depth() > 0 && (stray_link || path.file_name().is_some_and(is_clutter));
+            error.into_io_error().filter(|_| !harmless).map(|cause| Err(Error::Io(path, cause)))
+        }
+    })
+}
+
+/// The label in a name like COIL's `obj7__45.png`.
+fn prefix(path: &Path) -> Option<String> {
+    let stem = path.file_stem()?.to_string_lossy();
+    let (label, view) = stem.rsplit_once("__")?;
+    (!label.is_empty() && view.starts_with(|letter: char| letter.is_ascii_digit())).then(|| label.to_owned())
+}
+
+/// A file name as a label. Bytes that are not UTF-8 are written out, so that different names stay different.
+fn label_of(name: &OsStr) -> String {
+    let mut label = String::new();
+    for chunk in name.as_encoded_bytes().utf8_chunks() {
+        label.extend(chunk.valid().chars().map(|letter| if letter.is_control() { ' ' } else { letter }));
+        label.extend(chunk.invalid().iter().map(|byte| format!("%{byte:02X}")));
+    }
+    label
+}
+
+/// The objects that a folder shows, and the errors of whatever in it could not be listed.
+///
+/// Each subfolder with photos is an object. Photos directly in the folder are one object, named after the folder,
+/// unless they are named like `obj7__45.png` with more than one label. With `label`, all photos are one object.
+pub fn find_lessons(folder: impl AsRef<Path>, label: Option<&str>) -> Result<(Vec<Lesson>, Vec<Error>), Error> {
+    let folder = folder.as_ref();
+    let (mut photos, mut errors) = (Vec::new(), Vec::new());
+    for found in find_photos(folder) {
+        found.map_or_else(|error| errors.push(error), |photo| photos.push(photo));
+    }
+    if photos.is_empty() {
+        return Err(errors.into_iter().next().unwrap_or_else(|| Error::NoPhotos(folder.to_owned())));
+    }
+    let real = folder.canonicalize().map_err(|error| Error::Io(folder.to_owned(), error))?;
+    let own_name = if real.is_dir() { folder.file_name().or(real.file_name()) } else { folder.file_stem() };
+    let subfolder = |photo: &Path| photo.parent()?.strip_prefix(folder).ok()?.iter().next().map(label_of);
+    let prefixes: Option<HashSet<String>> =
+        photos.iter().filter(|photo| subfolder(photo).is_none()).map(|photo| prefix(photo)).collect();
+    let by_prefix = prefixes.is_some_and(|prefixes| prefixes.len() > 1);
+    let mut lessons: Vec<Lesson> = Vec::new();
+    for photo in photos {
+        let named =
+            label.map(str::to_owned).or_else(|| subfolder(&photo)).or_else(|| prefix(&photo).filter(|_| by_prefix));
+        let label = named.unwrap_or_else(|| label_of(own_name.unwrap_or_default()));
+        match lessons.iter_mut().rev().find(|lesson| lesson.label == label) {
+            Some(lesson) => lesson.views.push(Source::File(photo)),
+            None => lessons.push(Lesson::new(label, [Source::File(photo)])),
+        }
+    }
+    Ok((lessons, errors))
+}

@@ -1,0 +1,62 @@
+//! Learn objects from photos, and recognise them in new ones.
+//!
+//! [`learn`] cuts the object out of each photo, describes it as a graph of coloured regions and distinctive
+//! patches, and merges the views into function-described graphs (FDGs) in a model file. [`Model::classify`]
+//! shortlists the views that could be in a photo, lays each on it to find its pose and the light, and matches
+//! the photo's graph to the FDG by branch and bound. The sum of the match's [`Term`]s decides.
+//!
+//! ```
+//! use turnsight_recognize::{LearnOptions, Lesson, Model, Options, Photo, Raster, Source, learn};
+//!
+//! let flag = |left: [u8; 3], right: [u8; 3]| {
+//!     Photo::from_raster(Raster::from_fn(90, 90, |x, y| match (x, y) {
+//!         (15..45, 25..65) => left,
+//!         (45..75, 25..65) => right,
+//!         _ => [120, 120, 120],
+//!     }))
+//! };
+//! let (red, blue, green) = ([210, 40, 30], [30, 60, 200], [30, 180, 60]);
+//! let folder = tempfile::tempdir()?;
+//! let path = folder.path().join("flags.model");
+//! let lesson = Lesson::new("red and blue", [Source::Photo("front".into(), flag(red, blue))]);
+//! learn(&path, &[lesson], &LearnOptions::default(), &|| {})?;
+//!
+//! let model = Model::open(&path)?;
+//! assert_eq!(model.classify(&flag(blue, red), &Options::default())?.label.as_deref(), Some("red and blue"));
+//! assert_eq!(model.classify(&flag(green, green), &Options::default())?.label, None);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod analysis;
+mod answer;
+mod describe;
+mod error;
+mod explain;
+mod folders;
+mod learn;
+mod light;
+mod manage;
+mod matching;
+mod model;
+mod object;
+mod patches;
+mod picture;
+mod pose;
+mod scene;
+mod settings;
+mod store;
+mod survey;
+
+pub use analysis::{Analysis, NearestViews};
+pub use answer::{Candidate, Classification, Detection, Options};
+pub use describe::regions::{Link, Part, RegionGraph};
+pub use error::Error;
+pub use explain::{Correspondence, Explanation, Reasons};
+pub use folders::{find_files, find_lessons, find_photos};
+pub use learn::{LearnOptions, LearnReport, Lesson, Source, Warning, learn};
+pub use manage::{check_label, merge, remove, rename};
+pub use matching::evidence::Term;
+pub use model::{Model, ObjectInfo};
+pub use object::Synthesis;
+pub use settings::{Calibration, Preset, Settings};
+pub use turnsight_segment::{Photo, Raster};

@@ -1,0 +1,125 @@
+//! One learned view laid on a photo, and the evidence for it.
+
+use std::sync::Arc;
+
+use turnsight_fdg::Pruning;
+
+use super::align::Alignment;
+use super::densities::Viewing;
+use super::evidence::{Evidence, Measure, Scale};
+use crate::Settings;
+use crate::describe::Description;
+use crate::describe::histogram::Histogram;
+use crate::light::Light;
+use crate::object::{Object, View};
+use crate::pose::Pose;
+use crate::scene::votes::Sighting;
+
+/// The prior that the light is unchanged: what assuming another adds to the colour distance from the nearest view,
+/// and to that from all views. It lets fine shades tell objects apart when the light has not changed.
+const RELIGHTING: [f32; 2] = [0.075, 0.13];
+/// Two photos of one object are seldom closer than this in colour.
+const ALIKE: f32 = 0.08;
+
+#[derive(Clone)]
+pub(crate) struct Finding {
+    pub object: usize,
+    pub view: usize,
+    pub pose: Pose,
+    pub light: Light,
+    pub evidence: Evidence,
+    /// The weighted sum of the evidence so far.
+    pub distance: f32,
+    pub in_clutter: bool,
+    /// In pixels of the reduced photo.
+    pub bounds: [f32; 4],
+    /// The part of the photo that was matched, and the FDG vertex of each of its regions.
+    pub subject: Option<Arc<Description>>,
+    pub labelling: Vec<Option<usize>>,
+    pub optimal: bool,
+    pub sightings: Vec<Sighting>,
+}
+
+impl Finding {
+    pub fn new(object: usize, view: usize, pose: Pose) -> Self {
+        Self {
+            object,
+            view,
+            pose,
+            light: Light::UNCHANGED,
+            evidence: Evidence::default(),
+            distance: 0.0,
+            in_clutter: false,
+            bounds: [0.0; 4],
+            subject: None,
+            labelling: Vec::new(),
+            optimal: false,
+            sightings: Vec::new(),
+        }
+    }
+
+    pub fn weigh(&mut self, scale: &Scale) {
+        self.distance = scale.distance(&self.evidence);
+    }
+
+    pub fn take_alignment(&mut self, Alignment { pose, light, fit }: Alignment) {
+        (self.pose, self.light) = (pose, light);
+        let evidence = &mut self.evidence;
+        evidence[Measure::Colour] = fit.colour;
+        evidence[Measure::Tint] = 1.0 - fit.tint;
+        evidence[Measure::Detail] = 1.0 - fit.detail;
+        evidence[Measure::Strain] = fit.strain;
+        evidence[Measure::Rim] = 1.0 - fit.rim;
+        evidence[Measure::Hidden] = (1.0 - fit.visible).powi(2);
+        [evidence[Measure::Exposure], evidence[Measure::Cast]] = light.change();
+        evidence[Measure::Distortion] = pose.distortion();
+        // Beyond about 35 degrees, any turn is as likely as another.
+        evidence[Measure::Turn] = (5.0 * (1.0 - pose.turn()[0])).min(1.0);
+    }
+
+    /// Compares the distributions of colour and texture, and the outline. `colours` are the subject's.
+    pub fn compare_wholes(&mut self, object: &Object, subject: &Description, colours: &Histogram) {
+        let (view, pooled) = (&object.views[self.view], object.pooled());
+        let nearest = |distance: &dyn Fn(&View) -> f32| object.views.iter().map(distance).fold(1.0, f32::min);
+        let unchanged = [nearest(&|view| view.colours().distance(colours)), pooled.colours.distance(colours)];
+        let surprise = 0.02 * self.light.surprise();
+        // Where the light as it was already fits better than any other could, no other is tried.
+        let relit = match unchanged[0] > RELIGHTING[0] + surprise + ALIKE {
+            true => {
+                surprise
+                    + Histogram::of_colours(view.surface.colours().map(|colour| self.light.apply(colour)))
+                        .distance(colours)
+            }
+            false => 1.0,
+        };
+        let evidence = &mut self.evidence;
+        evidence[Measure::Colours] = unchanged[0].min(relit + RELIGHTING[0]);
+        evidence[Measure::PooledColours] = unchanged[1].min(relit + RELIGHTING[1]);
+        evidence[Measure::Texture] = nearest(&|view| view.texture.distance(&subject.texture));
+        evidence[Measure::PooledTexture] = pooled.texture.distance(&subject.texture);
+        evidence[Measure::Unexplained] =
+            1.0 - subject.surface.share_on(&view.surface, &self.pose.inverse().after(&subject.cut.pose()));
+    }
+
+    /// Matches the subject's region graph to the FDG that has the view.
+    pub fn match_graph(&mut self, object: &Object, subject: &Arc<Description>, settings: &Settings, pruning: Pruning) {
+        let view = &object.views[self.view];
+        let pose = subject.cut.pose().inverse().after(&self.pose);
+        let attributes = settings.attributes(Viewing { view: Some(view.number), pose, light: self.light });
+        let matcher = settings.recipe().matcher.with_pruning(pruning);
+        let (found, terms) = matcher.explain(&subject.graph, &object.aspects[view.aspect], &attributes);
+        let extent = attributes.extent(&subject.graph);
+        self.evidence[Measure::Regions] = (terms.vertices / extent) as f32;
+        self.evidence[Measure::Arcs] = (terms.arcs / extent) as f32;
+        self.evidence[Measure::Relations] = (terms.relations / extent) as f32;
+        (self.subject, self.labelling, self.optimal) = (Some(Arc::clone(subject)), found.labelling, found.optimal);
+    }
+}
+
+/// Sorts findings best first, and keeps at most `most` of them, no more than `each` of one object.
+pub(crate) fn keep_best(findings: &mut Vec<Finding>, most: usize, each: usize) {
+    findings.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+    let mut counts = std::collections::HashMap::new();
+    findings.retain(|finding| *counts.entry(finding.object).and_modify(|count| *count += 1).or_insert(1) <= each);
+    findings.truncate(most);
+}

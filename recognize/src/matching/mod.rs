@@ -1,0 +1,9 @@
+//! Scoring learned views against a photo.
+
+pub(crate) mod align;
+pub(crate) mod densities;
+pub(crate) mod evidence;
+pub(crate) mod finding;
+pub(crate) mod isolated;
+pub(crate) mod template;
+mod window;

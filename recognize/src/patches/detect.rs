@@ -1,0 +1,121 @@
+//! Finding blobs as extrema of the difference of Gaussians (Lowe, 2004).
+
+use multiversion::multiversion;
+use turnsight_segment::{Raster, blur};
+
+use crate::pose::Point;
+
+/// Larger blobs survive blur and distance better, so they rank higher by this power of their size.
+const SIZE_BONUS: f32 = 0.3;
+/// Scales searched in each doubling.
+const LAYERS: usize = 3;
+/// The smoothing of an octave's first layer.
+const SIGMA: f32 = 1.4;
+/// A blob is an edge, and slides, if one of its curvatures is this many times the other.
+const EDGE_RATIO: f32 = 10.0;
+const BORDER: usize = 3;
+
+/// A picture at one size, smoothed more and more.
+pub(super) struct Octave {
+    pub layers: Vec<Raster<f32>>,
+    /// A pixel's side, in pixels of the first octave.
+    pub step: f32,
+}
+
+pub(super) struct Blob {
+    pub octave: usize,
+    pub layer: usize,
+    /// In pixels of its octave, whose centres are whole numbers.
+    pub centre: Point,
+    pub sigma: f32,
+    pub strength: f32,
+}
+
+fn sigma(layer: f32) -> f32 {
+    SIGMA * (layer / LAYERS as f32).exp2()
+}
+
+pub(super) fn scale_space(grey: &Raster<f32>) -> Vec<Octave> {
+    let mut octaves = Vec::new();
+    let (mut first, mut step) = (blur(grey, (SIGMA * SIGMA - 0.7f32.powi(2)).sqrt()), 1.0);
+    while first.width().min(first.height()) > 4 * BORDER {
+        let mut layers = vec![first];
+        for layer in 1..LAYERS + 3 {
+            let extra = (sigma(layer as f32).powi(2) - sigma(layer as f32 - 1.0).powi(2)).sqrt();
+            layers.push(blur(&layers[layer - 1], extra));
+        }
+        let doubled = &layers[LAYERS];
+        first = Raster::from_fn(doubled.width() / 2, doubled.height() / 2, |x, y| doubled[(2 * x, 2 * y)]);
+        octaves.push(Octave { layers, step });
+        step *= 2.0;
+    }
+    octaves
+}
+
+/// The blobs whose response exceeds `least`.
+pub(super) fn blobs(octaves: &[Octave], least: f32) -> Vec<Blob> {
+    let mut blobs = Vec::new();
+    let (mut response, mut peaks) = (Vec::new(), Vec::new());
+    for (number, octave) in octaves.iter().enumerate() {
+        let (width, height) = (octave.layers[0].width(), octave.layers[0].height());
+        for layer in 1..=LAYERS {
+            mark_peaks(&octave.layers[layer], &octave.layers[layer + 1], least, &mut response, &mut peaks);
+            for at in memchr::memchr_iter(1, &peaks) {
+                let (x, y) = (at % width, at / width);
+                if (BORDER..width - BORDER).contains(&x) && (BORDER..height - BORDER).contains(&y) {
+                    blobs.extend(examine(&octave.layers[layer - 1..layer + 3], x, y).map(|(offset, strength)| Blob {
+                        octave: number,
+                        layer,
+                        centre: [x as f32 + offset[0], y as f32 + offset[1]],
+                        sigma: sigma(layer as f32 + offset[2]),
+                        strength: strength * (sigma(layer as f32) * octave.step).powf(SIZE_BONUS),
+                    }));
+                }
+            }
+        }
+    }
+    blobs
+}
+
+/// Marks with 1 where the difference of two layers stands out from its four neighbours.
+#[multiversion(targets("x86_64+avx+avx2"))]
+fn mark_peaks(fine: &Raster<f32>, coarse: &Raster<f32>, least: f32, response: &mut Vec<f32>, peaks: &mut Vec<u8>) {
+    response.clear();
+    response.extend(fine.cells().iter().zip(coarse.cells()).map(|(fine, coarse)| (coarse - fine).abs()));
+    peaks.clear();
+    peaks.resize(response.len(), 0);
+    let (width, count) = (fine.width(), response.len() - 2 * fine.width());
+    let from = |start: usize| &response[start..][..count];
+    let (own, left, right, above, below) = (from(width), from(width - 1), from(width + 1), from(0), from(2 * width));
+    for (at, peak) in peaks[width..][..count].iter_mut().enumerate() {
+        let value = own[at];
+        *peak = u8::from(
+            (value > least) & (value > left[at]) & (value >= right[at]) & (value > above[at]) & (value >= below[at]),
+        );
+    }
+}
+
+/// For a true extremum that is no edge: its offset in x, y and layer, and its strength.
+fn examine(layers: &[Raster<f32>], x: usize, y: usize) -> Option<([f32; 3], f32)> {
+    let response = |layer: usize, dx: usize, dy: usize| {
+        layers[layer + 1][(x + dx - 1, y + dy - 1)] - layers[layer][(x + dx - 1, y + dy - 1)]
+    };
+    let own = response(1, 1, 1);
+    let beats = |other: f32| other * own.signum() <= own.abs();
+    let (finer, coarser) = (response(0, 1, 1), response(2, 1, 1));
+    let corners = [(0, 0), (2, 0), (0, 2), (2, 2)].map(|(dx, dy)| response(1, dx, dy));
+    if !(beats(finer) && beats(coarser) && corners.into_iter().all(beats)) {
+        return None;
+    }
+    let [left, right, above, below] = [(0, 1), (2, 1), (1, 0), (1, 2)].map(|(dx, dy)| response(1, dx, dy));
+    let (xx, yy) = (left + right - 2.0 * own, above + below - 2.0 * own);
+    let xy = (corners[0] + corners[3] - corners[1] - corners[2]) / 4.0;
+    let determinant = xx * yy - xy * xy;
+    if determinant * (EDGE_RATIO + 1.0).powi(2) <= EDGE_RATIO * (xx + yy).powi(2) {
+        return None;
+    }
+    let (dx, dy) = ((right - left) / 2.0, (below - above) / 2.0);
+    let layer = (finer - coarser) / (2.0 * (finer + coarser - 2.0 * own) - 1e-6 * own.signum());
+    let offset = [(xy * dy - yy * dx) / determinant, (xy * dx - xx * dy) / determinant, layer];
+    Some((offset.map(|value| value.clamp(-1.0, 1.0)), own.abs()))
+}

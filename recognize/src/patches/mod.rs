@@ -1,0 +1,78 @@
+//! The second kind of vertex: small distinctive patches, such as letters and logos.
+
+mod descriptor;
+mod detect;
+
+use serde::{Deserialize, Serialize};
+use turnsight_segment::{Pyramid, Raster};
+
+use crate::pose::{Frame, Pose};
+
+/// A blob must stand out by this many grey levels.
+const LEAST_RESPONSE: f32 = 1.0;
+/// A smaller object is enlarged towards this many pixels.
+const OBJECT_AREA: f32 = 25_000.0;
+/// The most patches of a view.
+const MOST_PER_VIEW: usize = 300;
+/// A photo is scaled towards this many pixels.
+const SCENE_AREA: f32 = 180_000.0;
+/// But it is enlarged no more than this.
+const MOST_ZOOM: f32 = 2.2;
+/// The most patches of a photo.
+const MOST_PER_SCENE: usize = 1_200;
+
+pub(crate) type Descriptor = [u8; 128];
+/// The Euclidean length of every descriptor.
+pub(crate) const LENGTH: f32 = 512.0;
+
+/// A local frame, and a description of what is around it that ignores the light.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Patch {
+    pub frame: Frame,
+    #[serde(with = "serde_bytes")]
+    pub descriptor: Descriptor,
+}
+
+/// The `most` strongest patches whose centre `wanted` accepts, looking at the picture `zoom` times its size.
+pub(crate) fn find(pyramid: &Pyramid, zoom: f32, most: usize, wanted: impl Fn([f32; 2]) -> bool) -> Vec<Patch> {
+    let [width, height] = pyramid.size().map(|side| (side as f32 * zoom) as usize);
+    let (level, step) = (pyramid.level(1.0 / zoom), 1.0 / zoom);
+    let (mut grey, mut row) = (Vec::with_capacity(width * height), [(); 3].map(|()| vec![0.0; width]));
+    for y in 0..height {
+        level.sample_line([0.5 * step, step * (y as f32 + 0.5)], [step, 0.0], row.each_mut().map(Vec::as_mut_slice));
+        grey.extend(
+            row[0].iter().zip(&row[1]).zip(&row[2]).map(|((red, green), blue)| 0.3 * red + 0.55 * green + 0.15 * blue),
+        );
+    }
+    let Some(grey) = Raster::new(width, height, grey) else { return Vec::new() };
+    let octaves = detect::scale_space(&grey);
+    let to_picture = |octave: usize| Pose::grid([0.5 * step; 2], step * octaves[octave].step);
+    let mut blobs = detect::blobs(&octaves, LEAST_RESPONSE);
+    blobs.retain(|blob| wanted(to_picture(blob.octave).apply(blob.centre)));
+    blobs.sort_by(|a, b| b.strength.total_cmp(&a.strength));
+    let patches = blobs.iter().flat_map(|blob| {
+        let (layer, to_picture) = (&octaves[blob.octave].layers[blob.layer], to_picture(blob.octave));
+        descriptor::directions(layer, blob.centre, blob.sigma).into_iter().map(move |angle| {
+            let frame = Frame::new(blob.centre, blob.sigma, angle);
+            Patch { frame: to_picture.apply_to_frame(&frame), descriptor: descriptor::describe(layer, &frame) }
+        })
+    });
+    patches.take(most).collect()
+}
+
+/// The patches on an object that is being learned.
+pub(crate) fn of_object(pyramid: &Pyramid, silhouette: &turnsight_segment::Silhouette) -> Vec<Patch> {
+    let [width, height] = pyramid.size();
+    let zoom = (OBJECT_AREA / silhouette.area()).sqrt().clamp(1.0, 2.5).min(800.0 / width.max(height) as f32);
+    let mask = silhouette.resample([0.0; 2], 1.0, [width, height]);
+    find(pyramid, zoom, MOST_PER_VIEW, |[x, y]| mask[((x as usize).min(width - 1), (y as usize).min(height - 1))])
+}
+
+/// The patches in a photo, from left to right.
+pub(crate) fn of_scene(pyramid: &Pyramid) -> Vec<Patch> {
+    let [width, height] = pyramid.size();
+    let zoom = (SCENE_AREA / (width * height) as f32).sqrt().min(MOST_ZOOM);
+    let mut patches = find(pyramid, zoom, MOST_PER_SCENE, |_| true);
+    patches.sort_by(|a, b| a.frame.centre[0].total_cmp(&b.frame.centre[0]));
+    patches
+}

@@ -1,0 +1,99 @@
+//! The small picture that a model keeps of each view. Everything else in a model is derived from these.
+
+use image::codecs::png::PngEncoder;
+use image::{ExtendedColorType, ImageEncoder, ImageFormat, ImageReader};
+use sha2::{Digest as _, Sha256};
+use turnsight_segment::{Backdrop, Photo, Pyramid, Raster, Rgb, Silhouette};
+
+use crate::pose::Pose;
+
+/// The object is reduced to at most this area, and the picture to at most this side.
+const AREA: f32 = 30_000.0;
+const SIDE: f32 = 400.0;
+
+/// Identifies a photo by its pixels, whatever its file is called.
+pub(crate) type Digest = [u8; 32];
+
+pub(crate) fn digest(photo: &Photo) -> Digest {
+    let pixels = photo.pixels();
+    Sha256::new()
+        .chain_update((pixels.width() as u32).to_le_bytes())
+        .chain_update(pixels.cells().as_flattened())
+        .finalize()
+        .into()
+}
+
+/// The whole of a photo, for when no object can be told from the backdrop.
+pub(crate) fn whole_frame(pixels: &Raster<Rgb>) -> Silhouette {
+    Silhouette::new(&pixels.map(|_| true), [0.0; 2], 1.0).expect("a raster is never empty")
+}
+
+/// An object with a little of its surroundings, and its mask.
+pub(crate) struct Picture {
+    pub pixels: Raster<Rgb>,
+    pub silhouette: Silhouette,
+    mask: Raster<bool>,
+    /// Where it lay in its photo, if that is known.
+    pub to_photo: Pose,
+}
+
+impl Picture {
+    /// The largest object in a photo, and whether the backdrop was plain; `None` for an empty backdrop.
+    pub fn of(photo: &Photo) -> Option<(Self, bool)> {
+        let backdrop = Backdrop::find(photo);
+        let frame = [photo.pixels().width(), photo.pixels().height()].map(|side| side as f32);
+        let apart = |object: &&Silhouette| {
+            let [left, top, right, bottom] = object.bounds();
+            left.min(top).min(frame[0] - right).min(frame[1] - bottom) > 2.0
+                && object.area() > 0.05 * frame[0] * frame[1]
+        };
+        let silhouette = match backdrop.objects().first() {
+            largest if backdrop.is_plain() => largest?.clone(),
+            largest => largest.filter(apart).map_or_else(|| whole_frame(photo.pixels()), Clone::clone),
+        };
+        let [left, top, right, bottom] = silhouette.bounds();
+        let margin = (0.1 * silhouette.area().sqrt()).ceil();
+        let origin = [(left - margin).max(0.0), (top - margin).max(0.0)];
+        let extent = [(right + margin).min(frame[0]) - origin[0], (bottom + margin).min(frame[1]) - origin[1]];
+        let step = (silhouette.area() / AREA).sqrt().max(extent[0].max(extent[1]) / SIDE).max(1.0);
+        let size = extent.map(|side| (side / step).round() as usize);
+        let pixels = Pyramid::new(photo.pixels()).resample(origin, step, size);
+        let picture = Self::new(pixels, silhouette.resample(origin, step, size))?;
+        Some((Self { to_photo: Pose::grid(origin, step), ..picture }, backdrop.is_plain()))
+    }
+
+    fn new(pixels: Raster<Rgb>, mask: Raster<bool>) -> Option<Self> {
+        Some(Self {
+            silhouette: Silhouette::new(&mask, [0.0; 2], 1.0)?,
+            pixels,
+            mask,
+            to_photo: Pose::grid([0.0; 2], 1.0),
+        })
+    }
+
+    /// As a PNG whose alpha channel is the mask. The surroundings keep their colours.
+    pub fn encode(&self) -> Vec<u8> {
+        let cells = self.pixels.cells().iter().zip(self.mask.cells());
+        let rgba: Vec<u8> =
+            cells.flat_map(|(&[red, green, blue], &inside)| [red, green, blue, 255 * u8::from(inside)]).collect();
+        let mut png = Vec::new();
+        PngEncoder::new(&mut png)
+            .write_image(&rgba, self.pixels.width() as u32, self.pixels.height() as u32, ExtendedColorType::Rgba8)
+            .expect("writing to memory cannot fail");
+        png
+    }
+
+    pub fn decode(png: &[u8]) -> Option<Self> {
+        let mut reader = ImageReader::with_format(std::io::Cursor::new(png), ImageFormat::Png);
+        let mut limits = image::Limits::default();
+        (limits.max_image_width, limits.max_image_height) = (Some(1024), Some(1024));
+        reader.limits(limits);
+        let image = reader.decode().ok()?.into_rgba8();
+        let rgba = Raster::new(
+            image.width() as usize,
+            image.height() as usize,
+            image.pixels().map(|pixel| pixel.0).collect(),
+        )?;
+        Self::new(rgba.map(|&[red, green, blue, _]| [red, green, blue]), rgba.map(|pixel| pixel[3] >= 128))
+    }
+}

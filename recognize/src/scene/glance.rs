@@ -1,0 +1,95 @@
+//! A look at a few dozen pixels, to weed out most poses in under a microsecond each.
+
+use serde::{Deserialize, Serialize};
+use turnsight_segment::{Level, Pyramid};
+
+use crate::light::Light;
+use crate::matching::template::Template;
+use crate::pose::Pose;
+
+/// The colour difference that costs a half. It is wide, because the pose is still rough.
+const TOLERANCE: f32 = 22.0;
+const INNER: usize = 32;
+const RIM: usize = 16;
+/// How far inside and outside the outline its two sides are read.
+const SIDESTEP: f32 = 0.07;
+
+/// Points of one view, in its own coordinates, as a row for x and one for y.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Glance {
+    inner: [[f32; INNER]; 2],
+    colours: [[f32; INNER]; 3],
+    /// The points just inside the outline, then those just outside.
+    rim: [[f32; 2 * RIM]; 2],
+}
+
+#[inline(always)]
+fn read<const N: usize>(level: &Level, pose: &Pose, points: &[[f32; N]; 2]) -> [[f32; N]; 3] {
+    let (mut xs, mut ys) = ([0.0; N], [0.0; N]);
+    for point in 0..N {
+        [xs[point], ys[point]] = pose.apply([points[0][point], points[1][point]]);
+    }
+    level.nearest(&xs, &ys)
+}
+
+impl Glance {
+    pub fn new(template: &Template) -> Self {
+        let point = |[x, y]: [u8; 2]| template.to_object.apply([f32::from(x) + 0.5, f32::from(y) + 0.5]);
+        let inner = |pick: usize| template.inner.get((2 * pick + 1) * template.inner.len() / (2 * INNER));
+        let rim = |pick: usize, axis: usize| {
+            let step = if pick < RIM { -SIDESTEP } else { SIDESTEP };
+            template
+                .rim
+                .get(pick % RIM * template.rim.len() / RIM)
+                .map_or(0.0, |cell| point(cell.place)[axis] + step * cell.outward()[axis])
+        };
+        Self {
+            inner: [0, 1]
+                .map(|axis| std::array::from_fn(|pick| inner(pick).map_or(0.0, |cell| point(cell.place)[axis]))),
+            colours: [0, 1, 2]
+                .map(|c| std::array::from_fn(|pick| inner(pick).map_or(0.0, |cell| cell.colour[c].into()))),
+            rim: [0, 1].map(|axis| std::array::from_fn(|pick| rim(pick, axis))),
+        }
+    }
+
+    /// Lower is better.
+    #[inline(always)]
+    pub fn cost(&self, pyramid: &Pyramid, pose: &Pose) -> f32 {
+        let level = pyramid.level(pose.size() * 0.08);
+        let (seen, rim) = (read(&level, pose, &self.inner), read(&level, pose, &self.rim));
+        let mean = |planes: &[[f32; INNER]; 3]| {
+            [sum(&planes[0]), sum(&planes[1]), sum(&planes[2])].map(|sum| sum / INNER as f32)
+        };
+        let (learned_mean, seen_mean) = (mean(&self.colours), mean(&seen));
+        let light = Light::between(learned_mean, seen_mean);
+        let tolerance = (TOLERANCE * light.exposure()).powi(2);
+        let cost = |[red, green, blue]: [f32; 3]| {
+            let error = red * red + green * green + blue * blue - 0.25 * (red + green + blue).powi(2);
+            error / (error + tolerance)
+        };
+        let (mut placed, mut flat) = ([0.0; INNER], [0.0; INNER]);
+        for pick in 0..INNER {
+            placed[pick] = cost([0, 1, 2].map(|c| seen[c][pick] - light.0[c] * self.colours[c][pick]));
+            flat[pick] = cost([0, 1, 2].map(|c| seen[c][pick] - seen_mean[c]));
+        }
+        let mut edges = [0.0; RIM];
+        for (pick, edge) in edges.iter_mut().enumerate() {
+            *edge = cost([0, 1, 2].map(|c| rim[c][pick] - rim[c][RIM + pick]));
+        }
+        // What a single colour would explain as well is no evidence.
+        (sum(&placed) - 0.5 * sum(&flat)) / INNER as f32 - 0.25 * sum(&edges) / RIM as f32
+            + 0.02 * light.surprise().min(4.0)
+    }
+}
+
+/// A sum in eight lanes.
+#[inline(always)]
+fn sum<const N: usize>(values: &[f32; N]) -> f32 {
+    let mut lanes = [0.0; 8];
+    values
+        .as_chunks::<8>()
+        .0
+        .iter()
+        .for_each(|chunk| lanes.iter_mut().zip(chunk).for_each(|(lane, value)| *lane += value));
+    lanes.iter().sum()
+}

@@ -1,0 +1,122 @@
+//! Finding objects in clutter, where nothing says which pixels belong together.
+//!
+//! A patch or a group of regions that looks like a learned one proposes a pose for its view. Thousands of poses
+//! get a glance, hundreds are aligned, and the best few are cut out along the view's outline and matched like
+//! any other object. What lies outside that outline costs nothing.
+
+pub(crate) mod glance;
+pub(crate) mod groups;
+pub(crate) mod index;
+mod propose;
+pub(crate) mod votes;
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use turnsight_fdg::Pruning;
+use turnsight_segment::Pyramid;
+
+pub(crate) use self::propose::Atlas;
+use crate::describe::Description;
+use crate::describe::histogram::Histogram;
+use crate::matching::align::Aligner;
+use crate::matching::evidence::{self, Measure, Scale};
+use crate::matching::finding::Finding;
+use crate::{Error, Model, patches};
+
+/// How many poses go on to further coarse alignment and to fine alignment, and how many of one object in one place.
+const SETTLED: (usize, usize) = (80, 12);
+const REFINED: (usize, usize) = (22, 6);
+/// This many patches are all the evidence that patches can give.
+const PLENTY: f32 = 100.0;
+/// An object smaller than this, as the root of its area in pixels, matches by chance more easily.
+const SMALL: f32 = 120.0;
+
+/// What a search is to do.
+pub(crate) struct Brief {
+    pub scale: &'static Scale,
+    /// How many places to match in full.
+    pub places: usize,
+    /// Whether the photo has a plain backdrop.
+    pub plain: bool,
+    pub pruning: Pruning,
+}
+
+fn shortfall(patches: f32) -> f32 {
+    ((1.0 + PLENTY) / (1.0 + patches)).ln().max(0.0)
+}
+
+/// The likeliest places of learned objects in a photo. An object may have several.
+pub(crate) fn search(model: &Model, pyramid: &Pyramid, brief: &Brief) -> Result<Vec<Finding>, Error> {
+    let atlas = model.atlas()?;
+    let (patches, groups) = rayon::join(|| patches::of_scene(pyramid), || groups::find(pyramid));
+    let ballot = atlas.vote(&patches);
+    let align = |findings: &mut Vec<Finding>, fine: bool, rounds: usize| {
+        findings.par_iter_mut().with_min_len(8).try_for_each_init(
+            || Aligner::new(pyramid),
+            |aligner, finding| {
+                let view = &model.object(finding.object)?.views[finding.view];
+                finding.take_alignment(aligner.settle(
+                    if fine { view.fine() } else { view.coarse() },
+                    finding.pose,
+                    rounds,
+                ));
+                finding.evidence[Measure::Votes] = shortfall(ballot.support(finding));
+                finding.evidence[Measure::Small] = (SMALL / finding.pose.size()).ln().max(0.0);
+                if fine {
+                    finding.sightings =
+                        votes::confirm(&atlas.patches(finding.object, finding.view), &patches, &finding.pose);
+                    finding.evidence[Measure::Confirmations] =
+                        shortfall(finding.sightings.iter().map(|patch| patch.likeness).sum());
+                }
+                finding.weigh(if fine { brief.scale } else { &evidence::CLUTTERED_COARSE });
+                Ok(())
+            },
+        )
+    };
+    let mut findings = atlas.propose(pyramid, &ballot, &groups);
+    align(&mut findings, false, 1)?;
+    thin(&mut findings, SETTLED);
+    align(&mut findings, false, 3)?;
+    thin(&mut findings, (REFINED.0.max(3 * brief.places / 2), REFINED.1));
+    align(&mut findings, true, 2)?;
+    thin(&mut findings, (brief.places, 2));
+    findings.into_par_iter().filter_map(|finding| conclude(model, pyramid, brief, finding).transpose()).collect()
+}
+
+/// Cuts the photo along the view's outline, and matches what is inside.
+fn conclude(model: &Model, pyramid: &Pyramid, brief: &Brief, mut finding: Finding) -> Result<Option<Finding>, Error> {
+    let (object, settings) = (model.object(finding.object)?, model.settings());
+    let surface = &object.views[finding.view].surface;
+    let Some(silhouette) = surface.silhouette(&finding.pose, pyramid.size()) else { return Ok(None) };
+    let subject = Arc::new(Description::new(pyramid, &silhouette, &settings));
+    finding.compare_wholes(object, &subject, &Histogram::of_colours(subject.surface.colours()));
+    finding.match_graph(object, &subject, &settings, brief.pruning);
+    (finding.in_clutter, finding.bounds) = (true, surface.bounds(&finding.pose, pyramid.size()));
+    (finding.evidence[Measure::Searched], finding.evidence[Measure::Needless]) = (1.0, f32::from(brief.plain));
+    finding.weigh(brief.scale);
+    Ok(Some(finding))
+}
+
+/// Keeps the best `most` findings, without repeats, and with no more than `each` of one object in one place.
+fn thin(findings: &mut Vec<Finding>, (most, each): (usize, usize)) {
+    findings.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+    let mut kept: Vec<Finding> = Vec::with_capacity(most);
+    for finding in findings.drain(..) {
+        let beside = |other: &&Finding| {
+            other.object == finding.object
+                && crate::pose::distance(other.pose.centre(), finding.pose.centre()) < 0.5 * other.pose.size()
+        };
+        let repeats = kept
+            .iter()
+            .filter(beside)
+            .any(|other| other.view == finding.view && other.pose.is_near(&finding.pose, 0.1));
+        if !repeats && kept.iter().filter(beside).count() < each {
+            kept.push(finding);
+        }
+        if kept.len() == most {
+            break;
+        }
+    }
+    *findings = kept;
+}

@@ -1,0 +1,183 @@
+//! From a photo's patches and groups of regions to poses worth aligning.
+
+use std::collections::BTreeMap;
+
+use multiversion::multiversion;
+use rayon::prelude::*;
+use turnsight_segment::Pyramid;
+
+use super::glance::Glance;
+use super::groups::{self, Group};
+use super::index::Index;
+use super::votes::{self, Vote};
+
+use crate::Error;
+use crate::matching::finding::Finding;
+use crate::object::Landmarks;
+use crate::patches::Patch;
+use crate::pose::{Frame, Pose};
+use turnsight_fdg::Fdg;
+
+/// How many learned patches each patch of a photo votes for.
+const PATCH_NEIGHBOURS: usize = 10;
+/// How many vectors an index looks at for one query.
+const CHECKS: usize = 220;
+/// Unrelated descriptors often come this close, as a share of their length.
+const CHANCE: f32 = 0.6;
+/// How many poses each group of regions proposes.
+const GROUP_NEIGHBOURS: usize = 12;
+/// How many of the poses that patches propose are aligned.
+const FROM_PATCHES: usize = 80;
+/// The same for groups of regions.
+const FROM_GROUPS: usize = 150;
+/// The same for poses that fill the photo.
+const FROM_FRAME: usize = 20;
+/// The least size of an object, as the root of its area in pixels.
+const SMALLEST: f32 = 24.0;
+
+/// An object and one of its views.
+type ViewId = (u32, u32);
+
+/// The landmarks of all objects, indexed.
+pub(crate) struct Atlas {
+    vertices: Vec<Fdg<Patch, ()>>,
+    glances: Vec<Vec<Glance>>,
+    /// The values are an object and one of its patch vertices.
+    patches: Index<128, (u32, u32)>,
+    groups: Index<{ groups::BYTES }, (ViewId, Frame)>,
+}
+
+/// For each view, the photo's patches that look like its own, strongest first.
+pub(super) struct Ballot(BTreeMap<ViewId, Vec<Vote>>);
+
+impl Ballot {
+    pub fn support(&self, finding: &Finding) -> f32 {
+        let votes = self.0.get(&(finding.object as u32, finding.view as u32));
+        votes.map_or(0.0, |votes| votes::support(&finding.pose, votes, 0.1))
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Proposal {
+    view: ViewId,
+    pose: Pose,
+    cost: f32,
+}
+
+impl Atlas {
+    pub fn new(all: impl Iterator<Item = Result<Landmarks, Error>>) -> Result<Self, Error> {
+        let (mut patches, mut groups, mut glances, mut vertices) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        for (landmarks, object) in all.zip(0..) {
+            let landmarks = landmarks?;
+            let numbered = landmarks.patches.vertices().iter().zip(0..);
+            patches.extend(
+                numbered.filter_map(|(vertex, number)| Some((vertex.values().first()?.descriptor, (object, number)))),
+            );
+            for (own, view) in landmarks.groups.iter().zip(0..) {
+                groups.extend(own.iter().map(|group| (group.descriptor, ((object, view), group.frame))));
+            }
+            glances.push(landmarks.glances);
+            vertices.push(landmarks.patches);
+        }
+        Ok(Self { vertices, glances, patches: Index::new(patches), groups: Index::new(groups) })
+    }
+
+    pub(super) fn patches(&self, object: usize, view: usize) -> Vec<&Patch> {
+        self.vertices[object].vertices().iter().filter_map(|vertex| vertex.value_in(view)).collect()
+    }
+
+    pub(super) fn vote(&self, patches: &[Patch]) -> Ballot {
+        let nearest =
+            |patch: &Patch| self.patches.nearest(&patch.descriptor, PATCH_NEIGHBOURS, CHECKS).collect::<Vec<_>>();
+        let all: Vec<_> = patches.par_iter().with_min_len(64).map(nearest).collect();
+        let mut ballot: BTreeMap<ViewId, Vec<Vote>> = BTreeMap::new();
+        for (patch, nearest) in patches.iter().zip(all) {
+            // The last neighbour stands for how near a patch comes by chance.
+            let chance = nearest
+                .get(PATCH_NEIGHBOURS - 1)
+                .map_or(f32::MAX, |last| (last.0 as f32).sqrt())
+                .min(CHANCE * crate::patches::LENGTH);
+            for (distance, &(object, vertex)) in nearest {
+                let weight = ((1.0 - (distance as f32).sqrt() / (chance + 1.0)) * 3.0 + 0.1).min(1.0);
+                for (view, learned) in
+                    self.vertices[object as usize].vertices()[vertex as usize].sightings().filter(|_| weight > 0.0)
+                {
+                    ballot.entry((object, view as u32)).or_default().push(Vote {
+                        learned: learned.frame,
+                        seen: patch.frame,
+                        weight,
+                    });
+                }
+            }
+        }
+        for votes in ballot.values_mut() {
+            votes.sort_by(|a, b| b.weight.total_cmp(&a.weight));
+            votes.truncate(400);
+        }
+        Ballot(ballot)
+    }
+
+    pub(super) fn propose(&self, pyramid: &Pyramid, ballot: &Ballot, groups: &[Group]) -> Vec<Finding> {
+        let from_patches = ballot.0.par_iter().flat_map_iter(|(&view, votes)| {
+            votes::poses(votes).into_iter().map(move |(pose, support)| Proposal {
+                view,
+                pose,
+                cost: -0.15 * (1.0 + support).ln(),
+            })
+        });
+        let from_groups = groups.par_iter().flat_map_iter(|group| {
+            let nearest = self.groups.nearest(&group.descriptor, GROUP_NEIGHBOURS, CHECKS);
+            nearest.map(|(_, (view, frame))| Proposal { view: *view, pose: frame.onto(&group.frame), cost: 0.0 })
+        });
+        let mut findings = self.sift(pyramid, from_patches.collect(), FROM_PATCHES);
+        findings.extend(self.sift(pyramid, from_groups.collect(), FROM_GROUPS));
+        // The photo may be a close crop of the object.
+        let [width, height] = pyramid.size().map(|side| side as f32);
+        let views = self
+            .glances
+            .iter()
+            .zip(0..)
+            .flat_map(|(views, object)| (0..views.len() as u32).map(move |view| (object, view)));
+        let filling = views.flat_map(|view| {
+            [0.85, 1.0, 1.2].map(|zoom| Proposal {
+                view,
+                pose: Pose::grid([width / 2.0, height / 2.0], zoom * (width * height).sqrt()),
+                cost: 0.0,
+            })
+        });
+        findings.extend(self.sift(pyramid, filling.collect(), FROM_FRAME));
+        findings
+    }
+
+    /// The `count` proposals that look best at a glance.
+    fn sift(&self, pyramid: &Pyramid, mut proposals: Vec<Proposal>, count: usize) -> Vec<Finding> {
+        let [width, height] = pyramid.size().map(|side| side as f32);
+        let sizes = SMALLEST.max(0.05 * width.min(height))..1.6 * width.max(height);
+        proposals.retain(|proposal| {
+            let ([x, y], margin) = (proposal.pose.centre(), 0.25 * proposal.pose.size());
+            sizes.contains(&proposal.pose.size())
+                && (-margin..width + margin).contains(&x)
+                && (-margin..height + margin).contains(&y)
+        });
+        proposals.par_chunks_mut(512).for_each(|chunk| glance(&self.glances, pyramid, chunk));
+        proposals.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        let finding = |proposal: &Proposal| {
+            let mut finding = Finding::new(proposal.view.0 as usize, proposal.view.1 as usize, proposal.pose);
+            finding.distance = proposal.cost;
+
+            finding
+        };
+        let mut findings = proposals.iter().take(8 * count).map(finding).collect();
+        super::thin(&mut findings, (count, 8));
+        findings
+    }
+}
+
+#[multiversion(targets("x86_64+avx+avx2"))]
+fn glance(glances: &[Vec<Glance>], pyramid: &Pyramid, proposals: &mut [Proposal]) {
+    for proposal in proposals {
+        let (object, view) = proposal.view;
+        proposal.cost += glances[object as usize][view as usize].cost(pyramid, &proposal.pose)
+            - 0.05 * (proposal.pose.size() / 100.0).min(1.0).ln();
+    }
+}

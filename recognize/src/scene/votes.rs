@@ -1,0 +1,119 @@
+//! Patches that agree on where a view is.
+
+use multiversion::multiversion;
+
+use super::index::squared_distance;
+use crate::patches::{LENGTH, Patch};
+use crate::pose::{Correction, Frame, Point, Pose, distance};
+
+/// Allows two frames to differ by about 33 degrees, or by a factor of 1.9 in size.
+const AGREEMENT: f32 = 0.17;
+/// The most poses proposed for one view.
+const MOST_POSES: usize = 24;
+/// How far from its expected place a patch is looked for, in the view's units.
+const REACH: f32 = 0.1;
+/// Descriptors this far apart, as a share of their length, have likeness 0.
+const UNLIKE: f32 = 0.55;
+/// Those this much closer have likeness 1.
+const LIKENESS_SPAN: f32 = 0.25;
+
+/// A patch of the photo that looks like one of a view.
+#[derive(Clone, Copy)]
+pub(super) struct Vote {
+    pub learned: Frame,
+    pub seen: Frame,
+    /// How much more it looks like this object than like others, 0 to 1.
+    pub weight: f32,
+}
+
+/// Whether a learned frame, carried into the photo, lies within `reach` of a seen one, at about its size and angle.
+#[inline(always)]
+fn agrees(expected: &Frame, seen: &Frame, reach: f32) -> bool {
+    let squared = |a: Point, b: Point| (a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2);
+    let sizes = squared(expected.axis, [0.0; 2]) + squared(seen.axis, [0.0; 2]);
+    (squared(expected.centre, seen.centre) < reach * reach) & (squared(expected.axis, seen.axis) < AGREEMENT * sizes)
+}
+
+/// The affine pose that fits the agreeing votes best.
+fn refined(pose: &Pose, votes: &[Vote], reach: f32) -> Pose {
+    let (back, mut correction) = (pose.inverse(), Correction::new(0.02, 0.05));
+    for vote in votes.iter().filter(|vote| agrees(&pose.apply_to_frame(&vote.learned), &vote.seen, reach * pose.size()))
+    {
+        let ([x, y], from) = (back.apply(vote.seen.centre), vote.learned.centre);
+        correction.add(from, [x - from[0], y - from[1]], [vote.weight, 0.0, vote.weight]);
+    }
+    Some(pose.after(&correction.solve())).filter(|refined| refined.distortion() < 0.4).unwrap_or(*pose)
+}
+
+/// The weight of the votes that agree with a pose, each place counted once.
+pub(super) fn support(pose: &Pose, votes: &[Vote], reach: f32) -> f32 {
+    let mut counted: Vec<&Vote> = Vec::new();
+    for vote in votes.iter().filter(|vote| agrees(&pose.apply_to_frame(&vote.learned), &vote.seen, reach * pose.size()))
+    {
+        if !counted
+            .iter()
+            .any(|other| other.seen.centre == vote.seen.centre || other.learned.centre == vote.learned.centre)
+        {
+            counted.push(vote);
+        }
+    }
+    counted.iter().map(|vote| vote.weight).sum()
+}
+
+/// The poses that one view's votes suggest, with their support. The votes come strongest first.
+pub(super) fn poses(votes: &[Vote]) -> Vec<(Pose, f32)> {
+    let mut poses: Vec<(Pose, f32)> = Vec::new();
+    let explained = |poses: &[(Pose, f32)], vote: &Vote| {
+        poses.iter().any(|(pose, _)| agrees(&pose.apply_to_frame(&vote.learned), &vote.seen, 0.05 * pose.size()))
+    };
+    for vote in votes {
+        if poses.len() < MOST_POSES && !explained(&poses, vote) {
+            let mut pose = vote.learned.onto(&vote.seen);
+            let mut weight = support(&pose, votes, 0.2);
+            if weight > vote.weight {
+                pose = [0.2, 0.12, 0.07].into_iter().fold(pose, |pose, reach| refined(&pose, votes, reach));
+                weight = support(&pose, votes, 0.07);
+            }
+            poses.push((pose, weight));
+        }
+    }
+    poses
+}
+
+/// A learned patch found again where the pose says it should be.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sighting {
+    /// In the view's coordinates.
+    pub learned: Point,
+    /// In the photo.
+    pub seen: Point,
+    /// How alike they are, 0 to 1.
+    pub likeness: f32,
+}
+
+/// Looks for each learned patch around its place under `pose`. `seen` is sorted by x.
+#[multiversion(targets("x86_64+avx+avx2"))]
+pub(super) fn confirm(learned: &[&Patch], seen: &[Patch], pose: &Pose) -> Vec<Sighting> {
+    let reach = REACH * pose.size();
+    let mut sightings: Vec<Sighting> = Vec::new();
+    for patch in learned {
+        let expected = pose.apply_to_frame(&patch.frame);
+        let first = seen.partition_point(|other| other.frame.centre[0] < expected.centre[0] - reach);
+        let mut best = (u32::MAX, [0.0; 2]);
+        for other in seen[first..].iter().take_while(|other| other.frame.centre[0] < expected.centre[0] + reach) {
+            if agrees(&expected, &other.frame, reach) {
+                let apart = squared_distance(&patch.descriptor, &other.descriptor);
+                best = if apart < best.0 { (apart, other.frame.centre) } else { best };
+            }
+        }
+        let likeness = ((UNLIKE - (best.0 as f32).sqrt() / LENGTH) / LIKENESS_SPAN).min(1.0);
+        let twin = |other: &&mut Sighting| other.seen == best.1 || distance(other.learned, patch.frame.centre) == 0.0;
+        if likeness > 0.0 {
+            match sightings.iter_mut().find(twin) {
+                Some(twin) => twin.likeness = twin.likeness.max(likeness),
+                None => sightings.push(Sighting { learned: patch.frame.centre, seen: best.1, likeness }),
+            }
+        }
+    }
+    sightings
+}

@@ -1,0 +1,186 @@
+//! Presets and calibrations: the data that sets the one pipeline up.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+use turnsight_fdg::{Bins, Matcher};
+use turnsight_graphs::labelling::{Bound, Search};
+use turnsight_segment::Thresholds;
+
+use crate::Error;
+use crate::describe::regions::HUE_CIRCLE;
+use crate::matching::densities::{Attributes, Viewing};
+use crate::matching::evidence::{self, Scale};
+
+/// Which attributes and weights a model uses.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Preset {
+    /// Everything that helps on real photos.
+    #[default]
+    Standard,
+    /// Chapter 10 of the thesis: mean hue on vertices, hue difference on arcs, and nothing else.
+    Thesis,
+}
+
+impl fmt::Display for Preset {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(if *self == Self::Thesis { "thesis" } else { "standard" })
+    }
+}
+
+/// Values tuned to one camera and light (section 10.2). The default has the thesis's own.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Calibration {
+    /// The thresholds of the segmentation.
+    pub thresholds: Thresholds,
+    /// The width of a hue bin, on a circle of 256. Only the thesis preset has bins.
+    pub hue_bin_width: f32,
+}
+
+impl Default for Calibration {
+    fn default() -> Self {
+        Self { thresholds: Thresholds::THESIS, hue_bin_width: 10.0 }
+    }
+}
+
+impl Calibration {
+    /// Checks that every value is in its range, and names the first that is not.
+    pub fn check(&self) -> Result<(), Error> {
+        let thresholds = self.thresholds;
+        let ranges = [
+            ("colour_difference", thresholds.colour_difference, 0.0, 500.0),
+            ("pixel_count", thresholds.pixel_count as f32, 1.0, 3000.0),
+            ("compactness", thresholds.compactness, 0.0, 1.0),
+            ("saturation", thresholds.saturation, 0.0, 255.0),
+            ("average_size", thresholds.average_size, 0.0, 1e6),
+            ("hue_bin_width", self.hue_bin_width, 1.0, 85.0),
+        ];
+        match ranges.into_iter().find(|&(_, value, least, most)| !(least..=most).contains(&value)) {
+            Some((name, value, least, most)) => {
+                Err(Error::BadCalibration(format!("{name} is {value}, but must be from {least} to {most}")))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+/// How a model treats photos. It is fixed when the model is made.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The preset.
+    pub preset: Preset,
+    /// What replaces the preset's thresholds and bin width, if anything.
+    pub calibration: Option<Calibration>,
+}
+
+/// What a preset stands for.
+pub(crate) struct Recipe {
+    pub most_regions: usize,
+    pub matcher: Matcher,
+    /// How many objects survive the shortlist, and how many of those have their graphs matched.
+    pub shortlist: usize,
+    pub finalists: usize,
+    /// A view further than this from every FDG of its object starts another.
+    pub new_aspect: f64,
+    /// The most views in one FDG.
+    pub aspect_views: usize,
+    /// A view this close to a learned one adds nothing, and is only kept as a picture.
+    pub repeat: f32,
+    /// The weights for an object cut from a plain backdrop, and for one in clutter if the preset looks there.
+    pub isolated: &'static Scale,
+    pub cluttered: Option<&'static Scale>,
+}
+
+impl Recipe {
+    pub fn scale(&self, in_clutter: bool) -> &'static Scale {
+        self.cluttered.filter(|_| in_clutter).unwrap_or(self.isolated)
+    }
+}
+
+impl Settings {
+    /// A preset, with or without a calibration.
+    pub fn new(preset: Preset, calibration: Option<Calibration>) -> Self {
+        Self { preset, calibration }
+    }
+
+    /// The thresholds in force.
+    pub fn thresholds(&self) -> Thresholds {
+        let own = if self.preset == Preset::Thesis { Thresholds::THESIS } else { Thresholds::FINE };
+        self.calibration.map_or(own, |calibration| calibration.thresholds)
+    }
+
+    pub(crate) fn attributes(&self, viewing: Viewing) -> Attributes {
+        match self.preset {
+            Preset::Standard => Attributes::All(viewing),
+            Preset::Thesis => Attributes::Hue(Bins::circular(
+                self.calibration.unwrap_or_default().hue_bin_width.into(),
+                HUE_CIRCLE.into(),
+            )),
+        }
+    }
+
+    pub(crate) fn recipe(&self) -> Recipe {
+        let mut matcher = Matcher::default();
+        matcher.search = Search::default().with_bound(Bound::Minima);
+        matcher.costs.charge_deletions = false;
+        match self.preset {
+            Preset::Standard => {
+                matcher.search.budget = 28;
+                // Vertices and arcs are weighed by their shares, which add up to 1, while relations count in pairs.
+                let weights = &mut matcher.costs.weights;
+                (weights.arc, weights.vertex_antagonism, weights.vertex_occurrence) = (0.2, 0.001, 0.002);
+                matcher.costs.floor = 0.02;
+
+                (matcher.costs.one_to_one, matcher.costs.charge_rarity) = (false, false);
+                Recipe {
+                    most_regions: 16,
+                    matcher,
+                    shortlist: 12,
+                    finalists: 3,
+                    new_aspect: 0.95,
+                    aspect_views: 12,
+                    repeat: 0.07,
+                    isolated: &evidence::ISOLATED,
+                    cluttered: Some(&evidence::CLUTTERED),
+                }
+            }
+            Preset::Thesis => {
+                matcher.search.budget = 2000;
+                matcher.costs.weights.arc = 0.2;
+
+                Recipe {
+                    most_regions: 12,
+                    matcher,
+                    shortlist: usize::MAX,
+                    finalists: usize::MAX,
+                    new_aspect: f64::INFINITY,
+                    aspect_views: 64,
+                    repeat: 0.0,
+                    isolated: &evidence::THESIS,
+                    cluttered: None,
+                }
+            }
+        }
+    }
+
+    /// Why photos treated as `other` treats them cannot go into a model with these settings.
+    pub(crate) fn conflict(&self, other: &Self) -> Option<String> {
+        if self.preset != other.preset {
+            let (own, other) = (self.preset, other.preset);
+            return Some(format!(
+                "the model has the preset {own}, and presets cannot be mixed; use {own}, or learn a new model with {other}"
+            ));
+        }
+        let made = if self.calibration.is_some() { "with another calibration" } else { "without a calibration" };
+        (self.calibration != other.calibration).then(|| {
+            format!(
+                "the model was made {made}, and calibrations cannot be mixed; learn into it without --calibration to use \
+                 its own, or learn all objects into a new model with one calibration"
+            )
+        })
+    }
+}

@@ -1,0 +1,121 @@
+//! Changing a private copy of the model file.
+
+use rayon::prelude::*;
+use rusqlite::{Connection, Params};
+
+use super::blob::pack;
+use super::database::{APPLICATION_ID, ATTRIBUTES, Database, FORMAT, failure};
+use crate::object::{Learned, Study};
+use crate::picture::Digest;
+use crate::{Error, Settings, Synthesis};
+
+const DERIVED: [&str; 3] = ["summaries", "graphs", "landmarks"];
+
+pub(super) fn create_tables(connection: &Connection, settings: &Settings) -> rusqlite::Result<()> {
+    connection.execute_batch(&format!(
+        "PRAGMA page_size = 16384;
+         PRAGMA auto_vacuum = FULL;
+         PRAGMA application_id = {APPLICATION_ID};
+         PRAGMA user_version = {FORMAT};
+         CREATE TABLE model (attributes INTEGER NOT NULL, settings TEXT NOT NULL);
+         CREATE TABLE objects (id INTEGER PRIMARY KEY, label TEXT NOT NULL UNIQUE, synthesis TEXT NOT NULL);
+         CREATE TABLE pictures (
+             id INTEGER PRIMARY KEY, object INTEGER NOT NULL, digest BLOB NOT NULL, png BLOB NOT NULL,
+             UNIQUE (object, digest));"
+    ))?;
+    for table in DERIVED {
+        connection.execute_batch(&format!("CREATE TABLE {table} (object INTEGER PRIMARY KEY, data BLOB NOT NULL)"))?;
+    }
+    let settings = serde_json::to_string(settings).expect("settings are plain values");
+    connection.execute("INSERT INTO model VALUES (?, ?)", (ATTRIBUTES, settings)).map(drop)
+}
+
+impl Database {
+    pub(super) fn write(&self, statement: &str, values: impl Params) -> Result<(), Error> {
+        let written = self.connection.prepare_cached(statement).and_then(|mut statement| statement.execute(values));
+        written.map(drop).map_err(|error| self.write_failure(error))
+    }
+
+    pub(super) fn write_failure(&self, error: rusqlite::Error) -> Error {
+        match failure(&self.path, error) {
+            Error::Io(path, cause) => Error::NotSaved(path, cause.to_string()),
+            other => other,
+        }
+    }
+
+    /// Adds pictures to an object, which is made if it is new, and stores what is now known of it.
+    pub fn save(
+        &self,
+        label: &str,
+        synthesis: Synthesis,
+        pictures: &[(Digest, Vec<u8>)],
+        learned: &Learned,
+    ) -> Result<(), Error> {
+        let synthesis = match synthesis {
+            Synthesis::Incremental => "incremental",
+            Synthesis::Single => "single",
+            Synthesis::Complete => "complete",
+        };
+        let upsert =
+            "INSERT INTO objects (label, synthesis) VALUES (?1, ?2) ON CONFLICT (label) DO UPDATE SET synthesis = ?2";
+        self.write(upsert, (label, synthesis))?;
+        let id = self.find(label)?.ok_or_else(|| self.damaged("an object vanished"))?;
+        for (digest, png) in pictures {
+            self.write("INSERT INTO pictures (object, digest, png) VALUES (?, ?, ?)", (id, digest, png))?;
+        }
+        self.save_derived(id, label, learned)
+    }
+
+    fn save_derived(&self, id: i64, label: &str, learned: &Learned) -> Result<(), Error> {
+        let vertices: usize = learned.object.aspects.iter().map(|fdg| fdg.order()).sum();
+        let summary = (self.digests(id)?.len(), vertices, &learned.signatures);
+        let parts = [pack(&summary, label.as_bytes()), pack(&learned.object, b""), pack(&learned.landmarks, b"")];
+        DERIVED
+            .iter()
+            .zip(parts)
+            .try_for_each(|(table, data)| self.write(&format!("REPLACE INTO {table} VALUES (?, ?)"), (id, data)))
+    }
+
+    pub fn rename(&self, id: i64, old: &str, new: &str) -> Result<(), Error> {
+        let learned = self.learned(id, old)?;
+        self.write("UPDATE objects SET label = ? WHERE id = ?", (new, id))?;
+        self.save_derived(id, new, &learned)
+    }
+
+    pub fn remove(&self, id: i64) -> Result<(), Error> {
+        for table in DERIVED.into_iter().chain(["pictures"]) {
+            self.write(&format!("DELETE FROM {table} WHERE object = ?"), [id])?;
+        }
+        self.write("DELETE FROM objects WHERE id = ?", [id])
+    }
+
+    /// Learns again from an object's pictures in `source` those that this model's object of that label lacks.
+    pub fn import(&self, source: &Self, (id, label, synthesis): &(i64, String, Synthesis)) -> Result<usize, Error> {
+        let (mut learned, known) = self.known(label)?;
+        let mut digests = source.digests(*id)?;
+        if digests.is_empty() {
+            return Err(source.damaged(&format!("object {id} has no pictures")));
+        }
+        digests.retain(|digest| !known.contains(digest));
+        let pictures: Vec<_> = digests.iter().map(|digest| source.picture(*id, digest)).collect::<Result<_, _>>()?;
+        let settings = self.settings;
+        let study =
+            |(picture, digest): (_, Digest)| (Study::new(picture, digest, &settings), (digest, picture.encode()));
+        let (studies, pictures): (Vec<_>, Vec<_>) = pictures.par_iter().zip(digests).map(study).unzip();
+        learned.add(studies, &settings, *synthesis);
+        self.save(label, *synthesis, &pictures, &learned).map(|()| pictures.len())
+    }
+
+    /// Fills a new database with all of `source`'s objects, learned again from their pictures.
+    pub(super) fn import_all(&self, source: &Self) -> Result<(), Error> {
+        source.labels()?.iter().try_for_each(|object| self.import(source, object).map(drop))
+    }
+
+    /// A rebuilt copy in a temporary file, which SQLite deletes when it is closed.
+    pub fn rebuilt_copy(&self) -> Result<Self, Error> {
+        let connection =
+            Connection::open("").and_then(|connection| create_tables(&connection, &self.settings).map(|()| connection));
+        let copy = Self::read_from(connection, &self.path)?;
+        copy.import_all(self).map(|()| copy)
+    }
+}
