@@ -1,0 +1,85 @@
+//! Frames from a camera or from an MJPEG stream.
+
+#[cfg_attr(not(feature = "camera"), path = "no_device.rs")]
+pub mod device;
+mod feed;
+pub mod quality;
+#[cfg(feature = "camera")]
+mod yuv;
+
+use std::path::PathBuf;
+
+use image::codecs::jpeg::JpegEncoder;
+use turnsight_recognize::{Photo, Raster};
+
+pub use self::feed::Feed;
+use crate::drawing::image_of;
+
+pub const NO_CAMERA: &str = "no camera was found; connect one, or read a video with --input";
+
+#[derive(clap::Args)]
+pub struct SourceFlags {
+    /// The camera: its index, or part of its name [default: the first]
+    #[arg(long, value_name = "CAMERA", conflicts_with = "input")]
+    camera: Option<String>,
+    /// The resolution, such as 1280x720 [default: the nearest to 640x480]
+    #[arg(long, value_name = "WxH", conflicts_with = "input", value_parser = resolution)]
+    resolution: Option<[u32; 2]>,
+    /// Read an MJPEG stream from this file, or - for stdin, in place of a camera
+    #[arg(long, value_name = "FILE")]
+    input: Option<PathBuf>,
+}
+
+fn resolution(text: &str) -> Result<[u32; 2], String> {
+    let sides =
+        text.split_once(['x', 'X']).and_then(|(width, height)| Some([width.parse().ok()?, height.parse().ok()?]));
+    sides.ok_or_else(|| "expected a width and a height, such as 1280x720".into())
+}
+
+impl SourceFlags {
+    pub fn is_stream(&self) -> bool {
+        self.input.is_some()
+    }
+}
+
+pub enum Content {
+    Jpeg(Vec<u8>),
+    #[cfg_attr(not(feature = "camera"), expect(dead_code, reason = "only cameras give bare pixels"))]
+    Pixels(Raster<[u8; 3]>),
+}
+
+pub struct Frame {
+    /// Its place among all frames, from 0.
+    pub number: usize,
+    content: Content,
+}
+
+impl Frame {
+    fn photo(&self) -> Result<Photo, turnsight_segment::Error> {
+        match &self.content {
+            Content::Jpeg(bytes) => Photo::read(&bytes[..]),
+            Content::Pixels(pixels) => Ok(Photo::from_raster(pixels.clone())),
+        }
+    }
+
+    fn bytes(&self) -> usize {
+        match &self.content {
+            Content::Jpeg(bytes) => bytes.len(),
+            Content::Pixels(pixels) => 3 * pixels.cells().len(),
+        }
+    }
+
+    /// As a file that any viewer opens.
+    pub fn to_jpeg(&self) -> Vec<u8> {
+        match &self.content {
+            Content::Jpeg(bytes) => turnsight_segment::standalone_jpeg(bytes).into_owned(),
+            Content::Pixels(pixels) => {
+                let mut jpeg = Vec::new();
+                JpegEncoder::new_with_quality(&mut jpeg, 93)
+                    .encode_image(&image_of(pixels))
+                    .expect("a frame fits in a JPEG");
+                jpeg
+            }
+        }
+    }
+}

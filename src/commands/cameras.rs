@@ -1,0 +1,18 @@
+use anyhow::Result;
+use serde_json::json;
+
+use crate::camera::device;
+use crate::output::Output;
+
+pub fn run(output: &mut Output) -> Result<()> {
+    let cameras = device::list()?;
+    if cameras.is_empty() {
+        output.note(crate::camera::NO_CAMERA);
+    }
+    output.tried(!cameras.is_empty());
+    for (index, name) in cameras {
+        output.record(json!({"index": index, "name": name}))?;
+        output.text(format_args!("{index}: {name}"))?;
+    }
+    Ok(())
+}

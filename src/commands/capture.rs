@@ -1,0 +1,157 @@
+use std::fs::{self, File};
+use std::io::{ErrorKind, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::sync::mpsc;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, bail, ensure};
+use serde_json::json;
+use turnsight_recognize::{LearnOptions, Lesson, Model, Source, check_label};
+
+use super::learn::teach;
+use crate::camera::quality::{Gate, Look, Reel};
+use crate::camera::{Feed, Frame, SourceFlags};
+use crate::flags::{count, not_negative};
+use crate::output::{Output, counted, path_text};
+
+/// The seconds between views when nobody can press a key.
+const INTERVAL: f64 = 2.0;
+/// How long to wait for a usable frame before saying what is wrong with the frames.
+const PATIENCE: Duration = Duration::from_secs(3);
+
+#[derive(clap::Args)]
+#[command(after_help = "With a camera, each press of Enter takes a view, unless --interval is given.
+With --input, the views are spread evenly over the whole stream, unless --interval is given.
+
+Examples:
+  turnsight capture --label mug --views 8 --model things.model
+  turnsight capture --label mug --views 12 --interval 1.5 --camera 1 --resolution 1280x720
+  ffmpeg -i mug.mov -q:v 3 -f mjpeg - | turnsight capture --label mug --input - --model things.model")]
+pub struct Args {
+    /// What to call the object
+    #[arg(long)]
+    label: String,
+    /// How many views to take
+    #[arg(long, value_name = "N", default_value = "8", value_parser = count)]
+    views: usize,
+    /// Take a view every so many seconds
+    #[arg(long, value_name = "SECONDS", value_parser = not_negative)]
+    interval: Option<f64>,
+    /// The folder for the photos [default: one named after the label]
+    #[arg(long, value_name = "DIR")]
+    output: Option<PathBuf>,
+    /// Also learn the views into this model
+    #[arg(long, value_name = "FILE")]
+    model: Option<PathBuf>,
+    #[command(flatten)]
+    source: SourceFlags,
+}
+
+/// The photos saved so far.
+struct Album {
+    folder: PathBuf,
+    saved: Vec<PathBuf>,
+    number: usize,
+}
+
+impl Album {
+    /// Saves a frame under the first free number.
+    fn save(&mut self, frame: &Frame, output: &Output) -> Result<()> {
+        fs::create_dir_all(&self.folder).with_context(|| path_text(&self.folder))?;
+        loop {
+            self.number += 1;
+            let path = self.folder.join(format!("{:03}.jpg", self.number));
+            match File::create_new(&path) {
+                Err(error) if error.kind() == ErrorKind::AlreadyExists => continue,
+                made => made
+                    .and_then(|mut file| file.write_all(&frame.to_jpeg()).inspect_err(|_| drop(fs::remove_file(&path))))
+                    .with_context(|| path_text(&path))?,
+            }
+            self.saved.push(path.clone());
+            output.record(json!({ "path": path_text(&path) }))?;
+            return output.text(format_args!("saved {}", path.display()));
+        }
+    }
+}
+
+/// A label as one folder name.
+fn folder_for(label: &str) -> PathBuf {
+    let name = label.replace(['/', '\\', ':', '*', '?', '"', '<', '>', '|'], "_");
+    name.strip_prefix('.').map_or_else(|| name.clone(), |rest| format!("_{rest}")).into()
+}
+
+pub fn run(args: Args, output: &mut Output) -> Result<()> {
+    check_label(&args.label)?;
+    // Find a bad model before the views are taken.
+    args.model.as_deref().filter(|path| path.exists()).map(Model::open).transpose()?;
+    let mut album =
+        Album { folder: args.output.clone().unwrap_or_else(|| folder_for(&args.label)), saved: Vec::new(), number: 0 };
+    let mut feed = Feed::open(&args.source, args.interval.is_some())?;
+    let taken = if args.source.is_stream() && args.interval.is_none() {
+        spread(&mut feed, args.views, &mut album, output)
+    } else {
+        live(&mut feed, &args, &mut album, output)
+    };
+    let (interrupted, saved) = (feed.was_interrupted(), album.saved.len());
+    drop(feed);
+    if let Some(model) = args.model.as_deref().filter(|_| saved > 0) {
+        learn(model, &args.label, &album.saved, output)?;
+    }
+    let kept = format!("{} of {} kept in {}", counted(saved, "view"), args.views, album.folder.display());
+    match taken {
+        Err(error) if saved > 0 && !error.is::<crate::output::Closed>() => bail!("{error:#}; {kept}"),
+        Ok(()) if interrupted => output.note(format_args!("stopped; {kept}")),
+        Ok(()) => ensure!(saved == args.views, "the stream has too few sharp frames that differ; {kept}"),
+        Err(error) => return Err(error),
+    }
+    Ok(())
+}
+
+fn learn(model: &Path, label: &str, photos: &[PathBuf], output: &mut Output) -> Result<()> {
+    teach(model, &[Lesson::new(label, photos.iter().cloned().map(Source::File))], &LearnOptions::default(), output)
+}
+
+/// Reads the whole stream, and takes views evenly over it. If it breaks off, those from before count.
+fn spread(feed: &mut Feed, views: usize, album: &mut Album, output: &Output) -> Result<()> {
+    let mut reel = Reel::new(views);
+    let ended = loop {
+        match feed.next(output) {
+            Ok(Some((frame, photo))) => reel.add(frame, Look::of(&photo)),
+            other => break other.map(drop),
+        }
+    };
+    reel.choose().iter().try_for_each(|frame| album.save(frame, output))?;
+    ended
+}
+
+/// Takes the first usable frame after each key press or interval.
+fn live(feed: &mut Feed, args: &Args, album: &mut Album, output: &Output) -> Result<()> {
+    let by_key = args.interval.is_none() && std::io::stdin().is_terminal();
+    let (press, presses) = mpsc::channel();
+    if by_key {
+        output.note("Press Enter for each view, turning the object in between. Ctrl-C stops.");
+        std::thread::spawn(move || std::io::stdin().lines().map_while(Result::ok).try_for_each(|_| press.send(())));
+    }
+    let interval = Duration::from_secs_f64(args.interval.unwrap_or(INTERVAL));
+    let (mut gate, mut due) = (Gate::default(), (!by_key).then(Instant::now));
+    while album.saved.len() < args.views {
+        let Some((frame, photo)) = feed.next(output)? else { break };
+        due = due.or_else(|| presses.try_recv().ok().map(|()| Instant::now()));
+        let look = Look::of(&photo);
+        let objection = gate.objection(&look);
+        match (due.filter(|&due| due <= Instant::now()), objection) {
+            (None, _) => {}
+            (Some(_), None) => {
+                album.save(&frame, output)?;
+                gate.take(look);
+                due = (!by_key).then(|| Instant::now() + interval);
+            }
+            (Some(since), Some(objection)) if since.elapsed() > PATIENCE => {
+                output.note(format_args!("waiting: {objection}"));
+                due = Some(Instant::now());
+            }
+            (Some(_), Some(_)) => {}
+        }
+    }
+    Ok(())
+}

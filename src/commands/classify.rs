@@ -1,0 +1,99 @@
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+use serde_json::{Value, json};
+use turnsight_recognize::{Classification, Photo};
+
+use crate::batch::{Photos, process};
+use crate::flags::{Recognition, count};
+use crate::output::{Output, number, path_text};
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  turnsight classify new.jpg --model things.model
+  turnsight classify holiday/ --model things.model --csv > labels.csv
+  find . -name '*.jpg' | parallel --pipe -N 500 turnsight classify --files-from - --model things.model --json")]
+pub struct Args {
+    #[command(flatten)]
+    photos: Photos,
+    #[command(flatten)]
+    recognition: Recognition,
+    /// List this many candidates [default: 3 in JSON, none otherwise]
+    #[arg(long, value_name = "N", value_parser = count)]
+    top: Option<usize>,
+    /// Print CSV: path, label, confidence, and each candidate of --top with its distance
+    #[arg(long)]
+    csv: bool,
+}
+
+pub fn record(path: &Path, answer: &Classification) -> Value {
+    let candidates: Vec<Value> =
+        answer.candidates.iter().map(|one| json!({"label": one.label, "distance": number(one.distance)})).collect();
+    json!({
+        "path": path_text(path),
+        "label": answer.label,
+        "confidence": number(answer.confidence),
+        "candidates": candidates,
+        "box": answer.bounds,
+    })
+}
+
+pub fn verdict(answer: &Classification) -> String {
+    match (&answer.label, answer.candidates.first()) {
+        (Some(label), _) => format!("{label} ({:.2})", answer.confidence),
+        (None, Some(nearest)) => format!("unknown (nearest: {}, {:.2})", nearest.label, answer.confidence),
+        (None, None) => "unknown".into(),
+    }
+}
+
+/// Spreadsheets run a cell that starts like a formula. A leading apostrophe keeps it text.
+fn inert(text: &str) -> String {
+    let risky = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
+    format!("{}{text}", if risky { "'" } else { "" })
+}
+
+fn write_row(output: &Output, first: [String; 3], top: usize, candidate: impl Fn(usize) -> [String; 2]) -> Result<()> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    writer.write_record(first.into_iter().chain((0..top).flat_map(candidate)))?;
+    output.bytes(&writer.into_inner()?)
+}
+
+pub fn run(args: Args, output: &mut Output) -> Result<()> {
+    ensure!(!(args.csv && output.json), "choose one of --csv and --json");
+    let (model, mut options) = args.recognition.open()?;
+    options.top = args.top.unwrap_or(options.top);
+    let listed = args.top.unwrap_or(0).min(model.objects().len());
+    let photos = args.photos.list(output)?;
+    if args.csv {
+        let headings = ["path", "label", "confidence"].map(str::to_owned);
+        write_row(output, headings, listed, |rank| {
+            ["candidate", "distance"].map(|name| format!("{name}_{}", rank + 1))
+        })?;
+    }
+    let classify = |_, photo| Ok(model.classify(&photo, &options)?);
+    process(&photos, Photo::WORKING_SIDE, output, classify, |output, number, answer| {
+        let path = &photos[number];
+        output.tried(answer.label.is_some());
+        if args.csv {
+            let first = [
+                inert(&path_text(path)),
+                inert(answer.label.as_deref().unwrap_or("")),
+                format!("{:.4}", answer.confidence),
+            ];
+            let candidate = |rank| {
+                answer
+                    .candidates
+                    .get(rank)
+                    .map(|one: &turnsight_recognize::Candidate| [inert(&one.label), format!("{:.3}", one.distance)])
+            };
+            return write_row(output, first, listed, |rank| candidate(rank).unwrap_or_default());
+        }
+        output.record(record(path, &answer))?;
+        output.text(format_args!("{}: {}", path.display(), verdict(&answer)))?;
+        answer
+            .candidates
+            .iter()
+            .take(listed)
+            .try_for_each(|one| output.text(format_args!("  {:6.2}  {}", one.distance, one.label)))
+    })
+}

@@ -1,0 +1,20 @@
+use anyhow::Result;
+use clap::CommandFactory;
+
+use crate::cli::Cli;
+use crate::output::Output;
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  turnsight completions bash > ~/.local/share/bash-completion/completions/turnsight
+  turnsight completions fish > ~/.config/fish/completions/turnsight.fish")]
+pub struct Args {
+    /// The shell
+    shell: clap_complete::Shell,
+}
+
+pub fn run(args: Args, output: &mut Output) -> Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut Cli::command(), "turnsight", &mut script);
+    output.bytes(&script)
+}

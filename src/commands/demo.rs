@@ -1,0 +1,57 @@
+use anyhow::{Context, Result};
+use include_dir::{Dir, include_dir};
+use rayon::prelude::*;
+use turnsight_recognize::{LearnOptions, Lesson, Model, Options, Photo, Source, learn};
+
+use super::classify;
+use crate::output::{Output, path_text};
+
+static LEARN: Dir = include_dir!("$CARGO_MANIFEST_DIR/assets/learn");
+static TEST: Dir = include_dir!("$CARGO_MANIFEST_DIR/assets/test");
+static STRANGER: &[u8] = include_bytes!("../../assets/stranger.jpg");
+
+fn lessons(root: &Dir) -> Result<Vec<Lesson>> {
+    let lesson = |folder: &Dir| {
+        let views = folder.files().map(|file| Ok(Source::Photo(file.path().to_owned(), Photo::read(file.contents())?)));
+        Ok(Lesson::new(path_text(folder.path()), views.collect::<Result<Vec<_>>>()?))
+    };
+    root.dirs().map(lesson).collect()
+}
+
+pub fn run(output: &mut Output) -> Result<()> {
+    let folder = tempfile::tempdir().context("cannot make a temporary folder for the model")?;
+    let (path, learned) = (folder.path().join("demo.model"), lessons(&LEARN)?);
+    learn(&path, &learned, &LearnOptions::default(), &|| {})?;
+    let model = Model::open(&path)?;
+    let photos: usize = learned.iter().map(|lesson| lesson.views.len()).sum();
+    output.text(format_args!(
+        "Learned {} objects from {photos} rendered photos. Classifying the views in between:",
+        learned.len()
+    ))?;
+    output.text("")?;
+
+    let (mut rows, mut right, mut all) = (Vec::new(), 0, 0);
+    for lesson in lessons(&TEST)? {
+        let answer = |view: &Source| Ok(model.classify(&view.load()?, &Options::default())?);
+        let answers: Vec<_> = lesson.views.par_iter().map(answer).collect::<Result<_>>()?;
+        for (view, answer) in lesson.views.iter().zip(&answers) {
+            output.record(classify::record(view.path(), answer))?;
+        }
+        let hits = answers.iter().filter(|answer| answer.label.as_ref() == Some(&lesson.label)).count();
+        let least = answers.iter().map(|answer| answer.confidence).fold(1.0, f32::min);
+        rows.push([lesson.label, format!("{hits}/{}", answers.len()), format!("{least:.2}")]);
+        (right, all) = (right + hits, all + answers.len());
+    }
+    output.table(["object", "right", "lowest confidence"], rows)?;
+    output.tried(right > 0);
+
+    let stranger = model.classify(&Photo::read(STRANGER)?, &Options::default())?;
+    output.record(classify::record("stranger.jpg".as_ref(), &stranger))?;
+    output.text("")?;
+    output.text(format_args!("{right} of {all} right. The two towers differ only in the order of their colours."))?;
+    output.text(format_args!("An object that was never learned: {}", classify::verdict(&stranger)))?;
+    output.text("")?;
+    output.text("Next, with a folder of photos for each of your objects in photos/:")?;
+    output.text("  turnsight learn photos --model things.model")?;
+    output.text("  turnsight classify new.jpg --model things.model")
+}

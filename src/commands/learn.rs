@@ -1,0 +1,71 @@
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use serde_json::json;
+use turnsight_recognize::{Error, LearnOptions, LearnReport, Lesson, find_lessons, learn};
+
+use crate::flags::{SynthesisName, Treatment};
+use crate::output::{Output, counted};
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  turnsight learn photos/ --model things.model          photos/mug/, photos/keys/, ...
+  turnsight learn shots/ --label mug --model things.model
+  turnsight learn coil-100/ --model coil.model          obj7__45.png, obj8__0.png, ...")]
+pub struct Args {
+    /// A folder of photos is one object, named after it; a folder of folders is many
+    #[arg(value_name = "DIR", required = true)]
+    folders: Vec<PathBuf>,
+    /// The model file; it is made if it does not exist
+    #[arg(long, value_name = "FILE")]
+    model: PathBuf,
+    /// Learn all the photos as one object with this label
+    #[arg(long)]
+    label: Option<String>,
+    #[command(flatten)]
+    treatment: Treatment,
+    /// How an object's views are merged
+    #[arg(long, value_name = "METHOD", default_value = "incremental")]
+    synthesis: SynthesisName,
+}
+
+/// The objects in a folder. What cannot be listed is reported.
+pub fn lessons_in(folder: &Path, label: Option<&str>, output: &mut Output) -> Result<Vec<Lesson>> {
+    let (lessons, errors) = find_lessons(folder, label)?;
+    errors.into_iter().for_each(|error| output.error(error));
+    Ok(lessons)
+}
+
+pub fn run(args: Args, output: &mut Output) -> Result<()> {
+    let options = args.treatment.learn_options(args.synthesis)?;
+    let mut lessons = Vec::new();
+    for folder in &args.folders {
+        lessons.extend(lessons_in(folder, args.label.as_deref(), output)?);
+    }
+    teach(&args.model, &lessons, &options, output)
+}
+
+fn complain(report: &LearnReport, output: &mut Output) {
+    report.unreadable.iter().for_each(|(path, error)| output.error(format_args!("{}: {error}", path.display())));
+    report.warnings.iter().for_each(|warning| output.warn(warning));
+}
+
+/// Learns, and says what came of it.
+pub fn teach(model: &Path, lessons: &[Lesson], options: &LearnOptions, output: &mut Output) -> Result<()> {
+    let photos = lessons.iter().map(|lesson| lesson.views.len()).sum();
+    let learned = output.with_progress(photos, |_, bar| learn(model, lessons, options, &|| bar.inc(1)));
+    if let Ok(report) = &learned {
+        complain(report, output);
+    } else if let Err(Error::NothingLearned(_, report)) = &learned {
+        complain(report, output);
+    }
+    let report = learned?;
+    for (label, views) in &report.added {
+        output.text(format_args!("{label}: learned {}", counted(*views, "view")))?;
+        output.record(json!({"label": label, "added": views}))?;
+    }
+    if report.repeated > 0 {
+        output.note(format_args!("{} had been learned before", counted(report.repeated, "photo")));
+    }
+    Ok(())
+}

@@ -1,0 +1,128 @@
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use serde_json::json;
+use turnsight_recognize::{Model, merge, remove, rename};
+
+use crate::files::{Writer, has_extension};
+use crate::output::{Output, counted};
+use crate::pages::fdg;
+
+#[derive(clap::Args)]
+pub struct File {
+    /// The model file
+    #[arg(long, value_name = "FILE")]
+    model: PathBuf,
+}
+
+#[derive(clap::Subcommand)]
+#[command(after_help = "Examples:
+  turnsight model list --model things.model
+  turnsight model show mug --model things.model --output mug.html
+  turnsight model rename mug 'blue mug' --model things.model
+  turnsight model merge laptop.model lab.model --model all.model")]
+pub enum Command {
+    /// List the objects
+    List(File),
+    /// Draw an object's FDGs with their relations
+    Show {
+        /// The objects [default: all]
+        #[arg(value_name = "LABEL")]
+        labels: Vec<String>,
+        #[command(flatten)]
+        file: File,
+        /// Write a page (.html) or a Graphviz file (.dot) [default: Graphviz on stdout]
+        #[arg(long, value_name = "FILE")]
+        output: Option<PathBuf>,
+    },
+    /// Give an object another label
+    Rename {
+        /// Its label
+        old: String,
+        /// Its new label
+        new: String,
+        #[command(flatten)]
+        file: File,
+    },
+    /// Remove objects
+    Remove {
+        /// The objects
+        #[arg(value_name = "LABEL", required = true)]
+        labels: Vec<String>,
+        #[command(flatten)]
+        file: File,
+    },
+    /// Add the objects of other models to this one, which is made if it does not exist
+    Merge {
+        /// The other models
+        #[arg(value_name = "OTHER", required = true)]
+        others: Vec<PathBuf>,
+        #[command(flatten)]
+        file: File,
+    },
+}
+
+pub fn run(command: Command, output: &mut Output) -> Result<()> {
+    match command {
+        Command::List(file) => list(&Model::open(file.model)?, output),
+        Command::Show { labels, file, output: target } => {
+            show(&Model::open(file.model)?, labels, target.as_deref(), output)
+        }
+        Command::Rename { old, new, file } => {
+            rename(file.model, &old, &new)?;
+            output.record(json!({"old": old, "new": new}))?;
+            output.text(format_args!("renamed {old} to {new}"))
+        }
+        Command::Remove { labels, file } => {
+            remove(file.model, &labels)?;
+            output.record(json!({ "removed": labels }))?;
+            output.text(format_args!("removed {}", labels.join(", ")))
+        }
+        Command::Merge { others, file } => {
+            let added = merge(file.model, &others)?;
+            output.record(json!({ "added": added }))?;
+            output.text(format_args!("added {}", counted(added, "view")))
+        }
+    }
+}
+
+fn list(model: &Model, output: &Output) -> Result<()> {
+    let (objects, settings) = (model.objects(), model.settings());
+    objects
+        .iter()
+        .try_for_each(|one| output.record(json!({"label": one.label, "views": one.views, "vertices": one.vertices})))?;
+    output.table(
+        ["object", "views", "vertices"],
+        objects.iter().map(|one| [one.label.clone(), one.views.to_string(), one.vertices.to_string()]),
+    )?;
+    let calibrated = if settings.calibration.is_some() { ", calibrated" } else { "" };
+    output.text(format_args!("{}, preset {}{calibrated}", counted(objects.len(), "object"), settings.preset))
+}
+
+fn show(model: &Model, mut labels: Vec<String>, target: Option<&Path>, output: &Output) -> Result<()> {
+    if labels.is_empty() {
+        labels = model.objects().iter().map(|object| object.label.clone()).collect();
+    }
+    let objects: Vec<_> =
+        labels.iter().map(|label| Ok((label.as_str(), model.graphs(label)?))).collect::<Result<_>>()?;
+    for (label, graph) in objects.iter().flat_map(|&(label, graphs)| graphs.iter().map(move |graph| (label, graph))) {
+        let counts = graph.relation_counts();
+        output.record(json!({
+            "label": label,
+            "views": graph.views(),
+            "vertices": graph.order(),
+            "arcs": graph.arcs().len(),
+            "antagonisms": counts.antagonisms,
+            "occurrences": counts.occurrences,
+            "existences": counts.existences,
+        }))?;
+    }
+    match target {
+        Some(path) => {
+            let text = if has_extension(path, &["dot", "gv"]) { fdg::dot(&objects) } else { fdg::page(&objects) };
+            Writer::sparing([""; 0]).write(path, text.as_bytes())
+        }
+        None if output.json => Ok(()),
+        None => output.bytes(fdg::dot(&objects).as_bytes()),
+    }
+}

@@ -1,0 +1,117 @@
+//! Pictures of regions, graphs and boxes.
+
+use font8x8::{BASIC_FONTS, LATIN_FONTS, UnicodeFonts};
+use image::imageops::{FilterType, resize};
+use image::{DynamicImage, ImageFormat, Rgb, RgbImage};
+use imageproc::drawing::{
+    draw_antialiased_line_segment_mut, draw_filled_circle_mut, draw_filled_rect_mut, draw_hollow_rect_mut,
+};
+use imageproc::pixelops::interpolate;
+use imageproc::rect::Rect;
+use turnsight_recognize::{Analysis, Detection, Photo, Raster};
+
+const BLACK: Rgb<u8> = Rgb([20, 20, 20]);
+const WHITE: Rgb<u8> = Rgb([255, 255, 255]);
+const BACKDROP: Rgb<u8> = Rgb([232, 232, 236]);
+const BOX: Rgb<u8> = Rgb([255, 214, 10]);
+
+pub fn image_of(pixels: &Raster<[u8; 3]>) -> RgbImage {
+    RgbImage::from_fn(pixels.width() as u32, pixels.height() as u32, |x, y| Rgb(pixels[(x as usize, y as usize)]))
+}
+
+pub fn encode(image: impl Into<DynamicImage>, format: ImageFormat) -> Vec<u8> {
+    let mut bytes = std::io::Cursor::new(Vec::new());
+    image.into().write_to(&mut bytes, format).expect("pixels in memory can be encoded");
+    bytes.into_inner()
+}
+
+/// The object alone.
+pub fn cut_out(analysis: &Analysis) -> RgbImage {
+    let mut image = image_of(&analysis.pixels);
+    image
+        .pixels_mut()
+        .zip(analysis.mask.cells())
+        .filter(|(_, inside)| !**inside)
+        .for_each(|(pixel, _)| *pixel = BACKDROP);
+    image
+}
+
+/// Each region in its mean colour, with a dot for its vertex and a line to each neighbour.
+pub fn regions(analysis: &Analysis) -> RgbImage {
+    let (labels, regions) = (&analysis.segmentation.labels, &analysis.segmentation.regions);
+    let zoom = (560 / labels.width().max(labels.height())).max(2);
+    let label = |x: u32, y: u32| usize::from(labels[(x as usize / zoom, y as usize / zoom)]);
+    let mut image = RgbImage::from_fn((labels.width() * zoom) as u32, (labels.height() * zoom) as u32, |x, y| {
+        let own = label(x, y);
+        let on_border = own != label(x.saturating_sub(1), y) || own != label(x, y.saturating_sub(1));
+        if on_border {
+            BLACK
+        } else {
+            own.checked_sub(1).map_or(BACKDROP, |region| Rgb(regions[region].colour().map(|value| value as u8)))
+        }
+    });
+    let centre = |region: usize| regions[region].centre().map(|value| (value * zoom as f32) as i32).into();
+    for (offsets, colour) in
+        [(&[(-1, -1), (2, 2), (-1, 2), (2, -1)], BLACK), (&[(0, 0), (1, 0), (0, 1), (1, 1)], WHITE)]
+    {
+        for border in &analysis.segmentation.borders {
+            let [a, b]: [(i32, i32); 2] = border.between.map(centre);
+            for (dx, dy) in offsets {
+                draw_antialiased_line_segment_mut(
+                    &mut image,
+                    (a.0 + dx, a.1 + dy),
+                    (b.0 + dx, b.1 + dy),
+                    colour,
+                    interpolate,
+                );
+            }
+        }
+    }
+    for region in 0..regions.len() {
+        draw_filled_circle_mut(&mut image, centre(region), 8, BLACK);
+        draw_filled_circle_mut(&mut image, centre(region), 6, WHITE);
+    }
+    image
+}
+
+/// Each of `count` labels in the mean colour of its pixels.
+pub fn mean_colours(pixels: &Raster<[u8; 3]>, labels: &Raster<u32>, count: usize) -> RgbImage {
+    let mut sums = vec![([0u64; 3], 0); count];
+    for (pixel, &label) in pixels.cells().iter().zip(labels.cells()) {
+        let (sum, count) = &mut sums[label as usize];
+        (*sum, *count) = ([0, 1, 2].map(|channel| sum[channel] + u64::from(pixel[channel])), *count + 1);
+    }
+    image_of(&labels.map(|&label| sums[label as usize].0.map(|sum| (sum / sums[label as usize].1) as u8)))
+}
+
+/// The photo, at its working size, with a labelled box around each object.
+pub fn boxes(photo: &Photo, detections: &[Detection]) -> RgbImage {
+    let mut image = image_of(photo.pixels());
+    let zoom = 800 / image.width().max(image.height());
+    if zoom > 1 {
+        image = resize(&image, zoom * image.width(), zoom * image.height(), FilterType::Triangle);
+    }
+    let scale = image.width() as f32 / photo.size()[0] as f32;
+    for detection in detections {
+        let [left, top, right, bottom] = detection.bounds.map(|value| (value as f32 * scale) as i32);
+        for inset in 0..3 {
+            let [width, height] = [right - left, bottom - top].map(|side| (side - 2 * inset).max(1) as u32);
+            draw_hollow_rect_mut(&mut image, Rect::at(left + inset, top + inset).of_size(width, height), BOX);
+        }
+        caption(&mut image, &format!("{} {:.2}", detection.label, detection.confidence), left, (top - 20).max(0));
+    }
+    image
+}
+
+/// Text in a font of 8 by 8 dots, which has Latin letters only.
+fn caption(image: &mut RgbImage, text: &str, left: i32, top: i32) {
+    let width = 16 * text.chars().count() as i32 + 4;
+    let left = left.min(image.width() as i32 - width).max(0);
+    draw_filled_rect_mut(image, Rect::at(left, top).of_size(width as u32, 20), BOX);
+    for (letter, place) in text.chars().zip(0..) {
+        let rows = BASIC_FONTS.get(letter).or(LATIN_FONTS.get(letter)).or(BASIC_FONTS.get('?')).unwrap_or_default();
+        for (x, y) in (0..64).map(|dot| (dot % 8, dot / 8)).filter(|&(x, y)| rows[y as usize] >> x & 1 == 1) {
+            draw_filled_rect_mut(image, Rect::at(left + 2 + 16 * place + 2 * x, top + 2 + 2 * y).of_size(2, 2), BLACK);
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! Flags that several commands share.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, bail};
+use clap::ValueEnum;
+use turnsight_fdg::{Initialisation, Pruning};
+use turnsight_recognize::{Calibration, LearnOptions, Model, Options, Preset, Settings, Synthesis};
+
+use crate::files::read_small;
+
+pub fn fraction(text: &str) -> Result<f64, String> {
+    text.parse().ok().filter(|value| (0.0..=1.0).contains(value)).ok_or_else(|| "expected a number from 0 to 1".into())
+}
+
+pub fn not_negative(text: &str) -> Result<f64, String> {
+    text.parse()
+        .ok()
+        .filter(|value| (0.0..=1e9).contains(value))
+        .ok_or_else(|| "expected a number from 0 to 1000000000".into())
+}
+
+pub fn count(text: &str) -> Result<usize, String> {
+    text.parse().ok().filter(|&value| value > 0).ok_or_else(|| "expected a whole number, 1 or more".into())
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum SearchMethod {
+    /// Branch and bound over all vertex matches
+    Exact,
+    /// Only over matches whose expanded vertices are within the threshold (default 0.8; 1 keeps all)
+    Expanded,
+    /// Only over matches whose probability after relaxation reaches the threshold (default 0.005; 0 keeps all)
+    Relaxation,
+}
+
+/// A model, and how to answer with it.
+#[derive(clap::Args)]
+pub struct Recognition {
+    /// The model file
+    #[arg(long, value_name = "FILE")]
+    pub model: PathBuf,
+    /// Answer "unknown" below this confidence, 0 to 1 [default: 0.5]
+    #[arg(long, value_name = "C", value_parser = fraction)]
+    min_confidence: Option<f64>,
+    /// How to search for the labelling of the regions
+    #[arg(long, value_name = "METHOD", default_value = "exact")]
+    search: SearchMethod,
+    /// The threshold of --search expanded or relaxation, 0 to 1
+    #[arg(long, value_name = "T", visible_alias = "tau", value_parser = fraction)]
+    threshold: Option<f64>,
+}
+
+impl Recognition {
+    pub fn open(&self) -> Result<(Model, Options)> {
+        let mut options = Options::default();
+        options.min_confidence = self.min_confidence.map_or(options.min_confidence, |least| least as f32);
+        options.pruning = match (self.search, self.threshold) {
+            (SearchMethod::Exact, None) => Pruning::None,
+            (SearchMethod::Exact, Some(_)) => {
+                bail!("--threshold belongs to --search expanded or relaxation; for \"unknown\", use --min-confidence")
+            }
+            (SearchMethod::Expanded, tau) => Pruning::Expanded(tau.unwrap_or(0.8)),
+            (SearchMethod::Relaxation, least) => {
+                Pruning::Relaxation(Initialisation::ExpandedVertices, least.unwrap_or(0.005))
+            }
+        };
+        let model = Model::open(&self.model)?;
+        if model.objects().is_empty() {
+            bail!("{}: the model has no objects; add some with `turnsight learn`", self.model.display());
+        }
+        Ok((model, options))
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum PresetName {
+    /// Colour, texture, shape and patches
+    Standard,
+    /// Hue alone, as in the thesis
+    Thesis,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum SynthesisName {
+    /// One after the other, in the order given
+    Incremental,
+    /// The closest first, by single linkage
+    Single,
+    /// The closest first, by complete linkage
+    Complete,
+}
+
+/// How photos become graphs.
+#[derive(clap::Args)]
+pub struct Treatment {
+    /// Which attributes to use [default: an existing model's, or standard]
+    #[arg(long, value_name = "NAME")]
+    preset: Option<PresetName>,
+    /// Thresholds from `turnsight calibrate`
+    #[arg(long, value_name = "FILE")]
+    calibration: Option<PathBuf>,
+}
+
+impl Treatment {
+    fn preset(&self) -> Option<Preset> {
+        self.preset.map(|name| match name {
+            PresetName::Standard => Preset::Standard,
+            PresetName::Thesis => Preset::Thesis,
+        })
+    }
+
+    fn calibration(&self) -> Result<Option<Calibration>> {
+        let read = |path: &PathBuf| Ok::<_, anyhow::Error>(turnsight_calibration::from_toml(&read_small(path, 1)?)?);
+        self.calibration.as_ref().map(|path| read(path).with_context(|| path.display().to_string())).transpose()
+    }
+
+    pub fn settings(&self) -> Result<Settings> {
+        Ok(Settings::new(self.preset().unwrap_or_default(), self.calibration()?))
+    }
+
+    pub fn learn_options(&self, synthesis: SynthesisName) -> Result<LearnOptions> {
+        let mut options = LearnOptions::default();
+        (options.preset, options.calibration) = (self.preset(), self.calibration()?);
+        options.synthesis = match synthesis {
+            SynthesisName::Incremental => Synthesis::Incremental,
+            SynthesisName::Single => Synthesis::Single,
+            SynthesisName::Complete => Synthesis::Complete,
+        };
+        Ok(options)
+    }
+}

@@ -1,0 +1,130 @@
+//! Results to stdout, everything else to stderr, and the exit code that follows from them.
+
+use std::fmt::{self, Display};
+use std::io::{self, ErrorKind, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use serde_json::Value;
+
+/// Whoever was reading the results has stopped, as `head` does. That is no failure.
+#[derive(Debug)]
+pub struct Closed;
+
+impl Display for Closed {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("the output was closed")
+    }
+}
+
+impl std::error::Error for Closed {}
+
+pub struct Output {
+    pub json: bool,
+    failed: bool,
+    /// Whether anything was recognised, for a command that tried.
+    recognised: Option<bool>,
+    bar: ProgressBar,
+}
+
+/// Text with its control characters written out, so that a file name cannot steer the terminal or split a line.
+pub fn printable(text: impl Display) -> String {
+    let mut plain = String::new();
+    for letter in text.to_string().chars() {
+        if letter.is_control() { plain.extend(letter.escape_default()) } else { plain.push(letter) }
+    }
+    plain
+}
+
+pub fn path_text(path: &Path) -> String {
+    path.to_string_lossy().into_owned()
+}
+
+/// A number for JSON, without the digits that widening it would invent.
+pub fn number(value: f32) -> Value {
+    value.to_string().parse::<f64>().map_or(Value::Null, Value::from)
+}
+
+/// "1 view", "2 views".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+impl Output {
+    pub fn new(json: bool) -> Self {
+        Self { json, failed: false, recognised: None, bar: ProgressBar::hidden() }
+    }
+
+    pub fn bytes(&self, bytes: &[u8]) -> Result<()> {
+        let mut stdout = io::stdout().lock();
+        match self.bar.suspend(|| stdout.write_all(bytes).and_then(|()| stdout.flush())) {
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => Err(Closed.into()),
+            written => written.context("cannot write the results"),
+        }
+    }
+
+    /// A line for people; nothing with `--json`.
+    pub fn text(&self, line: impl Display) -> Result<()> {
+        if self.json { Ok(()) } else { self.bytes(format!("{}\n", printable(line)).as_bytes()) }
+    }
+
+    /// A line for programs; nothing without `--json`.
+    pub fn record(&self, value: Value) -> Result<()> {
+        if self.json { self.bytes(format!("{value}\n").as_bytes()) } else { Ok(()) }
+    }
+
+    /// Columns for people: the first is flush left, and the others flush right.
+    pub fn table<const N: usize>(
+        &self,
+        headings: [&str; N],
+        rows: impl IntoIterator<Item = [String; N]>,
+    ) -> Result<()> {
+        let rows: Vec<[String; N]> = std::iter::once(headings.map(str::to_owned)).chain(rows).collect();
+        let widths: [usize; N] =
+            std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
+        let padded = |cell: &str, width: usize, first: bool| {
+            let padding = " ".repeat(width - cell.chars().count());
+            if first { format!("{cell}{padding}") } else { format!("  {padding}{cell}") }
+        };
+        rows.iter().try_for_each(|row| {
+            self.text((0..N).map(|column| padded(&row[column], widths[column], column == 0)).collect::<String>())
+        })
+    }
+
+    pub fn note(&self, message: impl Display) {
+        // With stderr closed there is nobody left to tell.
+        let _ = self.bar.suspend(|| writeln!(io::stderr(), "{}", printable(message)));
+    }
+
+    pub fn warn(&self, message: impl Display) {
+        self.note(format_args!("warning: {message}"));
+    }
+
+    /// Reports an error that does not stop the command, but sets its exit code.
+    pub fn error(&mut self, message: impl Display) {
+        self.failed = true;
+        self.note(format_args!("error: {message}"));
+    }
+
+    pub fn tried(&mut self, recognised: bool) {
+        self.recognised = Some(recognised || self.recognised == Some(true));
+    }
+
+    /// Runs `work` under a progress bar, which shows only on a terminal.
+    pub fn with_progress<T>(&mut self, photos: usize, work: impl FnOnce(&mut Self, &ProgressBar) -> T) -> T {
+        let style =
+            ProgressStyle::with_template("{wide_bar} {pos}/{len} photos, {eta} left").expect("the template is valid");
+        let bar = if photos > 16 { ProgressBar::new(photos as u64) } else { ProgressBar::hidden() };
+        let bar = bar.with_style(style).with_finish(ProgressFinish::AndClear);
+        self.bar = bar.clone();
+        let result = work(self, &bar);
+        self.bar = ProgressBar::hidden();
+        result
+    }
+
+    pub fn exit_code(&self) -> ExitCode {
+        ExitCode::from(if self.failed { 2 } else { u8::from(self.recognised == Some(false)) })
+    }
+}
