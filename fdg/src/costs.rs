@@ -93,13 +93,15 @@ impl Default for Costs {
 
 impl Costs {
     /// The cost, 0 to 1, of an outcome with this probability (eq. 76).
+    #[inline]
     pub(crate) fn of_probability(&self, probability: f64) -> f64 {
         if probability > self.floor { (probability.ln() / self.floor.ln()).max(0.0) } else { 1.0 }
     }
 
-    /// The weighted cost of a state of two elements that has this joint probability (eq. 91-102).
-    pub(crate) fn of_joint(&self, weight: f64, probability: f64) -> f64 {
-        let cost = if self.joint_probabilities { 1.0 - probability } else { f64::from(probability == 0.0) };
+    /// The weighted cost of a state of two elements that was seen in `seen` of `views` views (eq. 91-102).
+    #[inline]
+    pub(crate) fn of_joint(&self, weight: f64, seen: usize, views: usize) -> f64 {
+        let cost = if self.joint_probabilities { 1.0 - seen as f64 / views as f64 } else { f64::from(seen == 0) };
         if cost > 0.0 { weight * cost } else { 0.0 }
     }
 }

@@ -3,7 +3,7 @@
 use turnsight_graphs::AttributedGraph;
 use turnsight_graphs::labelling::Problem;
 
-use crate::{Costs, Densities, Fdg, Joint, Terms, ViewSet};
+use crate::{Costs, Densities, Fdg, Terms, ViewSet};
 
 /// An arc of the FDG, seen from one of its ends.
 #[derive(Clone, Copy)]
@@ -131,18 +131,18 @@ impl<'a, V, A, D: Densities<V, A>> Comparison<'a, V, A, D> {
                 None => {}
             }
         }
-        let sum = |weight: f64, firsts: &[&ViewSet], seconds: Option<&[&ViewSet]>, state: fn(Joint) -> f64| {
+        let sum = |weight: f64, firsts: &[&ViewSet], seconds: Option<&[&ViewSet]>, state: fn([usize; 4]) -> usize| {
             let mut total = 0.0;
             for (index, first) in firsts.iter().enumerate().filter(|_| weight > 0.0) {
                 for second in seconds.unwrap_or(&firsts[..index]) {
-                    total += self.costs.of_joint(weight, state(Joint::of(first, second, self.fdg.views)));
+                    total += self.costs.of_joint(weight, state(first.split(second, self.fdg.views)), self.fdg.views);
                 }
             }
             total
         };
-        sum(weights[0], &present, None, |joint| joint.both)
-            + sum(weights[1], &present, Some(&absent), |joint| joint.first_only)
-            + sum(weights[2], &absent, None, |joint| joint.neither)
+        sum(weights[0], &present, None, |[both, ..]| both)
+            + sum(weights[1], &present, Some(&absent), |[_, first_only, ..]| first_only)
+            + sum(weights[2], &absent, None, |[.., neither]| neither)
     }
 
     fn keeps_cyclic_order(&self, labels: &[Option<usize>]) -> bool {
@@ -190,8 +190,7 @@ fn antagonism_table<V, A>(fdg: &Fdg<V, A>, costs: &Costs) -> Vec<f64> {
     if weight == 0.0 {
         return Vec::new();
     }
-    let by_count: Vec<f64> =
-        (0..=fdg.views).map(|both| costs.of_joint(weight, both as f64 / fdg.views as f64)).collect();
+    let by_count: Vec<f64> = (0..=fdg.views).map(|both| costs.of_joint(weight, both, fdg.views)).collect();
     let mut table = vec![0.0; order * order];
     let seen: Vec<_> =
         fdg.vertices.iter().map(|vertex| vertex.views()).enumerate().filter(|v| !v.1.is_empty()).collect();

@@ -18,14 +18,9 @@ pub struct Joint {
 
 impl Joint {
     pub(crate) fn of(first: &ViewSet, second: &ViewSet, views: usize) -> Self {
-        let (both, first, second) = (first.shared(second), first.len(), second.len());
-        let share = |count: usize| count as f64 / views.max(1) as f64;
-        Self {
-            both: share(both),
-            first_only: share(first - both),
-            second_only: share(second - both),
-            neither: share(views + both - first - second),
-        }
+        let [both, first_only, second_only, neither] =
+            first.split(second, views).map(|count| count as f64 / views.max(1) as f64);
+        Self { both, first_only, second_only, neither }
     }
 
     /// The Boolean relations: which of the probabilities are zero (eq. 39-44).

@@ -10,9 +10,9 @@ use turnsight_segment::{Photo, Pyramid};
 use crate::manage::check_label;
 use crate::matching::evidence::confidence;
 use crate::matching::isolated;
-use crate::object::Study;
 use crate::picture::{Digest, Picture, digest};
 use crate::store::{Database, Draft};
+use crate::synthesis::Study;
 use crate::{Calibration, Error, Model, Options, Preset, Settings, Synthesis};
 
 /// Objects are learned side by side in batches of about this many photos, which bounds the memory.

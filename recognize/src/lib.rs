@@ -46,6 +46,7 @@ mod scene;
 mod settings;
 mod store;
 mod survey;
+mod synthesis;
 
 pub use analysis::{Analysis, NearestViews};
 pub use answer::{Candidate, Classification, Detection, Options};
@@ -57,6 +58,6 @@ pub use learn::{LearnOptions, LearnReport, Lesson, Source, Warning, learn};
 pub use manage::{check_label, merge, remove, rename};
 pub use matching::evidence::Term;
 pub use model::{Model, ObjectInfo};
-pub use object::Synthesis;
 pub use settings::{Calibration, Preset, Settings};
+pub use synthesis::Synthesis;
 pub use turnsight_segment::{Photo, Raster};

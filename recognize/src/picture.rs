@@ -1,6 +1,6 @@
 //! The small picture that a model keeps of each view. Everything else in a model is derived from these.
 
-use image::codecs::png::PngEncoder;
+use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{ExtendedColorType, ImageEncoder, ImageFormat, ImageReader};
 use sha2::{Digest as _, Sha256};
 use turnsight_segment::{Backdrop, Photo, Pyramid, Raster, Rgb, Silhouette};
@@ -77,7 +77,7 @@ impl Picture {
         let rgba: Vec<u8> =
             cells.flat_map(|(&[red, green, blue], &inside)| [red, green, blue, 255 * u8::from(inside)]).collect();
         let mut png = Vec::new();
-        PngEncoder::new(&mut png)
+        PngEncoder::new_with_quality(&mut png, CompressionType::Level(3), FilterType::Adaptive)
             .write_image(&rgba, self.pixels.width() as u32, self.pixels.height() as u32, ExtendedColorType::Rgba8)
             .expect("writing to memory cannot fail");
         png

@@ -91,7 +91,9 @@ impl Backdrop {
         }
         let solid = dilate(&erode(&foreground, 1), 2);
         let objects = Silhouette::split(&combine(&foreground, &solid, |a, b| a & b), step as f32);
-        Self { objects, plain: 10 * even.min(reached) > 6 * frame.len(), surfaces: surfaces.len() }
+        // One surface in all four corners is a backdrop even when the object crowds the frame.
+        let enough = if surfaces.len() == 1 { 4 } else { 6 };
+        Self { objects, plain: 10 * even.min(reached) > enough * frame.len(), surfaces: surfaces.len() }
     }
 }
 
@@ -191,7 +193,7 @@ fn quantile(values: impl Iterator<Item = f32>, share: f32) -> f32 {
 }
 
 impl Surface {
-    /// The surfaces at the four corners, and the commonest one. An object may touch the frame, but rarely
+    /// The surfaces at the four corners and, if those differ, any large one between. An object may touch the frame, but rarely
     /// covers a corner.
     fn along(planes: &Planes, frame: &[(usize, usize)]) -> Vec<Self> {
         let (width, height) = (planes.light.width(), planes.light.height());
@@ -200,18 +202,16 @@ impl Surface {
         };
         let corner = |place: usize| {
             let near: Vec<_> = (0..7).map(|step| frame[(place + 3 * frame.len() + step - 3) % frame.len()]).collect();
-            (median(&near), 4)
+            median(&near)
         };
-        let seeds = [
-            (median(frame), frame.len() / 3),
-            corner(0),
-            corner(width),
-            corner(width + height),
-            corner(2 * width + height),
-        ];
+        let corners = [0, width, width + height, 2 * width + height].map(corner);
         let mut rest = frame.to_vec();
         let mut surfaces: Vec<Self> =
-            seeds.into_iter().filter_map(|(seed, least)| Self::claim(planes, &mut rest, seed, least)).collect();
+            corners.into_iter().filter_map(|seed| Self::claim(planes, &mut rest, seed, 4)).collect();
+        if surfaces.len() != 1 && !rest.is_empty() {
+            let commonest = median(&rest);
+            surfaces.extend(Self::claim(planes, &mut rest, commonest, frame.len() / 3));
+        }
         // A coloured cloth is lighter where it lies than where it hangs, and may be so away from the corners.
         for _ in 0..2 {
             let tinted = |&cell: &(usize, usize)| surfaces.iter().any(|surface| surface.shares_hue(planes.at(cell)));

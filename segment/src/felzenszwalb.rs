@@ -5,7 +5,7 @@ use multiversion::multiversion;
 use crate::{Raster, Rgb, blur};
 
 /// Weights are whole numbers of this many steps per colour level, so that a counting sort orders them.
-pub(crate) const STEPS: f32 = 32.0;
+const STEPS: f32 = 8.0;
 /// The weight of an edge that does not exist.
 pub(crate) const NO_EDGE: u16 = u16::MAX;
 
@@ -50,7 +50,7 @@ fn weigh(planes: &[Raster<f32>; 3], offset: usize, weights: &mut [u16]) {
 }
 
 impl Edges {
-    /// Weighs edges by the Euclidean distance over three planes, which must stay under 2,000.
+    /// Weighs edges by the Euclidean distance over three planes, which must stay under 8,000.
     pub fn new(planes: &[Raster<f32>; 3], directions: &[(isize, usize)]) -> Self {
         let (width, pixels) = (planes[0].width(), planes[0].cells().len());
         let offsets: Vec<usize> = directions.iter().map(|&(dx, dy)| (dy * width).wrapping_add_signed(dx)).collect();

@@ -17,10 +17,23 @@ fn squared_distance(a: &[u8], b: &[u8]) -> u32 {
     a.iter().zip(b).fold(0u32, |sum, (&a, &b)| sum.wrapping_add((i32::from(i16::from(a) - i16::from(b))).pow(2) as u32))
 }
 
+#[multiversion(targets("x86_64+avx+avx2"))]
+fn root_mean_square(a: &[u8], b: &[u8], result: &mut [u8]) {
+    for ((result, &a), &b) in result.iter_mut().zip(a).zip(b) {
+        *result = rounded_root(0.5 * (f32::from(a).powi(2) + f32::from(b).powi(2)));
+    }
+}
+
+/// Adding 2^23 leaves the rounded value in the low bits, which vectorises where a cast does not.
+#[inline(always)]
+fn rounded_root(square: f32) -> u8 {
+    (square.sqrt() + 8_388_608.0).to_bits() as u8
+}
+
 impl Histogram {
     fn from_counts(counts: &[f32]) -> Self {
         let scale = 255.0 * 255.0 / counts.iter().sum::<f32>().max(1e-6);
-        Self(counts.iter().map(|count| ((count * scale).sqrt() + 8_388_608.0).to_bits() as u8).collect())
+        Self(counts.iter().map(|count| rounded_root(count * scale)).collect())
     }
 
     /// Counts points of the unit cube in a grid of bins, each point shared among the eight bins around it.
@@ -61,6 +74,13 @@ impl Histogram {
             counts.iter_mut().zip(&part.0).for_each(|(count, &root)| *count += f32::from(root).powi(2));
         }
         Self::from_counts(&counts)
+    }
+
+    /// The distance to the mean of two others.
+    pub fn distance_to_mean(&self, a: &Self, b: &Self) -> f32 {
+        let mut mean = vec![0; a.0.len()];
+        root_mean_square(&a.0, &b.0, &mut mean);
+        self.distance(&Self(mean))
     }
 
     /// The Hellinger distance: 0 for the same distribution, 1 for two that share nothing.

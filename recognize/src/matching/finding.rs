@@ -80,8 +80,7 @@ impl Finding {
     /// Compares the distributions of colour and texture, and the outline. `colours` are the subject's.
     pub fn compare_wholes(&mut self, object: &Object, subject: &Description, colours: &Histogram) {
         let (view, pooled) = (&object.views[self.view], object.pooled());
-        let nearest = |distance: &dyn Fn(&View) -> f32| object.views.iter().map(distance).fold(1.0, f32::min);
-        let unchanged = [nearest(&|view| view.colours().distance(colours)), pooled.colours.distance(colours)];
+        let unchanged = [object.distance(colours, View::colours), pooled.colours.distance(colours)];
         let surprise = 0.02 * self.light.surprise();
         // Where the light as it was already fits better than any other could, no other is tried.
         let relit = match unchanged[0] > RELIGHTING[0] + surprise + ALIKE {
@@ -95,7 +94,7 @@ impl Finding {
         let evidence = &mut self.evidence;
         evidence[Measure::Colours] = unchanged[0].min(relit + RELIGHTING[0]);
         evidence[Measure::PooledColours] = unchanged[1].min(relit + RELIGHTING[1]);
-        evidence[Measure::Texture] = nearest(&|view| view.texture.distance(&subject.texture));
+        evidence[Measure::Texture] = object.distance(&subject.texture, |view| &view.texture);
         evidence[Measure::PooledTexture] = pooled.texture.distance(&subject.texture);
         evidence[Measure::Unexplained] =
             1.0 - subject.surface.share_on(&view.surface, &self.pose.inverse().after(&subject.cut.pose()));

@@ -3,7 +3,6 @@
 mod descriptor;
 mod detect;
 
-use serde::{Deserialize, Serialize};
 use turnsight_segment::{Pyramid, Raster};
 
 use crate::pose::{Frame, Pose};
@@ -23,13 +22,15 @@ const MOST_PER_SCENE: usize = 1_200;
 
 pub(crate) type Descriptor = [u8; 128];
 /// The Euclidean length of every descriptor.
-pub(crate) const LENGTH: f32 = 512.0;
+const LENGTH: f32 = 512.0;
+/// The sum of absolute differences between two descriptors that are that length apart.
+pub(crate) const FAR: f32 = 8.0 * LENGTH;
 
 /// A local frame, and a description of what is around it that ignores the light.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Patch {
     pub frame: Frame,
-    #[serde(with = "serde_bytes")]
+
     pub descriptor: Descriptor,
 }
 

@@ -11,14 +11,10 @@ const LEAF: usize = 64;
 /// Centres are found from at most this many of a node's vectors.
 const SAMPLE: usize = 512;
 
+/// The sum of absolute differences, for which processors have an instruction.
 #[inline(always)]
-pub(crate) fn squared_distance<const N: usize>(a: &[u8; N], b: &[u8; N]) -> u32 {
-    let mut sum = 0i32;
-    for index in 0..N {
-        let difference = i32::from(i16::from(a[index]) - i16::from(b[index]));
-        sum = sum.wrapping_add(difference * difference);
-    }
-    sum as u32
+pub(crate) fn difference<const N: usize>(a: &[u8; N], b: &[u8; N]) -> u32 {
+    a.iter().zip(b).fold(0u32, |sum, (&a, &b)| sum.wrapping_add((i32::from(a) - i32::from(b)).unsigned_abs()))
 }
 
 struct Node<const N: usize> {
@@ -37,7 +33,7 @@ pub(crate) struct Index<const N: usize, T> {
 fn nearest_centre<const N: usize>(centres: &[[u8; N]], vector: &[u8; N]) -> usize {
     let mut best = (u32::MAX, 0);
     for (index, centre) in centres.iter().enumerate() {
-        best = best.min((squared_distance(centre, vector), index));
+        best = best.min((difference(centre, vector), index));
     }
     best.1
 }
@@ -96,7 +92,12 @@ impl<const N: usize, T> Index<N, T> {
         Self { entries, root }
     }
 
-    /// The `count` nearest of about `checks` vectors looked at, nearest first, with their squared distances.
+    /// The vectors and their values, in the tree's order.
+    pub fn entries(&self) -> &[([u8; N], T)] {
+        &self.entries
+    }
+
+    /// The `count` nearest of about `checks` vectors looked at, nearest first, with their differences.
     pub fn nearest(
         &self,
         query: &[u8; N],
@@ -117,13 +118,13 @@ fn search<const N: usize, T>(index: &Index<N, T>, query: &[u8; N], count: usize,
     while let Some(Reverse((_, number))) = queue.pop().filter(|_| checked < checks) {
         let node = nodes[number as usize];
         for child in &node.children {
-            queue.push(Reverse((squared_distance(&child.centre, query), nodes.len() as u32)));
+            queue.push(Reverse((difference(&child.centre, query), nodes.len() as u32)));
             nodes.push(child);
         }
         if node.children.is_empty() {
             checked += node.entries.len();
             for (entry, number) in index.entries[node.entries.clone()].iter().zip(node.entries.clone()) {
-                let distance = squared_distance(&entry.0, query);
+                let distance = difference(&entry.0, query);
                 if distance < farthest {
                     nearest.insert(nearest.partition_point(|other| other.0 <= distance), (distance, number));
                     nearest.truncate(count);
@@ -146,7 +147,7 @@ mod tests {
             (0..2000).map(|n| std::array::from_fn(|_| if n < 300 { 7 } else { rng.u8(..) })).collect();
         let index = Index::new(vectors.iter().copied().zip(0..).collect());
         for query in vectors.iter().step_by(97) {
-            let mut expected: Vec<u32> = vectors.iter().map(|vector| squared_distance(vector, query)).collect();
+            let mut expected: Vec<u32> = vectors.iter().map(|vector| difference(vector, query)).collect();
             expected.sort_unstable();
             assert_eq!(index.nearest(query, 5, 2000).map(|found| found.0).collect::<Vec<_>>(), expected[..5]);
         }

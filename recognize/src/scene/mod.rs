@@ -4,9 +4,11 @@
 //! get a glance, hundreds are aligned, and the best few are cut out along the view's outline and matched like
 //! any other object. What lies outside that outline costs nothing.
 
+mod atlas;
 pub(crate) mod glance;
 pub(crate) mod groups;
-pub(crate) mod index;
+mod index;
+pub(crate) mod landmarks;
 mod propose;
 pub(crate) mod votes;
 
@@ -16,7 +18,7 @@ use rayon::prelude::*;
 use turnsight_fdg::Pruning;
 use turnsight_segment::Pyramid;
 
-pub(crate) use self::propose::Atlas;
+pub(crate) use self::atlas::Atlas;
 use crate::describe::Description;
 use crate::describe::histogram::Histogram;
 use crate::matching::align::Aligner;
@@ -65,7 +67,7 @@ pub(crate) fn search(model: &Model, pyramid: &Pyramid, brief: &Brief) -> Result<
                 finding.evidence[Measure::Small] = (SMALL / finding.pose.size()).ln().max(0.0);
                 if fine {
                     finding.sightings =
-                        votes::confirm(&atlas.patches(finding.object, finding.view), &patches, &finding.pose);
+                        votes::confirm(&atlas.patches_of(finding.object, finding.view), &patches, &finding.pose);
                     finding.evidence[Measure::Confirmations] =
                         shortfall(finding.sightings.iter().map(|patch| patch.likeness).sum());
                 }

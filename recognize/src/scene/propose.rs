@@ -6,23 +6,19 @@ use multiversion::multiversion;
 use rayon::prelude::*;
 use turnsight_segment::Pyramid;
 
+use super::atlas::{Atlas, ViewId};
 use super::glance::Glance;
-use super::groups::{self, Group};
-use super::index::Index;
+use super::groups::Group;
 use super::votes::{self, Vote};
-
-use crate::Error;
 use crate::matching::finding::Finding;
-use crate::object::Landmarks;
-use crate::patches::Patch;
-use crate::pose::{Frame, Pose};
-use turnsight_fdg::Fdg;
+use crate::patches::{FAR, Patch};
+use crate::pose::Pose;
 
 /// How many learned patches each patch of a photo votes for.
 const PATCH_NEIGHBOURS: usize = 10;
 /// How many vectors an index looks at for one query.
 const CHECKS: usize = 220;
-/// Unrelated descriptors often come this close, as a share of their length.
+/// Unrelated descriptors often come this close, as a share of [`FAR`].
 const CHANCE: f32 = 0.6;
 /// How many poses each group of regions proposes.
 const GROUP_NEIGHBOURS: usize = 12;
@@ -34,18 +30,6 @@ const FROM_GROUPS: usize = 150;
 const FROM_FRAME: usize = 20;
 /// The least size of an object, as the root of its area in pixels.
 const SMALLEST: f32 = 24.0;
-
-/// An object and one of its views.
-type ViewId = (u32, u32);
-
-/// The landmarks of all objects, indexed.
-pub(crate) struct Atlas {
-    vertices: Vec<Fdg<Patch, ()>>,
-    glances: Vec<Vec<Glance>>,
-    /// The values are an object and one of its patch vertices.
-    patches: Index<128, (u32, u32)>,
-    groups: Index<{ groups::BYTES }, (ViewId, Frame)>,
-}
 
 /// For each view, the photo's patches that look like its own, strongest first.
 pub(super) struct Ballot(BTreeMap<ViewId, Vec<Vote>>);
@@ -65,27 +49,6 @@ struct Proposal {
 }
 
 impl Atlas {
-    pub fn new(all: impl Iterator<Item = Result<Landmarks, Error>>) -> Result<Self, Error> {
-        let (mut patches, mut groups, mut glances, mut vertices) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        for (landmarks, object) in all.zip(0..) {
-            let landmarks = landmarks?;
-            let numbered = landmarks.patches.vertices().iter().zip(0..);
-            patches.extend(
-                numbered.filter_map(|(vertex, number)| Some((vertex.values().first()?.descriptor, (object, number)))),
-            );
-            for (own, view) in landmarks.groups.iter().zip(0..) {
-                groups.extend(own.iter().map(|group| (group.descriptor, ((object, view), group.frame))));
-            }
-            glances.push(landmarks.glances);
-            vertices.push(landmarks.patches);
-        }
-        Ok(Self { vertices, glances, patches: Index::new(patches), groups: Index::new(groups) })
-    }
-
-    pub(super) fn patches(&self, object: usize, view: usize) -> Vec<&Patch> {
-        self.vertices[object].vertices().iter().filter_map(|vertex| vertex.value_in(view)).collect()
-    }
-
     pub(super) fn vote(&self, patches: &[Patch]) -> Ballot {
         let nearest =
             |patch: &Patch| self.patches.nearest(&patch.descriptor, PATCH_NEIGHBOURS, CHECKS).collect::<Vec<_>>();
@@ -93,20 +56,11 @@ impl Atlas {
         let mut ballot: BTreeMap<ViewId, Vec<Vote>> = BTreeMap::new();
         for (patch, nearest) in patches.iter().zip(all) {
             // The last neighbour stands for how near a patch comes by chance.
-            let chance = nearest
-                .get(PATCH_NEIGHBOURS - 1)
-                .map_or(f32::MAX, |last| (last.0 as f32).sqrt())
-                .min(CHANCE * crate::patches::LENGTH);
-            for (distance, &(object, vertex)) in nearest {
-                let weight = ((1.0 - (distance as f32).sqrt() / (chance + 1.0)) * 3.0 + 0.1).min(1.0);
-                for (view, learned) in
-                    self.vertices[object as usize].vertices()[vertex as usize].sightings().filter(|_| weight > 0.0)
-                {
-                    ballot.entry((object, view as u32)).or_default().push(Vote {
-                        learned: learned.frame,
-                        seen: patch.frame,
-                        weight,
-                    });
+            let chance = nearest.get(PATCH_NEIGHBOURS - 1).map_or(f32::MAX, |last| last.0 as f32).min(CHANCE * FAR);
+            for (distance, vertex) in nearest {
+                let weight = ((1.0 - distance as f32 / (chance + 1.0)) * 3.0 + 0.1).min(1.0);
+                for &(view, learned) in self.sightings(vertex).iter().filter(|_| weight > 0.0) {
+                    ballot.entry(view).or_default().push(Vote { learned, seen: patch.frame, weight });
                 }
             }
         }

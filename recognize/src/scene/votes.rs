@@ -2,8 +2,8 @@
 
 use multiversion::multiversion;
 
-use super::index::squared_distance;
-use crate::patches::{LENGTH, Patch};
+use super::index::difference;
+use crate::patches::{Descriptor, FAR, Patch};
 use crate::pose::{Correction, Frame, Point, Pose, distance};
 
 /// Allows two frames to differ by about 33 degrees, or by a factor of 1.9 in size.
@@ -12,7 +12,7 @@ const AGREEMENT: f32 = 0.17;
 const MOST_POSES: usize = 24;
 /// How far from its expected place a patch is looked for, in the view's units.
 const REACH: f32 = 0.1;
-/// Descriptors this far apart, as a share of their length, have likeness 0.
+/// Descriptors this far apart, as a share of [`FAR`], have likeness 0.
 const UNLIKE: f32 = 0.55;
 /// Those this much closer have likeness 1.
 const LIKENESS_SPAN: f32 = 0.25;
@@ -93,25 +93,25 @@ pub(crate) struct Sighting {
 
 /// Looks for each learned patch around its place under `pose`. `seen` is sorted by x.
 #[multiversion(targets("x86_64+avx+avx2"))]
-pub(super) fn confirm(learned: &[&Patch], seen: &[Patch], pose: &Pose) -> Vec<Sighting> {
+pub(super) fn confirm(learned: &[(Frame, &Descriptor)], seen: &[Patch], pose: &Pose) -> Vec<Sighting> {
     let reach = REACH * pose.size();
     let mut sightings: Vec<Sighting> = Vec::new();
-    for patch in learned {
-        let expected = pose.apply_to_frame(&patch.frame);
+    for (frame, descriptor) in learned {
+        let expected = pose.apply_to_frame(frame);
         let first = seen.partition_point(|other| other.frame.centre[0] < expected.centre[0] - reach);
         let mut best = (u32::MAX, [0.0; 2]);
         for other in seen[first..].iter().take_while(|other| other.frame.centre[0] < expected.centre[0] + reach) {
             if agrees(&expected, &other.frame, reach) {
-                let apart = squared_distance(&patch.descriptor, &other.descriptor);
+                let apart = difference(descriptor, &other.descriptor);
                 best = if apart < best.0 { (apart, other.frame.centre) } else { best };
             }
         }
-        let likeness = ((UNLIKE - (best.0 as f32).sqrt() / LENGTH) / LIKENESS_SPAN).min(1.0);
-        let twin = |other: &&mut Sighting| other.seen == best.1 || distance(other.learned, patch.frame.centre) == 0.0;
+        let likeness = ((UNLIKE - best.0 as f32 / FAR) / LIKENESS_SPAN).min(1.0);
+        let twin = |other: &&mut Sighting| other.seen == best.1 || distance(other.learned, frame.centre) == 0.0;
         if likeness > 0.0 {
             match sightings.iter_mut().find(twin) {
                 Some(twin) => twin.likeness = twin.likeness.max(likeness),
-                None => sightings.push(Sighting { learned: patch.frame.centre, seen: best.1, likeness }),
+                None => sightings.push(Sighting { learned: frame.centre, seen: best.1, likeness }),
             }
         }
     }

@@ -8,8 +8,10 @@ use serde::de::DeserializeOwned;
 
 use super::blob::unpack;
 use crate::describe::signature::Signature;
-use crate::object::{Landmarks, Learned, Object};
+use crate::object::Object;
 use crate::picture::{Digest, Picture};
+use crate::scene::landmarks::Landmarks;
+use crate::synthesis::Learned;
 use crate::{Error, ObjectInfo, Settings, Synthesis};
 
 /// "TnSt", in SQLite's header.

@@ -5,8 +5,8 @@ use rusqlite::{Connection, Params};
 
 use super::blob::pack;
 use super::database::{APPLICATION_ID, ATTRIBUTES, Database, FORMAT, failure};
-use crate::object::{Learned, Study};
 use crate::picture::Digest;
+use crate::synthesis::{Learned, Study};
 use crate::{Error, Settings, Synthesis};
 
 const DERIVED: [&str; 3] = ["summaries", "graphs", "landmarks"];

@@ -1,0 +1,122 @@
+//! Adding views to what is known of an object.
+
+use turnsight_fdg::{Fdg, Linkage, cluster_hierarchically};
+use turnsight_segment::Pyramid;
+
+use crate::describe::Description;
+use crate::describe::signature::Signature;
+use crate::matching::densities::Viewing;
+use crate::object::{Object, View};
+use crate::patches::{self, Patch};
+use crate::picture::{Digest, Picture};
+use crate::pose::Frame;
+use crate::scene::glance::Glance;
+use crate::scene::groups::{self, Group};
+use crate::scene::landmarks::Landmarks;
+use crate::{RegionGraph, Settings};
+
+/// How the views of one object become FDGs (chapter 8).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Synthesis {
+    /// One after the other, in the order given (algorithm 4).
+    #[default]
+    Incremental,
+    /// The closest first, by single linkage (algorithm 5).
+    Single,
+    /// The closest first, by complete linkage (algorithm 5).
+    Complete,
+}
+
+/// One picture, measured and ready to be added to an object.
+pub(crate) struct Study {
+    view: View,
+    graph: RegionGraph,
+    signature: Signature,
+    patches: Vec<Patch>,
+    groups: Vec<Group>,
+}
+
+impl Study {
+    pub fn new(picture: &Picture, digest: Digest, settings: &Settings) -> Self {
+        let pyramid = Pyramid::new(&picture.pixels);
+        let Description { cut, graph, surface, texture, .. } =
+            Description::new(&pyramid, &picture.silhouette, settings);
+        let (pose, mut patches, mut groups) = (cut.pose(), Vec::new(), Vec::new());
+        if settings.recipe().cluttered.is_some() {
+            patches = patches::of_object(&pyramid, &picture.silhouette);
+            groups = groups::learn(&pyramid, &cut);
+            let frames =
+                patches.iter_mut().map(|patch| &mut patch.frame).chain(groups.iter_mut().map(|group| &mut group.frame));
+            frames.for_each(|frame| *frame = pose.inverse().apply_to_frame(frame));
+        }
+        let signature = Signature::of(&surface);
+        let frame = Frame::new(pose.centre(), pose.size(), 0.0);
+        Self { view: View::new(digest, frame, surface, texture), graph, signature, patches, groups }
+    }
+}
+
+/// Everything that a model derives from an object's pictures.
+#[derive(Default)]
+pub(crate) struct Learned {
+    pub signatures: Vec<Signature>,
+    pub object: Object,
+    pub landmarks: Landmarks,
+}
+
+impl Learned {
+    /// Adds views in the order given. Hierarchical synthesis then redoes the FDGs from all views.
+    pub fn add(&mut self, studies: impl IntoIterator<Item = Study>, settings: &Settings, synthesis: Synthesis) {
+        studies.into_iter().for_each(|study| self.add_view(study, settings));
+        match synthesis {
+            Synthesis::Incremental => {}
+            Synthesis::Single => self.resynthesise(settings, Linkage::Single),
+            Synthesis::Complete => self.resynthesise(settings, Linkage::Complete),
+        }
+    }
+
+    /// Algorithm 4. Only the FDG of the most alike view is tried, which keeps the time per view constant.
+    fn add_view(&mut self, Study { mut view, graph, signature, patches, groups }: Study, settings: &Settings) {
+        let recipe = settings.recipe();
+        let Object { aspects, views, .. } = &mut self.object;
+        let apart: Vec<f32> = self.signatures.iter().map(|known| known.upright_distance(&signature)).collect();
+        if apart.iter().zip(&*views).any(|(&apart, known)| {
+            apart < recipe.repeat && known.colours().distance(view.colours()) < 2.0 * recipe.repeat
+        }) {
+            return;
+        }
+        let open = (0..views.len()).filter(|&known| aspects[views[known].aspect].views() < recipe.aspect_views);
+        let joined = open.min_by(|&a, &b| apart[a].total_cmp(&apart[b])).and_then(|nearest| {
+            let (aspect, attributes) = (
+                views[nearest].aspect,
+                settings.attributes(Viewing { view: Some(views[nearest].number), ..Viewing::upright() }),
+            );
+            let found = recipe.matcher.for_learning().distance(&graph, &aspects[aspect], &attributes);
+            let labelling = attributes.worth_merging(&graph, &aspects[aspect], found.labelling);
+            (found.distance <= recipe.new_aspect).then_some((aspect, labelling))
+        });
+        let (aspect, labelling) = joined.unwrap_or_else(|| {
+            aspects.push(Fdg::default());
+            (aspects.len() - 1, vec![None; graph.order()])
+        });
+        (view.aspect, view.number) = (aspect, aspects[aspect].views());
+        aspects[aspect].add_graph(&graph, &labelling).expect("the learning matcher is one-to-one");
+        self.landmarks.add(patches, groups, Glance::new(view.coarse()));
+        views.push(view);
+        self.signatures.push(signature);
+    }
+
+    /// Algorithm 5, within each group of like views.
+    fn resynthesise(&mut self, settings: &Settings, linkage: Linkage) {
+        for (aspect, fdg) in self.object.aspects.iter_mut().enumerate() {
+            let graphs: Vec<RegionGraph> = (0..fdg.views()).map(|view| fdg.view(view).0).collect();
+            let clusters = cluster_hierarchically(&graphs, |a, b| settings.edit_distance(a, b), linkage, f64::INFINITY);
+            if let Some(cluster) = clusters.expect("edit labellings are one-to-one").pop() {
+                for view in self.object.views.iter_mut().filter(|view| view.aspect == aspect) {
+                    view.number = cluster.members.iter().position(|&member| member == view.number).unwrap_or_default();
+                }
+                *fdg = cluster.fdg;
+            }
+        }
+    }
+}
