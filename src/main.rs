@@ -17,6 +17,10 @@ use clap::Parser;
 
 use crate::output::{Closed, Output};
 
+/// It keeps freed memory for the next photo, where the system's allocator gives it back and faults it in again.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     let cli = cli::Cli::parse();
     let mut output = Output::new(cli.json);

@@ -91,13 +91,25 @@ impl Default for Costs {
     }
 }
 
-impl Costs {
-    /// The cost, 0 to 1, of an outcome with this probability (eq. 76).
-    #[inline]
-    pub(crate) fn of_probability(&self, probability: f64) -> f64 {
-        if probability > self.floor { (probability.ln() / self.floor.ln()).max(0.0) } else { 1.0 }
+/// Turns probabilities into costs (eq. 76).
+pub(crate) struct Price {
+    floor: f64,
+    scale: f64,
+}
+
+impl Price {
+    pub fn new(floor: f64) -> Self {
+        Self { floor, scale: 1.0 / floor.ln() }
     }
 
+    /// The cost, 0 to 1, of an outcome with this probability.
+    #[inline]
+    pub fn of(&self, probability: f64) -> f64 {
+        if probability > self.floor { (probability.ln() * self.scale).max(0.0) } else { 1.0 }
+    }
+}
+
+impl Costs {
     /// The weighted cost of a state of two elements that was seen in `seen` of `views` views (eq. 91-102).
     #[inline]
     pub(crate) fn of_joint(&self, weight: f64, seen: usize, views: usize) -> f64 {

@@ -3,6 +3,7 @@
 use turnsight_graphs::AttributedGraph;
 use turnsight_graphs::labelling::Problem;
 
+use crate::costs::Price;
 use crate::{Costs, Densities, Fdg, Terms, ViewSet};
 
 /// An arc of the FDG, seen from one of its ends.
@@ -17,6 +18,7 @@ pub(crate) struct Comparison<'a, V, A, D> {
     pub fdg: &'a Fdg<V, A>,
     pub costs: &'a Costs,
     densities: &'a D,
+    price: Price,
     /// `[source][target]`: unweighted vertex costs (eq. 77), the null target last.
     vertex_costs: Vec<f64>,
     /// `[source][target]`: the choices that a sub-optimal method ruled out.
@@ -33,12 +35,12 @@ pub(crate) struct Comparison<'a, V, A, D> {
 
 impl<'a, V, A, D: Densities<V, A>> Comparison<'a, V, A, D> {
     pub fn new(graph: &'a AttributedGraph<V, A>, fdg: &'a Fdg<V, A>, densities: &'a D, costs: &'a Costs) -> Self {
-        let (sources, targets) = (graph.order(), fdg.order());
+        let (sources, targets, price) = (graph.order(), fdg.order(), Price::new(costs.floor));
         let mut vertex_costs = Vec::with_capacity(sources * (targets + 1));
         for value in graph.vertices() {
             vertex_costs.extend(fdg.vertices.iter().enumerate().map(|(target, vertex)| {
                 let presence = if costs.charge_rarity { fdg.vertex_presence(target) } else { 1.0 };
-                costs.of_probability(presence * densities.vertex(value, vertex))
+                price.of(presence * densities.vertex(value, vertex))
             }));
             vertex_costs.push(1.0);
         }
@@ -53,14 +55,26 @@ impl<'a, V, A, D: Densities<V, A>> Comparison<'a, V, A, D> {
             links[1][to].push(Link { end: from, arc });
             if costs.charge_rarity {
                 let presence = fdg.presence_between(from, to, element);
-                arc_presence[arc] = (presence, costs.of_probability(1.0 - presence));
+                arc_presence[arc] = (presence, price.of(1.0 - presence));
             }
         }
         // A null vertex of the FDG is the same as the null target, so it need not be tried.
         let mut null: Vec<bool> = fdg.vertices.iter().map(|vertex| vertex.views().is_empty()).collect();
         null.push(false);
         let (forbidden, antagonism) = (null.repeat(sources), antagonism_table(fdg, costs));
-        Self { graph, fdg, costs, densities, vertex_costs, forbidden, graph_arcs, links, arc_presence, antagonism }
+        Self {
+            graph,
+            fdg,
+            costs,
+            densities,
+            price,
+            vertex_costs,
+            forbidden,
+            graph_arcs,
+            links,
+            arc_presence,
+            antagonism,
+        }
     }
 
     pub fn forbid(&mut self, source: usize, target: usize) {
@@ -74,11 +88,7 @@ impl<'a, V, A, D: Densities<V, A>> Comparison<'a, V, A, D> {
 
     /// Eq. 83, unweighted.
     pub fn deletion_cost(&self, target: usize) -> f64 {
-        if self.costs.charge_deletions {
-            self.costs.of_probability(1.0 - self.fdg.vertex_presence(target))
-        } else {
-            0.0
-        }
+        if self.costs.charge_deletions { self.price.of(1.0 - self.fdg.vertex_presence(target)) } else { 0.0 }
     }
 
     /// Eq. 78, unweighted, for a graph's arc laid on the FDG's arc between these ends.
@@ -87,7 +97,7 @@ impl<'a, V, A, D: Densities<V, A>> Comparison<'a, V, A, D> {
     }
 
     fn substitution(&self, value: &A, arc: usize) -> f64 {
-        self.costs.of_probability(self.arc_presence[arc].0 * self.densities.arc(value, &self.fdg.arcs[arc].element))
+        self.price.of(self.arc_presence[arc].0 * self.densities.arc(value, &self.fdg.arcs[arc].element))
     }
 
     fn graph_arc(&self, from: usize, to: usize) -> Option<&A> {
@@ -95,11 +105,17 @@ impl<'a, V, A, D: Densities<V, A>> Comparison<'a, V, A, D> {
     }
 
     /// Adds the cost of one direction between two sources, one of which went to `target`.
-    fn add_arc_costs(&self, value: Option<&A>, target: usize, links: &[Link], row: &mut [f64]) {
+    fn add_arc_costs<'l>(
+        &self,
+        value: Option<&A>,
+        target: usize,
+        links: impl Iterator<Item = &'l Link>,
+        row: &mut [f64],
+    ) {
         let weight = self.costs.weights.arc;
         let Some(value) = value else {
             if self.costs.charge_rarity {
-                links.iter().for_each(|link| row[link.end] += weight * self.arc_presence[link.arc].1);
+                links.for_each(|link| row[link.end] += weight * self.arc_presence[link.arc].1);
             }
             return;
         };
@@ -113,10 +129,17 @@ impl<'a, V, A, D: Densities<V, A>> Comparison<'a, V, A, D> {
         }
     }
 
-    fn add_both_directions(&self, source: usize, target: usize, other: usize, row: &mut [f64]) {
+    /// Only the cells of `row` that `matters` picks come out right, which saves the work on the others.
+    fn add_both_directions(
+        &self,
+        [source, target, other]: [usize; 3],
+        matters: impl Fn(usize) -> bool,
+        row: &mut [f64],
+    ) {
+        let links = |direction: usize| self.links[direction][target].iter().filter(|link| matters(link.end));
         if self.costs.weights.arc > 0.0 {
-            self.add_arc_costs(self.graph_arc(source, other), target, &self.links[0][target], row);
-            self.add_arc_costs(self.graph_arc(other, source), target, &self.links[1][target], row);
+            self.add_arc_costs(self.graph_arc(source, other), target, links(0), row);
+            self.add_arc_costs(self.graph_arc(other, source), target, links(1), row);
         }
     }
 
@@ -169,7 +192,7 @@ impl<'a, V, A, D: Densities<V, A>> Comparison<'a, V, A, D> {
             terms.vertices += self.weighted_vertex_cost(source, target);
             for (other, &other_target) in labels[..source].iter().enumerate() {
                 row[other_target] = 0.0;
-                self.add_both_directions(source, target, other, &mut row);
+                self.add_both_directions([source, target, other], |end| end == other_target, &mut row);
                 terms.arcs += row[other_target];
                 if target < null && other_target < null && !self.antagonism.is_empty() {
                     terms.relations += self.antagonism[target * null + other_target];
@@ -218,7 +241,7 @@ impl<V, A, D: Densities<V, A>> Problem for Comparison<'_, V, A, D> {
     }
 
     fn add_pairs(&self, source: usize, target: usize, other: usize, row: &mut [f64]) {
-        self.add_both_directions(source, target, other, row);
+        self.add_both_directions([source, target, other], |_| true, row);
         let order = self.fdg.order();
         if target < order && !self.antagonism.is_empty() {
             row.iter_mut().zip(&self.antagonism[target * order..][..order]).for_each(|(cost, extra)| *cost += extra);

@@ -134,17 +134,22 @@ fn reduce(photo: &Photo, step: usize) -> [Raster<f32>; 3] {
     let (width, height) = (pixels.width() / step, pixels.height() / step);
     let mut planes = [(); 3].map(|()| Raster::from_fn(width, height, |_, _| 0.0));
     let mut sums = vec![0u16; 3 * pixels.width()];
-    let share = 1.0 / (step * step) as f32;
+    let (mut blocks, share) = (vec![[0; 3]; width], 1.0 / (step * step) as f32);
     for y in 0..height {
         sums.fill(0);
         for row in y * step..(y + 1) * step {
             sums.iter_mut().zip(pixels.row(row).as_flattened()).for_each(|(sum, &value)| *sum += u16::from(value));
         }
-        for (x, block) in sums.as_chunks::<3>().0.chunks_exact(step).enumerate() {
-            let total =
-                block.iter().fold([0; 3], |sum, pixel| [sum[0] + pixel[0], sum[1] + pixel[1], sum[2] + pixel[2]]);
-            let colour = opponent(total.map(|sum| f32::from(sum) * share));
-            planes.iter_mut().zip(colour).for_each(|(plane, value)| plane[(x, y)] = value);
+        blocks.fill([0; 3]);
+        for column in 0..step {
+            for (block, pixels) in blocks.iter_mut().zip(sums.as_chunks::<3>().0.chunks_exact(step)) {
+                *block = [block[0] + pixels[column][0], block[1] + pixels[column][1], block[2] + pixels[column][2]];
+            }
+        }
+        let [light, red, yellow] = planes.each_mut().map(|plane| &mut plane.cells_mut()[y * width..][..width]);
+        for (((light, red), yellow), block) in light.iter_mut().zip(red).zip(yellow).zip(&blocks) {
+            [*light, *red, *yellow] =
+                opponent([f32::from(block[0]) * share, f32::from(block[1]) * share, f32::from(block[2]) * share]);
         }
     }
     planes

@@ -6,6 +6,8 @@ use crate::{Raster, Rgb, blur};
 
 /// Weights are whole numbers of this many steps per colour level, so that a counting sort orders them.
 const STEPS: f32 = 8.0;
+/// Edges are weeded out this many at a time.
+const BATCH: usize = 64;
 /// The weight of an edge that does not exist.
 pub(crate) const NO_EDGE: u16 = u16::MAX;
 
@@ -23,18 +25,18 @@ pub(crate) const NO_EDGE: u16 = u16::MAX;
 /// ```
 pub fn felzenszwalb(pixels: &Raster<Rgb>, sigma: f32, scale: f32, min_size: usize) -> (Raster<u32>, usize) {
     let planes = [0, 1, 2].map(|channel| blur(&pixels.map(|pixel| f32::from(pixel[channel])), sigma));
-    let edges = Edges::new(&planes, &[(1, 0), (0, 1), (1, 1), (-1, 1)]);
+    let edges = Edges::new(&planes, [(1, 0), (0, 1), (1, 1), (-1, 1)]);
     let (labels, count) = edges.partition(scale, 0.0, min_size);
     (pixels.with_cells(labels), count)
 }
 
-/// The edges from every pixel to its neighbours in up to four directions.
-pub(crate) struct Edges {
+/// The edges from every pixel to its neighbours in `N` directions, at most four.
+pub(crate) struct Edges<const N: usize> {
     pixels: usize,
     /// How far ahead the neighbour is, in each direction.
-    pub offsets: Vec<usize>,
+    pub offsets: [usize; N],
     /// `[direction][pixel]`.
-    pub weights: Vec<Vec<u16>>,
+    pub weights: [Vec<u16>; N],
 }
 
 #[multiversion(targets("x86_64+avx+avx2"))]
@@ -49,12 +51,13 @@ fn weigh(planes: &[Raster<f32>; 3], offset: usize, weights: &mut [u16]) {
     }
 }
 
-impl Edges {
+impl<const N: usize> Edges<N> {
     /// Weighs edges by the Euclidean distance over three planes, which must stay under 8,000.
-    pub fn new(planes: &[Raster<f32>; 3], directions: &[(isize, usize)]) -> Self {
+    pub fn new(planes: &[Raster<f32>; 3], directions: [(isize, usize); N]) -> Self {
         let (width, pixels) = (planes[0].width(), planes[0].cells().len());
-        let offsets: Vec<usize> = directions.iter().map(|&(dx, dy)| (dy * width).wrapping_add_signed(dx)).collect();
-        let direction = |(&(dx, _), &offset): (&(isize, usize), &usize)| {
+        let offsets = directions.map(|(dx, dy)| (dy * width).wrapping_add_signed(dx));
+        let direction = |number: usize| {
+            let ((dx, _), offset) = (directions[number], offsets[number]);
             let mut weights = vec![NO_EDGE; pixels];
             weigh(planes, offset, &mut weights);
             if dx != 0 {
@@ -63,18 +66,21 @@ impl Edges {
             }
             weights
         };
-        Self { pixels, weights: directions.iter().zip(&offsets).map(direction).collect(), offsets }
+        Self { pixels, weights: std::array::from_fn(direction), offsets }
     }
 
     /// The edges as `pixel * 4 + direction` in order of weight, and where each weight's run ends.
     fn sorted(&self) -> (Vec<u32>, Vec<u32>) {
-        let heaviest = self.weights.iter().flatten().fold(0, |most, weight| weight.wrapping_add(1).max(most));
-        let mut ends = vec![0u32; usize::from(heaviest)];
-        for weights in &self.weights {
-            for &weight in weights {
-                if let Some(count) = ends.get_mut(usize::from(weight)) {
-                    *count += 1;
-                }
+        let heaviest = self
+            .weights
+            .iter()
+            .map(|weights| weights.iter().fold(0, |most, weight| weight.wrapping_add(1).max(most)))
+            .max();
+        let mut ends = vec![0u32; heaviest.map_or(0, usize::from)];
+        let weights = self.weights.each_ref().map(|weights| &weights[..self.pixels]);
+        for pixel in 0..self.pixels {
+            for weights in weights {
+                ends.get_mut(usize::from(weights[pixel])).into_iter().for_each(|count| *count += 1);
             }
         }
         let mut total = 0;
@@ -83,7 +89,7 @@ impl Edges {
         }
         let mut order = vec![0; total as usize];
         for pixel in 0..self.pixels {
-            for (direction, weights) in self.weights.iter().enumerate() {
+            for (direction, weights) in weights.iter().enumerate() {
                 if let Some(end) = ends.get_mut(usize::from(weights[pixel])) {
                     order[*end as usize] = (pixel * 4 + direction) as u32;
                     *end += 1;
@@ -95,34 +101,39 @@ impl Edges {
 
     /// Each pixel's component, and their number. Edges lighter than `always` join whatever the components are.
     pub fn partition(&self, scale: f32, always: f32, min_size: usize) -> (Vec<u32>, usize) {
-        let offsets: [u32; 4] = std::array::from_fn(|direction| self.offsets.get(direction).map_or(0, |&o| o as u32));
-        let ends_of = |edge: u32| (edge / 4, edge / 4 + offsets[edge as usize % 4]);
-        let (mut order, ends) = self.sorted();
-        let mut forest = Forest { links: vec![-1; self.pixels] };
-        let mut limits = vec![scale.max(always); self.pixels];
-        let (mut start, mut refused) = (0, 0);
+        let offsets: [u32; 4] =
+            std::array::from_fn(|direction| self.offsets.get(direction).map_or(0, |&offset| offset as u32));
+        let (order, ends) = self.sorted();
+        let mut forest = Forest::new(self.pixels, scale.max(always));
+        let (mut start, mut refused, mut open) = (0, Vec::new(), [(0, 0); BATCH]);
         for (weight, &end) in ends.iter().enumerate() {
             let weight = weight as f32 / STEPS;
-            for place in start..end as usize {
-                let (a, b) = ends_of(order[place]);
-                let (a, b) = (forest.root(a), forest.root(b));
-                if a == b {
-                    continue;
+            for batch in order[start..end as usize].chunks(BATCH) {
+                // Most edges lie inside a component. Weeding them out without a branch is the main saving.
+                let mut count = 0;
+                for &edge in batch {
+                    let (a, b) = (forest.climb(edge / 4), forest.climb(edge / 4 + offsets[edge as usize % 4]));
+                    open[count % BATCH] = (a, b);
+                    count += usize::from(a != b);
                 }
-                if weight <= limits[a as usize].min(limits[b as usize]) {
-                    let root = forest.join(a, b);
-                    limits[root as usize] = (weight + scale / forest.size(root) as f32).max(always);
-                } else if forest.size(a).min(forest.size(b)) < min_size {
-                    order[refused] = order[place];
-                    refused += 1;
+                for &(a, b) in &open[..count] {
+                    let (a, b) = (forest.root(a), forest.root(b));
+                    let (first, second) = (forest.components[a as usize], forest.components[b as usize]);
+                    if (a != b) & (weight <= first.limit) & (weight <= second.limit) {
+                        let joined = forest.join(a, b);
+                        joined.limit = (weight + scale / joined.size as f32).max(always);
+                    } else if (a != b) & ((first.size.min(second.size) as usize) < min_size) {
+                        refused.push((a, b));
+                    }
                 }
             }
             start = end as usize;
         }
-        for &edge in &order[..refused] {
-            let (a, b) = ends_of(edge);
+        for (a, b) in refused {
             let (a, b) = (forest.root(a), forest.root(b));
-            if a != b && forest.size(a).min(forest.size(b)) < min_size {
+            if a != b
+                && (forest.components[a as usize].size.min(forest.components[b as usize].size) as usize) < min_size
+            {
                 forest.join(a, b);
             }
         }
@@ -130,43 +141,61 @@ impl Edges {
     }
 }
 
-/// Union-find in one array: a parent, or minus the size at a root.
+#[derive(Clone, Copy)]
+struct Component {
+    size: u32,
+    /// The heaviest edge that it will join across.
+    limit: f32,
+}
+
+/// Union-find, in which a root is its own parent.
 struct Forest {
-    links: Vec<i32>,
+    parents: Vec<u32>,
+    components: Vec<Component>,
 }
 
 impl Forest {
+    fn new(pixels: usize, limit: f32) -> Self {
+        Self { parents: (0..pixels as u32).collect(), components: vec![Component { size: 1, limit }; pixels] }
+    }
+
+    /// The grandparent, which is nearly always the root. It becomes the parent.
     #[inline(always)]
-    fn root(&mut self, start: u32) -> u32 {
-        let mut node = start as usize;
-        while self.links[node] >= 0 {
-            node = self.links[node] as usize;
-            self.links[start as usize] = node as i32;
+    fn climb(&mut self, node: u32) -> u32 {
+        let parent = |node: u32| self.parents[node as usize];
+        let ancestor = parent(parent(node));
+        self.parents[node as usize] = ancestor;
+        ancestor
+    }
+
+    #[inline(always)]
+    fn root(&mut self, node: u32) -> u32 {
+        let mut root = self.parents[self.parents[node as usize] as usize];
+        while self.parents[root as usize] != root {
+            root = self.climb(root);
         }
-        node as u32
+        root
     }
 
-    fn size(&self, root: u32) -> usize {
-        -self.links[root as usize] as usize
-    }
-
-    fn join(&mut self, a: u32, b: u32) -> u32 {
-        let (large, small) = if self.size(a) >= self.size(b) { (a, b) } else { (b, a) };
-        self.links[large as usize] += self.links[small as usize];
-        self.links[small as usize] = large as i32;
-        large
+    #[inline(always)]
+    fn join(&mut self, a: u32, b: u32) -> &mut Component {
+        let (first, second) = (self.components[a as usize].size, self.components[b as usize].size);
+        let large = std::hint::select_unpredictable(first >= second, a, b);
+        self.parents[(a ^ b ^ large) as usize] = large;
+        let joined = &mut self.components[large as usize];
+        joined.size = first + second;
+        joined
     }
 
     fn numbered(mut self) -> (Vec<u32>, usize) {
-        let mut labels = vec![u32::MAX; self.links.len()];
+        let mut labels = vec![u32::MAX; self.parents.len()];
         let mut count = 0;
         for pixel in 0..labels.len() {
             let root = self.root(pixel as u32) as usize;
-            if labels[root] == u32::MAX {
-                labels[root] = count;
-                count += 1;
-            }
-            labels[pixel] = labels[root];
+            let new = labels[root] == u32::MAX;
+            let label = labels[root].min(count);
+            (labels[root], labels[pixel]) = (label, label);
+            count += u32::from(new);
         }
         (labels, count as usize)
     }

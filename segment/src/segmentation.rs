@@ -70,7 +70,7 @@ fn first_regions(pixels: &Raster<Rgb>, mask: &Raster<bool>, thresholds: &Thresho
     let colours = pixels.map(|pixel| opponent(pixel.map(f32::from)));
     let planes = [(0, LIGHTNESS_WEIGHT), (1, 1.0), (2, 1.0)]
         .map(|(axis, weight)| blur(&colours.map(|colour| weight * colour[axis]), SMOOTHING));
-    let mut edges = Edges::new(&planes, &[(1, 0), (0, 1)]);
+    let mut edges = Edges::new(&planes, [(1, 0), (0, 1)]);
     let grey = pixels.map(|pixel| saturation(pixel.map(f32::from)) < thresholds.saturation);
     for (weights, &offset) in edges.weights.iter_mut().zip(&edges.offsets) {
         let both = |flags| both_ends(flags, offset);

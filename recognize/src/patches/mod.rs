@@ -22,9 +22,7 @@ const MOST_PER_SCENE: usize = 1_200;
 
 pub(crate) type Descriptor = [u8; 128];
 /// The Euclidean length of every descriptor.
-const LENGTH: f32 = 512.0;
-/// The sum of absolute differences between two descriptors that are that length apart.
-pub(crate) const FAR: f32 = 8.0 * LENGTH;
+pub(crate) const LENGTH: f32 = 512.0;
 
 /// A local frame, and a description of what is around it that ignores the light.
 #[derive(Clone, Debug, PartialEq)]

@@ -9,11 +9,16 @@ use multiversion::multiversion;
 const BRANCHES: usize = 16;
 const LEAF: usize = 64;
 /// Centres are found from at most this many of a node's vectors.
-const SAMPLE: usize = 512;
+const SAMPLE: usize = 256;
 
-/// The sum of absolute differences, for which processors have an instruction.
 #[inline(always)]
-pub(crate) fn difference<const N: usize>(a: &[u8; N], b: &[u8; N]) -> u32 {
+pub(crate) fn squared_distance<const N: usize>(a: &[u8; N], b: &[u8; N]) -> u32 {
+    a.iter().zip(b).fold(0u32, |sum, (&a, &b)| sum.wrapping_add(i32::from(i16::from(a) - i16::from(b)).pow(2) as u32))
+}
+
+/// The sum of absolute differences. It is cheaper, and good enough to find the way through the tree.
+#[inline(always)]
+fn difference<const N: usize>(a: &[u8; N], b: &[u8; N]) -> u32 {
     a.iter().zip(b).fold(0u32, |sum, (&a, &b)| sum.wrapping_add((i32::from(a) - i32::from(b)).unsigned_abs()))
 }
 
@@ -41,9 +46,9 @@ fn nearest_centre<const N: usize>(centres: &[[u8; N]], vector: &[u8; N]) -> usiz
 fn centres<const N: usize, T>(entries: &[([u8; N], T)]) -> Vec<[u8; N]> {
     let spaced = |count: usize| entries.iter().step_by(entries.len().div_ceil(count)).map(|entry| &entry.0);
     let mut centres: Vec<[u8; N]> = spaced(BRANCHES.min(entries.len() * 3 / LEAF)).copied().collect();
-    for _ in 0..3 {
+    for _ in 0..2 {
         let mut sums = vec![([0u32; N], 0); centres.len()];
-        for vector in spaced(SAMPLE) {
+        for vector in spaced(SAMPLE.min(entries.len() / 3)) {
             let (sum, count) = &mut sums[nearest_centre(&centres, vector)];
             sum.iter_mut().zip(vector).for_each(|(sum, &value)| *sum += u32::from(value));
             *count += 1;
@@ -97,7 +102,7 @@ impl<const N: usize, T> Index<N, T> {
         &self.entries
     }
 
-    /// The `count` nearest of about `checks` vectors looked at, nearest first, with their differences.
+    /// The `count` nearest of about `checks` vectors looked at, nearest first, with their squared distances.
     pub fn nearest(
         &self,
         query: &[u8; N],
@@ -124,7 +129,7 @@ fn search<const N: usize, T>(index: &Index<N, T>, query: &[u8; N], count: usize,
         if node.children.is_empty() {
             checked += node.entries.len();
             for (entry, number) in index.entries[node.entries.clone()].iter().zip(node.entries.clone()) {
-                let distance = difference(&entry.0, query);
+                let distance = squared_distance(&entry.0, query);
                 if distance < farthest {
                     nearest.insert(nearest.partition_point(|other| other.0 <= distance), (distance, number));
                     nearest.truncate(count);
@@ -147,7 +152,7 @@ mod tests {
             (0..2000).map(|n| std::array::from_fn(|_| if n < 300 { 7 } else { rng.u8(..) })).collect();
         let index = Index::new(vectors.iter().copied().zip(0..).collect());
         for query in vectors.iter().step_by(97) {
-            let mut expected: Vec<u32> = vectors.iter().map(|vector| difference(vector, query)).collect();
+            let mut expected: Vec<u32> = vectors.iter().map(|vector| squared_distance(vector, query)).collect();
             expected.sort_unstable();
             assert_eq!(index.nearest(query, 5, 2000).map(|found| found.0).collect::<Vec<_>>(), expected[..5]);
         }

@@ -7,12 +7,12 @@ use turnsight_graphs::AttributedGraph;
 
 use super::glance::Glance;
 use super::groups::Group;
-use super::index::difference;
-use crate::patches::{FAR, Patch};
+use super::index::squared_distance;
+use crate::patches::{LENGTH, Patch};
 use crate::pose::Frame;
 
-/// Descriptors closer than this are one patch.
-const SAME_PATCH: u32 = (0.25 * FAR) as u32;
+/// Descriptors with a squared distance under this are one patch.
+const SAME_PATCH: u32 = ((0.25 * LENGTH) as u32).pow(2);
 
 /// All in each view's own coordinates. Views have the numbers that they have in the object.
 #[derive(Default, Serialize, Deserialize)]
@@ -39,8 +39,8 @@ impl Landmarks {
             .filter(|&vertex| self.patches.vertices()[vertex].views().contains(before))
             .collect();
         let label = |patch: &Patch| {
-            let differences = free.iter().map(|&vertex| difference(&patch.descriptor, &self.descriptors[vertex]));
-            let (_, place) = differences.zip(0..).min().filter(|nearest| nearest.0 < SAME_PATCH)?;
+            let distances = free.iter().map(|&vertex| squared_distance(&patch.descriptor, &self.descriptors[vertex]));
+            let (_, place) = distances.zip(0..).min().filter(|nearest| nearest.0 < SAME_PATCH)?;
             Some(free.swap_remove(place))
         };
         let labelling: Vec<_> = patches.iter().map(label).collect();

@@ -11,14 +11,14 @@ use super::glance::Glance;
 use super::groups::Group;
 use super::votes::{self, Vote};
 use crate::matching::finding::Finding;
-use crate::patches::{FAR, Patch};
+use crate::patches::{LENGTH, Patch};
 use crate::pose::Pose;
 
 /// How many learned patches each patch of a photo votes for.
 const PATCH_NEIGHBOURS: usize = 10;
 /// How many vectors an index looks at for one query.
 const CHECKS: usize = 220;
-/// Unrelated descriptors often come this close, as a share of [`FAR`].
+/// Unrelated descriptors often come this close, as a share of their length.
 const CHANCE: f32 = 0.6;
 /// How many poses each group of regions proposes.
 const GROUP_NEIGHBOURS: usize = 12;
@@ -56,9 +56,10 @@ impl Atlas {
         let mut ballot: BTreeMap<ViewId, Vec<Vote>> = BTreeMap::new();
         for (patch, nearest) in patches.iter().zip(all) {
             // The last neighbour stands for how near a patch comes by chance.
-            let chance = nearest.get(PATCH_NEIGHBOURS - 1).map_or(f32::MAX, |last| last.0 as f32).min(CHANCE * FAR);
+            let chance =
+                nearest.get(PATCH_NEIGHBOURS - 1).map_or(f32::MAX, |last| (last.0 as f32).sqrt()).min(CHANCE * LENGTH);
             for (distance, vertex) in nearest {
-                let weight = ((1.0 - distance as f32 / (chance + 1.0)) * 3.0 + 0.1).min(1.0);
+                let weight = ((1.0 - (distance as f32).sqrt() / (chance + 1.0)) * 3.0 + 0.1).min(1.0);
                 for &(view, learned) in self.sightings(vertex).iter().filter(|_| weight > 0.0) {
                     ballot.entry(view).or_default().push(Vote { learned, seen: patch.frame, weight });
                 }

@@ -2,8 +2,8 @@
 
 use multiversion::multiversion;
 
-use super::index::difference;
-use crate::patches::{Descriptor, FAR, Patch};
+use super::index::squared_distance;
+use crate::patches::{Descriptor, LENGTH, Patch};
 use crate::pose::{Correction, Frame, Point, Pose, distance};
 
 /// Allows two frames to differ by about 33 degrees, or by a factor of 1.9 in size.
@@ -12,7 +12,7 @@ const AGREEMENT: f32 = 0.17;
 const MOST_POSES: usize = 24;
 /// How far from its expected place a patch is looked for, in the view's units.
 const REACH: f32 = 0.1;
-/// Descriptors this far apart, as a share of [`FAR`], have likeness 0.
+/// Descriptors this far apart, as a share of their length, have likeness 0.
 const UNLIKE: f32 = 0.55;
 /// Those this much closer have likeness 1.
 const LIKENESS_SPAN: f32 = 0.25;
@@ -102,11 +102,11 @@ pub(super) fn confirm(learned: &[(Frame, &Descriptor)], seen: &[Patch], pose: &P
         let mut best = (u32::MAX, [0.0; 2]);
         for other in seen[first..].iter().take_while(|other| other.frame.centre[0] < expected.centre[0] + reach) {
             if agrees(&expected, &other.frame, reach) {
-                let apart = difference(descriptor, &other.descriptor);
+                let apart = squared_distance(descriptor, &other.descriptor);
                 best = if apart < best.0 { (apart, other.frame.centre) } else { best };
             }
         }
-        let likeness = ((UNLIKE - best.0 as f32 / FAR) / LIKENESS_SPAN).min(1.0);
+        let likeness = ((UNLIKE - (best.0 as f32).sqrt() / LENGTH) / LIKENESS_SPAN).min(1.0);
         let twin = |other: &&mut Sighting| other.seen == best.1 || distance(other.learned, frame.centre) == 0.0;
         if likeness > 0.0 {
             match sightings.iter_mut().find(twin) {
