@@ -15,7 +15,7 @@ const MOST_OBJECTS: [usize; 2] = [12, 100];
 const PLACES: [usize; 2] = [8, 24];
 /// On one even surface nothing can hide, so a near miss is final. A wider one may be a bad cut-out, or two
 /// objects that touch.
-const NEAR_MISS: f32 = 4.0;
+const NEAR_MISS: f32 = 6.0;
 
 /// Everything that might be in a photo, best first. Unless `all`, it stops at the largest sure answer.
 pub(crate) fn survey(
@@ -27,7 +27,7 @@ pub(crate) fn survey(
 ) -> Result<Vec<Finding>, Error> {
     let backdrop = Backdrop::find(photo);
     let plain = backdrop.is_plain();
-    let enough = EVEN + if backdrop.surfaces() == 1 { NEAR_MISS } else { 0.0 };
+    let enough = EVEN + if backdrop.is_one_surface() { NEAR_MISS } else { 0.0 };
     let (mut findings, mut settled) = (Vec::new(), plain);
     for silhouette in backdrop.objects().iter().take(if plain { MOST_OBJECTS[usize::from(all)] } else { 1 }) {
         let ranked = isolated::rank(model, pyramid, silhouette, options)?;

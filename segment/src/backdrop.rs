@@ -26,14 +26,14 @@ const BLACK: f32 = 42.0;
 pub struct Backdrop {
     objects: Vec<Silhouette>,
     plain: bool,
-    surfaces: usize,
+    one_surface: bool,
 }
 
 impl Backdrop {
     /// Finds the backdrop. Linear in the number of pixels.
     pub fn find(photo: &Photo) -> Self {
         if let Some(mask) = photo.mask() {
-            return Self { objects: Silhouette::split(mask, 1.0), plain: true, surfaces: 1 };
+            return Self { objects: Silhouette::split(mask, 1.0), plain: true, one_surface: true };
         }
         let pixels = photo.pixels();
         let mut step = pixels.width().max(pixels.height()).div_ceil(COARSE_SIDE).next_power_of_two();
@@ -57,9 +57,9 @@ impl Backdrop {
         self.plain
     }
 
-    /// How many surfaces of different colours meet the frame, such as a table and a wall.
-    pub fn surfaces(&self) -> usize {
-        self.surfaces
+    /// Whether the frame shows one surface only, and not a table and a wall, say, or something in front.
+    pub fn is_one_surface(&self) -> bool {
+        self.one_surface
     }
 
     fn at_step(photo: &Photo, step: usize) -> Self {
@@ -91,9 +91,10 @@ impl Backdrop {
         }
         let solid = dilate(&erode(&foreground, 1), 2);
         let objects = Silhouette::split(&combine(&foreground, &solid, |a, b| a & b), step as f32);
-        // One surface in all four corners is a backdrop even when the object crowds the frame.
-        let enough = if surfaces.len() == 1 { 4 } else { 6 };
-        Self { objects, plain: 10 * even.min(reached) > enough * frame.len(), surfaces: surfaces.len() }
+        // One smooth surface in all four corners is a backdrop even when the object crowds the frame.
+        let one_surface = surfaces.iter().all(|surface| surface.is_shade_of(&surfaces[0]));
+        let enough = if one_surface && surfaces.iter().all(|surface| surface.grain < 2.0) { 4 } else { 6 };
+        Self { objects, plain: 10 * even.min(reached) > enough * frame.len(), one_surface }
     }
 }
 
@@ -256,6 +257,14 @@ impl Surface {
 
     fn strength(&self) -> f32 {
         self.tint[0].hypot(self.tint[1])
+    }
+
+    /// Whether uneven light alone could make the two differ.
+    fn is_shade_of(&self, other: &Self) -> bool {
+        let apart = (self.tint[0] - other.tint[0]).hypot(self.tint[1] - other.tint[1]);
+        apart < 0.08 + 0.2 * other.strength()
+            && self.darkest < 1.15 * other.lightest + 5.0
+            && other.darkest < 1.15 * self.lightest + 5.0
     }
 
     fn shares_hue(&self, [_, red, yellow]: [f32; 3]) -> bool {

@@ -20,9 +20,21 @@ const VIEWS_EACH: usize = 3;
 const LAYOUT_WEIGHT: f32 = 0.4;
 /// What each further view of one object is set back by, so that other objects get their turn.
 const VARIETY: f32 = 0.03;
-/// How many views are aligned on each grid at most, and how far behind the best they may be.
-const COARSE: (usize, f32) = (11, 0.2);
-const FINE: (usize, f32) = (7, 4.5);
+/// How closely to look.
+struct Effort {
+    /// How many views are aligned on each grid at most, and how far behind the best they may be.
+    coarse: (usize, f32),
+    fine: (usize, f32),
+    /// The most rounds of alignment on each grid.
+    rounds: [usize; 2],
+    /// The factor on the length of the shortlist.
+    breadth: usize,
+}
+
+const QUICK: Effort = Effort { coarse: (10, 0.17), fine: (6, 4.0), rounds: [2, 1], breadth: 1 };
+const THOROUGH: Effort = Effort { coarse: (40, f32::INFINITY), fine: (12, f32::INFINITY), rounds: [3, 2], breadth: 2 };
+/// A quick look whose best distance is over this is repeated thoroughly.
+const DOUBTFUL: f32 = evidence::EVEN + 2.0;
 
 /// The best finding of each of the likeliest objects, best first.
 pub(crate) fn rank(
@@ -31,33 +43,49 @@ pub(crate) fn rank(
     silhouette: &Silhouette,
     options: &Options,
 ) -> Result<Vec<Finding>, Error> {
+    let subject = Arc::new(Description::new(pyramid, silhouette, &model.settings()));
+    let mut findings = look(model, pyramid, &subject, options, &QUICK)?;
+    if findings.first().is_some_and(|best| best.distance > DOUBTFUL)
+        && model.settings().recipe().isolated.needs_alignment()
+    {
+        findings = look(model, pyramid, &subject, options, &THOROUGH)?;
+    }
+    findings.iter_mut().for_each(|finding| finding.bounds = silhouette.bounds());
+    Ok(findings)
+}
+
+fn look(
+    model: &Model,
+    pyramid: &Pyramid,
+    subject: &Arc<Description>,
+    options: &Options,
+    effort: &Effort,
+) -> Result<Vec<Finding>, Error> {
     let (settings, recipe) = (model.settings(), model.settings().recipe());
-    let subject = Arc::new(Description::new(pyramid, silhouette, &settings));
     let finalists = recipe.finalists.max(options.top);
-    let mut findings = shortlist(model, &subject, recipe.shortlist.max(finalists));
+    let mut findings = shortlist(model, subject, recipe.shortlist.saturating_mul(effort.breadth).max(finalists));
     if recipe.isolated.needs_alignment() {
         let mut aligner = Aligner::new(pyramid);
         let colours = Histogram::of_colours(subject.surface.colours());
-        narrow(&mut findings, finalists, COARSE);
+        narrow(&mut findings, finalists, effort.coarse);
         for finding in &mut findings {
             let object = model.object(finding.object)?;
-            finding.take_alignment(aligner.settle(object.views[finding.view].coarse(), finding.pose, 2));
+            finding.take_alignment(aligner.settle(object.views[finding.view].coarse(), finding.pose, effort.rounds[0]));
 
             finding.weigh(&evidence::ISOLATED_COARSE);
         }
 
-        narrow(&mut findings, finalists, FINE);
+        narrow(&mut findings, finalists, effort.fine);
         for finding in &mut findings {
             let object = model.object(finding.object)?;
-            finding.take_alignment(aligner.settle(object.views[finding.view].fine(), finding.pose, 1));
-            finding.compare_wholes(object, &subject, &colours);
+            finding.take_alignment(aligner.settle(object.views[finding.view].fine(), finding.pose, effort.rounds[1]));
+            finding.compare_wholes(object, subject, &colours);
             finding.weigh(recipe.isolated);
         }
     }
     keep_best(&mut findings, finalists, 1);
     findings.par_iter_mut().with_min_len(4).try_for_each(|finding| {
-        finding.match_graph(model.object(finding.object)?, &subject, &settings, options.pruning);
-        finding.bounds = silhouette.bounds();
+        finding.match_graph(model.object(finding.object)?, subject, &settings, options.pruning);
         finding.weigh(recipe.isolated);
         Ok(())
     })?;
