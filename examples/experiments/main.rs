@@ -24,7 +24,7 @@ struct Args {
     #[arg(long, default_value = "1")]
     seed: u64,
     /// How often each random experiment is repeated
-    #[arg(long, default_value = "10", value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(long, default_value = "4", value_parser = clap::value_parser!(u64).range(1..))]
     runs: u64,
     /// For section 10: a folder of folders of turntable photos [default: the rendered samples]
     #[arg(long, value_name = "DIR")]
@@ -41,7 +41,7 @@ fn main() -> Result<()> {
         match section {
             "4.6" => random_graphs::structure(&seeds),
             "6.5" => random_graphs::antagonism(&seeds),
-            "bound" => random_graphs::bounds(&seeds),
+            "bound" => random_graphs::bounds(seeds[0]),
             "7.8" => random_graphs::pruning(&seeds),
             "8.3" => random_graphs::synthesis(&seeds),
             "9" => polyhedra::run(&seeds),

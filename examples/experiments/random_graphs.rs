@@ -1,5 +1,6 @@
 //! Sections 4.6, 6.5, 7.8 and 8.3: random graphs.
 
+use rayon::prelude::*;
 use turnsight_fdg::random::Generator;
 use turnsight_fdg::{Initialisation, Matcher, Pruning, Symbols};
 use turnsight_graphs::labelling::Bound;
@@ -30,11 +31,10 @@ fn score(seeds: &[u64], references: usize, matcher: Matcher) -> [f64; 3] {
     })
 }
 
-/// The thesis's own bound, on which its claims about time rest. Views are partial, so deletions are free.
-fn as_in_thesis(antagonism: f64) -> Matcher {
+/// Vertices and arcs with weight 1, and this weight on vertex antagonism.
+fn with_antagonism(weight: f64) -> Matcher {
     let mut matcher = Matcher::default();
-    (matcher.costs.weights.vertex_antagonism, matcher.costs.charge_deletions) = (antagonism, false);
-    matcher.search.bound = Bound::Thesis;
+    matcher.costs.weights.vertex_antagonism = weight;
     matcher
 }
 
@@ -66,26 +66,29 @@ fn compare(title: &str, seeds: &[u64], matchers: impl IntoIterator<Item = (Strin
 }
 
 pub fn antagonism(seeds: &[u64]) {
-    compare("6.5", seeds, [0.0, 1.0, f64::INFINITY].map(|weight| (format!("K3 = {weight}"), as_in_thesis(weight))));
+    compare("6.5", seeds, [0.0, 1.0, f64::INFINITY].map(|weight| (format!("K3 = {weight}"), with_antagonism(weight))));
 }
 
-pub fn bounds(seeds: &[u64]) {
-    heading("The workload of 6.5: nodes per test graph, eq. 115 / assignment bound = ratio", "NR", REFERENCES);
-    for (deletions, weight) in
-        [true, false].into_iter().flat_map(|deletions| [0.0, 1.0, f64::INFINITY].map(|weight| (deletions, weight)))
-    {
+/// Eq. 115 takes minutes on some graphs, so this uses ten test graphs, and stops a search at a budget. A count
+/// marked ≥ had searches stopped.
+pub fn bounds(seed: u64) {
+    const BUDGET: u64 = 100_000;
+    heading("The workload of 6.5: nodes per distance, eq. 115 / assignment bound = ratio", "NR", REFERENCES);
+    for weight in [0.0, 1.0, f64::INFINITY] {
         let cell = |references: usize| {
+            let (classes, tests) = workload(seed, references);
+            let (models, mut matcher) = (from_labels(&classes), with_antagonism(weight));
             let [thesis, ours] = [Bound::Thesis, Bound::Assignment].map(|bound| {
-                let mut matcher = as_in_thesis(weight);
-                (matcher.search.bound, matcher.costs.charge_deletions) = (bound, deletions);
-                score(&seeds[..1], references, matcher)[1]
+                matcher.search = matcher.search.with_bound(bound).with_budget(BUDGET);
+                let pairs =
+                    tests[..10].par_iter().flat_map_iter(|test| models.iter().map(move |model| (&test.1, &model.1)));
+                let found: Vec<_> = pairs.map(|(graph, fdg)| matcher.distance(graph, fdg, &Symbols)).collect();
+                let nodes = found.iter().map(|one| one.nodes).sum::<u64>() as f64 / found.len() as f64;
+                (if found.iter().all(|one| one.optimal) { "" } else { "≥" }, nodes)
             });
-            format!("{thesis:.0}/{ours:.0} = {:.1}", thesis / ours)
+            format!("{}{:.0} / {}{:.0} = {:.0}", thesis.0, thesis.1, ours.0, ours.1, thesis.1 / ours.1)
         };
-        row(
-            format_args!("deletions {}, K3 = {weight}", if deletions { "charged" } else { "free" }),
-            REFERENCES.map(cell),
-        );
+        row(format_args!("K3 = {weight}"), REFERENCES.map(cell));
     }
 }
 
@@ -98,19 +101,14 @@ pub fn pruning(seeds: &[u64]) {
     compare(
         "7.8",
         seeds,
-        expanded.into_iter().chain(relaxed).map(|(name, pruning)| (name, as_in_thesis(1.0).with_pruning(pruning))),
+        expanded.into_iter().chain(relaxed).map(|(name, pruning)| (name, with_antagonism(1.0).with_pruning(pruning))),
     );
 }
 
 pub fn synthesis(seeds: &[u64]) {
     const COUNTS: [usize; 6] = [1, 3, 6, 9, 12, 18];
     heading("8.3: vertices; % right with K3 = 0 / with K3 = 1", "NR", COUNTS);
-    let quickly = |weight| {
-        let mut matcher = as_in_thesis(weight);
-        matcher.search.bound = Bound::Assignment;
-        matcher
-    };
-    let tools = Tools { matcher: quickly(0.0), densities: Symbols, costs: EditCosts::unit() };
+    let tools = Tools { matcher: with_antagonism(0.0), densities: Symbols, costs: EditCosts::unit() };
     for (name, method) in
         [("given labelling", None)].into_iter().chain(METHODS.map(|(name, linkage)| (name, Some(linkage))))
     {
@@ -119,7 +117,7 @@ pub fn synthesis(seeds: &[u64]) {
                 let (classes, tests) = workload(seed, references);
                 let models =
                     method.map_or_else(|| from_labels(&classes), |linkage| tools.synthesise(&classes, linkage));
-                let right = |weight| classify(&tests, &models, &quickly(weight), &Symbols).right;
+                let right = |weight| classify(&tests, &models, &with_antagonism(weight), &Symbols).right;
                 [vertices(&models), right(0.0), right(1.0)]
             });
             format!("{size:.0}; {without:.0}/{with:.0}")

@@ -41,12 +41,9 @@ impl Picture {
     /// The largest object in a photo, and whether the backdrop was plain; `None` for an empty backdrop.
     pub fn of(photo: &Photo) -> Option<(Self, bool)> {
         let backdrop = Backdrop::find(photo);
-        let frame = [photo.pixels().width(), photo.pixels().height()].map(|side| side as f32);
-        let apart = |object: &&Silhouette| {
-            let [left, top, right, bottom] = object.bounds();
-            left.min(top).min(frame[0] - right).min(frame[1] - bottom) > 2.0
-                && object.area() > 0.05 * frame[0] * frame[1]
-        };
+        let size = [photo.pixels().width(), photo.pixels().height()];
+        let frame = size.map(|side| side as f32);
+        let apart = |object: &&Silhouette| object.clearance(size) > 2.0 && object.area() > 0.05 * frame[0] * frame[1];
         let silhouette = match backdrop.objects().first() {
             largest if backdrop.is_plain() => largest?.clone(),
             largest => largest.filter(apart).map_or_else(|| whole_frame(photo.pixels()), Clone::clone),

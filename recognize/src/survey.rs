@@ -13,7 +13,7 @@ use crate::{Error, Model, Options};
 const MOST_OBJECTS: [usize; 2] = [12, 100];
 /// How many places in clutter are matched in full, likewise.
 const PLACES: [usize; 2] = [8, 24];
-/// On one even surface nothing can hide, so a near miss is final. A wider one may be a bad cut-out, or two
+/// For an object in full view on one even surface, a near miss is final. A wider one may be a bad cut-out, or two
 /// objects that touch.
 const NEAR_MISS: f32 = 6.0;
 
@@ -27,13 +27,14 @@ pub(crate) fn survey(
 ) -> Result<Vec<Finding>, Error> {
     let backdrop = Backdrop::find(photo);
     let plain = backdrop.is_plain();
-    let enough = EVEN + if backdrop.is_one_surface() { NEAR_MISS } else { 0.0 };
+
     let (mut findings, mut settled) = (Vec::new(), plain);
     for silhouette in backdrop.objects().iter().take(if plain { MOST_OBJECTS[usize::from(all)] } else { 1 }) {
         let ranked = isolated::rank(model, pyramid, silhouette, options)?;
         let best = ranked.first().map_or(f32::INFINITY, |best| best.distance);
         findings.extend(ranked);
-        settled &= best < enough;
+        let in_full_view = backdrop.is_one_surface() && silhouette.clearance(pyramid.size()) > 2.0;
+        settled &= best < EVEN + if in_full_view { NEAR_MISS } else { 0.0 };
         if best < EVEN && !all {
             break;
         }

@@ -76,6 +76,12 @@ impl Silhouette {
         self.count as f32 * self.step * self.step
     }
 
+    /// How close it comes to the frame of a photo of this size, in pixels.
+    pub fn clearance(&self, [width, height]: [usize; 2]) -> f32 {
+        let [left, top, right, bottom] = self.bounds();
+        left.min(top).min(width as f32 - right).min(height as f32 - bottom)
+    }
+
     /// Its bounding box: left, top, right and bottom.
     pub fn bounds(&self) -> [f32; 4] {
         let [left, top] = self.origin;

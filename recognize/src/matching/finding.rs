@@ -19,9 +19,7 @@ use crate::scene::votes::Sighting;
 /// and to that from all views. It lets fine shades tell objects apart when the light has not changed.
 const RELIGHTING: [f32; 2] = [0.075, 0.13];
 /// Two photos of one object are seldom closer than this in colour.
-const ALIKE: f32 = 0.12;
-/// Beyond this, no other light will make it a match.
-const PROMISING: f32 = 0.5;
+const ALIKE: f32 = 0.1;
 
 #[derive(Clone)]
 pub(crate) struct Finding {
@@ -83,19 +81,11 @@ impl Finding {
     pub fn compare_wholes(&mut self, object: &Object, subject: &Description, colours: &Histogram) {
         let (view, pooled) = (&object.views[self.view], object.pooled());
         let unchanged = [object.distance(colours, View::colours), pooled.colours.distance(colours)];
-        let in_light = |light: Light, best: f32| {
-            let surprise = 0.02 * light.surprise();
-            // A light that could not beat the best so far is not tried.
-            let worthwhile = best > surprise + ALIKE;
-            let lit = || Histogram::of_colours(view.surface.colours().map(|colour| light.apply(colour)));
-            if worthwhile { surprise + lit().distance(colours) } else { 1.0 }
-        };
-        let mut relit = in_light(self.light, unchanged[0] - RELIGHTING[0]);
-        // The light of the alignment suits most places. That of the mean colours may suit the whole better.
-        if relit < PROMISING {
-            let by_means = Light::between(view.surface.mean_colour(), subject.surface.mean_colour());
-            relit = relit.min(in_light(by_means, relit.min(unchanged[0] - RELIGHTING[0])));
-        }
+        let surprise = 0.02 * self.light.surprise();
+        let lit = || Histogram::of_colours(view.surface.colours().map(|colour| self.light.apply(colour)));
+        // Where the light as it was already fits better than any other could, no other is tried.
+        let relit =
+            if unchanged[0] > RELIGHTING[0] + surprise + ALIKE { surprise + lit().distance(colours) } else { 1.0 };
         let evidence = &mut self.evidence;
         evidence[Measure::Colours] = unchanged[0].min(relit + RELIGHTING[0]);
         evidence[Measure::PooledColours] = unchanged[1].min(relit + RELIGHTING[1]);

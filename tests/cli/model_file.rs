@@ -1,0 +1,200 @@
+//! The model file: changing it, and never losing it.
+
+use std::time::Duration;
+
+use rusqlite::Connection;
+
+use crate::support::{Dir, Ran, clutter};
+
+#[test]
+fn learning_adds_to_a_model_and_leaves_one_file() {
+    let dir = Dir::new();
+    dir.run("learn @assets/learn/mug --model m").exits(0);
+    dir.run("learn @assets/test/mug @assets/learn/truck --model m").exits(0);
+    assert!(dir.objects("m") == ["mug 16", "truck 8"] && dir.list(".") == ["m"]);
+}
+
+#[test]
+fn renaming_removing_and_merging() {
+    let dir = Dir::with_model();
+    dir.run("model rename mug blue~mug --model m").exits(0);
+    dir.run("model rename ball truck --model m").exits(2).says("already an object");
+    dir.run("model remove ball nothing --model m").exits(2).says("no object \"nothing\"");
+    dir.run("model remove ball carton rocket toadstool tower-a tower-b --model m").exits(0);
+    dir.run("learn @assets/learn/truck @assets/test/truck @assets/learn/rocket --model other").exits(0);
+    dir.run("model merge m other --model all").exits(0);
+    assert_eq!(dir.objects("all"), ["blue mug 8", "rocket 8", "truck 16"]);
+    let ran = dir.run("classify @assets/test/mug/01.jpg @assets/test/rocket/01.jpg --model all --json").exits(0);
+    assert_eq!(ran.column("label"), ["blue mug", "rocket"]);
+    dir.run("learn @assets/learn/mug --model thesis --preset thesis").exits(0);
+    dir.run("model merge thesis --model all").exits(2).says("presets cannot be mixed");
+}
+
+#[test]
+fn wrong_files_are_refused_and_left_as_they_are() {
+    let dir = Dir::with_model();
+    let model = dir.read("m");
+    dir.write("empty", "");
+    dir.write("text", "a shopping list\n".repeat(20));
+    dir.write("short", &model[..model.len() / 2]);
+    dir.write("newer", &model);
+    Connection::open(dir.path("newer")).unwrap().execute_batch("PRAGMA user_version = 2").unwrap();
+    Connection::open(dir.path("foreign"))
+        .unwrap()
+        .execute_batch("PRAGMA journal_mode = WAL; CREATE TABLE objects (id)")
+        .unwrap();
+    let files = dir.list(".");
+    for (name, cause) in [
+        ("empty", "not a Turnsight"),
+        ("text", "not a Turnsight"),
+        ("foreign", "not a Turnsight"),
+        ("short", "the model is damaged"),
+        ("newer", "the model has a newer"),
+    ] {
+        let before = dir.read(name);
+        for command in ["learn @assets/test/mug", "classify @assets/stranger.jpg", "model remove mug"] {
+            dir.run(&format!("{command} --model {name}")).exits(2).says(&format!("{name}: {cause}"));
+        }
+        assert!(dir.read(name) == before && dir.list(".") == files, "{name}");
+    }
+}
+
+#[test]
+fn failing_makes_no_model() {
+    let dir = Dir::new();
+    dir.write("in/notes.txt", "nothing");
+    dir.run("classify @assets/stranger.jpg --model m").exits(2).says("m: there is no such model");
+    dir.run("learn in --model m").exits(2).says("in: no photos");
+    dir.write("in/1.jpg", "nothing");
+    dir.run("learn in --model m").exits(2).says("1.jpg: not a photo").says("nothing was changed");
+    dir.run("learn @assets/learn/mug --model nowhere/m").exits(2).says("cannot save");
+    assert_eq!(dir.list("."), ["in"]);
+}
+
+#[test]
+fn a_kill_leaves_the_old_model_or_the_new_one() {
+    let dir = Dir::new();
+    dir.run("learn @assets/learn/mug --model old").exits(0);
+    for delay in [0, 10, 40, 100, 200, 400] {
+        dir.write("m", dir.read("old"));
+        let mut child = dir.command("learn @assets/test --model m").spawn().unwrap();
+        std::thread::sleep(Duration::from_millis(delay));
+        child.kill().and_then(|()| child.wait()).unwrap();
+        let objects = dir.objects("m");
+        assert!(objects == ["mug 8"] || objects.len() == 8 && objects[2] == "mug 16", "{objects:?}");
+    }
+    dir.run("learn @assets/learn/ball --model m").exits(0);
+    assert_eq!(dir.list("."), ["m", "old"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_full_disk_or_a_read_only_model_changes_nothing() {
+    let dir = Dir::new();
+    dir.run("learn @assets/learn/mug --model m").exits(0);
+    let before = dir.read("m");
+    // A limit on file size fails a write as a full disk does: at first while copying, then while learning.
+    for blocks in [8, before.len() / 512 + 8] {
+        let script = format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" learn \"$1\" --model m");
+        let mut shell = std::process::Command::new("sh");
+        shell
+            .current_dir(dir.path("."))
+            .args(["-c", &script, env!("CARGO_BIN_EXE_turnsight")])
+            .arg(crate::support::repository("assets/test"));
+        Ran::of(shell.output().unwrap()).exits(2).says("nothing was changed");
+    }
+    std::fs::set_permissions(dir.path("m"), std::os::unix::fs::PermissionsExt::from_mode(0o444)).unwrap();
+    dir.run("learn @assets/test/mug --model m").exits(2).says("read-only");
+    assert!(dir.read("m") == before && dir.list(".") == ["m"]);
+}
+
+#[test]
+fn learners_and_readers_work_at_once() {
+    let dir = Dir::new();
+    dir.run("learn @assets/learn/mug --model m").exits(0);
+    let start = |object| dir.command(&format!("learn @assets/learn/{object} --model m")).spawn().unwrap();
+    let learners = ["ball", "carton", "rocket", "truck"].map(start);
+    for _ in 0..5 {
+        assert_eq!(dir.run("classify @assets/test/mug/01.jpg --model m --json").exits(0).column("label"), ["mug"]);
+    }
+    for learner in learners {
+        Ran::of(learner.wait_with_output().unwrap()).exits(0);
+    }
+    assert!(dir.objects("m") == ["ball 8", "carton 8", "mug 8", "rocket 8", "truck 8"] && dir.list(".") == ["m"]);
+}
+
+#[test]
+fn older_attributes_are_rebuilt_from_the_pictures() {
+    let dir = Dir::with_model();
+    let answers = |model: &str| dir.run(&format!("classify @assets/test/truck --model {model} --json")).exits(0).stdout;
+    let version = |model: &str| {
+        Connection::open(dir.path(model))
+            .unwrap()
+            .query_row("SELECT attributes FROM model", [], |row| row.get::<_, i64>(0))
+            .unwrap()
+    };
+    dir.write("old", dir.read("m"));
+    let outdate =
+        "UPDATE model SET attributes = 0; UPDATE graphs SET data = x'00'; DROP TABLE summaries; DROP TABLE landmarks";
+    Connection::open(dir.path("old")).unwrap().execute_batch(outdate).unwrap();
+    dir.write("locked", dir.read("old"));
+    let mut permissions = dir.path("locked").metadata().unwrap().permissions();
+    permissions.set_readonly(true);
+    std::fs::set_permissions(dir.path("locked"), permissions).unwrap();
+    assert!(answers("old") == answers("m") && answers("locked") == answers("m"));
+    assert_eq!((version("old"), version("locked")), (version("m"), 0));
+}
+
+/// Never replace the fixtures: they stand for the files that users have.
+#[test]
+fn the_files_of_format_1_open() {
+    let dir = Dir::new();
+    dir.copy("tests/fixtures/format-1.model", "m");
+    assert_eq!(dir.objects("m"), ["mug 3", "rocket 3"]);
+    let ran = dir.run("classify @assets/test/mug/01.jpg @assets/test/rocket/01.jpg --model m --json").exits(0);
+    assert_eq!(ran.column("label"), ["mug", "rocket"]);
+    dir.run("learn @assets/learn/truck --model m --calibration @tests/fixtures/format-1.toml").exits(0);
+}
+
+/// The checksum is made right again, so that the damage reaches the parser and the matcher.
+#[test]
+fn mutated_contents_never_panic() {
+    let (dir, mut rng) = (Dir::new(), fastrand::Rng::with_seed(1));
+    dir.run("learn @assets/learn/mug/00.jpg @assets/learn/mug/02.jpg --label mug --model whole").exits(0);
+    dir.save("clutter.png", &clutter(60, 60, 1));
+    let (mut refused, mut survived) = (0, 0);
+    for round in 0..150 {
+        dir.write("m", dir.read("whole"));
+        let (table, context) = [("summaries", "mug"), ("graphs", ""), ("landmarks", "")][round % 3];
+        let connection = Connection::open(dir.path("m")).unwrap();
+        let mut data: Vec<u8> =
+            connection.query_row(&format!("SELECT data FROM {table}"), [], |row| row.get(0)).unwrap();
+        data.truncate(data.len() - 4);
+        for _ in 0..rng.usize(1..12) {
+            let at = rng.usize(..data.len());
+            data[at] = *rng.choice(&[0, 1, 0x7f, 0x80, 0xff, 0x40]).unwrap();
+        }
+        data.extend(crc32fast::hash(&[context.as_bytes(), &data].concat()).to_le_bytes());
+        connection.execute(&format!("UPDATE {table} SET data = ?"), [data]).unwrap();
+        let ran = dir.run("classify @assets/test/mug/01.jpg clutter.png --model m");
+        match ran.code {
+            Some(0 | 1) => survived += 1,
+            _ => refused += ran.exits(2).says("damaged").stderr.lines().count(),
+        }
+    }
+    assert!(refused > 10 && survived > 10, "{refused} refused, {survived} survived");
+}
+
+#[test]
+fn a_flipped_bit_is_noticed_before_anything_is_built_on_it() {
+    let dir = Dir::with_model();
+    let connection = Connection::open(dir.path("m")).unwrap();
+    let mut data: Vec<u8> =
+        connection.query_row("SELECT data FROM graphs WHERE object = 3", [], |row| row.get(0)).unwrap();
+    data[500] ^= 1;
+    connection.execute("UPDATE graphs SET data = ? WHERE object = 3", [data]).unwrap();
+    let before = dir.read("m");
+    dir.run("classify @assets/test/mug --model m").exits(2).says("damaged");
+    dir.run("learn @assets/test/truck --model m").exits(2).says("damaged");
+    assert!(dir.read("m") == before);
+}
