@@ -2,17 +2,18 @@
 
 use rayon::prelude::*;
 use turnsight_recognize::Analysis;
-use turnsight_segment::{Raster, Segmentation, Thresholds};
+use turnsight_segment::{Raster, Segmentation, Thresholds, blur};
 
 /// The chosen thresholds must still pass when all are this much finer.
 const MARGIN: f32 = 0.85;
 
 /// The values tried for each threshold, finest first.
-const COLOUR_DIFFERENCES: [f32; 8] = [2.0, 8.0, 14.0, 20.0, 28.0, 36.0, 48.0, 60.0];
+const COLOUR_DIFFERENCES: [f32; 9] = [2.0, 8.0, 14.0, 20.0, 28.0, 36.0, 48.0, 60.0, 75.0];
 const PIXEL_COUNTS: [u32; 7] = [20, 50, 100, 150, 220, 300, 400];
 const COMPACTNESSES: [f32; 4] = [0.05, 0.1, 0.2, 0.3];
 const SATURATIONS: [f32; 3] = [0.0, 20.0, 40.0];
-const AVERAGE_SIZES: [f32; 6] = [50.0, 200.0, 500.0, 1200.0, 3000.0, 8000.0];
+/// Beyond the last, regions run into each other wherever a real object has a soft edge.
+const AVERAGE_SIZES: [f32; 3] = [50.0, 120.0, 250.0];
 
 /// Every combination, ordered by the sum of its values' places on their ladders.
 fn candidates() -> Vec<Thresholds> {
@@ -48,7 +49,7 @@ fn finer(mut thresholds: Thresholds) -> Thresholds {
     thresholds
 }
 
-/// Whether a shaded card of six colours, as large as a scaled object, keeps its six parts. One huge threshold
+/// Whether a shaded, slightly blurred card of six colours, as large as a scaled object, keeps its six parts. One huge threshold
 /// would also give every view one region; this is what rules it out.
 fn keeps_parts(thresholds: &Thresholds) -> bool {
     const COLOURS: [[u8; 3]; 6] =
@@ -56,6 +57,8 @@ fn keeps_parts(thresholds: &Thresholds) -> bool {
     let card = Raster::from_fn(66, 48, |x, y| {
         COLOURS[x / 22 + y / 24 * 3].map(|value| (f32::from(value) * (1.0 - 0.004 * x as f32)) as u8)
     });
+    let soft = [0, 1, 2].map(|channel| blur(&card.map(|pixel| f32::from(pixel[channel])), 1.3));
+    let card = Raster::from_fn(card.width(), card.height(), |x, y| soft.each_ref().map(|plane| plane[(x, y)] as u8));
     Segmentation::new(&card, &card.map(|_| true), thresholds, usize::MAX).regions.len() >= COLOURS.len()
 }
 

@@ -8,6 +8,8 @@ use crate::merging::{LIGHTNESS_WEIGHT, Merging, OUTSIDE};
 use crate::{Raster, Region, Rgb, blur};
 
 const SMOOTHING: f32 = 0.5;
+/// Pixels that differ more are never joined outright, or regions would leak into each other through soft edges.
+const STEEPEST: f32 = 8.0;
 /// Specks up to this size join a neighbour before any region is measured.
 const SPECK: usize = 6;
 
@@ -15,7 +17,7 @@ const SPECK: usize = 6;
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Thresholds {
-    /// Neighbouring pixels, and neighbouring regions, that differ less than this are joined.
+    /// Neighbouring regions that differ less than this, shading aside, are joined, and so are pixels, up to a difference of 8.
     pub colour_difference: f32,
     /// Regions of fewer pixels join their most alike neighbour.
     pub pixel_count: u32,
@@ -79,7 +81,8 @@ fn first_regions(pixels: &Raster<Rgb>, mask: &Raster<bool>, thresholds: &Thresho
         }
     }
     let speck = SPECK.min(thresholds.pixel_count as usize);
-    let (mut labels, count) = edges.partition(thresholds.average_size, thresholds.colour_difference, speck);
+    let (mut labels, count) =
+        edges.partition(thresholds.average_size, thresholds.colour_difference.min(STEEPEST), speck);
     let (mut numbers, mut kept) = (vec![OUTSIDE; count], 0);
     for (label, &inside) in labels.iter_mut().zip(mask.cells()) {
         if inside && numbers[*label as usize] == OUTSIDE {
@@ -100,6 +103,17 @@ fn both_ends(flags: &[bool], offset: usize) -> impl Iterator<Item = bool> {
     flags.iter().zip(&flags[offset.min(flags.len())..]).map(|(a, b)| a & b)
 }
 
+/// The squared difference of two regions as surfaces: their colours as if lit alike, and a little of their
+/// lightness, so that the lit and the shaded side of one surface are close but black and white are not.
+fn surface_difference(a: &Region, b: &Region) -> f32 {
+    let [a, b] = [a, b].map(|region| {
+        let [light, red, yellow] = opponent(region.colour());
+        let gain = 140.0 / (light + 25.0);
+        [0.35 * light, gain * red, gain * yellow]
+    });
+    a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum()
+}
+
 /// Ward's criterion: how much joining two regions adds to the squared colour error.
 fn ward(difference: f32, a: &Region, b: &Region) -> f32 {
     let (a, b) = (a.pixels() as f32, b.pixels() as f32);
@@ -116,7 +130,7 @@ impl Segmentation {
         assert_eq!((pixels.width(), pixels.height()), (mask.width(), mask.height()), "the mask must fit the pixels");
         let (labels, mut merging) = first_regions(pixels, mask, thresholds);
         let alike = thresholds.colour_difference.powi(2);
-        merging.agglomerate(|difference, _, _| difference, |difference, _| difference < alike, |_| {});
+        merging.agglomerate(|_, a, b| surface_difference(a, b), |difference, _| difference < alike, |_| {});
         merging.agglomerate(ward, |_, alive| alive > most, |_| {});
         let large = merging.living().filter(|region| region.pixels() >= thresholds.pixel_count as usize).count();
         let (regions, borders, numbers) = merging.finish(large.min(most).max(1));

@@ -110,7 +110,7 @@ fn display_p3_becomes_srgb() {
     let photo =
         Photo::read(&jpeg(&red, [8, 8], ColorType::Rgb, |encoder| encoder.add_icc_profile(&profile).unwrap())[..])
             .unwrap();
-    assert!(matches!(photo.pixels()[(4, 4)], [250.., ..15, ..15]));
+    assert!(matches!(photo.pixels()[(4, 4)], [250..=255, 0..15, 0..15]));
 }
 
 #[test]

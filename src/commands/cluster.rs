@@ -80,7 +80,7 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
         Ok(())
     })?;
     let compare = |a: &_, b: &_| settings.edit_distance(a, b);
-    let clusters = group(&args, &graphs, (&settings.matcher(), &settings.densities()), compare, [0.7, 0.9], output)?;
+    let clusters = group(&args, &graphs, (&settings.matcher(), &settings.densities()), compare, [0.58, 1.1], output)?;
     print(&clusters, &names, output)
 }
 
