@@ -13,7 +13,12 @@ use crate::Raster;
 /// assert_eq!(smooth.map(|value| value.round()).cells(), [2.0, 23.0, 50.0, 23.0, 2.0]);
 /// ```
 pub fn blur(plane: &Raster<f32>, sigma: f32) -> Raster<f32> {
-    let radius = ((3.0 * sigma).round() as usize).min(plane.width().max(plane.height()));
+    blur_within(plane, sigma, 3.0)
+}
+
+/// The same, cut at `reach` sigmas.
+pub(crate) fn blur_within(plane: &Raster<f32>, sigma: f32, reach: f32) -> Raster<f32> {
+    let radius = ((reach * sigma).round() as usize).min(plane.width().max(plane.height()));
     if radius == 0 {
         return plane.clone();
     }

@@ -2,12 +2,12 @@
 
 use multiversion::multiversion;
 
-use crate::{Raster, Rgb, blur};
+use crate::blur::blur_within;
+use crate::{Raster, Rgb};
 
 /// Weights are whole numbers of this many steps per colour level, so that a counting sort orders them.
 const STEPS: f32 = 8.0;
-/// Edges are weeded out this many at a time.
-const BATCH: usize = 64;
+
 /// The weight of an edge that does not exist.
 pub(crate) const NO_EDGE: u16 = u16::MAX;
 
@@ -24,49 +24,76 @@ pub(crate) const NO_EDGE: u16 = u16::MAX;
 /// assert_eq!(felzenszwalb(&greys, 0.0, 20.0, 2).0.cells(), [0, 0, 1, 1, 0, 0, 1, 1]);
 /// ```
 pub fn felzenszwalb(pixels: &Raster<Rgb>, sigma: f32, scale: f32, min_size: usize) -> (Raster<u32>, usize) {
-    let planes = [0, 1, 2].map(|channel| blur(&pixels.map(|pixel| f32::from(pixel[channel])), sigma));
+    // The reference implementations cut the Gaussian at four sigmas, and the regions are sensitive to that.
+    let planes = [0, 1, 2].map(|channel| blur_within(&pixels.map(|pixel| f32::from(pixel[channel])), sigma, 4.0));
     let edges = Edges::new(&planes, [(1, 0), (0, 1), (1, 1), (-1, 1)]);
-    let (labels, count) = edges.partition(scale, 0.0, min_size);
+    let (labels, count) = edges.partition::<true>(scale, 0.0, min_size);
     (pixels.with_cells(labels), count)
 }
 
-/// The edges from every pixel to its neighbours in `N` directions, at most four.
+/// The edges from every pixel to its neighbours in `N` directions, two or four.
 pub(crate) struct Edges<const N: usize> {
     pixels: usize,
     /// How far ahead the neighbour is, in each direction.
     pub offsets: [usize; N],
     /// `[direction][pixel]`.
     pub weights: [Vec<u16>; N],
+    /// The rest of each weight, in 256ths of a step, with 128 for none.
+    fractions: [Vec<u8>; N],
 }
 
 #[multiversion(targets("x86_64+avx+avx2"))]
-fn weigh(planes: &[Raster<f32>; 3], offset: usize, weights: &mut [u16]) {
+fn weigh(planes: &[Raster<f32>; 3], offset: usize, weights: &mut [u16], fractions: &mut [u8]) {
     let count = weights.len().saturating_sub(offset);
     let [(a, next_a), (b, next_b), (c, next_c)] =
         planes.each_ref().map(|plane| (&plane.cells()[..count], &plane.cells()[weights.len() - count..][..count]));
-    for (index, weight) in weights[..count].iter_mut().enumerate() {
+    let (weights, fractions) = (&mut weights[..count], &mut fractions[..count]);
+    for index in 0..count {
         let (da, db, dc) = (a[index] - next_a[index], b[index] - next_b[index], c[index] - next_c[index]);
         // Adding 2^23 leaves the rounded value in the low bits, which vectorises where a cast does not.
-        *weight = ((da * da + db * db + dc * dc).sqrt() * STEPS + 8_388_608.0).to_bits() as u16;
+        let bits =
+            ((da * da + db * db + dc * dc).sqrt() * (STEPS * 256.0) + (8_388_608.0 + 128.0)).to_bits() & 0x007f_ffff;
+        (weights[index], fractions[index]) = ((bits >> 8) as u16, bits as u8);
     }
 }
 
+/// An edge that may join two components: its number or, once that is looked up, its fraction; and a node of each.
+type Open = (u32, u32, u32);
+
+/// Sorts edges of one step by their fractions, keeping the order of equals.
+fn sort_by_fraction(edges: &mut Vec<Open>, spare: &mut Vec<Open>) {
+    if edges.len() < 32 {
+        return edges.sort_by_key(|edge| edge.0);
+    }
+    let (mut places, mut total) = ([0u32; 256], 0);
+    edges.iter().for_each(|edge| places[edge.0 as usize % 256] += 1);
+    places.iter_mut().for_each(|place| total += std::mem::replace(place, total));
+    spare.resize(edges.len(), (0, 0, 0));
+    for &edge in edges.iter() {
+        spare[places[edge.0 as usize % 256] as usize] = edge;
+        places[edge.0 as usize % 256] += 1;
+    }
+    std::mem::swap(edges, spare);
+}
+
 impl<const N: usize> Edges<N> {
-    /// Weighs edges by the Euclidean distance over three planes, which must stay under 8,000.
+    /// Weighs edges by the Euclidean distance over three planes, which must stay under 4,000.
     pub fn new(planes: &[Raster<f32>; 3], directions: [(isize, usize); N]) -> Self {
         let (width, pixels) = (planes[0].width(), planes[0].cells().len());
         let offsets = directions.map(|(dx, dy)| (dy * width).wrapping_add_signed(dx));
+        let mut fractions = [(); N].map(|()| vec![0; pixels]);
         let direction = |number: usize| {
             let ((dx, _), offset) = (directions[number], offsets[number]);
             let mut weights = vec![NO_EDGE; pixels];
-            weigh(planes, offset, &mut weights);
+            weigh(planes, offset, &mut weights, &mut fractions[number]);
             if dx != 0 {
                 let wrapping_column = if dx > 0 { width - 1 } else { 0 };
                 weights[wrapping_column..].iter_mut().step_by(width).for_each(|weight| *weight = NO_EDGE);
             }
             weights
         };
-        Self { pixels, weights: std::array::from_fn(direction), offsets }
+        let weights = std::array::from_fn(direction);
+        Self { pixels, weights, fractions, offsets }
     }
 
     /// The edges as `pixel * 4 + direction` in order of weight, and where each weight's run ends.
@@ -100,31 +127,38 @@ impl<const N: usize> Edges<N> {
     }
 
     /// Each pixel's component, and their number. Edges lighter than `always` join whatever the components are.
-    pub fn partition(&self, scale: f32, always: f32, min_size: usize) -> (Vec<u32>, usize) {
-        let offsets: [u32; 4] =
-            std::array::from_fn(|direction| self.offsets.get(direction).map_or(0, |&offset| offset as u32));
+    ///
+    /// Unless `EXACT`, fractions of a step are ignored. That is faster, but stops a component from growing once
+    /// `scale / |C|` is under one step, so it suits only small pictures.
+    pub fn partition<const EXACT: bool>(&self, scale: f32, always: f32, min_size: usize) -> (Vec<u32>, usize) {
         let (order, ends) = self.sorted();
         let mut forest = Forest::new(self.pixels, scale.max(always));
-        let (mut start, mut refused, mut open) = (0, Vec::new(), [(0, 0); BATCH]);
-        for (weight, &end) in ends.iter().enumerate() {
-            let weight = weight as f32 / STEPS;
-            for batch in order[start..end as usize].chunks(BATCH) {
-                // Most edges lie inside a component. Weeding them out without a branch is the main saving.
-                let mut count = 0;
-                for &edge in batch {
-                    let (a, b) = (forest.climb(edge / 4), forest.climb(edge / 4 + offsets[edge as usize % 4]));
-                    open[count % BATCH] = (a, b);
-                    count += usize::from(a != b);
-                }
-                for &(a, b) in &open[..count] {
-                    let (a, b) = (forest.root(a), forest.root(b));
-                    let (first, second) = (forest.components[a as usize], forest.components[b as usize]);
-                    if (a != b) & (weight <= first.limit) & (weight <= second.limit) {
-                        let joined = forest.join(a, b);
-                        joined.limit = (weight + scale / joined.size as f32).max(always);
-                    } else if (a != b) & ((first.size.min(second.size) as usize) < min_size) {
-                        refused.push((a, b));
-                    }
+        let (mut start, mut refused, mut open, mut spare) = (0, Vec::new(), Vec::new(), Vec::new());
+        for (step, &end) in ends.iter().enumerate() {
+            // Most edges lie inside a component. Weeding them out without a branch is the main saving.
+            open.resize(end as usize - start, (0, 0, 0));
+            let mut count = 0;
+            for &edge in &order[start..end as usize] {
+                let (pixel, direction) = (edge / 4, edge as usize % N);
+                let (a, b) = (forest.climb(pixel), forest.climb(pixel + self.offsets[direction] as u32));
+                open[count] = (if EXACT { edge } else { 128 }, a, b);
+                count += usize::from(a != b);
+            }
+            open.truncate(count);
+            if EXACT {
+                open.iter_mut()
+                    .for_each(|edge| edge.0 = self.fractions[edge.0 as usize % N][edge.0 as usize / 4].into());
+                sort_by_fraction(&mut open, &mut spare);
+            }
+            for &(fraction, a, b) in &open {
+                let weight = (step as f32 + (fraction as f32 - 128.0) / 256.0) / STEPS;
+                let (a, b) = (forest.root(a), forest.root(b));
+                let (first, second) = (forest.components[a as usize], forest.components[b as usize]);
+                if (a != b) & (weight <= first.limit) & (weight <= second.limit) {
+                    let joined = forest.join(a, b);
+                    joined.limit = (weight + scale / joined.size as f32).max(always);
+                } else if (a != b) & ((first.size.min(second.size) as usize) < min_size) {
+                    refused.push((a, b));
                 }
             }
             start = end as usize;

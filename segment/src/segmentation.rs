@@ -82,7 +82,7 @@ fn first_regions(pixels: &Raster<Rgb>, mask: &Raster<bool>, thresholds: &Thresho
     }
     let speck = SPECK.min(thresholds.pixel_count as usize);
     let (mut labels, count) =
-        edges.partition(thresholds.average_size, thresholds.colour_difference.min(STEEPEST), speck);
+        edges.partition::<false>(thresholds.average_size, thresholds.colour_difference.min(STEEPEST), speck);
     let (mut numbers, mut kept) = (vec![OUTSIDE; count], 0);
     for (label, &inside) in labels.iter_mut().zip(mask.cells()) {
         if inside && numbers[*label as usize] == OUTSIDE {

@@ -82,3 +82,39 @@ fn pictures_of_any_shape_are_segmented() {
         assert_eq!(Segmentation::new(&pixels, &pixels.map(|_| true), &Thresholds::THESIS, 8).regions.len(), 1);
     }
 }
+
+/// The published algorithm with exact weights and no tricks, as each pixel's first pixel.
+fn plainly(pixels: &Raster<Rgb>, scale: f32) -> Vec<usize> {
+    let (width, cells) = (pixels.width(), pixels.cells());
+    let mut edges = Vec::new();
+    for (a, (dx, dy)) in (0..cells.len()).flat_map(|a| [(1, 0), (0, 1), (1, 1), (-1, 1)].map(|step| (a, step))) {
+        let (x, y) = ((a % width).wrapping_add_signed(dx), a / width + dy);
+        if x < width && y < pixels.height() {
+            let squares = cells[a].iter().zip(pixels[(x, y)]).map(|(a, b)| f32::from(a.abs_diff(b)).powi(2));
+            edges.push((squares.sum::<f32>().sqrt(), a, y * width + x));
+        }
+    }
+    edges.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (mut first, mut inner): (Vec<usize>, _) = ((0..cells.len()).collect(), vec![(0.0, 1.0); cells.len()]);
+    for (weight, a, b) in edges {
+        let (a, b) = (first[a].min(first[b]), first[a].max(first[b]));
+        if a != b && [a, b].iter().all(|&part| weight <= inner[part].0 + scale / inner[part].1) {
+            inner[a] = (weight, inner[a].1 + inner[b].1);
+            first.iter_mut().filter(|part| **part == b).for_each(|part| *part = a);
+        }
+    }
+    first
+}
+
+#[test]
+fn the_fast_segmentation_is_the_published_one() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for scale in [31.7, 103.3, 307.9] {
+        let pixels = Raster::from_fn(60, 50, |x, y| {
+            [rng.u8(..40) + 2 * x as u8, rng.u8(..40), rng.u8(..40) + 80 * (y / 20) as u8]
+        });
+        let (labels, _) = felzenszwalb(&pixels, 0.0, scale, 0);
+        let first = labels.map(|label| labels.cells().iter().position(|other| other == label).unwrap());
+        assert!(first.cells() == plainly(&pixels, scale), "scale {scale}");
+    }
+}
