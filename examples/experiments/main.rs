@@ -13,7 +13,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::Parser;
 
-const SECTIONS: [&str; 7] = ["4.6", "6.5", "bound", "7.8", "8.3", "9", "10"];
+const SECTIONS: [&str; 9] = ["4.6", "6.5", "bound", "7.8", "8.3", "9.2", "9.3", "9.4", "10"];
 
 #[derive(Parser)]
 struct Args {
@@ -44,7 +44,9 @@ fn main() -> Result<()> {
             "bound" => random_graphs::bounds(seeds[0]),
             "7.8" => random_graphs::pruning(&seeds),
             "8.3" => random_graphs::synthesis(&seeds),
-            "9" => polyhedra::run(&seeds),
+            "9.2" => polyhedra::relations(&seeds),
+            "9.3" => polyhedra::thresholds(&seeds),
+            "9.4" => polyhedra::clustering(&seeds),
             _ => photos::run(args.photos.as_deref())?,
         }
     }

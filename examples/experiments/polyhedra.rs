@@ -101,7 +101,7 @@ fn score(seeds: &[u64], noise: Noise, matcher: Matcher) -> [f64; 2] {
     })
 }
 
-fn relations(seeds: &[u64]) {
+pub fn relations(seeds: &[u64]) {
     noise_heading("9.2 (table 13): % right");
     let right = |matcher| NOISES.map(|noise| format!("{:.1}", score(seeds, noise, matcher)[0]));
     row("no relations", right(matcher(0.0, 0.0)));
@@ -121,7 +121,7 @@ fn relations(seeds: &[u64]) {
     row("5 nearest neighbours", NOISES.map(|noise| format!("{:.1}", nearest(noise)[0])));
 }
 
-fn thresholds(seeds: &[u64]) {
+pub fn thresholds(seeds: &[u64]) {
     noise_heading("9.3 (tables 14 and 15): % right (ms per test graph)");
     for tau in [1.0, 0.7, 0.4, 0.3, 0.2, 0.1] {
         let scores = NOISES.map(|noise| score(seeds, noise, matcher(1.0, 1.0).with_pruning(Pruning::Expanded(tau))));
@@ -139,15 +139,17 @@ fn unsupervised(
     Rng::with_seed(seed).shuffle(&mut views);
     let graphs: Vec<Graph> = views.iter().map(|view| view.1.clone()).collect();
     let thresholds: Vec<f64> = (0..128).map(|step| f64::from(step) / 2.0).collect();
-    let lowest = thresholds.partition_point(|&threshold| tools().cluster(&graphs, linkage, threshold).len() > 5);
-    let clusters = tools().cluster(&graphs, linkage, thresholds.get(lowest).copied().unwrap_or(f64::INFINITY));
+    let tools = tools();
+    let cluster = tools.clusterer(&graphs, linkage);
+    let lowest = thresholds.partition_point(|&threshold| cluster(threshold).len() > 5);
+    let clusters = cluster(thresholds.get(lowest).copied().unwrap_or(f64::INFINITY));
     let commonest = |members: &[usize]| {
         (0..5).max_by_key(|&class| members.iter().filter(|&&member| views[member].0 == class).count())
     };
     clusters.into_iter().map(|cluster| (commonest(&cluster.members).unwrap_or(0), cluster.fdg)).collect()
 }
 
-fn clustering(seeds: &[u64]) {
+pub fn clustering(seeds: &[u64]) {
     const LEVELS: [Noise; 2] = [(0, 0.0), (1, 8.0)];
     heading("9.4 (tables 16 to 18): vertices per FDG; % right", "spurious vertices, deviation", ["0, 0", "1, 8"]);
     let measure = |name: String, seeds: &[u64], build: &Build| {
@@ -170,10 +172,4 @@ fn clustering(seeds: &[u64]) {
             unsupervised(flattened(classes), linkage, seed)
         });
     }
-}
-
-pub fn run(seeds: &[u64]) {
-    relations(seeds);
-    thresholds(seeds);
-    clustering(seeds);
 }

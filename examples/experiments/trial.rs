@@ -1,5 +1,7 @@
 //! What the experiments share: classifying a test set, the four ways of synthesis, and tables.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
 use std::time::Instant;
 
 use rayon::prelude::*;
@@ -73,17 +75,25 @@ pub struct Tools<'a, V, A, D> {
 }
 
 impl<V: Clone, A: Clone, D: Densities<V, A>> Tools<'_, V, A, D> {
-    pub fn cluster(
+    /// Clusters the same graphs at any threshold, comparing each pair only once.
+    pub fn clusterer(
         &self,
         graphs: &[AttributedGraph<V, A>],
         linkage: Option<Linkage>,
-        threshold: f64,
-    ) -> Vec<Cluster<V, A>> {
-        let compare = |a: &_, b: &_| edit_distance(a, b, &self.costs, &Search::default());
-        match linkage {
+    ) -> impl Fn(f64) -> Vec<Cluster<V, A>> {
+        let known = RefCell::new(HashMap::new());
+        let compare = move |a: &AttributedGraph<V, A>, b: &AttributedGraph<V, A>| {
+            let pair = (std::ptr::from_ref(a), std::ptr::from_ref(b));
+            known
+                .borrow_mut()
+                .entry(pair)
+                .or_insert_with(|| edit_distance(a, b, &self.costs, &Search::default()))
+                .clone()
+        };
+        move |threshold| match linkage {
             None => cluster_incrementally(graphs, &self.matcher, &self.densities, threshold),
             Some(linkage) => {
-                cluster_hierarchically(graphs, compare, linkage, threshold).expect("edit labellings are one-to-one")
+                cluster_hierarchically(graphs, &compare, linkage, threshold).expect("edit labellings are one-to-one")
             }
         }
     }
@@ -93,7 +103,7 @@ impl<V: Clone, A: Clone, D: Densities<V, A>> Tools<'_, V, A, D> {
         let graphs = |views: &Vec<Labelled<V, A>>| views.iter().map(|view| view.0.clone()).collect::<Vec<_>>();
         classes
             .iter()
-            .map(|views| self.cluster(&graphs(views), linkage, f64::INFINITY).remove(0).fdg)
+            .map(|views| self.clusterer(&graphs(views), linkage)(f64::INFINITY).remove(0).fdg)
             .enumerate()
             .collect()
     }

@@ -6,7 +6,7 @@ use crate::blur::blur_within;
 use crate::{Raster, Rgb};
 
 /// Weights are whole numbers of this many steps per colour level, so that a counting sort orders them.
-const STEPS: f32 = 8.0;
+const STEPS: f32 = 4.0;
 
 /// The weight of an edge that does not exist.
 pub(crate) const NO_EDGE: u16 = u16::MAX;
@@ -77,7 +77,7 @@ fn sort_by_fraction(edges: &mut Vec<Open>, spare: &mut Vec<Open>) {
 }
 
 impl<const N: usize> Edges<N> {
-    /// Weighs edges by the Euclidean distance over three planes, which must stay under 4,000.
+    /// Weighs edges by the Euclidean distance over three planes, which must stay under 8,000.
     pub fn new(planes: &[Raster<f32>; 3], directions: [(isize, usize); N]) -> Self {
         let (width, pixels) = (planes[0].width(), planes[0].cells().len());
         let offsets = directions.map(|(dx, dy)| (dy * width).wrapping_add_signed(dx));
@@ -153,11 +153,14 @@ impl<const N: usize> Edges<N> {
             for &(fraction, a, b) in &open {
                 let weight = (step as f32 + (fraction as f32 - 128.0) / 256.0) / STEPS;
                 let (a, b) = (forest.root(a), forest.root(b));
+                if a == b {
+                    continue;
+                }
                 let (first, second) = (forest.components[a as usize], forest.components[b as usize]);
-                if (a != b) & (weight <= first.limit) & (weight <= second.limit) {
+                if (weight <= first.limit) & (weight <= second.limit) {
                     let joined = forest.join(a, b);
                     joined.limit = (weight + scale / joined.size as f32).max(always);
-                } else if (a != b) & ((first.size.min(second.size) as usize) < min_size) {
+                } else if (first.size.min(second.size) as usize) < min_size {
                     refused.push((a, b));
                 }
             }
