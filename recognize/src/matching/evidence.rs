@@ -204,7 +204,7 @@ pub(crate) const CLUTTERED: Scale = Scale(&[
     (M::Small, 0.7),
     (M::Hidden, 4.5),
     (M::Searched, 0.7),
-    (M::Needless, 3.3),
+    (M::Needless, 4.2),
 ]);
 
 /// After aligning on the coarse grid. These two only choose which matches are looked at closely.

@@ -7,8 +7,9 @@ use turnsight_segment::{Pyramid, Raster};
 
 use crate::pose::{Frame, Pose};
 
-/// A blob must stand out by this many grey levels.
-const LEAST_RESPONSE: f32 = 1.0;
+/// A blob must stand out by this many grey levels to be learned, and by half as many to be seen in a photo, which
+/// may be dim or blurred.
+const LEAST_RESPONSE: f32 = 2.0;
 /// A smaller object is enlarged towards this many pixels.
 const OBJECT_AREA: f32 = 25_000.0;
 /// The most patches of a view.
@@ -32,8 +33,13 @@ pub(crate) struct Patch {
     pub descriptor: Descriptor,
 }
 
-/// The `most` strongest patches whose centre `wanted` accepts, looking at the picture `zoom` times its size.
-pub(crate) fn find(pyramid: &Pyramid, zoom: f32, most: usize, wanted: impl Fn([f32; 2]) -> bool) -> Vec<Patch> {
+/// The `most` strongest patches above `least` whose centre `wanted` accepts, looking at the picture `zoom` times its size.
+pub(crate) fn find(
+    pyramid: &Pyramid,
+    zoom: f32,
+    (least, most): (f32, usize),
+    wanted: impl Fn([f32; 2]) -> bool,
+) -> Vec<Patch> {
     let [width, height] = pyramid.size().map(|side| (side as f32 * zoom) as usize);
     let (level, step) = (pyramid.level(1.0 / zoom), 1.0 / zoom);
     let (mut grey, mut row) = (Vec::with_capacity(width * height), [(); 3].map(|()| vec![0.0; width]));
@@ -46,7 +52,7 @@ pub(crate) fn find(pyramid: &Pyramid, zoom: f32, most: usize, wanted: impl Fn([f
     let Some(grey) = Raster::new(width, height, grey) else { return Vec::new() };
     let octaves = detect::scale_space(&grey);
     let to_picture = |octave: usize| Pose::grid([0.5 * step; 2], step * octaves[octave].step);
-    let mut blobs = detect::blobs(&octaves, LEAST_RESPONSE);
+    let mut blobs = detect::blobs(&octaves, least);
     blobs.retain(|blob| wanted(to_picture(blob.octave).apply(blob.centre)));
     blobs.sort_by(|a, b| b.strength.total_cmp(&a.strength));
     let patches = blobs.iter().flat_map(|blob| {
@@ -64,14 +70,16 @@ pub(crate) fn of_object(pyramid: &Pyramid, silhouette: &turnsight_segment::Silho
     let [width, height] = pyramid.size();
     let zoom = (OBJECT_AREA / silhouette.area()).sqrt().clamp(1.0, 2.5).min(800.0 / width.max(height) as f32);
     let mask = silhouette.resample([0.0; 2], 1.0, [width, height]);
-    find(pyramid, zoom, MOST_PER_VIEW, |[x, y]| mask[((x as usize).min(width - 1), (y as usize).min(height - 1))])
+    find(pyramid, zoom, (LEAST_RESPONSE, MOST_PER_VIEW), |[x, y]| {
+        mask[((x as usize).min(width - 1), (y as usize).min(height - 1))]
+    })
 }
 
 /// The patches in a photo, from left to right.
 pub(crate) fn of_scene(pyramid: &Pyramid) -> Vec<Patch> {
     let [width, height] = pyramid.size();
     let zoom = (SCENE_AREA / (width * height) as f32).sqrt().min(MOST_ZOOM);
-    let mut patches = find(pyramid, zoom, MOST_PER_SCENE, |_| true);
+    let mut patches = find(pyramid, zoom, (LEAST_RESPONSE / 2.0, MOST_PER_SCENE), |_| true);
     patches.sort_by(|a, b| a.frame.centre[0].total_cmp(&b.frame.centre[0]));
     patches
 }
