@@ -9,6 +9,9 @@ use turnsight_fdg::{Cluster, Densities, Fdg, Linkage, Matcher, cluster_hierarchi
 use turnsight_graphs::labelling::Search;
 use turnsight_graphs::{AttributedGraph, EditCosts, edit_distance, nearest_neighbours};
 
+/// Linkage compares thousands of pairs, so each search stops at this many nodes.
+const LINKAGE_BUDGET: u64 = 500;
+
 /// Things with their class.
 pub type Classed<T> = Vec<(usize, T)>;
 
@@ -87,7 +90,7 @@ impl<V: Clone, A: Clone, D: Densities<V, A>> Tools<'_, V, A, D> {
             known
                 .borrow_mut()
                 .entry(pair)
-                .or_insert_with(|| edit_distance(a, b, &self.costs, &Search::default()))
+                .or_insert_with(|| edit_distance(a, b, &self.costs, &Search::default().with_budget(LINKAGE_BUDGET)))
                 .clone()
         };
         move |threshold| match linkage {

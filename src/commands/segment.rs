@@ -24,7 +24,7 @@ pub struct Args {
     photos: Photos,
     #[command(flatten)]
     treatment: Treatment,
-    /// Write each photo's region numbers to DIR/<stem>.png, in 16 bits; without --plain, 0 is the backdrop
+    /// Write each photo's region numbers to a 16-bit PNG of its name in DIR; without --plain, 0 is the backdrop
     #[arg(long, value_name = "DIR")]
     labels: Option<PathBuf>,
     /// Draw the regions and their graph: a .png file for one photo, or a folder
