@@ -78,11 +78,10 @@ fn matcher(antagonism: f64, occurrence: f64) -> Matcher {
 /// Section 9.2.2 counts values within 2 of each other as equal, and the bins are as wide.
 fn tools() -> Tools<'static, f64, f64, Bins> {
     let substitution = |a: &f64, b: &f64| f64::from((a - b).powi(2) > 4.0);
-    Tools {
-        matcher: matcher(1.0, 1.0),
-        densities: Bins::linear(2.0),
-        costs: EditCosts::new(substitution, substitution),
-    }
+    // Clustering noisy views makes large FDGs, on which an exact search takes minutes.
+    let mut matcher = matcher(1.0, 1.0);
+    matcher.search.budget = 2000;
+    Tools { matcher, densities: Bins::linear(2.0), costs: EditCosts::new(substitution, substitution) }
 }
 
 fn noise_heading(title: &str) {

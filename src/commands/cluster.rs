@@ -63,7 +63,7 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
         let (costs, mut matcher) = (graph::edit_costs([1.0; 6], None, directed), Matcher::default());
         matcher.search = Search::default().with_budget(BUDGET);
         let compare = |a: &_, b: &_| edit_distance(a, b, &costs, &matcher.search);
-        let clusters = group(&args, &graphs, (&matcher, &FileDensities(None)), compare, [0.5, 0.5], output)?;
+        let clusters = group(&args, &graphs, (&matcher, &FileDensities(None)), compare, [0.5; 3], output)?;
         return print(&clusters, &names, output);
     }
     let (settings, photos) = (args.treatment.settings()?, expand(args.paths.clone(), output));
@@ -80,18 +80,19 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
         Ok(())
     })?;
     let compare = |a: &_, b: &_| settings.edit_distance(a, b);
-    let clusters = group(&args, &graphs, (&settings.matcher(), &settings.densities()), compare, [0.58, 1.1], output)?;
+    let clusters =
+        group(&args, &graphs, (&settings.matcher(), &settings.densities()), compare, [0.58, 0.93, 1.1], output)?;
     print(&clusters, &names, output)
 }
 
 /// `shares` are the default thresholds, as shares of what it costs to insert an average graph: for incremental
-/// clustering, and for linkage.
+/// clustering, single linkage and complete linkage.
 fn group<V: Clone, A: Clone>(
     args: &Args,
     graphs: &[AttributedGraph<V, A>],
     (matcher, densities): (&Matcher, &impl Densities<V, A>),
     compare: impl Fn(&AttributedGraph<V, A>, &AttributedGraph<V, A>) -> Match,
-    shares: [f64; 2],
+    shares: [f64; 3],
     output: &Output,
 ) -> Result<Vec<Cluster<V, A>>> {
     let threshold = |share: f64, size: &dyn Fn(&AttributedGraph<V, A>) -> f64| {
@@ -101,9 +102,9 @@ fn group<V: Clone, A: Clone>(
             threshold
         })
     };
-    let linkage = match args.method {
-        SynthesisName::Single => Linkage::Single,
-        SynthesisName::Complete => Linkage::Complete,
+    let (linkage, share) = match args.method {
+        SynthesisName::Single => (Linkage::Single, shares[1]),
+        SynthesisName::Complete => (Linkage::Complete, shares[2]),
         SynthesisName::Incremental => {
             let threshold =
                 threshold(shares[0], &|graph| matcher.distance(graph, &Default::default(), densities).distance);
@@ -114,7 +115,7 @@ fn group<V: Clone, A: Clone>(
         graphs.len() <= MOST_FOR_LINKAGE,
         "linkage takes at most {MOST_FOR_LINKAGE} files; use --method incremental"
     );
-    let threshold = threshold(shares[1], &|graph| compare(graph, &Default::default()).distance);
+    let threshold = threshold(share, &|graph| compare(graph, &Default::default()).distance);
     Ok(cluster_hierarchically(graphs, compare, linkage, threshold)?)
 }
 

@@ -30,7 +30,7 @@ pub fn run(output: &mut Output) -> Result<()> {
     ))?;
     output.text("")?;
 
-    let (mut rows, mut right, mut all) = (Vec::new(), 0, 0);
+    let (mut rows, mut right, mut unsure, mut all) = (Vec::new(), 0, 0, 0);
     for lesson in lessons(&TEST)? {
         let answer = |view: &Source| Ok(model.classify(&view.load()?, &Options::default())?);
         let answers: Vec<_> = lesson.views.par_iter().map(answer).collect::<Result<_>>()?;
@@ -38,6 +38,7 @@ pub fn run(output: &mut Output) -> Result<()> {
             output.record(classify::record(view.path(), answer))?;
         }
         let hits = answers.iter().filter(|answer| answer.label.as_ref() == Some(&lesson.label)).count();
+        unsure += answers.iter().filter(|answer| answer.label.is_none()).count();
         let least = answers.iter().map(|answer| answer.confidence).fold(1.0, f32::min);
         rows.push([lesson.label, format!("{hits}/{}", answers.len()), format!("{least:.2}")]);
         (right, all) = (right + hits, all + answers.len());
@@ -48,7 +49,8 @@ pub fn run(output: &mut Output) -> Result<()> {
     let stranger = model.classify(&Photo::read(STRANGER)?, &Options::default())?;
     output.record(classify::record("stranger.jpg".as_ref(), &stranger))?;
     output.text("")?;
-    output.text(format_args!("{right} of {all} right. The two towers differ only in the order of their colours."))?;
+    output.text(format_args!("{right} of {all} right, {unsure} \"unknown\" and {} wrong.", all - right - unsure))?;
+    output.text("The two towers differ only in the order of their colours.")?;
     output.text(format_args!("An object that was never learned: {}", classify::verdict(&stranger)))?;
     output.text("")?;
     output.text("Next, with a folder of photos for each of your objects in photos/:")?;

@@ -41,7 +41,7 @@ fn the_demo_recognises_its_samples_and_refuses_the_stranger() {
         assert_eq!(row["candidates"][0]["label"].as_str(), row["path"].as_str().unwrap().split('/').next());
     }
     let labels = ran.column("label");
-    assert!(labels.len() == 65 && labels[64] == "-" && labels.iter().filter(|label| *label == "-").count() <= 3);
+    assert!(labels.len() == 65 && labels[64] == "-" && labels[..64].iter().filter(|label| *label == "-").count() <= 3);
 }
 
 #[test]
