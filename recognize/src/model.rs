@@ -128,7 +128,8 @@ impl Model {
             let (database, id, views) = (self.database(), self.ids[object], self.signatures[object].len());
             database.landmarks(id, views)
         };
-        let atlas = Atlas::new((0..self.ids.len()).map(read))?;
+        let bytes = self.database().landmark_bytes()?;
+        let atlas = Atlas::new((0..self.ids.len()).map(read), bytes)?;
         Ok(self.atlas.get_or_init(|| atlas))
     }
 }

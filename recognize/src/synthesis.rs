@@ -15,6 +15,9 @@ use crate::scene::groups::{self, Group};
 use crate::scene::landmarks::Landmarks;
 use crate::{RegionGraph, Settings};
 
+/// Beyond this many views, a new one must differ more and more from them, so that an object stops growing.
+const MANY_VIEWS: f32 = 32.0;
+
 /// How the views of one object become FDGs (chapter 8).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -79,10 +82,13 @@ impl Learned {
     fn add_view(&mut self, Study { mut view, graph, signature, patches, groups }: Study, settings: &Settings) {
         let recipe = settings.recipe();
         let Object { aspects, views, .. } = &mut self.object;
+        let repeat = recipe.repeat * (views.len() as f32 / MANY_VIEWS).powi(2).max(1.0);
         let apart: Vec<f32> = self.signatures.iter().map(|known| known.upright_distance(&signature)).collect();
-        if apart.iter().zip(&*views).any(|(&apart, known)| {
-            apart < recipe.repeat && known.colours().distance(view.colours()) < 2.0 * recipe.repeat
-        }) {
+        if apart
+            .iter()
+            .zip(&*views)
+            .any(|(&apart, known)| apart < repeat && known.colours().distance(view.colours()) < 2.0 * repeat)
+        {
             return;
         }
         let open = (0..views.len()).filter(|&known| aspects[views[known].aspect].views() < recipe.aspect_views);

@@ -25,8 +25,11 @@ pub(crate) struct Atlas {
 }
 
 impl Atlas {
-    pub fn new(all: impl Iterator<Item = Result<Landmarks, Error>>) -> Result<Self, Error> {
+    /// `bytes` is the stored size of all the landmarks.
+    pub fn new(all: impl Iterator<Item = Result<Landmarks, Error>>, bytes: usize) -> Result<Self, Error> {
         let (mut patches, mut sightings, mut groups, mut glances) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        // Growing by doubling would hold the largest table up to three times. If there is no room, it is left to grow.
+        let _ = patches.try_reserve_exact(bytes / size_of::<Descriptor>());
         for (landmarks, object) in all.zip(0..) {
             let landmarks = landmarks?;
             for (vertex, descriptor) in landmarks.patches.vertices().iter().zip(landmarks.descriptors) {

@@ -174,6 +174,11 @@ impl Database {
         self.derived("landmarks", id, "", |landmarks: &Landmarks| landmarks.is_sound(views))
     }
 
+    pub fn landmark_bytes(&self) -> Result<usize, Error> {
+        let sizes: Vec<u32> = self.rows("SELECT length(data) FROM landmarks", [], |row| row.get(0))?;
+        Ok(sizes.into_iter().map(|size| size as usize).sum())
+    }
+
     pub fn learned(&self, id: i64, label: &str) -> Result<Learned, Error> {
         let signatures = self.entry(id, label.to_owned())?.signatures;
         Ok(Learned {
