@@ -64,9 +64,9 @@ impl Model {
 
     fn reasons(&self, finding: &Finding) -> Result<Option<Reasons>, Error> {
         let Some(subject) = &finding.subject else { return Ok(None) };
-        let (object, settings) = (self.object(finding.object)?, self.settings());
+        let (object, settings) = (self.parts.object(finding.object)?, self.settings());
         let view = &object.views[finding.view];
-        let picture = self.picture(finding.object, &view.picture)?;
+        let picture = self.parts.picture(finding.object, &view.picture)?;
         let (to_photo, to_picture) = (subject.cut.pose(), view.frame.pose());
         let regions = subject.graph.vertices().zip(&finding.labelling).filter_map(|(part, label)| {
             let learned = object.aspects[view.aspect].vertices()[(*label)?].value_in(view.number)?;

@@ -10,6 +10,7 @@ use turnsight_segment::{Photo, Pyramid};
 use crate::manage::check_label;
 use crate::matching::evidence::confidence;
 use crate::matching::isolated;
+use crate::object::Object;
 use crate::picture::{Digest, Picture, digest};
 use crate::store::{Database, Draft};
 use crate::synthesis::Study;
@@ -225,9 +226,9 @@ fn confusions(model: &Model, added: &[(String, usize)]) -> Result<Vec<Warning>, 
     let grown: HashSet<&str> = added.iter().filter(|entry| entry.1 > 0).map(|entry| entry.0.as_str()).collect();
     let label = |object: usize| model.objects()[object].label.clone();
     let rival = |object: usize| {
-        let views = &model.object(object)?.views;
+        let Object { views, .. } = &*model.parts.object(object)?;
         for view in views.iter().step_by(views.len().div_ceil(2)) {
-            let picture = model.picture(object, &view.picture)?;
+            let picture = model.parts.picture(object, &view.picture)?;
             let ranked =
                 isolated::rank(model, &Pyramid::new(&picture.pixels), &picture.silhouette, &Options::default())?;
             if let Some(other) = ranked.iter().find(|other| other.object != object && confidence(other.distance) > 0.9)

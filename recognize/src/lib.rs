@@ -33,6 +33,7 @@ mod describe;
 mod error;
 mod explain;
 mod folders;
+mod index;
 mod learn;
 mod light;
 mod manage;

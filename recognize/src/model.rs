@@ -1,15 +1,11 @@
 //! An open model.
 
 use std::path::Path;
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use turnsight_fdg::Fdg;
 
 use crate::describe::signature::Signature;
-use crate::object::Object;
-use crate::picture::{Digest, Picture};
-use crate::scene::Atlas;
-use crate::store::{Database, Draft};
+use crate::store::{Database, Draft, Reader};
 use crate::{Error, Link, Part, Settings};
 
 /// One learned object.
@@ -26,18 +22,13 @@ pub struct ObjectInfo {
 
 /// A model as it was when it was opened: later changes to the file are not seen. It can be shared between threads.
 ///
-/// Opening reads only what the shortlist needs. An object's graphs are read when it is first shortlisted, and the
-/// landmarks when clutter is first searched.
+/// Opening reads only what the shortlist needs. The rest is read when a photo needs it, and kept within a fixed
+/// budget of memory.
 pub struct Model {
-    database: Mutex<Database>,
     settings: Settings,
-    ids: Vec<i64>,
     infos: Vec<ObjectInfo>,
     signatures: Vec<Vec<Signature>>,
-    objects: Vec<OnceLock<Object>>,
-    atlas: OnceLock<Atlas>,
-    /// Held while the atlas is built, so that it is built once.
-    building: Mutex<()>,
+    pub(crate) parts: Reader,
 }
 
 impl std::fmt::Debug for Model {
@@ -65,20 +56,11 @@ impl Model {
         }
         let (mut ids, mut infos, mut signatures) = (Vec::new(), Vec::new(), Vec::new());
         for entry in database.entries()? {
-            ids.push(entry.id);
+            ids.push((entry.id, entry.signatures.len()));
             infos.push(entry.info);
             signatures.push(entry.signatures);
         }
-        Ok(Self {
-            settings: database.settings,
-            database: Mutex::new(database),
-            objects: ids.iter().map(|_| OnceLock::new()).collect(),
-            ids,
-            infos,
-            signatures,
-            atlas: OnceLock::new(),
-            building: Mutex::new(()),
-        })
+        Ok(Self { settings: database.settings, infos, signatures, parts: Reader::new(database, ids) })
     }
 
     /// How it treats photos.
@@ -92,44 +74,13 @@ impl Model {
     }
 
     /// The FDGs of an object's regions, one for each group of like views.
-    pub fn graphs(&self, label: &str) -> Result<&[Fdg<Part, Link>], Error> {
+    pub fn graphs(&self, label: &str) -> Result<Vec<Fdg<Part, Link>>, Error> {
         let object = self.infos.iter().position(|info| info.label == label);
-        let object = object.ok_or_else(|| Error::NoSuchObject(self.database().path.clone(), label.to_owned()))?;
-        Ok(&self.object(object)?.aspects)
-    }
-
-    fn database(&self) -> MutexGuard<'_, Database> {
-        self.database.lock().unwrap_or_else(PoisonError::into_inner)
+        let object = object.ok_or_else(|| Error::NoSuchObject(self.parts.database().path.clone(), label.to_owned()))?;
+        Ok(self.parts.object(object)?.aspects.clone())
     }
 
     pub(crate) fn signatures(&self) -> &[Vec<Signature>] {
         &self.signatures
-    }
-
-    pub(crate) fn object(&self, object: usize) -> Result<&Object, Error> {
-        if let Some(known) = self.objects[object].get() {
-            return Ok(known);
-        }
-        let read = self.database().object(self.ids[object], self.signatures[object].len())?;
-        Ok(self.objects[object].get_or_init(|| read))
-    }
-
-    pub(crate) fn picture(&self, object: usize, digest: &Digest) -> Result<Picture, Error> {
-        self.database().picture(self.ids[object], digest)
-    }
-
-    pub(crate) fn atlas(&self) -> Result<&Atlas, Error> {
-        // Building uses no rayon: a thread that waited for it here could steal a job that needs the atlas too.
-        let _building = self.building.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(atlas) = self.atlas.get() {
-            return Ok(atlas);
-        }
-        let read = |object: usize| {
-            let (database, id, views) = (self.database(), self.ids[object], self.signatures[object].len());
-            database.landmarks(id, views)
-        };
-        let bytes = self.database().landmark_bytes()?;
-        let atlas = Atlas::new((0..self.ids.len()).map(read), bytes)?;
-        Ok(self.atlas.get_or_init(|| atlas))
     }
 }

@@ -18,6 +18,8 @@ const BETWEEN: f32 = 0.02;
 const COARSE_TILE: usize = 5;
 /// The same on the fine grid.
 const FINE_TILE: usize = 8;
+/// A view's memory, with its templates and its share of the FDGs. Views are scaled to one area, so it varies little.
+const VIEW_BYTES: usize = 22_000;
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct View {
@@ -91,6 +93,11 @@ impl Object {
             .into_iter()
             .map(|step| seen.distance_to_mean(view(0), view(step)) + BETWEEN)
             .fold(least, f32::min)
+    }
+
+    /// About how much memory it takes once its views have been laid on photos.
+    pub fn bytes(&self) -> usize {
+        VIEW_BYTES * self.views.len()
     }
 
     /// Whether it can be used as an object of so many views, as it can unless the file was damaged.

@@ -105,7 +105,7 @@ fn show(model: &Model, mut labels: Vec<String>, target: Option<&Path>, output: &
     }
     let objects: Vec<_> =
         labels.iter().map(|label| Ok((label.as_str(), model.graphs(label)?))).collect::<Result<_>>()?;
-    for (label, graph) in objects.iter().flat_map(|&(label, graphs)| graphs.iter().map(move |graph| (label, graph))) {
+    for (label, graph) in objects.iter().flat_map(|(label, graphs)| graphs.iter().map(move |graph| (*label, graph))) {
         let counts = graph.relation_counts();
         output.record(json!({
             "label": label,

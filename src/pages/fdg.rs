@@ -64,9 +64,9 @@ fn colours(graph: &Graph, vertex: usize) -> (String, &'static str) {
     (format!("#{:02x}{:02x}{:02x}", red as u8, green as u8, blue as u8), ink)
 }
 
-pub fn dot(objects: &[(&str, &[Graph])]) -> String {
+pub fn dot(objects: &[(&str, Vec<Graph>)]) -> String {
     let mut dot = String::from("digraph {\n  layout=fdp;\n  node [shape=circle, style=filled];\n");
-    let graphs = objects.iter().flat_map(|&(label, graphs)| graphs.iter().map(move |graph| (label, graph)));
+    let graphs = objects.iter().flat_map(|(label, graphs)| graphs.iter().map(move |graph| (*label, graph)));
     for (number, (label, graph)) in graphs.enumerate() {
         let title = format!(
             "{label}\n{}; grey: arcs, red: antagonism, blue: occurrence, green: existence",
@@ -115,7 +115,7 @@ fn ring(graph: &Graph, pairs: &[(usize, usize)], class: &str, caption: &str) -> 
     format!("{svg}</svg><figcaption>{caption}</figcaption></figure>\n")
 }
 
-pub fn page(objects: &[(&str, &[Graph])]) -> String {
+pub fn page(objects: &[(&str, Vec<Graph>)]) -> String {
     let mut body =
         String::from("<p>Each circle is a vertex, in its mean colour, with the number of views it was seen in.</p>\n");
     for (label, graphs) in objects {

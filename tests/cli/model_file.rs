@@ -163,9 +163,10 @@ fn mutated_contents_never_panic() {
     dir.run("learn @assets/learn/mug/00.jpg @assets/learn/mug/02.jpg --label mug --model whole").exits(0);
     dir.save("clutter.png", &clutter(60, 60, 1));
     let (mut refused, mut survived) = (0, 0);
-    for round in 0..150 {
+    for round in 0..240 {
         dir.write("m", dir.read("whole"));
-        let (table, context) = [("summaries", "mug"), ("graphs", ""), ("landmarks", "")][round % 3];
+        let table = ["summaries", "graphs", "landmarks", "atlas", "patches", "groups"][round % 6];
+        let context = if table == "summaries" { "mug" } else { "" };
         let connection = Connection::open(dir.path("m")).unwrap();
         let mut data: Vec<u8> =
             connection.query_row(&format!("SELECT data FROM {table}"), [], |row| row.get(0)).unwrap();
@@ -189,10 +190,9 @@ fn mutated_contents_never_panic() {
 fn a_flipped_bit_is_noticed_before_anything_is_built_on_it() {
     let dir = Dir::with_model();
     let connection = Connection::open(dir.path("m")).unwrap();
-    let mut data: Vec<u8> =
-        connection.query_row("SELECT data FROM graphs WHERE object = 3", [], |row| row.get(0)).unwrap();
+    let mut data: Vec<u8> = connection.query_row("SELECT data FROM graphs WHERE id = 3", [], |row| row.get(0)).unwrap();
     data[500] ^= 1;
-    connection.execute("UPDATE graphs SET data = ? WHERE object = 3", [data]).unwrap();
+    connection.execute("UPDATE graphs SET data = ? WHERE id = 3", [data]).unwrap();
     let before = dir.read("m");
     dir.run("classify @assets/test/mug --model m").exits(2).says("damaged");
     dir.run("learn @assets/test/truck --model m").exits(2).says("damaged");

@@ -69,7 +69,7 @@ fn look(
         let colours = Histogram::of_colours(subject.surface.colours());
         narrow(&mut findings, finalists, effort.coarse);
         for finding in &mut findings {
-            let object = model.object(finding.object)?;
+            let object = model.parts.object(finding.object)?;
             finding.take_alignment(aligner.settle(object.views[finding.view].coarse(), finding.pose, effort.rounds[0]));
 
             finding.weigh(&evidence::ISOLATED_COARSE);
@@ -77,15 +77,15 @@ fn look(
 
         narrow(&mut findings, finalists, effort.fine);
         for finding in &mut findings {
-            let object = model.object(finding.object)?;
+            let object = model.parts.object(finding.object)?;
             finding.take_alignment(aligner.settle(object.views[finding.view].fine(), finding.pose, effort.rounds[1]));
-            finding.compare_wholes(object, subject, &colours);
+            finding.compare_wholes(&object, subject, &colours);
             finding.weigh(recipe.isolated);
         }
     }
     keep_best(&mut findings, finalists, 1);
     findings.par_iter_mut().with_min_len(4).try_for_each(|finding| {
-        finding.match_graph(model.object(finding.object)?, subject, &settings, options.pruning);
+        finding.match_graph(&*model.parts.object(finding.object)?, subject, &settings, options.pruning);
         finding.weigh(recipe.isolated);
         Ok(())
     })?;

@@ -21,7 +21,8 @@ const MOST_ZOOM: f32 = 2.2;
 /// The most patches of a photo.
 const MOST_PER_SCENE: usize = 1_200;
 
-pub(crate) type Descriptor = [u8; 128];
+pub(crate) const BYTES: usize = 128;
+pub(crate) type Descriptor = [u8; BYTES];
 /// The Euclidean length of every descriptor.
 pub(crate) const LENGTH: f32 = 512.0;
 

@@ -4,10 +4,10 @@
 //! get a glance, hundreds are aligned, and the best few are cut out along the view's outline and matched like
 //! any other object. What lies outside that outline costs nothing.
 
-mod atlas;
+pub(crate) mod atlas;
 pub(crate) mod glance;
 pub(crate) mod groups;
-mod index;
+
 pub(crate) mod landmarks;
 mod propose;
 pub(crate) mod votes;
@@ -18,7 +18,6 @@ use rayon::prelude::*;
 use turnsight_fdg::Pruning;
 use turnsight_segment::Pyramid;
 
-pub(crate) use self::atlas::Atlas;
 use crate::describe::Description;
 use crate::describe::histogram::Histogram;
 use crate::matching::align::Aligner;
@@ -50,14 +49,15 @@ fn shortfall(patches: f32) -> f32 {
 
 /// The likeliest places of learned objects in a photo. An object may have several.
 pub(crate) fn search(model: &Model, pyramid: &Pyramid, brief: &Brief) -> Result<Vec<Finding>, Error> {
-    let atlas = model.atlas()?;
+    let atlas = model.parts.atlas()?;
     let (patches, groups) = rayon::join(|| patches::of_scene(pyramid), || groups::find(pyramid));
-    let ballot = atlas.vote(&patches);
+    let ballot = atlas.vote(&model.parts, &patches)?;
     let align = |findings: &mut Vec<Finding>, fine: bool, rounds: usize| {
         findings.par_iter_mut().with_min_len(8).try_for_each_init(
             || Aligner::new(pyramid),
             |aligner, finding| {
-                let view = &model.object(finding.object)?.views[finding.view];
+                let object = model.parts.object(finding.object)?;
+                let view = &object.views[finding.view];
                 finding.take_alignment(aligner.settle(
                     if fine { view.fine() } else { view.coarse() },
                     finding.pose,
@@ -67,7 +67,7 @@ pub(crate) fn search(model: &Model, pyramid: &Pyramid, brief: &Brief) -> Result<
                 finding.evidence[Measure::Small] = (SMALL / finding.pose.size()).ln().max(0.0);
                 if fine {
                     finding.sightings =
-                        votes::confirm(&atlas.patches_of(finding.object, finding.view), &patches, &finding.pose);
+                        votes::confirm(&model.parts.patches(finding.object)?[finding.view], &patches, &finding.pose);
                     finding.evidence[Measure::Confirmations] =
                         shortfall(finding.sightings.iter().map(|patch| patch.likeness).sum());
                 }
@@ -76,7 +76,7 @@ pub(crate) fn search(model: &Model, pyramid: &Pyramid, brief: &Brief) -> Result<
             },
         )
     };
-    let mut findings = atlas.propose(pyramid, &ballot, &groups);
+    let mut findings = atlas.propose(&model.parts, pyramid, &ballot, &groups)?;
     align(&mut findings, false, 1)?;
     thin(&mut findings, SETTLED);
     align(&mut findings, false, 3)?;
@@ -88,12 +88,12 @@ pub(crate) fn search(model: &Model, pyramid: &Pyramid, brief: &Brief) -> Result<
 
 /// Cuts the photo along the view's outline, and matches what is inside.
 fn conclude(model: &Model, pyramid: &Pyramid, brief: &Brief, mut finding: Finding) -> Result<Option<Finding>, Error> {
-    let (object, settings) = (model.object(finding.object)?, model.settings());
+    let (object, settings) = (model.parts.object(finding.object)?, model.settings());
     let surface = &object.views[finding.view].surface;
     let Some(silhouette) = surface.silhouette(&finding.pose, pyramid.size()) else { return Ok(None) };
     let subject = Arc::new(Description::new(pyramid, &silhouette, &settings));
-    finding.compare_wholes(object, &subject, &Histogram::of_colours(subject.surface.colours()));
-    finding.match_graph(object, &subject, &settings, brief.pruning);
+    finding.compare_wholes(&object, &subject, &Histogram::of_colours(subject.surface.colours()));
+    finding.match_graph(&object, &subject, &settings, brief.pruning);
     (finding.in_clutter, finding.bounds) = (true, surface.bounds(&finding.pose, pyramid.size()));
     (finding.evidence[Measure::Searched], finding.evidence[Measure::Needless]) = (1.0, f32::from(brief.plain));
     finding.weigh(brief.scale);

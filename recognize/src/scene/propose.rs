@@ -10,9 +10,11 @@ use super::atlas::{Atlas, ViewId};
 use super::glance::Glance;
 use super::groups::Group;
 use super::votes::{self, Vote};
+use crate::Error;
 use crate::matching::finding::Finding;
 use crate::patches::{LENGTH, Patch};
-use crate::pose::Pose;
+use crate::pose::{Frame, Pose};
+use crate::store::Reader;
 
 /// How many learned patches each patch of a photo votes for.
 const PATCH_NEIGHBOURS: usize = 10;
@@ -49,18 +51,22 @@ struct Proposal {
 }
 
 impl Atlas {
-    pub(super) fn vote(&self, patches: &[Patch]) -> Ballot {
-        let nearest =
-            |patch: &Patch| self.patches.nearest(&patch.descriptor, PATCH_NEIGHBOURS, CHECKS).collect::<Vec<_>>();
-        let all: Vec<_> = patches.par_iter().with_min_len(64).map(nearest).collect();
+    pub(super) fn vote(&self, parts: &Reader, patches: &[Patch]) -> Result<Ballot, Error> {
+        let nearest = |patch: &Patch| {
+            self.patches.nearest(&patch.descriptor, (PATCH_NEIGHBOURS, CHECKS), &|node| parts.leaf(node))
+        };
+        let all: Vec<_> = patches.par_iter().with_min_len(64).map(nearest).collect::<Result<_, _>>()?;
         let mut ballot: BTreeMap<ViewId, Vec<Vote>> = BTreeMap::new();
         for (patch, nearest) in patches.iter().zip(all) {
             // The last neighbour stands for how near a patch comes by chance.
-            let chance =
-                nearest.get(PATCH_NEIGHBOURS - 1).map_or(f32::MAX, |last| (last.0 as f32).sqrt()).min(CHANCE * LENGTH);
-            for (distance, vertex) in nearest {
+            let chance = nearest
+                .iter()
+                .nth(PATCH_NEIGHBOURS - 1)
+                .map_or(f32::MAX, |last| (last.0 as f32).sqrt())
+                .min(CHANCE * LENGTH);
+            for (distance, sightings) in nearest.iter() {
                 let weight = ((1.0 - (distance as f32).sqrt() / (chance + 1.0)) * 3.0 + 0.1).min(1.0);
-                for &(view, learned) in self.sightings(vertex).iter().filter(|_| weight > 0.0) {
+                for &(view, learned) in sightings.iter().filter(|_| weight > 0.0) {
                     ballot.entry(view).or_default().push(Vote { learned, seen: patch.frame, weight });
                 }
             }
@@ -69,10 +75,16 @@ impl Atlas {
             votes.sort_by(|a, b| b.weight.total_cmp(&a.weight));
             votes.truncate(400);
         }
-        Ballot(ballot)
+        Ok(Ballot(ballot))
     }
 
-    pub(super) fn propose(&self, pyramid: &Pyramid, ballot: &Ballot, groups: &[Group]) -> Vec<Finding> {
+    pub(super) fn propose(
+        &self,
+        parts: &Reader,
+        pyramid: &Pyramid,
+        ballot: &Ballot,
+        groups: &[Group],
+    ) -> Result<Vec<Finding>, Error> {
         let from_patches = ballot.0.par_iter().flat_map_iter(|(&view, votes)| {
             votes::poses(votes).into_iter().map(move |(pose, support)| Proposal {
                 view,
@@ -80,12 +92,16 @@ impl Atlas {
                 cost: -0.15 * (1.0 + support).ln(),
             })
         });
-        let from_groups = groups.par_iter().flat_map_iter(|group| {
-            let nearest = self.groups.nearest(&group.descriptor, GROUP_NEIGHBOURS, CHECKS);
-            nearest.map(|(_, (view, frame))| Proposal { view: *view, pose: frame.onto(&group.frame), cost: 0.0 })
-        });
+        let from_group = |group: &Group| {
+            let nearest =
+                self.groups.nearest(&group.descriptor, (GROUP_NEIGHBOURS, CHECKS), &|node| parts.leaf(node))?;
+            let propose =
+                |&(view, frame): &(ViewId, Frame)| Proposal { view, pose: frame.onto(&group.frame), cost: 0.0 };
+            Ok(nearest.iter().flat_map(|(_, sightings)| sightings).map(propose).collect())
+        };
+        let from_groups: Vec<Vec<_>> = groups.par_iter().map(from_group).collect::<Result<_, Error>>()?;
         let mut findings = self.sift(pyramid, from_patches.collect(), FROM_PATCHES);
-        findings.extend(self.sift(pyramid, from_groups.collect(), FROM_GROUPS));
+        findings.extend(self.sift(pyramid, from_groups.concat(), FROM_GROUPS));
         // The photo may be a close crop of the object.
         let [width, height] = pyramid.size().map(|side| side as f32);
         let views = self
@@ -101,7 +117,7 @@ impl Atlas {
             })
         });
         findings.extend(self.sift(pyramid, filling.collect(), FROM_FRAME));
-        findings
+        Ok(findings)
     }
 
     /// The `count` proposals that look best at a glance.

@@ -2,8 +2,8 @@
 
 use multiversion::multiversion;
 
-use super::index::squared_distance;
-use crate::patches::{Descriptor, LENGTH, Patch};
+use crate::index::code::{Code, decode, squared_distance};
+use crate::patches::{BYTES, LENGTH, Patch};
 use crate::pose::{Correction, Frame, Point, Pose, distance};
 
 /// Allows two frames to differ by about 33 degrees, or by a factor of 1.9 in size.
@@ -93,16 +93,16 @@ pub(crate) struct Sighting {
 
 /// Looks for each learned patch around its place under `pose`. `seen` is sorted by x.
 #[multiversion(targets("x86_64+avx+avx2"))]
-pub(super) fn confirm(learned: &[(Frame, &Descriptor)], seen: &[Patch], pose: &Pose) -> Vec<Sighting> {
+pub(super) fn confirm(learned: &[(Frame, Code)], seen: &[Patch], pose: &Pose) -> Vec<Sighting> {
     let reach = REACH * pose.size();
     let mut sightings: Vec<Sighting> = Vec::new();
-    for (frame, descriptor) in learned {
-        let expected = pose.apply_to_frame(frame);
+    for (frame, code) in learned {
+        let (expected, descriptor) = (pose.apply_to_frame(frame), decode::<BYTES>(code));
         let first = seen.partition_point(|other| other.frame.centre[0] < expected.centre[0] - reach);
         let mut best = (u32::MAX, [0.0; 2]);
         for other in seen[first..].iter().take_while(|other| other.frame.centre[0] < expected.centre[0] + reach) {
             if agrees(&expected, &other.frame, reach) {
-                let apart = squared_distance(descriptor, &other.descriptor);
+                let apart = squared_distance(&descriptor, &other.descriptor);
                 best = if apart < best.0 { (apart, other.frame.centre) } else { best };
             }
         }

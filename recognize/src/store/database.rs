@@ -10,9 +10,10 @@ use super::blob::unpack;
 use crate::describe::signature::Signature;
 use crate::object::Object;
 use crate::picture::{Digest, Picture};
+use crate::scene::atlas::{Atlas, Leaf};
 use crate::scene::landmarks::Landmarks;
 use crate::synthesis::Learned;
-use crate::{Error, ObjectInfo, Settings, Synthesis};
+use crate::{Error, ObjectInfo, Settings, Synthesis, patches};
 
 /// "TnSt", in SQLite's header.
 pub(super) const APPLICATION_ID: u32 = 0x546e_5374;
@@ -20,7 +21,7 @@ pub(super) const APPLICATION_ID: u32 = 0x546e_5374;
 pub(super) const FORMAT: u32 = 1;
 /// The version of everything derived from the pictures. Raise it with any change to what is measured or to how
 /// that is stored; older models are then rebuilt.
-pub(super) const ATTRIBUTES: i64 = 1;
+pub(super) const ATTRIBUTES: i64 = 2;
 
 pub(crate) struct Database {
     pub(super) connection: Connection,
@@ -34,6 +35,11 @@ pub(crate) struct Entry {
     pub id: i64,
     pub info: ObjectInfo,
     pub signatures: Vec<Signature>,
+}
+
+/// The table of the leaves whose descriptors have `N` bytes.
+pub(super) fn leaves<const N: usize>() -> &'static str {
+    if N == patches::BYTES { "patches" } else { "groups" }
 }
 
 /// Checks the header without SQLite, which could change a file that is someone else's.
@@ -77,7 +83,12 @@ impl Database {
         check_header(path)?;
         // An absolute path cannot be taken for one of SQLite's special names.
         let absolute = std::path::absolute(path).map_err(|error| Error::Io(path.to_owned(), error))?;
-        Self::read_from(Connection::open_with_flags(absolute, OpenFlags::SQLITE_OPEN_READ_ONLY), path)
+        let connect = || {
+            let connection = Connection::open_with_flags(absolute, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
+            // A model is replaced and never changed in place, so one reader's lock can stand for all its reads.
+            connection.pragma_update(None, "locking_mode", "EXCLUSIVE").map(|()| connection)
+        };
+        Self::read_from(connect(), path)
     }
 
     pub(super) fn read_from(connection: rusqlite::Result<Connection>, path: &Path) -> Result<Self, Error> {
@@ -138,7 +149,7 @@ impl Database {
         Ok(self.rows("SELECT id FROM objects WHERE label = ?", [label], |row| row.get(0))?.pop())
     }
 
-    /// One of the parts derived from an object's pictures.
+    /// One of the parts derived from the pictures.
     fn derived<T: DeserializeOwned>(
         &self,
         table: &str,
@@ -146,12 +157,12 @@ impl Database {
         context: &str,
         sound: impl Fn(&T) -> bool,
     ) -> Result<T, Error> {
-        let query = format!("SELECT data FROM {table} WHERE object = ?");
+        let query = format!("SELECT data FROM {table} WHERE id = ?");
         let mut rows = self.rows(&query, [id], |row| Ok(unpack(row.get_ref(0)?.as_blob()?, context.as_bytes())))?;
         rows.pop()
             .flatten()
             .filter(sound)
-            .ok_or_else(|| self.damaged(&format!("the {table} of object {id} are unreadable")))
+            .ok_or_else(|| self.damaged(&format!("row {id} of its {table} is unreadable")))
     }
 
     fn entry(&self, id: i64, label: String) -> Result<Entry, Error> {
@@ -161,8 +172,6 @@ impl Database {
     }
 
     pub fn entries(&self) -> Result<Vec<Entry>, Error> {
-        // One transaction saves locking the file for every row.
-        let _reading = self.connection.is_autocommit().then(|| self.connection.unchecked_transaction());
         self.labels()?.into_iter().map(|(id, label, _)| self.entry(id, label)).collect()
     }
 
@@ -170,11 +179,19 @@ impl Database {
         self.derived("graphs", id, "", |object: &Object| object.is_sound(views))
     }
 
-    pub fn landmarks(&self, id: i64, views: usize) -> Result<Landmarks, Error> {
+    pub(super) fn landmarks(&self, id: i64, views: usize) -> Result<Landmarks, Error> {
         self.derived("landmarks", id, "", |landmarks: &Landmarks| landmarks.is_sound(views))
     }
 
-    pub fn landmark_bytes(&self) -> Result<usize, Error> {
+    pub fn atlas(&self, sound: impl Fn(&Atlas) -> bool) -> Result<Atlas, Error> {
+        self.derived("atlas", 0, "", sound)
+    }
+
+    pub fn leaf<const N: usize>(&self, node: usize, sound: impl Fn(&Leaf<N>) -> bool) -> Result<Leaf<N>, Error> {
+        self.derived(leaves::<N>(), node as i64, "", sound)
+    }
+
+    pub(super) fn landmark_bytes(&self) -> Result<usize, Error> {
         let sizes: Vec<u32> = self.rows("SELECT length(data) FROM landmarks", [], |row| row.get(0))?;
         Ok(sizes.into_iter().map(|size| size as usize).sum())
     }

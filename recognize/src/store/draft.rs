@@ -94,7 +94,8 @@ impl Draft {
         let settings = old.as_ref().map(|old| old.settings).or(new).unwrap_or_default();
         let connect = || {
             let connection = Connection::open(&copy.0)?;
-            connection.execute_batch("PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF")?;
+            // A copy that fails is thrown away, so it needs no journal.
+            connection.execute_batch("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")?;
             if !current {
                 create_tables(&connection, &settings)?;
             }
@@ -108,8 +109,9 @@ impl Draft {
         Ok(Self { database, copy, target, _lock: lock })
     }
 
-    /// Makes the copy the model.
+    /// Indexes the copy and makes it the model.
     pub fn commit(self) -> Result<(), Error> {
+        self.database.index()?;
         self.database.write("COMMIT", [])?;
         let path = self.database.path.clone();
         drop(self.database);

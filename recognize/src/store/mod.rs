@@ -1,9 +1,12 @@
 //! The model file: one SQLite database, laid out as `docs/model-format.md` describes.
 
 mod blob;
+mod cache;
 mod database;
 mod draft;
+mod reader;
 mod writing;
 
 pub(crate) use database::Database;
 pub(crate) use draft::Draft;
+pub(crate) use reader::Reader;

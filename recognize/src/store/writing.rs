@@ -4,12 +4,15 @@ use rayon::prelude::*;
 use rusqlite::{Connection, Params};
 
 use super::blob::pack;
-use super::database::{APPLICATION_ID, ATTRIBUTES, Database, FORMAT, failure};
+use super::database::{APPLICATION_ID, ATTRIBUTES, Database, FORMAT, failure, leaves};
 use crate::picture::Digest;
+use crate::scene::atlas::{Atlas, Leaf, Leaves};
 use crate::synthesis::{Learned, Study};
 use crate::{Error, Settings, Synthesis};
 
+/// The tables with a row for each object, and those that index all objects together.
 const DERIVED: [&str; 3] = ["summaries", "graphs", "landmarks"];
+const INDEXES: [&str; 3] = ["atlas", "patches", "groups"];
 
 pub(super) fn create_tables(connection: &Connection, settings: &Settings) -> rusqlite::Result<()> {
     connection.execute_batch(&format!(
@@ -23,11 +26,17 @@ pub(super) fn create_tables(connection: &Connection, settings: &Settings) -> rus
              id INTEGER PRIMARY KEY, object INTEGER NOT NULL, digest BLOB NOT NULL, png BLOB NOT NULL,
              UNIQUE (object, digest));"
     ))?;
-    for table in DERIVED {
-        connection.execute_batch(&format!("CREATE TABLE {table} (object INTEGER PRIMARY KEY, data BLOB NOT NULL)"))?;
+    for table in DERIVED.into_iter().chain(INDEXES) {
+        connection.execute_batch(&format!("CREATE TABLE {table} (id INTEGER PRIMARY KEY, data BLOB NOT NULL)"))?;
     }
     let settings = serde_json::to_string(settings).expect("settings are plain values");
     connection.execute("INSERT INTO model VALUES (?, ?)", (ATTRIBUTES, settings)).map(drop)
+}
+
+impl Leaves for Database {
+    fn keep<const N: usize>(&self, node: usize, leaf: &Leaf<N>) -> Result<(), Error> {
+        self.write(&format!("INSERT INTO {} VALUES (?, ?)", leaves::<N>()), (node as i64, pack(leaf, b"")))
+    }
 }
 
 impl Database {
@@ -83,10 +92,18 @@ impl Database {
     }
 
     pub fn remove(&self, id: i64) -> Result<(), Error> {
-        for table in DERIVED.into_iter().chain(["pictures"]) {
-            self.write(&format!("DELETE FROM {table} WHERE object = ?"), [id])?;
+        for table in DERIVED.into_iter().chain(["objects"]) {
+            self.write(&format!("DELETE FROM {table} WHERE id = ?"), [id])?;
         }
-        self.write("DELETE FROM objects WHERE id = ?", [id])
+        self.write("DELETE FROM pictures WHERE object = ?", [id])
+    }
+
+    /// Makes the atlas anew from every object's landmarks.
+    pub(super) fn index(&self) -> Result<(), Error> {
+        INDEXES.iter().try_for_each(|table| self.write(&format!("DELETE FROM {table}"), []))?;
+        let landmarks = self.entries()?.into_iter().map(|entry| self.landmarks(entry.id, entry.signatures.len()));
+        let atlas = Atlas::new(landmarks, self.landmark_bytes()?, self)?;
+        self.write("INSERT INTO atlas VALUES (0, ?)", [pack(&atlas, b"")])
     }
 
     /// Learns again from an object's pictures in `source` those that this model's object of that label lacks.
@@ -116,6 +133,7 @@ impl Database {
         let connection =
             Connection::open("").and_then(|connection| create_tables(&connection, &self.settings).map(|()| connection));
         let copy = Self::read_from(connection, &self.path)?;
-        copy.import_all(self).map(|()| copy)
+        copy.import_all(self)?;
+        copy.index().map(|()| copy)
     }
 }
