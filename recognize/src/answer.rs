@@ -1,11 +1,11 @@
 //! Classifying and locating: from what a survey found to an answer.
 
 use turnsight_fdg::Pruning;
-use turnsight_segment::{Photo, Pyramid};
+use turnsight_segment::Photo;
 
 use crate::matching::evidence::{EVEN, confidence};
 use crate::matching::finding::{Finding, keep_best};
-use crate::survey::survey;
+use crate::survey::{Scope, survey};
 use crate::{Error, Model};
 
 /// How to answer.
@@ -103,19 +103,19 @@ impl Model {
 
     /// Finds every known object in a photo, the most confident first.
     pub fn locate(&self, photo: &Photo, options: &Options) -> Result<Vec<Detection>, Error> {
-        let findings = survey(self, photo, &Pyramid::new(photo.pixels()), options, true)?;
+        let findings = survey(self, photo, options, &Scope::ALL)?;
         let detections = winners(&findings).into_iter().map(|finding| self.detection(finding, photo));
         Ok(detections.filter(|detection| detection.confidence >= options.min_confidence).collect())
     }
 
     /// The most prominent finding, followed by its runners-up, one for each object.
     pub(crate) fn candidates(&self, photo: &Photo, options: &Options) -> Result<Vec<Finding>, Error> {
-        let pyramid = Pyramid::new(photo.pixels());
-        let mut findings = survey(self, photo, &pyramid, options, false)?;
+        let size = [photo.pixels().width(), photo.pixels().height()];
+        let mut findings = survey(self, photo, options, &Scope::PROMINENT)?;
         // Among sure findings, being surer still counts for little beside being large and in the middle.
         let rank = |finding: &Finding| {
             let doubt = finding.distance.max((finding.distance + EVEN - 4.0) / 2.0);
-            (confidence(finding.distance) < options.min_confidence, doubt + obscurity(finding, pyramid.size()))
+            (confidence(finding.distance) < options.min_confidence, doubt + obscurity(finding, size))
         };
         let chosen = winners(&findings)
             .into_iter()

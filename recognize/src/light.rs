@@ -1,5 +1,7 @@
 //! The change of light between a learned view and a photo.
 
+use turnsight_segment::{Raster, Rgb};
+
 /// The usual size of a change of exposure.
 const USUAL_EXPOSURE: f32 = 0.45;
 /// The usual size of a change of white balance.
@@ -8,6 +10,20 @@ const USUAL_CAST: f32 = 0.16;
 const CLIPPED: f32 = 248.0;
 /// A channel must be about this bright before it says much about its own gain.
 const DIM: f32 = 20.0;
+
+/// A photo whose brightest hundredth is darker than this is underexposed.
+const HIGHLIGHTS: f32 = 160.0;
+/// The most that such a photo is brightened, beyond which there is little but noise.
+const MOST_GAIN: f32 = 3.0;
+
+/// An underexposed photo as it would be with more light; `None` for any other.
+pub(crate) fn brightened(pixels: &Raster<Rgb>) -> Option<Raster<Rgb>> {
+    let mut levels: Vec<u8> =
+        pixels.cells().iter().step_by(7).map(|&[red, green, blue]| red.max(green).max(blue)).collect();
+    let place = levels.len() * 99 / 100;
+    let gain = (HIGHLIGHTS / f32::from(*levels.select_nth_unstable(place).1)).min(MOST_GAIN);
+    (gain > 1.0).then(|| pixels.map(|pixel| pixel.map(|value| (f32::from(value) * gain + 0.5) as u8)))
+}
 
 /// A gain on each of red, green and blue.
 #[derive(Clone, Copy, Debug, PartialEq)]

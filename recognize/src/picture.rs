@@ -43,7 +43,7 @@ impl Picture {
         let backdrop = Backdrop::find(photo);
         let size = [photo.pixels().width(), photo.pixels().height()];
         let frame = size.map(|side| side as f32);
-        let apart = |object: &&Silhouette| object.clearance(size) > 2.0 && object.area() > 0.05 * frame[0] * frame[1];
+        let apart = |object: &&Silhouette| object.is_clear_of_frame(size) && object.area() > 0.05 * frame[0] * frame[1];
         let silhouette = match backdrop.objects().first() {
             largest if backdrop.is_plain() => largest?.clone(),
             largest => largest.filter(apart).map_or_else(|| whole_frame(photo.pixels()), Clone::clone),

@@ -2,6 +2,7 @@
 
 use turnsight_segment::{Backdrop, Photo, Pyramid};
 
+use crate::light::brightened;
 use crate::matching::evidence::EVEN;
 use crate::matching::finding::Finding;
 use crate::matching::isolated;
@@ -9,43 +10,64 @@ use crate::picture::whole_frame;
 use crate::scene::{self, Brief};
 use crate::{Error, Model, Options};
 
-/// The most separate things on a plain backdrop that are looked at, for the most prominent and for all.
-const MOST_OBJECTS: [usize; 2] = [12, 100];
-/// How many places in clutter are matched in full, likewise.
-const PLACES: [usize; 2] = [8, 24];
 /// For an object in full view on one even surface, a near miss is final. A wider one may be a bad cut-out, or two
 /// objects that touch.
 const NEAR_MISS: f32 = 6.0;
 
-/// Everything that might be in a photo, best first. Unless `all`, it stops at the largest sure answer.
-pub(crate) fn survey(
+/// How much of a photo is wanted.
+pub(crate) struct Scope {
+    /// The most separate things on a plain backdrop that are looked at, largest first.
+    things: usize,
+    /// Whether a sure answer for one of them ends the survey.
+    first_suffices: bool,
+    /// How many places in clutter are matched in full.
+    places: usize,
+}
+
+impl Scope {
+    pub const PROMINENT: Self = Self { things: 12, first_suffices: true, places: 8 };
+    pub const ALL: Self = Self { things: 100, first_suffices: false, places: 24 };
+}
+
+/// What might be in a photo, best first. An empty backdrop has nothing.
+pub(crate) fn survey(model: &Model, photo: &Photo, options: &Options, scope: &Scope) -> Result<Vec<Finding>, Error> {
+    let backdrop = Backdrop::find(photo);
+    // What looks like an empty black backdrop may be a very dim photo.
+    if backdrop.objects().is_empty()
+        && let Some(brighter) = brightened(photo.pixels()).map(Photo::from_raster)
+    {
+        return examine(model, &brighter, &Backdrop::find(&brighter), options, scope);
+    }
+    examine(model, photo, &backdrop, options, scope)
+}
+
+fn examine(
     model: &Model,
     photo: &Photo,
-    pyramid: &Pyramid,
+    backdrop: &Backdrop,
     options: &Options,
-    all: bool,
+    scope: &Scope,
 ) -> Result<Vec<Finding>, Error> {
-    let backdrop = Backdrop::find(photo);
-    let plain = backdrop.is_plain();
-
+    let (plain, pyramid) = (backdrop.is_plain(), Pyramid::new(photo.pixels()));
     let (mut findings, mut settled) = (Vec::new(), plain);
-    for silhouette in backdrop.objects().iter().take(if plain { MOST_OBJECTS[usize::from(all)] } else { 1 }) {
-        let ranked = isolated::rank(model, pyramid, silhouette, options)?;
+    for silhouette in backdrop.objects().iter().take(if plain { scope.things } else { 1 }) {
+        let ranked = isolated::rank(model, &pyramid, silhouette, options)?;
         let best = ranked.first().map_or(f32::INFINITY, |best| best.distance);
         findings.extend(ranked);
-        let in_full_view = backdrop.is_one_surface() && silhouette.clearance(pyramid.size()) > 2.0;
+        let in_full_view = backdrop.is_one_surface() && silhouette.is_clear_of_frame(pyramid.size());
         settled &= best < EVEN + if in_full_view { NEAR_MISS } else { 0.0 };
-        if best < EVEN && !all {
+        if best < EVEN && scope.first_suffices {
             break;
         }
     }
     if let Some(scale) = model.settings().recipe().cluttered.filter(|_| !settled) {
-        let brief = Brief { scale, places: PLACES[usize::from(all)].max(options.top), plain, pruning: options.pruning };
-        findings.extend(scene::search(model, pyramid, &brief)?);
+        let brief = Brief { scale, places: scope.places.max(options.top), plain, pruning: options.pruning };
+        let brighter = brightened(photo.pixels()).map(|pixels| Pyramid::new(&pixels));
+        findings.extend(scene::search(model, brighter.as_ref().unwrap_or(&pyramid), &brief)?);
     }
-    // An empty backdrop has no candidates. A photo in which nothing could be found is taken as a whole.
+    // A photo in which nothing could be found is taken as a whole.
     if findings.is_empty() && !plain {
-        findings = isolated::rank(model, pyramid, &whole_frame(photo.pixels()), options)?;
+        findings = isolated::rank(model, &pyramid, &whole_frame(photo.pixels()), options)?;
     }
     findings.sort_by(|a, b| a.distance.total_cmp(&b.distance));
     Ok(findings)

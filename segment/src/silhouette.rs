@@ -76,10 +76,10 @@ impl Silhouette {
         self.count as f32 * self.step * self.step
     }
 
-    /// How close it comes to the frame of a photo of this size, in pixels.
-    pub fn clearance(&self, [width, height]: [usize; 2]) -> f32 {
+    /// Whether it stays more than two pixels from the frame of a photo of this size, so that none of it is cut off.
+    pub fn is_clear_of_frame(&self, [width, height]: [usize; 2]) -> bool {
         let [left, top, right, bottom] = self.bounds();
-        left.min(top).min(width as f32 - right).min(height as f32 - bottom)
+        left.min(top).min(width as f32 - right).min(height as f32 - bottom) > 2.0
     }
 
     /// Its bounding box: left, top, right and bottom.

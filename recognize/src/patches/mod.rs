@@ -19,7 +19,7 @@ const SCENE_AREA: f32 = 180_000.0;
 /// But it is enlarged no more than this.
 const MOST_ZOOM: f32 = 2.2;
 /// The most patches of a photo.
-const MOST_PER_SCENE: usize = 1_200;
+const MOST_PER_SCENE: usize = 2_000;
 
 pub(crate) const BYTES: usize = 128;
 pub(crate) type Descriptor = [u8; BYTES];
