@@ -6,7 +6,7 @@ use criterion::Criterion;
 use turnsight_fdg::random::Generator;
 use turnsight_fdg::{Fdg, Matcher, Symbols};
 use turnsight_recognize::{LearnOptions, Model, Options, find_lessons, learn};
-use turnsight_segment::{Backdrop, Photo, Pyramid, Raster, Segmentation, felzenszwalb};
+use turnsight_segment::{Backdrop, Photo, Raster, Segmentation, felzenszwalb};
 
 fn main() -> anyhow::Result<()> {
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global()?;
@@ -18,7 +18,7 @@ fn main() -> anyhow::Result<()> {
     let photo = Photo::read(&jpeg[..])?;
     time("decode", &|| drop(black_box(Photo::read(&jpeg[..]))));
     time("backdrop", &|| drop(black_box(Backdrop::find(&photo))));
-    time("pyramid", &|| drop(black_box(Pyramid::new(photo.pixels()))));
+
     time("felzenszwalb", &|| drop(black_box(felzenszwalb(photo.pixels(), 0.8, 300.0, 20))));
 
     let folder = tempfile::tempdir()?;

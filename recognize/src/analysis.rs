@@ -3,13 +3,14 @@
 use turnsight_fdg::{Densities, Matcher};
 use turnsight_graphs::labelling::{Match, Search};
 use turnsight_graphs::{EditCosts, edit_distance, nearest_neighbours};
-use turnsight_segment::{Photo, Pyramid, Raster, Rgb, Segmentation};
+use turnsight_segment::{Photo, Raster, Rgb, Segmentation};
 
 use crate::describe::cut::Cut;
 use crate::describe::regions;
 use crate::matching::densities::Viewing;
 use crate::picture::Picture;
 use crate::pose::Pose;
+use crate::pyramid::Pyramid;
 use crate::{Error, Link, Model, Part, RegionGraph, Settings};
 
 /// Edit distances between region graphs take this many search nodes at most.

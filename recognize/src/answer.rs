@@ -72,7 +72,7 @@ fn compete(a: &Finding, b: &Finding) -> bool {
     let shared =
         area([first[0].max(second[0]), first[1].max(second[1]), first[2].min(second[2]), first[3].min(second[3])]);
     let limit = if a.object == b.object { 0.4 } else { 0.6 };
-    shared > limit * area(first).min(area(second)) && (a.in_clutter || b.in_clutter || first == second)
+    shared > limit * area(first).min(area(second)) && (a.in_clutter() || b.in_clutter() || first == second)
 }
 
 /// The best finding of each place. `findings` come best first.

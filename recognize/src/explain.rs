@@ -79,9 +79,9 @@ impl Model {
         Ok(Some(Reasons {
             label: self.objects()[finding.object].label.clone(),
             confidence: confidence(finding.distance),
-            terms: settings.recipe().scale(finding.in_clutter).terms(&finding.evidence),
+            terms: settings.recipe().scale(finding.in_clutter()).terms(&finding.evidence),
             optimal: finding.optimal,
-            in_clutter: finding.in_clutter,
+            in_clutter: finding.in_clutter(),
             subject: Analysis::of(subject.cut.clone(), &Pose::grid([0.0; 2], 1.0), &settings),
             learned: Analysis::of_picture(&picture, &settings),
             picture: picture.pixels,

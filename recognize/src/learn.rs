@@ -5,13 +5,14 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
-use turnsight_segment::{Photo, Pyramid};
+use turnsight_segment::Photo;
 
 use crate::manage::check_label;
 use crate::matching::evidence::confidence;
 use crate::matching::isolated;
 use crate::object::Object;
 use crate::picture::{Digest, Picture, digest};
+use crate::pyramid::Pyramid;
 use crate::store::{Database, Draft};
 use crate::synthesis::Study;
 use crate::{Calibration, Error, Model, Options, Preset, Settings, Synthesis};

@@ -1,12 +1,13 @@
 //! Looking at a photo: the cheap way first, and the thorough way only if that leaves something unexplained.
 
-use turnsight_segment::{Backdrop, Photo, Pyramid};
+use turnsight_segment::{Backdrop, Photo};
 
 use crate::light::brightened;
 use crate::matching::evidence::EVEN;
 use crate::matching::finding::Finding;
 use crate::matching::isolated;
 use crate::picture::whole_frame;
+use crate::pyramid::Pyramid;
 use crate::scene::{self, Brief};
 use crate::{Error, Model, Options};
 
@@ -62,7 +63,8 @@ fn examine(
     }
     if let Some(scale) = model.settings().recipe().cluttered.filter(|_| !settled) {
         let brief = Brief { scale, places: scope.places.max(options.top), plain, pruning: options.pruning };
-        let brighter = brightened(photo.pixels()).map(|pixels| Pyramid::new(&pixels));
+        // On a plain backdrop, a lack of highlights may only mean a dark object on a dark sheet.
+        let brighter = if plain { None } else { brightened(photo.pixels()) }.map(|pixels| Pyramid::new(&pixels));
         findings.extend(scene::search(model, brighter.as_ref().unwrap_or(&pyramid), &brief)?);
     }
     // A photo in which nothing could be found is taken as a whole.

@@ -1,7 +1,6 @@
 //! Adding views to what is known of an object.
 
 use turnsight_fdg::{Fdg, Linkage, cluster_hierarchically};
-use turnsight_segment::Pyramid;
 
 use crate::describe::Description;
 use crate::describe::signature::Signature;
@@ -10,6 +9,7 @@ use crate::object::{Object, View};
 use crate::patches::{self, Patch};
 use crate::picture::{Digest, Picture};
 use crate::pose::Frame;
+use crate::pyramid::Pyramid;
 use crate::scene::glance::Glance;
 use crate::scene::groups::{self, Group};
 use crate::scene::landmarks::Landmarks;

@@ -25,7 +25,7 @@ mod felzenszwalb;
 mod mask;
 mod merging;
 mod photo;
-mod pyramid;
+
 mod raster;
 mod region;
 mod segmentation;
@@ -36,7 +36,7 @@ pub use blur::blur;
 pub use decode::{Error, JpegStream, MAX_PIXELS, is_photo, standalone_jpeg};
 pub use felzenszwalb::felzenszwalb;
 pub use photo::Photo;
-pub use pyramid::{Level, Pyramid};
+
 pub use raster::{Raster, Rgb};
 pub use region::Region;
 pub use segmentation::{Border, Segmentation, Thresholds, region_hierarchy};

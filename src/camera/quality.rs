@@ -2,17 +2,18 @@
 
 use std::collections::VecDeque;
 
+use image::imageops;
 use turnsight_recognize::Photo;
-use turnsight_segment::Pyramid;
 
 use super::Frame;
+use crate::drawing::image_of;
 
 /// A frame with less than this share of the usual sharpness is blurred.
 const BLURRED: f32 = 0.6;
 /// A frame has changed once this many cells of its thumbnail differ by this much.
 const CHANGED_CELLS: usize = 6;
 const CHANGE: f32 = 14.0;
-const THUMBNAIL: usize = 48;
+const THUMBNAIL: u32 = 48;
 
 /// What is measured on a frame.
 pub struct Look {
@@ -24,24 +25,23 @@ pub struct Look {
 
 impl Look {
     pub fn of(photo: &Photo) -> Self {
-        let pyramid = Pyramid::new(photo.pixels());
-        let longest = pyramid.size()[0].max(pyramid.size()[1]) as f32;
-        let reduced = |side: f32| {
-            let step = (longest / side).max(1.0);
-            pyramid.resample([0.0; 2], step, pyramid.size().map(|length| (length as f32 / step) as usize))
+        let image = image_of(photo.pixels());
+        let reduced = |side: u32| {
+            let longest = image.width().max(image.height()).max(side);
+            let [width, height] = [image.width(), image.height()].map(|length| (length * side / longest).max(1));
+            imageops::thumbnail(&image, width, height)
         };
-        let thumbnail: Vec<[f32; 3]> =
-            reduced(THUMBNAIL as f32).cells().iter().map(|pixel| pixel.map(f32::from)).collect();
+        let thumbnail: Vec<[f32; 3]> = reduced(THUMBNAIL).pixels().map(|pixel| pixel.0.map(f32::from)).collect();
         let brightness = thumbnail.as_flattened().iter().sum::<f32>() / (3 * thumbnail.len()) as f32;
-        let pixels = reduced(320.0);
+        let pixels = reduced(320);
         // Fourth powers leave the say to edges, and none to noise.
         let energy = |offset: usize| {
-            let (values, offset) = (pixels.cells().as_flattened(), 3 * offset);
+            let (values, offset) = (pixels.as_raw(), 3 * offset);
             values.iter().zip(values.iter().skip(offset)).map(|(&a, &b)| u64::from(a.abs_diff(b)).pow(4)).sum::<u64>()
                 as f32
         };
         let steepness = |offset: usize| (energy(offset) / (energy(4 * offset) + 1.0)).powf(0.25);
-        Self { thumbnail, brightness, sharpness: steepness(1).min(steepness(pixels.width())) }
+        Self { thumbnail, brightness, sharpness: steepness(1).min(steepness(pixels.width() as usize)) }
     }
 
     fn is_blank(&self) -> bool {

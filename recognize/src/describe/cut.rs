@@ -1,8 +1,9 @@
 //! An object cut from its photo and scaled to a fixed area, so that its distance from the camera is irrelevant.
 
-use turnsight_segment::{Pyramid, Raster, Rgb, Silhouette};
+use turnsight_segment::{Raster, Rgb, Silhouette};
 
 use crate::pose::{Point, Pose};
+use crate::pyramid::Pyramid;
 
 /// The square root of the object's area, in pixels of a cut.
 pub(crate) const SIZE: f32 = 56.0;

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use turnsight_segment::colour::opponent;
 
 use super::cut::Cut;
+use crate::lanes::{squared_distance, whole};
 
 /// The square roots of a distribution's shares, in 255ths. Their dot product is the Bhattacharyya coefficient.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -12,28 +13,28 @@ pub(crate) struct Histogram(#[serde(with = "serde_bytes")] Vec<u8>);
 
 pub(crate) type Texture = Histogram;
 
+/// The Hellinger distance between two histograms' roots: 0 for the same distribution, 1 for two that share nothing.
+#[inline(always)]
+pub(super) fn hellinger(a: &[u8], b: &[u8]) -> f32 {
+    (squared_distance(a, b) as f32 / (2.0 * 255.0 * 255.0)).sqrt()
+}
+
 #[multiversion(targets("x86_64+avx+avx2"))]
-fn squared_distance(a: &[u8], b: &[u8]) -> u32 {
-    a.iter().zip(b).fold(0u32, |sum, (&a, &b)| sum.wrapping_add((i32::from(i16::from(a) - i16::from(b))).pow(2) as u32))
+fn distance(a: &Histogram, b: &Histogram) -> f32 {
+    hellinger(&a.0, &b.0)
 }
 
 #[multiversion(targets("x86_64+avx+avx2"))]
 fn root_mean_square(a: &[u8], b: &[u8], result: &mut [u8]) {
     for ((result, &a), &b) in result.iter_mut().zip(a).zip(b) {
-        *result = rounded_root(0.5 * (f32::from(a).powi(2) + f32::from(b).powi(2)));
+        *result = whole((0.5 * (f32::from(a).powi(2) + f32::from(b).powi(2))).sqrt()) as u8;
     }
-}
-
-/// Adding 2^23 leaves the rounded value in the low bits, which vectorises where a cast does not.
-#[inline(always)]
-fn rounded_root(square: f32) -> u8 {
-    (square.sqrt() + 8_388_608.0).to_bits() as u8
 }
 
 impl Histogram {
     fn from_counts(counts: &[f32]) -> Self {
         let scale = 255.0 * 255.0 / counts.iter().sum::<f32>().max(1e-6);
-        Self(counts.iter().map(|count| rounded_root(count * scale)).collect())
+        Self(counts.iter().map(|count| whole((count * scale).sqrt()) as u8).collect())
     }
 
     /// Counts points of the unit cube in a grid of bins, each point shared among the eight bins around it.
@@ -83,9 +84,12 @@ impl Histogram {
         self.distance(&Self(mean))
     }
 
-    /// The Hellinger distance: 0 for the same distribution, 1 for two that share nothing.
     pub fn distance(&self, other: &Self) -> f32 {
-        (squared_distance(&self.0, &other.0) as f32 / (2.0 * 255.0 * 255.0)).sqrt()
+        distance(self, other)
+    }
+
+    pub fn roots(&self) -> &[u8] {
+        &self.0
     }
 }
 

@@ -6,13 +6,14 @@ pub(crate) mod regions;
 pub(crate) mod signature;
 pub(crate) mod surface;
 
-use turnsight_segment::{Pyramid, Silhouette};
+use turnsight_segment::Silhouette;
 
 use self::cut::Cut;
 use self::histogram::Texture;
 use self::regions::RegionGraph;
 use self::surface::Surface;
 use crate::Settings;
+use crate::pyramid::Pyramid;
 
 pub(crate) struct Description {
     pub cut: Cut,

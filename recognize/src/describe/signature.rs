@@ -6,7 +6,7 @@ use multiversion::multiversion;
 use serde::{Deserialize, Serialize};
 use turnsight_segment::colour::opponent;
 
-use super::histogram::{Histogram, tint};
+use super::histogram::{Histogram, hellinger, tint};
 use super::surface::{FULL, Surface};
 use crate::light::Light;
 
@@ -14,6 +14,8 @@ use crate::light::Light;
 const CAST: f32 = 0.08;
 /// What any turn adds to the mismatch.
 const UPRIGHT_PRIOR: f32 = 0.02;
+/// The bins of the palette, along lightness and the two colour axes.
+const PALETTE: [usize; 3] = [4, 8, 8];
 const ANGLES: usize = 32;
 const RADII: [f32; 4] = [0.16, 0.35, 0.54, 0.76];
 /// Lightness, two colour axes and coverage, on each circle.
@@ -23,9 +25,10 @@ const STEPS: f32 = 80.0;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Signature {
-    pub mean: [f32; 3],
+    mean: [f32; 3],
     /// Coarse colours, with the exposure and a slight cast taken out.
-    palette: Histogram,
+    #[serde(with = "serde_bytes")]
+    palette: [u8; PALETTE[0] * PALETTE[1] * PALETTE[2]],
     /// `[ring][angle]`: the view along circles about its centre, with the light taken out.
     #[serde(with = "serde_bytes")]
     rings: [u8; RINGS * ANGLES],
@@ -41,7 +44,7 @@ impl Signature {
 
         let gains = mean.map(|channel| 110.0 / level * (level / (channel + 5.0)).clamp(1.0 - CAST, 1.0 + CAST));
         let palette = Histogram::of_points(
-            [4, 8, 8],
+            PALETTE,
             surface.colours().map(|colour| {
                 let [light, red, yellow] = tint([0, 1, 2].map(|channel| colour[channel] * gains[channel]));
                 [light / 220.0, red, yellow]
@@ -70,12 +73,18 @@ impl Signature {
                 }
             }
         }
-        Self { mean, palette, rings }
+        Self { mean, palette: std::array::from_fn(|bin| palette.roots()[bin]), rings }
+    }
+
+    /// The main part of [`colour_distance`](Self::colour_distance), and never more than it.
+    #[inline(always)]
+    pub fn palette_distance(&self, seen: &Self) -> f32 {
+        hellinger(&self.palette, &seen.palette)
     }
 
     /// How unlike the colours of a photo's object are, whatever its pose.
     pub fn colour_distance(&self, seen: &Self) -> f32 {
-        self.palette.distance(&seen.palette) + 0.05 * Light::between(self.mean, seen.mean).surprise()
+        self.palette_distance(seen) + 0.05 * Light::between(self.mean, seen.mean).surprise()
     }
 
     /// How unlike another view it is as they stand, 0 for the same.

@@ -6,8 +6,9 @@ use std::ops::Range;
 use multiversion::multiversion;
 use rayon::prelude::*;
 
-use super::code::{Code, decode, difference, encode};
+use super::code::{Code, decode, encode};
 use super::{Leaf, Stored, Tree};
+use crate::lanes::difference;
 
 const BRANCHES: usize = 16;
 /// The most vectors in a leaf.

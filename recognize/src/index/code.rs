@@ -1,4 +1,4 @@
-//! Byte vectors as they are stored, and the distances between vectors.
+//! Byte vectors as they are stored.
 
 /// The stored size of a vector.
 pub(super) const BYTES: usize = 64;
@@ -28,17 +28,6 @@ pub(crate) fn decode<const N: usize>(code: &Code) -> [u8; N] {
         }
     }
     vector
-}
-
-#[inline(always)]
-pub(crate) fn squared_distance(a: &[u8], b: &[u8]) -> u32 {
-    a.iter().zip(b).fold(0u32, |sum, (&a, &b)| sum.wrapping_add(i32::from(i16::from(a) - i16::from(b)).pow(2) as u32))
-}
-
-/// The sum of absolute differences. It is cheaper, and good enough to find the way through a tree.
-#[inline(always)]
-pub(super) fn difference<const N: usize>(a: &[u8; N], b: &[u8; N]) -> u32 {
-    a.iter().zip(b).fold(0u32, |sum, (&a, &b)| sum.wrapping_add((i32::from(a) - i32::from(b)).unsigned_abs()))
 }
 
 #[cfg(test)]

@@ -13,7 +13,8 @@ use multiversion::multiversion;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::build::Builder;
-use self::code::{BYTES, decode, difference, squared_distance};
+use self::code::{BYTES, decode};
+use crate::lanes::{difference, squared_distance};
 
 /// The nodes of a tree, level by level from the root.
 #[derive(Default, Serialize, Deserialize)]
@@ -118,6 +119,7 @@ fn search<const N: usize, T, E>(
     let (mut checked, mut farthest) = (0, u32::MAX);
     while let Some(Reverse((_, node))) = queue.pop().filter(|_| checked < checks) {
         let (first, children) = (tree.firsts[node as usize], usize::from(tree.nodes.children[node as usize]));
+        // Absolute differences are cheaper than squared ones, and good enough to find the way.
         for (centre, child) in centres[first..][..children].iter().zip(first as u32..) {
             queue.push(Reverse((difference(&decode(centre), query), child)));
         }

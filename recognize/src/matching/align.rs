@@ -3,13 +3,13 @@
 //! This reads the photo's pixels and not its regions, so it does not matter how those were split or joined.
 
 use multiversion::multiversion;
-use turnsight_segment::Pyramid;
 use turnsight_segment::colour::opponent;
 
 use super::template::{Inner, Rim, Template};
 use super::window::{LANES, REACH, Window};
 use crate::light::Light;
 use crate::pose::{Correction, Point, Pose};
+use crate::pyramid::Pyramid;
 
 /// A correction of fewer cells than this ends the alignment.
 const STILL: f32 = 0.5;

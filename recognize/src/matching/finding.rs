@@ -30,7 +30,7 @@ pub(crate) struct Finding {
     pub evidence: Evidence,
     /// The weighted sum of the evidence so far.
     pub distance: f32,
-    pub in_clutter: bool,
+
     /// In pixels of the reduced photo.
     pub bounds: [f32; 4],
     /// The part of the photo that was matched, and the FDG vertex of each of its regions.
@@ -49,13 +49,18 @@ impl Finding {
             light: Light::UNCHANGED,
             evidence: Evidence::default(),
             distance: 0.0,
-            in_clutter: false,
+
             bounds: [0.0; 4],
             subject: None,
             labelling: Vec::new(),
             optimal: false,
             sightings: Vec::new(),
         }
+    }
+
+    /// Whether it was found by searching, and not cut from a backdrop.
+    pub fn in_clutter(&self) -> bool {
+        self.evidence[Measure::Searched] > 0.0
     }
 
     pub fn weigh(&mut self, scale: &Scale) {

@@ -5,5 +5,6 @@ pub(crate) mod densities;
 pub(crate) mod evidence;
 pub(crate) mod finding;
 pub(crate) mod isolated;
+mod shortlist;
 pub(crate) mod template;
 mod window;

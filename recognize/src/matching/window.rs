@@ -1,10 +1,10 @@
 //! The part of a photo under a template, resampled onto the template's grid.
 
 use multiversion::multiversion;
-use turnsight_segment::Pyramid;
 
 use super::template::{Template, slope_factor};
 use crate::pose::Pose;
+use crate::pyramid::Pyramid;
 
 /// How many cells a tile may move in each direction.
 pub(super) const REACH: usize = 2;

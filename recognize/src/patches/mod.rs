@@ -3,9 +3,10 @@
 mod descriptor;
 mod detect;
 
-use turnsight_segment::{Pyramid, Raster};
+use turnsight_segment::Raster;
 
 use crate::pose::{Frame, Pose};
+use crate::pyramid::Pyramid;
 
 /// A blob must stand out by this many grey levels to be learned, and by half as many to be seen in a photo, which
 /// may be dim or blurred.

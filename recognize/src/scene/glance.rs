@@ -1,11 +1,12 @@
 //! A look at a few dozen pixels, to weed out most poses in under a microsecond each.
 
 use serde::{Deserialize, Serialize};
-use turnsight_segment::{Level, Pyramid};
 
+use crate::lanes::sum;
 use crate::light::Light;
 use crate::matching::template::Template;
 use crate::pose::Pose;
+use crate::pyramid::{Level, Pyramid};
 
 /// The colour difference that costs a half. It is wide, because the pose is still rough.
 const TOLERANCE: f32 = 22.0;
@@ -80,16 +81,4 @@ impl Glance {
         (sum(&placed) - 0.5 * sum(&flat)) / INNER as f32 - 0.25 * sum(&edges) / RIM as f32
             + 0.02 * light.surprise().min(4.0)
     }
-}
-
-/// A sum in eight lanes.
-#[inline(always)]
-fn sum<const N: usize>(values: &[f32; N]) -> f32 {
-    let mut lanes = [0.0; 8];
-    values
-        .as_chunks::<8>()
-        .0
-        .iter()
-        .for_each(|chunk| lanes.iter_mut().zip(chunk).for_each(|(lane, value)| *lane += value));
-    lanes.iter().sum()
 }

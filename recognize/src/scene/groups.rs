@@ -5,11 +5,12 @@ use std::sync::LazyLock;
 
 use serde::{Deserialize, Serialize};
 use turnsight_segment::colour::opponent;
-use turnsight_segment::{Pyramid, Raster, Region, Thresholds, region_hierarchy};
+use turnsight_segment::{Raster, Region, Thresholds, region_hierarchy};
 
 use crate::describe::cut::Cut;
 use crate::describe::regions::elongation;
 use crate::pose::{Frame, Pose};
+use crate::pyramid::Pyramid;
 
 /// The smallest group of a view, in pixels of its cut.
 const SMALLEST_LEARNED: usize = 250;

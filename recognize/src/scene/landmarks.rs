@@ -1,5 +1,6 @@
 //! What finds an object in clutter.
 
+use multiversion::multiversion;
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteArray;
 use turnsight_fdg::{Element, Fdg};
@@ -7,8 +8,9 @@ use turnsight_graphs::AttributedGraph;
 
 use super::glance::Glance;
 use super::groups::Group;
-use crate::index::code::{Code, decode, encode, squared_distance};
-use crate::patches::{BYTES, LENGTH, Patch};
+use crate::index::code::{Code, decode, encode};
+use crate::lanes::squared_distance;
+use crate::patches::{BYTES, Descriptor, LENGTH, Patch};
 use crate::pose::Frame;
 
 /// Descriptors with a squared distance under this are one patch.
@@ -26,6 +28,19 @@ pub(crate) struct Landmarks {
     codes: Vec<ByteArray<{ size_of::<Code>() }>>,
     pub groups: Vec<Vec<Group>>,
     pub glances: Vec<Glance>,
+}
+
+/// The place of the most alike of some numbered descriptors, if it is of the same patch.
+#[multiversion(targets("x86_64+avx+avx2"))]
+fn same_patch(known: &[(usize, Descriptor)], descriptor: &Descriptor) -> Option<usize> {
+    let (mut least, mut nearest) = (SAME_PATCH, None);
+    for (place, (_, other)) in known.iter().enumerate() {
+        let distance = squared_distance(other, descriptor);
+        if distance < least {
+            (least, nearest) = (distance, Some(place));
+        }
+    }
+    nearest
 }
 
 impl Landmarks {
@@ -52,11 +67,7 @@ impl Landmarks {
         let before = self.patches.views().wrapping_sub(1);
         let seen_before = self.patch_vertices().enumerate().filter(|(_, (vertex, _))| vertex.views().contains(before));
         let mut free: Vec<_> = seen_before.map(|(number, (_, code))| (number, decode::<BYTES>(code))).collect();
-        let label = |patch: &Patch| {
-            let distances = free.iter().map(|(_, known)| squared_distance(&patch.descriptor, known));
-            let (_, place) = distances.zip(0..).min().filter(|nearest| nearest.0 < SAME_PATCH)?;
-            Some(free.swap_remove(place).0)
-        };
+        let label = |patch: &Patch| same_patch(&free, &patch.descriptor).map(|place| free.swap_remove(place).0);
         let labelling: Vec<_> = patches.iter().map(label).collect();
         let frames = AttributedGraph::from_parts(patches.iter().map(|patch| patch.frame), []);
         self.patches.add_graph(&frames, &labelling).expect("each vertex is taken once");

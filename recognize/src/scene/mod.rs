@@ -16,13 +16,13 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use turnsight_fdg::Pruning;
-use turnsight_segment::Pyramid;
 
 use crate::describe::Description;
 use crate::describe::histogram::Histogram;
 use crate::matching::align::Aligner;
 use crate::matching::evidence::{self, Measure, Scale};
 use crate::matching::finding::Finding;
+use crate::pyramid::Pyramid;
 use crate::{Error, Model, patches};
 
 /// How many poses go on to further coarse alignment and to fine alignment, and how many of one object in one place.
@@ -94,7 +94,7 @@ fn conclude(model: &Model, pyramid: &Pyramid, brief: &Brief, mut finding: Findin
     let subject = Arc::new(Description::new(pyramid, &silhouette, &settings));
     finding.compare_wholes(&object, &subject, &Histogram::of_colours(subject.surface.colours()));
     finding.match_graph(&object, &subject, &settings, brief.pruning);
-    (finding.in_clutter, finding.bounds) = (true, surface.bounds(&finding.pose, pyramid.size()));
+    finding.bounds = surface.bounds(&finding.pose, pyramid.size());
     (finding.evidence[Measure::Searched], finding.evidence[Measure::Needless]) = (1.0, f32::from(brief.plain));
     finding.weigh(brief.scale);
     Ok(Some(finding))

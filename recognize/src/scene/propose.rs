@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 
 use multiversion::multiversion;
 use rayon::prelude::*;
-use turnsight_segment::Pyramid;
 
 use super::atlas::{Atlas, ViewId};
 use super::glance::Glance;
@@ -14,6 +13,7 @@ use crate::Error;
 use crate::matching::finding::Finding;
 use crate::patches::{LENGTH, Patch};
 use crate::pose::{Frame, Pose};
+use crate::pyramid::Pyramid;
 use crate::store::Reader;
 
 /// How many learned patches each patch of a photo votes for.

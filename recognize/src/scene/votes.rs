@@ -2,7 +2,8 @@
 
 use multiversion::multiversion;
 
-use crate::index::code::{Code, decode, squared_distance};
+use crate::index::code::{Code, decode};
+use crate::lanes::squared_distance;
 use crate::patches::{BYTES, LENGTH, Patch};
 use crate::pose::{Correction, Frame, Point, Pose, distance};
 

@@ -1,8 +1,9 @@
 //! Reading a photo at any scale without aliasing.
 
 use multiversion::multiversion;
+use turnsight_segment::{Raster, Rgb};
 
-use crate::{Raster, Rgb};
+use crate::lanes::whole;
 
 /// Points are interpolated this many at a time.
 const LANES: usize = 8;
@@ -28,13 +29,13 @@ impl Plane {
 
 /// A picture at its own size, and halved again and again.
 #[derive(Clone, Debug)]
-pub struct Pyramid {
+pub(crate) struct Pyramid {
     levels: Vec<Plane>,
 }
 
 /// One level of a [`Pyramid`], addressed in the coordinates of the full picture.
 #[derive(Clone, Copy, Debug)]
-pub struct Level<'a> {
+pub(crate) struct Level<'a> {
     plane: &'a Plane,
     scale: f32,
 }
@@ -100,12 +101,6 @@ impl Pyramid {
         }
         result
     }
-}
-
-/// Rounds a number from 0 to 2^23. Unlike a cast, this vectorises.
-#[inline(always)]
-fn whole(value: f32) -> u32 {
-    (value + 8_388_608.0).to_bits() & 0x007f_ffff
 }
 
 impl Level<'_> {
