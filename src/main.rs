@@ -7,6 +7,7 @@ mod commands;
 mod drawing;
 mod files;
 mod flags;
+mod graph_files;
 mod output;
 mod pages;
 mod scores;

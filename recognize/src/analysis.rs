@@ -2,7 +2,7 @@
 
 use turnsight_fdg::{Densities, Matcher};
 use turnsight_graphs::labelling::{Match, Search};
-use turnsight_graphs::{EditCosts, edit_distance, nearest_neighbours};
+use turnsight_graphs::{EditCosts, edit_distance};
 use turnsight_segment::{Photo, Raster, Rgb, Segmentation};
 
 use crate::describe::cut::Cut;
@@ -11,10 +11,12 @@ use crate::matching::densities::Viewing;
 use crate::picture::Picture;
 use crate::pose::Pose;
 use crate::pyramid::Pyramid;
-use crate::{Error, Link, Model, Part, RegionGraph, Settings};
+use crate::{Link, Part, RegionGraph, Settings};
 
-/// Edit distances between region graphs take this many search nodes at most.
-const EDIT_BUDGET: u64 = 200;
+/// The search for an edit distance between region graphs.
+pub(crate) fn edit_search() -> Search {
+    Search::default().with_budget(200)
+}
 
 /// An object as the pipeline sees it: cut out, scaled to a fixed area, and divided into regions.
 #[derive(Clone, Debug)]
@@ -39,15 +41,6 @@ impl Analysis {
 
     pub(crate) fn of_picture(picture: &Picture, settings: &Settings) -> Self {
         Self::of(Cut::new(&Pyramid::new(&picture.pixels), &picture.silhouette), &picture.to_photo, settings)
-    }
-
-    /// The same object, segmented under other settings.
-    pub fn with_settings(&self, settings: &Settings) -> Self {
-        Self::of(
-            Cut::from_parts(self.pixels.clone(), self.mask.clone(), Pose::grid([0.0; 2], 1.0)),
-            &self.to_photo,
-            settings,
-        )
     }
 
     /// Where a point of [`pixels`](Self::pixels) is in [`Photo::pixels`].
@@ -79,39 +72,12 @@ impl Settings {
         self.attributes(Viewing::upright())
     }
 
-    fn edit_costs(&self) -> EditCosts<'static, Part, Link> {
+    pub(crate) fn edit_costs(&self) -> EditCosts<'static, Part, Link> {
         self.attributes(Viewing::upright()).edit_costs()
     }
 
     /// The edit distance between two region graphs, within a small budget.
     pub fn edit_distance(&self, from: &RegionGraph, to: &RegionGraph) -> Match {
-        edit_distance(from, to, &self.edit_costs(), &Search::default().with_budget(EDIT_BUDGET))
-    }
-}
-
-/// The thesis's baseline: the views of a model as separate graphs, compared by edit distance.
-#[derive(Clone, Debug)]
-pub struct NearestViews {
-    settings: Settings,
-    views: Vec<(String, RegionGraph)>,
-}
-
-impl NearestViews {
-    /// Takes a model's FDGs apart into their views.
-    pub fn of(model: &Model) -> Result<Self, Error> {
-        let mut views = Vec::new();
-        for object in model.objects() {
-            for fdg in model.graphs(&object.label)? {
-                views.extend((0..fdg.views()).map(|view| (object.label.clone(), fdg.view(view).0)));
-            }
-        }
-        Ok(Self { settings: model.settings(), views })
-    }
-
-    /// The commonest label among the `k` nearest views; `None` for an empty backdrop.
-    pub fn classify(&self, photo: &Photo, k: usize) -> Option<&str> {
-        let (graph, search) = (self.settings.analyse(photo)?.graph, Search::default().with_budget(EDIT_BUDGET));
-        nearest_neighbours(&graph, &self.views, k, &self.settings.edit_costs(), &search)
-            .map(|(label, _)| label.as_str())
+        edit_distance(from, to, &self.edit_costs(), &edit_search())
     }
 }

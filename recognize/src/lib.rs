@@ -27,40 +27,47 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod analysis;
+// Learning and answering.
 mod answer;
-mod describe;
-mod error;
-mod explain;
-mod folders;
-mod index;
-mod lanes;
 mod learn;
-mod light;
-mod manage;
+
+// The stages that they share: measuring a view, scoring it against a photo, and finding it in clutter.
+mod describe;
 mod matching;
+mod patches;
+mod scene;
+
+// What is learned, and its file.
+mod manage;
 mod model;
 mod object;
-mod patches;
 mod picture;
-mod pose;
-mod pyramid;
-mod scene;
+mod recipe;
 mod settings;
 mod store;
-mod survey;
-mod synthesis;
 
-pub use analysis::{Analysis, NearestViews};
-pub use answer::{Candidate, Classification, Detection, Options};
+// The thesis's methods on single views.
+mod analysis;
+mod baseline;
+
+// Foundations.
+mod error;
+mod index;
+mod lanes;
+mod light;
+mod pose;
+mod pyramid;
+
+pub use analysis::Analysis;
+pub use answer::{Candidate, Classification, Correspondence, Detection, Explanation, Options, Reasons};
+pub use baseline::NearestViews;
 pub use describe::regions::{Link, Part, RegionGraph};
 pub use error::Error;
-pub use explain::{Correspondence, Explanation, Reasons};
-pub use folders::{find_files, find_lessons, find_photos};
-pub use learn::{LearnOptions, LearnReport, Lesson, Source, Warning, learn};
+pub use learn::{
+    LearnOptions, LearnReport, Lesson, Source, Synthesis, Warning, find_files, find_lessons, find_photos, learn,
+};
 pub use manage::{check_label, merge, remove, rename};
-pub use matching::evidence::Term;
+pub use matching::term::Term;
 pub use model::{Model, ObjectInfo};
 pub use settings::{Calibration, Preset, Settings};
-pub use synthesis::Synthesis;
-pub use turnsight_segment::{Photo, Raster};
+pub use turnsight_segment::{Photo, Raster, Rgb};

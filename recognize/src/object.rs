@@ -7,7 +7,7 @@ use turnsight_fdg::Fdg;
 
 use crate::describe::histogram::{Histogram, Texture};
 use crate::describe::surface::Surface;
-use crate::matching::template::Template;
+use crate::matching::align::template::Template;
 use crate::picture::Digest;
 use crate::pose::Frame;
 use crate::{Link, Part};

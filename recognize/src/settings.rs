@@ -1,16 +1,11 @@
-//! Presets and calibrations: the data that sets the one pipeline up.
+//! What a user chooses for a model: a preset and a calibration.
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
-use turnsight_fdg::{Bins, Matcher};
-use turnsight_graphs::labelling::{Bound, Search};
 use turnsight_segment::Thresholds;
 
 use crate::Error;
-use crate::describe::regions::HUE_CIRCLE;
-use crate::matching::densities::{Attributes, Viewing};
-use crate::matching::evidence::{self, Scale};
 
 /// Which attributes and weights a model uses.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -77,30 +72,6 @@ pub struct Settings {
     pub calibration: Option<Calibration>,
 }
 
-/// What a preset stands for.
-pub(crate) struct Recipe {
-    pub most_regions: usize,
-    pub matcher: Matcher,
-    /// How many objects survive the shortlist, and how many of those have their graphs matched.
-    pub shortlist: usize,
-    pub finalists: usize,
-    /// A view further than this from every FDG of its object starts another.
-    pub new_aspect: f64,
-    /// The most views in one FDG.
-    pub aspect_views: usize,
-    /// A view this close to a learned one adds nothing, and is only kept as a picture.
-    pub repeat: f32,
-    /// The weights for an object cut from a plain backdrop, and for one in clutter if the preset looks there.
-    pub isolated: &'static Scale,
-    pub cluttered: Option<&'static Scale>,
-}
-
-impl Recipe {
-    pub fn scale(&self, in_clutter: bool) -> &'static Scale {
-        self.cluttered.filter(|_| in_clutter).unwrap_or(self.isolated)
-    }
-}
-
 impl Settings {
     /// A preset, with or without a calibration.
     pub fn new(preset: Preset, calibration: Option<Calibration>) -> Self {
@@ -111,60 +82,6 @@ impl Settings {
     pub fn thresholds(&self) -> Thresholds {
         let own = if self.preset == Preset::Thesis { Thresholds::THESIS } else { Thresholds::FINE };
         self.calibration.map_or(own, |calibration| calibration.thresholds)
-    }
-
-    pub(crate) fn attributes(&self, viewing: Viewing) -> Attributes {
-        match self.preset {
-            Preset::Standard => Attributes::All(viewing),
-            Preset::Thesis => Attributes::Hue(Bins::circular(
-                self.calibration.unwrap_or_default().hue_bin_width.into(),
-                HUE_CIRCLE.into(),
-            )),
-        }
-    }
-
-    pub(crate) fn recipe(&self) -> Recipe {
-        let mut matcher = Matcher::default();
-        matcher.search = Search::default().with_bound(Bound::Minima);
-        matcher.costs.charge_deletions = false;
-        match self.preset {
-            Preset::Standard => {
-                matcher.search.budget = 28;
-                // Vertices and arcs are weighed by their shares, which add up to 1, while relations count in pairs.
-                let weights = &mut matcher.costs.weights;
-                (weights.arc, weights.vertex_antagonism, weights.vertex_occurrence) = (0.2, 0.001, 0.002);
-                matcher.costs.floor = 0.02;
-
-                (matcher.costs.one_to_one, matcher.costs.charge_rarity) = (false, false);
-                Recipe {
-                    most_regions: 16,
-                    matcher,
-                    shortlist: 12,
-                    finalists: 3,
-                    new_aspect: 0.95,
-                    aspect_views: 12,
-                    repeat: 0.07,
-                    isolated: &evidence::ISOLATED,
-                    cluttered: Some(&evidence::CLUTTERED),
-                }
-            }
-            Preset::Thesis => {
-                matcher.search.budget = 2000;
-                matcher.costs.weights.arc = 0.2;
-
-                Recipe {
-                    most_regions: 12,
-                    matcher,
-                    shortlist: usize::MAX,
-                    finalists: usize::MAX,
-                    new_aspect: f64::INFINITY,
-                    aspect_views: 64,
-                    repeat: 0.0,
-                    isolated: &evidence::THESIS,
-                    cluttered: None,
-                }
-            }
-        }
     }
 
     /// Why photos treated as `other` treats them cannot go into a model with these settings.

@@ -77,8 +77,8 @@ impl Component {
     }
 }
 
-/// The 4-connected parts of the cells that have `value`.
-pub(crate) fn components(mask: &Raster<bool>, value: bool) -> Vec<Component> {
+/// The 4-connected parts of the set cells.
+pub(crate) fn components(mask: &Raster<bool>) -> Vec<Component> {
     fn root(parents: &mut [usize], mut run: usize) -> usize {
         while parents[run] != run {
             parents[run] = parents[parents[run]];
@@ -94,7 +94,7 @@ pub(crate) fn components(mask: &Raster<bool>, value: bool) -> Vec<Component> {
         for piece in mask.row(y).chunk_by(|a, b| a == b) {
             let xs = x..x + piece.len();
             x = xs.end;
-            if piece[0] == value {
+            if piece[0] {
                 parents.push(runs.len());
                 above.start += runs[above.clone()].iter().take_while(|run| run.1.end <= xs.start).count();
                 for other in above.clone().take_while(|&other| runs[other].1.start < xs.end) {
@@ -130,7 +130,7 @@ mod tests {
     #[test]
     fn arms_that_meet_lower_down_are_one_component() {
         let mask = drawn(&["#.#.#", "#.#..", "###.#"]);
-        assert_eq!(components(&mask, true).iter().map(Component::area).collect::<Vec<_>>(), [7, 1, 1]);
+        assert_eq!(components(&mask).iter().map(Component::area).collect::<Vec<_>>(), [7, 1, 1]);
     }
 
     #[test]

@@ -16,7 +16,7 @@ impl Silhouette {
     /// From a mask whose cell `(x, y)` covers the square of side `step` at `origin + step · (x, y)`; `None` if
     /// the mask is empty.
     pub fn new(mask: &Raster<bool>, origin: [f32; 2], step: f32) -> Option<Self> {
-        let runs = components(mask, true).into_iter().flat_map(|part| part.0);
+        let runs = components(mask).into_iter().flat_map(|part| part.0);
         Self::of_component(&Component(runs.collect()), mask, origin, step)
     }
 
@@ -33,7 +33,7 @@ impl Silhouette {
 
     /// The objects of a foreground mask, largest first. Pieces that nearly touch are one object; specks are none.
     pub(crate) fn split(mask: &Raster<bool>, step: f32) -> Vec<Self> {
-        let groups = components(&dilate(mask, 1 + mask.width().max(mask.height()) / 200), true);
+        let groups = components(&dilate(mask, 1 + mask.width().max(mask.height()) / 200));
         let least = mask.cells().len() / 1000;
         let large = groups.iter().filter(|group| group.area() > least);
         let mut objects: Vec<Self> =

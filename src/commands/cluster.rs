@@ -7,10 +7,10 @@ use turnsight_graphs::labelling::{Match, Search};
 use turnsight_graphs::{AttributedGraph, edit_distance};
 use turnsight_recognize::{Photo, find_files};
 
-use super::graph::{self, FileDensities};
 use crate::batch::{expand, process};
 use crate::files::has_extension;
 use crate::flags::{SynthesisName, Treatment, not_negative};
+use crate::graph_files::{self, FileDensities};
 use crate::output::{Output, counted, path_text};
 
 /// Linkage compares every pair.
@@ -51,7 +51,7 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
     if of_graphs > 0 {
         let (mut names, mut graphs, mut directed) = (Vec::new(), Vec::new(), false);
         for path in args.paths.iter().flat_map(|path| find_files(path, is_graph)) {
-            match path.map_err(Into::into).and_then(|path| Ok::<_, anyhow::Error>((graph::open(&path)?, path))) {
+            match path.map_err(Into::into).and_then(|path| Ok::<_, anyhow::Error>((graph_files::open(&path)?, path))) {
                 Ok((file, path)) => {
                     directed |= file.is_directed();
                     graphs.push(file.graph().clone());
@@ -60,7 +60,7 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
                 Err(error) => output.error(format_args!("{error:#}")),
             }
         }
-        let (costs, mut matcher) = (graph::edit_costs([1.0; 6], None, directed), Matcher::default());
+        let (costs, mut matcher) = (graph_files::edit_costs([1.0; 6], None, directed), Matcher::default());
         matcher.search = Search::default().with_budget(BUDGET);
         let compare = |a: &_, b: &_| edit_distance(a, b, &costs, &matcher.search);
         let clusters = group(&args, &graphs, (&matcher, &FileDensities(None)), compare, [0.5; 3], output)?;

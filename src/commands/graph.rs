@@ -1,15 +1,16 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail, ensure};
 use serde_json::{Value, json};
-use turnsight_fdg::{Bins, Densities, Element, Fdg, Matcher, Weights};
-use turnsight_graphs::file::{Attributes, GraphFile, MAX_VERTICES};
+use turnsight_fdg::{Bins, Fdg, Matcher, Weights};
+use turnsight_graphs::edit_distance;
+use turnsight_graphs::file::{GraphFile, MAX_VERTICES};
 use turnsight_graphs::labelling::{Match, Search};
-use turnsight_graphs::{EditCosts, edit_distance, stepped_cost};
 
 use crate::files::{Writer, has_extension};
 use crate::flags::{fraction, not_negative};
-use crate::output::{Output, path_text};
+use crate::graph_files::{FileDensities, edit_costs, open};
+use crate::output::Output;
 
 #[derive(clap::Subcommand)]
 #[command(after_help = "Graph files are NetworkX node-link JSON or GXL, of at most 128 vertices.
@@ -80,39 +81,6 @@ fn weights(text: &str) -> Result<Weights, String> {
     let values =
         list(text, |item| if item.parse() == Ok(f64::INFINITY) { Ok(f64::INFINITY) } else { not_negative(item) })?;
     if (values[0] + values[1]).is_finite() { Ok(Weights::new(values)) } else { Err("K1 and K2 must be finite".into()) }
-}
-
-/// Frequencies of the values in graph files, with numbers in bins if a width is given.
-pub struct FileDensities(pub Option<Bins>);
-
-impl Densities<Attributes, Attributes> for FileDensities {
-    fn vertex(&self, value: &Attributes, vertex: &Element<Attributes>) -> f64 {
-        vertex.mean(|seen| value.likeness(seen, |a, b| self.0.map_or(f64::from(a == b), |bins| bins.weight(a, b))))
-    }
-
-    fn arc(&self, value: &Attributes, arc: &Element<Attributes>) -> f64 {
-        self.vertex(value, arc)
-    }
-}
-
-pub fn edit_costs(
-    prices: [f64; 6],
-    steps: Option<[f64; 2]>,
-    directed: bool,
-) -> EditCosts<'static, Attributes, Attributes> {
-    let likeness =
-        move |a: f64, b: f64| steps.map_or(f64::from(a == b), |[near, far]| 1.0 - stepped_cost(a - b, near, far));
-    let substitution = |price: f64| move |a: &Attributes, b: &Attributes| price * (1.0 - a.likeness(b, likeness));
-    // An undirected edge is two arcs, and is paid for once.
-    let share = if directed { 1.0 } else { 0.5 };
-    let mut costs = EditCosts::new(substitution(prices[2]), substitution(share * prices[5]));
-    (costs.vertex_insertion, costs.vertex_deletion) = (prices[0], prices[1]);
-    (costs.arc_insertion, costs.arc_deletion) = (share * prices[3], share * prices[4]);
-    costs
-}
-
-pub fn open(path: &Path) -> Result<GraphFile> {
-    GraphFile::open(path).with_context(|| path_text(path))
 }
 
 /// A search of `budget` nodes or, without one, of a fixed amount of work when a node takes `extra` on top of its bound.

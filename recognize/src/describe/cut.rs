@@ -33,11 +33,7 @@ impl Cut {
         if !mask.cells().contains(&true) {
             mask[(width / 2, height / 2)] = true;
         }
-        Self::from_parts(pyramid.resample(origin, step, [width, height]), mask, Pose::grid(origin, step))
-    }
 
-    /// The mask must not be empty.
-    pub fn from_parts(pixels: Raster<Rgb>, mask: Raster<bool>, to_photo: Pose) -> Self {
         let (mut sum, mut count) = ([0, 0], 0);
         for y in 0..mask.height() {
             for (x, &inside) in mask.row(y).iter().enumerate() {
@@ -46,7 +42,12 @@ impl Cut {
             }
         }
         let centre = sum.map(|sum| sum as f32 / count as f32 + 0.5);
-        Self { pixels, mask, to_photo, centre }
+        Self {
+            pixels: pyramid.resample(origin, step, [width, height]),
+            mask,
+            to_photo: Pose::grid(origin, step),
+            centre,
+        }
     }
 
     /// From pixels of the cut to the object's own coordinates.

@@ -17,7 +17,6 @@ use crate::pyramid::Pyramid;
 
 pub(crate) struct Description {
     pub cut: Cut,
-
     pub graph: RegionGraph,
     pub surface: Surface,
     pub texture: Texture,

@@ -41,7 +41,6 @@ impl Signature {
     pub fn of(surface: &Surface) -> Self {
         let mean = surface.mean_colour();
         let level = opponent(mean)[0] + 5.0;
-
         let gains = mean.map(|channel| 110.0 / level * (level / (channel + 5.0)).clamp(1.0 - CAST, 1.0 + CAST));
         let palette = Histogram::of_points(
             PALETTE,

@@ -6,7 +6,8 @@ use turnsight_fdg::Pruning;
 
 use super::align::Alignment;
 use super::densities::Viewing;
-use super::evidence::{Evidence, Measure, Scale};
+use super::evidence::{Evidence, Measure};
+use super::weights::Scale;
 use crate::Settings;
 use crate::describe::Description;
 use crate::describe::histogram::Histogram;

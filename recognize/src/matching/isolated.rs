@@ -6,9 +6,9 @@ use rayon::prelude::*;
 use turnsight_segment::Silhouette;
 
 use super::align::Aligner;
-use super::evidence;
 use super::finding::{Finding, keep_best};
 use super::shortlist::{Shortlist, VIEWS_EACH};
+use super::weights;
 use crate::describe::Description;
 use crate::describe::histogram::Histogram;
 use crate::pyramid::Pyramid;
@@ -29,7 +29,7 @@ struct Effort {
 const QUICK: Effort = Effort { coarse: (10, 0.17), fine: (6, 4.0), rounds: [2, 1], breadth: 1 };
 const THOROUGH: Effort = Effort { coarse: (40, f32::INFINITY), fine: (12, f32::INFINITY), rounds: [3, 2], breadth: 2 };
 /// A quick look whose best distance is over this is repeated thoroughly.
-const DOUBTFUL: f32 = evidence::EVEN + 2.0;
+const DOUBTFUL: f32 = weights::EVEN + 2.0;
 
 /// The best finding of each of the likeliest objects, best first.
 pub(crate) fn rank(
@@ -52,7 +52,7 @@ pub(crate) fn rank(
                 let object = model.parts.object(finding.object)?;
                 let template = object.views[finding.view].coarse();
                 finding.take_alignment(aligner.settle(template, finding.pose, effort.rounds[0]));
-                finding.weigh(&evidence::ISOLATED_COARSE);
+                finding.weigh(&weights::ISOLATED_COARSE);
             }
             narrow(&mut findings, finalists, effort.fine);
             for finding in &mut findings {

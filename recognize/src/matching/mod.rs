@@ -6,5 +6,5 @@ pub(crate) mod evidence;
 pub(crate) mod finding;
 pub(crate) mod isolated;
 mod shortlist;
-pub(crate) mod template;
-mod window;
+pub(crate) mod term;
+pub(crate) mod weights;

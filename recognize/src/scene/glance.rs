@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::lanes::sum;
 use crate::light::Light;
-use crate::matching::template::Template;
+use crate::matching::align::template::Template;
 use crate::pose::Pose;
 use crate::pyramid::{Level, Pyramid};
 

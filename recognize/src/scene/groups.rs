@@ -98,7 +98,6 @@ fn distinct(mut regions: Vec<Region>, least: usize, growth: f32) -> Vec<Region> 
 pub(crate) fn learn(pyramid: &Pyramid, cut: &Cut) -> Vec<Group> {
     let mut regions = distinct(region_hierarchy(&cut.pixels, &cut.mask, &Thresholds::FINE), SMALLEST_LEARNED, 1.15);
     regions.sort_by_key(|region| std::cmp::Reverse(region.pixels()));
-
     let both = |region| [0.0, elongation(region).1].map(|angle| describe(pyramid, region, &cut.to_photo, angle));
     regions.iter().take(MOST_LEARNED).flat_map(both).collect()
 }

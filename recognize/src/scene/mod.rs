@@ -20,8 +20,9 @@ use turnsight_fdg::Pruning;
 use crate::describe::Description;
 use crate::describe::histogram::Histogram;
 use crate::matching::align::Aligner;
-use crate::matching::evidence::{self, Measure, Scale};
+use crate::matching::evidence::Measure;
 use crate::matching::finding::Finding;
+use crate::matching::weights::{self, Scale};
 use crate::pyramid::Pyramid;
 use crate::{Error, Model, patches};
 
@@ -71,7 +72,7 @@ pub(crate) fn search(model: &Model, pyramid: &Pyramid, brief: &Brief) -> Result<
                     finding.evidence[Measure::Confirmations] =
                         shortfall(finding.sightings.iter().map(|patch| patch.likeness).sum());
                 }
-                finding.weigh(if fine { brief.scale } else { &evidence::CLUTTERED_COARSE });
+                finding.weigh(if fine { brief.scale } else { &weights::CLUTTERED_COARSE });
                 Ok(())
             },
         )

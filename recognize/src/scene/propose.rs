@@ -135,7 +135,6 @@ impl Atlas {
         let finding = |proposal: &Proposal| {
             let mut finding = Finding::new(proposal.view.0 as usize, proposal.view.1 as usize, proposal.pose);
             finding.distance = proposal.cost;
-
             finding
         };
         let mut findings = proposals.iter().take(8 * count).map(finding).collect();

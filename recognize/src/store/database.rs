@@ -8,11 +8,11 @@ use serde::de::DeserializeOwned;
 
 use super::blob::unpack;
 use crate::describe::signature::Signature;
+use crate::learn::synthesis::Learned;
 use crate::object::Object;
 use crate::picture::{Digest, Picture};
 use crate::scene::atlas::{Atlas, Leaf};
 use crate::scene::landmarks::Landmarks;
-use crate::synthesis::Learned;
 use crate::{Error, ObjectInfo, Settings, Synthesis, patches};
 
 /// "TnSt", in SQLite's header.

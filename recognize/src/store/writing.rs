@@ -5,9 +5,9 @@ use rusqlite::{Connection, Params};
 
 use super::blob::pack;
 use super::database::{APPLICATION_ID, ATTRIBUTES, Database, FORMAT, failure, leaves};
+use crate::learn::synthesis::{Learned, Study};
 use crate::picture::Digest;
 use crate::scene::atlas::{Atlas, Leaf, Leaves};
-use crate::synthesis::{Learned, Study};
 use crate::{Error, Settings, Synthesis};
 
 /// The tables with a row for each object, and those that index all objects together.

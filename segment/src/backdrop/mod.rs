@@ -66,7 +66,7 @@ impl Backdrop {
 
         // Eroding first closes the gaps in an outline through which the backdrop would flow into the object.
         let mut backdrop = open.map(|_| false);
-        for part in components(&erode(&open, 1), true) {
+        for part in components(&erode(&open, 1)) {
             let seen_through = || 2 * part.cells().filter(|&cell| keyed[cell]).count() > part.area();
             if part.touches_frame(&open) || seen_through() {
                 part.paint(&mut backdrop, true);

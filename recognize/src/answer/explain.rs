@@ -2,8 +2,8 @@
 
 use turnsight_segment::{Photo, Raster, Rgb};
 
-use crate::matching::evidence::confidence;
 use crate::matching::finding::Finding;
+use crate::matching::weights::confidence;
 use crate::pose::Pose;
 use crate::{Analysis, Classification, Error, Model, Options, Term};
 

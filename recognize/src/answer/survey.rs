@@ -3,9 +3,9 @@
 use turnsight_segment::{Backdrop, Photo};
 
 use crate::light::brightened;
-use crate::matching::evidence::EVEN;
 use crate::matching::finding::Finding;
 use crate::matching::isolated;
+use crate::matching::weights::EVEN;
 use crate::picture::whole_frame;
 use crate::pyramid::Pyramid;
 use crate::scene::{self, Brief};
@@ -16,7 +16,7 @@ use crate::{Error, Model, Options};
 const NEAR_MISS: f32 = 6.0;
 
 /// How much of a photo is wanted.
-pub(crate) struct Scope {
+pub(super) struct Scope {
     /// The most separate things on a plain backdrop that are looked at, largest first.
     things: usize,
     /// Whether a sure answer for one of them ends the survey.
@@ -31,7 +31,7 @@ impl Scope {
 }
 
 /// What might be in a photo, best first. An empty backdrop has nothing.
-pub(crate) fn survey(model: &Model, photo: &Photo, options: &Options, scope: &Scope) -> Result<Vec<Finding>, Error> {
+pub(super) fn survey(model: &Model, photo: &Photo, options: &Options, scope: &Scope) -> Result<Vec<Finding>, Error> {
     let backdrop = Backdrop::find(photo);
     // What looks like an empty black backdrop may be a very dim photo.
     if backdrop.objects().is_empty()

@@ -1,11 +1,16 @@
 //! Classifying and locating: from what a survey found to an answer.
 
+mod explain;
+mod survey;
+
 use turnsight_fdg::Pruning;
 use turnsight_segment::Photo;
 
-use crate::matching::evidence::{EVEN, confidence};
+pub use self::explain::{Correspondence, Explanation, Reasons};
+use self::survey::{Scope, survey};
 use crate::matching::finding::{Finding, keep_best};
-use crate::survey::{Scope, survey};
+use crate::matching::weights::{EVEN, confidence};
+
 use crate::{Error, Model};
 
 /// How to answer.
@@ -109,7 +114,7 @@ impl Model {
     }
 
     /// The most prominent finding, followed by its runners-up, one for each object.
-    pub(crate) fn candidates(&self, photo: &Photo, options: &Options) -> Result<Vec<Finding>, Error> {
+    fn candidates(&self, photo: &Photo, options: &Options) -> Result<Vec<Finding>, Error> {
         let size = [photo.pixels().width(), photo.pixels().height()];
         let mut findings = survey(self, photo, options, &Scope::PROMINENT)?;
         // Among sure findings, being surer still counts for little beside being large and in the middle.
@@ -126,7 +131,7 @@ impl Model {
         Ok(findings)
     }
 
-    pub(crate) fn classification(&self, findings: &[Finding], photo: &Photo, options: &Options) -> Classification {
+    fn classification(&self, findings: &[Finding], photo: &Photo, options: &Options) -> Classification {
         let Some(best) = findings.first().map(|finding| self.detection(finding, photo)) else {
             return Classification::default();
         };

@@ -1,0 +1,48 @@
+//! What there is to learn.
+
+use std::path::{Path, PathBuf};
+
+use turnsight_segment::Photo;
+
+/// Where a view comes from.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Source {
+    /// A photo file.
+    File(PathBuf),
+    /// A photo in memory, and a name for it in warnings.
+    Photo(PathBuf, Photo),
+}
+
+impl Source {
+    /// The file, or the name.
+    pub fn path(&self) -> &Path {
+        let (Self::File(path) | Self::Photo(path, _)) = self;
+        path
+    }
+
+    /// The photo.
+    pub fn load(&self) -> Result<Photo, turnsight_segment::Error> {
+        match self {
+            Self::File(path) => Photo::open(path),
+            Self::Photo(_, photo) => Ok(photo.clone()),
+        }
+    }
+}
+
+/// The views of one object, best given in the order of its rotation.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Lesson {
+    /// What to call the object.
+    pub label: String,
+    /// Its photos.
+    pub views: Vec<Source>,
+}
+
+impl Lesson {
+    /// A label and its views.
+    pub fn new(label: impl Into<String>, views: impl IntoIterator<Item = Source>) -> Self {
+        Self { label: label.into(), views: views.into_iter().collect() }
+    }
+}

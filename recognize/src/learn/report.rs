@@ -1,0 +1,51 @@
+//! What came of learning.
+
+use std::fmt;
+use std::path::PathBuf;
+
+/// Something that will make recognition worse. Its text says what to do.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Warning {
+    /// The photo shows only a backdrop, and was left out.
+    NoObject(PathBuf),
+    /// The photo's backdrop is not plain, so some of it may have been learned as part of the object.
+    BusyBackdrop(PathBuf),
+    /// Views of the first object also fit the second.
+    Confusable(String, String),
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::NoObject(path) => write!(
+                formatter,
+                "{}: seems to hold no object, so it was left out; put the object on a backdrop of another colour, with some room around it",
+                path.display()
+            ),
+            Self::BusyBackdrop(path) => write!(
+                formatter,
+                "{}: the backdrop is not plain and may be learned with the object; use a plain sheet, or a PNG with a transparent backdrop",
+                path.display()
+            ),
+            Self::Confusable(first, second) => write!(
+                formatter,
+                "{first:?} and {second:?} look alike and may be confused; add views of the sides where they differ, or learn them under one label"
+            ),
+        }
+    }
+}
+
+/// What came of learning.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct LearnReport {
+    /// Each object's label, and how many views it gained.
+    pub added: Vec<(String, usize)>,
+    /// How many photos their objects had already been learned from.
+    pub repeated: usize,
+    /// What deserves attention.
+    pub warnings: Vec<Warning>,
+    /// The photos that could not be read, and why.
+    pub unreadable: Vec<(PathBuf, turnsight_segment::Error)>,
+}

@@ -1,0 +1,109 @@
+//! One tile of a view: what each shift costs it, and which it chooses.
+
+use super::window::{LANES, REACH, Window};
+use crate::pose::Point;
+
+/// At a third, a difference of lightness alone would cost nothing.
+const LIGHTNESS_DISCOUNT: f32 = 0.28;
+/// What a slope counts beside a colour, when a tile chooses its shift.
+const SLOPE_WEIGHT: f32 = 0.5;
+/// What an edge along the outline counts, likewise.
+const RIM_WEIGHT: f32 = 0.8;
+/// What a shift costs each cell, for each squared cell of its length.
+const STRAIN: f32 = 0.025;
+/// Shifts within this much per cell of the best are nearly as good.
+const NEARLY: f32 = 0.12;
+const SHIFTS: usize = 2 * REACH + 1;
+
+/// The cost of each shift of one tile, as `[down][right]`.
+type Landscape = [[f32; LANES]; SHIFTS];
+
+/// A template's inner cell, ready to compare.
+#[derive(Clone, Copy)]
+pub(super) struct Probe {
+    pub corner: usize,
+    pub colour: [f32; 3],
+    pub slope: Point,
+    /// 1 if its slope counts, or else 0.
+    pub deep: f32,
+}
+
+#[inline(always)]
+fn lanes(plane: &[f32], start: usize) -> &[f32; LANES] {
+    plane[start..].first_chunk().expect("planes are padded")
+}
+
+/// The mismatch of two colours, from their difference. It levels off, so that a highlight or a hidden part
+/// costs no more than any other wrong colour, and lightness counts less than tint.
+#[inline(always)]
+pub(super) fn colour_cost([red, green, blue]: [f32; 3], tolerance: f32) -> f32 {
+    let sum = red + green + blue;
+    let error = red * red + green * green + blue * blue - LIGHTNESS_DISCOUNT * sum * sum;
+    error / (error + tolerance)
+}
+
+#[inline(always)]
+pub(super) fn landscape(window: &Window, probes: &[Probe], edges: &[(usize, Point)], tolerance: f32) -> Landscape {
+    let mut costs = [[0.0; LANES]; SHIFTS];
+    for (down, costs) in costs.iter_mut().enumerate() {
+        let mut sums = [0.0f32; LANES];
+        for probe in probes {
+            let start = probe.corner + down * window.stride;
+            let (red, green, blue) =
+                (lanes(&window.colour[0], start), lanes(&window.colour[1], start), lanes(&window.colour[2], start));
+            let (across, downward) = (lanes(&window.slope[0], start), lanes(&window.slope[1], start));
+            let weight = SLOPE_WEIGHT * probe.deep;
+            for lane in 0..LANES {
+                let difference =
+                    [red[lane] - probe.colour[0], green[lane] - probe.colour[1], blue[lane] - probe.colour[2]];
+                let (dx, dy) = (across[lane] - probe.slope[0], downward[lane] - probe.slope[1]);
+                sums[lane] += colour_cost(difference, tolerance) + weight * (dx * dx + dy * dy);
+            }
+        }
+        for &(corner, [cos, sin]) in edges {
+            let start = corner + down * window.stride;
+            let (seen_cos, seen_sin) = (lanes(&window.edge[0], start), lanes(&window.edge[1], start));
+            for lane in 0..LANES {
+                sums[lane] -= RIM_WEIGHT * (seen_cos[lane] * cos + seen_sin[lane] * sin);
+            }
+        }
+        *costs = sums;
+    }
+    costs
+}
+
+/// A tile's choice: its best shift, and the mean and inverse covariance of all nearly as good ones.
+pub(super) struct Choice {
+    pub best: [usize; 2],
+    pub mean: Point,
+    pub certainty: [f32; 3],
+}
+
+#[inline(always)]
+pub(super) fn choose(costs: &Landscape, cells: f32) -> Choice {
+    let offset = |shift: usize| shift as f32 - REACH as f32;
+    let (mut best, mut least, mut lowest) = ([REACH; 2], f32::INFINITY, f32::INFINITY);
+    for (down, row) in costs.iter().enumerate() {
+        for (right, &cost) in row[..SHIFTS].iter().enumerate() {
+            let strained = cost + STRAIN * cells * (offset(right).powi(2) + offset(down).powi(2));
+            lowest = lowest.min(cost);
+            if strained < least {
+                (best, least) = ([right, down], strained);
+            }
+        }
+    }
+    let sharpness = 1.0 / (NEARLY * cells + 0.5);
+    let mut sums = [0.0f32; 6];
+    for (down, row) in costs.iter().enumerate() {
+        for (right, &cost) in row[..SHIFTS].iter().enumerate() {
+            let weight = (1.0 - (cost - lowest) * sharpness).max(0.0).powi(2);
+            let (x, y) = (offset(right), offset(down));
+            sums.iter_mut().zip([1.0, x, y, x * x, x * y, y * y]).for_each(|(sum, value)| *sum += weight * value);
+        }
+    }
+    let [_, x, y, xx, xy, yy] = sums.map(|sum| sum / sums[0]);
+    // No tile is surer of its shift than the grid allows.
+    let blur = 0.4;
+    let (xx, xy, yy) = (xx - x * x + blur, xy - x * y, yy - y * y + blur);
+    Choice { best, mean: [x, y], certainty: [yy, -xy, xx].map(|value| value / (xx * yy - xy * xy)) }
+}

@@ -1,0 +1,57 @@
+//! The parts of a distance, as users see them.
+
+/// One part of the distance between a photo and an object.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Term {
+    /// The region vertices: K1 of eq. 103.
+    Regions,
+    /// The arcs between regions: K2.
+    Arcs,
+    /// Broken antagonisms and occurrences: K3 and K5.
+    Relations,
+    /// The patch vertices that were not found again.
+    Patches,
+    /// The distribution of colours over the whole object.
+    Colours,
+    /// The distribution of texture over the whole object.
+    Texture,
+    /// Colour and shading, place by place.
+    Surface,
+    /// The outline.
+    Outline,
+    /// The change of light.
+    Light,
+    /// Stretching, turning, and being small or outside the photo.
+    Pose,
+    /// The price of having searched many places.
+    Search,
+}
+
+impl Term {
+    fn words(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Regions => ("regions", "each region against its vertex"),
+            Self::Arcs => ("arcs", "each pair of neighbours against its arc"),
+            Self::Relations => ("relations", "vertices that do not go together, or that are missing"),
+            Self::Patches => ("patches", "distinctive patches that were not found again"),
+            Self::Colours => ("colours", "how much there is of each colour"),
+            Self::Texture => ("texture", "how smooth or busy it is"),
+            Self::Surface => ("surface", "colour and shading, place by place"),
+            Self::Outline => ("outline", "the shape of its edge"),
+            Self::Light => ("light", "how much the light had to change"),
+            Self::Pose => ("pose", "being stretched, turned, small or cut off"),
+            Self::Search => ("search", "chance matches are likelier when many places are tried"),
+        }
+    }
+
+    /// Its name, in lower case.
+    pub fn name(self) -> &'static str {
+        self.words().0
+    }
+
+    /// What it stands for, in a few words.
+    pub fn meaning(self) -> &'static str {
+        self.words().1
+    }
+}
