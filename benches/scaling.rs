@@ -68,17 +68,32 @@ fn row(what: &str, small: Cost, large: Cost) {
     );
 }
 
-/// An ordinary cluttered photo, then those meant to be the worst, all of 640 by 480.
-fn awkward_photos(root: &Path) -> Result<Vec<&'static str>> {
+/// The middles of 48 objects, side by side in a photo of 640 by 480.
+fn crowd(root: &Path, first: i64) -> Result<RgbImage> {
     let mut crowd = RgbImage::new(640, 480);
     for place in 0..48 {
-        let object = image::open(root.join(format!("100x8/test/object{place}/0.jpg")))?.crop_imm(40, 40, 80, 80);
+        let path = root.join(format!("1000x8/test/object{}/0.jpg", (first + place) % 1000));
+        let object = image::open(path)?.crop_imm(40, 40, 80, 80);
         imageops::replace(&mut crowd, &object.into_rgb8(), place % 8 * 80, place / 8 * 80);
     }
+    Ok(crowd)
+}
+
+/// A folder of 100 crowds that between them show every object, so that all of the large model is needed.
+fn crowds(root: &Path) -> Result<&'static str> {
+    fs::create_dir_all(root.join("crowds"))?;
+    for number in 0..100 {
+        crowd(root, 10 * number)?.save(root.join(format!("crowds/{number}.jpg")))?;
+    }
+    Ok("crowds")
+}
+
+/// An ordinary cluttered photo, then those meant to be the worst, all of 640 by 480.
+fn awkward_photos(root: &Path) -> Result<Vec<&'static str>> {
     let mut rng = fastrand::Rng::with_seed(1);
     let drawn = |colour: &mut dyn FnMut(u32, u32) -> [u8; 3]| RgbImage::from_fn(640, 480, |x, y| Rgb(colour(x, y)));
     let photos = [
-        ("crowd.png", crowd),
+        ("crowd.png", crowd(root, 0)?),
         ("noise.png", drawn(&mut |_, _| [rng.u8(..), rng.u8(..), rng.u8(..)])),
         ("checkerboard.png", drawn(&mut |x, y| [255 * ((x / 8 + y / 8) % 2) as u8; 3])),
         (
@@ -119,13 +134,18 @@ fn main() -> Result<()> {
     row("Classify 1,000 and 10,000 photos", classify(&hundred, &batch, 1)?, classify(&hundred, &batch.repeat(10), 1)?);
 
     let photos = awkward_photos(root)?;
+    for photo in &photos[..2] {
+        let what = format!("Classify one photo that needs a search ({photo}) against 100 and 1,000");
+        row(&what, classify(&hundred, &[photo], 5)?, classify(&thousand, &[photo], 5)?);
+    }
+    let crowds = crowds(root)?;
+    row(
+        "Classify 100 crowds against 100 and 1,000",
+        classify(&hundred, &[crowds], 1)?,
+        classify(&thousand, &[crowds], 1)?,
+    );
     let ten_times =
         |verb: &str, photo: &str| cost(root, 2, None, &[&[verb, "--model", &hundred], &[photo; 10][..]].concat());
-    row(
-        "Search one cluttered photo against 100 and 1,000",
-        classify(&hundred, &photos[1..2], 3)?,
-        classify(&thousand, &photos[1..2], 2)?,
-    );
     let ordinary = ten_times("locate", photos[0])?;
     photos[1..].iter().try_for_each(|photo| {
         ten_times("locate", photo)

@@ -10,8 +10,8 @@ use crate::picture::{Digest, Picture};
 use crate::scene::atlas::{Atlas, Leaf};
 use crate::scene::landmarks::PatchesByView;
 
-/// The memory for parts that may be needed again. It holds about 1,000 objects of 8 views.
-const CACHE_BYTES: usize = 176 << 20;
+/// The memory for parts that may be needed again. It holds about 5,000 views; a larger model is read more often.
+const CACHE_BYTES: usize = 112 << 20;
 
 /// Objects are numbered in the order of their labels.
 pub(crate) struct Reader {
