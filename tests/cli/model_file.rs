@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use rusqlite::Connection;
 
-use crate::support::{Dir, Ran, clutter};
+use crate::support::{Dir, Ran, amid_clutter, clutter, sample};
 
 #[test]
 fn learning_adds_to_a_model_and_leaves_one_file() {
@@ -28,6 +28,23 @@ fn renaming_removing_and_merging() {
     assert_eq!(ran.column("label"), ["blue mug", "rocket"]);
     dir.run("learn @assets/learn/mug --model thesis --preset thesis").exits(0);
     dir.run("model merge thesis --model all").exits(2).says("presets cannot be mixed");
+}
+
+#[test]
+fn the_search_in_clutter_follows_every_change() {
+    let dir = Dir::new();
+    dir.save("scene.png", &amid_clutter(&sample("rocket"), 3));
+    for (change, label) in [
+        ("learn @assets/learn/mug", "-"),
+        ("learn @assets/learn/rocket @assets/learn/carton", "rocket"),
+        ("model rename rocket ariane", "ariane"),
+        ("model rename ariane vega", "vega"),
+        ("model remove carton", "vega"),
+        ("model remove vega", "-"),
+    ] {
+        dir.run(&format!("{change} --model m")).exits(0);
+        assert_eq!(dir.run("classify scene.png --model m --json").column("label"), [label], "{change}");
+    }
 }
 
 #[test]
@@ -126,7 +143,9 @@ fn learners_and_readers_work_at_once() {
 #[test]
 fn older_attributes_are_rebuilt_from_the_pictures() {
     let dir = Dir::with_model();
-    let answers = |model: &str| dir.run(&format!("classify @assets/test/truck --model {model} --json")).exits(0).stdout;
+    dir.save("scene.png", &amid_clutter(&sample("rocket"), 3));
+    let answers =
+        |model: &str| dir.run(&format!("classify @assets/test/truck scene.png --model {model} --json")).exits(0).stdout;
     let version = |model: &str| {
         Connection::open(dir.path(model))
             .unwrap()
@@ -145,15 +164,19 @@ fn older_attributes_are_rebuilt_from_the_pictures() {
     assert_eq!((version("old"), version("locked")), (version("m"), 0));
 }
 
-/// Never replace the fixtures: they stand for the files that users have.
+/// Never replace the fixtures: they stand for the files that users have. The first has to be rebuilt. The second is
+/// read as it is until `ATTRIBUTES` rises, so it fails if the derived tables change without that.
 #[test]
 fn the_files_of_format_1_open() {
     let dir = Dir::new();
-    dir.copy("tests/fixtures/format-1.model", "m");
-    assert_eq!(dir.objects("m"), ["mug 3", "rocket 3"]);
-    let ran = dir.run("classify @assets/test/mug/01.jpg @assets/test/rocket/01.jpg --model m --json").exits(0);
-    assert_eq!(ran.column("label"), ["mug", "rocket"]);
-    dir.run("learn @assets/learn/truck --model m --calibration @tests/fixtures/format-1.toml").exits(0);
+    dir.save("scene.png", &amid_clutter(&sample("rocket"), 3));
+    for fixture in ["format-1.model", "format-1-attributes-2.model"] {
+        dir.copy(&format!("tests/fixtures/{fixture}"), "m");
+        assert_eq!(dir.objects("m"), ["mug 3", "rocket 3"]);
+        let ran = dir.run("classify @assets/test/mug/01.jpg @assets/test/rocket/01.jpg scene.png --model m --json");
+        assert_eq!(ran.exits(0).column("label"), ["mug", "rocket", "rocket"]);
+        dir.run("learn @assets/learn/truck --model m --calibration @tests/fixtures/format-1.toml").exits(0);
+    }
 }
 
 /// The checksum is made right again, so that the damage reaches the parser and the matcher.

@@ -3,7 +3,7 @@
 use image::{Rgb, RgbImage};
 use serde_json::Value;
 
-use crate::support::{Dir, OBJECTS, clutter, paste, sample};
+use crate::support::{Dir, OBJECTS, amid_clutter, clutter, paste, sample};
 
 /// The objects that [`paste`] can lift from their sheet, since they have no grey on them.
 const COLOURFUL: [&str; 6] = ["carton", "mug", "rocket", "toadstool", "tower-a", "tower-b"];
@@ -50,6 +50,20 @@ fn in_another_light() {
 }
 
 #[test]
+fn a_very_dim_photo_is_not_taken_for_an_empty_backdrop() {
+    let dir = Dir::with_model();
+    for (object, dimming) in [("carton", 10), ("mug", 7)] {
+        let mut close_up = image::imageops::crop_imm(&sample(object), 77, 65, 70, 90).to_image();
+        close_up.iter_mut().for_each(|value| *value /= dimming);
+        dir.save(&format!("in/{object}.png"), &close_up);
+    }
+    assert_eq!(dir.run("classify in --model m --json").exits(0).column("label"), ["carton", "mug"]);
+    let mut rng = fastrand::Rng::with_seed(1);
+    dir.save("covered-lens.png", &RgbImage::from_fn(200, 200, |_, _| Rgb([rng.u8(6..12); 3])));
+    assert_eq!(dir.run("classify covered-lens.png --model m --json").exits(1).column("candidates"), ["[]"]);
+}
+
+#[test]
 fn turned_and_scaled_on_another_desk() {
     assert_recognised_after(moved);
 }
@@ -68,11 +82,7 @@ fn partly_covered() {
 
 #[test]
 fn in_clutter() {
-    assert_recognised_after(|photo, number| {
-        let mut scene = clutter(360, 300, number as u64);
-        paste(&mut scene, &photo, [200.0, 140.0], 0.1 * number as f32, 1.0);
-        scene
-    });
+    assert_recognised_after(|photo, number| amid_clutter(&photo, number));
 }
 
 #[test]

@@ -62,6 +62,13 @@ pub fn clutter(width: u32, height: u32, seed: u64) -> RgbImage {
     canvas
 }
 
+/// A sample pasted on clutter, each `number` in its own way.
+pub fn amid_clutter(photo: &RgbImage, number: usize) -> RgbImage {
+    let mut scene = clutter(360, 300, number as u64);
+    paste(&mut scene, photo, [200.0, 140.0], 0.1 * number as f32, 1.0);
+    scene
+}
+
 pub struct Ran {
     pub code: Option<i32>,
     pub stdout: String,
