@@ -49,8 +49,8 @@ fn finer(mut thresholds: Thresholds) -> Thresholds {
     thresholds
 }
 
-/// Whether a shaded, slightly blurred card of six colours, as large as a scaled object, keeps its six parts. One huge threshold
-/// would also give every view one region; this is what rules it out.
+/// Whether a shaded, slightly blurred card of six colours, as large as a scaled object, keeps its six parts. One huge
+/// threshold would also give every view one region; this is what rules it out.
 fn keeps_parts(thresholds: &Thresholds) -> bool {
     const COLOURS: [[u8; 3]; 6] =
         [[200, 40, 40], [220, 190, 40], [50, 150, 60], [225, 225, 225], [40, 70, 180], [220, 120, 40]];

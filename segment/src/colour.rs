@@ -20,7 +20,8 @@ pub fn saturation([red, green, blue]: [f32; 3]) -> f32 {
 ///
 /// ```
 /// use turnsight_segment::colour::hue;
-/// assert_eq!([[255.0, 0.0, 0.0], [0.0, 255.0, 0.0], [255.0, 0.0, 255.0]].map(|rgb| hue(rgb).round()), [0.0, 85.0, 213.0]);
+/// let colours = [[255.0, 0.0, 0.0], [0.0, 255.0, 0.0], [255.0, 0.0, 255.0]];
+/// assert_eq!(colours.map(|rgb| hue(rgb).round()), [0.0, 85.0, 213.0]);
 /// ```
 pub fn hue([red, green, blue]: [f32; 3]) -> f32 {
     let turns = (3f32.sqrt() * (green - blue)).atan2(2.0 * red - green - blue) / std::f32::consts::TAU;

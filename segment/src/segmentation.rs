@@ -17,7 +17,8 @@ const SPECK: usize = 6;
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Thresholds {
-    /// Neighbouring regions that differ less than this, shading aside, are joined, and so are pixels, up to a difference of 8.
+    /// Neighbouring regions that differ less than this, shading aside, are joined, and so are pixels, up to a
+    /// difference of 8.
     pub colour_difference: f32,
     /// Regions of fewer pixels join their most alike neighbour.
     pub pixel_count: u32,

@@ -42,7 +42,13 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
             classified.to_string(),
             vertices.to_string(),
         ]);
-        output.record(json!({"label": object.label, "views": views, "one_region": one_region, "classified": classified, "vertices": vertices}))?;
+        output.record(json!({
+            "label": object.label,
+            "views": views,
+            "one_region": one_region,
+            "classified": classified,
+            "vertices": vertices,
+        }))?;
     }
     output.table(["object", "views", "one region", "classified", "vertices"], rows)?;
     outcome.failures.iter().for_each(|failure| output.error(failure));

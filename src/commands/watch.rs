@@ -31,7 +31,12 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
         latest = answer.label;
         if streak >= args.steady && shown.as_ref() != Some(&latest) {
             output.tried(latest.is_some());
-            output.record(json!({"frame": frame.number, "label": latest, "confidence": number(answer.confidence), "box": answer.bounds}))?;
+            output.record(json!({
+                "frame": frame.number,
+                "label": latest,
+                "confidence": number(answer.confidence),
+                "box": answer.bounds,
+            }))?;
             match latest.as_ref().zip(answer.bounds) {
                 Some((label, bounds)) => {
                     output.text(format_args!("{label} ({:.2}) {}", answer.confidence, box_text(bounds)))?

@@ -35,7 +35,8 @@ pub(crate) struct Patch {
     pub descriptor: Descriptor,
 }
 
-/// The `most` strongest patches above `least` whose centre `wanted` accepts, looking at the picture `zoom` times its size.
+/// The `most` strongest patches above `least` whose centre `wanted` accepts, looking at the picture `zoom` times its
+/// size.
 pub(crate) fn find(
     pyramid: &Pyramid,
     zoom: f32,

@@ -30,8 +30,8 @@ fn quantile(values: impl Iterator<Item = f32>, share: f32) -> f32 {
 }
 
 impl Surface {
-    /// The surfaces at the four corners and, if those differ, any large one between. An object may touch the frame, but rarely
-    /// covers a corner.
+    /// The surfaces at the four corners and, if those differ, any large one between. An object may touch the frame,
+    /// but rarely covers a corner.
     pub(super) fn along(planes: &Planes, frame: &[(usize, usize)]) -> Vec<Self> {
         let (width, height) = (planes.light.width(), planes.light.height());
         let median = |cells: &[(usize, usize)]| {
