@@ -13,6 +13,9 @@ struct Link {
     arc: usize,
 }
 
+/// A set of views, and how many it has.
+type Counted<'a> = (&'a ViewSet, usize);
+
 pub(crate) struct Comparison<'a, V, A, D> {
     pub graph: &'a AttributedGraph<V, A>,
     pub fdg: &'a Fdg<V, A>,
@@ -149,23 +152,25 @@ impl<'a, V, A, D: Densities<V, A>> Comparison<'a, V, A, D> {
         let (mut present, mut absent) = (Vec::new(), Vec::new());
         for (views, state) in elements.filter(|element| !element.0.is_empty()) {
             match state {
-                Some(true) => present.push(views),
-                Some(false) => absent.push(views),
+                Some(true) => present.push((views, views.len())),
+                Some(false) => absent.push((views, views.len())),
                 None => {}
             }
         }
-        let sum = |weight: f64, firsts: &[&ViewSet], seconds: Option<&[&ViewSet]>, state: fn([usize; 4]) -> usize| {
+        let sum = |weight: f64, firsts: &[Counted], seconds: Option<&[Counted]>, state: usize| {
             let mut total = 0.0;
-            for (index, first) in firsts.iter().enumerate().filter(|_| weight > 0.0) {
-                for second in seconds.unwrap_or(&firsts[..index]) {
-                    total += self.costs.of_joint(weight, state(first.split(second, self.fdg.views)), self.fdg.views);
+            for (index, &(first, own)) in firsts.iter().enumerate().filter(|_| weight > 0.0) {
+                for &(second, others) in seconds.unwrap_or(&firsts[..index]) {
+                    let both = first.shared(second);
+                    let seen = [both, own - both, self.fdg.views + both - own - others][state];
+                    total += self.costs.of_joint(weight, seen, self.fdg.views);
                 }
             }
             total
         };
-        sum(weights[0], &present, None, |[both, ..]| both)
-            + sum(weights[1], &present, Some(&absent), |[_, first_only, ..]| first_only)
-            + sum(weights[2], &absent, None, |[.., neither]| neither)
+        sum(weights[0], &present, None, 0)
+            + sum(weights[1], &present, Some(&absent), 1)
+            + sum(weights[2], &absent, None, 2)
     }
 
     fn keeps_cyclic_order(&self, labels: &[Option<usize>]) -> bool {
@@ -267,8 +272,9 @@ impl<V, A, D: Densities<V, A>> Problem for Comparison<'_, V, A, D> {
         let complete = labels.iter().all(Option::is_some);
         let mut total = 0.0;
         if complete && for_vertices != [0.0; 3] {
-            let vertices = self.fdg.vertices.iter().enumerate();
-            let states = vertices.map(|(target, vertex)| (vertex.views(), Some(labels.contains(&Some(target)))));
+            let mut used = vec![false; self.fdg.order() + 1];
+            labels.iter().flatten().for_each(|&target| used[target] = true);
+            let states = self.fdg.vertices.iter().zip(used).map(|(vertex, used)| (vertex.views(), Some(used)));
             total += self.second_order(states, for_vertices);
         }
         if for_arcs != [0.0; 3] {

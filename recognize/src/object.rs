@@ -7,6 +7,7 @@ use turnsight_fdg::Fdg;
 
 use crate::describe::histogram::{Histogram, Texture};
 use crate::describe::surface::Surface;
+use crate::light::Light;
 use crate::matching::align::template::Template;
 use crate::picture::Digest;
 use crate::pose::Frame;
@@ -55,7 +56,7 @@ impl View {
     }
 
     pub fn colours(&self) -> &Histogram {
-        self.colours.get_or_init(|| Histogram::of_colours(self.surface.colours()))
+        self.colours.get_or_init(|| Histogram::of_colours(&self.surface, Light::UNCHANGED))
     }
 }
 

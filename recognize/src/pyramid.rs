@@ -4,9 +4,10 @@ use multiversion::multiversion;
 use turnsight_segment::{Raster, Rgb};
 
 use crate::lanes::whole;
+use crate::pose::Point;
 
-/// Points are interpolated this many at a time.
-const LANES: usize = 8;
+/// The points of a grid are interpolated this many at a time.
+const BATCH: usize = 64;
 /// The first and third byte of a word. Two channels fit in one multiplication this way.
 const ALTERNATE: u32 = 0x00ff_00ff;
 
@@ -90,16 +91,13 @@ impl Pyramid {
 
     /// A picture whose pixel `(x, y)` covers the square of side `step` at `origin + step · (x, y)`.
     pub fn resample(&self, origin: [f32; 2], step: f32, [width, height]: [usize; 2]) -> Raster<Rgb> {
-        let (level, mut result) = (self.level(step), Raster::from_fn(width, height, |_, _| [0; 3]));
-        let mut row = [(); 3].map(|()| vec![0.0; result.width()]);
-        for (y, pixels) in result.cells_mut().chunks_mut(width.max(1)).enumerate() {
-            let start = [origin[0] + 0.5 * step, origin[1] + step * (y as f32 + 0.5)];
-            level.sample_line(start, [step, 0.0], row.each_mut().map(Vec::as_mut_slice));
-            for (pixel, ((red, green), blue)) in pixels.iter_mut().zip(row[0].iter().zip(&row[1]).zip(&row[2])) {
-                *pixel = [whole(*red) as u8, whole(*green) as u8, whole(*blue) as u8];
-            }
-        }
-        result
+        let (size, mut planes) = ([width.max(1), height.max(1)], Default::default());
+        let start = |y: f32| [origin[0] + 0.5 * step, origin[1] + step * (y + 0.5)];
+        self.level(step).sample_grid(start, [step, 0.0], size, &mut planes);
+        let [red, green, blue] = &planes;
+        let pixels = red.iter().zip(green).zip(blue).take(size[0] * size[1]);
+        let pixels = pixels.map(|((&red, &green), &blue)| [whole(red) as u8, whole(green) as u8, whole(blue) as u8]);
+        Raster::new(size[0], size[1], pixels.collect()).expect("the planes hold the whole grid")
     }
 }
 
@@ -121,20 +119,21 @@ impl Level<'_> {
             let (x, y) = (self.place(xs[point], *width, 16.0), self.place(ys[point], *height, 16.0));
             (firsts[point], rights[point], downs[point]) = (y / 16 * *width as u32 + x / 16, x % 16, y % 16);
         }
-        let mut corners = [[0; N]; 4];
+        let (mut upper, mut lower) = ([[0; 2]; N], [[0; 2]; N]);
         for point in 0..N {
             let block = &words[firsts[point] as usize..][..width + 2];
-            (corners[0][point], corners[1][point], corners[2][point], corners[3][point]) =
-                (block[0], block[1], block[*width], block[width + 1]);
+            upper[point].copy_from_slice(&block[..2]);
+            lower[point].copy_from_slice(&block[*width..]);
         }
         let mut colours = [[0.0; N]; 3];
         for point in 0..N {
             let (right, down) = (rights[point], downs[point]);
             let weights = [(16 - right) * (16 - down), right * (16 - down), (16 - right) * down, right * down];
             let (mut outer, mut middle) = (0, 0);
-            for (corner, weight) in corners.iter().zip(weights) {
-                outer += (corner[point] & ALTERNATE) * weight;
-                middle += (corner[point] >> 8 & 0xff) * weight;
+            let corners = [upper[point][0], upper[point][1], lower[point][0], lower[point][1]];
+            for (corner, weight) in corners.into_iter().zip(weights) {
+                outer += (corner & ALTERNATE) * weight;
+                middle += (corner >> 8 & 0xff) * weight;
             }
             for (colour, sum) in colours.iter_mut().zip([outer & 0xffff, middle, outer >> 16]) {
                 colour[point] = sum as i32 as f32 * (1.0 / 256.0);
@@ -143,9 +142,10 @@ impl Level<'_> {
         colours
     }
 
-    /// Fills three rows of one length with the colours at `start`, `start + step`, and so on.
-    pub fn sample_line(&self, start: [f32; 2], step: [f32; 2], rows: [&mut [f32]; 3]) {
-        sample_line(self, start, step, rows);
+    /// Fills a plane for each channel with a grid whose row `y` has the colours at `start(y)`, `start(y) + step`, and
+    /// so on. At least eight values of no meaning follow the last row.
+    pub fn sample_grid(&self, start: impl Fn(f32) -> Point, step: Point, size: [usize; 2], planes: &mut [Vec<f32>; 3]) {
+        sample_grid(self, start, step, size, planes);
     }
 
     /// The colours of the pixels that hold some points, as a row for each channel.
@@ -166,19 +166,24 @@ impl Level<'_> {
 }
 
 #[multiversion(targets("x86_64+avx+avx2"))]
-fn sample_line(level: &Level, start: [f32; 2], step: [f32; 2], mut rows: [&mut [f32]; 3]) {
-    for first in (0..rows[0].len()).step_by(LANES) {
-        let (mut xs, mut ys) = ([0.0; LANES], [0.0; LANES]);
-        for lane in 0..LANES {
-            let steps = (first as i32 + lane as i32) as f32;
-            (xs[lane], ys[lane]) = (start[0] + steps * step[0], start[1] + steps * step[1]);
-        }
-        for (row, values) in rows.iter_mut().zip(level.sample(&xs, &ys)) {
-            match row[first..].first_chunk_mut() {
-                Some(chunk) => *chunk = values,
-                None => row[first..].iter_mut().zip(values).for_each(|(cell, value)| *cell = value),
+fn sample_grid(level: &Level, start: impl Fn(f32) -> Point, step: Point, size: [usize; 2], planes: &mut [Vec<f32>; 3]) {
+    let [width, height] = size;
+    planes.iter_mut().for_each(|plane| plane.resize((width * height + 8).next_multiple_of(BATCH), 0.0));
+    // Two planes first hold the coordinates. A row spills into the next, so that it is a whole number of lanes.
+    for y in 0..height {
+        for ((plane, start), step) in planes.iter_mut().zip(start(y as f32)).zip(step) {
+            let mut steps = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
+            for lanes in plane[y * width..][..width.next_multiple_of(8)].as_chunks_mut::<8>().0 {
+                for lane in 0..8 {
+                    lanes[lane] = start + steps[lane] * step;
+                    steps[lane] += 8.0;
+                }
             }
         }
+    }
+    let [red, green, blue] = planes.each_mut().map(|plane| plane.as_chunks_mut::<BATCH>().0);
+    for ((red, green), blue) in red.iter_mut().zip(green).zip(blue) {
+        [*red, *green, *blue] = level.sample(red, green);
     }
 }
 

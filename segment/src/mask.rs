@@ -4,20 +4,26 @@ use std::ops::Range;
 
 use crate::Raster;
 
-/// Sets every cell that has `value` within `radius` cells, across or diagonally, to `value`.
-fn spread(mask: &Raster<bool>, radius: usize, value: bool) -> Raster<bool> {
+/// Sets every cell that has `VALUE` within `radius` cells, across or diagonally, to `VALUE`.
+fn spread<const VALUE: bool>(mask: &Raster<bool>, radius: usize) -> Raster<bool> {
     let width = mask.width();
     let merge = |cells: &mut [bool], others: &[bool]| {
         cells
             .iter_mut()
             .zip(others)
-            .for_each(|(cell, &other)| *cell = if value { *cell | other } else { *cell & other });
+            .for_each(|(cell, &other)| *cell = if VALUE { *cell | other } else { *cell & other });
     };
     let mut wide = mask.cells().to_vec();
+    let radius_across = radius.min(width);
+    for step in 1..=radius_across {
+        merge(&mut wide, &mask.cells()[step..]);
+        merge(&mut wide[step..], mask.cells());
+    }
+    // That took the rows as one line, so their ends are done again.
     for (cells, row) in wide.chunks_mut(width).zip(mask.cells().chunks(width)) {
-        for step in 1..=radius.min(width) {
-            merge(cells, &row[step..]);
-            merge(&mut cells[step..], row);
+        for x in (0..radius_across).chain(width - radius_across..width) {
+            let near = &row[x.saturating_sub(radius)..width.min(x + radius + 1)];
+            cells[x] = near.iter().fold(!VALUE, |cell, &other| if VALUE { cell | other } else { cell & other });
         }
     }
     let mut result = wide.clone();
@@ -29,11 +35,11 @@ fn spread(mask: &Raster<bool>, radius: usize, value: bool) -> Raster<bool> {
 }
 
 pub(crate) fn dilate(mask: &Raster<bool>, radius: usize) -> Raster<bool> {
-    spread(mask, radius, true)
+    spread::<true>(mask, radius)
 }
 
 pub(crate) fn erode(mask: &Raster<bool>, radius: usize) -> Raster<bool> {
-    spread(mask, radius, false)
+    spread::<false>(mask, radius)
 }
 
 pub(crate) fn combine(a: &Raster<bool>, b: &Raster<bool>, rule: impl Fn(bool, bool) -> bool) -> Raster<bool> {

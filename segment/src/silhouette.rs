@@ -60,15 +60,23 @@ impl Silhouette {
                 .map(|cell| self.between(axis, origin[axis] + step * (cell as f32 + 0.5)))
                 .collect::<Vec<_>>()
         });
-        Raster::from_fn(columns.len(), rows.len(), |x, y| {
-            let line = |row: usize| {
-                columns[x]
-                    .iter()
-                    .map(|&(column, weight)| if self.cells[(column, row)] { weight } else { 0.0 })
-                    .sum::<f32>()
-            };
-            rows[y].iter().map(|&(row, weight)| weight * line(row)).sum::<f32>() >= 0.5
-        })
+        let mut lines = Vec::with_capacity(self.cells.height() * columns.len());
+        let mut starts = vec![None; self.cells.height()];
+        let mut mask = Raster::from_fn(columns.len(), rows.len(), |_, _| false);
+        for (cells, ends) in mask.cells_mut().chunks_mut(columns.len()).zip(rows) {
+            // Each row of the grid is interpolated across once, when it is first needed.
+            let [upper, lower] = ends.map(|(row, _)| {
+                *starts[row].get_or_insert_with(|| {
+                    let share = |(column, weight): (usize, f32)| f32::from(self.cells.row(row)[column]) * weight;
+                    lines.extend(columns.iter().map(|&[left, right]| share(left) + share(right)));
+                    lines.len() - columns.len()
+                })
+            });
+            for ((cell, upper), lower) in cells.iter_mut().zip(&lines[upper..]).zip(&lines[lower..]) {
+                *cell = ends[0].1 * upper + ends[1].1 * lower >= 0.5;
+            }
+        }
+        mask
     }
 
     /// Its area, in pixels of the photo.

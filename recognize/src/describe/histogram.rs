@@ -5,7 +5,9 @@ use serde::{Deserialize, Serialize};
 use turnsight_segment::colour::opponent;
 
 use super::cut::Cut;
+use super::surface::Surface;
 use crate::lanes::{squared_distance, whole};
+use crate::light::Light;
 
 /// The square roots of a distribution's shares, in 255ths. Their dot product is the Bhattacharyya coefficient.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -31,40 +33,62 @@ fn root_mean_square(a: &[u8], b: &[u8], result: &mut [u8]) {
     }
 }
 
-impl Histogram {
-    fn from_counts(counts: &[f32]) -> Self {
-        let scale = 255.0 * 255.0 / counts.iter().sum::<f32>().max(1e-6);
-        Self(counts.iter().map(|count| whole((count * scale).sqrt()) as u8).collect())
-    }
+/// Samples are placed this many at a time, in vector lanes, and then counted one by one.
+const BATCH: usize = 64;
 
-    /// Counts points of the unit cube in a grid of bins, each point shared among the eight bins around it.
-    pub fn of_points(bins: [usize; 3], points: impl Iterator<Item = [f32; 3]>) -> Self {
-        let mut counts = vec![0.0; bins.iter().product()];
-        for point in points {
-            let places = [0, 1, 2].map(|axis| point[axis].clamp(0.0, 0.9999) * (bins[axis] - 1) as f32);
-            let [x, y, z] = places.map(|place| place as u32);
-            let [up_x, up_y, up_z] = [places[0] - x as f32, places[1] - y as f32, places[2] - z as f32];
-            let first = (x as usize * bins[1] + y as usize) * bins[2] + z as usize;
-            for (plane, weight) in [(first, 1.0 - up_x), (first + bins[1] * bins[2], up_x)] {
-                for (line, weight) in [(plane, weight * (1.0 - up_y)), (plane + bins[2], weight * up_y)] {
-                    let pair = &mut counts[line..line + 2];
-                    pair[0] += weight * (1.0 - up_z);
-                    pair[1] += weight * up_z;
+#[multiversion(targets("x86_64+avx+avx2"))]
+fn count<T: Copy>(bins: [usize; 3], samples: &[T], point: impl Fn(T) -> [f32; 3]) -> Vec<f32> {
+    let mut counts = vec![0.0; bins.iter().product()];
+    let (line, plane) = (bins[2], bins[1] * bins[2]);
+    let (last, strides) = (bins.map(|bins| (bins - 1) as f32), [plane as f32, line as f32, 1.0]);
+    let (mut firsts, mut ups) = ([0; BATCH], [[0.0; BATCH]; 3]);
+    for batch in samples.chunks(BATCH) {
+        for (index, &sample) in batch.iter().enumerate().take(BATCH) {
+            let (point, mut first) = (point(sample), 0.0);
+            for axis in 0..3 {
+                let place = if point[axis] > 0.0 { point[axis].min(0.9999) } else { 0.0 } * last[axis];
+                ups[axis][index] = place - place.floor();
+                first += place.floor() * strides[axis];
+            }
+            firsts[index] = whole(first);
+        }
+        for index in 0..batch.len().min(BATCH) {
+            let [x, y, z] = [ups[0][index], ups[1][index], ups[2][index]];
+            let around = &mut counts[firsts[index] as usize..][..plane + line + 2];
+            for (start, weight) in [(0, 1.0 - x), (plane, x)] {
+                for (start, weight) in [(start, weight * (1.0 - y)), (start + line, weight * y)] {
+                    let pair = &mut around[start..start + 2];
+                    pair[0] += weight * (1.0 - z);
+                    pair[1] += weight * z;
                 }
             }
         }
-        Self::from_counts(&counts)
+    }
+    counts
+}
+
+#[multiversion(targets("x86_64+avx+avx2"))]
+fn roots_of_shares(counts: &[f32]) -> Vec<u8> {
+    let scale = 255.0 * 255.0 / counts.iter().sum::<f32>().max(1e-6);
+    let mut roots = vec![0; counts.len()];
+    for (root, count) in roots.iter_mut().zip(counts) {
+        *root = whole((count * scale).sqrt()) as u8;
+    }
+    roots
+}
+
+impl Histogram {
+    /// Counts samples in a grid of bins over the unit cube, each shared among the eight bins around its `point`.
+    pub fn of_samples<T: Copy>(bins: [usize; 3], samples: &[T], point: impl Fn(T) -> [f32; 3]) -> Self {
+        Self(roots_of_shares(&count(bins, samples, point)))
     }
 
-    /// The distribution of colours as they are, in bins fine enough to tell shades apart.
-    pub fn of_colours(colours: impl Iterator<Item = [f32; 3]>) -> Self {
-        Self::of_points(
-            [8, 21, 21],
-            colours.map(|colour| {
-                let [light, red, yellow] = tint(colour);
-                [light / 255.0, red, yellow]
-            }),
-        )
+    /// The distribution of colours in some light, in bins fine enough to tell shades apart.
+    pub fn of_colours(surface: &Surface, light: Light) -> Self {
+        Self::of_samples([8, 21, 21], &surface.pure_cells(), |cell| {
+            let [light, red, yellow] = tint(light.apply(cell.colour.map(f32::from)));
+            [light / 255.0, red, yellow]
+        })
     }
 
     /// The mean of some distributions.
@@ -74,7 +98,7 @@ impl Histogram {
             counts.resize(part.0.len(), 0.0);
             counts.iter_mut().zip(&part.0).for_each(|(count, &root)| *count += f32::from(root).powi(2));
         }
-        Self::from_counts(&counts)
+        Self(roots_of_shares(&counts))
     }
 
     /// The distance to the mean of two others.
@@ -106,18 +130,19 @@ pub(super) fn tint(colour: [f32; 3]) -> [f32; 3] {
 pub(super) fn texture(cut: &Cut) -> Texture {
     let light = cut.pixels.map(|pixel| pixel.map(f32::from).iter().sum::<f32>());
     let (width, mask, light) = (light.width(), cut.mask.cells(), light.cells());
-    let inner = (width..light.len() - width)
-        .filter(|&at| (at + at / width) % 2 == 0 && mask[at - 1] & mask[at + 1] & mask[at - width] & mask[at + width]);
-    let inner: Vec<usize> = inner.collect();
-    let mean = inner.iter().map(|&at| light[at]).sum::<f32>() / inner.len().max(1) as f32;
-    Histogram::of_points(
-        [7, 7, 4],
-        inner.into_iter().map(|at| {
-            let [left, right, above, below] = [at - 1, at + 1, at - width, at + width].map(|at| light[at]);
-            let unit = 0.08 * (light[at] + 100.0);
-            let slope = ((right - left).powi(2) + (below - above).powi(2)).sqrt();
-            let curve = left + right + above + below - 4.0 * light[at];
-            [slope / (slope + 1.5 * unit), 0.5 + 0.5 * curve / (curve.abs() + unit), light[at] / (2.0 * mean + 1.0)]
-        }),
-    )
+    let mut samples = Vec::with_capacity(light.len() / 2);
+    for y in 1..cut.mask.height() - 1 {
+        for at in (y * width + y % 2..(y + 1) * width).step_by(2) {
+            if mask[at - 1] & mask[at + 1] & mask[at - width] & mask[at + width] {
+                let [left, right, above, below] = [light[at - 1], light[at + 1], light[at - width], light[at + width]];
+                let slope = (right - left).powi(2) + (below - above).powi(2);
+                samples.push([slope, left + right + above + below - 4.0 * light[at], light[at]]);
+            }
+        }
+    }
+    let mean = samples.iter().map(|sample| sample[2]).sum::<f32>() / samples.len().max(1) as f32;
+    Histogram::of_samples([7, 7, 4], &samples, |[squared_slope, curve, light]| {
+        let (slope, unit) = (squared_slope.sqrt(), 0.08 * (light + 100.0));
+        [slope / (slope + 1.5 * unit), 0.5 + 0.5 * curve / (curve.abs() + unit), light / (2.0 * mean + 1.0)]
+    })
 }

@@ -42,13 +42,10 @@ impl Signature {
         let mean = surface.mean_colour();
         let level = opponent(mean)[0] + 5.0;
         let gains = mean.map(|channel| 110.0 / level * (level / (channel + 5.0)).clamp(1.0 - CAST, 1.0 + CAST));
-        let palette = Histogram::of_points(
-            PALETTE,
-            surface.colours().map(|colour| {
-                let [light, red, yellow] = tint([0, 1, 2].map(|channel| colour[channel] * gains[channel]));
-                [light / 220.0, red, yellow]
-            }),
-        );
+        let palette = Histogram::of_samples(PALETTE, &surface.pure_cells(), |cell| {
+            let [light, red, yellow] = tint([0, 1, 2].map(|channel| f32::from(cell.colour[channel]) * gains[channel]));
+            [light / 220.0, red, yellow]
+        });
         let mut rings = [0; RINGS * ANGLES];
         let coarse = surface.halved();
         let to_grid = coarse.to_object().inverse();
@@ -82,6 +79,7 @@ impl Signature {
     }
 
     /// How unlike the colours of a photo's object are, whatever its pose.
+    #[inline(always)]
     pub fn colour_distance(&self, seen: &Self) -> f32 {
         self.palette_distance(seen) + 0.05 * Light::between(self.mean, seen.mean).surprise()
     }

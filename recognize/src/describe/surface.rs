@@ -81,17 +81,22 @@ impl Surface {
         })
     }
 
-    /// The colours of the cells that have no backdrop in them or, for a very thin object, of any that it touches.
-    pub fn colours(&self) -> impl Iterator<Item = [f32; 3]> {
+    /// The cells that have no backdrop in them or, for a very thin object, any that it touches.
+    pub fn pure_cells(&self) -> Vec<Cell> {
         let least = if self.cells.iter().any(|cell| cell.coverage >= FULL) { FULL } else { 1 };
-        self.cells.iter().filter(move |cell| cell.coverage >= least).map(|cell| cell.colour.map(f32::from))
+        let (mut colours, mut count) = (self.cells.clone(), 0);
+        for &cell in &self.cells {
+            colours[count] = cell;
+            count += usize::from(cell.coverage >= least);
+        }
+        colours.truncate(count);
+        colours
     }
 
     pub fn mean_colour(&self) -> [f32; 3] {
-        let add =
-            |(sum, count): ([f32; 3], f32), colour: [f32; 3]| ([0, 1, 2].map(|c| sum[c] + colour[c]), count + 1.0);
-        let (sum, count) = self.colours().fold(([0.0; 3], 1e-6), add);
-        sum.map(|sum| sum / count)
+        let cells = self.pure_cells();
+        let sum = |channel: usize| cells.iter().map(|cell| u32::from(cell.colour[channel])).sum::<u32>();
+        [0, 1, 2].map(|channel| sum(channel) as f32 / cells.len().max(1) as f32)
     }
 
     /// The bounding box of the object under `pose`, within a photo of this size.

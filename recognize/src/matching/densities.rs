@@ -83,7 +83,7 @@ fn link_error(seen: &Link, learned: &Link) -> f32 {
 }
 
 fn heavy_tail(errors: impl Iterator<Item = f32>) -> f64 {
-    (1.0 / (1.0 + errors.fold(f32::INFINITY, f32::min))).into()
+    (1.0 / (1.0 + errors.fold(f32::INFINITY, |least, error| if error < least { error } else { least }))).into()
 }
 
 impl Densities<Part, Link> for Attributes {

@@ -88,7 +88,7 @@ impl Finding {
         let (view, pooled) = (&object.views[self.view], object.pooled());
         let unchanged = [object.distance(colours, View::colours), pooled.colours.distance(colours)];
         let surprise = 0.02 * self.light.surprise();
-        let lit = || Histogram::of_colours(view.surface.colours().map(|colour| self.light.apply(colour)));
+        let lit = || Histogram::of_colours(&view.surface, self.light);
         // Where the light as it was already fits better than any other could, no other is tried.
         let relit =
             if unchanged[0] > RELIGHTING[0] + surprise + ALIKE { surprise + lit().distance(colours) } else { 1.0 };

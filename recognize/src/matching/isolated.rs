@@ -11,6 +11,7 @@ use super::shortlist::{Shortlist, VIEWS_EACH};
 use super::weights;
 use crate::describe::Description;
 use crate::describe::histogram::Histogram;
+use crate::light::Light;
 use crate::pyramid::Pyramid;
 
 use crate::{Error, Model, Options};
@@ -43,7 +44,7 @@ pub(crate) fn rank(
     let finalists = recipe.finalists.max(options.top);
     let length = |effort: &Effort| recipe.shortlist.saturating_mul(effort.breadth).max(finalists);
     let shortlist = Shortlist::new(model.signatures(), &subject, length(&THOROUGH));
-    let (mut aligner, colours) = (Aligner::new(pyramid), Histogram::of_colours(subject.surface.colours()));
+    let (mut aligner, colours) = (Aligner::new(pyramid), Histogram::of_colours(&subject.surface, Light::UNCHANGED));
     let mut look = |effort: &Effort| {
         let mut findings = shortlist.findings(length(effort));
         if recipe.isolated.needs_alignment() {

@@ -45,12 +45,11 @@ pub(crate) fn find(
 ) -> Vec<Patch> {
     let [width, height] = pyramid.size().map(|side| (side as f32 * zoom) as usize);
     let (level, step) = (pyramid.level(1.0 / zoom), 1.0 / zoom);
-    let (mut grey, mut row) = (Vec::with_capacity(width * height), [(); 3].map(|()| vec![0.0; width]));
+    let (mut grey, mut row) = (Vec::with_capacity(width * height), Default::default());
     for y in 0..height {
-        level.sample_line([0.5 * step, step * (y as f32 + 0.5)], [step, 0.0], row.each_mut().map(Vec::as_mut_slice));
-        grey.extend(
-            row[0].iter().zip(&row[1]).zip(&row[2]).map(|((red, green), blue)| 0.3 * red + 0.55 * green + 0.15 * blue),
-        );
+        level.sample_grid(|_| [0.5 * step, step * (y as f32 + 0.5)], [step, 0.0], [width, 1], &mut row);
+        let colours = row[0][..width].iter().zip(&row[1]).zip(&row[2]);
+        grey.extend(colours.map(|((red, green), blue)| 0.3 * red + 0.55 * green + 0.15 * blue));
     }
     let Some(grey) = Raster::new(width, height, grey) else { return Vec::new() };
     let octaves = detect::scale_space(&grey);

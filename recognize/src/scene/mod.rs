@@ -19,6 +19,7 @@ use turnsight_fdg::Pruning;
 
 use crate::describe::Description;
 use crate::describe::histogram::Histogram;
+use crate::light::Light;
 use crate::matching::align::Aligner;
 use crate::matching::evidence::Measure;
 use crate::matching::finding::Finding;
@@ -93,7 +94,7 @@ fn conclude(model: &Model, pyramid: &Pyramid, brief: &Brief, mut finding: Findin
     let surface = &object.views[finding.view].surface;
     let Some(silhouette) = surface.silhouette(&finding.pose, pyramid.size()) else { return Ok(None) };
     let subject = Arc::new(Description::new(pyramid, &silhouette, &settings));
-    finding.compare_wholes(&object, &subject, &Histogram::of_colours(subject.surface.colours()));
+    finding.compare_wholes(&object, &subject, &Histogram::of_colours(&subject.surface, Light::UNCHANGED));
     finding.match_graph(&object, &subject, &settings, brief.pruning);
     finding.bounds = surface.bounds(&finding.pose, pyramid.size());
     (finding.evidence[Measure::Searched], finding.evidence[Measure::Needless]) = (1.0, f32::from(brief.plain));

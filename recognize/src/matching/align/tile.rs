@@ -30,7 +30,7 @@ pub(super) struct Probe {
 
 #[inline(always)]
 fn lanes(plane: &[f32], start: usize) -> &[f32; LANES] {
-    plane[start..].first_chunk().expect("planes are padded")
+    plane[start..start + LANES].try_into().expect("the range has that length")
 }
 
 /// The mismatch of two colours, from their difference. It levels off, so that a highlight or a hidden part
@@ -44,15 +44,19 @@ pub(super) fn colour_cost([red, green, blue]: [f32; 3], tolerance: f32) -> f32 {
 
 #[inline(always)]
 pub(super) fn landscape(window: &Window, probes: &[Probe], edges: &[(usize, Point)], tolerance: f32) -> Landscape {
+    // With one known length, a single check of the bounds serves all planes.
+    let length = window.colour[0].len();
+    let ([red, green, blue], [across, downward], [seen_cos, seen_sin]) = (&window.colour, &window.slope, &window.edge);
+    let (red, green, blue) = (&red[..length], &green[..length], &blue[..length]);
+    let (across, downward) = (&across[..length], &downward[..length]);
+    let (seen_cos, seen_sin) = (&seen_cos[..length], &seen_sin[..length]);
     let mut costs = [[0.0; LANES]; SHIFTS];
-    for (down, costs) in costs.iter_mut().enumerate() {
-        let mut sums = [0.0f32; LANES];
-        for probe in probes {
+    for probe in probes {
+        let weight = SLOPE_WEIGHT * probe.deep;
+        for (down, sums) in costs.iter_mut().enumerate() {
             let start = probe.corner + down * window.stride;
-            let (red, green, blue) =
-                (lanes(&window.colour[0], start), lanes(&window.colour[1], start), lanes(&window.colour[2], start));
-            let (across, downward) = (lanes(&window.slope[0], start), lanes(&window.slope[1], start));
-            let weight = SLOPE_WEIGHT * probe.deep;
+            let (red, green, blue) = (lanes(red, start), lanes(green, start), lanes(blue, start));
+            let (across, downward) = (lanes(across, start), lanes(downward, start));
             for lane in 0..LANES {
                 let difference =
                     [red[lane] - probe.colour[0], green[lane] - probe.colour[1], blue[lane] - probe.colour[2]];
@@ -60,14 +64,15 @@ pub(super) fn landscape(window: &Window, probes: &[Probe], edges: &[(usize, Poin
                 sums[lane] += colour_cost(difference, tolerance) + weight * (dx * dx + dy * dy);
             }
         }
-        for &(corner, [cos, sin]) in edges {
+    }
+    for &(corner, [cos, sin]) in edges {
+        for (down, sums) in costs.iter_mut().enumerate() {
             let start = corner + down * window.stride;
-            let (seen_cos, seen_sin) = (lanes(&window.edge[0], start), lanes(&window.edge[1], start));
+            let (seen_cos, seen_sin) = (lanes(seen_cos, start), lanes(seen_sin, start));
             for lane in 0..LANES {
                 sums[lane] -= RIM_WEIGHT * (seen_cos[lane] * cos + seen_sin[lane] * sin);
             }
         }
-        *costs = sums;
     }
     costs
 }

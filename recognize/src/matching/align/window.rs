@@ -33,32 +33,22 @@ impl Window {
     pub(super) fn fill(&mut self, pyramid: &Pyramid, template: &Template, pose: &Pose) {
         let [width, height] = template.size.map(|length| length + 2 * REACH);
         self.stride = width;
-        for plane in self.colour.iter_mut().chain(&mut self.slope).chain(&mut self.edge) {
-            plane.clear();
-            plane.resize(width * height + LANES, 0.0);
-        }
         let to_photo = pose.after(&template.to_object).after(&Pose::grid([0.5 - REACH as f32; 2], 1.0));
-        sample(self, pyramid, &to_photo, height);
-        differentiate(self);
-    }
-}
-
-/// A row may spill into the next, which is written after it, so that every row is a whole number of lanes.
-fn sample(window: &mut Window, pyramid: &Pyramid, to_photo: &Pose, height: usize) {
-    let (level, [[across, ..], [down, ..]]) = (pyramid.level(to_photo.size()), to_photo.0);
-    for y in 0..height {
-        let row = window
-            .colour
-            .each_mut()
-            .map(|plane| &mut plane[y * window.stride..][..window.stride.next_multiple_of(LANES)]);
-        level.sample_line(to_photo.apply([0.0, y as f32]), [across, down], row);
+        let (level, [[across, ..], [down, ..]]) = (pyramid.level(to_photo.size()), to_photo.0);
+        level.sample_grid(|y| to_photo.apply([0.0, y]), [across, down], [width, height], &mut self.colour);
+        // The first and the last row have no slope.
+        for plane in self.slope.iter_mut().chain(&mut self.edge) {
+            plane.resize(self.colour[0].len(), 0.0);
+            plane[..width].fill(0.0);
+            plane[width * (height - 1)..].fill(0.0);
+        }
+        differentiate(self, width * (height - 2));
     }
 }
 
 #[multiversion(targets("x86_64+avx+avx2"))]
-fn differentiate(window: &mut Window) {
+fn differentiate(window: &mut Window, count: usize) {
     let stride = window.stride;
-    let count = window.colour[0].len() - LANES - 2 * stride;
     let [own, left, right, above, below] = [stride, stride - 1, stride + 1, 0, 2 * stride].map(|start| {
         [&window.colour[0][start..][..count], &window.colour[1][start..][..count], &window.colour[2][start..][..count]]
     });
