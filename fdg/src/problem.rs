@@ -13,6 +13,14 @@ struct Link {
     arc: usize,
 }
 
+/// Which of two elements are present.
+#[derive(Clone, Copy)]
+enum State {
+    Both,
+    FirstOnly,
+    Neither,
+}
+
 /// A set of views, and how many it has.
 type Counted<'a> = (&'a ViewSet, usize);
 
@@ -149,7 +157,7 @@ impl<'a, V, A, D: Densities<V, A>> Comparison<'a, V, A, D> {
     /// The second-order cost of elements known to be present (`Some(true)`) or null, for these weights of
     /// antagonism, occurrence and existence.
     fn second_order(&self, elements: impl Iterator<Item = (&'a ViewSet, Option<bool>)>, weights: [f64; 3]) -> f64 {
-        let (mut present, mut absent) = (Vec::new(), Vec::new());
+        let [mut present, mut absent] = [(); 2].map(|()| Vec::with_capacity(elements.size_hint().0));
         for (views, state) in elements.filter(|element| !element.0.is_empty()) {
             match state {
                 Some(true) => present.push((views, views.len())),
@@ -157,20 +165,24 @@ impl<'a, V, A, D: Densities<V, A>> Comparison<'a, V, A, D> {
                 None => {}
             }
         }
-        let sum = |weight: f64, firsts: &[Counted], seconds: Option<&[Counted]>, state: usize| {
+        let sum = |weight: f64, firsts: &[Counted], seconds: Option<&[Counted]>, state: State| {
             let mut total = 0.0;
             for (index, &(first, own)) in firsts.iter().enumerate().filter(|_| weight > 0.0) {
                 for &(second, others) in seconds.unwrap_or(&firsts[..index]) {
                     let both = first.shared(second);
-                    let seen = [both, own - both, self.fdg.views + both - own - others][state];
+                    let seen = match state {
+                        State::Both => both,
+                        State::FirstOnly => own - both,
+                        State::Neither => self.fdg.views + both - own - others,
+                    };
                     total += self.costs.of_joint(weight, seen, self.fdg.views);
                 }
             }
             total
         };
-        sum(weights[0], &present, None, 0)
-            + sum(weights[1], &present, Some(&absent), 1)
-            + sum(weights[2], &absent, None, 2)
+        sum(weights[0], &present, None, State::Both)
+            + sum(weights[1], &present, Some(&absent), State::FirstOnly)
+            + sum(weights[2], &absent, None, State::Neither)
     }
 
     fn keeps_cyclic_order(&self, labels: &[Option<usize>]) -> bool {

@@ -14,16 +14,10 @@ fn spread<const VALUE: bool>(mask: &Raster<bool>, radius: usize) -> Raster<bool>
             .for_each(|(cell, &other)| *cell = if VALUE { *cell | other } else { *cell & other });
     };
     let mut wide = mask.cells().to_vec();
-    let radius_across = radius.min(width);
-    for step in 1..=radius_across {
-        merge(&mut wide, &mask.cells()[step..]);
-        merge(&mut wide[step..], mask.cells());
-    }
-    // That took the rows as one line, so their ends are done again.
     for (cells, row) in wide.chunks_mut(width).zip(mask.cells().chunks(width)) {
-        for x in (0..radius_across).chain(width - radius_across..width) {
-            let near = &row[x.saturating_sub(radius)..width.min(x + radius + 1)];
-            cells[x] = near.iter().fold(!VALUE, |cell, &other| if VALUE { cell | other } else { cell & other });
+        for step in 1..=radius.min(width) {
+            merge(cells, &row[step..]);
+            merge(&mut cells[step..], row);
         }
     }
     let mut result = wide.clone();
@@ -83,6 +77,12 @@ impl Component {
     }
 }
 
+/// How many cells from the start are like the first.
+fn run_length(cells: &[bool]) -> usize {
+    let skipped = 8 * cells.as_chunks::<8>().0.iter().take_while(|&&eight| eight == [cells[0]; 8]).count();
+    skipped + cells[skipped..].iter().take_while(|&&cell| cell == cells[0]).count()
+}
+
 /// The 4-connected parts of the set cells.
 pub(crate) fn components(mask: &Raster<bool>) -> Vec<Component> {
     fn root(parents: &mut [usize], mut run: usize) -> usize {
@@ -97,10 +97,10 @@ pub(crate) fn components(mask: &Raster<bool>) -> Vec<Component> {
     let mut above = 0..0;
     for y in 0..mask.height() {
         let (first, mut x) = (runs.len(), 0);
-        for piece in mask.row(y).chunk_by(|a, b| a == b) {
-            let xs = x..x + piece.len();
+        while x < mask.width() {
+            let xs = x..x + run_length(&mask.row(y)[x..]);
             x = xs.end;
-            if piece[0] {
+            if mask[(xs.start, y)] {
                 parents.push(runs.len());
                 above.start += runs[above.clone()].iter().take_while(|run| run.1.end <= xs.start).count();
                 for other in above.clone().take_while(|&other| runs[other].1.start < xs.end) {

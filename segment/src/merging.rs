@@ -38,7 +38,7 @@ fn weighted(region: &Region) -> [f32; 3] {
 impl Merging {
     pub fn new(pixels: &Raster<Rgb>, labels: &Raster<u32>, count: usize) -> Self {
         let mut regions = vec![Region::default(); count];
-        let mut neighbours = vec![Vec::new(); count];
+        let mut neighbours: Vec<_> = (0..count).map(|_| Vec::with_capacity(8)).collect();
         let mut touch = |a: u32, b: u32, length: usize| {
             if a != b && a.max(b) != OUTSIDE {
                 lengthen(&mut neighbours[a.max(b) as usize], a.min(b), length as u32);

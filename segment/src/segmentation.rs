@@ -1,5 +1,6 @@
 //! An object's regions, under the five thresholds of the thesis's section 10.1.
 
+use multiversion::multiversion;
 use serde::{Deserialize, Serialize};
 
 use crate::colour::{opponent, saturation};
@@ -68,16 +69,28 @@ pub struct Segmentation {
     pub borders: Vec<Border>,
 }
 
+/// The weighted opponent colours as planes, and which pixels are less saturated than `least`.
+#[multiversion(targets("x86_64+avx+avx2"))]
+fn split(pixels: &Raster<Rgb>, least: f32) -> ([Raster<f32>; 3], Vec<bool>) {
+    let count = pixels.cells().len();
+    let [mut light, mut red, mut yellow] = [vec![0.0; count], vec![0.0; count], vec![0.0; count]];
+    let mut grey = vec![false; count];
+    for (at, &[r, g, b]) in pixels.cells().iter().enumerate() {
+        let colour = [f32::from(r), f32::from(g), f32::from(b)];
+        [light[at], red[at], yellow[at]] = opponent(colour);
+        light[at] *= LIGHTNESS_WEIGHT;
+        grey[at] = saturation(colour) < least;
+    }
+    ([light, red, yellow].map(|plane| pixels.with_cells(plane)), grey)
+}
+
 /// Felzenszwalb-Huttenlocher over 4 neighbours inside the mask, less the regions that are too small or thin.
 fn first_regions(pixels: &Raster<Rgb>, mask: &Raster<bool>, thresholds: &Thresholds) -> (Raster<u32>, Merging) {
-    let colours = pixels.map(|pixel| opponent(pixel.map(f32::from)));
-    let planes = [(0, LIGHTNESS_WEIGHT), (1, 1.0), (2, 1.0)]
-        .map(|(axis, weight)| blur(&colours.map(|colour| weight * colour[axis]), SMOOTHING));
-    let mut edges = Edges::new(&planes, [(1, 0), (0, 1)]);
-    let grey = pixels.map(|pixel| saturation(pixel.map(f32::from)) < thresholds.saturation);
+    let (planes, grey) = split(pixels, thresholds.saturation);
+    let mut edges = Edges::new(&planes.map(|plane| blur(&plane, SMOOTHING)), [(1, 0), (0, 1)]);
     for (weights, &offset) in edges.weights.iter_mut().zip(&edges.offsets) {
         let both = |flags| both_ends(flags, offset);
-        for ((weight, inside), grey) in weights.iter_mut().zip(both(mask.cells())).zip(both(grey.cells())) {
+        for ((weight, inside), grey) in weights.iter_mut().zip(both(mask.cells())).zip(both(&grey)) {
             *weight = if !inside || *weight == NO_EDGE { NO_EDGE } else { *weight * u16::from(!grey) };
         }
     }

@@ -12,8 +12,10 @@ struct Tree<'a, P> {
     budget: u64,
     cutoff: f64,
     null: usize,
-    /// `[level][source][target]`: the cost of a choice, given the choices above that level.
+    /// A stack of rows, one for each level and open source: the cost of each target, given the choices above.
     tables: Vec<f64>,
+    /// `[level][source]`: where its row starts.
+    rows: Vec<usize>,
     /// `[source][other][target]`: half the least pair cost with `other`, given `source -> target`.
     ahead: Vec<f64>,
     /// `[level]`: the branches left to try, as (lower bound, target).
@@ -28,9 +30,10 @@ struct Tree<'a, P> {
 
 pub(super) fn run(problem: &impl Problem, search: &Search) -> Match {
     let (sources, width) = (problem.sources(), problem.targets() + 1);
-    let mut tables = vec![0.0; (sources + 1) * sources * width];
-    for (cell, cost) in tables[..sources * width].iter_mut().enumerate() {
-        *cost = problem.single(cell / width, cell % width);
+    let (mut tables, mut rows) = (Vec::with_capacity(sources * (sources + 1) / 2 * width), vec![0; sources * sources]);
+    for (source, row) in rows[..sources].iter_mut().enumerate() {
+        *row = tables.len();
+        tables.extend((0..width).map(|target| problem.single(source, target)));
     }
     let mut tree = Tree {
         problem,
@@ -39,6 +42,7 @@ pub(super) fn run(problem: &impl Problem, search: &Search) -> Match {
         cutoff: search.cutoff,
         null: width - 1,
         tables,
+        rows,
         ahead: if search.bound == Bound::Assignment { look_ahead(problem) } else { Vec::new() },
         branches: vec![Vec::new(); sources],
         labels: vec![None; sources],
@@ -80,9 +84,16 @@ fn two_least(costs: &[f64]) -> (f64, f64) {
     least
 }
 
+/// The first branch with the lowest bound. Few branches are ever taken, so sorting them all would be wasted.
+fn take_lowest(branches: &mut Vec<(f64, usize)>) -> Option<(f64, usize)> {
+    let lowest =
+        branches.iter().fold(f64::INFINITY, |lowest, branch| if branch.0 < lowest { branch.0 } else { lowest });
+    branches.iter().position(|branch| branch.0 == lowest).map(|place| branches.remove(place))
+}
+
 impl<P: Problem> Tree<'_, P> {
     fn row(&self, level: usize, source: usize) -> usize {
-        (level * self.labels.len() + source) * (self.null + 1)
+        self.rows[level * self.labels.len() + source]
     }
 
     fn promising(&self, bound: f64) -> bool {
@@ -108,8 +119,8 @@ impl<P: Problem> Tree<'_, P> {
             _ => self.branch_by_minima(level, certain, &mut branches),
         };
         branches.retain(|branch| self.promising(branch.0));
-        branches.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-        for &(bound, target) in &branches {
+        let height = self.tables.len();
+        while let Some((bound, target)) = take_lowest(&mut branches) {
             if !self.promising(bound) {
                 break;
             }
@@ -121,6 +132,7 @@ impl<P: Problem> Tree<'_, P> {
             self.users[target] += 1;
             self.fill_next_table(level, source, target);
             self.visit(level + 1, spent + self.tables[self.row(level, source) + target]);
+            self.tables.truncate(height);
             self.users[target] -= 1;
             self.labels[source] = None;
         }
@@ -141,9 +153,10 @@ impl<P: Problem> Tree<'_, P> {
         let taken = target != self.null && !self.problem.shares_targets();
         for other in 0..self.labels.len() {
             if self.labels[other].is_none() {
-                let (from, to) = (self.row(level, other), self.row(level + 1, other));
-                self.tables.copy_within(from..=from + self.null, to);
-                let row = &mut self.tables[to..=to + self.null];
+                let (from, to) = (self.row(level, other), self.tables.len());
+                self.rows[(level + 1) * self.labels.len() + other] = to;
+                self.tables.extend_from_within(from..=from + self.null);
+                let row = &mut self.tables[to..];
                 self.problem.add_pairs(source, target, other, row);
                 if taken {
                     row[target] = f64::INFINITY;

@@ -82,11 +82,13 @@ fn link_error(seen: &Link, learned: &Link) -> f32 {
         + squared(seen.length - learned.length, 0.15)
 }
 
+#[inline(always)]
 fn heavy_tail(errors: impl Iterator<Item = f32>) -> f64 {
     (1.0 / (1.0 + errors.fold(f32::INFINITY, |least, error| if error < least { error } else { least }))).into()
 }
 
 impl Densities<Part, Link> for Attributes {
+    #[inline(always)]
     fn vertex(&self, value: &Part, vertex: &Element<Part>) -> f64 {
         match self {
             Self::Hue(bins) => vertex.mean(|seen| hue_weight(bins, value.hue, seen.hue)),
@@ -96,6 +98,7 @@ impl Densities<Part, Link> for Attributes {
         }
     }
 
+    #[inline(always)]
     fn arc(&self, value: &Link, arc: &Element<Link>) -> f64 {
         match self {
             Self::Hue(bins) => arc.mean(|seen| hue_weight(bins, value.hue_difference, seen.hue_difference)),

@@ -36,19 +36,19 @@ fn reduce(photo: &Photo, step: usize) -> [Raster<f32>; 3] {
     let pixels = photo.pixels();
     let (width, height) = (pixels.width() / step, pixels.height() / step);
     let mut planes = [(); 3].map(|()| Raster::from_fn(width, height, |_, _| 0.0));
-    let mut sums = vec![0u16; 3 * pixels.width()];
+    let [mut sums, mut across] = [(); 2].map(|()| vec![0u16; 3 * pixels.width()]);
     let (mut blocks, share) = (vec![[0; 3]; width], 1.0 / (step * step) as f32);
     for y in 0..height {
         sums.fill(0);
         for row in y * step..(y + 1) * step {
             sums.iter_mut().zip(pixels.row(row).as_flattened()).for_each(|(sum, &value)| *sum += u16::from(value));
         }
-        blocks.fill([0; 3]);
-        for column in 0..step {
-            for (block, pixels) in blocks.iter_mut().zip(sums.as_chunks::<3>().0.chunks_exact(step)) {
-                *block = [block[0] + pixels[column][0], block[1] + pixels[column][1], block[2] + pixels[column][2]];
-            }
+        // Summing at every pixel is more work than at every block, but it vectorises.
+        across.copy_from_slice(&sums);
+        for column in 1..step {
+            across.iter_mut().zip(&sums[3 * column..]).for_each(|(sum, value)| *sum += value);
         }
+        blocks.iter_mut().zip(across.as_chunks::<3>().0.iter().step_by(step)).for_each(|(block, sums)| *block = *sums);
         let [light, red, yellow] = planes.each_mut().map(|plane| &mut plane.cells_mut()[y * width..][..width]);
         for (((light, red), yellow), block) in light.iter_mut().zip(red).zip(yellow).zip(&blocks) {
             [*light, *red, *yellow] =

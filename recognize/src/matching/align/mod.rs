@@ -26,6 +26,7 @@ const TOLERANCE: f32 = 19.0;
 const STIFFNESS: f32 = 0.2;
 /// How much it resists stretching.
 const RIGIDITY: f32 = 0.4;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Alignment {
     pub pose: Pose,
@@ -66,10 +67,13 @@ fn step(aligner: &mut Aligner, template: &Template, pose: &Pose) -> Alignment {
     window.fill(pyramid, template, pose);
     let window = &*window;
     let (to_photo, [width, height]) = (pose.after(&template.to_object), pyramid.size().map(|side| side as f32));
-    let shows = |[x, y]: [u8; 2], margin: f32| {
-        let [x, y] = to_photo.apply([f32::from(x) + 0.5, f32::from(y) + 0.5]);
+    let within = |point: Point, margin: f32| {
+        let [x, y] = to_photo.apply(point);
         (x > margin) & (y > margin) & (x < width - margin) & (y < height - margin)
     };
+    let ([right, bottom], rim_margin) = (template.size.map(|side| side as f32), 0.7 * to_photo.size());
+    let whole = [[0.0, 0.0], [right, 0.0], [0.0, bottom], [right, bottom]].iter().all(|&end| within(end, rim_margin));
+    let shows = |[x, y]: [u8; 2], margin: f32| whole || within([f32::from(x) + 0.5, f32::from(y) + 0.5], margin);
     let unshifted = REACH * window.stride + REACH;
     let pairs = || {
         template.inner.iter().step_by(3).filter(|cell| shows(cell.place, 0.0)).map(|cell| {
@@ -97,9 +101,7 @@ fn step(aligner: &mut Aligner, template: &Template, pose: &Pose) -> Alignment {
         probes.clear();
         probes.extend(template.inner[tile.inner.clone()].iter().filter(|cell| shows(cell.place, 0.0)).map(probe));
         edges.clear();
-        edges.extend(
-            template.rim[tile.rim.clone()].iter().filter(|cell| shows(cell.place, 0.7 * to_photo.size())).map(edge),
-        );
+        edges.extend(template.rim[tile.rim.clone()].iter().filter(|cell| shows(cell.place, rim_margin)).map(edge));
         let cells = (probes.len() + edges.len()) as f32;
         if cells > 0.0 {
             let Choice { best, mean, certainty } = choose(&landscape(window, probes, edges, tolerance), cells);

@@ -70,12 +70,13 @@ impl Template {
     /// With tiles of `side` cells. If `sparse`, only every other inner cell is used.
     pub fn new(surface: &Surface, side: usize, sparse: bool) -> Self {
         let (width, height) = (surface.width, surface.height());
-        let cell = |x: usize, y: usize| &surface.cells[y.min(height - 1) * width + x.min(width - 1)];
+        let lights: Vec<f32> =
+            surface.cells.iter().map(|cell| f32::from(cell.colour.map(u16::from).iter().sum::<u16>()) / 3.0).collect();
         let mut template = Self {
             to_object: surface.to_object(),
             size: [width, height],
             tiles: Vec::new(),
-            inner: Vec::new(),
+            inner: Vec::with_capacity(surface.cells.len()),
             rim: Vec::new(),
         };
         let [columns, rows] = template.size.map(|length| (length + side / 2).max(side) / side);
@@ -83,24 +84,29 @@ impl Template {
             let (first_inner, first_rim) = (template.inner.len(), template.rim.len());
             for y in row * height / rows..(row + 1) * height / rows {
                 for x in column * width / columns..(column + 1) * width / columns {
-                    let own = cell(x, y);
-                    let around =
-                        [cell(x.saturating_sub(1), y), cell(x + 1, y), cell(x, y.saturating_sub(1)), cell(x, y + 1)];
-                    let place = [x as u8, y as u8];
-                    let coverage = around.map(|cell| f32::from(cell.coverage));
-                    let outward = [coverage[0] - coverage[1], coverage[2] - coverage[3]];
-                    let steepness = (outward[0] * outward[0] + outward[1] * outward[1]).sqrt();
-                    if steepness >= 0.8 * f32::from(FULL) && own.coverage >= FULL / 4 {
-                        template
-                            .rim
-                            .push(Rim { place, outward: outward.map(|value| (UNIT * value / steepness) as i8) });
+                    let (at, place) = (y * width + x, [x as u8, y as u8]);
+                    let own = surface.cells[at];
+                    if own.coverage < FULL / 4 {
+                        continue;
+                    }
+                    let around = [
+                        at - usize::from(x > 0),
+                        at + usize::from(x + 1 < width),
+                        at - width * usize::from(y > 0),
+                        at + width * usize::from(y + 1 < height),
+                    ];
+                    let coverage = around.map(|at| i32::from(surface.cells[at].coverage));
+                    let outward = [coverage[0] - coverage[1], coverage[2] - coverage[3]].map(|value| value as f32);
+                    let squared = outward[0] * outward[0] + outward[1] * outward[1];
+                    if squared >= (0.8 * f32::from(FULL)).powi(2) {
+                        let outward = outward.map(|value| (UNIT * value / squared.sqrt()) as i8);
+                        template.rim.push(Rim { place, outward });
                     }
                     if own.coverage >= FULL - 1 && !(sparse && (x + y) % 2 == 1) {
-                        let light = |colour: Rgb| colour.map(f32::from).iter().sum::<f32>() / 3.0;
-                        let [left, right, above, below] = around.map(|cell| light(cell.colour));
+                        let [left, right, above, below] = around.map(|at| lights[at]);
                         let slope = [right - left, below - above];
-                        let deep = around.iter().all(|cell| cell.coverage >= FULL - 1);
-                        let factor = f32::from(deep) * UNIT * slope_factor(slope, light(own.colour));
+                        let deep = coverage.iter().all(|&coverage| coverage >= i32::from(FULL - 1));
+                        let factor = f32::from(deep) * UNIT * slope_factor(slope, lights[at]);
                         template.inner.push(Inner {
                             place,
                             colour: own.colour,
@@ -112,6 +118,7 @@ impl Template {
             }
             template.close_tile(first_inner..template.inner.len(), first_rim..template.rim.len());
         }
+        template.inner.shrink_to_fit();
         template
     }
 
@@ -120,10 +127,14 @@ impl Template {
             .iter()
             .map(|cell| cell.place)
             .chain(self.rim[rim.clone()].iter().map(|cell| cell.place));
-        let sum = places.fold([0.0; 2], |sum, [x, y]| [sum[0] + f32::from(x), sum[1] + f32::from(y)]);
+        let sum = places.fold([0; 2], |sum, [x, y]| [sum[0] + u32::from(x), sum[1] + u32::from(y)]);
         let count = inner.len() + rim.len();
         if count > 0 {
-            self.tiles.push(Tile { centre: self.to_object.apply(sum.map(|sum| sum / count as f32 + 0.5)), inner, rim });
+            self.tiles.push(Tile {
+                centre: self.to_object.apply(sum.map(|sum| sum as f32 / count as f32 + 0.5)),
+                inner,
+                rim,
+            });
         }
     }
 }

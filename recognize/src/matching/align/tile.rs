@@ -91,7 +91,7 @@ pub(super) fn choose(costs: &Landscape, cells: f32) -> Choice {
     for (down, row) in costs.iter().enumerate() {
         for (right, &cost) in row[..SHIFTS].iter().enumerate() {
             let strained = cost + STRAIN * cells * (offset(right).powi(2) + offset(down).powi(2));
-            lowest = lowest.min(cost);
+            lowest = if cost < lowest { cost } else { lowest };
             if strained < least {
                 (best, least) = ([right, down], strained);
             }
@@ -100,8 +100,12 @@ pub(super) fn choose(costs: &Landscape, cells: f32) -> Choice {
     let sharpness = 1.0 / (NEARLY * cells + 0.5);
     let mut sums = [0.0f32; 6];
     for (down, row) in costs.iter().enumerate() {
-        for (right, &cost) in row[..SHIFTS].iter().enumerate() {
-            let weight = (1.0 - (cost - lowest) * sharpness).max(0.0).powi(2);
+        let mut weights = [0.0; LANES];
+        for lane in 0..LANES {
+            let nearness = 1.0 - (row[lane] - lowest) * sharpness;
+            weights[lane] = if nearness > 0.0 { nearness * nearness } else { 0.0 };
+        }
+        for (right, &weight) in weights[..SHIFTS].iter().enumerate() {
             let (x, y) = (offset(right), offset(down));
             sums.iter_mut().zip([1.0, x, y, x * x, x * y, y * y]).for_each(|(sum, value)| *sum += weight * value);
         }
