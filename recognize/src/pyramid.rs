@@ -205,6 +205,21 @@ mod tests {
     }
 
     #[test]
+    fn a_grid_of_any_size_has_the_colours_of_its_points_whatever_the_planes_held() {
+        let pyramid = Pyramid::new(&Raster::from_fn(40, 30, |x, y| [6 * x as u8, 8 * y as u8, (x * y) as u8]));
+        let (level, mut planes) = (pyramid.level(1.0), Default::default());
+        for [width, height] in [[65, 3], [1, 1], [8, 8], [7, 9], [1, 64], [63, 1]] {
+            level.sample_grid(|y| [2.0 - 0.25 * y, 0.5 * y], [0.5, 0.25], [width, height], &mut planes);
+            for at in 0..width * height {
+                let (x, y) = ((at % width) as f32, (at / width) as f32);
+                let expected = level.sample(&[2.0 - 0.25 * y + 0.5 * x], &[0.5 * y + 0.25 * x]);
+                assert_eq!(planes.each_ref().map(|plane| [plane[at]]), expected, "{at} of {width} by {height}");
+            }
+            assert!(planes.iter().all(|plane| plane.len() >= width * height + 8));
+        }
+    }
+
+    #[test]
     fn reducing_a_checkerboard_gives_grey() {
         let board = Pyramid::new(&Raster::from_fn(33, 32, |x, y| [200 * ((x + y) % 2) as u8; 3]));
         assert!(board.resample([0.0; 2], 3.0, [10, 10]).cells().iter().all(|&pixel| pixel == [100; 3]));

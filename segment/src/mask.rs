@@ -140,6 +140,12 @@ mod tests {
     }
 
     #[test]
+    fn long_runs_end_where_the_cells_change() {
+        let mask = drawn(&["########........#################.", ".................................#"]);
+        assert_eq!(components(&mask).iter().map(Component::area).collect::<Vec<_>>(), [8, 17, 1]);
+    }
+
+    #[test]
     fn dilation_does_not_wrap_around_rows() {
         let grown = dilate(&drawn(&["....", "...#", "....", "...."]), 1);
         assert_eq!(grown, drawn(&["..##", "..##", "..##", "...."]));

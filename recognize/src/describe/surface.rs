@@ -84,13 +84,14 @@ impl Surface {
     /// The cells that have no backdrop in them or, for a very thin object, any that it touches.
     pub fn pure_cells(&self) -> Vec<Cell> {
         let least = if self.cells.iter().any(|cell| cell.coverage >= FULL) { FULL } else { 1 };
-        let (mut colours, mut count) = (self.cells.clone(), 0);
+        // A filter without a branch.
+        let (mut kept, mut count) = (self.cells.clone(), 0);
         for &cell in &self.cells {
-            colours[count] = cell;
+            kept[count] = cell;
             count += usize::from(cell.coverage >= least);
         }
-        colours.truncate(count);
-        colours
+        kept.truncate(count);
+        kept
     }
 
     pub fn mean_colour(&self) -> [f32; 3] {
