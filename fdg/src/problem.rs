@@ -13,17 +13,6 @@ struct Link {
     arc: usize,
 }
 
-/// Which of two elements are present.
-#[derive(Clone, Copy)]
-enum State {
-    Both,
-    FirstOnly,
-    Neither,
-}
-
-/// A set of views, and how many it has.
-type Counted<'a> = (&'a ViewSet, usize);
-
 pub(crate) struct Comparison<'a, V, A, D> {
     pub graph: &'a AttributedGraph<V, A>,
     pub fdg: &'a Fdg<V, A>,
@@ -160,29 +149,23 @@ impl<'a, V, A, D: Densities<V, A>> Comparison<'a, V, A, D> {
         let [mut present, mut absent] = [(); 2].map(|()| Vec::with_capacity(elements.size_hint().0));
         for (views, state) in elements.filter(|element| !element.0.is_empty()) {
             match state {
-                Some(true) => present.push((views, views.len())),
-                Some(false) => absent.push((views, views.len())),
+                Some(true) => present.push(views),
+                Some(false) => absent.push(views),
                 None => {}
             }
         }
-        let sum = |weight: f64, firsts: &[Counted], seconds: Option<&[Counted]>, state: State| {
+        let sum = |weight: f64, firsts: &[&ViewSet], seconds: Option<&[&ViewSet]>, state: fn([usize; 4]) -> usize| {
             let mut total = 0.0;
-            for (index, &(first, own)) in firsts.iter().enumerate().filter(|_| weight > 0.0) {
-                for &(second, others) in seconds.unwrap_or(&firsts[..index]) {
-                    let both = first.shared(second);
-                    let seen = match state {
-                        State::Both => both,
-                        State::FirstOnly => own - both,
-                        State::Neither => self.fdg.views + both - own - others,
-                    };
-                    total += self.costs.of_joint(weight, seen, self.fdg.views);
+            for (index, first) in firsts.iter().enumerate().filter(|_| weight > 0.0) {
+                for second in seconds.unwrap_or(&firsts[..index]) {
+                    total += self.costs.of_joint(weight, state(first.split(second, self.fdg.views)), self.fdg.views);
                 }
             }
             total
         };
-        sum(weights[0], &present, None, State::Both)
-            + sum(weights[1], &present, Some(&absent), State::FirstOnly)
-            + sum(weights[2], &absent, None, State::Neither)
+        sum(weights[0], &present, None, |[both, ..]| both)
+            + sum(weights[1], &present, Some(&absent), |[_, first_only, ..]| first_only)
+            + sum(weights[2], &absent, None, |[.., neither]| neither)
     }
 
     fn keeps_cyclic_order(&self, labels: &[Option<usize>]) -> bool {

@@ -1,5 +1,7 @@
 //! The outline of one object in a photo.
 
+use std::cell::OnceCell;
+
 use crate::Raster;
 use crate::mask::{Component, components, dilate};
 
@@ -60,20 +62,16 @@ impl Silhouette {
                 .map(|cell| self.between(axis, origin[axis] + step * (cell as f32 + 0.5)))
                 .collect::<Vec<_>>()
         });
-        let mut lines = Vec::with_capacity(self.cells.height() * columns.len());
-        let mut starts = vec![None; self.cells.height()];
+        // Each row of the grid is interpolated across once, when it is first needed.
+        let lines = vec![OnceCell::<Vec<f32>>::new(); self.cells.height()];
+        let line = |row: usize| {
+            let share = |(column, weight): (usize, f32)| f32::from(self.cells.row(row)[column]) * weight;
+            lines[row].get_or_init(|| columns.iter().map(|&[left, right]| share(left) + share(right)).collect())
+        };
         let mut mask = Raster::from_fn(columns.len(), rows.len(), |_, _| false);
-        for (cells, ends) in mask.cells_mut().chunks_mut(columns.len()).zip(rows) {
-            // Each row of the grid is interpolated across once, when it is first needed.
-            let [upper, lower] = ends.map(|(row, _)| {
-                *starts[row].get_or_insert_with(|| {
-                    let share = |(column, weight): (usize, f32)| f32::from(self.cells.row(row)[column]) * weight;
-                    lines.extend(columns.iter().map(|&[left, right]| share(left) + share(right)));
-                    lines.len() - columns.len()
-                })
-            });
-            for ((cell, upper), lower) in cells.iter_mut().zip(&lines[upper..]).zip(&lines[lower..]) {
-                *cell = ends[0].1 * upper + ends[1].1 * lower >= 0.5;
+        for (cells, [above, below]) in mask.cells_mut().chunks_mut(columns.len()).zip(rows) {
+            for ((cell, upper), lower) in cells.iter_mut().zip(line(above.0)).zip(line(below.0)) {
+                *cell = above.1 * upper + below.1 * lower >= 0.5;
             }
         }
         mask

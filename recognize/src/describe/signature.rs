@@ -39,10 +39,12 @@ pub(crate) struct Turnable([[f32; 2 * ANGLES]; RINGS]);
 
 impl Signature {
     pub fn of(surface: &Surface) -> Self {
-        let mean = surface.mean_colour();
+        let cells = surface.pure_cells();
+        let total = |channel: usize| cells.iter().map(|cell| u32::from(cell.colour[channel])).sum::<u32>();
+        let mean = [0, 1, 2].map(|channel| total(channel) as f32 / cells.len().max(1) as f32);
         let level = opponent(mean)[0] + 5.0;
         let gains = mean.map(|channel| 110.0 / level * (level / (channel + 5.0)).clamp(1.0 - CAST, 1.0 + CAST));
-        let palette = Histogram::of_samples(PALETTE, &surface.pure_cells(), |cell| {
+        let palette = Histogram::of_samples(PALETTE, &cells, |cell| {
             let [light, red, yellow] = tint([0, 1, 2].map(|channel| f32::from(cell.colour[channel]) * gains[channel]));
             [light / 220.0, red, yellow]
         });

@@ -94,12 +94,6 @@ impl Surface {
         kept
     }
 
-    pub fn mean_colour(&self) -> [f32; 3] {
-        let cells = self.pure_cells();
-        let sum = |channel: usize| cells.iter().map(|cell| u32::from(cell.colour[channel])).sum::<u32>();
-        [0, 1, 2].map(|channel| sum(channel) as f32 / cells.len().max(1) as f32)
-    }
-
     /// The bounding box of the object under `pose`, within a photo of this size.
     pub fn bounds(&self, pose: &Pose, [width, height]: [usize; 2]) -> [f32; 4] {
         let to_photo = pose.after(&self.to_object());
