@@ -27,47 +27,39 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-// Learning and answering.
-mod answer;
-mod learn;
+// Each module uses only those before it; `tests/layers.rs` keeps it so.
+mod error;
 
-// The stages that they share: measuring a view, scoring it against a photo, and finding it in clutter.
-mod describe;
-mod matching;
-mod patches;
-mod scene;
-
-// What is learned, and its file.
-mod manage;
-mod model;
-mod object;
-mod picture;
-mod recipe;
 mod settings;
+
+mod imaging;
+
+mod describe;
+
+mod object;
+
 mod store;
 
-// The thesis's methods on single views.
-mod analysis;
-mod baseline;
+mod matching;
 
-// Foundations.
-mod error;
-mod index;
-mod lanes;
-mod light;
-mod pose;
-mod pyramid;
+mod scene;
 
-pub use analysis::Analysis;
-pub use answer::{Candidate, Classification, Correspondence, Detection, Explanation, Options, Reasons};
-pub use baseline::NearestViews;
+mod learn;
+
+mod answer;
+
+mod thesis;
+
+pub use answer::{Candidate, Classification, Correspondence, Detection, Explanation, Model, Options, Reasons};
+pub use describe::analysis::Analysis;
 pub use describe::regions::{Link, Part, RegionGraph};
-pub use error::Error;
+pub use error::{Error, LearnReport, Warning};
 pub use learn::{
-    LearnOptions, LearnReport, Lesson, Source, Synthesis, Warning, find_files, find_lessons, find_photos, learn,
+    LearnOptions, Lesson, Source, check_label, find_files, find_lessons, find_photos, learn, merge, remove, rename,
 };
-pub use manage::{check_label, merge, remove, rename};
 pub use matching::term::Term;
-pub use model::{Model, ObjectInfo};
+pub use object::synthesis::Synthesis;
 pub use settings::{Calibration, Preset, Settings};
+pub use store::ObjectInfo;
+pub use thesis::NearestViews;
 pub use turnsight_segment::{Photo, Raster, Rgb};

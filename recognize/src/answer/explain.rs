@@ -2,10 +2,13 @@
 
 use turnsight_segment::{Photo, Raster, Rgb};
 
+use crate::answer::{Classification, Model, Options};
+use crate::describe::analysis::Analysis;
+use crate::error::Error;
+use crate::imaging::pose::Pose;
 use crate::matching::finding::Finding;
+use crate::matching::term::Term;
 use crate::matching::weights::confidence;
-use crate::pose::Pose;
-use crate::{Analysis, Classification, Error, Model, Options, Term};
 
 /// A place in the photo, and the place in a learned view that it was matched to.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -79,7 +82,7 @@ impl Model {
         Ok(Some(Reasons {
             label: self.objects()[finding.object].label.clone(),
             confidence: confidence(finding.distance),
-            terms: settings.recipe().scale(finding.in_clutter()).terms(&finding.evidence),
+            terms: settings.scale(finding.in_clutter()).terms(&finding.evidence),
             optimal: finding.optimal,
             in_clutter: finding.in_clutter(),
             subject: Analysis::of(subject.cut.clone(), &Pose::grid([0.0; 2], 1.0), &settings),

@@ -1,17 +1,18 @@
 //! Classifying and locating: from what a survey found to an answer.
 
 mod explain;
+mod model;
 mod survey;
 
 use turnsight_fdg::Pruning;
 use turnsight_segment::Photo;
 
 pub use self::explain::{Correspondence, Explanation, Reasons};
+pub use self::model::Model;
 use self::survey::{Scope, survey};
+use crate::error::Error;
 use crate::matching::finding::{Finding, keep_best};
 use crate::matching::weights::{EVEN, confidence};
-
-use crate::{Error, Model};
 
 /// How to answer.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -108,7 +109,7 @@ impl Model {
 
     /// Finds every known object in a photo, the most confident first.
     pub fn locate(&self, photo: &Photo, options: &Options) -> Result<Vec<Detection>, Error> {
-        let findings = survey(self, photo, options, &Scope::ALL)?;
+        let findings = survey(&self.parts, photo, options, &Scope::ALL)?;
         let detections = winners(&findings).into_iter().map(|finding| self.detection(finding, photo));
         Ok(detections.filter(|detection| detection.confidence >= options.min_confidence).collect())
     }
@@ -116,7 +117,7 @@ impl Model {
     /// The most prominent finding, followed by its runners-up, one for each object.
     fn candidates(&self, photo: &Photo, options: &Options) -> Result<Vec<Finding>, Error> {
         let size = [photo.pixels().width(), photo.pixels().height()];
-        let mut findings = survey(self, photo, options, &Scope::PROMINENT)?;
+        let mut findings = survey(&self.parts, photo, options, &Scope::PROMINENT)?;
         // Among sure findings, being surer still counts for little beside being large and in the middle.
         let rank = |finding: &Finding| {
             let doubt = finding.distance.max((finding.distance + EVEN - 4.0) / 2.0);

@@ -2,14 +2,16 @@
 
 use turnsight_segment::{Backdrop, Photo};
 
-use crate::light::brightened;
+use crate::answer::Options;
+use crate::describe::picture::whole_frame;
+use crate::error::Error;
+use crate::imaging::light::brightened;
+use crate::imaging::pyramid::Pyramid;
 use crate::matching::finding::Finding;
 use crate::matching::isolated;
 use crate::matching::weights::EVEN;
-use crate::picture::whole_frame;
-use crate::pyramid::Pyramid;
 use crate::scene::{self, Brief};
-use crate::{Error, Model, Options};
+use crate::store::Reader;
 
 /// For an object in full view on one even surface, a near miss is final. A wider one may be a bad cut-out, or two
 /// objects that touch.
@@ -31,7 +33,7 @@ impl Scope {
 }
 
 /// What might be in a photo, best first. An empty backdrop has nothing.
-pub(super) fn survey(model: &Model, photo: &Photo, options: &Options, scope: &Scope) -> Result<Vec<Finding>, Error> {
+pub(super) fn survey(model: &Reader, photo: &Photo, options: &Options, scope: &Scope) -> Result<Vec<Finding>, Error> {
     let backdrop = Backdrop::find(photo);
     // What looks like an empty black backdrop may be a very dim photo.
     if backdrop.objects().is_empty()
@@ -43,7 +45,7 @@ pub(super) fn survey(model: &Model, photo: &Photo, options: &Options, scope: &Sc
 }
 
 fn examine(
-    model: &Model,
+    model: &Reader,
     photo: &Photo,
     backdrop: &Backdrop,
     options: &Options,
@@ -52,7 +54,7 @@ fn examine(
     let (plain, pyramid) = (backdrop.is_plain(), Pyramid::new(photo.pixels()));
     let (mut findings, mut settled) = (Vec::new(), plain);
     for silhouette in backdrop.objects().iter().take(if plain { scope.things } else { 1 }) {
-        let ranked = isolated::rank(model, &pyramid, silhouette, options)?;
+        let ranked = isolated::rank(model, &pyramid, silhouette, options.top, options.pruning)?;
         let best = ranked.first().map_or(f32::INFINITY, |best| best.distance);
         findings.extend(ranked);
         let in_full_view = backdrop.is_one_surface() && silhouette.is_clear_of_frame(pyramid.size());
@@ -61,7 +63,8 @@ fn examine(
             break;
         }
     }
-    if let Some(scale) = model.settings().recipe().cluttered.filter(|_| !settled) {
+    if model.settings.recipe().aligns && !settled {
+        let scale = model.settings.scale(true);
         let brief = Brief { scale, places: scope.places.max(options.top), plain, pruning: options.pruning };
         // On a plain backdrop, a lack of highlights may only mean a dark object on a dark sheet.
         let brighter = if plain { None } else { brightened(photo.pixels()) }.map(|pixels| Pyramid::new(&pixels));
@@ -69,7 +72,7 @@ fn examine(
     }
     // A photo in which nothing could be found is taken as a whole.
     if findings.is_empty() && !plain {
-        findings = isolated::rank(model, &pyramid, &whole_frame(photo.pixels()), options)?;
+        findings = isolated::rank(model, &pyramid, &whole_frame(photo.pixels()), options.top, options.pruning)?;
     }
     findings.sort_by(|a, b| a.distance.total_cmp(&b.distance));
     Ok(findings)

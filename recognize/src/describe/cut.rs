@@ -2,8 +2,8 @@
 
 use turnsight_segment::{Raster, Rgb, Silhouette};
 
-use crate::pose::{Point, Pose};
-use crate::pyramid::Pyramid;
+use crate::imaging::pose::{Point, Pose};
+use crate::imaging::pyramid::Pyramid;
 
 /// The square root of the object's area, in pixels of a cut.
 pub(crate) const SIZE: f32 = 56.0;

@@ -6,8 +6,8 @@ use turnsight_segment::colour::opponent;
 
 use super::cut::Cut;
 use super::surface::Surface;
-use crate::lanes::{squared_distance, whole};
-use crate::light::Light;
+use crate::imaging::lanes::{squared_distance, whole};
+use crate::imaging::light::Light;
 
 /// The square roots of a distribution's shares, in 255ths. Their dot product is the Bhattacharyya coefficient.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

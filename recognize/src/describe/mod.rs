@@ -1,7 +1,11 @@
 //! What is measured on one object in one photo, for learning and for recognising alike.
 
+pub(crate) mod analysis;
 pub(crate) mod cut;
+pub(crate) mod groups;
 pub(crate) mod histogram;
+pub(crate) mod patches;
+pub(crate) mod picture;
 pub(crate) mod regions;
 pub(crate) mod signature;
 pub(crate) mod surface;
@@ -12,8 +16,8 @@ use self::cut::Cut;
 use self::histogram::Texture;
 use self::regions::RegionGraph;
 use self::surface::Surface;
-use crate::Settings;
-use crate::pyramid::Pyramid;
+use crate::imaging::pyramid::Pyramid;
+use crate::settings::Settings;
 
 pub(crate) struct Description {
     pub cut: Cut,

@@ -6,8 +6,8 @@ use turnsight_segment::colour::{hue, saturation};
 use turnsight_segment::{Region, Segmentation};
 
 use super::cut::Cut;
-use crate::Settings;
-use crate::pose::{Point, distance};
+use crate::imaging::pose::{Point, distance};
+use crate::settings::Settings;
 
 /// Hues lie on a circle of this length, as in the thesis.
 pub(crate) const HUE_CIRCLE: f32 = 256.0;

@@ -8,7 +8,7 @@ use turnsight_segment::colour::opponent;
 
 use super::histogram::{Histogram, hellinger, tint};
 use super::surface::{FULL, Surface};
-use crate::light::Light;
+use crate::imaging::light::Light;
 
 /// The most that the palette corrects a channel towards grey.
 const CAST: f32 = 0.08;

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use turnsight_segment::{Raster, Rgb, Silhouette};
 
 use super::cut::{Cut, SIZE};
-use crate::pose::{Point, Pose};
+use crate::imaging::pose::{Point, Pose};
 
 /// The coverage of a cell that lies wholly inside the object.
 pub(crate) const FULL: u8 = 16;

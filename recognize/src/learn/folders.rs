@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use turnsight_segment::is_photo;
 use walkdir::WalkDir;
 
-use crate::{Error, Lesson, Source};
+use crate::error::Error;
+use crate::learn::{Lesson, Source};
 
 /// Hidden files and folders, and those that systems and archivers leave beside photos.
 fn is_clutter(name: &OsStr) -> bool {

@@ -3,8 +3,8 @@
 mod folders;
 mod lesson;
 mod lookalikes;
-mod report;
-pub(crate) mod synthesis;
+mod manage;
+pub(crate) mod rebuild;
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -13,13 +13,12 @@ use rayon::prelude::*;
 
 pub use self::folders::{find_files, find_lessons, find_photos};
 pub use self::lesson::{Lesson, Source};
-pub use self::report::{LearnReport, Warning};
-use self::synthesis::Study;
-pub use self::synthesis::Synthesis;
-use crate::manage::check_label;
-use crate::picture::{Digest, Picture, digest};
-use crate::store::{Database, Draft};
-use crate::{Calibration, Error, Model, Preset, Settings};
+pub use self::manage::{check_label, merge, remove, rename};
+use crate::describe::picture::{Digest, Picture, digest};
+use crate::error::{Error, LearnReport, Warning};
+use crate::object::synthesis::{Study, Synthesis};
+use crate::settings::{Calibration, Preset, Settings};
+use crate::store::{Database, Reader};
 
 /// Objects are learned side by side in batches of about this many photos, which bounds the memory.
 const BATCH: usize = 64;
@@ -56,7 +55,7 @@ pub fn learn(
     let path = model.as_ref();
     lessons.iter().try_for_each(|lesson| check_label(&lesson.label))?;
     options.calibration.unwrap_or_default().check()?;
-    let draft = Draft::begin(path, Some(Settings::new(options.preset.unwrap_or_default(), options.calibration)))?;
+    let draft = rebuild::begin(path, Some(Settings::new(options.preset.unwrap_or_default(), options.calibration)))?;
     let own = draft.database.settings;
     if let Some(conflict) =
         own.conflict(&Settings::new(options.preset.unwrap_or(own.preset), options.calibration.or(own.calibration)))
@@ -77,7 +76,7 @@ pub fn learn(
     }
     if report.added.iter().any(|(_, views)| *views > 0) {
         draft.commit()?;
-        report.warnings.extend(lookalikes::find(&Model::open(path)?, &report.added)?);
+        report.warnings.extend(lookalikes::find(&Reader::new(Database::open(path)?)?, &report.added)?);
     } else if report.repeated == 0 {
         return Err(Error::NothingLearned(path.to_owned(), Box::new(report)));
     }

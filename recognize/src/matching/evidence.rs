@@ -3,7 +3,7 @@
 use std::ops::{Index, IndexMut};
 
 use self::Measure as M;
-use crate::Term;
+use crate::matching::term::Term;
 
 /// Something measured on a match. Each is 0 at best.
 #[derive(Clone, Copy, Debug, PartialEq)]

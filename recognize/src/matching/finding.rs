@@ -5,22 +5,32 @@ use std::sync::Arc;
 use turnsight_fdg::Pruning;
 
 use super::align::Alignment;
-use super::densities::Viewing;
 use super::evidence::{Evidence, Measure};
 use super::weights::Scale;
-use crate::Settings;
 use crate::describe::Description;
 use crate::describe::histogram::Histogram;
-use crate::light::Light;
+use crate::imaging::light::Light;
+use crate::imaging::pose::{Point, Pose};
+use crate::object::densities::Viewing;
 use crate::object::{Object, View};
-use crate::pose::Pose;
-use crate::scene::votes::Sighting;
+use crate::settings::Settings;
 
 /// The prior that the light is unchanged: what assuming another adds to the colour distance from the nearest view,
 /// and to that from all views. It lets fine shades tell objects apart when the light has not changed.
 const RELIGHTING: [f32; 2] = [0.075, 0.13];
 /// Two photos of one object are seldom closer than this in colour.
 const ALIKE: f32 = 0.1;
+
+/// A learned patch found again where the pose says it should be.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sighting {
+    /// In the view's coordinates.
+    pub learned: Point,
+    /// In the photo.
+    pub seen: Point,
+    /// How alike they are, 0 to 1.
+    pub likeness: f32,
+}
 
 #[derive(Clone)]
 pub(crate) struct Finding {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use rayon::prelude::*;
+use turnsight_fdg::Pruning;
 use turnsight_segment::Silhouette;
 
 use super::align::Aligner;
@@ -11,10 +12,10 @@ use super::shortlist::{Shortlist, VIEWS_EACH};
 use super::weights;
 use crate::describe::Description;
 use crate::describe::histogram::Histogram;
-use crate::light::Light;
-use crate::pyramid::Pyramid;
-
-use crate::{Error, Model, Options};
+use crate::error::Error;
+use crate::imaging::light::Light;
+use crate::imaging::pyramid::Pyramid;
+use crate::store::Reader;
 
 /// How closely to look.
 struct Effort {
@@ -34,41 +35,42 @@ const DOUBTFUL: f32 = weights::EVEN + 2.0;
 
 /// The best finding of each of the likeliest objects, best first.
 pub(crate) fn rank(
-    model: &Model,
+    model: &Reader,
     pyramid: &Pyramid,
     silhouette: &Silhouette,
-    options: &Options,
+    top: usize,
+    pruning: Pruning,
 ) -> Result<Vec<Finding>, Error> {
-    let (settings, recipe) = (model.settings(), model.settings().recipe());
+    let (settings, recipe) = (model.settings, model.settings.recipe());
     let subject = Arc::new(Description::new(pyramid, silhouette, &settings));
-    let finalists = recipe.finalists.max(options.top);
+    let finalists = recipe.finalists.max(top);
     let length = |effort: &Effort| recipe.shortlist.saturating_mul(effort.breadth).max(finalists);
-    let shortlist = Shortlist::new(model.signatures(), &subject, length(&THOROUGH));
+    let shortlist = Shortlist::new(&model.signatures, &subject, length(&THOROUGH));
     let (mut aligner, colours) = (Aligner::new(pyramid), Histogram::of_colours(&subject.surface, Light::UNCHANGED));
     let mut look = |effort: &Effort| {
         let mut findings = shortlist.findings(length(effort));
-        if recipe.isolated.needs_alignment() {
+        if recipe.aligns {
             narrow(&mut findings, finalists, effort.coarse);
             for finding in &mut findings {
-                let object = model.parts.object(finding.object)?;
+                let object = model.object(finding.object)?;
                 let template = object.views[finding.view].coarse();
                 finding.take_alignment(aligner.settle(template, finding.pose, effort.rounds[0]));
                 finding.weigh(&weights::ISOLATED_COARSE);
             }
             narrow(&mut findings, finalists, effort.fine);
             for finding in &mut findings {
-                let object = model.parts.object(finding.object)?;
+                let object = model.object(finding.object)?;
                 let template = object.views[finding.view].fine();
                 finding.take_alignment(aligner.settle(template, finding.pose, effort.rounds[1]));
                 finding.compare_wholes(&object, &subject, &colours);
-                finding.weigh(recipe.isolated);
+                finding.weigh(settings.scale(false));
             }
         }
         keep_best(&mut findings, finalists, 1);
         findings.par_iter_mut().with_min_len(4).try_for_each(|finding| {
-            finding.match_graph(&*model.parts.object(finding.object)?, &subject, &settings, options.pruning);
+            finding.match_graph(&*model.object(finding.object)?, &subject, &settings, pruning);
             finding.bounds = silhouette.bounds();
-            finding.weigh(recipe.isolated);
+            finding.weigh(settings.scale(false));
             Ok(())
         })?;
         keep_best(&mut findings, finalists, 1);
@@ -76,7 +78,7 @@ pub(crate) fn rank(
     };
     let findings: Vec<Finding> = look(&QUICK)?;
     let doubtful = findings.first().is_some_and(|best| best.distance > DOUBTFUL);
-    if doubtful && recipe.isolated.needs_alignment() { look(&THOROUGH) } else { Ok(findings) }
+    if doubtful && recipe.aligns { look(&THOROUGH) } else { Ok(findings) }
 }
 
 /// Keeps the best view of `objects` objects, and whichever others are among the best `views` and within `margin`

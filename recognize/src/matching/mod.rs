@@ -1,7 +1,6 @@
 //! Scoring learned views against a photo.
 
 pub(crate) mod align;
-pub(crate) mod densities;
 pub(crate) mod evidence;
 pub(crate) mod finding;
 pub(crate) mod isolated;

@@ -6,7 +6,7 @@ use super::evidence::Measure;
 use super::finding::Finding;
 use crate::describe::Description;
 use crate::describe::signature::{Signature, Turnable};
-use crate::pose::{Frame, Pose};
+use crate::imaging::pose::{Frame, Pose};
 
 /// The most poses of one object that are tried.
 pub(super) const VIEWS_EACH: usize = 3;

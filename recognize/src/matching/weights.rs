@@ -4,7 +4,8 @@
 //! distance is about one unit of log-odds.
 
 use super::evidence::{Evidence, Measure, Measure as M};
-use crate::Term;
+use crate::matching::term::Term;
+use crate::settings::{Preset, Settings};
 
 /// The distance at which a match is as likely right as wrong.
 pub(crate) const EVEN: f32 = 20.7;
@@ -29,17 +30,23 @@ impl Scale {
             .for_each(|&(measure, weight)| *terms.entry(measure.term()).or_default() += weight * evidence[measure]);
         terms.into_iter().collect()
     }
+}
 
-    /// Whether anything counts that needs the view to be laid on the photo.
-    pub fn needs_alignment(&self) -> bool {
-        self.0.iter().any(|(measure, _)| measure.term() == Term::Surface)
+impl Settings {
+    /// The weights for an object cut from its backdrop, or for one found in clutter.
+    pub(crate) fn scale(&self, in_clutter: bool) -> &'static Scale {
+        match self.preset {
+            Preset::Thesis => &THESIS,
+            Preset::Standard if in_clutter => &CLUTTERED,
+            Preset::Standard => &ISOLATED,
+        }
     }
 }
 
 /// The thesis's distance per region, scaled so that 0.9 is even.
-pub(crate) const THESIS: Scale = Scale(&[(M::Regions, EVEN / 0.9), (M::Arcs, EVEN / 0.9), (M::Relations, EVEN / 0.9)]);
+const THESIS: Scale = Scale(&[(M::Regions, EVEN / 0.9), (M::Arcs, EVEN / 0.9), (M::Relations, EVEN / 0.9)]);
 
-pub(crate) const ISOLATED: Scale = Scale(&[
+const ISOLATED: Scale = Scale(&[
     (M::Regions, 5.0),
     (M::Arcs, 5.0),
     (M::Relations, 5.0),
@@ -55,7 +62,7 @@ pub(crate) const ISOLATED: Scale = Scale(&[
     (M::Distortion, 1.5),
 ]);
 
-pub(crate) const CLUTTERED: Scale = Scale(&[
+const CLUTTERED: Scale = Scale(&[
     (M::Regions, 2.0),
     (M::Arcs, 2.0),
     (M::Relations, 2.0),

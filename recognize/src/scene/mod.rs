@@ -4,28 +4,24 @@
 //! get a glance, hundreds are aligned, and the best few are cut out along the view's outline and matched like
 //! any other object. What lies outside that outline costs nothing.
 
-pub(crate) mod atlas;
-pub(crate) mod glance;
-pub(crate) mod groups;
-
-pub(crate) mod landmarks;
 mod propose;
-pub(crate) mod votes;
+mod votes;
 
 use std::sync::Arc;
 
 use rayon::prelude::*;
 use turnsight_fdg::Pruning;
 
-use crate::describe::Description;
 use crate::describe::histogram::Histogram;
-use crate::light::Light;
+use crate::describe::{Description, groups, patches};
+use crate::error::Error;
+use crate::imaging::light::Light;
+use crate::imaging::pyramid::Pyramid;
 use crate::matching::align::Aligner;
 use crate::matching::evidence::Measure;
 use crate::matching::finding::Finding;
 use crate::matching::weights::{self, Scale};
-use crate::pyramid::Pyramid;
-use crate::{Error, Model, patches};
+use crate::store::Reader;
 
 /// How many poses go on to further coarse alignment and to fine alignment, and how many of one object in one place.
 const SETTLED: (usize, usize) = (80, 12);
@@ -50,15 +46,15 @@ fn shortfall(patches: f32) -> f32 {
 }
 
 /// The likeliest places of learned objects in a photo. An object may have several.
-pub(crate) fn search(model: &Model, pyramid: &Pyramid, brief: &Brief) -> Result<Vec<Finding>, Error> {
-    let atlas = model.parts.atlas()?;
+pub(crate) fn search(model: &Reader, pyramid: &Pyramid, brief: &Brief) -> Result<Vec<Finding>, Error> {
+    let atlas = model.atlas()?;
     let (patches, groups) = rayon::join(|| patches::of_scene(pyramid), || groups::find(pyramid));
-    let ballot = atlas.vote(&model.parts, &patches)?;
+    let ballot = atlas.vote(model, &patches)?;
     let align = |findings: &mut Vec<Finding>, fine: bool, rounds: usize| {
         findings.par_iter_mut().with_min_len(8).try_for_each_init(
             || Aligner::new(pyramid),
             |aligner, finding| {
-                let object = model.parts.object(finding.object)?;
+                let object = model.object(finding.object)?;
                 let view = &object.views[finding.view];
                 finding.take_alignment(aligner.settle(
                     if fine { view.fine() } else { view.coarse() },
@@ -69,7 +65,7 @@ pub(crate) fn search(model: &Model, pyramid: &Pyramid, brief: &Brief) -> Result<
                 finding.evidence[Measure::Small] = (SMALL / finding.pose.size()).ln().max(0.0);
                 if fine {
                     finding.sightings =
-                        votes::confirm(&model.parts.patches(finding.object)?[finding.view], &patches, &finding.pose);
+                        votes::confirm(&model.patches(finding.object)?[finding.view], &patches, &finding.pose);
                     finding.evidence[Measure::Confirmations] =
                         shortfall(finding.sightings.iter().map(|patch| patch.likeness).sum());
                 }
@@ -78,7 +74,7 @@ pub(crate) fn search(model: &Model, pyramid: &Pyramid, brief: &Brief) -> Result<
             },
         )
     };
-    let mut findings = atlas.propose(&model.parts, pyramid, &ballot, &groups)?;
+    let mut findings = atlas.propose(model, pyramid, &ballot, &groups)?;
     align(&mut findings, false, 1)?;
     thin(&mut findings, SETTLED);
     align(&mut findings, false, 3)?;
@@ -89,8 +85,8 @@ pub(crate) fn search(model: &Model, pyramid: &Pyramid, brief: &Brief) -> Result<
 }
 
 /// Cuts the photo along the view's outline, and matches what is inside.
-fn conclude(model: &Model, pyramid: &Pyramid, brief: &Brief, mut finding: Finding) -> Result<Option<Finding>, Error> {
-    let (object, settings) = (model.parts.object(finding.object)?, model.settings());
+fn conclude(model: &Reader, pyramid: &Pyramid, brief: &Brief, mut finding: Finding) -> Result<Option<Finding>, Error> {
+    let (object, settings) = (model.object(finding.object)?, model.settings);
     let surface = &object.views[finding.view].surface;
     let Some(silhouette) = surface.silhouette(&finding.pose, pyramid.size()) else { return Ok(None) };
     let subject = Arc::new(Description::new(pyramid, &silhouette, &settings));
@@ -109,7 +105,7 @@ fn thin(findings: &mut Vec<Finding>, (most, each): (usize, usize)) {
     for finding in findings.drain(..) {
         let beside = |other: &&Finding| {
             other.object == finding.object
-                && crate::pose::distance(other.pose.centre(), finding.pose.centre()) < 0.5 * other.pose.size()
+                && crate::imaging::pose::distance(other.pose.centre(), finding.pose.centre()) < 0.5 * other.pose.size()
         };
         let repeats = kept
             .iter()

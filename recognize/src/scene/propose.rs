@@ -5,15 +5,15 @@ use std::collections::BTreeMap;
 use multiversion::multiversion;
 use rayon::prelude::*;
 
-use super::atlas::{Atlas, ViewId};
-use super::glance::Glance;
-use super::groups::Group;
 use super::votes::{self, Vote};
-use crate::Error;
+use crate::describe::groups::Group;
+use crate::describe::patches::{LENGTH, Patch};
+use crate::error::Error;
+use crate::imaging::pose::{Frame, Pose};
+use crate::imaging::pyramid::Pyramid;
 use crate::matching::finding::Finding;
-use crate::patches::{LENGTH, Patch};
-use crate::pose::{Frame, Pose};
-use crate::pyramid::Pyramid;
+use crate::object::atlas::{Atlas, ViewId};
+use crate::object::glance::Glance;
 use crate::store::Reader;
 
 /// How many learned patches each patch of a photo votes for.

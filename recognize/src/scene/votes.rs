@@ -2,10 +2,11 @@
 
 use multiversion::multiversion;
 
-use crate::index::code::{Code, decode};
-use crate::lanes::squared_distance;
-use crate::patches::{BYTES, LENGTH, Patch};
-use crate::pose::{Correction, Frame, Point, Pose, distance};
+use crate::describe::patches::{BYTES, LENGTH, Patch};
+use crate::imaging::lanes::squared_distance;
+use crate::imaging::pose::{Correction, Frame, Point, Pose, distance};
+use crate::matching::finding::Sighting;
+use crate::object::index::code::{Code, decode};
 
 /// Allows two frames to differ by about 33 degrees, or by a factor of 1.9 in size.
 const AGREEMENT: f32 = 0.17;
@@ -79,17 +80,6 @@ pub(super) fn poses(votes: &[Vote]) -> Vec<(Pose, f32)> {
         }
     }
     poses
-}
-
-/// A learned patch found again where the pose says it should be.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Sighting {
-    /// In the view's coordinates.
-    pub learned: Point,
-    /// In the photo.
-    pub seen: Point,
-    /// How alike they are, 0 to 1.
-    pub likeness: f32,
 }
 
 /// Looks for each learned patch around its place under `pose`. `seen` is sorted by x.

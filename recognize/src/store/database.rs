@@ -7,13 +7,15 @@ use rusqlite::{Connection, ErrorCode, OpenFlags, Params, Row};
 use serde::de::DeserializeOwned;
 
 use super::blob::unpack;
+use crate::describe::patches;
+use crate::describe::picture::{Digest, Picture};
 use crate::describe::signature::Signature;
-use crate::learn::synthesis::Learned;
+use crate::error::Error;
 use crate::object::Object;
-use crate::picture::{Digest, Picture};
-use crate::scene::atlas::{Atlas, Leaf};
-use crate::scene::landmarks::Landmarks;
-use crate::{Error, ObjectInfo, Settings, Synthesis, patches};
+use crate::object::atlas::{Atlas, Leaf};
+use crate::object::landmarks::Landmarks;
+use crate::object::synthesis::{Learned, Synthesis};
+use crate::settings::Settings;
 
 /// "TnSt", in SQLite's header.
 pub(super) const APPLICATION_ID: u32 = 0x546e_5374;
@@ -29,6 +31,18 @@ pub(crate) struct Database {
     pub path: PathBuf,
     pub settings: Settings,
     pub(super) attributes: i64,
+}
+
+/// One learned object.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ObjectInfo {
+    /// Its label.
+    pub label: String,
+    /// How many different photos it was learned from.
+    pub views: usize,
+    /// How many region vertices its FDGs have.
+    pub vertices: usize,
 }
 
 pub(crate) struct Entry {
@@ -116,7 +130,7 @@ impl Database {
         self.attributes < ATTRIBUTES
     }
 
-    pub(super) fn damaged(&self, cause: &str) -> Error {
+    pub fn damaged(&self, cause: &str) -> Error {
         Error::Damaged(self.path.clone(), cause.to_owned())
     }
 

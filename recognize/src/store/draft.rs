@@ -14,7 +14,8 @@ use same_file::Handle;
 
 use super::Database;
 use super::writing::create_tables;
-use crate::{Error, Settings};
+use crate::error::Error;
+use crate::settings::Settings;
 
 /// A file that is deleted when this is dropped.
 struct Temporary(PathBuf);
@@ -64,7 +65,8 @@ fn resolve(path: &Path) -> io::Result<PathBuf> {
 
 impl Draft {
     /// Starts a change, waiting for any other to end. With `new`, a missing model is made with those settings.
-    pub fn begin(path: &Path, new: Option<Settings>) -> Result<Self, Error> {
+    /// The draft of an outdated model starts empty, and comes with the old database to be filled from.
+    pub fn begin(path: &Path, new: Option<Settings>) -> Result<(Self, Option<Database>), Error> {
         let failed = |cause: io::Error| Error::NotSaved(path.to_owned(), cause.to_string());
         let existing = || match Database::open(path) {
             Err(Error::NoModel(_)) if new.is_some() => Ok(None),
@@ -103,10 +105,7 @@ impl Draft {
         };
         let connection = connect().map_err(|error: rusqlite::Error| failed(io::Error::other(error.to_string())))?;
         let database = Database::read_from(Ok(connection), path)?;
-        if let Some(old) = old.filter(|_| !current) {
-            database.import_all(&old)?;
-        }
-        Ok(Self { database, copy, target, _lock: lock })
+        Ok((Self { database, copy, target, _lock: lock }, old.filter(|_| !current)))
     }
 
     /// Indexes the copy and makes it the model.

@@ -8,5 +8,6 @@ mod reader;
 mod writing;
 
 pub(crate) use database::Database;
+pub use database::ObjectInfo;
 pub(crate) use draft::Draft;
 pub(crate) use reader::Reader;

@@ -2,19 +2,25 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use super::Database;
 use super::cache::Cache;
-use crate::Error;
+use super::{Database, ObjectInfo};
+use crate::describe::picture::{Digest, Picture};
+use crate::describe::signature::Signature;
+use crate::error::Error;
 use crate::object::Object;
-use crate::picture::{Digest, Picture};
-use crate::scene::atlas::{Atlas, Leaf};
-use crate::scene::landmarks::PatchesByView;
+use crate::object::atlas::{Atlas, Leaf};
+use crate::object::landmarks::PatchesByView;
+use crate::settings::Settings;
 
 /// The memory for parts that may be needed again. It holds about 5,000 views; a larger model is read more often.
 const CACHE_BYTES: usize = 112 << 20;
 
 /// Objects are numbered in the order of their labels.
 pub(crate) struct Reader {
+    pub settings: Settings,
+    pub infos: Vec<ObjectInfo>,
+    /// `[object][view]`.
+    pub signatures: Vec<Vec<Signature>>,
     database: Mutex<Database>,
     /// Each object's id in the file, and how many views it has measured.
     objects: Vec<(i64, usize)>,
@@ -23,8 +29,15 @@ pub(crate) struct Reader {
 }
 
 impl Reader {
-    pub fn new(database: Database, objects: Vec<(i64, usize)>) -> Self {
-        Self { database: Mutex::new(database), objects, atlas: OnceLock::new(), cache: Cache::new(CACHE_BYTES) }
+    pub fn new(database: Database) -> Result<Self, Error> {
+        let (mut objects, mut infos, mut signatures) = (Vec::new(), Vec::new(), Vec::new());
+        for entry in database.entries()? {
+            objects.push((entry.id, entry.signatures.len()));
+            infos.push(entry.info);
+            signatures.push(entry.signatures);
+        }
+        let (settings, atlas, cache) = (database.settings, OnceLock::new(), Cache::new(CACHE_BYTES));
+        Ok(Self { settings, infos, signatures, database: Mutex::new(database), objects, atlas, cache })
     }
 
     pub fn database(&self) -> MutexGuard<'_, Database> {

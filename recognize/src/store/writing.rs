@@ -1,14 +1,14 @@
 //! Changing a private copy of the model file.
 
-use rayon::prelude::*;
 use rusqlite::{Connection, Params};
 
 use super::blob::pack;
 use super::database::{APPLICATION_ID, ATTRIBUTES, Database, FORMAT, failure, leaves};
-use crate::learn::synthesis::{Learned, Study};
-use crate::picture::Digest;
-use crate::scene::atlas::{Atlas, Leaf, Leaves};
-use crate::{Error, Settings, Synthesis};
+use crate::describe::picture::Digest;
+use crate::error::Error;
+use crate::object::atlas::{Atlas, Leaf, Leaves};
+use crate::object::synthesis::{Learned, Synthesis};
+use crate::settings::Settings;
 
 /// The tables with a row for each object, and those that index all objects together.
 const DERIVED: [&str; 3] = ["summaries", "graphs", "landmarks"];
@@ -99,41 +99,17 @@ impl Database {
     }
 
     /// Makes the atlas anew from every object's landmarks.
-    pub(super) fn index(&self) -> Result<(), Error> {
+    pub fn index(&self) -> Result<(), Error> {
         INDEXES.iter().try_for_each(|table| self.write(&format!("DELETE FROM {table}"), []))?;
         let landmarks = self.entries()?.into_iter().map(|entry| self.landmarks(entry.id, entry.signatures.len()));
         let atlas = Atlas::new(landmarks, self.landmark_bytes()?, self)?;
         self.write("INSERT INTO atlas VALUES (0, ?)", [pack(&atlas, b"")])
     }
 
-    /// Learns again from an object's pictures in `source` those that this model's object of that label lacks.
-    pub fn import(&self, source: &Self, (id, label, synthesis): &(i64, String, Synthesis)) -> Result<usize, Error> {
-        let (mut learned, known) = self.known(label)?;
-        let mut digests = source.digests(*id)?;
-        if digests.is_empty() {
-            return Err(source.damaged(&format!("object {id} has no pictures")));
-        }
-        digests.retain(|digest| !known.contains(digest));
-        let pictures: Vec<_> = digests.iter().map(|digest| source.picture(*id, digest)).collect::<Result<_, _>>()?;
-        let settings = self.settings;
-        let study =
-            |(picture, digest): (_, Digest)| (Study::new(picture, digest, &settings), (digest, picture.encode()));
-        let (studies, pictures): (Vec<_>, Vec<_>) = pictures.par_iter().zip(digests).map(study).unzip();
-        learned.add(studies, &settings, *synthesis);
-        self.save(label, *synthesis, &pictures, &learned).map(|()| pictures.len())
-    }
-
-    /// Fills a new database with all of `source`'s objects, learned again from their pictures.
-    pub(super) fn import_all(&self, source: &Self) -> Result<(), Error> {
-        source.labels()?.iter().try_for_each(|object| self.import(source, object).map(drop))
-    }
-
-    /// A rebuilt copy in a temporary file, which SQLite deletes when it is closed.
-    pub fn rebuilt_copy(&self) -> Result<Self, Error> {
+    /// An empty database with the same settings in a temporary file, which SQLite deletes when it is closed.
+    pub fn blank_copy(&self) -> Result<Self, Error> {
         let connection =
             Connection::open("").and_then(|connection| create_tables(&connection, &self.settings).map(|()| connection));
-        let copy = Self::read_from(connection, &self.path)?;
-        copy.import_all(self)?;
-        copy.index().map(|()| copy)
+        Self::read_from(connection, &self.path)
     }
 }

@@ -2,10 +2,10 @@
 
 use turnsight_segment::colour::opponent;
 
-use super::template::Template;
 use super::tile::{Probe, colour_cost};
 use super::window::{REACH, Window};
-use crate::pose::Point;
+use crate::imaging::pose::Point;
+use crate::object::template::Template;
 
 /// Each measure is a mean over the cells inside the photo.
 #[derive(Clone, Copy, Debug, Default)]

@@ -3,7 +3,6 @@
 //! This reads the photo's pixels and not its regions, so it does not matter how those were split or joined.
 
 mod fit;
-pub(crate) mod template;
 mod tile;
 mod window;
 
@@ -11,12 +10,12 @@ use multiversion::multiversion;
 
 pub(crate) use self::fit::Fit;
 use self::fit::Tally;
-use self::template::{Inner, Rim, Template};
 use self::tile::{Choice, Probe, choose, landscape};
 use self::window::{REACH, Window};
-use crate::light::Light;
-use crate::pose::{Correction, Point, Pose};
-use crate::pyramid::Pyramid;
+use crate::imaging::light::Light;
+use crate::imaging::pose::{Correction, Point, Pose};
+use crate::imaging::pyramid::Pyramid;
+use crate::object::template::{Inner, Rim, Template};
 
 /// A correction of fewer cells than this ends the alignment.
 const STILL: f32 = 0.5;

@@ -2,9 +2,9 @@
 
 use multiversion::multiversion;
 
-use super::template::{Template, slope_factor};
-use crate::pose::Pose;
-use crate::pyramid::Pyramid;
+use crate::imaging::pose::Pose;
+use crate::imaging::pyramid::Pyramid;
+use crate::object::template::{Template, slope_factor};
 
 /// How many cells a tile may move in each direction.
 pub(super) const REACH: usize = 2;

@@ -3,8 +3,8 @@
 use multiversion::multiversion;
 use turnsight_segment::{Raster, Rgb};
 
-use crate::lanes::whole;
-use crate::pose::Point;
+use crate::imaging::lanes::whole;
+use crate::imaging::pose::Point;
 
 /// The points of a grid are interpolated this many at a time.
 const BATCH: usize = 64;

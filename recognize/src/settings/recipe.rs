@@ -1,12 +1,9 @@
 //! What each preset stands for: the numbers that set the one pipeline up.
 
-use turnsight_fdg::{Bins, Matcher};
+use turnsight_fdg::Matcher;
 use turnsight_graphs::labelling::{Bound, Search};
 
-use crate::describe::regions::HUE_CIRCLE;
-use crate::matching::densities::{Attributes, Viewing};
-use crate::matching::weights::{self, Scale};
-use crate::{Preset, Settings};
+use crate::settings::{Preset, Settings};
 
 pub(crate) struct Recipe {
     pub most_regions: usize,
@@ -20,28 +17,11 @@ pub(crate) struct Recipe {
     pub aspect_views: usize,
     /// A view this close to a learned one adds nothing, and is only kept as a picture.
     pub repeat: f32,
-    /// The weights for an object cut from a plain backdrop, and for one in clutter if the preset looks there.
-    pub isolated: &'static Scale,
-    pub cluttered: Option<&'static Scale>,
-}
-
-impl Recipe {
-    pub fn scale(&self, in_clutter: bool) -> &'static Scale {
-        self.cluttered.filter(|_| in_clutter).unwrap_or(self.isolated)
-    }
+    /// Whether views are laid on the photo, and objects searched for in clutter.
+    pub aligns: bool,
 }
 
 impl Settings {
-    pub(crate) fn attributes(&self, viewing: Viewing) -> Attributes {
-        match self.preset {
-            Preset::Standard => Attributes::All(viewing),
-            Preset::Thesis => Attributes::Hue(Bins::circular(
-                self.calibration.unwrap_or_default().hue_bin_width.into(),
-                HUE_CIRCLE.into(),
-            )),
-        }
-    }
-
     pub(crate) fn recipe(&self) -> Recipe {
         let mut matcher = Matcher::default();
         matcher.search = Search::default().with_bound(Bound::Minima);
@@ -62,8 +42,7 @@ impl Settings {
                     new_aspect: 0.95,
                     aspect_views: 12,
                     repeat: 0.07,
-                    isolated: &weights::ISOLATED,
-                    cluttered: Some(&weights::CLUTTERED),
+                    aligns: true,
                 }
             }
             Preset::Thesis => {
@@ -77,8 +56,7 @@ impl Settings {
                     new_aspect: f64::INFINITY,
                     aspect_views: 64,
                     repeat: 0.0,
-                    isolated: &weights::THESIS,
-                    cluttered: None,
+                    aligns: false,
                 }
             }
         }

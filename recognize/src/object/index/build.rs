@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::code::{Code, decode, encode};
 use super::{Leaf, Stored, Tree};
-use crate::lanes::difference;
+use crate::imaging::lanes::difference;
 
 const BRANCHES: usize = 16;
 /// The most vectors in a leaf.

@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::lanes::sum;
-use crate::light::Light;
-use crate::matching::align::template::Template;
-use crate::pose::Pose;
-use crate::pyramid::{Level, Pyramid};
+use crate::imaging::lanes::sum;
+use crate::imaging::light::Light;
+use crate::imaging::pose::Pose;
+use crate::imaging::pyramid::{Level, Pyramid};
+use crate::object::template::Template;
 
 /// The colour difference that costs a half. It is wide, because the pose is still rough.
 const TOLERANCE: f32 = 22.0;

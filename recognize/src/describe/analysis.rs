@@ -1,22 +1,14 @@
-//! One photo's regions and graph, for those who want to see them or to run the thesis's methods on them.
+//! One photo's regions and graph, for those who want to see them.
 
-use turnsight_fdg::{Densities, Matcher};
-use turnsight_graphs::labelling::{Match, Search};
-use turnsight_graphs::{EditCosts, edit_distance};
 use turnsight_segment::{Photo, Raster, Rgb, Segmentation};
 
 use crate::describe::cut::Cut;
+use crate::describe::picture::Picture;
 use crate::describe::regions;
-use crate::matching::densities::Viewing;
-use crate::picture::Picture;
-use crate::pose::Pose;
-use crate::pyramid::Pyramid;
-use crate::{Link, Part, RegionGraph, Settings};
-
-/// The search for an edit distance between region graphs.
-pub(crate) fn edit_search() -> Search {
-    Search::default().with_budget(200)
-}
+use crate::describe::regions::RegionGraph;
+use crate::imaging::pose::Pose;
+use crate::imaging::pyramid::Pyramid;
+use crate::settings::Settings;
 
 /// An object as the pipeline sees it: cut out, scaled to a fixed area, and divided into regions.
 #[derive(Clone, Debug)]
@@ -60,24 +52,5 @@ impl Settings {
     /// The largest object in a photo, as learning sees it; `None` for an empty backdrop.
     pub fn analyse(&self, photo: &Photo) -> Option<Analysis> {
         Picture::of(photo).map(|(picture, _)| Analysis::of_picture(&picture, self))
-    }
-
-    /// The matcher that compares a region graph with an FDG.
-    pub fn matcher(&self) -> Matcher {
-        self.recipe().matcher
-    }
-
-    /// The densities of the attributes, for views that are the same way up and in the same light.
-    pub fn densities(&self) -> impl Densities<Part, Link> + Sync + use<> {
-        self.attributes(Viewing::upright())
-    }
-
-    pub(crate) fn edit_costs(&self) -> EditCosts<'static, Part, Link> {
-        self.attributes(Viewing::upright()).edit_costs()
-    }
-
-    /// The edit distance between two region graphs, within a small budget.
-    pub fn edit_distance(&self, from: &RegionGraph, to: &RegionGraph) -> Match {
-        edit_distance(from, to, &self.edit_costs(), &edit_search())
     }
 }

@@ -1,17 +1,25 @@
 //! What is known about one object: the FDGs of its regions, and its views.
 
+pub(crate) mod atlas;
+pub(crate) mod densities;
+pub(crate) mod glance;
+pub(crate) mod index;
+pub(crate) mod landmarks;
+pub(crate) mod synthesis;
+pub(crate) mod template;
+
 use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 use turnsight_fdg::Fdg;
 
 use crate::describe::histogram::{Histogram, Texture};
+use crate::describe::picture::Digest;
+use crate::describe::regions::{Link, Part};
 use crate::describe::surface::Surface;
-use crate::light::Light;
-use crate::matching::align::template::Template;
-use crate::picture::Digest;
-use crate::pose::Frame;
-use crate::{Link, Part};
+use crate::imaging::light::Light;
+use crate::imaging::pose::Frame;
+use crate::object::template::Template;
 
 /// A mixture of two views is a little closer to anything, which this makes up for.
 const BETWEEN: f32 = 0.02;

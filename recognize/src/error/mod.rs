@@ -1,6 +1,10 @@
-//! What can go wrong.
+//! What can go wrong, and what deserves a warning.
+
+mod report;
 
 use std::path::PathBuf;
+
+pub use self::report::{LearnReport, Warning};
 
 /// Why a model could not be read or changed, or photos not be found. A model is never left half changed.
 #[derive(Debug, thiserror::Error)]
@@ -44,5 +48,5 @@ pub enum Error {
     NoPhotos(PathBuf),
     /// None of the photos could be learned; the report says why.
     #[error("{0}: none of the photos could be learned; nothing was changed")]
-    NothingLearned(PathBuf, Box<crate::LearnReport>),
+    NothingLearned(PathBuf, Box<LearnReport>),
 }

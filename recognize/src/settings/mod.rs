@@ -1,11 +1,13 @@
 //! What a user chooses for a model: a preset and a calibration.
 
+mod recipe;
+
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 use turnsight_segment::Thresholds;
 
-use crate::Error;
+use crate::error::Error;
 
 /// Which attributes and weights a model uses.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

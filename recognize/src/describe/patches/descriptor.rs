@@ -8,7 +8,7 @@ use multiversion::multiversion;
 use turnsight_segment::Raster;
 
 use super::Descriptor;
-use crate::pose::{Frame, Point};
+use crate::imaging::pose::{Frame, Point};
 
 /// The step between samples, in sigmas of the blob.
 const SPACING: f32 = 0.95;

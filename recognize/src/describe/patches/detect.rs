@@ -3,7 +3,7 @@
 use multiversion::multiversion;
 use turnsight_segment::{Raster, blur};
 
-use crate::pose::Point;
+use crate::imaging::pose::Point;
 
 /// Larger blobs survive blur and distance better, so they rank higher by this power of their size.
 const SIZE_BONUS: f32 = 0.3;

@@ -1,12 +1,14 @@
 //! How each preset turns region attributes into probabilities.
 
 use turnsight_fdg::{Bins, Densities, Element, Fdg};
-use turnsight_graphs::{EditCosts, stepped_cost};
+use turnsight_graphs::labelling::{Match, Search};
+use turnsight_graphs::{EditCosts, edit_distance, stepped_cost};
 use turnsight_segment::colour::opponent;
 
 use crate::describe::regions::{HUE_CIRCLE, Link, Part, RegionGraph};
-use crate::light::Light;
-use crate::pose::Pose;
+use crate::imaging::light::Light;
+use crate::imaging::pose::Pose;
+use crate::settings::{Preset, Settings};
 
 /// What it costs to match a sighting from another view than the one aligned.
 const OTHER_VIEW: f32 = 1.0;
@@ -36,6 +38,23 @@ pub(crate) enum Attributes {
     Hue(Bins),
     /// All attributes, in a heavy-tailed density around the nearest sighting.
     All(Viewing),
+}
+
+impl Settings {
+    pub(crate) fn attributes(&self, viewing: Viewing) -> Attributes {
+        match self.preset {
+            Preset::Standard => Attributes::All(viewing),
+            Preset::Thesis => Attributes::Hue(Bins::circular(
+                self.calibration.unwrap_or_default().hue_bin_width.into(),
+                HUE_CIRCLE.into(),
+            )),
+        }
+    }
+}
+
+/// The search for an edit distance between region graphs.
+pub(crate) fn edit_search() -> Search {
+    Search::default().with_budget(200)
 }
 
 fn hue_weight(bins: &Bins, value: Option<f32>, seen: Option<f32>) -> f64 {
@@ -132,6 +151,10 @@ impl Attributes {
             label.filter(|&vertex| self.vertex(part, &fdg.vertices()[vertex]) > WORTH_MERGING)
         };
         graph.vertices().zip(labelling).map(alike).collect()
+    }
+
+    pub fn edit_distance(self, from: &RegionGraph, to: &RegionGraph) -> Match {
+        edit_distance(from, to, &self.edit_costs(), &edit_search())
     }
 
     /// The prices of edits between two region graphs: eq. 151 on hues, or the same steps on all attributes.

@@ -3,17 +3,18 @@
 use turnsight_fdg::{Fdg, Linkage, cluster_hierarchically};
 
 use crate::describe::Description;
+use crate::describe::groups::{self, Group};
+use crate::describe::patches::{self, Patch};
+use crate::describe::picture::{Digest, Picture};
+use crate::describe::regions::RegionGraph;
 use crate::describe::signature::Signature;
-use crate::matching::densities::Viewing;
+use crate::imaging::pose::Frame;
+use crate::imaging::pyramid::Pyramid;
+use crate::object::densities::Viewing;
+use crate::object::glance::Glance;
+use crate::object::landmarks::Landmarks;
 use crate::object::{Object, View};
-use crate::patches::{self, Patch};
-use crate::picture::{Digest, Picture};
-use crate::pose::Frame;
-use crate::pyramid::Pyramid;
-use crate::scene::glance::Glance;
-use crate::scene::groups::{self, Group};
-use crate::scene::landmarks::Landmarks;
-use crate::{RegionGraph, Settings};
+use crate::settings::Settings;
 
 /// Beyond this many views, a new one must differ more and more from them, so that an object stops growing.
 const MANY_VIEWS: f32 = 32.0;
@@ -46,7 +47,7 @@ impl Study {
         let Description { cut, graph, surface, texture, .. } =
             Description::new(&pyramid, &picture.silhouette, settings);
         let (pose, mut patches, mut groups) = (cut.pose(), Vec::new(), Vec::new());
-        if settings.recipe().cluttered.is_some() {
+        if settings.recipe().aligns {
             patches = patches::of_object(&pyramid, &picture.silhouette);
             groups = groups::learn(&pyramid, &cut);
             let frames =
@@ -116,7 +117,12 @@ impl Learned {
     fn resynthesise(&mut self, settings: &Settings, linkage: Linkage) {
         for (aspect, fdg) in self.object.aspects.iter_mut().enumerate() {
             let graphs: Vec<RegionGraph> = (0..fdg.views()).map(|view| fdg.view(view).0).collect();
-            let clusters = cluster_hierarchically(&graphs, |a, b| settings.edit_distance(a, b), linkage, f64::INFINITY);
+            let clusters = cluster_hierarchically(
+                &graphs,
+                |a, b| settings.attributes(Viewing::upright()).edit_distance(a, b),
+                linkage,
+                f64::INFINITY,
+            );
             if let Some(cluster) = clusters.expect("edit labellings are one-to-one").pop() {
                 for view in self.object.views.iter_mut().filter(|view| view.aspect == aspect) {
                     view.number = cluster.members.iter().position(|&member| member == view.number).unwrap_or_default();

@@ -5,8 +5,8 @@ mod detect;
 
 use turnsight_segment::Raster;
 
-use crate::pose::{Frame, Pose};
-use crate::pyramid::Pyramid;
+use crate::imaging::pose::{Frame, Pose};
+use crate::imaging::pyramid::Pyramid;
 
 /// A blob must stand out by this many grey levels to be learned, and by half as many to be seen in a photo, which
 /// may be dim or blurred.

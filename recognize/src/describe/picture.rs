@@ -5,8 +5,8 @@ use image::{ExtendedColorType, ImageEncoder, ImageFormat, ImageReader};
 use sha2::{Digest as _, Sha256};
 use turnsight_segment::{Backdrop, Photo, Raster, Rgb, Silhouette};
 
-use crate::pose::Pose;
-use crate::pyramid::Pyramid;
+use crate::imaging::pose::Pose;
+use crate::imaging::pyramid::Pyramid;
 
 /// The object is reduced to at most this area, and the picture to at most this side.
 const AREA: f32 = 30_000.0;

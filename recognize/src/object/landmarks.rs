@@ -7,11 +7,11 @@ use turnsight_fdg::{Element, Fdg};
 use turnsight_graphs::AttributedGraph;
 
 use super::glance::Glance;
-use super::groups::Group;
-use crate::index::code::{Code, decode, encode};
-use crate::lanes::squared_distance;
-use crate::patches::{BYTES, Descriptor, LENGTH, Patch};
-use crate::pose::Frame;
+use crate::describe::groups::Group;
+use crate::describe::patches::{BYTES, Descriptor, LENGTH, Patch};
+use crate::imaging::lanes::squared_distance;
+use crate::imaging::pose::Frame;
+use crate::object::index::code::{Code, decode, encode};
 
 /// Descriptors with a squared distance under this are one patch.
 const SAME_PATCH: u32 = ((0.25 * LENGTH) as u32).pow(2);

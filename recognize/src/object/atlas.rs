@@ -3,12 +3,12 @@
 use serde::{Deserialize, Serialize};
 
 use super::glance::Glance;
-use super::groups;
 use super::landmarks::Landmarks;
-use crate::index::code::{Code, encode};
-use crate::index::{self, Builder, Tree};
-use crate::pose::Frame;
-use crate::{Error, patches};
+use crate::describe::{groups, patches};
+use crate::error::Error;
+use crate::imaging::pose::Frame;
+use crate::object::index::code::{Code, encode};
+use crate::object::index::{self, Builder, Tree};
 
 /// An object, by its place in the order of the labels, and one of its views.
 pub(crate) type ViewId = (u32, u32);
@@ -24,9 +24,9 @@ pub(crate) trait Leaves {
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Atlas {
     /// `[object][view]`.
-    pub(super) glances: Vec<Vec<Glance>>,
-    pub(super) patches: Tree<{ patches::BYTES }>,
-    pub(super) groups: Tree<{ groups::BYTES }>,
+    pub glances: Vec<Vec<Glance>>,
+    pub patches: Tree<{ patches::BYTES }>,
+    pub groups: Tree<{ groups::BYTES }>,
 }
 
 impl Atlas {

@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
-use crate::Error;
-use crate::store::{Database, Draft};
+use super::rebuild;
+use crate::error::Error;
+use crate::store::Database;
 
 /// Checks that a label has some text and no control characters.
 pub fn check_label(label: &str) -> Result<(), Error> {
@@ -21,7 +22,7 @@ fn id_of(database: &Database, label: &str) -> Result<i64, Error> {
 /// Gives an object a label that no other has.
 pub fn rename(model: impl AsRef<Path>, old: &str, new: &str) -> Result<(), Error> {
     check_label(new)?;
-    let draft = Draft::begin(model.as_ref(), None)?;
+    let draft = rebuild::begin(model.as_ref(), None)?;
     let id = id_of(&draft.database, old)?;
     if draft.database.find(new)?.is_some_and(|other| other != id) {
         return Err(Error::LabelTaken(model.as_ref().to_owned(), new.to_owned()));
@@ -32,7 +33,7 @@ pub fn rename(model: impl AsRef<Path>, old: &str, new: &str) -> Result<(), Error
 
 /// Removes objects: all of them, or none if one is missing.
 pub fn remove(model: impl AsRef<Path>, labels: &[impl AsRef<str>]) -> Result<(), Error> {
-    let draft = Draft::begin(model.as_ref(), None)?;
+    let draft = rebuild::begin(model.as_ref(), None)?;
     let ids: Vec<i64> = labels.iter().map(|label| id_of(&draft.database, label.as_ref())).collect::<Result<_, _>>()?;
     ids.into_iter().try_for_each(|id| draft.database.remove(id))?;
     draft.commit()
@@ -42,7 +43,7 @@ pub fn remove(model: impl AsRef<Path>, labels: &[impl AsRef<str>]) -> Result<(),
 /// one label become one, and a photo in both counts once. Returns how many views were added.
 pub fn merge(model: impl AsRef<Path>, others: &[impl AsRef<Path>]) -> Result<usize, Error> {
     let sources: Vec<Database> = others.iter().map(|path| Database::open(path.as_ref())).collect::<Result<_, _>>()?;
-    let draft = Draft::begin(model.as_ref(), sources.first().map(|source| source.settings))?;
+    let draft = rebuild::begin(model.as_ref(), sources.first().map(|source| source.settings))?;
     let mut added = 0;
     for source in &sources {
         if let Some(conflict) = draft.database.settings.conflict(&source.settings) {
@@ -52,7 +53,7 @@ pub fn merge(model: impl AsRef<Path>, others: &[impl AsRef<Path>]) -> Result<usi
             ));
         }
         for object in source.labels()? {
-            added += draft.database.import(source, &object)?;
+            added += rebuild::import(&draft.database, source, &object)?;
         }
     }
     draft.commit().map(|()| added)

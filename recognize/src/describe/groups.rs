@@ -9,8 +9,8 @@ use turnsight_segment::{Raster, Region, Thresholds, region_hierarchy};
 
 use crate::describe::cut::Cut;
 use crate::describe::regions::elongation;
-use crate::pose::{Frame, Pose};
-use crate::pyramid::Pyramid;
+use crate::imaging::pose::{Frame, Pose};
+use crate::imaging::pyramid::Pyramid;
 
 /// The smallest group of a view, in pixels of its cut.
 const SMALLEST_LEARNED: usize = 250;
@@ -85,7 +85,7 @@ fn distinct(mut regions: Vec<Region>, least: usize, growth: f32) -> Vec<Region> 
         let reach = 0.15 * (region.pixels() as f32).sqrt();
         let same = |other: &Region| {
             (other.pixels() as f32) < growth * region.pixels() as f32
-                && crate::pose::distance(other.centre(), region.centre()) < reach
+                && crate::imaging::pose::distance(other.centre(), region.centre()) < reach
         };
         if !kept.iter().any(same) {
             kept.push(region);
@@ -103,7 +103,7 @@ pub(crate) fn learn(pyramid: &Pyramid, cut: &Cut) -> Vec<Group> {
 }
 
 /// A photo's groups, upright and both ways along their long axis.
-pub(super) fn find(pyramid: &Pyramid) -> Vec<Group> {
+pub(crate) fn find(pyramid: &Pyramid) -> Vec<Group> {
     let [width, height] = pyramid.size();
     let step = ((width * height) as f32 / SCENE_AREA).sqrt().max(1.0);
     let pixels = pyramid.resample([0.0; 2], step, [width, height].map(|side| (side as f32 / step) as usize));

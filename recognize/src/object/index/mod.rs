@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use self::build::Builder;
 use self::code::{BYTES, decode};
-use crate::lanes::{difference, squared_distance};
+use crate::imaging::lanes::{difference, squared_distance};
 
 /// The nodes of a tree, level by level from the root.
 #[derive(Default, Serialize, Deserialize)]

@@ -5,7 +5,7 @@ use std::ops::Range;
 use turnsight_segment::Rgb;
 
 use crate::describe::surface::{FULL, Surface};
-use crate::pose::{Point, Pose};
+use crate::imaging::pose::{Point, Pose};
 
 /// Unit vectors are stored as signed bytes of this length.
 const UNIT: f32 = 127.0;
@@ -61,7 +61,7 @@ pub(crate) struct Template {
 /// The factor that turns differences of lightness across a cell into a slope of length under 1, so that a clear
 /// edge counts the same in any light and noise counts little.
 #[inline(always)]
-pub(super) fn slope_factor([dx, dy]: Point, light: f32) -> f32 {
+pub(crate) fn slope_factor([dx, dy]: Point, light: f32) -> f32 {
     let noise = 3.0 + 0.05 * light;
     1.0 / (dx * dx + dy * dy + noise * noise).sqrt()
 }

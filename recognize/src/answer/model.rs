@@ -1,0 +1,54 @@
+//! An open model.
+
+use std::path::Path;
+
+use turnsight_fdg::Fdg;
+
+use crate::describe::regions::{Link, Part};
+use crate::error::Error;
+use crate::learn::rebuild;
+use crate::settings::Settings;
+use crate::store::{ObjectInfo, Reader};
+
+/// A model as it was when it was opened: later changes to the file are not seen. It can be shared between threads.
+///
+/// Opening reads only what the shortlist needs. The rest is read when a photo needs it, and kept within a fixed
+/// budget of memory.
+pub struct Model {
+    pub(super) parts: Reader,
+}
+
+impl std::fmt::Debug for Model {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter
+            .debug_struct("Model")
+            .field("settings", &self.parts.settings)
+            .field("objects", &self.parts.infos)
+            .finish_non_exhaustive()
+    }
+}
+
+impl Model {
+    /// Opens a model file. If an earlier release measured other attributes, its graphs are first rebuilt from
+    /// its pictures, and saved if the file can be written.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Ok(Self { parts: Reader::new(rebuild::open(path.as_ref())?)? })
+    }
+
+    /// How it treats photos.
+    pub fn settings(&self) -> Settings {
+        self.parts.settings
+    }
+
+    /// Its objects, in the natural order of their labels.
+    pub fn objects(&self) -> &[ObjectInfo] {
+        &self.parts.infos
+    }
+
+    /// The FDGs of an object's regions, one for each group of like views.
+    pub fn graphs(&self, label: &str) -> Result<Vec<Fdg<Part, Link>>, Error> {
+        let object = self.objects().iter().position(|info| info.label == label);
+        let object = object.ok_or_else(|| Error::NoSuchObject(self.parts.database().path.clone(), label.to_owned()))?;
+        Ok(self.parts.object(object)?.aspects.clone())
+    }
+}

@@ -1,0 +1,28 @@
+//! The thesis's methods on single views, for those who want to run them or to compare with them.
+
+mod baseline;
+
+use turnsight_fdg::{Densities, Matcher};
+use turnsight_graphs::labelling::Match;
+
+pub use self::baseline::NearestViews;
+use crate::describe::regions::{Link, Part, RegionGraph};
+use crate::object::densities::Viewing;
+use crate::settings::Settings;
+
+impl Settings {
+    /// The matcher that compares a region graph with an FDG.
+    pub fn matcher(&self) -> Matcher {
+        self.recipe().matcher
+    }
+
+    /// The densities of the attributes, for views that are the same way up and in the same light.
+    pub fn densities(&self) -> impl Densities<Part, Link> + Sync + use<> {
+        self.attributes(Viewing::upright())
+    }
+
+    /// The edit distance between two region graphs, within a small budget.
+    pub fn edit_distance(&self, from: &RegionGraph, to: &RegionGraph) -> Match {
+        self.attributes(Viewing::upright()).edit_distance(from, to)
+    }
+}
