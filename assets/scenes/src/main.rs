@@ -1,0 +1,56 @@
+//! Writes training pictures to standard output, as records of bytes: `turnsight-scenes scenes|families FIRST COUNT`.
+//!
+//! A scene is 128 by 128 pixels of red, green, blue, coverage and flags: 1 for a seam between two things, 2 for
+//! clutter, 4 for a second surface and 8 for a hand. A family is six portraits, each 96 by 64 pixels of red, green,
+//! blue and mask, followed by its stretch as a little-endian `f32`.
+
+use std::error::Error;
+use std::io::Write;
+
+use rayon::prelude::*;
+use turnsight_scenes::{Ground, Plan, family};
+
+const SIDE: usize = 128;
+/// How many records are drawn side by side before they are written.
+const BATCH: usize = 256;
+
+fn scene(seed: u64) -> Vec<u8> {
+    let drawing = Plan::any(seed, [SIDE; 2]).draw(seed);
+    let pixel = |at: usize| {
+        let (x, y) = (at % SIDE, at / SIDE);
+        let near = |place: usize| place.saturating_sub(2)..(place + 3).min(SIDE);
+        let differs =
+            |own: u8| near(y).any(|y| near(x).any(|x| drawing.things[y * SIDE + x].is_some_and(|it| it != own)));
+        let ground = drawing.grounds[at];
+        let flags = [
+            drawing.things[at].is_some_and(differs),
+            ground == Ground::Clutter,
+            ground == Ground::Other,
+            drawing.hands[at],
+        ];
+        let [red, green, blue] = drawing.pixels[at];
+        [red, green, blue, drawing.coverage[at], flags.iter().rev().fold(0, |bits, &flag| 2 * bits + u8::from(flag))]
+    };
+    (0..SIDE * SIDE).flat_map(pixel).collect()
+}
+
+fn portraits(seed: u64) -> Vec<u8> {
+    family(seed)
+        .iter()
+        .flat_map(|portrait| [portrait.pixels.as_flattened(), &portrait.stretch.to_le_bytes()].concat())
+        .collect()
+}
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let (record, first, count): (fn(u64) -> Vec<u8>, u64, u64) = match &arguments[..] {
+        [kind, first, count] if kind == "scenes" => (scene, first.parse()?, count.parse()?),
+        [kind, first, count] if kind == "families" => (portraits, first.parse()?, count.parse()?),
+        _ => return Err("usage: turnsight-scenes scenes|families FIRST COUNT".into()),
+    };
+    for seeds in (first..first + count).collect::<Vec<_>>().chunks(BATCH) {
+        let records: Vec<Vec<u8>> = seeds.par_iter().map(|&seed| record(seed)).collect();
+        records.iter().try_for_each(|record| std::io::stdout().write_all(record))?;
+    }
+    Ok(())
+}
