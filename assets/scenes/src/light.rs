@@ -26,6 +26,8 @@ pub(crate) struct Lighting {
     /// Which room is mirrored, and how uneven it is.
     room: Vec2,
     contrast: f32,
+    /// How bright the room is where polished metal mirrors it: a blade is white under a window and black at night.
+    ceiling: f32,
 }
 
 impl Lighting {
@@ -42,6 +44,25 @@ impl Lighting {
             sky: (Vec3::new(1.0, 0.0, -1.0) * dice.normal(0.12)).exp() * (1.0 - share),
             room: dice.offset(),
             contrast: dice.range(0.3, 1.3),
+            ceiling: match dice.count(0, 3) {
+                0 => dice.scale(0.015, 0.15),
+                1 => dice.scale(2.0, 7.0),
+                _ => 1.0,
+            },
+        }
+    }
+
+    /// One small lamp, low and to one side of the camera, which throws long and sharp shadows.
+    pub fn harsh(dice: &mut Dice) -> Self {
+        let (share, any) = (dice.range(0.45, 0.88), Self::any(dice, Vec3::Z));
+        let towards =
+            Vec3::new(dice.pick(&[-1.0, 1.0]) * dice.range(0.3, 1.0), dice.range(-1.0, 0.0), dice.range(0.25, 0.9))
+                .normalize();
+        let colour = (Vec3::new(1.0, 0.0, -1.0) * dice.normal(0.06)).exp() * share / towards.z.sqrt();
+        Self {
+            lamps: vec![Lamp { towards, colour, size: dice.scale(0.004, 0.08) }],
+            sky: Vec3::splat(1.0 - share),
+            ..any
         }
     }
 
@@ -68,7 +89,10 @@ impl Lighting {
         }
         let scattered = albedo * (ambient + direct);
         match material.finish {
-            Finish::Metal => [0.1 * scattered, albedo * gloss],
+            Finish::Metal => {
+                let ceiling = mix(1.0, self.ceiling, step(mirrored.z, 0.5) * step(material.polish - 0.5, 0.3));
+                [0.1 * scattered * ceiling.min(1.0), albedo * gloss * ceiling]
+            }
             _ => [scattered, gloss * material.polish.sqrt() * (0.045 + 0.6 * (1.0 - facing).powi(5))],
         }
     }
@@ -116,10 +140,21 @@ pub(crate) fn is_opaque(piece: &Piece) -> bool {
     piece.material.finish != Finish::Clear
 }
 
-/// How much of a lamp each pixel of the table has lost. `pixels` is the
+/// How much of a lamp each pixel of the table, and of a wall that far back, has lost. `pixels` is the
 /// size of a unit of the scene, across and down.
-pub(crate) fn shadow(mesh: &Mesh, camera: &Camera, lamp: &Lamp, size: [usize; 2], pixels: Vec2) -> Plane<f32> {
-    let fallen = |point: &Vec3| camera.project(*point - lamp.towards * point.z / lamp.towards.z).with_z(-point.z);
+pub(crate) fn shadow(
+    mesh: &Mesh,
+    camera: &Camera,
+    lamp: &Lamp,
+    size: [usize; 2],
+    pixels: Vec2,
+    wall: Option<f32>,
+) -> Plane<f32> {
+    let fallen = |point: &Vec3| {
+        let to_wall = wall.filter(|_| lamp.towards.y < 0.0).map_or(f32::MAX, |wall| (point.y - wall) / lamp.towards.y);
+        let way = (point.z / lamp.towards.z).min(to_wall.max(0.0));
+        camera.project(*point - lamp.towards * way).with_z(-way * lamp.towards.z)
+    };
     let hits = mesh.draw(&mesh.points.iter().map(fallen).collect::<Vec<_>>(), size, |_| true);
     let density =
         |hit: &Hit| mesh.piece(*hit).map_or(0.0, |piece| if is_opaque(&mesh.pieces[piece]) { 1.0 } else { 0.45 });

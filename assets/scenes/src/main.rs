@@ -15,7 +15,12 @@ const SIDE: usize = 128;
 const BATCH: usize = 256;
 
 fn scene(seed: u64) -> Vec<u8> {
-    let drawing = Plan::any(seed, [SIDE; 2]).draw(seed);
+    let plan = match seed {
+        ..50_000 => Plan::any,
+        50_000..61_000 => Plan::close,
+        _ => Plan::awkward,
+    };
+    let drawing = plan(seed, [SIDE; 2]).draw(seed);
     let pixel = |at: usize| {
         let (x, y) = (at % SIDE, at / SIDE);
         let near = |place: usize| place.saturating_sub(2)..(place + 3).min(SIDE);

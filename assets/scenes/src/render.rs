@@ -42,13 +42,14 @@ impl Scene {
     /// The backdrop alone, with the shadows of the things and of whoever stands nearby.
     fn backdrop(&self, dice: &mut Dice) -> Plane<Pixel> {
         let Self { mesh, camera, lighting, size, .. } = self;
+        let wall = self.setting.wall.as_ref().map(|wall| wall.0);
         let overhead = Lamp { towards: Vec3::Z, colour: lighting.sky, size: dice.range(0.2, 0.6) };
         let lamps: Vec<&Lamp> = lighting.lamps.iter().chain([&overhead]).collect();
-        let shadows: Vec<_> = lamps.iter().map(|lamp| shadow(mesh, camera, lamp, *size, self.unit())).collect();
+        let shadows: Vec<_> = lamps.iter().map(|lamp| shadow(mesh, camera, lamp, *size, self.unit(), wall)).collect();
         let frame = Vec2::new(size[0] as f32, size[1] as f32);
         let (bystander, turn, blur) =
             (dice.direction() * dice.range(0.45, 0.8), dice.direction(), dice.scale(0.01, 0.15));
-        let (half, depth) = (Vec2::new(dice.range(0.12, 0.9), dice.range(0.12, 0.35)), dice.sometimes(0.3, 0.4, 1.0));
+        let (half, depth) = (Vec2::new(dice.scale(0.12, 0.9), dice.range(0.12, 0.35)), dice.sometimes(0.35, 0.6, 1.0));
         let (glare, spot, width) = (dice.sometimes(0.25, 0.01, 0.2), dice.normal2(0.35), dice.range(0.1, 0.5));
         let rays = camera.rays();
         Plane::from_fn(*size, |pixel| {

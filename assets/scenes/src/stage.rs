@@ -7,9 +7,10 @@ use glam::{Affine2, Affine3A, Vec2, Vec3, Vec3Swizzles};
 use crate::dice::Dice;
 use crate::light::Lighting;
 use crate::part::bounds;
+use crate::plane::Plane;
 use crate::print::jumble;
 use crate::raster::{Camera, Mesh};
-use crate::render::Scene;
+use crate::render::{Pixel, Scene};
 use crate::sensor::{Exposure, develop};
 use crate::setting::{Ground, Mat, Setting};
 use crate::surface::{Surface, Top};
@@ -26,7 +27,7 @@ pub enum Surroundings {
     Plate,
     /// A jumble of shapes behind, or all around.
     Clutter,
-    /// Pure white or black, and no shadows.
+    /// One even colour, mostly white or black, and no shadows.
     Catalogue,
 }
 
@@ -35,6 +36,8 @@ pub enum Surroundings {
 pub struct Plan {
     /// The seed of the main thing; `None` for an empty scene.
     pub thing: Option<u64>,
+    /// Whether it is a package or a bottle, and not just anything.
+    pub product: bool,
     /// How many other things lie around it.
     pub neighbours: usize,
     /// Its longer side, as a share of the picture's shorter one.
@@ -45,6 +48,10 @@ pub struct Plan {
     pub surroundings: Surroundings,
     /// Whether a hand reaches in.
     pub hand: bool,
+    /// Whether a card in front hides one side.
+    pub covered: bool,
+    /// Whether one small lamp throws hard shadows.
+    pub harsh: bool,
     /// How the photo is exposed.
     pub exposure: Exposure,
     /// Its width and height.
@@ -90,7 +97,11 @@ impl Viewpoint {
             return Self { roll, ..Self::any(dice, thing) };
         }
         let elevation = self.elevation + dice.normal(0.1) + dice.sometimes(0.12, 0.2, 0.8);
-        Self { roll: 0.0, turn: self.turn + dice.normal(0.3), elevation: elevation.clamp(0.1, 1.5) }
+        Self {
+            roll: 0.0,
+            turn: self.turn + dice.pick(&[1.0, 1.0, 2.0]) * dice.normal(0.27),
+            elevation: elevation.clamp(0.1, 1.5),
+        }
     }
 
     /// The thing on a table, and a camera that looks at it.
@@ -114,7 +125,8 @@ pub(crate) fn table(dice: &mut Dice, top: Top, thing: &Thing, camouflage: f32) -
 
 pub(crate) fn catalogue(dice: &mut Dice) -> Setting {
     let level = if dice.chance(0.55) { 6.0 } else { dice.scale(0.001, 0.025) };
-    Setting::bare(Surface::even(dice, Vec3::splat(level)), 1.0)
+    let colour = if dice.chance(0.2) { dice.colour() } else { Vec3::splat(level) };
+    Setting::bare(Surface::even(dice, colour), 1.0)
 }
 
 /// Adds a hand that holds the main thing by its edge.
@@ -153,11 +165,31 @@ fn add_neighbours(dice: &mut Dice, mesh: &mut Mesh, main: &Thing, count: usize) 
     }
 }
 
+/// Lays a card of one colour over one side of something `length` pixels long.
+fn cover(dice: &mut Dice, seen: &mut Plane<Pixel>, centre: Vec2, length: f32) {
+    let (towards, edge, colour) = (dice.direction(), dice.range(0.08, 0.3) * length, dice.colour());
+    let card = Pixel { light: colour, ground: Ground::Other, pieces: [None; 4], shadow: 0.0 };
+    *seen =
+        Plane::from_fn(seen.size(), |pixel| if (pixel - centre).dot(towards) > edge { card } else { seen.at(pixel) });
+}
+
 impl Plan {
     /// One thing in the middle of a bare table.
     pub fn simple(thing: u64, top: Top, size: [usize; 2]) -> Self {
         let (surroundings, exposure) = (Surroundings::Bare, Exposure::Automatic);
-        Self { thing: Some(thing), neighbours: 0, extent: 0.6, top, surroundings, hand: false, exposure, size }
+        Self {
+            thing: Some(thing),
+            product: false,
+            covered: false,
+            harsh: false,
+            neighbours: 0,
+            extent: 0.6,
+            top,
+            surroundings,
+            hand: false,
+            exposure,
+            size,
+        }
     }
 
     /// Any kind of photo, in the proportions that the cut-out is trained on.
@@ -184,6 +216,9 @@ impl Plan {
         let exposure = if dice.chance(0.14) { Exposure::Dim } else { Exposure::Automatic };
         Self {
             thing: (studio || dice.chance(0.95)).then_some(seed),
+            product: false,
+            covered: false,
+            harsh: false,
             neighbours,
             extent,
             top: Surface::any_top(dice),
@@ -194,13 +229,61 @@ impl Plan {
         }
     }
 
+    /// A thing that nearly fills the picture, or more than fills it: in a catalogue, in a shop or half hidden.
+    pub fn close(seed: u64, size: [usize; 2]) -> Self {
+        let dice = &mut Dice::new(seed, 5);
+        let surroundings = dice.pick(&[Surroundings::Catalogue, Surroundings::Clutter, Surroundings::Bare]);
+        let (product, plan) = (dice.chance(0.7), Self::simple(seed, Surface::any_top(dice), size));
+        let plan = Self { product, surroundings, extent: dice.range(0.85, 1.03), ..plan };
+        match surroundings {
+            Surroundings::Catalogue => Self {
+                exposure: Exposure::Studio,
+                extent: plan.extent - dice.sometimes(0.25, 0.0, 0.5),
+                covered: dice.chance(0.15),
+                ..plan
+            },
+            Surroundings::Bare => {
+                Self { product: dice.chance(0.3), extent: dice.range(0.5, 1.0), covered: dice.chance(0.25), ..plan }
+            }
+            _ if dice.chance(0.5) => Self { extent: dice.range(0.55, 1.0), hand: dice.chance(0.5), ..plan },
+            _ => Self {
+                product: true,
+                extent: dice.range(0.95, 1.25),
+                exposure: dice.pick(&[Exposure::Dim, Exposure::Automatic]),
+                ..plan
+            },
+        }
+    }
+
+    /// A photo in poor light, hard or dim, or of a thing on a plate or in a hand.
+    pub fn awkward(seed: u64, size: [usize; 2]) -> Self {
+        let dice = &mut Dice::new(seed, 6);
+        let top = if dice.chance(0.5) { Top::Paper } else { Surface::any_top(dice) };
+        let plan = Self { extent: dice.range(0.3, 0.85), ..Self::simple(seed, top, size) };
+        match dice.count(0, 19) {
+            0..=9 => Self { harsh: true, ..plan },
+            10..=13 => Self { exposure: Exposure::Dim, harsh: dice.chance(0.3), ..plan },
+            14..=15 => Self { surroundings: Surroundings::Plate, extent: dice.range(0.25, 0.6), ..plan },
+            16 => Self { hand: true, thing: dice.chance(0.8).then_some(seed), ..plan },
+            _ => Self { surroundings: Surroundings::Clutter, extent: dice.range(0.5, 0.9), ..plan },
+        }
+    }
+
     fn setting(&self, dice: &mut Dice, thing: &Thing, mesh: &Mesh, elevation: f32, reach: f32) -> Setting {
         let mut setting = Setting::bare(table(dice, self.top, thing, 0.15), 2.0 / reach);
+        if self.exposure == Exposure::Dim && dice.chance(0.5) {
+            setting.table.colour = Vec3::splat(dice.scale(0.015, 0.08)) * dice.normal3(0.12).exp();
+        } else if self.harsh && dice.chance(0.35) {
+            setting.table.colour = Vec3::splat(dice.range(0.5, 0.85));
+        }
         let back = bounds(mesh.points.iter().copied())[1].y.max(0.0);
         if elevation < 0.3 || elevation < 0.9 && dice.chance(0.4) {
             let mut wall = Surface::any(dice);
             wall.colour = if dice.chance(0.5) { setting.table.colour * dice.scale(0.5, 1.4) } else { wall.colour };
             setting.wall = Some((back + dice.scale(0.3, 5.0), wall));
+        }
+        if self.harsh && elevation < 0.8 && dice.chance(0.7) {
+            setting.wall = Some((back + dice.range(0.0, 0.5), setting.table.clone()));
         }
         match self.surroundings {
             Surroundings::Bare => {}
@@ -230,8 +313,13 @@ impl Plan {
         let (own, dice) = (&mut Dice::new(self.thing.unwrap_or(seed), 2), &mut Dice::new(seed, 3));
         let studio = self.surroundings == Surroundings::Catalogue;
         // A package seen square on and cropped tight fills the picture.
-        let square_on = studio && self.extent > 0.97 && dice.chance(0.6);
-        let thing = if square_on { Thing { rest: Rest::Lying, ..Thing::package(own) } } else { Thing::any(own) };
+        let square_on = (studio || self.product) && self.extent > 0.97 && dice.chance(0.6);
+        let thing = match (square_on, self.product) {
+            (true, _) => Thing::cover(own),
+            (_, true) => Thing::product(own),
+            _ if self.harsh && own.chance(0.65) => Thing::standing(own),
+            _ => Thing::any(own),
+        };
         let mut viewpoint = Viewpoint::any(own, &thing).nearby(dice, &thing);
         if square_on {
             viewpoint = Viewpoint { roll: 0.0, turn: FRAC_PI_2, elevation: FRAC_PI_2 };
@@ -268,9 +356,12 @@ impl Plan {
         if self.hand {
             hold(dice, &mut mesh, &camera);
         }
-        let lighting = Lighting::any(dice, camera.eye.normalize());
+        let lighting = if self.harsh { Lighting::harsh(dice) } else { Lighting::any(dice, camera.eye.normalize()) };
         let scene = Scene { mesh, camera, setting, lighting, shadows: f32::from(!studio), size: self.size };
-        let seen = scene.render(dice);
+        let mut seen = scene.render(dice);
+        if self.covered {
+            cover(dice, &mut seen, centre, self.extent * frame.min_element());
+        }
         let blur = Vec2::splat(dice.range(0.0, 0.5) + dice.sometimes(0.15, 0.0, 1.0));
         let owners =
             seen.map(|pixel| pixel.pieces.map(|piece| piece.map(|piece| scene.mesh.pieces[piece].thing))).cells;

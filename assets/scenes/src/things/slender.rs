@@ -66,7 +66,11 @@ pub(super) fn rod(dice: &mut Dice) -> Thing {
 fn limb(dice: &mut Dice, width: f32, joint: f32, looped: bool) -> Vec<Part> {
     let (usual, outline) = (dice.colour(), section(dice));
     let grip = Material::any(dice, usual);
-    let head = if dice.chance(0.65) { Material::metal(dice) } else { Material::any(dice, usual) };
+    let head = if dice.chance(0.75) {
+        Material { polish: dice.range(0.6, 1.0), ..Material::metal(dice) }
+    } else {
+        Material::any(dice, usual)
+    };
     let blade = Vec2::new(width * dice.scale(0.6, 1.7), width * dice.range(0.08, 0.3));
     let mut parts = vec![stretch(dice, &outline, [joint - 0.03, 1.0], blade, head)];
     let mut start = -1.0;

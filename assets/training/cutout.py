@@ -1,0 +1,80 @@
+"""The cut-out network: which pixels of a photo are objects.
+
+Each cell of its answer covers 2 by 2 pixels, and has the log-odds that each of those is an object, and that the
+cell is a seam between two objects, clutter, a second surface, or a hand.
+"""
+
+from pathlib import Path
+
+import numpy as np
+import torch
+import torch.nn.functional as F
+from torch import Tensor
+
+from network import Layer, Network
+from optimise import chance, darkened, recolouring, run, uniform
+
+SIDE = 128
+BATCH = 16
+CROPS = [(128, 128), (128, 128), (128, 128), (112, 112), (96, 128), (128, 96), (128, 80), (80, 128)]
+HAND = 8
+LEAST_PRINT = 22
+FLAG_WEIGHTS = torch.tensor([2.0, 0.06, 0.06, 0.3])[:, None, None]
+
+
+def build() -> Network:
+    down = [Layer(0, 16, stride=2)]
+    for width in (32, 48, 64, 96):
+        down += [Layer(len(down), width, stride=2), Layer(len(down) + 1, width)]
+    up = [
+        *(Layer(9, 64, kernel=1, pooled=True), Layer(9, 64, add=10)),
+        *(Layer(7, 64, kernel=1, add=11), Layer(12, 48)),
+        *(Layer(5, 48, kernel=1, add=13), Layer(14, 32)),
+        *(Layer(3, 32, kernel=1, add=15), Layer(16, 16)),
+        *(Layer(1, 16, kernel=1, add=17), Layer(18, 8, linear=True)),
+    ]
+    return Network(6, down + up)
+
+
+def channels(pixels: Tensor) -> Tensor:
+    """From values of 0 to 255 to the network's input, as `segment/src/backdrop/sight.rs` computes it."""
+    logs = (pixels + (0.12 * pixels.mean((1, 2, 3), keepdim=True) + 3)).log_()
+    logs -= logs.mean((2, 3), keepdim=True)
+    return torch.cat([2 * logs / (logs.abs() + 0.5), pixels / 128 - 1], 1)
+
+
+class Task:
+    def __init__(self, scenes: Path) -> None:
+        self.network = build()
+        self.scenes = np.memmap(scenes, np.uint8, "r").reshape(-1, SIDE, SIDE, 5)
+
+    def batch(self) -> Tensor:
+        height, width = CROPS[int(torch.randint(len(CROPS), ()))]
+        top, left = (int((SIDE - side) * (0.25 + 0.5 * torch.rand(()))) for side in (height, width))
+        chosen = torch.randint(len(self.scenes), (BATCH,)).numpy()
+        batch = torch.from_numpy(self.scenes[chosen, top : top + height, left : left + width]).permute(0, 3, 1, 2)
+        batch = batch.flip(3) if chance(1, 0.5) else batch
+        return (batch.transpose(2, 3) if chance(1, 0.2) else batch).contiguous()
+
+    def loss(self) -> Tensor:
+        batch = self.batch()
+        flags, truth = batch[:, 4:, ::2, ::2], F.pixel_unshuffle(batch[:, 3:4] / 255, 2)
+        without_hand = flags.amax((1, 2, 3), keepdim=True) < HAND
+        matrices = recolouring(BATCH, chance(BATCH, 0.3) & without_hand, 0.06)
+        matrices = matrices * (uniform(BATCH, 0.85, 1.1)[:, 0] + 0.03 * torch.randn(BATCH, 3, 1))
+        pixels = (matrices @ batch[:, :3].flatten(2).float()).clamp_(0, 255).unflatten(2, batch.shape[2:])
+        if chance(1, 0.12):
+            # A small object is enlarged for its closer look, and its noise with it.
+            coarse = F.interpolate(pixels, scale_factor=float(uniform(1, 0.4, 0.8)), mode="bilinear").round()
+            pixels = F.interpolate(coarse, pixels.shape[2:], mode="bilinear")
+        darkened(pixels, 2)
+        # A thing that fills the picture cannot be told from a bare table unless it has clear print.
+        blank = (truth.mean((1, 2, 3)) > 0.8) & (pixels.std((2, 3)).mean(1) < LEAST_PRINT)
+        kept = torch.where(blank, blank.int().argmin(), torch.arange(BATCH))
+        pixels, truth, flags = pixels[kept], truth[kept], flags[kept]
+        answer = run(self.network, channels(pixels))
+        objects = answer[:, :4].sigmoid()
+        overlap = (2 * (objects * truth).sum((1, 2, 3)) + 20) / ((objects + truth).sum((1, 2, 3)) + 20)
+        bits = (flags >> torch.arange(4, dtype=torch.uint8)[:, None, None] & 1).float()
+        others = F.binary_cross_entropy_with_logits(answer[:, 4:], bits, FLAG_WEIGHTS)
+        return 3 * F.binary_cross_entropy_with_logits(answer[:, :4], truth) + (1 - overlap).mean() + 4 * others
