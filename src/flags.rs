@@ -75,7 +75,7 @@ impl Recognition {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum PresetName {
-    /// Colour, texture, shape and patches
+    /// Learned features, colour, texture, shape and patches
     Standard,
     /// Hue alone, as in the thesis
     Thesis,

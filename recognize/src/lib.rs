@@ -1,7 +1,7 @@
 //! Learn objects from photos, and recognise them in new ones.
 //!
-//! [`learn`] cuts the object out of each photo, describes it as a graph of coloured regions and distinctive
-//! patches, and merges the views into function-described graphs (FDGs) in a model file. [`Model::classify`]
+//! [`learn`] cuts the object out of each photo, describes it as a graph of regions with learned features and of
+//! distinctive patches, and merges the views into function-described graphs (FDGs) in a model file. [`Model::classify`]
 //! shortlists the views that could be in a photo, lays each on it to find its pose and the light, and matches
 //! the photo's graph to the FDG by branch and bound. The sum of the match's [`Term`]s decides.
 //!

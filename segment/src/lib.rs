@@ -1,6 +1,7 @@
 //! From a photo to the regions of the object in it.
 //!
-//! [`Photo`] decodes a file to upright sRGB pixels. [`Backdrop`] separates objects from what they stand on.
+//! [`Photo`] decodes a file to upright sRGB pixels. [`Backdrop`] separates objects from what they stand on, with a
+//! small built-in network.
 //! [`Segmentation`] divides an object into regions of one colour: [`felzenszwalb`] makes many small ones, and
 //! [`Thresholds`] says which of them are joined again.
 //!

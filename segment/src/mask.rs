@@ -4,15 +4,11 @@ use std::ops::Range;
 
 use crate::Raster;
 
-/// Sets every cell that has `VALUE` within `radius` cells, across or diagonally, to `VALUE`.
-fn spread<const VALUE: bool>(mask: &Raster<bool>, radius: usize) -> Raster<bool> {
+/// Sets every cell that has a set one within `radius` cells, across or diagonally.
+pub(crate) fn dilate(mask: &Raster<bool>, radius: usize) -> Raster<bool> {
     let width = mask.width();
-    let merge = |cells: &mut [bool], others: &[bool]| {
-        cells
-            .iter_mut()
-            .zip(others)
-            .for_each(|(cell, &other)| *cell = if VALUE { *cell | other } else { *cell & other });
-    };
+    let merge =
+        |cells: &mut [bool], others: &[bool]| cells.iter_mut().zip(others).for_each(|(cell, &other)| *cell |= other);
     let mut wide = mask.cells().to_vec();
     for (cells, row) in wide.chunks_mut(width).zip(mask.cells().chunks(width)) {
         for step in 1..=radius.min(width) {
@@ -28,33 +24,6 @@ fn spread<const VALUE: bool>(mask: &Raster<bool>, radius: usize) -> Raster<bool>
     mask.with_cells(result)
 }
 
-pub(crate) fn dilate(mask: &Raster<bool>, radius: usize) -> Raster<bool> {
-    spread::<true>(mask, radius)
-}
-
-pub(crate) fn erode(mask: &Raster<bool>, radius: usize) -> Raster<bool> {
-    spread::<false>(mask, radius)
-}
-
-pub(crate) fn combine(a: &Raster<bool>, b: &Raster<bool>, rule: impl Fn(bool, bool) -> bool) -> Raster<bool> {
-    a.with_cells(a.cells().iter().zip(b.cells()).map(|(&a, &b)| rule(a, b)).collect())
-}
-
-/// Fills the cells that have set cells on both sides, no more than `gap` apart, both across and down.
-pub(crate) fn bridge(mask: &Raster<bool>, gap: usize) -> Raster<bool> {
-    let filled = |lines: usize, length: usize, cell: fn(usize, usize) -> (usize, usize)| {
-        let mut result = mask.clone();
-        for line in 0..lines {
-            let set: Vec<usize> = (0..length).filter(|&place| mask[cell(line, place)]).collect();
-            let short = set.windows(2).filter(|ends| ends[1] - ends[0] <= gap);
-            short.flat_map(|ends| ends[0]..ends[1]).for_each(|place| result[cell(line, place)] = true);
-        }
-        result
-    };
-    let (width, height) = (mask.width(), mask.height());
-    combine(&filled(height, width, |y, x| (x, y)), &filled(width, height, |x, y| (x, y)), |a, b| a & b)
-}
-
 /// A connected part of a mask, as runs `(y, xs)` in reading order.
 pub(crate) struct Component(pub Vec<(usize, Range<usize>)>);
 
@@ -65,15 +34,6 @@ impl Component {
 
     pub fn cells(&self) -> impl Iterator<Item = (usize, usize)> {
         self.0.iter().flat_map(|(y, xs)| xs.clone().map(|x| (x, *y)))
-    }
-
-    pub fn touches_frame(&self, mask: &Raster<bool>) -> bool {
-        self.0.iter().any(|(y, xs)| *y == 0 || y + 1 == mask.height() || xs.start == 0 || xs.end == mask.width())
-    }
-
-    pub fn paint(&self, mask: &mut Raster<bool>, value: bool) {
-        let width = mask.width();
-        self.0.iter().for_each(|(y, xs)| mask.cells_mut()[y * width..][xs.clone()].fill(value));
     }
 }
 
@@ -149,6 +109,5 @@ mod tests {
     fn dilation_does_not_wrap_around_rows() {
         let grown = dilate(&drawn(&["....", "...#", "....", "...."]), 1);
         assert_eq!(grown, drawn(&["..##", "..##", "..##", "...."]));
-        assert_eq!(erode(&grown, 1), drawn(&["...#", "...#", "....", "...."]));
     }
 }

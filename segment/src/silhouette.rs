@@ -34,12 +34,11 @@ impl Silhouette {
     }
 
     /// The objects of a foreground mask, largest first. Pieces that nearly touch are one object; specks are none.
-    pub(crate) fn split(mask: &Raster<bool>, step: f32) -> Vec<Self> {
+    pub(crate) fn split(mask: &Raster<bool>, origin: [f32; 2], step: f32) -> Vec<Self> {
         let groups = components(&dilate(mask, 1 + mask.width().max(mask.height()) / 200));
         let least = mask.cells().len() / 1000;
         let large = groups.iter().filter(|group| group.area() > least);
-        let mut objects: Vec<Self> =
-            large.filter_map(|group| Self::of_component(group, mask, [0.0; 2], step)).collect();
+        let mut objects: Vec<Self> = large.filter_map(|group| Self::of_component(group, mask, origin, step)).collect();
         objects.sort_by_key(|object| std::cmp::Reverse(object.count));
         let largest = objects.first().map_or(0, |object| object.count);
         objects.retain(|object| object.count > least.max(largest / 30));
@@ -75,6 +74,16 @@ impl Silhouette {
             }
         }
         mask
+    }
+
+    /// The area that it has in common with another.
+    pub(crate) fn shared_area(&self, other: &Self) -> f32 {
+        let (own, others) = (self.bounds(), other.bounds());
+        if (0..2).any(|axis| own[axis] >= others[axis + 2] || others[axis] >= own[axis + 2]) {
+            return 0.0;
+        }
+        let covered = other.resample(self.origin, self.step, [self.cells.width(), self.cells.height()]);
+        covered.cells().iter().zip(self.cells.cells()).filter(|(a, b)| **a & **b).count() as f32 * self.step * self.step
     }
 
     /// Its area, in pixels of the photo.

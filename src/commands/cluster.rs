@@ -5,7 +5,7 @@ use serde_json::json;
 use turnsight_fdg::{Cluster, Densities, Linkage, Matcher, cluster_hierarchically, cluster_incrementally};
 use turnsight_graphs::labelling::{Match, Search};
 use turnsight_graphs::{AttributedGraph, edit_distance};
-use turnsight_recognize::{Photo, find_files};
+use turnsight_recognize::{Photo, Preset, find_files};
 
 use crate::batch::{expand, process};
 use crate::files::has_extension;
@@ -79,9 +79,10 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
         graphs.push(graph);
         Ok(())
     })?;
+    let incremental = if settings.preset == Preset::Thesis { 0.58 } else { 0.4 };
     let compare = |a: &_, b: &_| settings.edit_distance(a, b);
     let clusters =
-        group(&args, &graphs, (&settings.matcher(), &settings.densities()), compare, [0.58, 0.93, 1.1], output)?;
+        group(&args, &graphs, (&settings.matcher(), &settings.densities()), compare, [incremental, 0.93, 1.1], output)?;
     print(&clusters, &names, output)
 }
 

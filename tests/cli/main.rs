@@ -6,5 +6,6 @@ mod inputs;
 mod model_file;
 mod pages;
 mod recognition;
+mod scenes;
 mod streams;
 mod support;

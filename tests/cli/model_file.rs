@@ -164,8 +164,7 @@ fn older_attributes_are_rebuilt_from_the_pictures() {
     assert_eq!((version("old"), version("locked")), (version("m"), 0));
 }
 
-/// Never replace the fixtures: they stand for the files that users have. The first has to be rebuilt. The second is
-/// read as it is until `ATTRIBUTES` rises, so it fails if the derived tables change without that.
+/// Never replace the fixtures: they stand for the files that users have. Each has older attributes, and is rebuilt.
 #[test]
 fn the_files_of_format_1_open() {
     let dir = Dir::new();

@@ -37,11 +37,8 @@ fn moved(photo: RgbImage, number: usize) -> RgbImage {
 #[test]
 fn the_demo_recognises_its_samples_and_refuses_the_stranger() {
     let ran = Dir::new().run("demo --json").exits(0);
-    for row in ran.rows().iter().filter(|row| row["path"] != "stranger.jpg") {
-        assert_eq!(row["candidates"][0]["label"].as_str(), row["path"].as_str().unwrap().split('/').next());
-    }
-    let labels = ran.column("label");
-    assert!(labels.len() == 65 && labels[64] == "-" && labels[..64].iter().filter(|label| *label == "-").count() <= 3);
+    let expected: Vec<&str> = OBJECTS.iter().flat_map(|&object| [object; 8]).chain(["-"]).collect();
+    assert_eq!(ran.column("label"), expected);
 }
 
 #[test]
@@ -94,7 +91,7 @@ fn only_arrangement_tells_the_towers_apart() {
     let gap = |term: &str| {
         why["candidates"][1]["terms"][term].as_f64().unwrap() - why["candidates"][0]["terms"][term].as_f64().unwrap()
     };
-    assert!(why["candidates"][1]["label"] == "tower-b" && gap("regions") > 0.5, "{why}");
+    assert!(why["candidates"][1]["label"] == "tower-b" && gap("regions") > 0.5 && gap("arcs") > 0.0, "{why}");
     // The thesis preset has the same hues on the vertices of both, so there only the arcs can decide.
     dir.run("learn @assets/learn/tower-a @assets/learn/tower-b --model hues --preset thesis").exits(0);
     let by_arcs = dir.run("classify @assets/test/tower-a @assets/test/tower-b --model hues --json").exits(0);
@@ -130,9 +127,7 @@ fn assert_located(canvas: RgbImage, zoom: u32) {
     let found = dir.run("locate scene.png --model m --json --output boxes.png").exits(0).rows().remove(0);
     let objects = found["objects"].as_array().unwrap();
     let is_at = |object: &Value, bounds: [u32; 4]| {
-        (0..4).all(|side| {
-            (object["box"][side].as_u64().unwrap() as u32 / zoom).abs_diff(bounds[side]) < (bounds[2] - bounds[0]) / 5
-        })
+        (0..4).all(|side| (object["box"][side].as_u64().unwrap() as u32 / zoom).abs_diff(bounds[side]) <= 16)
     };
     assert_eq!(objects.len(), 3, "{found}");
     for (label, bounds) in expected {
@@ -198,7 +193,7 @@ fn the_thesis_methods_are_reachable() {
         dir.run(&format!("learn @assets/learn --model {method} --preset thesis --synthesis {method}")).exits(0);
         assert!(top1(method) > 0.8, "{method}");
     }
-    assert!(dir.read("single") != dir.read("complete") && top1("single --baseline knn -k 3") > 0.6);
+    assert!(dir.read("single") != dir.read("complete") && top1("single --baseline knn -k 3") > 0.8);
     let classify = |flags: &str| {
         dir.run(&format!("classify @assets/test/mug --model incremental --json --min-confidence 0 --search {flags}"))
             .exits(0)

@@ -11,6 +11,8 @@ pub use self::explain::{Correspondence, Explanation, Reasons};
 pub use self::model::Model;
 use self::survey::{Scope, survey};
 use crate::error::Error;
+use crate::imaging::boxes::{area, off_centre, shared};
+use crate::matching::evidence::MEASURES;
 use crate::matching::finding::{Finding, keep_best};
 use crate::matching::weights::{EVEN, confidence};
 
@@ -68,17 +70,12 @@ pub struct Detection {
     pub bounds: [u32; 4],
 }
 
-fn area([left, top, right, bottom]: [f32; 4]) -> f32 {
-    (right - left).max(0.0) * (bottom - top).max(0.0)
-}
-
 /// Whether two findings claim the same part of the photo, so that only one can be right.
 fn compete(a: &Finding, b: &Finding) -> bool {
     let (first, second) = (a.bounds, b.bounds);
-    let shared =
-        area([first[0].max(second[0]), first[1].max(second[1]), first[2].min(second[2]), first[3].min(second[3])]);
     let limit = if a.object == b.object { 0.4 } else { 0.6 };
-    shared > limit * area(first).min(area(second)) && (a.in_clutter() || b.in_clutter() || first == second)
+    shared(first, second) > limit * area(first).min(area(second))
+        && (a.in_clutter() || b.in_clutter() || first == second)
 }
 
 /// The best finding of each place. `findings` come best first.
@@ -94,9 +91,7 @@ fn winners(findings: &[Finding]) -> Vec<&Finding> {
 
 /// What it costs a finding to be small, or far from the middle of the photo.
 fn obscurity(finding: &Finding, [width, height]: [usize; 2]) -> f32 {
-    let [left, top, right, bottom] = finding.bounds;
-    let off_centre = ((left + right) / width as f32 - 1.0).powi(2) + ((top + bottom) / height as f32 - 1.0).powi(2);
-    3.0 * off_centre - (area(finding.bounds) / (width * height) as f32 + 1e-6).ln()
+    3.0 * off_centre(finding.bounds, [width, height]) - (area(finding.bounds) / (width * height) as f32 + 1e-6).ln()
 }
 
 impl Model {
@@ -112,6 +107,20 @@ impl Model {
         let findings = survey(&self.parts, photo, options, &Scope::ALL)?;
         let detections = winners(&findings).into_iter().map(|finding| self.detection(finding, photo));
         Ok(detections.filter(|detection| detection.confidence >= options.min_confidence).collect())
+    }
+
+    /// Every match that was weighed, as its label, its box and its measures by name, for fitting the weights.
+    #[doc(hidden)]
+    pub fn measures(&self, photo: &Photo, options: &Options, locating: bool) -> Result<serde_json::Value, Error> {
+        let row = |finding: &Finding| {
+            let Detection { label, bounds, .. } = self.detection(finding, photo);
+            let named = MEASURES.iter().map(|&measure| (format!("{measure:?}"), finding.evidence[measure].into()));
+            serde_json::json!({"label": label, "box": bounds, "distance": finding.distance,  "measures": serde_json::Map::from_iter(named)})
+        };
+        Ok(survey(&self.parts, photo, options, if locating { &Scope::ALL } else { &Scope::PROMINENT })?
+            .iter()
+            .map(row)
+            .collect())
     }
 
     /// The most prominent finding, followed by its runners-up, one for each object.

@@ -27,7 +27,7 @@ pub struct Analysis {
 
 impl Analysis {
     pub(crate) fn of(cut: Cut, to_photo: &Pose, settings: &Settings) -> Self {
-        let (segmentation, graph) = regions::of(&cut, settings);
+        let (segmentation, graph) = regions::of(&cut, settings, 0);
         Self { to_photo: to_photo.after(&cut.to_photo), pixels: cut.pixels, mask: cut.mask, segmentation, graph }
     }
 
@@ -49,7 +49,7 @@ impl Analysis {
 }
 
 impl Settings {
-    /// The largest object in a photo, as learning sees it; `None` for an empty backdrop.
+    /// The most prominent object in a photo, as learning sees it; `None` for an empty backdrop.
     pub fn analyse(&self, photo: &Photo) -> Option<Analysis> {
         Picture::of(photo).map(|(picture, _)| Analysis::of_picture(&picture, self))
     }

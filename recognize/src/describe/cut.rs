@@ -1,8 +1,9 @@
 //! An object cut from its photo and scaled to a fixed area, so that its distance from the camera is irrelevant.
 
+use serde::{Deserialize, Serialize};
 use turnsight_segment::{Raster, Rgb, Silhouette};
 
-use crate::imaging::pose::{Point, Pose};
+use crate::imaging::pose::{Point, Pose, distance};
 use crate::imaging::pyramid::Pyramid;
 
 /// The square root of the object's area, in pixels of a cut.
@@ -20,6 +21,44 @@ pub(crate) struct Cut {
     pub to_photo: Pose,
     /// The object's centre, in pixels of the cut.
     pub centre: Point,
+    pub axis: Axis,
+    /// The mean colour around the object.
+    pub backdrop: [f32; 3],
+}
+
+/// The direction in which an outline is longest.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Axis {
+    pub angle: f32,
+    /// The standard deviations along it and across it, in pixels of the cut.
+    pub deviations: [f32; 2],
+}
+
+/// The centre and the axis of a mask that is not empty.
+fn moments(mask: &Raster<bool>) -> (Point, Axis) {
+    let mut sums = [0; 6];
+    for y in 0..mask.height() {
+        let add = |[count, sum, squares]: [usize; 3], (x, &inside): (usize, &bool)| {
+            let inside = usize::from(inside);
+            [count + inside, sum + inside * x, squares + inside * x * x]
+        };
+        let [count, x, xx] = mask.row(y).iter().enumerate().fold([0; 3], add);
+        sums.iter_mut().zip([count, x, count * y, xx, x * y, count * y * y]).for_each(|(sum, value)| *sum += value);
+    }
+    let [_, x, y, xx, xy, yy] = sums.map(|sum| sum as f32 / sums[0] as f32);
+    let (xx, xy, yy) = (xx - x * x, xy - x * y, yy - y * y);
+    let skew = distance([xx - yy, 2.0 * xy], [0.0; 2]);
+    let deviations = [skew, -skew].map(|skew| (0.5 * (xx + yy + skew)).max(0.25).sqrt());
+    ([x + 0.5, y + 0.5], Axis { angle: 0.5 * (2.0 * xy).atan2(xx - yy), deviations })
+}
+
+fn mean_outside(pixels: &Raster<Rgb>, mask: &Raster<bool>) -> [f32; 3] {
+    let outside = pixels.cells().iter().zip(mask.cells()).filter(|cell| !cell.1);
+    let add = |(sum, count): ([u32; 3], u32), (pixel, _): (&Rgb, _)| {
+        ([0, 1, 2].map(|c| sum[c] + u32::from(pixel[c])), count + 1)
+    };
+    let (sum, count) = outside.fold(([0; 3], 0), add);
+    sum.map(|sum| sum as f32 / count.max(1) as f32)
 }
 
 impl Cut {
@@ -34,20 +73,9 @@ impl Cut {
             mask[(width / 2, height / 2)] = true;
         }
 
-        let (mut sum, mut count) = ([0, 0], 0);
-        for y in 0..mask.height() {
-            for (x, &inside) in mask.row(y).iter().enumerate() {
-                let inside = usize::from(inside);
-                (sum, count) = ([sum[0] + inside * x, sum[1] + inside * y], count + inside);
-            }
-        }
-        let centre = sum.map(|sum| sum as f32 / count as f32 + 0.5);
-        Self {
-            pixels: pyramid.resample(origin, step, [width, height]),
-            mask,
-            to_photo: Pose::grid(origin, step),
-            centre,
-        }
+        let (centre, axis) = moments(&mask);
+        let pixels = pyramid.resample(origin, step, [width, height]);
+        Self { backdrop: mean_outside(&pixels, &mask), pixels, mask, to_photo: Pose::grid(origin, step), centre, axis }
     }
 
     /// From pixels of the cut to the object's own coordinates.

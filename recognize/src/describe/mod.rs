@@ -2,10 +2,13 @@
 
 pub(crate) mod analysis;
 pub(crate) mod cut;
+mod disturb;
+pub(crate) mod features;
 pub(crate) mod groups;
 pub(crate) mod histogram;
 pub(crate) mod patches;
 pub(crate) mod picture;
+mod portrait;
 pub(crate) mod regions;
 pub(crate) mod signature;
 pub(crate) mod surface;
@@ -27,9 +30,10 @@ pub(crate) struct Description {
 }
 
 impl Description {
-    pub fn new(pyramid: &Pyramid, silhouette: &Silhouette, settings: &Settings) -> Self {
+    /// The regions learn how much they vary from `copies` disturbed copies.
+    pub fn new(pyramid: &Pyramid, silhouette: &Silhouette, settings: &Settings, copies: usize) -> Self {
         let cut = Cut::new(pyramid, silhouette);
-        let (_, graph) = regions::of(&cut, settings);
+        let (_, graph) = regions::of(&cut, settings, copies);
         Self { graph, surface: Surface::of(&cut), texture: histogram::texture(&cut), cut }
     }
 }

@@ -5,12 +5,18 @@ use image::{ExtendedColorType, ImageEncoder, ImageFormat, ImageReader};
 use sha2::{Digest as _, Sha256};
 use turnsight_segment::{Backdrop, Photo, Raster, Rgb, Silhouette};
 
+use crate::imaging::boxes::{off_centre, widened};
 use crate::imaging::pose::Pose;
 use crate::imaging::pyramid::Pyramid;
 
 /// The object is reduced to at most this area, and the picture to at most this side.
 const AREA: f32 = 30_000.0;
-const SIDE: f32 = 400.0;
+const SIDE: f32 = 512.0;
+/// The surroundings that are kept, as a share of the longer side: what a cut-out needs to be run on the picture again.
+const MARGIN: f32 = 0.25;
+
+/// A thing halfway to the frame must be e to the quarter of this times as large to count the same as one in the middle.
+const CENTRALITY: f32 = 4.0;
 
 /// Identifies a photo by its pixels, whatever its file is called.
 pub(crate) type Digest = [u8; 32];
@@ -29,7 +35,12 @@ pub(crate) fn whole_frame(pixels: &Raster<Rgb>) -> Silhouette {
     Silhouette::new(&pixels.map(|_| true), [0.0; 2], 1.0).expect("a raster is never empty")
 }
 
-/// An object with a little of its surroundings, and its mask.
+/// How likely a thing is to be what a photo was taken of: its area, counting less the further it is from the middle.
+fn prominence(thing: &Silhouette, size: [usize; 2]) -> f32 {
+    thing.area() * (-CENTRALITY * off_centre(thing.bounds(), size)).exp()
+}
+
+/// An object with its surroundings, and its mask.
 pub(crate) struct Picture {
     pub pixels: Raster<Rgb>,
     pub silhouette: Silhouette,
@@ -39,20 +50,21 @@ pub(crate) struct Picture {
 }
 
 impl Picture {
-    /// The largest object in a photo, and whether the backdrop was plain; `None` for an empty backdrop.
+    /// The most prominent object in a photo, and whether the backdrop was plain; `None` for an empty backdrop.
     pub fn of(photo: &Photo) -> Option<(Self, bool)> {
         let backdrop = Backdrop::find(photo);
         let size = [photo.pixels().width(), photo.pixels().height()];
         let frame = size.map(|side| side as f32);
         let apart = |object: &&Silhouette| object.is_clear_of_frame(size) && object.area() > 0.05 * frame[0] * frame[1];
-        let silhouette = match backdrop.objects().first() {
-            largest if backdrop.is_plain() => largest?.clone(),
-            largest => largest.filter(apart).map_or_else(|| whole_frame(photo.pixels()), Clone::clone),
+        let prominent = backdrop.objects().iter().max_by(|a, b| prominence(a, size).total_cmp(&prominence(b, size)));
+        let silhouette = match backdrop.is_plain() {
+            true => prominent?.clone(),
+            false => prominent.filter(apart).map_or_else(|| whole_frame(photo.pixels()), Clone::clone),
         };
         let [left, top, right, bottom] = silhouette.bounds();
-        let margin = (0.1 * silhouette.area().sqrt()).ceil();
-        let origin = [(left - margin).max(0.0), (top - margin).max(0.0)];
-        let extent = [(right + margin).min(frame[0]) - origin[0], (bottom + margin).min(frame[1]) - origin[1]];
+        let margin = (MARGIN * (right - left).max(bottom - top)).ceil();
+        let [left, top, right, bottom] = widened(silhouette.bounds(), margin, size);
+        let (origin, extent) = ([left, top], [right - left, bottom - top]);
         let step = (silhouette.area() / AREA).sqrt().max(extent[0].max(extent[1]) / SIDE).max(1.0);
         let size = extent.map(|side| (side / step).round() as usize);
         let pixels = Pyramid::new(photo.pixels()).resample(origin, step, size);

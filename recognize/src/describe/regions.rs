@@ -2,10 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 use turnsight_graphs::AttributedGraph;
-use turnsight_segment::colour::{hue, saturation};
+use turnsight_segment::colour::{hue, opponent, saturation};
 use turnsight_segment::{Region, Segmentation};
 
 use super::cut::Cut;
+use super::features::{self, Features};
 use crate::imaging::pose::{Point, distance};
 use crate::settings::Settings;
 
@@ -31,6 +32,12 @@ pub struct Part {
     /// Its distance from the object's centre.
     pub(crate) radius: f32,
     pub(crate) position: Point,
+    /// What the attribute network makes of it.
+    #[serde(default)]
+    pub(crate) features: Features,
+    /// How far those stray in disturbed copies of a learned view.
+    #[serde(default)]
+    pub(crate) spread: f32,
 }
 
 impl Part {
@@ -57,6 +64,10 @@ pub struct Link {
     pub(crate) hue_difference: Option<f32>,
     /// For each channel, `(b - a) / (b + a)`: a colour ratio that the light leaves alone.
     pub(crate) ratio: [f32; 3],
+    /// Which way lightness and the two colour axes change, but hardly by how much. Shading and a camera's tone curve
+    /// stretch a contrast, and seldom turn it round.
+    #[serde(default)]
+    pub(crate) direction: [f32; 3],
     /// The share of the region's perimeter that they have in common.
     pub(crate) border: f32,
     /// The distance between their centres.
@@ -65,28 +76,46 @@ pub struct Link {
     pub(crate) weight: f32,
 }
 
+/// A colour ratio this far from none counts half as much as the greatest.
+const FAINT_CONTRAST: f32 = 0.15;
+
+fn direction(ratio: [f32; 3]) -> [f32; 3] {
+    let step = opponent(ratio);
+    let length = step.iter().map(|value| value * value).sum::<f32>().sqrt();
+    step.map(|value| value / (length + FAINT_CONTRAST))
+}
+
 /// 0 for a disc, up to 1 for a line, and the direction of the long axis.
 pub(crate) fn elongation(region: &Region) -> (f32, f32) {
     let [xx, xy, yy] = region.covariance();
     (distance([xx - yy, 2.0 * xy], [0.0; 2]) / (xx + yy), 0.5 * (2.0 * xy).atan2(xx - yy))
 }
 
-/// A cut's regions, and their graph.
-pub(crate) fn of(cut: &Cut, settings: &Settings) -> (Segmentation, RegionGraph) {
-    let thresholds = settings.thresholds();
-    let segmentation = Segmentation::new(&cut.pixels, &cut.mask, &thresholds, settings.recipe().most_regions);
-    let graph = graph(&segmentation, cut, thresholds.saturation);
+/// A cut's regions, and their graph. Each learns its spread from `copies` disturbed copies.
+pub(crate) fn of(cut: &Cut, settings: &Settings, copies: usize) -> (Segmentation, RegionGraph) {
+    let (thresholds, recipe) = (settings.thresholds(), settings.recipe());
+    let segmentation = Segmentation::new(&cut.pixels, &cut.mask, &thresholds, recipe.most_regions);
+    let features = match recipe.learned_attributes {
+        true => features::of(cut, &segmentation, copies),
+        false => vec![Default::default(); segmentation.regions.len()],
+    };
+    let graph = graph(&segmentation, cut, thresholds.saturation, features);
     (segmentation, graph)
 }
 
-fn graph(segmentation: &Segmentation, cut: &Cut, least_saturation: f32) -> RegionGraph {
+/// The features of a whole view.
+pub(crate) fn whole(graph: &RegionGraph) -> Features {
+    Features::mean(graph.vertices().map(|part| (&part.features, part.share())))
+}
+
+fn graph(segmentation: &Segmentation, cut: &Cut, least_saturation: f32, features: Vec<(Features, f32)>) -> RegionGraph {
     let Segmentation { regions, borders, .. } = segmentation;
     let area: usize = regions.iter().map(Region::pixels).sum();
     let mut inner = vec![0; regions.len()];
     for border in borders {
         border.between.iter().for_each(|&region| inner[region] += border.length);
     }
-    let part = |(region, &inner): (&Region, &usize)| {
+    let part = |((region, &inner), (features, spread)): ((&Region, &usize), _)| {
         let (colour, position) = (region.colour(), cut.to_object().apply(region.centre()));
         Part {
             colour,
@@ -97,18 +126,22 @@ fn graph(segmentation: &Segmentation, cut: &Cut, least_saturation: f32) -> Regio
             outline: 1.0 - inner as f32 / region.perimeter() as f32,
             radius: distance(position, [0.0; 2]),
             position,
+            features,
+            spread,
         }
     };
-    let parts: Vec<Part> = regions.iter().zip(&inner).map(part).collect();
+    let parts: Vec<Part> = regions.iter().zip(&inner).zip(features).map(part).collect();
     let all_borders: usize = inner.iter().sum();
     let mut arcs = Vec::with_capacity(2 * borders.len());
     for border in borders {
         let [first, second] = border.between;
         for (from, to) in [(first, second), (second, first)] {
             let (a, b) = (&parts[from], &parts[to]);
+            let ratio = [0, 1, 2].map(|c| (b.colour[c] - a.colour[c]) / (b.colour[c] + a.colour[c] + 40.0));
             let link = Link {
                 hue_difference: a.hue.zip(b.hue).map(|(a, b)| (b - a).rem_euclid(HUE_CIRCLE)),
-                ratio: [0, 1, 2].map(|c| (b.colour[c] - a.colour[c]) / (b.colour[c] + a.colour[c] + 40.0)),
+                ratio,
+                direction: direction(ratio),
                 border: border.length as f32 / regions[from].perimeter() as f32,
                 length: distance(a.position, b.position),
                 weight: border.length as f32 / all_borders as f32,

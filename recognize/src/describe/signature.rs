@@ -1,13 +1,16 @@
 //! The few hundred bytes of a view that the shortlist compares with every photo.
 
-use std::f32::consts::TAU;
+use std::f32::consts::{PI, TAU};
 
 use multiversion::multiversion;
 use serde::{Deserialize, Serialize};
 use turnsight_segment::colour::opponent;
 
+use super::cut::Axis;
+use super::features::Features;
 use super::histogram::{Histogram, hellinger, tint};
-use super::surface::{FULL, Surface};
+use super::surface::FULL;
+use super::{Description, regions};
 use crate::imaging::light::Light;
 
 /// The most that the palette corrects a channel towards grey.
@@ -16,6 +19,10 @@ const CAST: f32 = 0.08;
 const UPRIGHT_PRIOR: f32 = 0.02;
 /// The bins of the palette, along lightness and the two colour axes.
 const PALETTE: [usize; 3] = [4, 8, 8];
+/// An object this many times as long as it is wide is turned by its axis.
+const LONG: f32 = 2.5;
+/// Any greater change of light is as likely as this one.
+const MOST_SURPRISE: f32 = 2.0;
 const ANGLES: usize = 32;
 const RADII: [f32; 4] = [0.16, 0.35, 0.54, 0.76];
 /// Lightness, two colour axes and coverage, on each circle.
@@ -25,7 +32,11 @@ const STEPS: f32 = 80.0;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Signature {
-    mean: [f32; 3],
+    /// Those of all its regions together.
+    pub features: Features,
+    pub axis: Axis,
+    pub backdrop: [f32; 3],
+    pub mean: [f32; 3],
     /// Coarse colours, with the exposure and a slight cast taken out.
     #[serde(with = "serde_bytes")]
     palette: [u8; PALETTE[0] * PALETTE[1] * PALETTE[2]],
@@ -35,10 +46,10 @@ pub(crate) struct Signature {
 }
 
 /// A photo's rings, each laid out twice so that any turn is a plain slice.
-pub(crate) struct Turnable([[f32; 2 * ANGLES]; RINGS]);
+pub(crate) struct Turnable([[f32; 2 * ANGLES]; RINGS], Axis);
 
 impl Signature {
-    pub fn of(surface: &Surface) -> Self {
+    pub fn of(Description { surface, graph, cut, .. }: &Description) -> Self {
         let cells = surface.pure_cells();
         let total = |channel: usize| cells.iter().map(|cell| u32::from(cell.colour[channel])).sum::<u32>();
         let mean = [0, 1, 2].map(|channel| total(channel) as f32 / cells.len().max(1) as f32);
@@ -71,19 +82,21 @@ impl Signature {
                 }
             }
         }
-        Self { mean, palette: std::array::from_fn(|bin| palette.roots()[bin]), rings }
-    }
-
-    /// The main part of [`colour_distance`](Self::colour_distance), and never more than it.
-    #[inline(always)]
-    pub fn palette_distance(&self, seen: &Self) -> f32 {
-        hellinger(&self.palette, &seen.palette)
+        Self {
+            features: regions::whole(graph),
+            axis: cut.axis,
+            backdrop: cut.backdrop,
+            mean,
+            palette: std::array::from_fn(|bin| palette.roots()[bin]),
+            rings,
+        }
     }
 
     /// How unlike the colours of a photo's object are, whatever its pose.
     #[inline(always)]
     pub fn colour_distance(&self, seen: &Self) -> f32 {
-        self.palette_distance(seen) + 0.05 * Light::between(self.mean, seen.mean).surprise()
+        hellinger(&self.palette, &seen.palette)
+            + 0.05 * Light::between(self.mean, seen.mean).surprise().min(MOST_SURPRISE)
     }
 
     /// How unlike another view it is as they stand, 0 for the same.
@@ -97,9 +110,12 @@ impl Signature {
     }
 
     pub fn turnable(&self) -> Turnable {
-        Turnable(std::array::from_fn(|ring| {
-            std::array::from_fn(|step| f32::from(self.rings[ring * ANGLES + step % ANGLES] as i8))
-        }))
+        Turnable(
+            std::array::from_fn(|ring| {
+                std::array::from_fn(|step| f32::from(self.rings[ring * ANGLES + step % ANGLES] as i8))
+            }),
+            self.axis,
+        )
     }
 
     /// The two best angles by which to turn this view onto the photo's, each with the mismatch left, 0 to 2.
@@ -107,6 +123,11 @@ impl Signature {
         let mut errors = ring_errors(&self.rings, seen);
         // Most things are photographed the way up that they were learned.
         errors.iter_mut().skip(2).take(ANGLES - 3).for_each(|error| *error += UPRIGHT_PRIOR);
+        // The rings hardly touch a long object, whose axis says more.
+        if [self.axis, seen.1].iter().all(|axis| axis.deviations[0] > LONG * axis.deviations[1]) {
+            let error = |angle: f32| errors[(angle.rem_euclid(TAU) / TAU * ANGLES as f32).round() as usize % ANGLES];
+            return [0.0, PI].map(|half| seen.1.angle - self.axis.angle + half).map(|angle| (angle, error(angle)));
+        }
         let around = |step: usize| [ANGLES - 1, 0, 1].map(|offset| errors[(step + offset) % ANGLES]);
         let mut best = [(0.0, f32::INFINITY); 2];
         for step in 0..ANGLES {

@@ -120,15 +120,4 @@ impl Surface {
         );
         Silhouette::new(&mask, [left, top], step)
     }
-
-    /// How much of this object falls on `other` under `pose`, which maps its coordinates to the other's.
-    pub fn share_on(&self, other: &Self, pose: &Pose) -> f32 {
-        let to_other = other.to_object().inverse().after(pose).after(&self.to_object());
-        let (mut shared, mut all) = (0, 0);
-        for point in self.points().step_by(3) {
-            shared += usize::from(other.at(to_other.apply(point)).is_some_and(|cell| cell.coverage >= FULL / 2));
-            all += 1;
-        }
-        shared as f32 / all.max(1) as f32
-    }
 }

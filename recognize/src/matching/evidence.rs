@@ -5,16 +5,26 @@ use std::ops::{Index, IndexMut};
 use self::Measure as M;
 use crate::matching::term::Term;
 
-/// Something measured on a match. Each is 0 at best.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Measure {
+/// Declares the measures, and the list of them all.
+macro_rules! measures {
+    ($($(#[$doc:meta])* $name:ident,)*) => {
+        /// Something measured on a match. Each is 0 at best.
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub(crate) enum Measure { $($(#[$doc])* $name,)* }
+
+        pub(crate) const MEASURES: &[Measure] = &[$(Measure::$name,)*];
+    };
+}
+
+measures! {
     Regions,
     Arcs,
     Relations,
     /// How far the patches confirmed in place, and those that voted for the pose, fall short of plenty.
     Confirmations,
     Votes,
-    /// The shortlist's colour distance, and its whole score.
+    /// The shortlist's distances of features and of colours, and its whole score.
+    Whole,
     Palette,
     Shortlist,
     /// Histogram distances, to the nearest view and to all views together.
@@ -28,8 +38,6 @@ pub(crate) enum Measure {
     Detail,
     Strain,
     Rim,
-    /// The share of the cut-out that the view does not cover.
-    Unexplained,
     Exposure,
     Cast,
     Distortion,
@@ -37,33 +45,49 @@ pub(crate) enum Measure {
     Small,
     /// The square of the share of the view that lies outside the photo.
     Hidden,
+    /// How much the photo can show, and so how closely it must match; see [`clarity`](super::clarity).
+    Familiar,
+    Colourless,
+    Broad,
+    Bright,
+    /// 1 for a cut-out from clutter, which is a guess.
+    Guessed,
     /// 1 for a match found by searching.
     Searched,
     /// 1 if, besides, the backdrop was plain, so that a cut-out should have done.
     Needless,
+    /// How nearly, besides, it has the box of something that was cut out, and that had its chance that way.
+    Repeated,
 }
 
 impl Measure {
     pub fn term(self) -> Term {
         match self {
-            M::Regions => Term::Regions,
+            M::Regions | M::Whole => Term::Regions,
             M::Arcs => Term::Arcs,
             M::Relations => Term::Relations,
             M::Confirmations | M::Votes => Term::Patches,
             M::Palette | M::Shortlist | M::Colours | M::PooledColours => Term::Colours,
             M::Texture | M::PooledTexture => Term::Texture,
             M::Colour | M::Tint | M::Detail | M::Strain => Term::Surface,
-            M::Rim | M::Unexplained => Term::Outline,
+            M::Rim => Term::Outline,
             M::Exposure | M::Cast => Term::Light,
             M::Distortion | M::Turn | M::Small | M::Hidden => Term::Pose,
-            M::Searched | M::Needless => Term::Search,
+            M::Familiar | M::Colourless | M::Broad | M::Bright => Term::Clarity,
+            M::Guessed | M::Searched | M::Needless | M::Repeated => Term::Search,
         }
     }
 }
 
 /// The measures of one match; those not taken yet are 0.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Evidence([f32; M::Needless as usize + 1]);
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Evidence([f32; MEASURES.len()]);
+
+impl Default for Evidence {
+    fn default() -> Self {
+        Self([0.0; MEASURES.len()])
+    }
+}
 
 impl Index<Measure> for Evidence {
     type Output = f32;

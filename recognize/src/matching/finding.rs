@@ -93,7 +93,7 @@ impl Finding {
         evidence[Measure::Turn] = (5.0 * (1.0 - pose.turn()[0])).min(1.0);
     }
 
-    /// Compares the distributions of colour and texture, and the outline. `colours` are the subject's.
+    /// Compares the distributions of colour and texture. `colours` are the subject's.
     pub fn compare_wholes(&mut self, object: &Object, subject: &Description, colours: &Histogram) {
         let (view, pooled) = (&object.views[self.view], object.pooled());
         let unchanged = [object.distance(colours, View::colours), pooled.colours.distance(colours)];
@@ -107,15 +107,13 @@ impl Finding {
         evidence[Measure::PooledColours] = unchanged[1].min(relit + RELIGHTING[1]);
         evidence[Measure::Texture] = object.distance(&subject.texture, |view| &view.texture);
         evidence[Measure::PooledTexture] = pooled.texture.distance(&subject.texture);
-        evidence[Measure::Unexplained] =
-            1.0 - subject.surface.share_on(&view.surface, &self.pose.inverse().after(&subject.cut.pose()));
     }
 
     /// Matches the subject's region graph to the FDG that has the view.
     pub fn match_graph(&mut self, object: &Object, subject: &Arc<Description>, settings: &Settings, pruning: Pruning) {
         let view = &object.views[self.view];
         let pose = subject.cut.pose().inverse().after(&self.pose);
-        let attributes = settings.attributes(Viewing { view: Some(view.number), pose, light: self.light });
+        let attributes = settings.attributes(Viewing { view: Some(view.number), pose });
         let matcher = settings.recipe().matcher.with_pruning(pruning);
         let (found, terms) = matcher.explain(&subject.graph, &object.aspects[view.aspect], &attributes);
         let extent = attributes.extent(&subject.graph);

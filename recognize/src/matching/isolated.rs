@@ -42,7 +42,7 @@ pub(crate) fn rank(
     pruning: Pruning,
 ) -> Result<Vec<Finding>, Error> {
     let (settings, recipe) = (model.settings, model.settings.recipe());
-    let subject = Arc::new(Description::new(pyramid, silhouette, &settings));
+    let subject = Arc::new(Description::new(pyramid, silhouette, &settings, 0));
     let finalists = recipe.finalists.max(top);
     let length = |effort: &Effort| recipe.shortlist.saturating_mul(effort.breadth).max(finalists);
     let shortlist = Shortlist::new(&model.signatures, &subject, length(&THOROUGH));
@@ -63,10 +63,8 @@ pub(crate) fn rank(
                 let template = object.views[finding.view].fine();
                 finding.take_alignment(aligner.settle(template, finding.pose, effort.rounds[1]));
                 finding.compare_wholes(&object, &subject, &colours);
-                finding.weigh(settings.scale(false));
             }
         }
-        keep_best(&mut findings, finalists, 1);
         findings.par_iter_mut().with_min_len(4).try_for_each(|finding| {
             finding.match_graph(&*model.object(finding.object)?, &subject, &settings, pruning);
             finding.bounds = silhouette.bounds();

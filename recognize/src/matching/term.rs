@@ -26,6 +26,8 @@ pub enum Term {
     Pose,
     /// The price of having searched many places.
     Search,
+    /// How closely this photo must match: more so if it is bright, the object broad and the backdrop the learned one.
+    Clarity,
 }
 
 impl Term {
@@ -42,6 +44,7 @@ impl Term {
             Self::Light => ("light", "how much the light had to change"),
             Self::Pose => ("pose", "being stretched, turned, small or cut off"),
             Self::Search => ("search", "chance matches are likelier when many places are tried"),
+            Self::Clarity => ("clarity", "a clear view on a familiar backdrop, or a grey one, must match more closely"),
         }
     }
 

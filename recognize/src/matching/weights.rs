@@ -1,6 +1,6 @@
 //! How the measures of a match add up to a distance and a confidence.
 //!
-//! The weights are rounded from a logistic regression, as `docs/accuracy.md` describes, so that one unit of
+//! The weights come from `assets/training/score.py`, as `docs/accuracy.md` describes, so that one unit of
 //! distance is about one unit of log-odds.
 
 use super::evidence::{Evidence, Measure, Measure as M};
@@ -8,26 +8,30 @@ use crate::matching::term::Term;
 use crate::settings::{Preset, Settings};
 
 /// The distance at which a match is as likely right as wrong.
-pub(crate) const EVEN: f32 = 20.7;
+pub(crate) const EVEN: f32 = 40.6;
 
 pub(crate) fn confidence(distance: f32) -> f32 {
     1.0 / (1.0 + (distance - EVEN).exp())
 }
 
-/// The weights of the measures that count.
-pub(crate) struct Scale(&'static [(Measure, f32)]);
+/// In the place of a limit, for a measure that counts however large it is.
+const ANY: f32 = f32::INFINITY;
+
+/// The measures that count, each with its weight and the value beyond which it counts no more.
+pub(crate) struct Scale(&'static [(Measure, f32, f32)]);
 
 impl Scale {
     pub fn distance(&self, evidence: &Evidence) -> f32 {
-        let distance: f32 = self.0.iter().map(|&(measure, weight)| weight * evidence[measure]).sum();
+        let distance: f32 =
+            self.0.iter().map(|&(measure, weight, most)| weight * evidence[measure].clamp(0.0, most)).sum();
         if distance.is_nan() { f32::INFINITY } else { distance }
     }
 
     pub fn terms(&self, evidence: &Evidence) -> Vec<(Term, f32)> {
         let mut terms = std::collections::BTreeMap::new();
-        self.0
-            .iter()
-            .for_each(|&(measure, weight)| *terms.entry(measure.term()).or_default() += weight * evidence[measure]);
+        self.0.iter().for_each(|&(measure, weight, most)| {
+            *terms.entry(measure.term()).or_default() += weight * evidence[measure].clamp(0.0, most)
+        });
         terms.into_iter().collect()
     }
 }
@@ -44,68 +48,76 @@ impl Settings {
 }
 
 /// The thesis's distance per region, scaled so that 0.9 is even.
-const THESIS: Scale = Scale(&[(M::Regions, EVEN / 0.9), (M::Arcs, EVEN / 0.9), (M::Relations, EVEN / 0.9)]);
+const THESIS: Scale =
+    Scale(&[(M::Regions, EVEN / 0.9, ANY), (M::Arcs, EVEN / 0.9, ANY), (M::Relations, EVEN / 0.9, ANY)]);
 
+/// The graph leads. Colours and texture are capped: when they agree they settle look-alikes, and when the light has
+/// changed they disagree with every object alike.
 const ISOLATED: Scale = Scale(&[
-    (M::Regions, 5.0),
-    (M::Arcs, 5.0),
-    (M::Relations, 5.0),
-    (M::Colours, 15.0),
-    (M::PooledColours, 9.0),
-    (M::Texture, 7.0),
-    (M::PooledTexture, 9.0),
-    (M::Colour, 1.5),
-    (M::Tint, 1.0),
-    (M::Detail, 7.0),
-    (M::Unexplained, 7.0),
-    (M::Exposure, 1.5),
-    (M::Distortion, 1.5),
+    (M::Regions, 14.0, ANY),
+    (M::Arcs, 14.0, ANY),
+    (M::Relations, 14.0, ANY),
+    (M::Regions, 15.7, 0.25),
+    (M::Colours, 7.5, 0.5),
+    (M::PooledColours, 12.7, 0.55),
+    (M::Texture, 1.4, 0.15),
+    (M::PooledTexture, 34.4, 0.2),
+    (M::Colour, 3.8, ANY),
+    (M::Tint, 2.5, ANY),
+    (M::Rim, 6.0, ANY),
+    (M::Cast, 2.0, ANY),
+    (M::Distortion, 1.9, ANY),
+    (M::Colourless, 10.6, ANY),
+    (M::Familiar, 4.2, ANY),
+    (M::Broad, 8.3, ANY),
+    (M::Bright, 13.1, 0.35),
+    (M::Guessed, 3.2, ANY),
 ]);
 
 const CLUTTERED: Scale = Scale(&[
-    (M::Regions, 2.0),
-    (M::Arcs, 2.0),
-    (M::Relations, 2.0),
-    (M::Confirmations, 1.5),
-    (M::Votes, 0.6),
-    (M::Colours, 4.0),
-    (M::Texture, 7.0),
-    (M::Colour, 1.0),
-    (M::Tint, 3.0),
-    (M::Detail, 8.0),
-    (M::Rim, 1.0),
-    (M::Cast, 1.0),
-    (M::Distortion, 2.5),
-    (M::Turn, 0.8),
-    (M::Small, 0.7),
-    (M::Hidden, 4.5),
-    (M::Searched, 0.7),
-    (M::Needless, 4.2),
+    (M::Regions, 13.8, ANY),
+    (M::Arcs, 13.8, ANY),
+    (M::Relations, 13.8, ANY),
+    (M::Colours, 12.3, 0.4),
+    (M::Texture, 6.1, ANY),
+    (M::Confirmations, 3.6, ANY),
+    (M::Votes, 1.0, ANY),
+    (M::Tint, 5.5, ANY),
+    (M::Detail, 2.4, ANY),
+    (M::Turn, 2.2, ANY),
+    (M::Small, 3.3, ANY),
+    (M::Hidden, 2.4, ANY),
+    (M::Searched, 10.1, ANY),
+    (M::Needless, 3.9, ANY),
+    (M::Repeated, 9.3, ANY),
+    (M::Colourless, 6.8, ANY),
+    (M::Cast, 3.1, ANY),
 ]);
 
 /// After aligning on the coarse grid. These two only choose which matches are looked at closely.
 pub(crate) const ISOLATED_COARSE: Scale = Scale(&[
-    (M::Palette, 24.0),
-    (M::Shortlist, 6.0),
-    (M::Colour, 8.0),
-    (M::Tint, 4.0),
-    (M::Detail, 9.0),
-    (M::Strain, 0.8),
-    (M::Rim, 7.0),
-    (M::Exposure, 6.0),
-    (M::Distortion, 2.0),
-    (M::Turn, 0.8),
+    (M::Whole, 24.0, ANY),
+    (M::Palette, 8.0, ANY),
+    (M::Shortlist, 6.0, ANY),
+    (M::Colour, 8.0, ANY),
+    (M::Tint, 4.0, ANY),
+    (M::Detail, 9.0, ANY),
+    (M::Strain, 0.8, ANY),
+    (M::Rim, 7.0, ANY),
+    (M::Exposure, 6.0, ANY),
+    (M::Distortion, 2.0, ANY),
+    (M::Turn, 0.8, ANY),
 ]);
 
 pub(crate) const CLUTTERED_COARSE: Scale = Scale(&[
-    (M::Votes, 4.0),
-    (M::Colour, 2.5),
-    (M::Tint, 5.5),
-    (M::Detail, 4.0),
-    (M::Rim, 2.5),
-    (M::Cast, 4.0),
-    (M::Distortion, 5.0),
-    (M::Turn, 1.2),
-    (M::Small, 4.0),
-    (M::Hidden, 13.0),
+    (M::Votes, 4.0, ANY),
+    (M::Colour, 2.5, ANY),
+    (M::Tint, 5.5, ANY),
+    (M::Detail, 4.0, ANY),
+    (M::Rim, 2.5, ANY),
+    (M::Cast, 4.0, ANY),
+    (M::Distortion, 5.0, ANY),
+    (M::Turn, 1.2, ANY),
+    (M::Small, 4.0, ANY),
+    (M::Hidden, 13.0, ANY),
 ]);

@@ -1,19 +1,26 @@
 //! How each preset turns region attributes into probabilities.
 
 use turnsight_fdg::{Bins, Densities, Element, Fdg};
-use turnsight_graphs::labelling::{Match, Search};
-use turnsight_graphs::{EditCosts, edit_distance, stepped_cost};
-use turnsight_segment::colour::opponent;
 
 use crate::describe::regions::{HUE_CIRCLE, Link, Part, RegionGraph};
-use crate::imaging::light::Light;
 use crate::imaging::pose::Pose;
-use crate::settings::{Preset, Settings};
+use crate::settings::{LEAST_PROBABILITY, Preset, Settings};
 
-/// What it costs to match a sighting from another view than the one aligned.
-const OTHER_VIEW: f32 = 1.0;
+/// The most that being out of place costs, beside a cost of about 1 for unrelated features.
+const MISPLACED: f32 = 0.12;
+/// A region this far from its place, in the object's units, pays half of that.
+const REACH: f32 = 0.4;
+/// What a sighting from another view than the aligned one pays, in such squared distances.
+const OTHER_VIEW: f32 = 0.3;
+/// How far the features of most vertices stray, and how much each unit beyond that widens the density.
+const USUAL_SPREAD: f32 = 0.06;
+const FORGIVENESS: f32 = 2.0;
+/// What a density twice as wide costs, at about the distance where it starts to pay.
+const WIDTH_PRICE: f32 = 0.1;
+/// How much an arc's direction of contrast, and its length, vary between photos.
+const LINK_TOLERANCE: f32 = 0.3;
 /// The least probability at which a region joins a vertex.
-const WORTH_MERGING: f64 = 0.06;
+const WORTH_MERGING: f64 = 0.15;
 
 /// What is known about how a photo relates to one of an FDG's views.
 #[derive(Clone, Copy)]
@@ -21,13 +28,12 @@ pub(crate) struct Viewing {
     pub view: Option<usize>,
     /// From the view's coordinates to those of the photo's object.
     pub pose: Pose,
-    pub light: Light,
 }
 
 impl Viewing {
-    /// The next view of a turntable: the same way up and in the same light.
+    /// The next view of a turntable: the same way up.
     pub fn upright() -> Self {
-        Self { view: None, pose: Pose::grid([0.0; 2], 1.0), light: Light::UNCHANGED }
+        Self { view: None, pose: Pose::grid([0.0; 2], 1.0) }
     }
 }
 
@@ -36,7 +42,7 @@ impl Viewing {
 pub(crate) enum Attributes {
     /// Hue alone, in smoothed histograms (section 10.2).
     Hue(Bins),
-    /// All attributes, in a heavy-tailed density around the nearest sighting.
+    /// The learned features and the place, around the nearest sighting.
     All(Viewing),
 }
 
@@ -52,11 +58,6 @@ impl Settings {
     }
 }
 
-/// The search for an edit distance between region graphs.
-pub(crate) fn edit_search() -> Search {
-    Search::default().with_budget(200)
-}
-
 fn hue_weight(bins: &Bins, value: Option<f32>, seen: Option<f32>) -> f64 {
     match (value, seen) {
         (Some(value), Some(seen)) => bins.weight(value.into(), seen.into()),
@@ -67,43 +68,37 @@ fn hue_weight(bins: &Bins, value: Option<f32>, seen: Option<f32>) -> f64 {
 }
 
 /// A difference in units of its tolerance, which is about how much the attribute varies between two photos, squared.
-fn squared(difference: f32, tolerance: f32) -> f32 {
+pub(super) fn squared(difference: f32, tolerance: f32) -> f32 {
     (difference * (1.0 / tolerance)).powi(2)
 }
 
-/// The squared difference of a region in a photo from a learned one, in tolerances.
+/// What it costs that a region is not where a sighting of its vertex would be. It levels off, since regions are split
+/// and joined differently in each photo.
 #[inline(always)]
-fn part_error(seen: &Part, learned: &Part, viewing: &Viewing, same_view: bool) -> f32 {
-    let expected = viewing.light.apply(learned.colour);
-    let [light, red, yellow] = opponent([0, 1, 2].map(|channel| seen.colour[channel] - expected[channel]));
+fn misplacement(seen: &Part, learned: &Part, viewing: &Viewing, view: usize) -> f32 {
     let [x, y] = viewing.pose.apply(learned.position);
-    let place = match same_view {
-        true => squared(seen.position[0] - x, 0.16) + squared(seen.position[1] - y, 0.16),
-        false => OTHER_VIEW + squared(seen.radius - learned.radius, 0.16),
+    let error = match viewing.view.is_none_or(|aligned| aligned == view) {
+        true => squared(seen.position[0] - x, REACH) + squared(seen.position[1] - y, REACH),
+        false => OTHER_VIEW + squared(seen.radius - learned.radius, REACH),
     };
-    place
-        + squared(light, 20.0)
-        + squared(red, 9.0)
-        + squared(yellow, 9.0)
-        + squared(seen.contrast - learned.contrast, 0.06)
-        + squared(seen.size - learned.size, 0.15)
-        + squared(seen.elongation - learned.elongation, 0.6)
-        + squared(seen.outline - learned.outline, 0.3)
+    MISPLACED * error / (1.0 + error)
+}
+
+/// The cost of a region at a vertex, 0 to 1: that of the nearest sighting. A vertex that varies much forgives more, but
+/// costs a little even when it fits, as a wider density does.
+#[inline(always)]
+fn part_cost(seen: &Part, vertex: &Element<Part>, viewing: &Viewing) -> f32 {
+    let widening = FORGIVENESS * (vertex.mean(|part| part.spread.into()) as f32 - USUAL_SPREAD);
+    let cost = |(view, part): (usize, &Part)| {
+        seen.features.distance(&part.features) / (1.0 + widening) + misplacement(seen, part, viewing, view)
+    };
+    (vertex.sightings().map(cost).fold(f32::INFINITY, f32::min) + WIDTH_PRICE * widening).clamp(0.0, 1.0)
 }
 
 #[inline(always)]
 fn link_error(seen: &Link, learned: &Link) -> f32 {
-    let [light, red, yellow] = opponent([0, 1, 2].map(|channel| seen.ratio[channel] - learned.ratio[channel]));
-    squared(light, 0.08)
-        + squared(red, 0.04)
-        + squared(yellow, 0.04)
-        + squared(seen.border - learned.border, 0.25)
-        + squared(seen.length - learned.length, 0.15)
-}
-
-#[inline(always)]
-fn heavy_tail(errors: impl Iterator<Item = f32>) -> f64 {
-    (1.0 / (1.0 + errors.fold(f32::INFINITY, |least, error| if error < least { error } else { least }))).into()
+    let turned: f32 = seen.direction.iter().zip(learned.direction).map(|(a, b)| squared(a - b, LINK_TOLERANCE)).sum();
+    turned + squared(seen.length - learned.length, LINK_TOLERANCE)
 }
 
 impl Densities<Part, Link> for Attributes {
@@ -111,9 +106,7 @@ impl Densities<Part, Link> for Attributes {
     fn vertex(&self, value: &Part, vertex: &Element<Part>) -> f64 {
         match self {
             Self::Hue(bins) => vertex.mean(|seen| hue_weight(bins, value.hue, seen.hue)),
-            Self::All(viewing) => heavy_tail(
-                vertex.sightings().map(|(view, part)| part_error(value, part, viewing, viewing.view == Some(view))),
-            ),
+            Self::All(viewing) => (LEAST_PROBABILITY.ln() * f64::from(part_cost(value, vertex, viewing))).exp(),
         }
     }
 
@@ -121,7 +114,9 @@ impl Densities<Part, Link> for Attributes {
     fn arc(&self, value: &Link, arc: &Element<Link>) -> f64 {
         match self {
             Self::Hue(bins) => arc.mean(|seen| hue_weight(bins, value.hue_difference, seen.hue_difference)),
-            Self::All(_) => heavy_tail(arc.values().iter().map(|link| link_error(value, link))),
+            Self::All(_) => (1.0
+                / (1.0 + arc.values().iter().map(|link| link_error(value, link)).fold(f32::INFINITY, f32::min)))
+            .into(),
         }
     }
 
@@ -140,6 +135,19 @@ impl Attributes {
         graph.vertices().map(|part| self.vertex_importance(part)).sum()
     }
 
+    /// A view's graph as it joins an FDG: a region that differs from its vertex's earlier sightings varies more.
+    pub fn widened(graph: &RegionGraph, fdg: &Fdg<Part, Link>, labelling: &[Option<usize>]) -> RegionGraph {
+        let widen = |(part, label): (&Part, &Option<usize>)| {
+            let apart =
+                label.map(|vertex| fdg.vertices()[vertex].mean(|seen| seen.features.distance(&part.features).into()));
+            Part { spread: apart.map_or(part.spread, |apart| 0.5 * (part.spread + apart as f32)), ..*part }
+        };
+        RegionGraph::from_parts(
+            graph.vertices().zip(labelling).map(widen),
+            graph.arcs().map(|(from, to, link)| (from, to, *link)),
+        )
+    }
+
     /// A labelling without the matches that are merely no worse than none: those regions become new vertices.
     pub fn worth_merging(
         &self,
@@ -151,28 +159,5 @@ impl Attributes {
             label.filter(|&vertex| self.vertex(part, &fdg.vertices()[vertex]) > WORTH_MERGING)
         };
         graph.vertices().zip(labelling).map(alike).collect()
-    }
-
-    pub fn edit_distance(self, from: &RegionGraph, to: &RegionGraph) -> Match {
-        edit_distance(from, to, &self.edit_costs(), &edit_search())
-    }
-
-    /// The prices of edits between two region graphs: eq. 151 on hues, or the same steps on all attributes.
-    pub fn edit_costs(self) -> EditCosts<'static, Part, Link> {
-        let hues = |a: Option<f32>, b: Option<f32>| match a.zip(b) {
-            Some((a, b)) => stepped_cost((a - b).abs().min(HUE_CIRCLE - (a - b).abs()).into(), 5.0, 10.0),
-            None => f64::from(a != b),
-        };
-        let errors = |error: f32| stepped_cost(error.into(), 5.0, 10.0);
-        match self {
-            Self::Hue(_) => EditCosts::new(
-                move |a: &Part, b| hues(a.hue, b.hue),
-                move |a: &Link, b| hues(a.hue_difference, b.hue_difference),
-            ),
-            Self::All(viewing) => EditCosts::new(
-                move |a, b| errors(part_error(a, b, &viewing, false)),
-                move |a, b| errors(link_error(a, b)),
-            ),
-        }
     }
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod atlas;
 pub(crate) mod densities;
+pub(crate) mod edits;
 pub(crate) mod glance;
 pub(crate) mod index;
 pub(crate) mod landmarks;

@@ -10,7 +10,7 @@ use crate::describe::regions::RegionGraph;
 use crate::describe::signature::Signature;
 use crate::imaging::pose::Frame;
 use crate::imaging::pyramid::Pyramid;
-use crate::object::densities::Viewing;
+use crate::object::densities::{Attributes, Viewing};
 use crate::object::glance::Glance;
 use crate::object::landmarks::Landmarks;
 use crate::object::{Object, View};
@@ -18,6 +18,9 @@ use crate::settings::Settings;
 
 /// Beyond this many views, a new one must differ more and more from them, so that an object stops growing.
 const MANY_VIEWS: f32 = 32.0;
+
+/// How many disturbed copies of a view its regions learn from. With the view, each mirroring comes twice.
+const COPIES: usize = 7;
 
 /// How the views of one object become FDGs (chapter 8).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -44,8 +47,8 @@ pub(crate) struct Study {
 impl Study {
     pub fn new(picture: &Picture, digest: Digest, settings: &Settings) -> Self {
         let pyramid = Pyramid::new(&picture.pixels);
-        let Description { cut, graph, surface, texture, .. } =
-            Description::new(&pyramid, &picture.silhouette, settings);
+        let description = Description::new(&pyramid, &picture.silhouette, settings, COPIES);
+        let (signature, Description { cut, graph, surface, texture }) = (Signature::of(&description), description);
         let (pose, mut patches, mut groups) = (cut.pose(), Vec::new(), Vec::new());
         if settings.recipe().aligns {
             patches = patches::of_object(&pyramid, &picture.silhouette);
@@ -54,7 +57,6 @@ impl Study {
                 patches.iter_mut().map(|patch| &mut patch.frame).chain(groups.iter_mut().map(|group| &mut group.frame));
             frames.for_each(|frame| *frame = pose.inverse().apply_to_frame(frame));
         }
-        let signature = Signature::of(&surface);
         let frame = Frame::new(pose.centre(), pose.size(), 0.0);
         Self { view: View::new(digest, frame, surface, texture), graph, signature, patches, groups }
     }
@@ -107,6 +109,7 @@ impl Learned {
             (aspects.len() - 1, vec![None; graph.order()])
         });
         (view.aspect, view.number) = (aspect, aspects[aspect].views());
+        let graph = Attributes::widened(&graph, &aspects[aspect], &labelling);
         aspects[aspect].add_graph(&graph, &labelling).expect("the learning matcher is one-to-one");
         self.landmarks.add(patches, groups, Glance::new(view.coarse()));
         views.push(view);
@@ -117,12 +120,7 @@ impl Learned {
     fn resynthesise(&mut self, settings: &Settings, linkage: Linkage) {
         for (aspect, fdg) in self.object.aspects.iter_mut().enumerate() {
             let graphs: Vec<RegionGraph> = (0..fdg.views()).map(|view| fdg.view(view).0).collect();
-            let clusters = cluster_hierarchically(
-                &graphs,
-                |a, b| settings.attributes(Viewing::upright()).edit_distance(a, b),
-                linkage,
-                f64::INFINITY,
-            );
+            let clusters = cluster_hierarchically(&graphs, |a, b| settings.edit_distance(a, b), linkage, f64::INFINITY);
             if let Some(cluster) = clusters.expect("edit labellings are one-to-one").pop() {
                 for view in self.object.views.iter_mut().filter(|view| view.aspect == aspect) {
                     view.number = cluster.members.iter().position(|&member| member == view.number).unwrap_or_default();

@@ -13,11 +13,14 @@ use rayon::prelude::*;
 use turnsight_fdg::Pruning;
 
 use crate::describe::histogram::Histogram;
+use crate::describe::signature::Signature;
 use crate::describe::{Description, groups, patches};
 use crate::error::Error;
+use crate::imaging::boxes;
 use crate::imaging::light::Light;
 use crate::imaging::pyramid::Pyramid;
 use crate::matching::align::Aligner;
+use crate::matching::clarity;
 use crate::matching::evidence::Measure;
 use crate::matching::finding::Finding;
 use crate::matching::weights::{self, Scale};
@@ -31,13 +34,16 @@ const PLENTY: f32 = 100.0;
 /// An object smaller than this, as the root of its area in pixels, matches by chance more easily.
 const SMALL: f32 = 120.0;
 
+/// An overlap of boxes is raised to this, so that only nearly the same box repeats a cut-out.
+const REPEAT_POWER: i32 = 4;
+
 /// What a search is to do.
 pub(crate) struct Brief {
     pub scale: &'static Scale,
     /// How many places to match in full.
     pub places: usize,
-    /// Whether the photo has a plain backdrop.
-    pub plain: bool,
+    /// The boxes of what was cut out, if the photo has a plain backdrop.
+    pub cut_out: Option<Vec<[f32; 4]>>,
     pub pruning: Pruning,
 }
 
@@ -89,11 +95,15 @@ fn conclude(model: &Reader, pyramid: &Pyramid, brief: &Brief, mut finding: Findi
     let (object, settings) = (model.object(finding.object)?, model.settings);
     let surface = &object.views[finding.view].surface;
     let Some(silhouette) = surface.silhouette(&finding.pose, pyramid.size()) else { return Ok(None) };
-    let subject = Arc::new(Description::new(pyramid, &silhouette, &settings));
+    let subject = Arc::new(Description::new(pyramid, &silhouette, &settings, 0));
     finding.compare_wholes(&object, &subject, &Histogram::of_colours(&subject.surface, Light::UNCHANGED));
     finding.match_graph(&object, &subject, &settings, brief.pruning);
     finding.bounds = surface.bounds(&finding.pose, pyramid.size());
-    (finding.evidence[Measure::Searched], finding.evidence[Measure::Needless]) = (1.0, f32::from(brief.plain));
+    clarity::measure(&mut finding.evidence, &model.signatures[finding.object], &Signature::of(&subject));
+    finding.evidence[Measure::Searched] = 1.0;
+    finding.evidence[Measure::Needless] = f32::from(brief.cut_out.is_some());
+    let overlaps = brief.cut_out.iter().flatten().map(|&bounds| boxes::overlap(bounds, finding.bounds));
+    finding.evidence[Measure::Repeated] = overlaps.fold(0.0, f32::max).powi(REPEAT_POWER);
     finding.weigh(brief.scale);
     Ok(Some(finding))
 }

@@ -7,6 +7,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use turnsight_segment::Thresholds;
 
+pub(crate) use self::recipe::LEAST_PROBABILITY;
 use crate::error::Error;
 
 /// Which attributes and weights a model uses.

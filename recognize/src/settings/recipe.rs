@@ -5,8 +5,13 @@ use turnsight_graphs::labelling::{Bound, Search};
 
 use crate::settings::{Preset, Settings};
 
+/// `K_Pr` of eq. 76 in the standard preset: this probability, or any lower, costs 1.
+pub(crate) const LEAST_PROBABILITY: f64 = 0.02;
+
 pub(crate) struct Recipe {
     pub most_regions: usize,
+    /// Whether regions carry the attribute network's features.
+    pub learned_attributes: bool,
     pub matcher: Matcher,
     /// How many objects survive the shortlist, and how many of those have their graphs matched.
     pub shortlist: usize,
@@ -31,15 +36,16 @@ impl Settings {
                 matcher.search.budget = 28;
                 // Vertices and arcs are weighed by their shares, which add up to 1, while relations count in pairs.
                 let weights = &mut matcher.costs.weights;
-                (weights.arc, weights.vertex_antagonism, weights.vertex_occurrence) = (0.2, 0.001, 0.002);
-                matcher.costs.floor = 0.02;
+                (weights.arc, weights.vertex_antagonism, weights.vertex_occurrence) = (0.02, 0.0001, 0.0002);
+                matcher.costs.floor = LEAST_PROBABILITY;
                 (matcher.costs.one_to_one, matcher.costs.charge_rarity) = (false, false);
                 Recipe {
                     most_regions: 16,
+                    learned_attributes: true,
                     matcher,
-                    shortlist: 12,
+                    shortlist: 8,
                     finalists: 3,
-                    new_aspect: 0.95,
+                    new_aspect: 0.8,
                     aspect_views: 12,
                     repeat: 0.07,
                     aligns: true,
@@ -50,6 +56,7 @@ impl Settings {
                 matcher.costs.weights.arc = 0.2;
                 Recipe {
                     most_regions: 12,
+                    learned_attributes: false,
                     matcher,
                     shortlist: usize::MAX,
                     finalists: usize::MAX,

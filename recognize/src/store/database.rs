@@ -23,7 +23,7 @@ pub(super) const APPLICATION_ID: u32 = 0x546e_5374;
 pub(super) const FORMAT: u32 = 1;
 /// The version of everything derived from the pictures. Raise it with any change to what is measured or to how
 /// that is stored; older models are then rebuilt.
-pub(super) const ATTRIBUTES: i64 = 2;
+pub(super) const ATTRIBUTES: i64 = 3;
 
 pub(crate) struct Database {
     pub(super) connection: Connection,

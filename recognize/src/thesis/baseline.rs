@@ -6,7 +6,7 @@ use turnsight_segment::Photo;
 use crate::answer::Model;
 use crate::describe::regions::RegionGraph;
 use crate::error::Error;
-use crate::object::densities::{Viewing, edit_search};
+use crate::object::edits::edit_search;
 use crate::settings::Settings;
 
 /// The thesis's baseline: the views of a model as separate graphs, compared by edit distance.
@@ -31,7 +31,7 @@ impl NearestViews {
     /// The commonest label among the `k` nearest views; `None` for an empty backdrop.
     pub fn classify(&self, photo: &Photo, k: usize) -> Option<&str> {
         let (graph, search) = (self.settings.analyse(photo)?.graph, edit_search());
-        nearest_neighbours(&graph, &self.views, k, &self.settings.attributes(Viewing::upright()).edit_costs(), &search)
+        nearest_neighbours(&graph, &self.views, k, &self.settings.edit_costs(), &search)
             .map(|(label, _)| label.as_str())
     }
 }

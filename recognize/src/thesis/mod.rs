@@ -3,10 +3,9 @@
 mod baseline;
 
 use turnsight_fdg::{Densities, Matcher};
-use turnsight_graphs::labelling::Match;
 
 pub use self::baseline::NearestViews;
-use crate::describe::regions::{Link, Part, RegionGraph};
+use crate::describe::regions::{Link, Part};
 use crate::object::densities::Viewing;
 use crate::settings::Settings;
 
@@ -16,13 +15,8 @@ impl Settings {
         self.recipe().matcher
     }
 
-    /// The densities of the attributes, for views that are the same way up and in the same light.
+    /// The densities of the attributes, for views that are the same way up.
     pub fn densities(&self) -> impl Densities<Part, Link> + Sync + use<> {
         self.attributes(Viewing::upright())
-    }
-
-    /// The edit distance between two region graphs, within a small budget.
-    pub fn edit_distance(&self, from: &RegionGraph, to: &RegionGraph) -> Match {
-        self.attributes(Viewing::upright()).edit_distance(from, to)
     }
 }

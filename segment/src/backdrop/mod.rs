@@ -1,23 +1,34 @@
-//! Telling objects from the surface they stand on.
+//! Telling objects from what they stand on.
 //!
-//! The backdrop is whatever can be reached from the frame without crossing an edge or leaving the colours of
-//! the frame's corners. So it may be unevenly lit, carry soft shadows, or be a table and a wall, and an object
-//! may have the same colour as long as it has an outline.
+//! A small network, trained only on drawn scenes, looks at the whole photo and then more closely at each thing that
+//! it found there. It leaves out grain, creases, shadows and glare, keeps thin and pale parts, and opens holes.
 
-mod planes;
-mod surface;
+mod sight;
 
-use self::planes::Planes;
-use self::surface::{Classes, Surface};
-use crate::mask::{bridge, combine, components, dilate, erode};
-use crate::{Photo, Silhouette};
+use self::sight::Sight;
+use crate::{Photo, Raster, Rgb, Silhouette};
 
-/// The photo is first looked at with no more cells than this along its longer side.
-const COARSE_SIDE: usize = 200;
-/// An object of fewer cells is looked at again, twice as closely.
-const ENOUGH_CELLS: f32 = 700.0;
+/// The network sees about this many pixels a side. Its time grows with the square, and it was trained at 128.
+const SIDE: f32 = 128.0;
+/// What may be an object, with log-odds above this, gets a closer look.
+const POSSIBLE: f32 = -1.5;
+/// The room left around a thing in a closer look, as a share of its size.
+const MARGIN: f32 = 0.3;
+/// A closer look is at least this wide for the thing's length. In a narrow strip, a rod passes for a sheet's edge.
+const LEAST_WIDTH: f32 = 0.6;
+/// What the first look's log-odds count beside those of the closer one.
+const PRIOR: f32 = 0.5;
+/// What has log-odds above this in the end is object. A lost part harms a match more than a fringe does.
+const LIKELY: f32 = -0.4;
+/// A closer look must enlarge by this much to be worth its time.
+const LEAST_ZOOM: f32 = 1.2;
+/// Smaller things keep the outline of the first look, which bounds the time.
+const MOST_LOOKS: usize = 24;
+/// A backdrop is not plain once this share of it is clutter, and not one surface once this share is another.
+const CLUTTERED: f32 = 0.25;
+const DIVIDED: f32 = 0.15;
 
-/// The objects in a photo, as far as a plain backdrop or an alpha channel shows them.
+/// The objects in a photo, as the cut-out network or an alpha channel shows them.
 #[derive(Clone, Debug)]
 pub struct Backdrop {
     objects: Vec<Silhouette>,
@@ -25,22 +36,70 @@ pub struct Backdrop {
     one_surface: bool,
 }
 
+/// The things that a look finds with log-odds above `least`, largest first.
+fn things(sight: &Sight, least: f32) -> Vec<Silhouette> {
+    let step = sight.step().floor().max(1.0);
+    Silhouette::split(&sight.odds_on_grid(step).map(|&odds| odds > least), [sight.bounds[0], sight.bounds[1]], step)
+}
+
+/// The whole pixels of a thing and of the room around it.
+fn surroundings(thing: &Silhouette, frame: [f32; 4], least: f32) -> [f32; 4] {
+    let [left, top, right, bottom] = thing.bounds();
+    let (width, height) = (right - left, bottom - top);
+    let margin = |own: f32, other: f32| {
+        (MARGIN * own.max((own * other).sqrt())).max((LEAST_WIDTH * other - own) / 2.0).max(least)
+    };
+    let (across, down) = (margin(width, height), margin(height, width));
+    let [left, top] = [left - across, top - down].map(|start| start.floor().max(0.0));
+    [left, top, (right + across).ceil().min(frame[2]), (bottom + down).ceil().min(frame[3])]
+}
+
+fn area([left, top, right, bottom]: [f32; 4]) -> f32 {
+    (right - left) * (bottom - top)
+}
+
+/// What a closer look finds in the place of a rough outline. If that runs out of the look, there is one more.
+fn refined(pixels: &Raster<Rgb>, whole: &Sight, rough: &Silhouette) -> Vec<Silhouette> {
+    let (mut found, mut around) = (Vec::new(), rough.clone());
+    for _ in 0..2 {
+        let bounds = surroundings(&around, whole.bounds, 4.0 * whole.step());
+        let closer = (area(bounds) * LEAST_ZOOM.powi(2) < area(whole.bounds))
+            .then(|| Sight::new(pixels, bounds, SIDE).with_prior(whole, PRIOR));
+        let sight = closer.as_ref().unwrap_or(whole);
+        found = things(sight, LIKELY);
+        found.retain(|thing| thing.shared_area(rough) > 0.2 * thing.area().min(rough.area()));
+        let runs_out = |thing: &&Silhouette| {
+            let at_edge = |side: usize| (thing.bounds()[side] - sight.bounds[side]).abs() < 2.0 * sight.step();
+            (0..4).any(|side| at_edge(side) && sight.bounds[side] != whole.bounds[side])
+        };
+        let Some(longer) = found.first().filter(runs_out) else { break };
+        around = longer.clone();
+    }
+    found
+}
+
 impl Backdrop {
-    /// Finds the backdrop. Linear in the number of pixels.
+    /// Finds the backdrop. The time hardly depends on the photo's size, and grows with the number of objects.
     pub fn find(photo: &Photo) -> Self {
         if let Some(mask) = photo.mask() {
-            return Self { objects: Silhouette::split(mask, 1.0), plain: true, one_surface: true };
+            return Self { objects: Silhouette::split(mask, [0.0; 2], 1.0), plain: true, one_surface: true };
         }
         let pixels = photo.pixels();
-        let mut step = pixels.width().max(pixels.height()).div_ceil(COARSE_SIDE).next_power_of_two();
-        loop {
-            let found = Self::at_step(photo, step.min(pixels.width()).min(pixels.height()));
-            let small = found.objects.first().is_some_and(|object| object.area() < ENOUGH_CELLS * (step * step) as f32);
-            if step == 1 || !found.plain || !small {
-                return found;
+        let whole = Sight::new(pixels, [0.0, 0.0, pixels.width() as f32, pixels.height() as f32], SIDE);
+        let mut objects: Vec<Silhouette> = Vec::new();
+        let is_new = |objects: &[Silhouette], thing: &Silhouette| {
+            objects.iter().all(|known| known.shared_area(thing) < 0.3 * thing.area())
+        };
+        for (number, rough) in things(&whole, POSSIBLE).into_iter().enumerate() {
+            if is_new(&objects, &rough) {
+                let mut found = if number < MOST_LOOKS { refined(pixels, &whole, &rough) } else { vec![rough] };
+                found.retain(|thing| is_new(&objects, thing));
+                objects.extend(found);
             }
-            step /= 2;
         }
+        objects.sort_by(|a, b| b.area().total_cmp(&a.area()));
+        let plain = whole.clutter < CLUTTERED;
+        Self { objects, plain, one_surface: plain && whole.second_surface < DIVIDED }
     }
 
     /// The objects, largest first.
@@ -48,56 +107,14 @@ impl Backdrop {
         &self.objects
     }
 
-    /// Whether most of the frame's edge is an even surface. If not, the objects are a guess.
+    /// Whether the backdrop is made of surfaces, such as paper, wood or cloth, and not of clutter. If not, the objects
+    /// are a guess.
     pub fn is_plain(&self) -> bool {
         self.plain
     }
 
-    /// Whether the frame shows one surface only, and not a table and a wall, say, or something in front.
+    /// Whether the photo shows one surface only, and not a table and a wall, say.
     pub fn is_one_surface(&self) -> bool {
         self.one_surface
     }
-
-    fn at_step(photo: &Photo, step: usize) -> Self {
-        let planes = Planes::new(photo, step);
-        let frame = frame_cells(planes.light.width(), planes.light.height());
-        let surfaces = Surface::along(&planes, &frame);
-        let Classes { alike, open, keyed } = Classes::new(&planes, &surfaces);
-
-        // Eroding first closes the gaps in an outline through which the backdrop would flow into the object.
-        let mut backdrop = open.map(|_| false);
-        for part in components(&erode(&open, 1)) {
-            let seen_through = || 2 * part.cells().filter(|&cell| keyed[cell]).count() > part.area();
-            if part.touches_frame(&open) || seen_through() {
-                part.paint(&mut backdrop, true);
-            }
-        }
-        backdrop = combine(&dilate(&backdrop, 1), &open, |near, open| near & open);
-        for allowed in [&alike, &alike, &keyed, &keyed, &keyed] {
-            backdrop = combine(&backdrop, &combine(&dilate(&backdrop, 1), allowed, |a, b| a & b), |a, b| a | b);
-        }
-        let reached = frame.iter().filter(|&&cell| backdrop[cell]).count();
-        let even: usize = surfaces.iter().filter(|surface| surface.grain < 5.0).map(|surface| surface.extent).sum();
-
-        // What is thin and has the backdrop's colour is a horizon, a crease or the edge of something lying over it.
-        let mut foreground = backdrop.map(|&cell| !cell);
-        if surfaces.first().is_some_and(Surface::is_burnt_out) {
-            // A white face may have no outline at all, but it lies between the printed parts.
-            foreground = bridge(&foreground, planes.light.width().max(planes.light.height()) / 4);
-        }
-        let solid = dilate(&erode(&foreground, 1), 2);
-        let objects = Silhouette::split(&combine(&foreground, &solid, |a, b| a & b), step as f32);
-        // One smooth surface in all four corners is a backdrop even when the object crowds the frame.
-        let one_surface = surfaces.iter().all(|surface| surface.is_shade_of(&surfaces[0]));
-        let enough = if one_surface && surfaces.iter().all(|surface| surface.grain < 2.0) { 4 } else { 6 };
-        Self { objects, plain: 10 * even.min(reached) > enough * frame.len(), one_surface }
-    }
-}
-
-/// The cells along the frame, clockwise from the top left.
-fn frame_cells(width: usize, height: usize) -> Vec<(usize, usize)> {
-    let top = (0..width).map(|x| (x, 0));
-    let right = (0..height).map(|y| (width - 1, y));
-    let bottom = (0..width).rev().map(|x| (x, height - 1));
-    top.chain(right).chain(bottom).chain((0..height).rev().map(|y| (0, y))).collect()
 }

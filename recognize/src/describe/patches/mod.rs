@@ -5,6 +5,7 @@ mod detect;
 
 use turnsight_segment::Raster;
 
+use crate::imaging::boxes::widened;
 use crate::imaging::pose::{Frame, Pose};
 use crate::imaging::pyramid::Pyramid;
 
@@ -35,25 +36,26 @@ pub(crate) struct Patch {
     pub descriptor: Descriptor,
 }
 
-/// The `most` strongest patches above `least` whose centre `wanted` accepts, looking at the picture `zoom` times its
-/// size.
+/// The `most` strongest patches above `least` whose centre `wanted` accepts, looking at a rectangle of the picture
+/// `zoom` times its size.
 pub(crate) fn find(
     pyramid: &Pyramid,
+    [left, top, right, bottom]: [f32; 4],
     zoom: f32,
     (least, most): (f32, usize),
     wanted: impl Fn([f32; 2]) -> bool,
 ) -> Vec<Patch> {
-    let [width, height] = pyramid.size().map(|side| (side as f32 * zoom) as usize);
+    let [width, height] = [right - left, bottom - top].map(|side| (side * zoom) as usize);
     let (level, step) = (pyramid.level(1.0 / zoom), 1.0 / zoom);
     let (mut grey, mut row) = (Vec::with_capacity(width * height), Default::default());
     for y in 0..height {
-        level.sample_grid(|_| [0.5 * step, step * (y as f32 + 0.5)], [step, 0.0], [width, 1], &mut row);
+        level.sample_grid(|_| [left + 0.5 * step, top + step * (y as f32 + 0.5)], [step, 0.0], [width, 1], &mut row);
         let colours = row[0][..width].iter().zip(&row[1]).zip(&row[2]);
         grey.extend(colours.map(|((red, green), blue)| 0.3 * red + 0.55 * green + 0.15 * blue));
     }
     let Some(grey) = Raster::new(width, height, grey) else { return Vec::new() };
     let octaves = detect::scale_space(&grey);
-    let to_picture = |octave: usize| Pose::grid([0.5 * step; 2], step * octaves[octave].step);
+    let to_picture = |octave: usize| Pose::grid([left + 0.5 * step, top + 0.5 * step], step * octaves[octave].step);
     let mut blobs = detect::blobs(&octaves, least);
     blobs.retain(|blob| wanted(to_picture(blob.octave).apply(blob.centre)));
     blobs.sort_by(|a, b| b.strength.total_cmp(&a.strength));
@@ -70,9 +72,13 @@ pub(crate) fn find(
 /// The patches on an object that is being learned.
 pub(crate) fn of_object(pyramid: &Pyramid, silhouette: &turnsight_segment::Silhouette) -> Vec<Patch> {
     let [width, height] = pyramid.size();
-    let zoom = (OBJECT_AREA / silhouette.area()).sqrt().clamp(1.0, 2.5).min(800.0 / width.max(height) as f32);
+    let near = widened(silhouette.bounds(), (0.1 * silhouette.area().sqrt()).ceil(), [width, height]);
+    let zoom = (OBJECT_AREA / silhouette.area())
+        .sqrt()
+        .clamp(1.0, 2.5)
+        .min(800.0 / (near[2] - near[0]).max(near[3] - near[1]));
     let mask = silhouette.resample([0.0; 2], 1.0, [width, height]);
-    find(pyramid, zoom, (LEAST_RESPONSE, MOST_PER_VIEW), |[x, y]| {
+    find(pyramid, near, zoom, (LEAST_RESPONSE, MOST_PER_VIEW), |[x, y]| {
         mask[((x as usize).min(width - 1), (y as usize).min(height - 1))]
     })
 }
@@ -81,7 +87,8 @@ pub(crate) fn of_object(pyramid: &Pyramid, silhouette: &turnsight_segment::Silho
 pub(crate) fn of_scene(pyramid: &Pyramid) -> Vec<Patch> {
     let [width, height] = pyramid.size();
     let zoom = (SCENE_AREA / (width * height) as f32).sqrt().min(MOST_ZOOM);
-    let mut patches = find(pyramid, zoom, (LEAST_RESPONSE / 2.0, MOST_PER_SCENE), |_| true);
+    let mut patches =
+        find(pyramid, [0.0, 0.0, width as f32, height as f32], zoom, (LEAST_RESPONSE / 2.0, MOST_PER_SCENE), |_| true);
     patches.sort_by(|a, b| a.frame.centre[0].total_cmp(&b.frame.centre[0]));
     patches
 }

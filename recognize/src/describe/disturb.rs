@@ -1,0 +1,41 @@
+//! A view as another photo of it might be, from which its regions learn how much they vary.
+
+use super::cut::Cut;
+use super::portrait::{Portrait, SIZE};
+use crate::imaging::pose::{Frame, Pose};
+
+/// The most that a copy is stretched, sheared or shifted, as a share of its size.
+const WARP: f32 = 0.06;
+/// The most that its exposure, its white balance, and its light from one end to the other change, as logarithms.
+const EXPOSURE: f32 = 0.35;
+const CAST: f32 = 0.08;
+const SHADING: f32 = 0.4;
+
+/// Copy 0 is the view itself. The others are mirrored each way in turn, warped, relit and put on another backdrop.
+pub(super) fn copy(cut: &Cut, number: usize) -> Portrait {
+    if number == 0 {
+        return Portrait::new(cut, &Pose::grid([0.0; 2], 1.0));
+    }
+    let mut rng = fastrand::Rng::with_seed(number as u64);
+    let mut within = |most: f32| most * (2.0 * rng.f32() - 1.0);
+    let [across, down] = [1, 2].map(|bit| if number & bit == 0 { 1.0 } else { -1.0 });
+    let warp = Pose(
+        [[across, 0.0, 0.0], [0.0, down, 0.0]]
+            .map(|[x, y, _]: [f32; 3]| [x + within(WARP), y + within(WARP), within(0.3 * WARP)]),
+    );
+    // The rounder an object is, the less sure is its main axis.
+    let [long, short] = cut.axis.deviations;
+    let turn = Frame::new([0.0; 2], 1.0, within(1.5) * (short / long).powi(6)).pose();
+    let mut portrait = Portrait::new(cut, &turn.after(&warp));
+    let (exposure, cast, slope) = (within(EXPOSURE) - 0.3 * EXPOSURE, within(CAST), [within(SHADING), within(SHADING)]);
+    let gains = [cast, 0.0, -cast].map(|cast| (exposure + cast).exp());
+    for (at, pixel) in portrait.pixels.iter_mut().enumerate() {
+        let [x, y] = [(at % SIZE[0]) as f32 / SIZE[0] as f32 - 0.5, (at / SIZE[0]) as f32 / SIZE[1] as f32 - 0.5];
+        let shade = 1.0 + slope[0] * x + slope[1] * y;
+        pixel.iter_mut().zip(gains).for_each(|(value, gain)| *value = (*value * gain * shade).min(255.0));
+    }
+    let other = 128.0 + within(100.0);
+    portrait.backdrop =
+        [0, 1, 2].map(|channel| (0.5 * (portrait.backdrop[channel] + other) * gains[channel]).min(255.0));
+    portrait
+}

@@ -1,0 +1,32 @@
+//! Upright boxes: left, top, right and bottom.
+
+pub(crate) type Bounds = [f32; 4];
+
+pub(crate) fn area([left, top, right, bottom]: Bounds) -> f32 {
+    (right - left).max(0.0) * (bottom - top).max(0.0)
+}
+
+/// The area that two have in common.
+pub(crate) fn shared(a: Bounds, b: Bounds) -> f32 {
+    area([a[0].max(b[0]), a[1].max(b[1]), a[2].min(b[2]), a[3].min(b[3])])
+}
+
+/// That area as a share of their union.
+pub(crate) fn overlap(a: Bounds, b: Bounds) -> f32 {
+    shared(a, b) / (area(a) + area(b) - shared(a, b)).max(1.0)
+}
+
+/// The squared distance of its middle from that of a photo of this size: 1 at the middle of an edge.
+pub(crate) fn off_centre([left, top, right, bottom]: Bounds, [width, height]: [usize; 2]) -> f32 {
+    ((left + right) / width as f32 - 1.0).powi(2) + ((top + bottom) / height as f32 - 1.0).powi(2)
+}
+
+/// It with a margin, within a photo of this size.
+pub(crate) fn widened([left, top, right, bottom]: Bounds, margin: f32, [width, height]: [usize; 2]) -> Bounds {
+    [
+        (left - margin).max(0.0),
+        (top - margin).max(0.0),
+        (right + margin).min(width as f32),
+        (bottom + margin).min(height as f32),
+    ]
+}
