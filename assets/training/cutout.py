@@ -17,6 +17,8 @@ from optimise import chance, darkened, recolouring, run, uniform
 SIDE = 128
 BATCH = 16
 CROPS = [(128, 128), (128, 128), (128, 128), (112, 112), (96, 128), (128, 96), (128, 80), (80, 128)]
+RINGS = 2000
+"""The last scenes are of rings. They are few, so every batch has one."""
 HAND = 8
 LEAST_PRINT = 22
 FLAG_WEIGHTS = torch.tensor([2.0, 0.06, 0.06, 0.3])[:, None, None]
@@ -43,6 +45,21 @@ def channels(pixels: Tensor) -> Tensor:
     return torch.cat([2 * logs / (logs.abs() + 0.5), pixels / 128 - 1], 1)
 
 
+def flatten(scene: Tensor) -> None:
+    """Turns a scene into a drawing without light or noise: its things, two boxes or nothing, on an even ground."""
+    mask, kind = scene[3] / 255, float(torch.rand(()))
+    if kind < 0.6 or mask.mean() > 0.6:
+        mask.zero_()
+    if kind < 0.35:
+        left, right, other, end = (torch.rand(4).sort().values * mask.shape[1]).int()
+        rows = slice(*(int(len(mask) * (0.4 * torch.rand(()) + start)) for start in (0.02, 0.58)))
+        mask[rows, left:right] = 1
+        mask[rows, max(other, right + 8) : end] = 1
+    ground, ink = 255 * torch.rand(2, 3, 1, 1)
+    ground = (1.3 * ground[:1] - 30).clamp(0, 255) if chance(1, 0.6) else ground
+    scene[:3], scene[3], scene[4] = torch.lerp(ground, ink, mask), 255 * mask, 0
+
+
 class Task:
     def __init__(self, scenes: Path) -> None:
         self.network = build()
@@ -52,12 +69,14 @@ class Task:
         height, width = CROPS[int(torch.randint(len(CROPS), ()))]
         top, left = (int((SIDE - side) * (0.25 + 0.5 * torch.rand(()))) for side in (height, width))
         chosen = torch.randint(len(self.scenes), (BATCH,)).numpy()
+        chosen[2] = len(self.scenes) - 1 - chosen[2] % RINGS
         batch = torch.from_numpy(self.scenes[chosen, top : top + height, left : left + width]).permute(0, 3, 1, 2)
         batch = batch.flip(3) if chance(1, 0.5) else batch
         return (batch.transpose(2, 3) if chance(1, 0.2) else batch).contiguous()
 
     def loss(self) -> Tensor:
         batch = self.batch()
+        flatten(batch[-1])
         flags, truth = batch[:, 4:, ::2, ::2], F.pixel_unshuffle(batch[:, 3:4] / 255, 2)
         without_hand = flags.amax((1, 2, 3), keepdim=True) < HAND
         matrices = recolouring(BATCH, chance(BATCH, 0.3) & without_hand, 0.06)

@@ -30,5 +30,5 @@ mod things;
 pub use portrait::{PORTRAIT, Portrait, SITTINGS, family};
 pub use sensor::Exposure;
 pub use setting::Ground;
-pub use stage::{Drawing, Plan, Surroundings};
+pub use stage::{Drawing, Kind, Plan, Surroundings};
 pub use surface::Top;

@@ -18,7 +18,8 @@ fn scene(seed: u64) -> Vec<u8> {
     let plan = match seed {
         ..50_000 => Plan::any,
         50_000..61_000 => Plan::close,
-        _ => Plan::awkward,
+        61_000..79_000 => Plan::awkward,
+        _ => Plan::ring,
     };
     let drawing = plan(seed, [SIDE; 2]).draw(seed);
     let pixel = |at: usize| {

@@ -31,13 +31,24 @@ pub enum Surroundings {
     Catalogue,
 }
 
+/// What kind of thing the main one is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// Anything.
+    Any,
+    /// A package or a bottle.
+    Product,
+    /// A thick ring or a roll of tape, which is easily taken for a plate with something on it.
+    Ring,
+}
+
 /// The choices that make a kind of photo. The seed decides the rest.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Plan {
     /// The seed of the main thing; `None` for an empty scene.
     pub thing: Option<u64>,
-    /// Whether it is a package or a bottle, and not just anything.
-    pub product: bool,
+    /// What kind of thing it is.
+    pub kind: Kind,
     /// How many other things lie around it.
     pub neighbours: usize,
     /// Its longer side, as a share of the picture's shorter one.
@@ -179,7 +190,7 @@ impl Plan {
         let (surroundings, exposure) = (Surroundings::Bare, Exposure::Automatic);
         Self {
             thing: Some(thing),
-            product: false,
+            kind: Kind::Any,
             covered: false,
             harsh: false,
             neighbours: 0,
@@ -216,7 +227,7 @@ impl Plan {
         let exposure = if dice.chance(0.14) { Exposure::Dim } else { Exposure::Automatic };
         Self {
             thing: (studio || dice.chance(0.95)).then_some(seed),
-            product: false,
+            kind: Kind::Any,
             covered: false,
             harsh: false,
             neighbours,
@@ -233,8 +244,9 @@ impl Plan {
     pub fn close(seed: u64, size: [usize; 2]) -> Self {
         let dice = &mut Dice::new(seed, 5);
         let surroundings = dice.pick(&[Surroundings::Catalogue, Surroundings::Clutter, Surroundings::Bare]);
-        let (product, plan) = (dice.chance(0.7), Self::simple(seed, Surface::any_top(dice), size));
-        let plan = Self { product, surroundings, extent: dice.range(0.85, 1.03), ..plan };
+        let product = |dice: &mut Dice, chance: f32| if dice.chance(chance) { Kind::Product } else { Kind::Any };
+        let (kind, plan) = (product(dice, 0.7), Self::simple(seed, Surface::any_top(dice), size));
+        let plan = Self { kind, surroundings, extent: dice.range(0.85, 1.03), ..plan };
         match surroundings {
             Surroundings::Catalogue => Self {
                 exposure: Exposure::Studio,
@@ -243,11 +255,11 @@ impl Plan {
                 ..plan
             },
             Surroundings::Bare => {
-                Self { product: dice.chance(0.3), extent: dice.range(0.5, 1.0), covered: dice.chance(0.25), ..plan }
+                Self { kind: product(dice, 0.3), extent: dice.range(0.5, 1.0), covered: dice.chance(0.25), ..plan }
             }
             _ if dice.chance(0.5) => Self { extent: dice.range(0.55, 1.0), hand: dice.chance(0.5), ..plan },
             _ => Self {
-                product: true,
+                kind: Kind::Product,
                 extent: dice.range(0.95, 1.25),
                 exposure: dice.pick(&[Exposure::Dim, Exposure::Automatic]),
                 ..plan
@@ -267,6 +279,13 @@ impl Plan {
             16 => Self { hand: true, thing: dice.chance(0.8).then_some(seed), ..plan },
             _ => Self { surroundings: Surroundings::Clutter, extent: dice.range(0.5, 0.9), ..plan },
         }
+    }
+
+    /// A ring on a bare table.
+    pub fn ring(seed: u64, size: [usize; 2]) -> Self {
+        let dice = &mut Dice::new(seed, 7);
+        let top = if dice.chance(0.6) { Top::Paper } else { Surface::any_top(dice) };
+        Self { kind: Kind::Ring, extent: dice.range(0.4, 0.9), ..Self::simple(seed, top, size) }
     }
 
     fn setting(&self, dice: &mut Dice, thing: &Thing, mesh: &Mesh, elevation: f32, reach: f32) -> Setting {
@@ -313,10 +332,11 @@ impl Plan {
         let (own, dice) = (&mut Dice::new(self.thing.unwrap_or(seed), 2), &mut Dice::new(seed, 3));
         let studio = self.surroundings == Surroundings::Catalogue;
         // A package seen square on and cropped tight fills the picture.
-        let square_on = (studio || self.product) && self.extent > 0.97 && dice.chance(0.6);
-        let thing = match (square_on, self.product) {
+        let square_on = (studio || self.kind == Kind::Product) && self.extent > 0.97 && dice.chance(0.6);
+        let thing = match (square_on, self.kind) {
             (true, _) => Thing::cover(own),
-            (_, true) => Thing::product(own),
+            (_, Kind::Product) => Thing::product(own),
+            (_, Kind::Ring) => Thing::ring(own),
             _ if self.harsh && own.chance(0.65) => Thing::standing(own),
             _ => Thing::any(own),
         };

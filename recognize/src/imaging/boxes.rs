@@ -16,6 +16,11 @@ pub(crate) fn overlap(a: Bounds, b: Bounds) -> f32 {
     shared(a, b) / (area(a) + area(b) - shared(a, b)).max(1.0)
 }
 
+/// The smallest box around two.
+pub(crate) fn union(a: Bounds, b: Bounds) -> Bounds {
+    [a[0].min(b[0]), a[1].min(b[1]), a[2].max(b[2]), a[3].max(b[3])]
+}
+
 /// The squared distance of its middle from that of a photo of this size: 1 at the middle of an edge.
 pub(crate) fn off_centre([left, top, right, bottom]: Bounds, [width, height]: [usize; 2]) -> f32 {
     ((left + right) / width as f32 - 1.0).powi(2) + ((top + bottom) / height as f32 - 1.0).powi(2)

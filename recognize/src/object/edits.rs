@@ -1,4 +1,4 @@
-//! The edit distance between two views, which compares their regions' plain attributes.
+//! The edit distance between two views.
 
 use turnsight_graphs::labelling::{Match, Search};
 use turnsight_graphs::{EditCosts, edit_distance, stepped_cost};
@@ -13,17 +13,22 @@ pub(crate) fn edit_search() -> Search {
     Search::default().with_budget(200)
 }
 
-/// The squared difference of two regions, in tolerances. Being from two views counts as one.
+/// What the features and the plain attributes count. Regions of one object then mostly stay under eq. 151's first step.
+const FEATURES: f32 = 10.0;
+const PLAIN: f32 = 0.25;
+
+/// The squared difference of two regions, in tolerances.
 fn part_error(a: &Part, b: &Part) -> f32 {
     let [light, red, yellow] = opponent([0, 1, 2].map(|channel| a.colour[channel] - b.colour[channel]));
-    1.0 + squared(a.radius - b.radius, 0.16)
+    let plain = squared(a.radius - b.radius, 0.16)
         + squared(light, 20.0)
         + squared(red, 9.0)
         + squared(yellow, 9.0)
         + squared(a.contrast - b.contrast, 0.06)
         + squared(a.size - b.size, 0.15)
         + squared(a.elongation - b.elongation, 0.6)
-        + squared(a.outline - b.outline, 0.3)
+        + squared(a.outline - b.outline, 0.3);
+    FEATURES * a.features.distance(&b.features) + PLAIN * plain
 }
 
 fn link_error(a: &Link, b: &Link) -> f32 {
@@ -41,7 +46,7 @@ impl Settings {
         edit_distance(from, to, &self.edit_costs(), &edit_search())
     }
 
-    /// The prices of edits: eq. 151 on hues, or the same steps on all plain attributes.
+    /// The prices of edits: eq. 151 on hues, or the same steps on all attributes.
     pub(crate) fn edit_costs(&self) -> EditCosts<'static, Part, Link> {
         let steps = |error: f32| stepped_cost(error.into(), 5.0, 10.0);
         let hues = move |a: Option<f32>, b: Option<f32>| match a.zip(b) {

@@ -16,7 +16,7 @@ use crate::describe::histogram::Histogram;
 use crate::describe::signature::Signature;
 use crate::describe::{Description, groups, patches};
 use crate::error::Error;
-use crate::imaging::boxes;
+use crate::imaging::boxes::{self, Bounds};
 use crate::imaging::light::Light;
 use crate::imaging::pyramid::Pyramid;
 use crate::matching::align::Aligner;
@@ -36,6 +36,9 @@ const SMALL: f32 = 120.0;
 
 /// An overlap of boxes is raised to this, so that only nearly the same box repeats a cut-out.
 const REPEAT_POWER: i32 = 4;
+
+/// A second view of an object that is no further behind than this adds to its box.
+const AS_SURE: f32 = 6.0;
 
 /// What a search is to do.
 pub(crate) struct Brief {
@@ -87,7 +90,22 @@ pub(crate) fn search(model: &Reader, pyramid: &Pyramid, brief: &Brief) -> Result
     thin(&mut findings, (REFINED.0.max(3 * brief.places / 2), REFINED.1));
     align(&mut findings, true, 2)?;
     thin(&mut findings, (brief.places, 2));
-    findings.into_par_iter().filter_map(|finding| conclude(model, pyramid, brief, finding).transpose()).collect()
+    let concluded = findings.into_par_iter().filter_map(|finding| conclude(model, pyramid, brief, finding).transpose());
+    let mut findings: Vec<Finding> = concluded.collect::<Result<_, _>>()?;
+    let extents: Vec<_> = findings.iter().map(|finding| extent(finding, &findings)).collect();
+    findings.iter_mut().zip(extents).for_each(|(finding, bounds)| finding.bounds = bounds);
+    Ok(findings)
+}
+
+/// A photo is mostly taken between two learned views, and each finds only the side that it shares with the photo. So
+/// a box takes in those of the other views that are about as sure of the same place.
+fn extent(own: &Finding, all: &[Finding]) -> Bounds {
+    let agrees = |other: &&Finding| {
+        other.object == own.object
+            && other.distance < weights::EVEN.min(own.distance + AS_SURE)
+            && boxes::overlap(own.bounds, other.bounds) > 0.5
+    };
+    all.iter().filter(agrees).fold(own.bounds, |bounds, other| boxes::union(bounds, other.bounds))
 }
 
 /// Cuts the photo along the view's outline, and matches what is inside.

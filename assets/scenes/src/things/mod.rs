@@ -70,6 +70,16 @@ impl Thing {
         Self { rest: Rest::OnEnd, ..thing }
     }
 
+    /// A thick ring, round or flat.
+    pub fn ring(dice: &mut Dice) -> Self {
+        let (width, colour) = (dice.range(0.12, 0.4), dice.colour());
+        let material =
+            if dice.chance(0.5) { Material::plain(colour, dice.range(0.2, 0.9)) } else { Material::any(dice, colour) };
+        let half = Vec2::new(width, width * dice.pick(&[0.2, 1.0, 1.0, 1.0]));
+        let hoop = Part::hoop(&circle(32), Vec2::splat(1.0 - width), half, material);
+        Self { parts: vec![hoop], rest: dice.pick(&[Rest::Lying, Rest::Lying, Rest::OnEnd]) }
+    }
+
     /// Anything that does not lie flat.
     pub fn standing(dice: &mut Dice) -> Self {
         std::iter::repeat_with(|| Self::any(dice)).find(|thing| thing.rest != Rest::Lying).expect("the draws never end")
