@@ -1,6 +1,7 @@
 //! The `turnsight` command line: arguments in, results out. The work is done by the library crates.
 
 mod batch;
+mod box_scores;
 mod camera;
 mod cli;
 mod commands;
@@ -8,6 +9,7 @@ mod drawing;
 mod files;
 mod flags;
 mod graph_files;
+mod lessons;
 mod output;
 mod pages;
 mod scores;

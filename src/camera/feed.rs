@@ -10,6 +10,7 @@ use anyhow::{Context, Result, anyhow, bail};
 use turnsight_recognize::Photo;
 use turnsight_segment::JpegStream;
 
+use super::video::{Video, is_video};
 use super::{Content, Frame, SourceFlags, device};
 use crate::files;
 use crate::output::{Output, path_text};
@@ -70,7 +71,10 @@ pub struct Feed {
 }
 
 fn stream(path: &Path) -> Result<impl Iterator<Item = Result<Content>>> {
-    let frames = JpegStream::new(files::open(path).with_context(|| path_text(path))?);
+    let frames: Box<dyn Iterator<Item = Result<Vec<u8>>>> = match is_video(path) {
+        true => Box::new(Video::open(path).with_context(|| path_text(path))?),
+        false => Box::new(JpegStream::new(files::open(path).with_context(|| path_text(path))?).map(|frame| Ok(frame?))),
+    };
     Ok(frames.map(move |frame| frame.map(Content::Jpeg).with_context(|| path_text(path))))
 }
 
@@ -134,7 +138,10 @@ impl Feed {
             self.damaged += 1;
         }
         if self.handed.is_none() && !self.was_interrupted() {
-            bail!("{}: no JPEG frames were found; convert a video with `ffmpeg -i VIDEO -q:v 3 -f mjpeg -`", self.name);
+            bail!(
+                "{}: no JPEG frames were found; a video must be given as a file, with a name like clip.mp4",
+                self.name
+            );
         }
         Ok(None)
     }

@@ -1,9 +1,10 @@
-//! Frames from a camera or from an MJPEG stream.
+//! Frames from a camera, a video or an MJPEG stream.
 
 #[cfg_attr(not(feature = "camera"), path = "no_device.rs")]
 pub mod device;
 mod feed;
 pub mod quality;
+pub mod video;
 #[cfg(feature = "camera")]
 mod yuv;
 
@@ -25,7 +26,7 @@ pub struct SourceFlags {
     /// The resolution, such as 1280x720 [default: the nearest to 640x480]
     #[arg(long, value_name = "WxH", conflicts_with = "input", value_parser = resolution)]
     resolution: Option<[u32; 2]>,
-    /// Read an MJPEG stream from this file, or - for stdin, in place of a camera
+    /// Read this video, or an MJPEG stream from a file or from stdin (-), in place of a camera
     #[arg(long, value_name = "FILE")]
     input: Option<PathBuf>,
 }
@@ -51,11 +52,11 @@ pub enum Content {
 pub struct Frame {
     /// Its place among all frames, from 0.
     pub number: usize,
-    content: Content,
+    pub content: Content,
 }
 
 impl Frame {
-    fn photo(&self) -> Result<Photo, turnsight_segment::Error> {
+    pub fn photo(&self) -> Result<Photo, turnsight_segment::Error> {
         match &self.content {
             Content::Jpeg(bytes) => Photo::read(&bytes[..]),
             Content::Pixels(pixels) => Ok(Photo::from_raster(pixels.clone())),

@@ -4,8 +4,8 @@ use anyhow::{Context, Result};
 use serde_json::json;
 use turnsight_calibration::{Error, calibrate, to_toml};
 
-use super::learn::lessons_in;
 use crate::files::Writer;
+use crate::lessons;
 use crate::output::{Output, path_text};
 
 #[derive(clap::Args)]
@@ -22,7 +22,13 @@ pub struct Args {
 }
 
 pub fn run(args: Args, output: &mut Output) -> Result<()> {
-    let lessons = lessons_in(&args.folder, None, output)?;
+    let lessons = lessons::in_folder(
+        &args.folder,
+        None,
+        turnsight_recognize::Purpose::Learning,
+        turnsight_segment::is_photo,
+        output,
+    )?;
     let outcome = calibrate(&lessons);
     if let Err(Error::NothingPasses(failures)) = &outcome {
         failures.iter().for_each(|failure| output.error(failure));

@@ -26,7 +26,7 @@ With --input, the views are spread evenly over the whole stream, unless --interv
 Examples:
   turnsight capture --label mug --views 8 --model things.model
   turnsight capture --label mug --views 12 --interval 1.5 --camera 1 --resolution 1280x720
-  ffmpeg -i mug.mov -q:v 3 -f mjpeg - | turnsight capture --label mug --input - --model things.model")]
+  turnsight capture --label mug --input mug.mov --model things.model")]
 pub struct Args {
     /// What to call the object
     #[arg(long)]

@@ -3,12 +3,13 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::ValueEnum;
 use serde_json::{Value, json};
-use turnsight_recognize::{NearestViews, Photo};
+use turnsight_recognize::{NearestViews, Photo, Purpose};
+use turnsight_segment::is_photo;
 
-use super::learn::lessons_in;
 use crate::batch::process;
 use crate::files::Writer;
 use crate::flags::{Recognition, count};
+use crate::lessons;
 use crate::output::Output;
 use crate::pages::report;
 use crate::scores::{Outcome, Scores, tally};
@@ -24,6 +25,7 @@ enum Baseline {
 
 Examples:
   turnsight evaluate test/ --model things.model --report report.html
+  turnsight evaluate images/ --boxes labels/ --model things.model
   turnsight evaluate test/ --model things.model --baseline knn --neighbours 3")]
 pub struct Args {
     /// A folder of folders, each named after the object in its photos
@@ -34,6 +36,9 @@ pub struct Args {
     /// Write a page with the confusion matrix and the missed photos
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
+    /// Score `locate` against these boxes: a file or a folder in the format of Pascal VOC, YOLO or COCO
+    #[arg(long, value_name = "PATH", conflicts_with_all = ["baseline", "report"])]
+    boxes: Option<PathBuf>,
     /// Measure this classifier in place of the FDGs
     #[arg(long, value_name = "NAME")]
     baseline: Option<Baseline>,
@@ -44,9 +49,12 @@ pub struct Args {
 
 pub fn run(args: Args, output: &mut Output) -> Result<()> {
     let (model, options) = args.recognition.open()?;
+    if let Some(boxes) = &args.boxes {
+        return super::evaluate_boxes::run(&args.folder, boxes, &model, &options, output);
+    }
     let baseline = args.baseline.map(|Baseline::Knn| NearestViews::of(&model)).transpose()?;
     let (mut photos, mut truths) = (Vec::new(), Vec::new());
-    for lesson in lessons_in(&args.folder, None, output)? {
+    for lesson in lessons::in_folder(&args.folder, None, Purpose::Testing, is_photo, output)? {
         let known = model.objects().iter().any(|object| object.label == lesson.label);
         if !known {
             output.note(format_args!("{:?} is not in the model, so \"unknown\" counts as right for it", lesson.label));

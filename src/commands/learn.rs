@@ -2,18 +2,21 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use serde_json::json;
-use turnsight_recognize::{Error, LearnOptions, LearnReport, Lesson, find_lessons, learn};
+use turnsight_recognize::{Error, LearnOptions, LearnReport, Lesson, Purpose, learn};
 
 use crate::flags::{SynthesisName, Treatment};
+use crate::lessons;
 use crate::output::{Output, counted};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   turnsight learn photos/ --model things.model          photos/mug/, photos/keys/, ...
   turnsight learn shots/ --label mug --model things.model
+  turnsight learn mug.mp4 keys.mov --model things.model
+  turnsight learn images/ --boxes labels/ --model things.model
   turnsight learn coil-100/ --model coil.model          obj7__45.png, obj8__0.png, ...")]
 pub struct Args {
-    /// A folder of photos is one object, named after it; a folder of folders is many
+    /// A video, or a folder of photos and videos, is one object, named after it; a folder of folders is many
     #[arg(value_name = "DIR", required = true)]
     folders: Vec<PathBuf>,
     /// The model file; it is made if it does not exist
@@ -22,6 +25,9 @@ pub struct Args {
     /// Learn all the photos as one object with this label
     #[arg(long)]
     label: Option<String>,
+    /// Learn what is in these boxes: a file or a folder in the format of Pascal VOC, YOLO or COCO
+    #[arg(long, value_name = "PATH", conflicts_with = "label")]
+    boxes: Option<PathBuf>,
     #[command(flatten)]
     treatment: Treatment,
     /// How an object's views are merged
@@ -29,24 +35,21 @@ pub struct Args {
     synthesis: SynthesisName,
 }
 
-/// The objects in a folder. What cannot be listed is reported.
-pub fn lessons_in(folder: &Path, label: Option<&str>, output: &mut Output) -> Result<Vec<Lesson>> {
-    let (lessons, errors) = find_lessons(folder, label)?;
-    errors.into_iter().for_each(|error| output.error(error));
-    Ok(lessons)
-}
-
 pub fn run(args: Args, output: &mut Output) -> Result<()> {
     let options = args.treatment.learn_options(args.synthesis)?;
     let mut lessons = Vec::new();
     for folder in &args.folders {
-        lessons.extend(lessons_in(folder, args.label.as_deref(), output)?);
+        lessons.extend(match &args.boxes {
+            Some(boxes) => Lesson::from_boxes(&lessons::marked(folder, boxes, Purpose::Learning, output)?),
+            None => lessons::to_learn(folder, args.label.as_deref(), output)?,
+        });
     }
     teach(&args.model, &lessons, &options, output)
 }
 
 fn complain(report: &LearnReport, output: &mut Output) {
     report.unreadable.iter().for_each(|(path, error)| output.error(format_args!("{}: {error}", path.display())));
+    report.bad_boxes.iter().for_each(|error| output.error(error));
     report.warnings.iter().for_each(|warning| output.warn(warning));
 }
 

@@ -10,7 +10,7 @@ use crate::output::{Output, number};
 #[command(after_help = "Examples:
   turnsight watch --model things.model
   turnsight watch --model things.model --camera logitech --json
-  ffmpeg -re -i clip.mov -q:v 3 -f mjpeg - | turnsight watch --model things.model --input -")]
+  turnsight watch --model things.model --input clip.mov")]
 pub struct Args {
     #[command(flatten)]
     recognition: Recognition,

@@ -1,6 +1,7 @@
 //! The command line, end to end.
 
 mod calibration;
+mod data_sets;
 mod graphs;
 mod inputs;
 mod model_file;
@@ -9,3 +10,4 @@ mod recognition;
 mod scenes;
 mod streams;
 mod support;
+mod videos;

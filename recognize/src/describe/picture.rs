@@ -5,7 +5,7 @@ use image::{ExtendedColorType, ImageEncoder, ImageFormat, ImageReader};
 use sha2::{Digest as _, Sha256};
 use turnsight_segment::{Backdrop, Photo, Raster, Rgb, Silhouette};
 
-use crate::imaging::boxes::{off_centre, widened};
+use crate::imaging::boxes::{Bounds, off_centre, overlap, widened};
 use crate::imaging::pose::Pose;
 use crate::imaging::pyramid::Pyramid;
 
@@ -17,6 +17,9 @@ const MARGIN: f32 = 0.25;
 
 /// A thing halfway to the frame must be e to the quarter of this times as large to count the same as one in the middle.
 const CENTRALITY: f32 = 4.0;
+
+/// An outline whose own box has this share of a drawn one is taken to be of the whole object. Boxes are drawn loosely.
+const FILLS_BOX: f32 = 0.6;
 
 /// Identifies a photo by its pixels, whatever its file is called.
 pub(crate) type Digest = [u8; 32];
@@ -61,6 +64,23 @@ impl Picture {
             true => prominent?.clone(),
             false => prominent.filter(apart).map_or_else(|| whole_frame(photo.pixels()), Clone::clone),
         };
+        Some((Self::around(photo, &silhouette)?, backdrop.is_plain()))
+    }
+
+    /// What is in a box: its outline if the cut-out finds one that fills the box, and otherwise the whole box.
+    pub fn within(photo: &Photo, bounds: Bounds) -> Option<Self> {
+        let (origin, size) =
+            ([bounds[0], bounds[1]], [2, 3].map(|side| (bounds[side] - bounds[side - 2]).round() as usize));
+        let backdrop = Backdrop::find(photo);
+        let clipped =
+            backdrop.objects().iter().filter_map(|it| Silhouette::new(&it.resample(origin, 1.0, size), origin, 1.0));
+        let largest = clipped.max_by(|a, b| a.area().total_cmp(&b.area()));
+        let whole_box = || Silhouette::new(&Raster::from_fn(size[0], size[1], |_, _| true), origin, 1.0);
+        Self::around(photo, &largest.filter(|it| overlap(it.bounds(), bounds) > FILLS_BOX).or_else(whole_box)?)
+    }
+
+    fn around(photo: &Photo, silhouette: &Silhouette) -> Option<Self> {
+        let size = [photo.pixels().width(), photo.pixels().height()];
         let [left, top, right, bottom] = silhouette.bounds();
         let margin = (MARGIN * (right - left).max(bottom - top)).ceil();
         let [left, top, right, bottom] = widened(silhouette.bounds(), margin, size);
@@ -69,7 +89,7 @@ impl Picture {
         let size = extent.map(|side| (side / step).round() as usize);
         let pixels = Pyramid::new(photo.pixels()).resample(origin, step, size);
         let picture = Self::new(pixels, silhouette.resample(origin, step, size))?;
-        Some((Self { to_photo: Pose::grid(origin, step), ..picture }, backdrop.is_plain()))
+        Some(Self { to_photo: Pose::grid(origin, step), ..picture })
     }
 
     fn new(pixels: Raster<Rgb>, mask: Raster<bool>) -> Option<Self> {

@@ -43,6 +43,9 @@ pub enum Error {
     /// A calibration has a value out of range.
     #[error("{0}")]
     BadCalibration(String),
+    /// A file of boxes, or a box on this photo, cannot be used.
+    #[error("{0}: {1}")]
+    BadBoxes(PathBuf, String),
     /// The folder holds no photos.
     #[error("{0}: no photos were found here")]
     NoPhotos(PathBuf),

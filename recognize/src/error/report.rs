@@ -48,4 +48,6 @@ pub struct LearnReport {
     pub warnings: Vec<Warning>,
     /// The photos that could not be read, and why.
     pub unreadable: Vec<(PathBuf, turnsight_segment::Error)>,
+    /// The boxes that do not fit their photos.
+    pub bad_boxes: Vec<super::Error>,
 }

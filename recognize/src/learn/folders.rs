@@ -74,9 +74,18 @@ fn label_of(name: &OsStr) -> String {
 /// Each subfolder with photos is an object. Photos directly in the folder are one object, named after the folder,
 /// unless they are named like `obj7__45.png` with more than one label. With `label`, all photos are one object.
 pub fn find_lessons(folder: impl AsRef<Path>, label: Option<&str>) -> Result<(Vec<Lesson>, Vec<Error>), Error> {
+    find_lessons_among(folder, label, is_photo)
+}
+
+/// As [`find_lessons`], for the files that `is_wanted` accepts.
+pub fn find_lessons_among(
+    folder: impl AsRef<Path>,
+    label: Option<&str>,
+    is_wanted: fn(&Path) -> bool,
+) -> Result<(Vec<Lesson>, Vec<Error>), Error> {
     let folder = folder.as_ref();
     let (mut photos, mut errors) = (Vec::new(), Vec::new());
-    for found in find_photos(folder) {
+    for found in find_files(folder, is_wanted) {
         found.map_or_else(|error| errors.push(error), |photo| photos.push(photo));
     }
     if photos.is_empty() {

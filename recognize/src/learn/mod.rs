@@ -1,19 +1,24 @@
 //! Learning objects into a model.
 
+mod boxes;
+mod close_up;
 mod folders;
 mod lesson;
 mod lookalikes;
 mod manage;
 pub(crate) mod rebuild;
+mod splits;
 
 use std::collections::HashSet;
 use std::path::Path;
 
 use rayon::prelude::*;
 
-pub use self::folders::{find_files, find_lessons, find_photos};
+pub use self::boxes::{Mark, MarkedPhoto, find_boxes};
+pub use self::folders::{find_files, find_lessons, find_lessons_among, find_photos};
 pub use self::lesson::{Lesson, Source};
 pub use self::manage::{check_label, merge, remove, rename};
+pub use self::splits::{Purpose, find_split};
 use crate::describe::picture::{Digest, Picture, digest};
 use crate::error::{Error, LearnReport, Warning};
 use crate::object::synthesis::{Study, Synthesis};
@@ -40,6 +45,7 @@ enum Outcome {
     Repeated,
     Empty,
     Unreadable(turnsight_segment::Error),
+    BadBox(Error),
 }
 
 /// Adds objects, or more views of known ones, to a new or existing model, in parallel. `progress` is called once
@@ -84,20 +90,30 @@ pub fn learn(
 }
 
 fn examine(source: &Source, known: &[Digest], settings: &Settings) -> Outcome {
-    let photo = match source.load() {
-        Ok(photo) => photo,
+    let loaded = match (source.load(), source) {
+        (Ok(photo), Source::Boxed(path, mark)) => match mark.bounds_in(path, photo.size()) {
+            Ok(bounds) => close_up::of(path, photo, bounds).map(|(photo, bounds)| (photo, Some(bounds))),
+            Err(error) => return Outcome::BadBox(error),
+        },
+        (loaded, _) => loaded.map(|photo| (photo, None)),
+    };
+    let (photo, bounds) = match loaded {
+        Ok(loaded) => loaded,
         Err(error) => return Outcome::Unreadable(error),
     };
     let digest = digest(&photo);
     if known.contains(&digest) {
         return Outcome::Repeated;
     }
-    Picture::of(&photo).map_or(Outcome::Empty, |(picture, plain)| Outcome::New {
-        digest,
-        png: picture.encode(),
-        study: Box::new(Study::new(&picture, digest, settings)),
-        plain,
-    })
+    bounds.map_or_else(|| Picture::of(&photo), |bounds| Some((Picture::within(&photo, bounds)?, true))).map_or(
+        Outcome::Empty,
+        |(picture, plain)| Outcome::New {
+            digest,
+            png: picture.encode(),
+            study: Box::new(Study::new(&picture, digest, settings)),
+            plain,
+        },
+    )
 }
 
 fn learn_batch(
@@ -117,6 +133,7 @@ fn learn_batch(
         for (source, outcome) in lesson.views.iter().zip(outcomes) {
             let path = source.path().to_owned();
             match outcome {
+                Outcome::BadBox(error) => report.bad_boxes.push(error),
                 Outcome::New { digest, png, study, plain } if !pictures.iter().any(|picture| picture.0 == digest) => {
                     pictures.push((digest, png));
                     studies.push(*study);

@@ -1,0 +1,34 @@
+//! The part of a photo around a box, with as many pixels as the file has for it.
+
+use std::fs::File;
+use std::path::Path;
+
+use turnsight_segment::{Photo, Raster};
+
+use crate::imaging::boxes::{Bounds, widened};
+
+/// A box with a longer side under this, at the working size, is read again from the file at a larger one.
+const ENOUGH_PIXELS: f32 = 300.0;
+/// The photo is never read larger than this, which bounds the memory.
+const LARGEST_SIDE: f32 = 4096.0;
+/// The surroundings that are kept, as a share of the box's longer side.
+const MARGIN: f32 = 0.3;
+
+/// The close-up, and the box in its pixels. `bounds` are in pixels of the full-size photo.
+pub(super) fn of(path: &Path, mut photo: Photo, bounds: Bounds) -> Result<(Photo, Bounds), turnsight_segment::Error> {
+    let (length, longest) = ((bounds[2] - bounds[0]).max(bounds[3] - bounds[1]), photo.size()[0].max(photo.size()[1]));
+    let side = (ENOUGH_PIXELS / length * longest as f32).min(LARGEST_SIDE) as u32;
+    if side.min(longest) > Photo::WORKING_SIDE {
+        photo = Photo::read_within(File::open(path)?, side)?;
+    }
+    let pixels = photo.pixels();
+    let (size, scale) = ([pixels.width(), pixels.height()], pixels.width() as f32 / photo.size()[0] as f32);
+    let bounds = bounds.map(|side| side * scale);
+    let [left, top, right, bottom] =
+        widened(bounds, (MARGIN * length * scale).max(2.0), size).map(|side| side as usize);
+    let pixel = |x: usize, y: usize| pixels[((left + x).min(size[0] - 1), (top + y).min(size[1] - 1))];
+    let crop = Raster::from_fn(right.saturating_sub(left), bottom.saturating_sub(top), pixel);
+    let (width, close_up) = (crop.width(), Photo::from_raster(crop));
+    let scale = close_up.pixels().width() as f32 / width as f32;
+    Ok((close_up, std::array::from_fn(|side| (bounds[side] - [left, top][side % 2] as f32) * scale)))
+}

@@ -1,0 +1,72 @@
+//! The answers of `evaluate --boxes`, counted.
+
+use std::collections::BTreeMap;
+
+use turnsight_recognize::Detection;
+
+/// A found box is a hit if it shares this much of their union with a drawn one of its label.
+const LEAST_OVERLAP: f32 = 0.5;
+
+#[derive(Clone, Copy, Default)]
+pub struct Counts {
+    pub drawn: usize,
+    pub found: usize,
+    pub hits: usize,
+}
+
+impl Counts {
+    /// Precision, recall and F1, each if it has anything to count.
+    pub fn shares(&self) -> [Option<f64>; 3] {
+        let share = |hits: usize, all: usize| (all > 0).then(|| hits as f64 / all as f64);
+        [share(self.hits, self.found), share(self.hits, self.drawn), share(2 * self.hits, self.found + self.drawn)]
+    }
+}
+
+fn overlap(a: [f32; 4], b: [f32; 4]) -> f32 {
+    let area = |[left, top, right, bottom]: [f32; 4]| (right - left).max(0.0) * (bottom - top).max(0.0);
+    let shared = area([a[0].max(b[0]), a[1].max(b[1]), a[2].min(b[2]), a[3].min(b[3])]);
+    shared / (area(a) + area(b) - shared)
+}
+
+/// One photo's boxes, each with whether it is part of a hit.
+pub struct Comparison {
+    pub drawn: Vec<(String, [f32; 4], bool)>,
+    pub found: Vec<(Detection, bool)>,
+}
+
+impl Comparison {
+    /// Each found box, the most confident first, takes the free drawn one that it overlaps most.
+    pub fn new(drawn: impl IntoIterator<Item = (String, [f32; 4])>, found: Vec<Detection>) -> Self {
+        let mut drawn: Vec<_> = drawn.into_iter().map(|(label, bounds)| (label, bounds, false)).collect();
+        let judge = |detection: Detection| {
+            let free = drawn.iter_mut().filter(|(label, _, taken)| *label == detection.label && !taken);
+            let overlaps =
+                free.map(|(_, bounds, taken)| (overlap(*bounds, detection.bounds.map(|side| side as f32)), taken));
+            let best = overlaps.filter(|best| best.0 >= LEAST_OVERLAP).max_by(|a, b| a.0.total_cmp(&b.0));
+            (detection, best.map(|(_, taken)| *taken = true).is_some())
+        };
+        let found = found.into_iter().map(judge).collect();
+        Self { drawn, found }
+    }
+}
+
+/// The counts of each label, and of all together.
+pub fn tally<'a>(photos: impl Iterator<Item = &'a Comparison>) -> (BTreeMap<&'a str, Counts>, Counts) {
+    let (mut labels, mut all) = (BTreeMap::<&str, Counts>::new(), Counts::default());
+    for Comparison { drawn, found } in photos {
+        drawn.iter().for_each(|(label, ..)| labels.entry(label).or_default().drawn += 1);
+        for (detection, hit) in found {
+            let counts = labels.entry(&detection.label).or_default();
+            (counts.found, counts.hits) = (counts.found + 1, counts.hits + usize::from(*hit));
+        }
+    }
+    for counts in labels.values() {
+        all = Counts { drawn: all.drawn + counts.drawn, found: all.found + counts.found, hits: all.hits + counts.hits };
+    }
+    (labels, all)
+}
+
+pub fn summary(all: &Counts) -> String {
+    let f1 = all.shares()[2].map(|f1| format!("; F1 {:.1}%", 100.0 * f1)).unwrap_or_default();
+    format!("{} of {} boxes found, and {} that are not there{f1}", all.hits, all.drawn, all.found - all.hits)
+}

@@ -1,0 +1,85 @@
+//! What a command is to learn: folders of photos and videos, or boxes on photos.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+use turnsight_recognize::{Lesson, MarkedPhoto, Purpose, Source, find_boxes, find_lessons_among, find_split};
+use turnsight_segment::is_photo;
+
+use crate::camera::quality::{Look, Reel};
+use crate::camera::video::{Video, is_video};
+use crate::camera::{Content, Frame};
+use crate::output::Output;
+
+/// The most views that are taken from one video. A full turn then has one every 22 degrees.
+const VIEWS_PER_VIDEO: usize = 16;
+
+fn say_split(folder: &Path, split: impl AsRef<Path>, purpose: Purpose, output: &Output) {
+    let verb = if purpose == Purpose::Learning { "learning" } else { "testing on" };
+    output.note(format_args!("{} is a divided data set: {verb} {} only", folder.display(), split.as_ref().display()));
+}
+
+/// The objects in a folder, or in the split of it that serves the purpose. What cannot be listed is reported.
+pub fn in_folder(
+    folder: &Path,
+    label: Option<&str>,
+    purpose: Purpose,
+    is_wanted: fn(&Path) -> bool,
+    output: &mut Output,
+) -> Result<Vec<Lesson>> {
+    let split = find_split(folder, purpose);
+    split.iter().filter_map(|split| split.file_name()).for_each(|split| say_split(folder, split, purpose, output));
+    let (lessons, errors) = find_lessons_among(split.as_deref().unwrap_or(folder), label, is_wanted)?;
+    errors.into_iter().for_each(|error| output.error(error));
+    Ok(lessons)
+}
+
+/// Adds sharp and different frames of a video to `views`. If it breaks off, those from before count.
+fn add_frames(path: &Path, views: &mut Vec<Source>) -> Result<()> {
+    let mut reel = Reel::new(VIEWS_PER_VIDEO);
+    let ended = Video::open(path)?.enumerate().try_for_each(|(number, jpeg)| {
+        let frame = Frame { number, content: Content::Jpeg(jpeg?) };
+        let look = Look::of(&frame.photo()?);
+        reel.add(frame, look);
+        anyhow::Ok(())
+    });
+    let chosen = reel.choose();
+    for frame in &chosen {
+        views.push(Source::Photo(format!("{}, frame {}", path.display(), frame.number).into(), frame.photo()?));
+    }
+    ended?;
+    ensure!(!chosen.is_empty(), "every frame of the video is blank");
+    Ok(())
+}
+
+/// The objects to learn from a folder, with each video replaced by some of its frames.
+pub fn to_learn(folder: &Path, label: Option<&str>, output: &mut Output) -> Result<Vec<Lesson>> {
+    let mut lessons = in_folder(folder, label, Purpose::Learning, |path| is_video(path) || is_photo(path), output)?;
+    for lesson in &mut lessons {
+        let (files, mut views) = (std::mem::take(&mut lesson.views), Vec::new());
+        // A phone's "live" photo comes with a short video of the same name, which shows nothing new.
+        let stills = files.iter().map(Source::path).filter(|path| !is_video(path));
+        let stills: HashSet<_> = stills.map(|path| path.with_extension("")).collect();
+        for file in files {
+            if !is_video(file.path()) {
+                views.push(file);
+            } else if !stills.contains(&file.path().with_extension(""))
+                && let Err(error) = add_frames(file.path(), &mut views)
+            {
+                output.error(format_args!("{}: {error:#}", file.path().display()));
+            }
+        }
+        lesson.views = views;
+    }
+    lessons.retain(|lesson| !lesson.views.is_empty());
+    Ok(lessons)
+}
+
+/// The photos in a folder that have boxes. What cannot be used is reported.
+pub fn marked(folder: &Path, boxes: &Path, purpose: Purpose, output: &mut Output) -> Result<Vec<MarkedPhoto>> {
+    let (photos, split, errors) = find_boxes(folder, boxes, purpose)?;
+    split.iter().for_each(|split| say_split(folder, split, purpose, output));
+    errors.into_iter().for_each(|error| output.error(error));
+    Ok(photos)
+}
