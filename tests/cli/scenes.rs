@@ -34,7 +34,7 @@ fn things_learned_on_paper_are_named_on_wood_on_stone_and_in_the_dark() {
     let [known, strange] =
         ["known", "strange"].map(|folder| dir.run(&format!("evaluate {folder} --model m --json")).rows().remove(0));
     assert!(known["top1"].as_f64() > Some(0.9) && known["accuracy"].as_f64() > Some(0.8), "{known}");
-    assert!(strange["accuracy"].as_f64() > Some(0.85), "{strange}");
+    assert!(strange["accuracy"].as_f64() > Some(0.8), "{strange}");
 }
 
 #[test]

@@ -17,6 +17,8 @@ use crate::store::Reader;
 /// For an object in full view on one even surface, a near miss is final. A wider one may be a bad cut-out, or two
 /// objects that touch.
 const NEAR_MISS: f32 = 6.0;
+/// For one that may be partly hidden, only a hit by this much is. What is left of it can look like another object.
+const CLEAR_HIT: f32 = 6.0;
 
 /// How many of the things that are cut from clutter are looked at.
 const GUESSES: usize = 2;
@@ -70,12 +72,13 @@ fn examine(
         }
         let best = ranked.first().map_or(f32::INFINITY, |best| best.distance);
         findings.extend(ranked);
+        let in_full_view = backdrop.is_one_surface() && silhouette.is_clear_of_frame(pyramid.size());
+        let is_final = best < EVEN + if in_full_view { NEAR_MISS } else { -CLEAR_HIT };
         if best < EVEN && scope.first_suffices {
-            settled = plain;
+            settled = plain && is_final;
             break;
         }
-        let in_full_view = backdrop.is_one_surface() && silhouette.is_clear_of_frame(pyramid.size());
-        settled &= best < EVEN + if in_full_view { NEAR_MISS } else { 0.0 };
+        settled &= is_final;
     }
     if model.settings.recipe().aligns && !settled {
         let scale = model.settings.scale(true);

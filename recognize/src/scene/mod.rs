@@ -89,7 +89,7 @@ pub(crate) fn search(model: &Reader, pyramid: &Pyramid, brief: &Brief) -> Result
     align(&mut findings, false, 3)?;
     thin(&mut findings, (REFINED.0.max(3 * brief.places / 2), REFINED.1));
     align(&mut findings, true, 2)?;
-    thin(&mut findings, (brief.places, 2));
+    thin(&mut findings, (brief.places, 3));
     let concluded = findings.into_par_iter().filter_map(|finding| conclude(model, pyramid, brief, finding).transpose());
     let mut findings: Vec<Finding> = concluded.collect::<Result<_, _>>()?;
     let extents: Vec<_> = findings.iter().map(|finding| extent(finding, &findings)).collect();

@@ -3,6 +3,7 @@
 //! A small network, trained only on drawn scenes, looks at the whole photo and then more closely at each thing that
 //! it found there. It leaves out grain, creases, shadows and glare, keeps thin and pale parts, and opens holes.
 
+mod colours;
 mod sight;
 
 use self::sight::Sight;
@@ -64,7 +65,7 @@ fn refined(pixels: &Raster<Rgb>, whole: &Sight, rough: &Silhouette) -> Vec<Silho
     for _ in 0..2 {
         let bounds = surroundings(&around, whole.bounds, 4.0 * whole.step());
         let closer = (area(bounds) * LEAST_ZOOM.powi(2) < area(whole.bounds))
-            .then(|| Sight::new(pixels, bounds, SIDE).with_prior(whole, PRIOR));
+            .then(|| Sight::new(pixels, bounds, SIDE).with_prior(whole, PRIOR).without_false_holes(LIKELY));
         let sight = closer.as_ref().unwrap_or(whole);
         found = things(sight, LIKELY);
         found.retain(|thing| thing.shared_area(rough) > 0.2 * thing.area().min(rough.area()));
@@ -85,7 +86,8 @@ impl Backdrop {
             return Self { objects: Silhouette::split(mask, [0.0; 2], 1.0), plain: true, one_surface: true };
         }
         let pixels = photo.pixels();
-        let whole = Sight::new(pixels, [0.0, 0.0, pixels.width() as f32, pixels.height() as f32], SIDE);
+        let whole = Sight::new(pixels, [0.0, 0.0, pixels.width() as f32, pixels.height() as f32], SIDE)
+            .without_false_holes(LIKELY);
         let mut objects: Vec<Silhouette> = Vec::new();
         let is_new = |objects: &[Silhouette], thing: &Silhouette| {
             objects.iter().all(|known| known.shared_area(thing) < 0.3 * thing.area())

@@ -6,6 +6,7 @@ use fast_image_resize::images::{Image, ImageRef};
 use fast_image_resize::{FilterType, PixelType, ResizeAlg, ResizeOptions, Resizer};
 use turnsight_network::{Map, Network};
 
+use super::colours;
 use crate::{Raster, Rgb};
 
 static NETWORK: LazyLock<Network> = LazyLock::new(|| {
@@ -27,7 +28,8 @@ pub(super) struct Sight {
     /// Left, top, right and bottom, in the photo.
     pub bounds: [f32; 4],
     /// The log-odds that each pixel of the reduced rectangle is an object.
-    pub odds: Raster<f32>,
+    odds: Raster<f32>,
+    pixels: Raster<Rgb>,
     /// The shares of the backdrop that are clutter, and that are a second surface.
     pub clutter: f32,
     pub second_surface: f32,
@@ -49,8 +51,8 @@ fn reduced(pixels: &Raster<Rgb>, [left, top, right, bottom]: [f32; 4], [width, h
 
 /// Each channel twice, as `assets/training/cutout.py` has it: its contrast with the whole picture, which is the same
 /// in any light, and its plain value.
-fn input(bytes: &[u8], size: [usize; 2]) -> Map {
-    let (pixels, mut counts) = (bytes.as_chunks::<3>().0, [[0u32; 256]; 3]);
+fn input(pixels: &[Rgb], size: [usize; 2]) -> Map {
+    let mut counts = [[0u32; 256]; 3];
     for pixel in pixels {
         counts.iter_mut().zip(pixel).for_each(|(counts, &value)| counts[usize::from(value)] += 1);
     }
@@ -79,7 +81,9 @@ impl Sight {
     pub fn new(pixels: &Raster<Rgb>, bounds: [f32; 4], side: f32) -> Self {
         let shape = ((bounds[2] - bounds[0]) / (bounds[3] - bounds[1])).clamp(1.0 / LONGEST, LONGEST).sqrt();
         let size = [side * shape, side / shape].map(|length| ((length / GRAIN).round() * GRAIN) as usize);
-        let answer = NETWORK.run(input(&reduced(pixels, bounds, size), size));
+        let pixels = Raster::new(size[0], size[1], reduced(pixels, bounds, size).as_chunks().0.to_vec())
+            .expect("it has that size");
+        let answer = NETWORK.run(input(pixels.cells(), size));
         let mut odds = Raster::from_fn(size[0], size[1], |_, _| 0.0);
         let (mut backdrop, mut clutter, mut second_surface) = (1, 0, 0);
         for (y, rows) in odds.cells_mut().chunks_mut(2 * size[0]).enumerate() {
@@ -93,7 +97,8 @@ impl Sight {
             }
         }
         let share = |count: u32| count as f32 / backdrop as f32;
-        Self { bounds, odds, clutter: share(clutter), second_surface: share(second_surface) }
+        colours::doubt_even_ground(&pixels, &mut odds);
+        Self { bounds, odds, pixels, clutter: share(clutter), second_surface: share(second_surface) }
     }
 
     /// The side of a square of the photo that the network saw as one pixel.
@@ -126,6 +131,12 @@ impl Sight {
     pub fn odds_on_grid(&self, step: f32) -> Raster<f32> {
         let [left, top, right, bottom] = self.bounds;
         self.odds_at([left, top], [step; 2], [right - left, bottom - top].map(|length| (length / step + 0.01) as usize))
+    }
+
+    /// Closes those holes, in what has log-odds above `least`, that do not show the backdrop.
+    pub fn without_false_holes(mut self, least: f32) -> Self {
+        colours::close_false_holes(&self.pixels, &mut self.odds, least);
+        self
     }
 
     /// Adds a share of the log-odds of a wider look, which saw more of the backdrop and errs in other places.

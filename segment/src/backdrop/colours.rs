@@ -1,0 +1,55 @@
+//! Two things that the backdrop's colour settles where the network hesitates.
+
+use crate::mask::components;
+use crate::{Raster, Rgb};
+
+/// A shadow leaves at least this share of the backdrop's brightness.
+const DEEPEST_SHADOW: f32 = 0.15;
+/// A hole whose mean colour is further than this from every shade of the backdrop does not show the backdrop.
+const UNLIKE: f32 = 35.0;
+/// The log-odds that such a hole gets, and that are taken from what has exactly the colour of a drawing's ground.
+const SETTLED: f32 = 3.0;
+
+fn mean(pixels: impl Iterator<Item = Rgb>) -> [f32; 3] {
+    let add = |(sum, count): ([u32; 3], u32), pixel: Rgb| ([0, 1, 2].map(|c| sum[c] + u32::from(pixel[c])), count + 1);
+    let (sum, count) = pixels.fold(([0; 3], 0), add);
+    sum.map(|sum| sum as f32 / count.max(1) as f32)
+}
+
+fn dot(a: [f32; 3], b: [f32; 3]) -> f32 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// A true hole shows the backdrop, lit or in shadow. Any other is a large even part of the object, and is closed.
+pub(super) fn close_false_holes(pixels: &Raster<Rgb>, odds: &mut Raster<f32>, least: f32) {
+    let (width, height) = (odds.width(), odds.height());
+    let (outside, holes): (Vec<_>, Vec<_>) = components(&odds.map(|&odds| odds <= least))
+        .into_iter()
+        .partition(|part| part.0.iter().any(|(y, xs)| *y == 0 || y + 1 == height || xs.start == 0 || xs.end == width));
+    if holes.is_empty() {
+        return;
+    }
+    let backdrop = mean(outside.iter().flat_map(|part| part.cells()).map(|cell| pixels[cell]));
+    for hole in holes {
+        let colour = mean(hole.cells().map(|cell| pixels[cell]));
+        let shade = (dot(colour, backdrop) / (dot(backdrop, backdrop) + 1.0)).clamp(DEEPEST_SHADOW, 1.0);
+        let rest = [0, 1, 2].map(|channel| colour[channel] - shade * backdrop[channel]);
+        if dot(rest, rest) > UNLIKE * UNLIKE {
+            hole.cells().for_each(|cell| odds[cell] = SETTLED);
+        }
+    }
+}
+
+/// A drawing has a ground of exactly one colour, and whatever has that colour is likely ground. Pure white and black
+/// are left alone: a camera clips to those, and pale or dark parts of an object with them.
+pub(super) fn doubt_even_ground(pixels: &Raster<Rgb>, odds: &mut Raster<f32>) {
+    let ground = pixels.cells()[0];
+    let is_even = [0, pixels.height() - 1].into_iter().all(|y| pixels.row(y).iter().all(|&pixel| pixel == ground));
+    if is_even && ground.iter().any(|channel| (40..245).contains(channel)) {
+        odds.cells_mut()
+            .iter_mut()
+            .zip(pixels.cells())
+            .filter(|cell| *cell.1 == ground)
+            .for_each(|cell| *cell.0 -= SETTLED);
+    }
+}
