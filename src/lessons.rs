@@ -4,7 +4,9 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use turnsight_recognize::{Lesson, MarkedPhoto, Purpose, Source, find_boxes, find_lessons_among, find_split};
+use turnsight_recognize::{
+    Lesson, MarkedPhoto, MarkedPhotos, Purpose, Source, find_boxes, find_lessons_among, find_split,
+};
 use turnsight_segment::is_photo;
 
 use crate::camera::quality::{Look, Reel};
@@ -78,7 +80,7 @@ pub fn to_learn(folder: &Path, label: Option<&str>, output: &mut Output) -> Resu
 
 /// The photos in a folder that have boxes. What cannot be used is reported.
 pub fn marked(folder: &Path, boxes: &Path, purpose: Purpose, output: &mut Output) -> Result<Vec<MarkedPhoto>> {
-    let (photos, split, errors) = find_boxes(folder, boxes, purpose)?;
+    let MarkedPhotos { photos, split, errors, .. } = find_boxes(folder, boxes, purpose)?;
     split.iter().for_each(|split| say_split(folder, split, purpose, output));
     errors.into_iter().for_each(|error| output.error(error));
     Ok(photos)

@@ -55,8 +55,8 @@ pub use describe::analysis::Analysis;
 pub use describe::regions::{Link, Part, RegionGraph};
 pub use error::{Error, LearnReport, Warning};
 pub use learn::{
-    LearnOptions, Lesson, Mark, MarkedPhoto, Purpose, Source, check_label, find_boxes, find_files, find_lessons,
-    find_lessons_among, find_photos, find_split, learn, merge, remove, rename,
+    LearnOptions, Lesson, Mark, MarkedPhoto, MarkedPhotos, Purpose, Source, check_label, find_boxes, find_files,
+    find_lessons, find_lessons_among, find_photos, find_split, learn, merge, remove, rename,
 };
 pub use matching::term::Term;
 pub use object::synthesis::Synthesis;

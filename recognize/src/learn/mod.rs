@@ -14,7 +14,7 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-pub use self::boxes::{Mark, MarkedPhoto, find_boxes};
+pub use self::boxes::{Mark, MarkedPhoto, MarkedPhotos, find_boxes};
 pub use self::folders::{find_files, find_lessons, find_lessons_among, find_photos};
 pub use self::lesson::{Lesson, Source};
 pub use self::manage::{check_label, merge, remove, rename};

@@ -90,6 +90,18 @@ pub struct MarkedPhoto {
     pub marks: Vec<Mark>,
 }
 
+/// What [`find_boxes`] found.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct MarkedPhotos {
+    /// In natural order.
+    pub photos: Vec<MarkedPhoto>,
+    /// The split that they were taken from, if the photos are divided.
+    pub split: Option<String>,
+    /// Whatever could not be used.
+    pub errors: Vec<Error>,
+}
+
 /// What a file says of one photo.
 struct Entry {
     /// Its name, where the file gives one, perhaps with folders.
@@ -147,16 +159,11 @@ impl Album {
     }
 }
 
-/// The photos in `folder` that `boxes` tells of, and the errors of whatever could not be used.
+/// The photos in `folder` that `boxes` tells of.
 ///
 /// `boxes` is a file or a folder of files in the format of Pascal VOC, YOLO or COCO, which is told by the content. If
-/// the photos are divided into `train`, `val` and `test`, only the split that serves the `purpose` best is taken, and
-/// its name is given.
-pub fn find_boxes(
-    folder: impl AsRef<Path>,
-    boxes: impl AsRef<Path>,
-    purpose: Purpose,
-) -> Result<(Vec<MarkedPhoto>, Option<String>, Vec<Error>), Error> {
+/// the photos are divided into `train`, `val` and `test`, only the split that serves the `purpose` best is taken.
+pub fn find_boxes(folder: impl AsRef<Path>, boxes: impl AsRef<Path>, purpose: Purpose) -> Result<MarkedPhotos, Error> {
     let (folder, boxes, mut errors) = (folder.as_ref(), boxes.as_ref(), Vec::new());
     let mut album = Album(HashMap::new());
     for found in find_photos(folder) {
@@ -214,5 +221,5 @@ pub fn find_boxes(
     let mut photos: Vec<_> =
         marked.into_iter().map(|(path, marks)| MarkedPhoto { path: path.clone(), marks }).collect();
     photos.sort_by(|a, b| natord::compare(&a.path.to_string_lossy(), &b.path.to_string_lossy()));
-    Ok((photos, best.map(|best| best.1), errors))
+    Ok(MarkedPhotos { photos, split: best.map(|best| best.1), errors })
 }
