@@ -79,10 +79,9 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
         graphs.push(graph);
         Ok(())
     })?;
-    let incremental = if settings.preset == Preset::Thesis { 0.58 } else { 0.4 };
+    let shares = if settings.preset == Preset::Thesis { [0.58, 0.93, 1.1] } else { [0.4, 0.93, 1.28] };
     let compare = |a: &_, b: &_| settings.edit_distance(a, b);
-    let clusters =
-        group(&args, &graphs, (&settings.matcher(), &settings.densities()), compare, [incremental, 0.93, 1.1], output)?;
+    let clusters = group(&args, &graphs, (&settings.matcher(), &settings.densities()), compare, shares, output)?;
     print(&clusters, &names, output)
 }
 
