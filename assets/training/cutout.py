@@ -1,7 +1,7 @@
 """The cut-out network: which pixels of a photo are objects.
 
 Each cell of its answer covers 2 by 2 pixels, and has the log-odds that each of those is an object, and that the
-cell is a seam between two objects, clutter, a second surface, or a hand.
+cell is on the edge of an object, clutter, a second surface, or a hand.
 """
 
 from pathlib import Path
@@ -17,11 +17,13 @@ from optimise import chance, darkened, recolouring, run, uniform
 SIDE = 128
 BATCH = 16
 CROPS = [(128, 128), (128, 128), (128, 128), (112, 112), (96, 128), (128, 96), (128, 80), (80, 128)]
-RINGS = 2000
-"""The last scenes are of rings. They are few, so every batch has one."""
+RINGS = range(79_000, 81_000)
+"""These scenes are few, so every batch has one. Those after them are the hardest, and fill a quarter of it besides."""
+SEAM_WEIGHT = 3.0
+"""What a seam between two things counts beside any other edge, being rarer and harder to see."""
 HAND = 8
 LEAST_PRINT = 22
-FLAG_WEIGHTS = torch.tensor([2.0, 0.06, 0.06, 0.3])[:, None, None]
+FLAG_WEIGHTS = torch.tensor([0.8, 0.06, 0.06, 0.3])[:, None, None]
 
 
 def build() -> Network:
@@ -60,6 +62,13 @@ def flatten(scene: Tensor) -> None:
     scene[:3], scene[3], scene[4] = torch.lerp(ground, ink, mask), 255 * mask, 0
 
 
+def outlines(truth: Tensor) -> Tensor:
+    """The cells that hold some of an object, and hold or touch a cell that is mostly not object."""
+    inside = truth.mean(1, keepdim=True)
+    outside = F.max_pool2d((inside < 0.5).float(), 3, 1, 1)
+    return outside * (inside > 0.2)
+
+
 class Task:
     def __init__(self, scenes: Path) -> None:
         self.network = build()
@@ -69,7 +78,8 @@ class Task:
         height, width = CROPS[int(torch.randint(len(CROPS), ()))]
         top, left = (int((SIDE - side) * (0.25 + 0.5 * torch.rand(()))) for side in (height, width))
         chosen = torch.randint(len(self.scenes), (BATCH,)).numpy()
-        chosen[2] = len(self.scenes) - 1 - chosen[2] % RINGS
+        chosen[2] = RINGS[chosen[2] % len(RINGS)]
+        chosen[3:7] = RINGS.stop + chosen[3:7] % (len(self.scenes) - RINGS.stop)
         batch = torch.from_numpy(self.scenes[chosen, top : top + height, left : left + width]).permute(0, 3, 1, 2)
         batch = batch.flip(3) if chance(1, 0.5) else batch
         return (batch.transpose(2, 3) if chance(1, 0.2) else batch).contiguous()
@@ -95,5 +105,8 @@ class Task:
         objects = answer[:, :4].sigmoid()
         overlap = (2 * (objects * truth).sum((1, 2, 3)) + 20) / ((objects + truth).sum((1, 2, 3)) + 20)
         bits = (flags >> torch.arange(4, dtype=torch.uint8)[:, None, None] & 1).float()
-        others = F.binary_cross_entropy_with_logits(answer[:, 4:], bits, FLAG_WEIGHTS)
+        weights = FLAG_WEIGHTS.expand_as(bits).clone()
+        weights[:, 0] *= 1 + (SEAM_WEIGHT - 1) * bits[:, 0]
+        bits[:, :1] = bits[:, :1].maximum(outlines(truth))
+        others = F.binary_cross_entropy_with_logits(answer[:, 4:], bits, weights)
         return 3 * F.binary_cross_entropy_with_logits(answer[:, :4], truth) + (1 - overlap).mean() + 4 * others

@@ -29,7 +29,7 @@ class Course:
 
 
 COURSES = {
-    "cut-out": Course(cutout.Task, "scenes", 81_000, 41_500, "segment/weights/cut-out.net"),
+    "cut-out": Course(cutout.Task, "scenes", 108_000, 68_000, "segment/weights/cut-out.net"),
     "attributes": Course(attributes.Task, "families", 20_000, 13_000, "recognize/weights/attributes.net"),
 }
 

@@ -16,6 +16,7 @@ mod dice;
 mod light;
 mod material;
 mod part;
+mod plan;
 mod plane;
 mod portrait;
 mod print;
@@ -27,8 +28,9 @@ mod stage;
 mod surface;
 mod things;
 
+pub use plan::{Kind, Plan, Surroundings};
 pub use portrait::{PORTRAIT, Portrait, SITTINGS, family};
 pub use sensor::Exposure;
 pub use setting::Ground;
-pub use stage::{Drawing, Kind, Plan, Surroundings};
+pub use stage::Drawing;
 pub use surface::Top;

@@ -31,7 +31,7 @@ pub(crate) struct Setting {
     pub mat: Option<(Mat, Surface)>,
     /// How far behind the origin the table ends, and the wall there.
     pub wall: Option<(f32, Surface)>,
-    /// Shown in the place of the wall or, without one, of everything.
+    /// Shown in the place of the wall, or else of what is around the mat, or else of everything.
     pub clutter: Option<Picture>,
     /// The surfaces' units in one of the scene.
     pub scale: f32,
@@ -53,7 +53,7 @@ impl Setting {
         let level = |height: f32| (eye + ray * (height - eye.z) / ray.z.min(-1e-3)).xy();
         let point = level(0.0);
         let behind = self.wall.as_ref().filter(|wall| point.y > wall.0);
-        if let Some(clutter) = self.clutter.as_ref().filter(|_| behind.is_some() || self.wall.is_none()) {
+        if let Some(clutter) = self.clutter.as_ref().filter(|_| behind.is_some() || self.wall.is_none() && self.mat.is_none()) {
             return (clutter.at(pixel), Ground::Clutter);
         }
         if let Some((distance, wall)) = behind {
@@ -72,6 +72,8 @@ impl Setting {
             (self.table.albedo(point * self.scale), Ground::Table)
         } else if gap < 0.0 {
             (rim * self.table.colour, Ground::Other)
+        } else if let Some(clutter) = &self.clutter {
+            (clutter.at(pixel), Ground::Clutter)
         } else {
             (around.albedo(point * self.scale) * (0.4 + 0.6 * step(gap * self.scale, 0.15)), Ground::Other)
         }

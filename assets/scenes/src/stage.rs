@@ -7,6 +7,7 @@ use glam::{Affine2, Affine3A, Vec2, Vec3, Vec3Swizzles};
 use crate::dice::Dice;
 use crate::light::Lighting;
 use crate::part::bounds;
+use crate::plan::{Kind, Plan, Surroundings};
 use crate::plane::Plane;
 use crate::print::jumble;
 use crate::raster::{Camera, Mesh};
@@ -15,59 +16,6 @@ use crate::sensor::{Exposure, develop};
 use crate::setting::{Ground, Mat, Setting};
 use crate::surface::{Surface, Top};
 use crate::things::{Rest, Thing, hand};
-
-/// What surrounds the things.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Surroundings {
-    /// The table alone.
-    Bare,
-    /// A sheet whose edges show.
-    Sheet,
-    /// A turntable's plate.
-    Plate,
-    /// A jumble of shapes behind, or all around.
-    Clutter,
-    /// One even colour, mostly white or black, and no shadows.
-    Catalogue,
-}
-
-/// What kind of thing the main one is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    /// Anything.
-    Any,
-    /// A package or a bottle.
-    Product,
-    /// A thick ring or a roll of tape, which is easily taken for a plate with something on it.
-    Ring,
-}
-
-/// The choices that make a kind of photo. The seed decides the rest.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Plan {
-    /// The seed of the main thing; `None` for an empty scene.
-    pub thing: Option<u64>,
-    /// What kind of thing it is.
-    pub kind: Kind,
-    /// How many other things lie around it.
-    pub neighbours: usize,
-    /// Its longer side, as a share of the picture's shorter one.
-    pub extent: f32,
-    /// The table top.
-    pub top: Top,
-    /// What else there is.
-    pub surroundings: Surroundings,
-    /// Whether a hand reaches in.
-    pub hand: bool,
-    /// Whether a card in front hides one side.
-    pub covered: bool,
-    /// Whether one small lamp throws hard shadows.
-    pub harsh: bool,
-    /// How the photo is exposed.
-    pub exposure: Exposure,
-    /// Its width and height.
-    pub size: [usize; 2],
-}
 
 /// A photo, and the truth about each pixel, row by row.
 #[derive(Clone, Debug, PartialEq)]
@@ -142,23 +90,27 @@ pub(crate) fn catalogue(dice: &mut Dice) -> Setting {
 
 /// Adds a hand that holds the main thing by its edge.
 pub(crate) fn hold(dice: &mut Dice, mesh: &mut Mesh, camera: &Camera) {
-    let (from, middle) = (dice.direction(), mesh.points.iter().sum::<Vec3>() / mesh.points.len().max(1) as f32);
+    let level = Vec2::from_angle(FRAC_PI_2 * dice.count(0, 3) as f32 + dice.normal(0.15));
+    let (from, middle) = (if dice.chance(0.4) { level } else { dice.direction() }, mesh.points.iter().sum::<Vec3>() / mesh.points.len().max(1) as f32);
     let facing = camera.facing(middle);
     let to_camera = facing.inverse();
     let own = || mesh.points.iter().map(|&point| to_camera.transform_point3(point));
     let edge = own().max_by(|a, b| a.xy().dot(from).total_cmp(&b.xy().dot(from))).unwrap_or_default();
     let front = own().map(|point| point.z).fold(0.0, f32::max);
-    let place = Affine3A::from_translation((edge.xy() * dice.range(0.6, 0.95)).extend(front * dice.range(0.3, 1.0)))
+    let place = Affine3A::from_translation((edge.xy() * dice.range(0.35, 0.95)).extend(front * dice.range(0.3, 1.0)))
         * Affine3A::from_rotation_z(from.to_angle())
-        * Affine3A::from_scale(Vec3::splat(dice.range(0.6, 1.4)));
+        * Affine3A::from_scale(Vec3::splat(dice.scale(0.6, 1.9)));
     mesh.add(&hand(dice), facing * place, None);
 }
 
-/// Puts other things on the table, some touching and none inside another.
-fn add_neighbours(dice: &mut Dice, mesh: &mut Mesh, main: &Thing, count: usize) {
-    let (copies, gap) = (dice.chance(0.3), dice.pick(&[0.0, 0.02, 0.15, 0.5, 1.0]));
+/// Puts other things on the table, some of them touching.
+fn add_neighbours(dice: &mut Dice, mesh: &mut Mesh, main: &Thing, plan: &Plan) {
+    let gaps = if plan.touching { [-0.3, -0.1, 0.0, 0.04, 0.12] } else { [0.0, 0.02, 0.15, 0.5, 1.0] };
+    let (copies, gap) = (dice.chance(0.3), dice.pick(&gaps));
+    // Where the things are tiny, they also lie further apart.
+    let gap = gap * (0.16 / plan.extent).max(1.0).powi(2);
     let (mut taken, row) = (vec![bounds(mesh.points.iter().copied())], dice.pick(&[Vec2::X, Vec2::Y]));
-    for number in 1..=count {
+    for number in 1..=plan.neighbours {
         let thing = if copies { main.clone() } else { Thing::any(dice) };
         let scale = Affine3A::from_scale(Vec3::splat(if copies { 1.0 } else { dice.scale(0.5, 1.2) }));
         let turn = if dice.chance(0.5) { dice.angle() } else { dice.pick(&[0.0, FRAC_PI_2]) };
@@ -185,109 +137,6 @@ fn cover(dice: &mut Dice, seen: &mut Plane<Pixel>, centre: Vec2, length: f32) {
 }
 
 impl Plan {
-    /// One thing in the middle of a bare table.
-    pub fn simple(thing: u64, top: Top, size: [usize; 2]) -> Self {
-        let (surroundings, exposure) = (Surroundings::Bare, Exposure::Automatic);
-        Self {
-            thing: Some(thing),
-            kind: Kind::Any,
-            covered: false,
-            harsh: false,
-            neighbours: 0,
-            extent: 0.6,
-            top,
-            surroundings,
-            hand: false,
-            exposure,
-            size,
-        }
-    }
-
-    /// Any kind of photo, in the proportions that the cut-out is trained on.
-    pub fn any(seed: u64, size: [usize; 2]) -> Self {
-        let dice = &mut Dice::new(seed, 1);
-        let surroundings = match dice.count(0, 99) {
-            0..=6 => Surroundings::Sheet,
-            7..=13 => Surroundings::Plate,
-            14..=27 => Surroundings::Clutter,
-            28..=41 => Surroundings::Catalogue,
-            _ => Surroundings::Bare,
-        };
-        let studio = surroundings == Surroundings::Catalogue;
-        let neighbours =
-            if dice.chance(0.2) && !studio && surroundings != Surroundings::Plate { dice.count(1, 5) } else { 0 };
-        let extent = match surroundings {
-            Surroundings::Catalogue if dice.chance(0.75) => dice.range(0.85, 1.04),
-            _ if neighbours > 0 => dice.scale(0.16, 0.6),
-            Surroundings::Bare if dice.chance(0.35) => dice.scale(0.11, 0.5),
-            Surroundings::Bare if dice.chance(0.15) => dice.range(0.85, 1.15),
-            Surroundings::Sheet | Surroundings::Plate => dice.range(0.25, 0.7),
-            _ => dice.range(0.4, 0.88),
-        };
-        let exposure = if dice.chance(0.14) { Exposure::Dim } else { Exposure::Automatic };
-        Self {
-            thing: (studio || dice.chance(0.95)).then_some(seed),
-            kind: Kind::Any,
-            covered: false,
-            harsh: false,
-            neighbours,
-            extent,
-            top: Surface::any_top(dice),
-            surroundings,
-            hand: !studio && dice.chance(0.08),
-            exposure: if studio { Exposure::Studio } else { exposure },
-            size,
-        }
-    }
-
-    /// A thing that nearly fills the picture, or more than fills it: in a catalogue, in a shop or half hidden.
-    pub fn close(seed: u64, size: [usize; 2]) -> Self {
-        let dice = &mut Dice::new(seed, 5);
-        let surroundings = dice.pick(&[Surroundings::Catalogue, Surroundings::Clutter, Surroundings::Bare]);
-        let product = |dice: &mut Dice, chance: f32| if dice.chance(chance) { Kind::Product } else { Kind::Any };
-        let (kind, plan) = (product(dice, 0.7), Self::simple(seed, Surface::any_top(dice), size));
-        let plan = Self { kind, surroundings, extent: dice.range(0.85, 1.03), ..plan };
-        match surroundings {
-            Surroundings::Catalogue => Self {
-                exposure: Exposure::Studio,
-                extent: plan.extent - dice.sometimes(0.25, 0.0, 0.5),
-                covered: dice.chance(0.15),
-                ..plan
-            },
-            Surroundings::Bare => {
-                Self { kind: product(dice, 0.3), extent: dice.range(0.5, 1.0), covered: dice.chance(0.25), ..plan }
-            }
-            _ if dice.chance(0.5) => Self { extent: dice.range(0.55, 1.0), hand: dice.chance(0.5), ..plan },
-            _ => Self {
-                kind: Kind::Product,
-                extent: dice.range(0.95, 1.25),
-                exposure: dice.pick(&[Exposure::Dim, Exposure::Automatic]),
-                ..plan
-            },
-        }
-    }
-
-    /// A photo in poor light, hard or dim, or of a thing on a plate or in a hand.
-    pub fn awkward(seed: u64, size: [usize; 2]) -> Self {
-        let dice = &mut Dice::new(seed, 6);
-        let top = if dice.chance(0.5) { Top::Paper } else { Surface::any_top(dice) };
-        let plan = Self { extent: dice.range(0.3, 0.85), ..Self::simple(seed, top, size) };
-        match dice.count(0, 19) {
-            0..=9 => Self { harsh: true, ..plan },
-            10..=13 => Self { exposure: Exposure::Dim, harsh: dice.chance(0.3), ..plan },
-            14..=15 => Self { surroundings: Surroundings::Plate, extent: dice.range(0.25, 0.6), ..plan },
-            16 => Self { hand: true, thing: dice.chance(0.8).then_some(seed), ..plan },
-            _ => Self { surroundings: Surroundings::Clutter, extent: dice.range(0.5, 0.9), ..plan },
-        }
-    }
-
-    /// A ring on a bare table.
-    pub fn ring(seed: u64, size: [usize; 2]) -> Self {
-        let dice = &mut Dice::new(seed, 7);
-        let top = if dice.chance(0.6) { Top::Paper } else { Surface::any_top(dice) };
-        Self { kind: Kind::Ring, extent: dice.range(0.4, 0.9), ..Self::simple(seed, top, size) }
-    }
-
     fn setting(&self, dice: &mut Dice, thing: &Thing, mesh: &Mesh, elevation: f32, reach: f32) -> Setting {
         let mut setting = Setting::bare(table(dice, self.top, thing, 0.15), 2.0 / reach);
         if self.exposure == Exposure::Dim && dice.chance(0.5) {
@@ -321,6 +170,17 @@ impl Plan {
                 setting.clutter = Some(jumble(dice, self.size));
                 setting.wall = setting.wall.filter(|_| dice.chance(0.6));
             }
+            Surroundings::Outdoors => {
+                let top = dice.pick(&[Top::Laid, Top::Laid, Top::Laid, Top::Grown]);
+                setting.wall = Some((back + dice.scale(0.05, 3.0), Surface::new(dice, top)));
+                setting.clutter = dice.chance(0.3).then(|| jumble(dice, self.size));
+            }
+            Surroundings::Room => {
+                let round = Mat::Plate { radius: (reach * dice.range(0.9, 1.8)).max(2.0), thickness: 0.1 };
+                let mat = if dice.chance(0.25) { round } else { Setting::sheet(dice, (0.95 * reach).max(1.8)) };
+                (setting.mat, setting.wall) = (Some((mat, Surface::any(dice))), None);
+                setting.clutter = dice.chance(0.75).then(|| jumble(dice, self.size));
+            }
             Surroundings::Catalogue => setting = catalogue(dice),
         }
         setting
@@ -337,7 +197,7 @@ impl Plan {
             (true, _) => Thing::cover(own),
             (_, Kind::Product) => Thing::product(own),
             (_, Kind::Ring) => Thing::ring(own),
-            _ if self.harsh && own.chance(0.65) => Thing::standing(own),
+            _ if (self.harsh || self.surroundings == Surroundings::Outdoors) && own.chance(0.65) => Thing::standing(own),
             _ => Thing::any(own),
         };
         let mut viewpoint = Viewpoint::any(own, &thing).nearby(dice, &thing);
@@ -367,7 +227,7 @@ impl Plan {
         camera.film = Affine2::from_scale_angle_translation(zoom, 0.0, centre - 0.5 * (low + high).xy() * zoom) * roll;
         let reach = 0.5 * frame.min_element() / (zoom.x * camera.project(Vec3::ZERO).z);
         if self.thing.is_some() {
-            add_neighbours(dice, &mut mesh, &thing, self.neighbours);
+            add_neighbours(dice, &mut mesh, &thing, self);
         }
         let setting = self.setting(dice, &thing, &mesh, viewpoint.elevation, reach);
         if self.thing.is_none() {

@@ -1,4 +1,6 @@
-//! What things stand on: paper, wood, stone, cloth and tiles.
+//! What things stand on: paper, wood, stone, cloth, tiles, bricks and grass.
+
+use std::f32::consts::FRAC_PI_2;
 
 use glam::{Vec2, Vec3};
 
@@ -17,6 +19,10 @@ pub enum Top {
     Cloth,
     /// Tiles, checks, stripes or a cutting mat's grid.
     Ruled,
+    /// Bricks, paving or slats, with mortar or gaps between them.
+    Laid,
+    /// Grass, leaves or pebbles.
+    Grown,
 }
 
 #[derive(Clone)]
@@ -32,6 +38,8 @@ pub(crate) struct Surface {
     roughness: f32,
     /// The strength of joints, cracks or creases.
     lines: f32,
+    /// What shows between bricks or slats.
+    mortar: Vec3,
 }
 
 impl Surface {
@@ -53,6 +61,12 @@ impl Surface {
             Top::Stone if dice.chance(0.7) => {
                 Dice::shade(dice.range(0.0, 0.4), dice.range(0.0, 0.2), dice.range(0.3, 0.85))
             }
+            Top::Laid if dice.chance(0.45) => {
+                Dice::shade(dice.range(0.0, 0.08), dice.range(0.3, 0.7), dice.range(0.4, 0.85))
+            }
+            Top::Grown if dice.chance(0.6) => {
+                Dice::shade(dice.range(0.12, 0.36), dice.range(0.35, 0.85), dice.range(0.25, 0.7))
+            }
             Top::Paper if dice.chance(0.35) => Vec3::splat(dice.range(0.5, 0.88)),
             _ => dice.colour(),
         };
@@ -62,9 +76,11 @@ impl Surface {
             Top::Stone => dice.scale(0.08, 0.55),
             Top::Cloth => dice.scale(0.015, 0.22),
             Top::Ruled => dice.range(0.1, 0.7),
+            Top::Laid => dice.scale(0.05, 0.3),
+            Top::Grown => dice.range(0.3, 0.8),
         };
         let warm = if top == Top::Wood { Vec3::new(0.75, 1.0, 1.3) } else { Vec3::ONE };
-        Self {
+        let mut surface = Self {
             top,
             colour,
             depth: strength * warm * (1.0 + dice.normal3(0.12)),
@@ -73,7 +89,15 @@ impl Surface {
             offset: dice.offset(),
             roughness: dice.range(0.6, 1.25),
             lines: dice.sometimes(0.6, 0.1, 1.0),
+            mortar: Vec3::ZERO,
+        };
+        if top == Top::Laid {
+            let lightness = if dice.chance(0.5) { dice.range(0.25, 0.7) } else { dice.scale(0.004, 0.08) };
+            surface.mortar = if dice.chance(0.2) { dice.colour() } else { lightness * dice.normal3(0.08).exp() };
+            let level = Vec2::from_angle(dice.pick(&[0.0, 0.0, FRAC_PI_2]) + dice.normal(0.15));
+            surface.grain = if dice.chance(0.7) { level * surface.grain.length() } else { surface.grain };
         }
+        surface
     }
 
     /// A surface without any pattern.
@@ -86,7 +110,20 @@ impl Surface {
         let (at, offset) = (self.grain.rotate(point), self.offset);
         let slow = noise(0.7 * at + offset);
         let joint = |place: f32, width: f32| step(width - (place - place.round()).abs(), width);
+        let mut mortar = 0.0;
         let (pattern, lines) = match self.top {
+            Top::Laid => {
+                let (rough, course) = (fractal(7.0 * at + offset, 3, self.roughness), (1.3 * at.y).floor());
+                // Without lines the pieces are slats, which have no ends.
+                let along = if self.lines > 0.0 { 0.45 * at.x + 0.5 * course } else { 0.5 };
+                let width = 0.02 + 0.25 * (self.roughness - 0.6).powi(2) + 0.012 * rough;
+                mortar = joint(1.3 * at.y, width.max(0.01)).max(joint(along, 0.35 * width.max(0.01)));
+                (0.6 * rough + noise(offset + Vec2::new(along.floor(), course) * 7.0), 0.0)
+            }
+            Top::Grown => {
+                let bent = Vec2::new(at.x + 0.1 * noise(4.0 * at - offset), at.y * (1.0 - 0.8 * self.lines));
+                (fractal(6.0 * bent + offset, 3, self.roughness), 0.0)
+            }
             Top::Paper => (noise(25.0 * at + offset), 0.0),
             Top::Wood => {
                 let plank = if self.lines > 0.0 { (0.7 * at.y).round() } else { 0.0 };
@@ -114,6 +151,7 @@ impl Surface {
                 (0.1 * noise(20.0 * at + offset) + if self.colour.y > 0.2 { -0.7 * both } else { 2.0 * both }, 0.0)
             }
         };
-        self.colour * (1.0 + self.depth * pattern + self.stain * slow).max(Vec3::splat(0.1)) * (1.0 + lines)
+        let shade = (1.0 + self.depth * pattern + self.stain * slow).max(Vec3::splat(0.1)) * (1.0 + lines);
+        (self.colour + mortar * (self.mortar - self.colour)) * shade
     }
 }
