@@ -1,8 +1,10 @@
 //! The answers of `evaluate --boxes`, counted.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use turnsight_recognize::Detection;
+use turnsight_segment::boxes::overlap;
 
 /// A found box is a hit if it shares this much of their union with a drawn one of its label.
 const LEAST_OVERLAP: f32 = 0.5;
@@ -22,21 +24,16 @@ impl Counts {
     }
 }
 
-fn overlap(a: [f32; 4], b: [f32; 4]) -> f32 {
-    let area = |[left, top, right, bottom]: [f32; 4]| (right - left).max(0.0) * (bottom - top).max(0.0);
-    let shared = area([a[0].max(b[0]), a[1].max(b[1]), a[2].min(b[2]), a[3].min(b[3])]);
-    shared / (area(a) + area(b) - shared)
-}
-
 /// One photo's boxes, each with whether it is part of a hit.
 pub struct Comparison {
+    pub path: PathBuf,
     pub drawn: Vec<(String, [f32; 4], bool)>,
     pub found: Vec<(Detection, bool)>,
 }
 
 impl Comparison {
     /// Each found box, the most confident first, takes the free drawn one that it overlaps most.
-    pub fn new(drawn: impl IntoIterator<Item = (String, [f32; 4])>, found: Vec<Detection>) -> Self {
+    pub fn new(path: PathBuf, drawn: impl IntoIterator<Item = (String, [f32; 4])>, found: Vec<Detection>) -> Self {
         let mut drawn: Vec<_> = drawn.into_iter().map(|(label, bounds)| (label, bounds, false)).collect();
         let judge = |detection: Detection| {
             let free = drawn.iter_mut().filter(|(label, _, taken)| *label == detection.label && !taken);
@@ -46,14 +43,14 @@ impl Comparison {
             (detection, best.map(|(_, taken)| *taken = true).is_some())
         };
         let found = found.into_iter().map(judge).collect();
-        Self { drawn, found }
+        Self { path, drawn, found }
     }
 }
 
 /// The counts of each label, and of all together.
 pub fn tally<'a>(photos: impl Iterator<Item = &'a Comparison>) -> (BTreeMap<&'a str, Counts>, Counts) {
     let (mut labels, mut all) = (BTreeMap::<&str, Counts>::new(), Counts::default());
-    for Comparison { drawn, found } in photos {
+    for Comparison { drawn, found, .. } in photos {
         drawn.iter().for_each(|(label, ..)| labels.entry(label).or_default().drawn += 1);
         for (detection, hit) in found {
             let counts = labels.entry(&detection.label).or_default();

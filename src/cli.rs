@@ -52,7 +52,7 @@ pub enum Command {
     Cameras,
     /// Take views of a turning object from a camera or a video
     Capture(capture::Args),
-    /// Recognise live, and print the label whenever it changes
+    /// Recognise live, and print what is seen whenever it changes
     Watch(watch::Args),
     /// List, show, rename, remove and merge a model's objects
     #[command(subcommand)]

@@ -1,9 +1,9 @@
 //! What a command is to learn: folders of photos and videos, or boxes on photos.
 
 use std::collections::HashSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use turnsight_recognize::{
     Lesson, MarkedPhoto, MarkedPhotos, Purpose, Source, find_boxes, find_lessons_among, find_split,
 };
@@ -12,7 +12,7 @@ use turnsight_segment::is_photo;
 use crate::camera::quality::{Look, Reel};
 use crate::camera::video::{Video, is_video};
 use crate::camera::{Content, Frame};
-use crate::output::Output;
+use crate::output::{Output, path_text};
 
 /// The most views that are taken from one video. A full turn then has one every 22 degrees.
 const VIEWS_PER_VIDEO: usize = 16;
@@ -48,16 +48,53 @@ fn add_frames(path: &Path, views: &mut Vec<Source>) -> Result<()> {
     });
     let chosen = reel.choose();
     for frame in &chosen {
-        views.push(Source::Photo(format!("{}, frame {}", path.display(), frame.number).into(), frame.photo()?));
+        views.push(Source::Photo(
+            format!("{}, frame {}", path.display(), frame.number).into(),
+            frame.photo()?.without_detail(),
+        ));
     }
     ended?;
     ensure!(!chosen.is_empty(), "every frame of the video is blank");
     Ok(())
 }
 
-/// The objects to learn from a folder, with each video replaced by some of its frames.
-pub fn to_learn(folder: &Path, label: Option<&str>, output: &mut Output) -> Result<Vec<Lesson>> {
+/// The files and folders that show the empty scene, each as it was named and as it really is.
+#[derive(Default)]
+pub struct Empty<'a>(Vec<(&'a Path, PathBuf)>);
+
+impl<'a> Empty<'a> {
+    pub fn at(paths: &'a [PathBuf]) -> Result<Self> {
+        let find = |path: &'a PathBuf| Ok((path.as_path(), path.canonicalize().with_context(|| path_text(path))?));
+        paths.iter().map(find).collect::<Result<_>>().map(Self)
+    }
+
+    fn holds(&self, file: &Path) -> bool {
+        !self.0.is_empty()
+            && file.canonicalize().is_ok_and(|file| self.0.iter().any(|empty| file.starts_with(&empty.1)))
+    }
+
+    pub fn lessons(&self, output: &mut Output) -> Result<Vec<Lesson>> {
+        let mut lessons = Vec::new();
+        for (path, _) in &self.0 {
+            lessons.extend(
+                to_learn(path, Some("empty"), &Self::default(), output)?
+                    .into_iter()
+                    .map(|it| Lesson::background(it.views)),
+            );
+        }
+        Ok(lessons)
+    }
+}
+
+/// The objects to learn from a folder, with each video replaced by some of its frames. The empty scene may be in it too.
+pub fn to_learn(folder: &Path, label: Option<&str>, empty: &Empty, output: &mut Output) -> Result<Vec<Lesson>> {
     let mut lessons = in_folder(folder, label, Purpose::Learning, |path| is_video(path) || is_photo(path), output)?;
+    lessons.iter_mut().for_each(|lesson| lesson.views.retain(|view| !empty.holds(view.path())));
+    ensure!(
+        lessons.iter().any(|lesson| !lesson.views.is_empty()),
+        "{}: all its photos are given as --background",
+        folder.display()
+    );
     for lesson in &mut lessons {
         let (files, mut views) = (std::mem::take(&mut lesson.views), Vec::new());
         // A phone's "live" photo comes with a short video of the same name, which shows nothing new.

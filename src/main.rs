@@ -12,6 +12,7 @@ mod graph_files;
 mod lessons;
 mod output;
 mod pages;
+mod records;
 mod scores;
 
 use std::process::ExitCode;

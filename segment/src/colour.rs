@@ -1,5 +1,14 @@
 //! Colour coordinates, from sRGB values of 0 to 255.
 
+use crate::Rgb;
+
+/// The mean of at most 16 million pixels; black for none.
+pub fn mean(pixels: impl Iterator<Item = Rgb>) -> [f32; 3] {
+    let add = |(sum, count): ([u32; 3], u32), pixel: Rgb| ([0, 1, 2].map(|c| sum[c] + u32::from(pixel[c])), count + 1);
+    let (sum, count) = pixels.fold(([0; 3], 0), add);
+    sum.map(|sum| sum as f32 / count.max(1) as f32)
+}
+
 /// Lightness, red against green, and yellow against blue.
 ///
 /// The axes are linear in sRGB values, so a change of exposure or white balance stays a linear map.

@@ -20,6 +20,7 @@
 
 mod backdrop;
 mod blur;
+pub mod boxes;
 pub mod colour;
 mod decode;
 mod felzenszwalb;

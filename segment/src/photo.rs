@@ -2,15 +2,39 @@
 
 use std::io::Read;
 use std::path::Path;
+use std::sync::Arc;
 
 use crate::{Error, Raster, Rgb, decode};
 
+/// The most bytes that a photo keeps of what it was made from.
+const MOST_KEPT: usize = 256 << 20;
+
 /// Upright sRGB pixels, reduced to a working size, and the mask if the file has one.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Photo {
     pub(crate) pixels: Raster<Rgb>,
     pub(crate) mask: Option<Raster<bool>>,
     pub(crate) size: [u32; 2],
+    /// Kept while it has more pixels than these.
+    pub(crate) original: Option<Arc<Original>>,
+}
+
+/// What a photo was made from.
+pub(crate) enum Original {
+    File(Vec<u8>),
+    Pixels(Raster<Rgb>),
+}
+
+impl std::fmt::Debug for Original {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str("..")
+    }
+}
+
+impl PartialEq for Photo {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.pixels, &self.mask, self.size) == (&other.pixels, &other.mask, other.size)
+    }
 }
 
 impl Photo {
@@ -34,7 +58,41 @@ impl Photo {
 
     /// Wraps upright sRGB pixels, reducing them to the working size.
     pub fn from_raster(pixels: Raster<Rgb>) -> Self {
-        decode::from_raster(pixels)
+        decode::from_raster(&pixels, Self::WORKING_SIDE).keeping(Original::Pixels(pixels))
+    }
+
+    pub(crate) fn keeping(mut self, original: Original) -> Self {
+        let is_reduced = self.pixels.cells().len() < self.size[0] as usize * self.size[1] as usize;
+        let bytes = match &original {
+            Original::File(bytes) => bytes.len(),
+            Original::Pixels(pixels) => size_of_val(pixels.cells()),
+        };
+        self.original = (is_reduced && bytes <= MOST_KEPT).then(|| Arc::new(original));
+        self
+    }
+
+    /// The same photo with more of its pixels, up to `side` a side. `None` if it has no more, if what it was made from is
+    /// over 256 MB, or if there is no memory for them.
+    pub fn in_more_detail(&self, side: u32) -> Option<Self> {
+        let has_more = side as usize > self.pixels.width().max(self.pixels.height());
+        match &**self.original.as_ref().filter(|_| has_more)? {
+            Original::File(bytes) => decode::from_file(bytes, side).ok(),
+            Original::Pixels(pixels) => Some(decode::from_raster(pixels, side)),
+        }
+    }
+
+    /// It with other colours.
+    ///
+    /// # Panics
+    /// If `pixels` has another size than [`pixels`](Self::pixels).
+    pub fn with_pixels(&self, pixels: Raster<Rgb>) -> Self {
+        assert_eq!([pixels.width(), pixels.height()], [self.pixels.width(), self.pixels.height()]);
+        Self { pixels, mask: self.mask.clone(), size: self.size, original: None }
+    }
+
+    /// It at the size that it has now, without the memory that [`in_more_detail`](Self::in_more_detail) needs.
+    pub fn without_detail(self) -> Self {
+        Self { original: None, ..self }
     }
 
     /// The pixels. Where the file is transparent they are white.

@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 
 use crate::Raster;
-use crate::mask::{Component, components, dilate};
+use crate::mask::{Component, components, dilate, grow};
 
 /// Which part of a photo an object covers, on a grid that may be coarser than the photo's.
 #[derive(Clone, Debug, PartialEq)]
@@ -45,10 +45,52 @@ impl Silhouette {
         objects
     }
 
+    /// The pieces that are left between the cells which `is_edge` marks on a grid of that corner, step and size, each
+    /// grown back over the edges. Those of less than the area `least` do not count. None if fewer than two are left.
+    pub(crate) fn divided(&self, is_edge: impl Fn([f32; 2], f32, [usize; 2]) -> Raster<bool>, least: f32) -> Vec<Self> {
+        let mut inner = is_edge(self.origin, self.step, self.size());
+        inner.cells_mut().iter_mut().zip(self.cells.cells()).for_each(|(cell, &inside)| *cell = inside && !*cell);
+        let mut cores = components(&inner);
+        cores.retain(|core| core.area() as f32 * self.step * self.step >= least);
+        if cores.len() < 2 {
+            return Vec::new();
+        }
+        let grown = grow(cores, &self.cells);
+        let mut pieces: Vec<Self> =
+            grown.iter().filter_map(|piece| Self::of_component(piece, &self.cells, self.origin, self.step)).collect();
+        pieces.sort_by_key(|piece| std::cmp::Reverse(piece.count));
+        pieces
+    }
+
+    /// The mean within it of the values that `on_grid` gives for a grid of that corner, step and size.
+    pub(crate) fn mean(&self, on_grid: impl Fn([f32; 2], f32, [usize; 2]) -> Raster<f32>) -> f32 {
+        let values = on_grid(self.origin, self.step, self.size());
+        let inside = values.cells().iter().zip(self.cells.cells()).filter(|cell| *cell.1);
+        inside.map(|cell| cell.0).sum::<f32>() / self.count as f32
+    }
+
+    fn size(&self) -> [usize; 2] {
+        [self.cells.width(), self.cells.height()]
+    }
+
+    /// It as a mirror shows it, in a photo of this width.
+    pub fn mirrored(&self, width: f32) -> Self {
+        let mut cells = self.cells.clone();
+        cells.cells_mut().chunks_mut(self.cells.width()).for_each(<[bool]>::reverse);
+        Self { cells, origin: [width - self.bounds()[2], self.origin[1]], ..*self }
+    }
+
+    /// Whether it covers a point of the photo.
+    pub fn contains(&self, point: [f32; 2]) -> bool {
+        let [x, y] = [0, 1].map(|axis| (point[axis] - self.origin[axis]) / self.step);
+        let [width, height] = self.size().map(|side| side as f32);
+        (0.0..width).contains(&x) && (0.0..height).contains(&y) && self.cells[(x as usize, y as usize)]
+    }
+
     /// Along one axis: the two cells that a coordinate lies between, each with its weight; 0 beyond the grid.
     fn between(&self, axis: usize, coordinate: f32) -> [(usize, f32); 2] {
         let place = (coordinate - self.origin[axis]) / self.step - 0.5;
-        let (first, length) = (place.floor(), [self.cells.width(), self.cells.height()][axis] as f32);
+        let (first, length) = (place.floor(), self.size()[axis] as f32);
         [(first, first + 1.0 - place), (first + 1.0, place - first)]
             .map(|(cell, weight)| if (0.0..length).contains(&cell) { (cell as usize, weight) } else { (0, 0.0) })
     }
@@ -77,13 +119,22 @@ impl Silhouette {
     }
 
     /// The area that it has in common with another.
-    pub(crate) fn shared_area(&self, other: &Self) -> f32 {
+    pub fn shared_area(&self, other: &Self) -> f32 {
         let (own, others) = (self.bounds(), other.bounds());
         if (0..2).any(|axis| own[axis] >= others[axis + 2] || others[axis] >= own[axis + 2]) {
             return 0.0;
         }
-        let covered = other.resample(self.origin, self.step, [self.cells.width(), self.cells.height()]);
+        if other.step < 0.5 * self.step {
+            return other.shared_area(self);
+        }
+        let covered = other.resample(self.origin, self.step, self.size());
         covered.cells().iter().zip(self.cells.cells()).filter(|(a, b)| **a & **b).count() as f32 * self.step * self.step
+    }
+
+    /// That area as a share of their union.
+    pub fn overlap(&self, other: &Self) -> f32 {
+        let shared = self.shared_area(other);
+        shared / (self.area() + other.area() - shared)
     }
 
     /// Its area, in pixels of the photo.

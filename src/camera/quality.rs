@@ -50,7 +50,7 @@ impl Look {
     }
 
     /// Whether it shows something else, and not merely the same in another exposure.
-    fn differs_from(&self, other: &Self) -> bool {
+    pub fn differs_from(&self, other: &Self) -> bool {
         let gain = (self.brightness + 1.0) / (other.brightness + 1.0);
         let differs =
             |(own, other): &(&[f32; 3], &[f32; 3])| own.iter().zip(*other).any(|(a, b)| (a - gain * b).abs() > CHANGE);
@@ -72,8 +72,6 @@ impl Gate {
     pub fn objection(&mut self, look: &Look) -> Option<&'static str> {
         self.recent.truncate(29);
         self.recent.push_front((look.brightness, look.sharpness));
-        let settled = self.recent.len() >= 3
-            && self.recent.iter().take(3).all(|frame| (frame.0 - look.brightness).abs() < 0.04 * look.brightness + 1.0);
         let sharpest = self
             .recent
             .iter()
@@ -81,13 +79,19 @@ impl Gate {
             .fold(self.taken.as_ref().map_or(0.0, |view| view.sharpness), f32::max);
         match () {
             () if look.is_blank() => Some("the picture is blank; is the lens covered?"),
-            () if self.taken.is_none() && !settled => Some("the exposure has not settled"),
+            () if self.taken.is_none() && !self.is_settled() => Some("the exposure has not settled"),
             () if look.sharpness < BLURRED * sharpest => Some("the picture is blurred; hold the object still"),
             () if self.taken.as_ref().is_some_and(|view| !look.differs_from(view)) => {
                 Some("nothing has changed; turn the object")
             }
             () => None,
         }
+    }
+
+    /// Whether the last few frames are about equally bright.
+    pub fn is_settled(&self) -> bool {
+        let is_like_last = |frame: &(f32, f32)| (frame.0 - self.recent[0].0).abs() < 0.04 * self.recent[0].0 + 1.0;
+        self.recent.len() >= 3 && self.recent.iter().take(3).all(is_like_last)
     }
 
     pub fn take(&mut self, look: Look) {

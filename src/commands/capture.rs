@@ -1,7 +1,7 @@
 use std::fs::{self, File};
 use std::io::{ErrorKind, IsTerminal, Write};
-use std::path::{Path, PathBuf};
-use std::sync::mpsc;
+use std::path::PathBuf;
+use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
@@ -16,6 +16,8 @@ use crate::output::{Output, counted, path_text};
 
 /// The seconds between views when nobody can press a key.
 const INTERVAL: f64 = 2.0;
+/// Where the empty scene is saved, within the object's folder. Being hidden, it is not learned as a view.
+const EMPTY_FOLDER: &str = ".background";
 /// How long to wait for a usable frame before saying what is wrong with the frames.
 const PATIENCE: Duration = Duration::from_secs(3);
 
@@ -43,6 +45,9 @@ pub struct Args {
     /// Also learn the views into this model
     #[arg(long, value_name = "FILE")]
     model: Option<PathBuf>,
+    /// First take a photo of the empty scene; in a terminal, that is offered anyway
+    #[arg(long)]
+    background: bool,
     #[command(flatten)]
     source: SourceFlags,
 }
@@ -55,6 +60,10 @@ struct Album {
 }
 
 impl Album {
+    fn new(folder: PathBuf) -> Self {
+        Self { folder, saved: Vec::new(), number: 0 }
+    }
+
     /// Saves a frame under the first free number.
     fn save(&mut self, frame: &Frame, output: &Output) -> Result<()> {
         fs::create_dir_all(&self.folder).with_context(|| path_text(&self.folder))?;
@@ -84,18 +93,22 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
     check_label(&args.label)?;
     // Find a bad model before the views are taken.
     args.model.as_deref().filter(|path| path.exists()).map(Model::open).transpose()?;
-    let mut album =
-        Album { folder: args.output.clone().unwrap_or_else(|| folder_for(&args.label)), saved: Vec::new(), number: 0 };
+    let mut album = Album::new(args.output.clone().unwrap_or_else(|| folder_for(&args.label)));
+    let mut backgrounds = Album::new(album.folder.join(EMPTY_FOLDER));
     let mut feed = Feed::open(&args.source, args.interval.is_some())?;
+    let keys =
+        (!args.source.is_stream() && args.interval.is_none() && std::io::stdin().is_terminal()).then(lines_typed);
+    let empty = empty_scene(&mut feed, args.background, keys.as_ref(), &mut backgrounds, output)?;
     let taken = if args.source.is_stream() && args.interval.is_none() {
-        spread(&mut feed, args.views, &mut album, output)
+        spread(&mut feed, args.views, empty.as_ref(), &mut album, output)
     } else {
-        live(&mut feed, &args, &mut album, output)
+        live(&mut feed, &args, keys.as_ref(), empty.as_ref(), &mut album, output)
     };
     let (interrupted, saved) = (feed.was_interrupted(), album.saved.len());
     drop(feed);
     if let Some(model) = args.model.as_deref().filter(|_| saved > 0) {
-        learn(model, &args.label, &album.saved, output)?;
+        let [views, empty] = [&album, &backgrounds].map(|album| album.saved.iter().cloned().map(Source::File));
+        teach(model, &[Lesson::new(&args.label, views), Lesson::background(empty)], &LearnOptions::default(), output)?;
     }
     let kept = format!("{} of {} kept in {}", counted(saved, "view"), args.views, album.folder.display());
     match taken {
@@ -107,16 +120,53 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
     Ok(())
 }
 
-fn learn(model: &Path, label: &str, photos: &[PathBuf], output: &mut Output) -> Result<()> {
-    teach(model, &[Lesson::new(label, photos.iter().cloned().map(Source::File))], &LearnOptions::default(), output)
+fn lines_typed() -> Receiver<String> {
+    let (typed, lines) = mpsc::channel();
+    std::thread::spawn(move || std::io::stdin().lines().map_while(Result::ok).try_for_each(|line| typed.send(line)));
+    lines
+}
+
+/// Saves the first frame with a settled exposure, if that is wanted or if the user says so when asked.
+fn empty_scene(
+    feed: &mut Feed,
+    mut wanted: bool,
+    keys: Option<&Receiver<String>>,
+    album: &mut Album,
+    output: &Output,
+) -> Result<Option<Look>> {
+    let (mut gate, mut asked, mut waiting) = (Gate::default(), false, keys);
+    while wanted || waiting.is_some() {
+        let Some((frame, photo)) = feed.next(output)? else { break };
+        let look = Look::of(&photo);
+        gate.objection(&look);
+        if let Some(keys) = waiting {
+            if !std::mem::replace(&mut asked, true) {
+                output.note(match wanted {
+                    true => "Take the object away, and press Enter.",
+                    false => "A photo of the empty scene helps on a busy desk. To take one, take the object away and type y. Then press Enter.",
+                });
+            }
+            if let Ok(line) = keys.try_recv() {
+                (wanted, waiting) = (wanted || line.trim().to_lowercase().starts_with('y'), None);
+            }
+        } else if gate.is_settled() {
+            return album.save(&frame, output).map(|()| Some(look));
+        }
+    }
+    Ok(None)
 }
 
 /// Reads the whole stream, and takes views evenly over it. If it breaks off, those from before count.
-fn spread(feed: &mut Feed, views: usize, album: &mut Album, output: &Output) -> Result<()> {
+fn spread(feed: &mut Feed, views: usize, empty: Option<&Look>, album: &mut Album, output: &Output) -> Result<()> {
     let mut reel = Reel::new(views);
     let ended = loop {
         match feed.next(output) {
-            Ok(Some((frame, photo))) => reel.add(frame, Look::of(&photo)),
+            Ok(Some((frame, photo))) => {
+                let look = Look::of(&photo);
+                if empty.is_none_or(|empty| look.differs_from(empty)) {
+                    reel.add(frame, look);
+                }
+            }
             other => break other.map(drop),
         }
     };
@@ -125,20 +175,26 @@ fn spread(feed: &mut Feed, views: usize, album: &mut Album, output: &Output) -> 
 }
 
 /// Takes the first usable frame after each key press or interval.
-fn live(feed: &mut Feed, args: &Args, album: &mut Album, output: &Output) -> Result<()> {
-    let by_key = args.interval.is_none() && std::io::stdin().is_terminal();
-    let (press, presses) = mpsc::channel();
+fn live(
+    feed: &mut Feed,
+    args: &Args,
+    keys: Option<&Receiver<String>>,
+    empty: Option<&Look>,
+    album: &mut Album,
+    output: &Output,
+) -> Result<()> {
+    let by_key = keys.is_some();
     if by_key {
         output.note("Press Enter for each view, turning the object in between. Ctrl-C stops.");
-        std::thread::spawn(move || std::io::stdin().lines().map_while(Result::ok).try_for_each(|_| press.send(())));
     }
     let interval = Duration::from_secs_f64(args.interval.unwrap_or(INTERVAL));
     let (mut gate, mut due) = (Gate::default(), (!by_key).then(Instant::now));
     while album.saved.len() < args.views {
         let Some((frame, photo)) = feed.next(output)? else { break };
-        due = due.or_else(|| presses.try_recv().ok().map(|()| Instant::now()));
+        due = due.or_else(|| keys?.try_recv().ok().map(|_| Instant::now()));
         let look = Look::of(&photo);
-        let objection = gate.objection(&look);
+        let is_empty = empty.is_some_and(|empty| !look.differs_from(empty));
+        let objection = gate.objection(&look).or(is_empty.then_some("the scene is still empty; put the object in"));
         match (due.filter(|&due| due <= Instant::now()), objection) {
             (None, _) => {}
             (Some(_), None) => {

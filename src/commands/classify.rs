@@ -6,7 +6,8 @@ use turnsight_recognize::{Classification, Photo};
 
 use crate::batch::{Photos, process};
 use crate::flags::{Recognition, count};
-use crate::output::{Output, number, path_text};
+use crate::output::{Output, path_text};
+use crate::records;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -27,15 +28,7 @@ pub struct Args {
 }
 
 pub fn record(path: &Path, answer: &Classification) -> Value {
-    let candidates: Vec<Value> =
-        answer.candidates.iter().map(|one| json!({"label": one.label, "distance": number(one.distance)})).collect();
-    json!({
-        "path": path_text(path),
-        "label": answer.label,
-        "confidence": number(answer.confidence),
-        "candidates": candidates,
-        "box": answer.bounds,
-    })
+    records::joined(json!({"path": path_text(path)}), records::classification(answer))
 }
 
 pub fn verdict(answer: &Classification) -> String {

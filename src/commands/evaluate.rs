@@ -37,7 +37,7 @@ pub struct Args {
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
     /// Score `locate` against these boxes: a file or a folder in the format of Pascal VOC, YOLO or COCO
-    #[arg(long, value_name = "PATH", conflicts_with_all = ["baseline", "report"])]
+    #[arg(long, value_name = "PATH", conflicts_with = "baseline")]
     boxes: Option<PathBuf>,
     /// Measure this classifier in place of the FDGs
     #[arg(long, value_name = "NAME")]
@@ -50,7 +50,7 @@ pub struct Args {
 pub fn run(args: Args, output: &mut Output) -> Result<()> {
     let (model, options) = args.recognition.open()?;
     if let Some(boxes) = &args.boxes {
-        return super::evaluate_boxes::run(&args.folder, boxes, &model, &options, output);
+        return super::evaluate_boxes::run(&args.folder, boxes, args.report.as_deref(), &model, &options, output);
     }
     let baseline = args.baseline.map(|Baseline::Knn| NearestViews::of(&model)).transpose()?;
     let (mut photos, mut truths) = (Vec::new(), Vec::new());

@@ -8,8 +8,10 @@ use turnsight_recognize::{Model, Options, Photo, Purpose};
 
 use crate::batch::process;
 use crate::box_scores::{Comparison, Counts, summary, tally};
+use crate::files::Writer;
 use crate::lessons;
 use crate::output::Output;
+use crate::pages::box_report;
 
 fn fields(mut record: Value, counts: &Counts) -> Value {
     let [precision, recall, f1] = counts.shares().map(Value::from);
@@ -20,7 +22,14 @@ fn fields(mut record: Value, counts: &Counts) -> Value {
     record
 }
 
-pub fn run(folder: &Path, boxes: &Path, model: &Model, options: &Options, output: &mut Output) -> Result<()> {
+pub fn run(
+    folder: &Path,
+    boxes: &Path,
+    report: Option<&Path>,
+    model: &Model,
+    options: &Options,
+    output: &mut Output,
+) -> Result<()> {
     let marked = lessons::marked(folder, boxes, Purpose::Testing, output)?;
     let paths: Vec<_> = marked.iter().map(|photo| photo.path.clone()).collect();
     let (mut compared, locate) = (Vec::new(), |_, photo: Photo| Ok((photo.size(), model.locate(&photo, options)?)));
@@ -30,9 +39,13 @@ pub fn run(folder: &Path, boxes: &Path, model: &Model, options: &Options, output
             let bounds = mark.bounds_in(&paths[number], size).map_err(|error| output.error(error)).ok()?;
             Some((mark.label.clone(), bounds))
         });
-        compared.push(Comparison::new(drawn, found));
+        compared.push(Comparison::new(paths[number].clone(), drawn, found));
         Ok(())
     })?;
+    if let Some(path) = report {
+        Writer::sparing(paths.iter().map(AsRef::as_ref).chain([boxes]))
+            .write(path, box_report::page(&compared).as_bytes())?;
+    }
     let (labels, all) = tally(compared.iter());
     let row = |(label, counts): (&&str, &Counts)| {
         [label.to_string(), counts.drawn.to_string(), counts.found.to_string(), counts.hits.to_string()]

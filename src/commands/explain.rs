@@ -6,6 +6,7 @@ use turnsight_recognize::Photo;
 
 use super::classify;
 use crate::batch::load;
+use crate::drawing::boxes::markings;
 use crate::files::Writer;
 use crate::flags::Recognition;
 use crate::output::{Output, number};
@@ -28,13 +29,9 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
     let (model, options) = args.recognition.open()?;
     let photo = load(&args.photo, Photo::WORKING_SIDE)?;
     let explanation = model.explain(&photo, &options)?;
-    let page = pages::explanation::page(
-        &args.photo,
-        &photo,
-        &explanation,
-        &model.locate(&photo, &options)?,
-        options.min_confidence,
-    );
+    let found = model.locate(&photo, &options)?;
+    let page =
+        pages::explanation::page(&args.photo, &photo, &explanation, &markings(&model, &found), options.min_confidence);
     Writer::sparing([&args.photo]).write(&args.output, page.as_bytes())?;
 
     let answer = &explanation.classification;

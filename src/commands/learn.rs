@@ -2,22 +2,25 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use serde_json::json;
-use turnsight_recognize::{Error, LearnOptions, LearnReport, Lesson, Purpose, learn};
+use turnsight_recognize::{Error, LearnOptions, LearnReport, Lesson, Model, Purpose, learn};
 
+use crate::files::Writer;
 use crate::flags::{SynthesisName, Treatment};
 use crate::lessons;
 use crate::output::{Output, counted};
+use crate::pages::views;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   turnsight learn photos/ --model things.model          photos/mug/, photos/keys/, ...
   turnsight learn shots/ --label mug --model things.model
+  turnsight learn photos/ --background empty/ --report views.html --model things.model
   turnsight learn mug.mp4 keys.mov --model things.model
   turnsight learn images/ --boxes labels/ --model things.model
   turnsight learn coil-100/ --model coil.model          obj7__45.png, obj8__0.png, ...")]
 pub struct Args {
     /// A video, or a folder of photos and videos, is one object, named after it; a folder of folders is many
-    #[arg(value_name = "DIR", required = true)]
+    #[arg(value_name = "DIR", required_unless_present = "background")]
     folders: Vec<PathBuf>,
     /// The model file; it is made if it does not exist
     #[arg(long, value_name = "FILE")]
@@ -28,6 +31,12 @@ pub struct Args {
     /// Learn what is in these boxes: a file or a folder in the format of Pascal VOC, YOLO or COCO
     #[arg(long, value_name = "PATH", conflicts_with = "label")]
     boxes: Option<PathBuf>,
+    /// Photos or a video of the empty scene: what they show is never part of an object, and never an answer
+    #[arg(long, value_name = "DIR")]
+    background: Vec<PathBuf>,
+    /// Write a page of every view with the outline that was learned, doubtful ones first
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
     #[command(flatten)]
     treatment: Treatment,
     /// How an object's views are merged
@@ -37,14 +46,19 @@ pub struct Args {
 
 pub fn run(args: Args, output: &mut Output) -> Result<()> {
     let options = args.treatment.learn_options(args.synthesis)?;
-    let mut lessons = Vec::new();
+    let (mut lessons, empty) = (Vec::new(), lessons::Empty::at(&args.background)?);
     for folder in &args.folders {
         lessons.extend(match &args.boxes {
             Some(boxes) => Lesson::from_boxes(&lessons::marked(folder, boxes, Purpose::Learning, output)?),
-            None => lessons::to_learn(folder, args.label.as_deref(), output)?,
+            None => lessons::to_learn(folder, args.label.as_deref(), &empty, output)?,
         });
     }
-    teach(&args.model, &lessons, &options, output)
+    lessons.extend(empty.lessons(output)?);
+    let report = teach(&args.model, &lessons, &options, output)?;
+    let Some(page) = &args.report else { return Ok(()) };
+    let inputs = lessons.iter().flat_map(|lesson| &lesson.views).map(|view| view.path());
+    let inputs = inputs.chain(args.folders.iter().chain(&args.background).chain(&args.boxes).map(AsRef::as_ref));
+    Writer::sparing(inputs).write(page, views::page(&Model::open(&args.model)?, &report)?.as_bytes())
 }
 
 fn complain(report: &LearnReport, output: &mut Output) {
@@ -54,7 +68,7 @@ fn complain(report: &LearnReport, output: &mut Output) {
 }
 
 /// Learns, and says what came of it.
-pub fn teach(model: &Path, lessons: &[Lesson], options: &LearnOptions, output: &mut Output) -> Result<()> {
+pub fn teach(model: &Path, lessons: &[Lesson], options: &LearnOptions, output: &mut Output) -> Result<LearnReport> {
     let photos = lessons.iter().map(|lesson| lesson.views.len()).sum();
     let learned = output.with_progress(photos, |_, bar| learn(model, lessons, options, &|| bar.inc(1)));
     if let Ok(report) = &learned {
@@ -70,5 +84,8 @@ pub fn teach(model: &Path, lessons: &[Lesson], options: &LearnOptions, output: &
     if report.repeated > 0 {
         output.note(format_args!("{} had been learned before", counted(report.repeated, "photo")));
     }
-    Ok(())
+    if report.backgrounds > 0 {
+        output.note(format_args!("learned {} of the empty scene", counted(report.backgrounds, "photo")));
+    }
+    Ok(report)
 }

@@ -3,13 +3,14 @@ use std::path::PathBuf;
 use anyhow::Result;
 use image::ImageFormat;
 use serde_json::{Value, json};
-use turnsight_recognize::Photo;
+use turnsight_recognize::{Photo, Scene};
 
 use crate::batch::{Photos, process};
-use crate::drawing;
+use crate::drawing::{self, boxes};
 use crate::files::{Writer, picture_targets};
 use crate::flags::Recognition;
-use crate::output::{Output, number, path_text};
+use crate::output::{Output, path_text};
+use crate::records;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -25,10 +26,6 @@ pub struct Args {
     output: Option<PathBuf>,
 }
 
-pub fn box_text([left, top, right, bottom]: [u32; 4]) -> String {
-    format!("at {left},{top} to {right},{bottom}")
-}
-
 pub fn run(args: Args, output: &mut Output) -> Result<()> {
     let (model, options) = args.recognition.open()?;
     let photos = args.photos.list(output)?;
@@ -38,31 +35,29 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
         .transpose()?
         .map(|targets| (targets, Writer::sparing(&photos)));
     let locate = |number: usize, photo| {
-        let found = model.locate(&photo, &options)?;
-        if let Some((targets, writer)) = &targets {
-            writer.write(&targets[number], &drawing::encode(drawing::boxes(&photo, &found), ImageFormat::Png))?;
-        }
-        Ok(found)
+        let scene = model.scene(&photo, &options)?;
+        let Some((targets, writer)) = &targets else { return Ok((scene, Default::default())) };
+        let (picture, legend) = boxes::draw(&photo, &boxes::markings(&model, &scene.objects));
+        writer.write(&targets[number], &drawing::encode(picture, ImageFormat::Png)).map(|()| (scene, legend))
     };
-    process(&photos, Photo::WORKING_SIDE, output, locate, |output, index, found| {
-        let path = &photos[index];
+    process(&photos, Photo::WORKING_SIDE, output, locate, |output, index, (scene, legend)| {
+        let (path, found) = (&photos[index], &scene.objects);
         output.tried(!found.is_empty());
-        let objects: Vec<Value> = found
-            .iter()
-            .map(|one| json!({"label": one.label, "confidence": number(one.confidence), "box": one.bounds}))
-            .collect();
-        output.record(json!({"path": path_text(path), "objects": objects}))?;
+        if scene.is_limited {
+            output.warn(format_args!(
+                "{}: the limit of {} places was reached, so objects may be missing; take the photo in parts",
+                path.display(),
+                Scene::MOST_PLACES
+            ));
+        }
+        legend.iter().for_each(|(number, label)| output.note(format_args!("{}: #{number} is {label}", path.display())));
+        let objects: Vec<Value> = found.iter().map(records::detection).collect();
+        output.record(json!({"path": path_text(path), "objects": objects, "limited": scene.is_limited}))?;
         if found.is_empty() {
             output.text(format_args!("{}: no known object", path.display()))?;
         }
-        found.iter().try_for_each(|one| {
-            output.text(format_args!(
-                "{}: {} ({:.2}) {}",
-                path.display(),
-                one.label,
-                one.confidence,
-                box_text(one.bounds)
-            ))
-        })
+        found
+            .iter()
+            .try_for_each(|one| output.text(format_args!("{}: {}", path.display(), records::detection_text(one))))
     })
 }

@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use serde_json::json;
-use turnsight_recognize::{Model, merge, remove, rename};
+use turnsight_recognize::{Model, forget_backgrounds, merge, remove, rename};
 
 use crate::files::{Writer, has_extension};
 use crate::output::{Output, counted};
@@ -44,11 +44,14 @@ pub enum Command {
         #[command(flatten)]
         file: File,
     },
-    /// Remove objects
+    /// Remove objects, or the photos of the empty scene
     Remove {
         /// The objects
-        #[arg(value_name = "LABEL", required = true)]
+        #[arg(value_name = "LABEL", required_unless_present = "background")]
         labels: Vec<String>,
+        /// Remove the photos of the empty scene
+        #[arg(long, conflicts_with = "labels")]
+        background: bool,
         #[command(flatten)]
         file: File,
     },
@@ -73,7 +76,12 @@ pub fn run(command: Command, output: &mut Output) -> Result<()> {
             output.record(json!({"old": old, "new": new}))?;
             output.text(format_args!("renamed {old} to {new}"))
         }
-        Command::Remove { labels, file } => {
+        Command::Remove { background: true, file, .. } => {
+            forget_backgrounds(file.model)?;
+            output.record(json!({ "removed": [] }))?;
+            output.text("removed the photos of the empty scene")
+        }
+        Command::Remove { labels, file, .. } => {
             remove(file.model, &labels)?;
             output.record(json!({ "removed": labels }))?;
             output.text(format_args!("removed {}", labels.join(", ")))
@@ -96,7 +104,10 @@ fn list(model: &Model, output: &Output) -> Result<()> {
         objects.iter().map(|one| [one.label.clone(), one.views.to_string(), one.vertices.to_string()]),
     )?;
     let calibrated = if settings.calibration.is_some() { ", calibrated" } else { "" };
-    output.text(format_args!("{}, preset {}{calibrated}", counted(objects.len(), "object"), settings.preset))
+    let empty =
+        (model.backgrounds() > 0).then(|| format!(", {} of the empty scene", counted(model.backgrounds(), "photo")));
+    let empty = empty.unwrap_or_default();
+    output.text(format_args!("{}{empty}, preset {}{calibrated}", counted(objects.len(), "object"), settings.preset))
 }
 
 fn show(model: &Model, mut labels: Vec<String>, target: Option<&Path>, output: &Output) -> Result<()> {

@@ -5,23 +5,17 @@ use std::path::Path;
 use image::ImageFormat::{Jpeg, Png};
 use image::RgbImage;
 use image::imageops::crop_imm;
-use turnsight_recognize::{Correspondence, Detection, Explanation, Photo, Reasons};
+use turnsight_recognize::{Correspondence, Explanation, Photo, Reasons};
 
-use super::{data_url, document, figure, text};
-use crate::drawing;
+use super::{boxed, data_url, document, figure, text};
+use crate::drawing::{self, boxes::Marking};
 use crate::output::counted;
 
 /// The side of each half of the picture of a match.
 const PANEL: f32 = 400.0;
 const GAP: f32 = 20.0;
 
-pub fn page(
-    path: &Path,
-    photo: &Photo,
-    explanation: &Explanation,
-    found: &[Detection],
-    least_confidence: f32,
-) -> String {
+pub fn page(path: &Path, photo: &Photo, explanation: &Explanation, found: &[Marking], least_confidence: f32) -> String {
     let answer = &explanation.classification;
     let mut body = format!("<p>{}: ", text(path.display()));
     body += &match (&answer.label, explanation.candidates.first()) {
@@ -36,11 +30,7 @@ pub fn page(
         (None, None) => "nothing in it could be matched.</p>\n".into(),
     };
     body += "<div class=\"row\">\n";
-    body += &figure(
-        drawing::boxes(photo, found),
-        Jpeg,
-        &format!("The photo, with {}", counted(found.len(), "known object")),
-    );
+    body += &boxed(photo, found, &format!("The photo, with {}", counted(found.len(), "known object")));
     if let Some(best) = explanation.candidates.first() {
         let how = if best.in_clutter { "Cut out along the learned outline" } else { "Cut from its backdrop" };
         body += &figure(drawing::cut_out(&best.subject), Png, how);
@@ -86,11 +76,16 @@ fn panel(image: RgbImage, left: f32) -> (String, impl Fn([f32; 2]) -> [f32; 2]) 
 /// The object in the photo beside the learned view, with a line for each match.
 fn linked(photo: &Photo, best: &Reasons) -> String {
     let (whole, cut) = (drawing::image_of(photo.pixels()), &best.subject.pixels);
-    let [left, top] = best.subject.to_photo([0.0; 2]).map(|value| value as u32);
-    let [right, bottom] = best.subject.to_photo([cut.width() as f32, cut.height() as f32]).map(|value| value as u32);
+    let corners = [[0.0; 2], [cut.width() as f32, cut.height() as f32]];
+    let [[first, top], [second, bottom]] =
+        corners.map(|corner| best.subject.to_photo(corner).map(|value| value as u32));
+    // In a mirror, the first corner is on the right.
+    let (left, right) = (first.min(second), first.max(second));
     let (left, top) = (left.min(whole.width() - 1), top.min(whole.height() - 1));
-    let (seen, in_seen) =
-        panel(crop_imm(&whole, left, top, (right - left).max(1), (bottom - top).max(1)).to_image(), 0.0);
+    let (seen, in_seen) = panel(
+        crop_imm(&whole, left, top, right.saturating_sub(left).max(1), bottom.saturating_sub(top).max(1)).to_image(),
+        0.0,
+    );
     let (learned, in_learned) = panel(drawing::image_of(&best.picture), PANEL + GAP);
     let mut svg = format!(
         "<svg role=\"img\" aria-label=\"Matched parts\" viewBox=\"0 0 {} {PANEL}\">\n{seen}{learned}",

@@ -1,14 +1,18 @@
 //! Self-contained HTML pages. Every label and file name goes through [`text`].
 
+pub mod box_report;
 pub mod explanation;
 pub mod fdg;
 pub mod report;
+pub mod views;
 
 use std::fmt::Display;
 
 use base64::Engine;
 use image::{ImageFormat, RgbImage};
+use turnsight_recognize::Photo;
 
+use crate::drawing::boxes::{self, Marking};
 use crate::drawing::encode;
 use crate::output::printable;
 
@@ -33,6 +37,13 @@ fn data_url(image: RgbImage, format: ImageFormat) -> String {
 /// A picture and its caption, which is HTML.
 fn figure(image: RgbImage, format: ImageFormat, caption: &str) -> String {
     format!("<figure><img alt=\"\" src=\"{}\"><figcaption>{caption}</figcaption></figure>\n", data_url(image, format))
+}
+
+/// A photo with boxes, and a caption that is followed by what any numbers in it stand for.
+fn boxed(photo: &Photo, markings: &[Marking], caption: &str) -> String {
+    let (picture, legend) = boxes::draw(photo, markings);
+    let legend: String = legend.iter().map(|(number, label)| format!("; #{number} is {}", text(label))).collect();
+    figure(picture, ImageFormat::Jpeg, &format!("{caption}{legend}"))
 }
 
 fn document(title: &str, body: &str) -> String {

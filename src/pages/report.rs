@@ -9,7 +9,7 @@ use crate::drawing::image_of;
 use crate::scores::{Outcome, Scores, tally};
 
 /// More missed photos than this are listed without pictures.
-const MOST_PICTURES: usize = 300;
+pub(super) const MOST_PICTURES: usize = 300;
 
 pub fn page(scores: &Scores) -> String {
     let missed: Vec<&Outcome> = scores.0.iter().filter(|outcome| !outcome.is_right()).collect();

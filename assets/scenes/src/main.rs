@@ -20,7 +20,9 @@ fn scene(seed: u64) -> Vec<u8> {
         50_000..61_000 => Plan::close,
         61_000..79_000 => Plan::awkward,
         79_000..81_000 => Plan::ring,
-        _ => [Plan::outdoors, Plan::crowded, Plan::held, Plan::outdoors, Plan::crowded, Plan::distant][seed as usize % 6],
+        _ => {
+            [Plan::outdoors, Plan::crowded, Plan::held, Plan::outdoors, Plan::crowded, Plan::distant][seed as usize % 6]
+        }
     };
     let drawing = plan(seed, [SIDE; 2]).draw(seed);
     let pixel = |at: usize| {

@@ -53,7 +53,9 @@ impl Setting {
         let level = |height: f32| (eye + ray * (height - eye.z) / ray.z.min(-1e-3)).xy();
         let point = level(0.0);
         let behind = self.wall.as_ref().filter(|wall| point.y > wall.0);
-        if let Some(clutter) = self.clutter.as_ref().filter(|_| behind.is_some() || self.wall.is_none() && self.mat.is_none()) {
+        if let Some(clutter) =
+            self.clutter.as_ref().filter(|_| behind.is_some() || self.wall.is_none() && self.mat.is_none())
+        {
             return (clutter.at(pixel), Ground::Clutter);
         }
         if let Some((distance, wall)) = behind {

@@ -91,7 +91,10 @@ pub(crate) fn catalogue(dice: &mut Dice) -> Setting {
 /// Adds a hand that holds the main thing by its edge.
 pub(crate) fn hold(dice: &mut Dice, mesh: &mut Mesh, camera: &Camera) {
     let level = Vec2::from_angle(FRAC_PI_2 * dice.count(0, 3) as f32 + dice.normal(0.15));
-    let (from, middle) = (if dice.chance(0.4) { level } else { dice.direction() }, mesh.points.iter().sum::<Vec3>() / mesh.points.len().max(1) as f32);
+    let (from, middle) = (
+        if dice.chance(0.4) { level } else { dice.direction() },
+        mesh.points.iter().sum::<Vec3>() / mesh.points.len().max(1) as f32,
+    );
     let facing = camera.facing(middle);
     let to_camera = facing.inverse();
     let own = || mesh.points.iter().map(|&point| to_camera.transform_point3(point));
@@ -197,7 +200,9 @@ impl Plan {
             (true, _) => Thing::cover(own),
             (_, Kind::Product) => Thing::product(own),
             (_, Kind::Ring) => Thing::ring(own),
-            _ if (self.harsh || self.surroundings == Surroundings::Outdoors) && own.chance(0.65) => Thing::standing(own),
+            _ if (self.harsh || self.surroundings == Surroundings::Outdoors) && own.chance(0.65) => {
+                Thing::standing(own)
+            }
             _ => Thing::any(own),
         };
         let mut viewpoint = Viewpoint::any(own, &thing).nearby(dice, &thing);

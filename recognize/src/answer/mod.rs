@@ -2,19 +2,22 @@
 
 mod explain;
 mod model;
-mod survey;
+mod track;
+mod views;
 
 use turnsight_fdg::Pruning;
 use turnsight_segment::Photo;
 
 pub use self::explain::{Correspondence, Explanation, Reasons};
 pub use self::model::Model;
-use self::survey::{Scope, survey};
+pub use self::track::{Tracked, Tracker};
+pub use self::views::LearnedView;
 use crate::error::Error;
-use crate::imaging::boxes::{area, off_centre, shared};
 use crate::matching::evidence::MEASURES;
 use crate::matching::finding::{Finding, keep_best};
 use crate::matching::weights::{EVEN, confidence};
+use crate::scene::{MOST_PLACES, Scope, Survey, survey, winners};
+use turnsight_segment::boxes::{area, off_centre};
 
 /// How to answer.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,6 +47,18 @@ pub struct Candidate {
     pub distance: f32,
 }
 
+/// How an object lies in a photo.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Pose {
+    /// The side that is seen, from 0 to 360 degrees about the turntable's axis; `None` if its views have no angles.
+    pub angle: Option<f32>,
+    /// How far it is turned in the picture against its learned view, from -180 to 180 degrees clockwise.
+    pub turn: f32,
+    /// Whether its mirror image fits better than it does.
+    pub mirrored: bool,
+}
+
 /// What a photo shows.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -56,6 +71,8 @@ pub struct Classification {
     pub candidates: Vec<Candidate>,
     /// Where the labelled object is, as in [`Detection::bounds`].
     pub bounds: Option<[u32; 4]>,
+    /// How the labelled object lies.
+    pub pose: Option<Pose>,
 }
 
 /// A known object in a photo.
@@ -68,25 +85,23 @@ pub struct Detection {
     pub confidence: f32,
     /// Left, top, right and bottom, in pixels of the upright photo at its full size.
     pub bounds: [u32; 4],
+    /// How it lies.
+    pub pose: Pose,
 }
 
-/// Whether two findings claim the same part of the photo, so that only one can be right.
-fn compete(a: &Finding, b: &Finding) -> bool {
-    let (first, second) = (a.bounds, b.bounds);
-    let limit = if a.object == b.object { 0.4 } else { 0.6 };
-    shared(first, second) > limit * area(first).min(area(second))
-        && (a.in_clutter() || b.in_clutter() || first == second)
+/// The known objects in a photo.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Scene {
+    /// The most confident first.
+    pub objects: Vec<Detection>,
+    /// Whether the photo has more than [`MOST_PLACES`](Self::MOST_PLACES) things in it, so that some were not looked at.
+    pub is_limited: bool,
 }
 
-/// The best finding of each place. `findings` come best first.
-fn winners(findings: &[Finding]) -> Vec<&Finding> {
-    let mut winners: Vec<&Finding> = Vec::new();
-    for finding in findings {
-        if !winners.iter().any(|winner| compete(winner, finding)) {
-            winners.push(finding);
-        }
-    }
-    winners
+impl Scene {
+    /// The most places of a photo that are matched, and the most objects that are found.
+    pub const MOST_PLACES: usize = MOST_PLACES;
 }
 
 /// What it costs a finding to be small, or far from the middle of the photo.
@@ -99,75 +114,92 @@ impl Model {
     ///
     /// The error is about the model, whose objects are read when they are first needed.
     pub fn classify(&self, photo: &Photo, options: &Options) -> Result<Classification, Error> {
-        Ok(self.classification(&self.candidates(photo, options)?, photo, options))
+        self.classification(&self.candidates(photo, options)?, photo, options)
     }
 
     /// Finds every known object in a photo, the most confident first.
     pub fn locate(&self, photo: &Photo, options: &Options) -> Result<Vec<Detection>, Error> {
-        let findings = survey(&self.parts, photo, options, &Scope::ALL)?;
-        let detections = winners(&findings).into_iter().map(|finding| self.detection(finding, photo));
-        Ok(detections.filter(|detection| detection.confidence >= options.min_confidence).collect())
+        Ok(self.scene(photo, options)?.objects)
+    }
+
+    /// The same, and whether the limit was reached. A large photo is looked at with all its pixels, up to 6,144 a side.
+    pub fn scene(&self, photo: &Photo, options: &Options) -> Result<Scene, Error> {
+        let survey = self.survey(photo, Scope::All, options)?;
+        let sure =
+            winners(survey.findings.iter().filter(|finding| confidence(finding.distance) >= options.min_confidence));
+        let objects = sure.iter().take(MOST_PLACES).map(|finding| self.detection(finding, survey.size, photo));
+        Ok(Scene {
+            objects: objects.collect::<Result<_, _>>()?,
+            is_limited: survey.is_limited || sure.len() >= MOST_PLACES,
+        })
     }
 
     /// Every match that was weighed, as its label, its box and its measures by name, for fitting the weights.
     #[doc(hidden)]
     pub fn measures(&self, photo: &Photo, options: &Options, locating: bool) -> Result<serde_json::Value, Error> {
+        let survey = self.survey(photo, if locating { Scope::All } else { Scope::Prominent }, options)?;
         let row = |finding: &Finding| {
-            let Detection { label, bounds, .. } = self.detection(finding, photo);
+            let Detection { label, bounds, .. } = self.detection(finding, survey.size, photo)?;
             let named = MEASURES.iter().map(|&measure| (format!("{measure:?}"), finding.evidence[measure].into()));
-            serde_json::json!({"label": label, "box": bounds, "distance": finding.distance,  "measures": serde_json::Map::from_iter(named)})
+            let measures = serde_json::Map::from_iter(named);
+            Ok(serde_json::json!({"label": label, "box": bounds, "distance": finding.distance, "measures": measures}))
         };
-        Ok(survey(&self.parts, photo, options, if locating { &Scope::ALL } else { &Scope::PROMINENT })?
-            .iter()
-            .map(row)
-            .collect())
+        survey.findings.iter().map(row).collect()
+    }
+
+    fn survey(&self, photo: &Photo, scope: Scope, options: &Options) -> Result<Survey, Error> {
+        survey(&self.parts, photo, scope, options.top, options.pruning)
     }
 
     /// The most prominent finding, followed by its runners-up, one for each object.
-    fn candidates(&self, photo: &Photo, options: &Options) -> Result<Vec<Finding>, Error> {
-        let size = [photo.pixels().width(), photo.pixels().height()];
-        let mut findings = survey(&self.parts, photo, options, &Scope::PROMINENT)?;
+    fn candidates(&self, photo: &Photo, options: &Options) -> Result<Survey, Error> {
+        let mut survey = self.survey(photo, Scope::Prominent, options)?;
         // Among sure findings, being surer still counts for little beside being large and in the middle.
         let rank = |finding: &Finding| {
             let doubt = finding.distance.max((finding.distance + EVEN - 4.0) / 2.0);
-            (confidence(finding.distance) < options.min_confidence, doubt + obscurity(finding, size))
+            (confidence(finding.distance) < options.min_confidence, doubt + obscurity(finding, survey.size))
         };
-        let chosen = winners(&findings)
+        let chosen = winners(&survey.findings)
             .into_iter()
             .min_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal));
         let best = chosen.map_or(0.0, |finding| finding.distance);
-        findings.retain(|finding| finding.distance >= best && finding.distance.is_finite());
-        keep_best(&mut findings, options.top.max(1), 1);
-        Ok(findings)
+        survey.findings.retain(|finding| finding.distance >= best && finding.distance.is_finite());
+        keep_best(&mut survey.findings, options.top.max(1), 1);
+        Ok(survey)
     }
 
-    fn classification(&self, findings: &[Finding], photo: &Photo, options: &Options) -> Classification {
-        let Some(best) = findings.first().map(|finding| self.detection(finding, photo)) else {
-            return Classification::default();
-        };
+    fn classification(&self, survey: &Survey, photo: &Photo, options: &Options) -> Result<Classification, Error> {
+        let Some(first) = survey.findings.first() else { return Ok(Classification::default()) };
+        let best = self.detection(first, survey.size, photo)?;
         let known = best.confidence >= options.min_confidence;
         let candidate = |finding: &Finding| Candidate {
             label: self.objects()[finding.object].label.clone(),
             distance: finding.distance,
         };
-        Classification {
+        Ok(Classification {
             label: known.then_some(best.label),
             confidence: best.confidence,
-            candidates: findings.iter().take(options.top).map(candidate).collect(),
+            candidates: survey.findings.iter().take(options.top).map(candidate).collect(),
             bounds: known.then_some(best.bounds),
-        }
+            pose: known.then_some(best.pose),
+        })
     }
 
-    fn detection(&self, finding: &Finding, photo: &Photo) -> Detection {
-        let (full, reduced) = (photo.size(), [photo.pixels().width(), photo.pixels().height()]);
+    /// `size` is that at which the photo was looked at.
+    fn detection(&self, finding: &Finding, size: [usize; 2], photo: &Photo) -> Result<Detection, Error> {
+        let (full, object) = (photo.size(), self.parts.object(finding.object)?);
         let enlarge = |side: usize| {
-            ((finding.bounds[side] * full[side % 2] as f32 / reduced[side % 2] as f32).round() as u32)
-                .min(full[side % 2])
+            ((finding.bounds[side] * full[side % 2] as f32 / size[side % 2] as f32).round() as u32).min(full[side % 2])
         };
-        Detection {
+        let (views, turn, mirrored) =
+            (&self.parts.signatures[finding.object], finding.pose.angle(), finding.is_mirrored());
+        let angle =
+            finding.subject.as_ref().and_then(|seen| object.side_seen(views, finding.view, &seen.signature, turn));
+        Ok(Detection {
             label: self.objects()[finding.object].label.clone(),
             confidence: confidence(finding.distance),
             bounds: std::array::from_fn(enlarge),
-        }
+            pose: Pose { angle, turn: if mirrored { -turn } else { turn }.to_degrees(), mirrored },
+        })
     }
 }

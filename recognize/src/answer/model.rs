@@ -45,10 +45,13 @@ impl Model {
         &self.parts.infos
     }
 
+    /// How many photos of the empty scene it has.
+    pub fn backgrounds(&self) -> usize {
+        self.parts.backgrounds.len()
+    }
+
     /// The FDGs of an object's regions, one for each group of like views.
     pub fn graphs(&self, label: &str) -> Result<Vec<Fdg<Part, Link>>, Error> {
-        let object = self.objects().iter().position(|info| info.label == label);
-        let object = object.ok_or_else(|| Error::NoSuchObject(self.parts.database().path.clone(), label.to_owned()))?;
-        Ok(self.parts.object(object)?.aspects.clone())
+        Ok(self.parts.object(self.parts.find(label)?)?.aspects.clone())
     }
 }

@@ -51,6 +51,6 @@ impl Analysis {
 impl Settings {
     /// The most prominent object in a photo, as learning sees it; `None` for an empty backdrop.
     pub fn analyse(&self, photo: &Photo) -> Option<Analysis> {
-        Picture::of(photo).map(|(picture, _)| Analysis::of_picture(&picture, self))
+        Picture::of(photo).map(|picture| Analysis::of_picture(&picture, self))
     }
 }

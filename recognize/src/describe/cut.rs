@@ -1,7 +1,7 @@
 //! An object cut from its photo and scaled to a fixed area, so that its distance from the camera is irrelevant.
 
 use serde::{Deserialize, Serialize};
-use turnsight_segment::{Raster, Rgb, Silhouette};
+use turnsight_segment::{Raster, Rgb, Silhouette, colour};
 
 use crate::imaging::pose::{Point, Pose, distance};
 use crate::imaging::pyramid::Pyramid;
@@ -52,15 +52,6 @@ fn moments(mask: &Raster<bool>) -> (Point, Axis) {
     ([x + 0.5, y + 0.5], Axis { angle: 0.5 * (2.0 * xy).atan2(xx - yy), deviations })
 }
 
-fn mean_outside(pixels: &Raster<Rgb>, mask: &Raster<bool>) -> [f32; 3] {
-    let outside = pixels.cells().iter().zip(mask.cells()).filter(|cell| !cell.1);
-    let add = |(sum, count): ([u32; 3], u32), (pixel, _): (&Rgb, _)| {
-        ([0, 1, 2].map(|c| sum[c] + u32::from(pixel[c])), count + 1)
-    };
-    let (sum, count) = outside.fold(([0; 3], 0), add);
-    sum.map(|sum| sum as f32 / count.max(1) as f32)
-}
-
 impl Cut {
     pub fn new(pyramid: &Pyramid, silhouette: &Silhouette) -> Self {
         let [left, top, right, bottom] = silhouette.bounds();
@@ -75,7 +66,8 @@ impl Cut {
 
         let (centre, axis) = moments(&mask);
         let pixels = pyramid.resample(origin, step, [width, height]);
-        Self { backdrop: mean_outside(&pixels, &mask), pixels, mask, to_photo: Pose::grid(origin, step), centre, axis }
+        let outside = pixels.cells().iter().zip(mask.cells()).filter(|cell| !cell.1).map(|cell| *cell.0);
+        Self { backdrop: colour::mean(outside), pixels, mask, to_photo: Pose::grid(origin, step), centre, axis }
     }
 
     /// From pixels of the cut to the object's own coordinates.

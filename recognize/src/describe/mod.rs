@@ -5,11 +5,13 @@ pub(crate) mod cut;
 mod disturb;
 pub(crate) mod features;
 pub(crate) mod groups;
+pub(crate) mod hint;
 pub(crate) mod histogram;
 pub(crate) mod patches;
 pub(crate) mod picture;
 mod portrait;
 pub(crate) mod regions;
+pub(crate) mod scenery;
 pub(crate) mod signature;
 pub(crate) mod surface;
 
@@ -18,6 +20,7 @@ use turnsight_segment::Silhouette;
 use self::cut::Cut;
 use self::histogram::Texture;
 use self::regions::RegionGraph;
+use self::signature::Signature;
 use self::surface::Surface;
 use crate::imaging::pyramid::Pyramid;
 use crate::settings::Settings;
@@ -27,6 +30,7 @@ pub(crate) struct Description {
     pub graph: RegionGraph,
     pub surface: Surface,
     pub texture: Texture,
+    pub signature: Signature,
 }
 
 impl Description {
@@ -34,6 +38,13 @@ impl Description {
     pub fn new(pyramid: &Pyramid, silhouette: &Silhouette, settings: &Settings, copies: usize) -> Self {
         let cut = Cut::new(pyramid, silhouette);
         let (_, graph) = regions::of(&cut, settings, copies);
-        Self { graph, surface: Surface::of(&cut), texture: histogram::texture(&cut), cut }
+        let surface = Surface::of(&cut);
+        Self {
+            signature: Signature::of(&surface, &graph, &cut),
+            graph,
+            surface,
+            texture: histogram::texture(&cut),
+            cut,
+        }
     }
 }

@@ -5,9 +5,9 @@ use image::{ExtendedColorType, ImageEncoder, ImageFormat, ImageReader};
 use sha2::{Digest as _, Sha256};
 use turnsight_segment::{Backdrop, Photo, Raster, Rgb, Silhouette};
 
-use crate::imaging::boxes::{Bounds, off_centre, overlap, widened};
 use crate::imaging::pose::Pose;
 use crate::imaging::pyramid::Pyramid;
+use turnsight_segment::boxes::{Bounds, off_centre, overlap, widened};
 
 /// The object is reduced to at most this area, and the picture to at most this side.
 const AREA: f32 = 30_000.0;
@@ -18,6 +18,8 @@ const MARGIN: f32 = 0.25;
 /// A thing halfway to the frame must be e to the quarter of this times as large to count the same as one in the middle.
 const CENTRALITY: f32 = 4.0;
 
+/// In clutter, something that covers less of a photo than this is as likely a part of the object as all of it.
+const LEAST_SHARE: f32 = 0.05;
 /// An outline whose own box has this share of a drawn one is taken to be of the whole object. Boxes are drawn loosely.
 const FILLS_BOX: f32 = 0.6;
 
@@ -39,32 +41,33 @@ pub(crate) fn whole_frame(pixels: &Raster<Rgb>) -> Silhouette {
 }
 
 /// How likely a thing is to be what a photo was taken of: its area, counting less the further it is from the middle.
-fn prominence(thing: &Silhouette, size: [usize; 2]) -> f32 {
+pub(crate) fn prominence(thing: &Silhouette, size: [usize; 2]) -> f32 {
     thing.area() * (-CENTRALITY * off_centre(thing.bounds(), size)).exp()
+}
+
+/// Whether a thing that was cut from clutter can be believed without more ado.
+pub(crate) fn stands_apart(thing: &Silhouette, size: [usize; 2]) -> bool {
+    thing.is_clear_of_frame(size) && thing.area() > LEAST_SHARE * (size[0] * size[1]) as f32
 }
 
 /// An object with its surroundings, and its mask.
 pub(crate) struct Picture {
     pub pixels: Raster<Rgb>,
     pub silhouette: Silhouette,
-    mask: Raster<bool>,
+    pub mask: Raster<bool>,
     /// Where it lay in its photo, if that is known.
     pub to_photo: Pose,
 }
 
 impl Picture {
-    /// The most prominent object in a photo, and whether the backdrop was plain; `None` for an empty backdrop.
-    pub fn of(photo: &Photo) -> Option<(Self, bool)> {
-        let backdrop = Backdrop::find(photo);
-        let size = [photo.pixels().width(), photo.pixels().height()];
-        let frame = size.map(|side| side as f32);
-        let apart = |object: &&Silhouette| object.is_clear_of_frame(size) && object.area() > 0.05 * frame[0] * frame[1];
+    /// The most prominent object in a photo; `None` for an empty backdrop.
+    pub fn of(photo: &Photo) -> Option<Self> {
+        let (backdrop, size) = (Backdrop::find(photo), [photo.pixels().width(), photo.pixels().height()]);
         let prominent = backdrop.objects().iter().max_by(|a, b| prominence(a, size).total_cmp(&prominence(b, size)));
-        let silhouette = match backdrop.is_plain() {
-            true => prominent?.clone(),
-            false => prominent.filter(apart).map_or_else(|| whole_frame(photo.pixels()), Clone::clone),
-        };
-        Some((Self::around(photo, &silhouette)?, backdrop.is_plain()))
+        match backdrop.is_plain() || prominent.is_some_and(|thing| stands_apart(thing, size)) {
+            true => Self::around(photo, prominent?),
+            false => Self::around(photo, &whole_frame(photo.pixels())),
+        }
     }
 
     /// What is in a box: its outline if the cut-out finds one that fills the box, and otherwise the whole box.
@@ -79,7 +82,7 @@ impl Picture {
         Self::around(photo, &largest.filter(|it| overlap(it.bounds(), bounds) > FILLS_BOX).or_else(whole_box)?)
     }
 
-    fn around(photo: &Photo, silhouette: &Silhouette) -> Option<Self> {
+    pub fn around(photo: &Photo, silhouette: &Silhouette) -> Option<Self> {
         let size = [photo.pixels().width(), photo.pixels().height()];
         let [left, top, right, bottom] = silhouette.bounds();
         let margin = (MARGIN * (right - left).max(bottom - top)).ceil();

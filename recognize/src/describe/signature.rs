@@ -6,12 +6,13 @@ use multiversion::multiversion;
 use serde::{Deserialize, Serialize};
 use turnsight_segment::colour::opponent;
 
-use super::cut::Axis;
+use super::cut::{Axis, Cut};
 use super::features::Features;
 use super::histogram::{Histogram, hellinger, tint};
-use super::surface::FULL;
-use super::{Description, regions};
+use super::regions::{self, RegionGraph};
+use super::surface::{FULL, Surface};
 use crate::imaging::light::Light;
+use crate::imaging::pose::{Frame, distance};
 
 /// The most that the palette corrects a channel towards grey.
 const CAST: f32 = 0.08;
@@ -23,6 +24,8 @@ const PALETTE: [usize; 3] = [4, 8, 8];
 const LONG: f32 = 2.5;
 /// Any greater change of light is as likely as this one.
 const MOST_SURPRISE: f32 = 2.0;
+/// What a change of proportions says of the side that is seen, beside the layout.
+const SHAPE_WEIGHT: f32 = 0.3;
 const ANGLES: usize = 32;
 const RADII: [f32; 4] = [0.16, 0.35, 0.54, 0.76];
 /// Lightness, two colour axes and coverage, on each circle.
@@ -49,7 +52,7 @@ pub(crate) struct Signature {
 pub(crate) struct Turnable([[f32; 2 * ANGLES]; RINGS], Axis);
 
 impl Signature {
-    pub fn of(Description { surface, graph, cut, .. }: &Description) -> Self {
+    pub(super) fn of(surface: &Surface, graph: &RegionGraph, cut: &Cut) -> Self {
         let cells = surface.pure_cells();
         let total = |channel: usize| cells.iter().map(|cell| u32::from(cell.colour[channel])).sum::<u32>();
         let mean = [0, 1, 2].map(|channel| total(channel) as f32 / cells.len().max(1) as f32);
@@ -97,6 +100,27 @@ impl Signature {
     pub fn colour_distance(&self, seen: &Self) -> f32 {
         hellinger(&self.palette, &seen.palette)
             + 0.05 * Light::between(self.mean, seen.mean).surprise().min(MOST_SURPRISE)
+    }
+
+    /// How unlike its features and colours are, whatever the pose. The colours find look-alikes from a side that was
+    /// never learned.
+    #[inline(always)]
+    pub fn distance(&self, seen: &Self) -> f32 {
+        self.features.distance(&seen.features) + self.colour_distance(seen)
+    }
+
+    /// A squared distance that grows evenly as an object turns away. `turn` lays this view on the other, in radians.
+    pub fn turned_distance(&self, other: &Self, turn: f32) -> f32 {
+        let (errors, place) = (ring_errors(&self.rings, &other.turnable()), turn.rem_euclid(TAU) / TAU * ANGLES as f32);
+        let layout = [0, 1].map(|step| errors[(place as usize + step) % ANGLES]).into_iter().fold(f32::MAX, f32::min);
+        let shape = |Axis { angle, deviations: [long, short] }: Axis| {
+            Frame::new([0.0; 2], (long / short).ln(), 2.0 * angle).axis
+        };
+        let stretch = distance(shape(Axis { angle: self.axis.angle + turn, ..self.axis }), shape(other.axis));
+        layout.powi(2)
+            + SHAPE_WEIGHT * stretch.powi(2)
+            + self.features.distance(&other.features)
+            + self.colour_distance(other).powi(2)
     }
 
     /// How unlike another view it is as they stand, 0 for the same.

@@ -95,7 +95,7 @@ impl Surface {
     }
 
     /// The bounding box of the object under `pose`, within a photo of this size.
-    pub fn bounds(&self, pose: &Pose, [width, height]: [usize; 2]) -> [f32; 4] {
+    fn bounds(&self, pose: &Pose, [width, height]: [usize; 2]) -> [f32; 4] {
         let to_photo = pose.after(&self.to_object());
         let half = 0.5 * to_photo.size();
         let widen = |bounds: [f32; 4], [x, y]: Point| {

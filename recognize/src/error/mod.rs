@@ -4,7 +4,7 @@ mod report;
 
 use std::path::PathBuf;
 
-pub use self::report::{LearnReport, Warning};
+pub use self::report::{LearnReport, ViewId, Warning};
 
 /// Why a model could not be read or changed, or photos not be found. A model is never left half changed.
 #[derive(Debug, thiserror::Error)]
@@ -25,6 +25,9 @@ pub enum Error {
     /// The model's content is wrong.
     #[error("{0}: the model is damaged ({1}); restore a copy or learn it again")]
     Damaged(PathBuf, String),
+    /// A part of an open model was gone when it was needed. Only a file system without locks lets that happen.
+    #[error("{0}: the model was changed while it was in use; try again")]
+    Changed(PathBuf),
     /// The model could not be saved.
     #[error("{0}: cannot save the model ({1}); nothing was changed")]
     NotSaved(PathBuf, String),

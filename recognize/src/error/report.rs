@@ -1,7 +1,11 @@
 //! What came of learning.
 
+use std::collections::HashMap;
 use std::fmt;
 use std::path::PathBuf;
+
+/// Tells an object's views apart: a digest of the pixels of the photo.
+pub type ViewId = [u8; 32];
 
 /// Something that will make recognition worse. Its text says what to do.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -13,6 +17,8 @@ pub enum Warning {
     BusyBackdrop(PathBuf),
     /// Views of the first object also fit the second.
     Confusable(String, String),
+    /// What was cut from these photos is unlike the object's other views.
+    OutlinesDisagree(String, Vec<PathBuf>),
 }
 
 impl fmt::Display for Warning {
@@ -25,9 +31,18 @@ impl fmt::Display for Warning {
             ),
             Self::BusyBackdrop(path) => write!(
                 formatter,
-                "{}: the backdrop is not plain and may be learned with the object; use a plain sheet, or a PNG with a transparent backdrop",
+                "{}: the backdrop is not plain and may be learned with the object; use a plain sheet, or give photos of the empty scene with --background",
                 path.display()
             ),
+            Self::OutlinesDisagree(label, paths) => {
+                let named: Vec<_> = paths.iter().take(3).map(|path| path.display().to_string()).collect();
+                let more = if paths.len() > 3 { format!(" and {} more", paths.len() - 3) } else { String::new() };
+                write!(
+                    formatter,
+                    "the outlines of {label:?} disagree: what was cut from {}{more} is unlike its other views. Look at them with --report; if they are wrong, remove the object and learn it without them, on a plainer backdrop, or with --background",
+                    named.join(", ")
+                )
+            }
             Self::Confusable(first, second) => write!(
                 formatter,
                 "{first:?} and {second:?} look alike and may be confused; add views of the sides where they differ, or learn them under one label"
@@ -50,4 +65,8 @@ pub struct LearnReport {
     pub unreadable: Vec<(PathBuf, turnsight_segment::Error)>,
     /// The boxes that do not fit their photos.
     pub bad_boxes: Vec<super::Error>,
+    /// How many photos of the empty scene the model gained.
+    pub backgrounds: usize,
+    /// The photo of each view that was learned, now or before, by its [id](crate::LearnedView::id).
+    pub sources: HashMap<ViewId, PathBuf>,
 }

@@ -1,7 +1,8 @@
 //! Pixels, places and light: what every later stage computes with.
 
-pub(crate) mod boxes;
+pub(crate) mod change;
 pub(crate) mod lanes;
 pub(crate) mod light;
 pub(crate) mod pose;
 pub(crate) mod pyramid;
+mod register;

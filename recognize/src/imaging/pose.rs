@@ -45,6 +45,11 @@ impl Pose {
         Self([[step, 0.0, origin[0]], [0.0, step, origin[1]]])
     }
 
+    /// Swaps left and right in a photo of this width.
+    pub fn mirror(width: f32) -> Self {
+        Self([[-1.0, 0.0, width], [0.0, 1.0, 0.0]])
+    }
+
     #[inline(always)]
     pub fn apply(&self, [x, y]: Point) -> Point {
         let [a, b] = &self.0;
@@ -86,6 +91,12 @@ impl Pose {
         let [[a, b, _], [c, d, _]] = self.0;
         let length = distance([a + d, c - b], [0.0; 2]);
         [(a + d) / length, (c - b) / length]
+    }
+
+    /// That rotation in radians, clockwise.
+    pub fn angle(&self) -> f32 {
+        let [cos, sin] = self.turn();
+        sin.atan2(cos)
     }
 
     /// How far it is from a similarity: 0 for one, ⅓ for a stretch by 2, and 1 or more if it collapses or mirrors.

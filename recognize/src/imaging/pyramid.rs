@@ -1,5 +1,7 @@
 //! Reading a photo at any scale without aliasing.
 
+use std::sync::Arc;
+
 use multiversion::multiversion;
 use turnsight_segment::{Raster, Rgb};
 
@@ -31,14 +33,16 @@ impl Plane {
 /// A picture at its own size, and halved again and again.
 #[derive(Clone, Debug)]
 pub(crate) struct Pyramid {
-    levels: Vec<Plane>,
+    levels: Arc<[Plane]>,
+    mirrored: bool,
 }
 
 /// One level of a [`Pyramid`], addressed in the coordinates of the full picture.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Level<'a> {
     plane: &'a Plane,
-    scale: f32,
+    /// For each axis, the factor and the offset that lead to the plane's pixel centres.
+    axes: [[f32; 2]; 2],
 }
 
 #[multiversion(targets("x86_64+avx+avx2"))]
@@ -74,7 +78,12 @@ impl Pyramid {
         while let Some(last) = levels.last().filter(|last| last.width.min(last.height) >= 4) {
             levels.push(Plane::new(last.width / 2, last.height / 2, |words| halve(last, words)));
         }
-        Self { levels }
+        Self { levels: levels.into(), mirrored: false }
+    }
+
+    /// The picture as a mirror shows it. Nothing is copied.
+    pub fn mirrored(&self) -> Self {
+        Self { levels: Arc::clone(&self.levels), mirrored: !self.mirrored }
     }
 
     /// The size of the full picture.
@@ -86,7 +95,9 @@ impl Pyramid {
     #[inline]
     pub fn level(&self, step: f32) -> Level<'_> {
         let index = ((step * 1.2) as usize).max(1).ilog2().min(self.levels.len() as u32 - 1);
-        Level { plane: &self.levels[index as usize], scale: 1.0 / (1 << index) as f32 }
+        let scale = 1.0 / (1 << index) as f32;
+        let across = if self.mirrored { [-scale, self.size()[0] as f32 * scale - 0.5] } else { [scale, -0.5] };
+        Level { plane: &self.levels[index as usize], axes: [across, [scale, -0.5]] }
     }
 
     /// A picture whose pixel `(x, y)` covers the square of side `step` at `origin + step · (x, y)`.
@@ -104,8 +115,9 @@ impl Pyramid {
 impl Level<'_> {
     /// A coordinate in `parts` of a pixel from the first pixel's centre, kept within the picture.
     #[inline(always)]
-    fn place(&self, value: f32, length: usize, parts: f32) -> u32 {
-        let (value, last) = ((value * self.scale - 0.5) * parts, (length as i32 - 1) as f32 * parts);
+    fn place(&self, axis: usize, value: f32, length: usize, parts: f32) -> u32 {
+        let (value, last) =
+            ((value * self.axes[axis][0] + self.axes[axis][1]) * parts, (length as i32 - 1) as f32 * parts);
         let value = if value > 0.0 { value } else { 0.0 };
         whole(if value < last { value } else { last })
     }
@@ -116,7 +128,7 @@ impl Level<'_> {
         let Plane { width, height, words } = self.plane;
         let (mut firsts, mut rights, mut downs) = ([0; N], [0; N], [0; N]);
         for point in 0..N {
-            let (x, y) = (self.place(xs[point], *width, 16.0), self.place(ys[point], *height, 16.0));
+            let (x, y) = (self.place(0, xs[point], *width, 16.0), self.place(1, ys[point], *height, 16.0));
             (firsts[point], rights[point], downs[point]) = (y / 16 * *width as u32 + x / 16, x % 16, y % 16);
         }
         let (mut upper, mut lower) = ([[0; 2]; N], [[0; 2]; N]);
@@ -154,7 +166,8 @@ impl Level<'_> {
         let Plane { width, height, words } = self.plane;
         let mut found = [0; N];
         for point in 0..N {
-            found[point] = self.place(ys[point], *height, 1.0) * *width as u32 + self.place(xs[point], *width, 1.0);
+            found[point] =
+                self.place(1, ys[point], *height, 1.0) * *width as u32 + self.place(0, xs[point], *width, 1.0);
         }
         found.iter_mut().for_each(|word| *word = words[*word as usize]);
         let mut colours = [[0.0; N]; 3];
@@ -202,6 +215,7 @@ mod tests {
         );
         assert_eq!(pyramid.level(1.0).nearest(&[1.2], &[0.9]), [[100.0], [10.0], [255.0]]);
         assert_eq!(pyramid.resample([0.0; 2], 1.0, [2, 2]), pixels);
+        assert_eq!(pyramid.mirrored().resample([0.0; 2], 1.0, [2, 1]).cells(), [[100, 10, 255], [0, 10, 255]]);
     }
 
     #[test]

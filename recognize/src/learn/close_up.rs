@@ -1,13 +1,10 @@
 //! The part of a photo around a box, with as many pixels as the file has for it.
 
-use std::fs::File;
-use std::path::Path;
-
 use turnsight_segment::{Photo, Raster};
 
-use crate::imaging::boxes::{Bounds, widened};
+use turnsight_segment::boxes::{Bounds, widened};
 
-/// A box with a longer side under this, at the working size, is read again from the file at a larger one.
+/// A box with a longer side under this, at the working size, is read again at a larger one.
 const ENOUGH_PIXELS: f32 = 300.0;
 /// The photo is never read larger than this, which bounds the memory.
 const LARGEST_SIDE: f32 = 4096.0;
@@ -15,12 +12,10 @@ const LARGEST_SIDE: f32 = 4096.0;
 const MARGIN: f32 = 0.3;
 
 /// The close-up, and the box in its pixels. `bounds` are in pixels of the full-size photo.
-pub(super) fn of(path: &Path, mut photo: Photo, bounds: Bounds) -> Result<(Photo, Bounds), turnsight_segment::Error> {
+pub(super) fn of(photo: Photo, bounds: Bounds) -> (Photo, Bounds) {
     let (length, longest) = ((bounds[2] - bounds[0]).max(bounds[3] - bounds[1]), photo.size()[0].max(photo.size()[1]));
     let side = (ENOUGH_PIXELS / length * longest as f32).min(LARGEST_SIDE) as u32;
-    if side.min(longest) > Photo::WORKING_SIDE {
-        photo = Photo::read_within(File::open(path)?, side)?;
-    }
+    let photo = photo.in_more_detail(side).unwrap_or(photo);
     let pixels = photo.pixels();
     let (size, scale) = ([pixels.width(), pixels.height()], pixels.width() as f32 / photo.size()[0] as f32);
     let bounds = bounds.map(|side| side * scale);
@@ -30,5 +25,5 @@ pub(super) fn of(path: &Path, mut photo: Photo, bounds: Bounds) -> Result<(Photo
     let crop = Raster::from_fn(right.saturating_sub(left), bottom.saturating_sub(top), pixel);
     let (width, close_up) = (crop.width(), Photo::from_raster(crop));
     let scale = close_up.pixels().width() as f32 / width as f32;
-    Ok((close_up, std::array::from_fn(|side| (bounds[side] - [left, top][side % 2] as f32) * scale)))
+    (close_up, std::array::from_fn(|side| (bounds[side] - [left, top][side % 2] as f32) * scale))
 }

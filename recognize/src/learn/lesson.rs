@@ -25,6 +25,13 @@ impl Source {
         path
     }
 
+    /// The side that a name like `obj7__45.png` gives, in degrees.
+    pub(super) fn degrees(&self) -> Option<f32> {
+        let stem = self.path().file_stem().filter(|_| !matches!(self, Self::Boxed(..)))?.to_string_lossy();
+        let number = stem.rsplit_once("__")?.1.parse().ok();
+        number.filter(|degrees: &f32| (-360.0..=360.0).contains(degrees)).map(|degrees| degrees.rem_euclid(360.0))
+    }
+
     /// The whole photo.
     pub fn load(&self) -> Result<Photo, turnsight_segment::Error> {
         match self {
@@ -42,12 +49,18 @@ pub struct Lesson {
     pub label: String,
     /// Its photos.
     pub views: Vec<Source>,
+    pub(super) is_background: bool,
 }
 
 impl Lesson {
     /// A label and its views.
     pub fn new(label: impl Into<String>, views: impl IntoIterator<Item = Source>) -> Self {
-        Self { label: label.into(), views: views.into_iter().collect() }
+        Self { label: label.into(), views: views.into_iter().collect(), is_background: false }
+    }
+
+    /// Photos of the empty scene. The model keeps them: what they show is never part of an object, and never an answer.
+    pub fn background(views: impl IntoIterator<Item = Source>) -> Self {
+        Self { is_background: true, ..Self::new("background", views) }
     }
 
     /// A lesson for each label that some boxes have.

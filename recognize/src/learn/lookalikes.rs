@@ -20,7 +20,8 @@ pub(super) fn find(model: &Reader, added: &[(String, usize)]) -> Result<Vec<Warn
         let Object { views, .. } = &*model.object(object)?;
         for view in views.iter().step_by(views.len().div_ceil(2)) {
             let picture = model.picture(object, &view.picture)?;
-            let ranked = isolated::rank(model, &Pyramid::new(&picture.pixels), &picture.silhouette, 0, Pruning::None)?;
+            let ranked =
+                isolated::rank(model, &Pyramid::new(&picture.pixels), &picture.silhouette, &[], 0, Pruning::None)?;
             if let Some(other) = ranked.iter().find(|other| other.object != object && confidence(other.distance) > 0.9)
             {
                 return Ok(Some((object.min(other.object), object.max(other.object))));

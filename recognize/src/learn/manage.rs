@@ -39,22 +39,27 @@ pub fn remove(model: impl AsRef<Path>, labels: &[impl AsRef<str>]) -> Result<(),
     draft.commit()
 }
 
+/// Forgets the photos of the empty scene.
+pub fn forget_backgrounds(model: impl AsRef<Path>) -> Result<(), Error> {
+    let draft = rebuild::begin(model.as_ref(), None)?;
+    draft.database.keep_scenes(None, 0)?;
+    draft.commit()
+}
+
 /// Adds the objects of other models, which must have the same settings, to a new or existing one. Objects with
 /// one label become one, and a photo in both counts once. Returns how many views were added.
 pub fn merge(model: impl AsRef<Path>, others: &[impl AsRef<Path>]) -> Result<usize, Error> {
     let sources: Vec<Database> = others.iter().map(|path| Database::open(path.as_ref())).collect::<Result<_, _>>()?;
     let draft = rebuild::begin(model.as_ref(), sources.first().map(|source| source.settings))?;
     let mut added = 0;
-    for source in &sources {
+    for source in sources {
         if let Some(conflict) = draft.database.settings.conflict(&source.settings) {
             return Err(Error::SettingsDiffer(
                 model.as_ref().to_owned(),
                 format!("cannot take in {}: {conflict}", source.path.display()),
             ));
         }
-        for object in source.labels()? {
-            added += rebuild::import(&draft.database, source, &object)?;
-        }
+        added += rebuild::import(&draft.database, &source)?;
     }
     draft.commit().map(|()| added)
 }

@@ -4,40 +4,61 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use crate::describe::picture::Digest;
 use crate::error::Error;
-use crate::object::synthesis::{Study, Synthesis};
+use crate::object::synthesis::{Learned, Study, Synthesis};
 use crate::settings::Settings;
-use crate::store::{Database, Draft};
+use crate::store::{Database, Draft, Shot};
 
-/// Learns those of an object's pictures in `source` that the object of that label in `target` lacks.
-pub(super) fn import(
-    target: &Database,
-    source: &Database,
-    (id, label, synthesis): &(i64, String, Synthesis),
-) -> Result<usize, Error> {
-    let (mut learned, known) = target.known(label)?;
-    let mut digests = source.digests(*id)?;
-    if digests.is_empty() {
-        return Err(source.damaged(&format!("object {id} has no pictures")));
+/// Pictures are decoded this many at a time, which bounds the memory.
+const BATCH: usize = 64;
+
+/// Adds some of an object's pictures to what is known of it.
+fn study(source: &Database, id: i64, shots: &[Shot], learned: &mut Learned, synthesis: Synthesis) -> Result<(), Error> {
+    let (settings, mut studies) = (source.settings, Vec::new());
+    for shots in shots.chunks(BATCH) {
+        let pictures: Vec<_> = shots.iter().map(|shot| source.picture(id, &shot.digest)).collect::<Result<_, _>>()?;
+        let study = |(picture, shot): (_, &Shot)| Study::new(picture, shot.digest, shot.degrees, &settings);
+        studies.par_extend(pictures.par_iter().zip(shots).map(study));
     }
-    digests.retain(|digest| !known.contains(digest));
-    let pictures: Vec<_> = digests.iter().map(|digest| source.picture(*id, digest)).collect::<Result<_, _>>()?;
-    let settings = target.settings;
-    let study = |(picture, digest): (_, Digest)| (Study::new(picture, digest, &settings), (digest, picture.encode()));
-    let (studies, pictures): (Vec<_>, Vec<_>) = pictures.par_iter().zip(digests).map(study).unzip();
-    learned.add(studies, &settings, *synthesis);
-    target.save(label, *synthesis, &pictures, &learned).map(|()| pictures.len())
+    learned.add(studies, &settings, synthesis);
+    Ok(())
 }
 
-fn import_all(target: &Database, source: &Database) -> Result<(), Error> {
-    source.labels()?.iter().try_for_each(|object| import(target, source, object).map(drop))
+fn shots_of(database: &Database, id: i64) -> Result<Vec<Shot>, Error> {
+    let shots = database.shots(id)?;
+    if shots.is_empty() { Err(database.damaged(&format!("object {id} has no pictures"))) } else { Ok(shots) }
+}
+
+/// Learns those pictures of `source` that the object of the same label in `target` lacks, and returns their number.
+pub(super) fn import(target: &Database, source: &Database) -> Result<usize, Error> {
+    let mut added = 0;
+    for (id, label, synthesis) in source.labels()? {
+        let ((mut learned, known), mut shots) = (target.known(&label)?, shots_of(source, id)?);
+        shots.retain(|shot| !known.contains(&shot.digest));
+        study(source, id, &shots, &mut learned, synthesis)?;
+        let pictures: Vec<_> =
+            shots.iter().map(|&shot| Ok((shot, source.png(id, &shot.digest)?))).collect::<Result<_, Error>>()?;
+        target.save(&label, synthesis, &pictures, &learned)?;
+        target.copy_scenes(target.find(&label)?, source, Some(id))?;
+        added += pictures.len();
+    }
+    target.copy_scenes(None, source, None).map(|()| added)
 }
 
 /// Starts a change to a model, which is first rebuilt if it is outdated. With `new`, a missing model is made.
 pub(super) fn begin(path: &Path, new: Option<Settings>) -> Result<Draft, Error> {
-    let (draft, outdated) = Draft::begin(path, new)?;
-    outdated.map_or(Ok(()), |old| import_all(&draft.database, &old)).map(|()| draft)
+    let mut draft = Draft::begin(path, new)?;
+    let database = &mut draft.database;
+    if database.is_outdated() {
+        database.renew()?;
+        for (id, label, synthesis) in database.labels()? {
+            let mut learned = Learned::default();
+            study(database, id, &shots_of(database, id)?, &mut learned, synthesis)?;
+            database.save(&label, synthesis, &[], &learned)?;
+        }
+        database.describe_scenes()?;
+    }
+    Ok(draft)
 }
 
 /// Opens a model. An outdated one is rebuilt, in its own file if that can be written and otherwise in a temporary one.
@@ -46,11 +67,13 @@ pub(crate) fn open(path: &Path) -> Result<Database, Error> {
     if !database.is_outdated() {
         return Ok(database);
     }
+    drop(database);
     match begin(path, None).and_then(Draft::commit) {
         Ok(()) => Database::open(path),
         Err(Error::NotSaved(..)) => {
+            let database = Database::open(path)?;
             let copy = database.blank_copy()?;
-            import_all(&copy, &database)?;
+            import(&copy, &database)?;
             copy.index().map(|()| copy)
         }
         Err(error) => Err(error),

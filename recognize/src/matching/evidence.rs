@@ -52,6 +52,10 @@ measures! {
     Bright,
     /// 1 for a cut-out from clutter, which is a guess.
     Guessed,
+    /// 1 for one of the further outlines that are tried: a piece of what was cut out, or a small thing.
+    Piece,
+    /// 1 for a match of the mirrored photo.
+    Mirrored,
     /// 1 for a match found by searching.
     Searched,
     /// 1 if, besides, the backdrop was plain, so that a cut-out should have done.
@@ -72,9 +76,9 @@ impl Measure {
             M::Colour | M::Tint | M::Detail | M::Strain => Term::Surface,
             M::Rim => Term::Outline,
             M::Exposure | M::Cast => Term::Light,
-            M::Distortion | M::Turn | M::Small | M::Hidden => Term::Pose,
+            M::Distortion | M::Turn | M::Small | M::Hidden | M::Mirrored => Term::Pose,
             M::Familiar | M::Colourless | M::Broad | M::Bright => Term::Clarity,
-            M::Guessed | M::Searched | M::Needless | M::Repeated => Term::Search,
+            M::Guessed | M::Piece | M::Searched | M::Needless | M::Repeated => Term::Search,
         }
     }
 }

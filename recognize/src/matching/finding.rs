@@ -3,12 +3,16 @@
 use std::sync::Arc;
 
 use turnsight_fdg::Pruning;
+use turnsight_segment::Silhouette;
+use turnsight_segment::boxes::Bounds;
 
 use super::align::Alignment;
+use super::clarity;
 use super::evidence::{Evidence, Measure};
 use super::weights::Scale;
 use crate::describe::Description;
 use crate::describe::histogram::Histogram;
+use crate::describe::signature::Signature;
 use crate::imaging::light::Light;
 use crate::imaging::pose::{Point, Pose};
 use crate::object::densities::Viewing;
@@ -18,6 +22,8 @@ use crate::settings::Settings;
 /// The prior that the light is unchanged: what assuming another adds to the colour distance from the nearest view,
 /// and to that from all views. It lets fine shades tell objects apart when the light has not changed.
 const RELIGHTING: [f32; 2] = [0.075, 0.13];
+/// An object smaller than this, as the root of its area in pixels, matches by chance more easily.
+const SMALL: f32 = 120.0;
 /// Two photos of one object are seldom closer than this in colour.
 const ALIKE: f32 = 0.1;
 
@@ -42,8 +48,9 @@ pub(crate) struct Finding {
     /// The weighted sum of the evidence so far.
     pub distance: f32,
 
-    /// In pixels of the reduced photo.
-    pub bounds: [f32; 4],
+    /// These two are in pixels of the photo as it is. All else is in those of its mirror image, if that was matched.
+    pub bounds: Bounds,
+    pub outline: Option<Arc<Silhouette>>,
     /// The part of the photo that was matched, and the FDG vertex of each of its regions.
     pub subject: Option<Arc<Description>>,
     pub labelling: Vec<Option<usize>>,
@@ -62,6 +69,7 @@ impl Finding {
             distance: 0.0,
 
             bounds: [0.0; 4],
+            outline: None,
             subject: None,
             labelling: Vec::new(),
             optimal: false,
@@ -72,6 +80,16 @@ impl Finding {
     /// Whether it was found by searching, and not cut from a backdrop.
     pub fn in_clutter(&self) -> bool {
         self.evidence[Measure::Searched] > 0.0
+    }
+
+    pub fn is_mirrored(&self) -> bool {
+        self.evidence[Measure::Mirrored] > 0.0
+    }
+
+    /// Sets where it lies. `outline` is in the picture that was matched, which has this width.
+    pub fn place(&mut self, outline: &Arc<Silhouette>, width: usize) {
+        let outline = if self.is_mirrored() { Arc::new(outline.mirrored(width as f32)) } else { Arc::clone(outline) };
+        (self.bounds, self.outline) = (outline.bounds(), Some(outline));
     }
 
     pub fn weigh(&mut self, scale: &Scale) {
@@ -89,8 +107,16 @@ impl Finding {
         evidence[Measure::Hidden] = (1.0 - fit.visible).powi(2);
         [evidence[Measure::Exposure], evidence[Measure::Cast]] = light.change();
         evidence[Measure::Distortion] = pose.distortion();
+        evidence[Measure::Small] = (SMALL / pose.size()).ln().max(0.0);
         // Beyond about 35 degrees, any turn is as likely as another.
         evidence[Measure::Turn] = (5.0 * (1.0 - pose.turn()[0])).min(1.0);
+    }
+
+    /// `views` are the signatures of all its object's views.
+    pub fn compare_signatures(&mut self, views: &[Signature], seen: &Signature) {
+        clarity::measure(&mut self.evidence, views, seen);
+        self.evidence[Measure::Whole] = views[self.view].features.distance(&seen.features);
+        self.evidence[Measure::Palette] = views[self.view].colour_distance(seen);
     }
 
     /// Compares the distributions of colour and texture. `colours` are the subject's.

@@ -7,6 +7,7 @@ use turnsight_fdg::Pruning;
 use turnsight_segment::Silhouette;
 
 use super::align::Aligner;
+use super::evidence::Measure;
 use super::finding::{Finding, keep_best};
 use super::shortlist::{Shortlist, VIEWS_EACH};
 use super::weights;
@@ -32,12 +33,15 @@ const QUICK: Effort = Effort { coarse: (10, 0.17), fine: (6, 4.0), rounds: [2, 1
 const THOROUGH: Effort = Effort { coarse: (40, f32::INFINITY), fine: (12, f32::INFINITY), rounds: [3, 2], breadth: 2 };
 /// A quick look whose best distance is over this is repeated thoroughly.
 const DOUBTFUL: f32 = weights::EVEN + 2.0;
+/// A piece whose features and colours are further than this from every view is not matched.
+const HOPELESS: f32 = 0.95;
 
-/// The best finding of each of the likeliest objects, best first.
+/// The best finding of each of the likeliest objects, best first. The measures in `priors` are 1 for all of them.
 pub(crate) fn rank(
     model: &Reader,
     pyramid: &Pyramid,
     silhouette: &Silhouette,
+    priors: &[Measure],
     top: usize,
     pruning: Pruning,
 ) -> Result<Vec<Finding>, Error> {
@@ -46,6 +50,10 @@ pub(crate) fn rank(
     let finalists = recipe.finalists.max(top);
     let length = |effort: &Effort| recipe.shortlist.saturating_mul(effort.breadth).max(finalists);
     let shortlist = Shortlist::new(&model.signatures, &subject, length(&THOROUGH));
+    let is_piece = priors.contains(&Measure::Piece);
+    if is_piece && shortlist.least() > HOPELESS {
+        return Ok(Vec::new());
+    }
     let (mut aligner, colours) = (Aligner::new(pyramid), Histogram::of_colours(&subject.surface, Light::UNCHANGED));
     let mut look = |effort: &Effort| {
         let mut findings = shortlist.findings(length(effort));
@@ -67,16 +75,21 @@ pub(crate) fn rank(
         }
         findings.par_iter_mut().with_min_len(4).try_for_each(|finding| {
             finding.match_graph(&*model.object(finding.object)?, &subject, &settings, pruning);
-            finding.bounds = silhouette.bounds();
+            priors.iter().for_each(|&prior| finding.evidence[prior] = 1.0);
             finding.weigh(settings.scale(false));
             Ok(())
         })?;
         keep_best(&mut findings, finalists, 1);
         Ok(findings)
     };
-    let findings: Vec<Finding> = look(&QUICK)?;
-    let doubtful = findings.first().is_some_and(|best| best.distance > DOUBTFUL);
-    if doubtful && recipe.aligns { look(&THOROUGH) } else { Ok(findings) }
+    let mut findings: Vec<Finding> = look(&QUICK)?;
+    let is_extra = is_piece || priors.contains(&Measure::Mirrored);
+    if recipe.aligns && !is_extra && findings.first().is_some_and(|best| best.distance > DOUBTFUL) {
+        findings = look(&THOROUGH)?;
+    }
+    let outline = Arc::new(silhouette.clone());
+    findings.iter_mut().for_each(|finding| finding.place(&outline, pyramid.size()[0]));
+    Ok(findings)
 }
 
 /// Keeps the best view of `objects` objects, and whichever others are among the best `views` and within `margin`

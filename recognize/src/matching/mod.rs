@@ -1,7 +1,7 @@
 //! Scoring learned views against a photo.
 
 pub(crate) mod align;
-pub(crate) mod clarity;
+mod clarity;
 pub(crate) mod evidence;
 pub(crate) mod finding;
 pub(crate) mod isolated;

@@ -2,7 +2,6 @@
 
 use multiversion::multiversion;
 
-use super::clarity;
 use super::evidence::Measure;
 use super::finding::Finding;
 use crate::describe::Description;
@@ -11,9 +10,7 @@ use crate::imaging::pose::{Frame, Pose};
 
 /// The most poses of one object that are tried.
 pub(super) const VIEWS_EACH: usize = 3;
-/// What the colours count beside the features. They find look-alikes from a side that was never learned.
-const COLOUR_WEIGHT: f32 = 1.0;
-/// What the layout counts beside those.
+/// What the layout counts beside the features and colours.
 const LAYOUT_WEIGHT: f32 = 0.4;
 /// What each further view of one object is set back by, so that other objects get their turn.
 const VARIETY: f32 = 0.03;
@@ -22,16 +19,11 @@ const VARIETY: f32 = 0.03;
 pub(super) struct Shortlist<'a> {
     /// `[object][view]`.
     known: &'a [Vec<Signature>],
-    seen: Signature,
+    seen: &'a Signature,
     turnable: Turnable,
     place: Pose,
     /// The distance of each one's nearest view, and its number, nearest first.
     objects: Vec<(f32, usize)>,
-}
-
-#[inline(always)]
-fn apart(view: &Signature, seen: &Signature) -> f32 {
-    view.features.distance(&seen.features) + COLOUR_WEIGHT * view.colour_distance(seen)
 }
 
 #[multiversion(targets("x86_64+avx+avx2"))]
@@ -42,7 +34,7 @@ fn nearest(known: &[Vec<Signature>], seen: &Signature, count: usize) -> Vec<(f32
         for view in views {
             // The features alone rule out nearly every view of a large model.
             if view.features.distance(&seen.features) < least {
-                least = least.min(apart(view, seen));
+                least = least.min(view.distance(seen));
             }
         }
         if least < farthest {
@@ -56,15 +48,14 @@ fn nearest(known: &[Vec<Signature>], seen: &Signature, count: usize) -> Vec<(f32
 
 impl<'a> Shortlist<'a> {
     /// Keeps `count` objects, which must be 1 or more.
-    pub fn new(known: &'a [Vec<Signature>], subject: &Description, count: usize) -> Self {
-        let seen = Signature::of(subject);
-        Self {
-            known,
-            objects: nearest(known, &seen, count),
-            turnable: seen.turnable(),
-            seen,
-            place: subject.cut.pose(),
-        }
+    pub fn new(known: &'a [Vec<Signature>], subject: &'a Description, count: usize) -> Self {
+        let seen = &subject.signature;
+        Self { known, objects: nearest(known, seen, count), turnable: seen.turnable(), seen, place: subject.cut.pose() }
+    }
+
+    /// The distance of the nearest view of all.
+    pub fn least(&self) -> f32 {
+        self.objects.first().map_or(f32::INFINITY, |best| best.0)
     }
 
     /// The best views of the first `count` objects, each turned as fits best.
@@ -73,7 +64,7 @@ impl<'a> Shortlist<'a> {
         for &(best, object) in self.objects.iter().take(count) {
             let mut views = Vec::new();
             for (view, signature) in self.known[object].iter().enumerate() {
-                let alike = 0.5 * (best + apart(signature, &self.seen));
+                let alike = 0.5 * (best + signature.distance(self.seen));
                 let turns = signature.turns(&self.turnable);
                 views.extend(turns.map(|(angle, error)| (alike + LAYOUT_WEIGHT * error, view, angle)));
             }
@@ -81,10 +72,7 @@ impl<'a> Shortlist<'a> {
             findings.extend(views.into_iter().take(VIEWS_EACH).enumerate().map(|(rank, (distance, view, angle))| {
                 let pose = Frame::new(self.place.centre(), self.place.size(), angle).pose();
                 let mut finding = Finding::new(object, view, pose);
-                let learned = &self.known[object][view];
-                clarity::measure(&mut finding.evidence, &self.known[object], &self.seen);
-                finding.evidence[Measure::Whole] = learned.features.distance(&self.seen.features);
-                finding.evidence[Measure::Palette] = learned.colour_distance(&self.seen);
+                finding.compare_signatures(&self.known[object], self.seen);
                 finding.evidence[Measure::Shortlist] = distance;
                 finding.distance = distance + VARIETY * rank as f32;
                 finding

@@ -22,7 +22,7 @@ pub enum Term {
     Outline,
     /// The change of light.
     Light,
-    /// Stretching, turning, and being small or outside the photo.
+    /// Stretching, turning, mirroring, and being small or outside the photo.
     Pose,
     /// The price of having searched many places.
     Search,
@@ -42,7 +42,7 @@ impl Term {
             Self::Surface => ("surface", "colour and shading, place by place"),
             Self::Outline => ("outline", "the shape of its edge"),
             Self::Light => ("light", "how much the light had to change"),
-            Self::Pose => ("pose", "being stretched, turned, small or cut off"),
+            Self::Pose => ("pose", "being stretched, turned, mirrored, small or cut off"),
             Self::Search => ("search", "chance matches are likelier when many places are tried"),
             Self::Clarity => ("clarity", "a clear view on a familiar backdrop, or a grey one, must match more closely"),
         }

@@ -72,6 +72,8 @@ const ISOLATED: Scale = Scale(&[
     (M::Broad, 8.3, ANY),
     (M::Bright, 13.1, 0.35),
     (M::Guessed, 3.2, ANY),
+    (M::Piece, 1.0, ANY),
+    (M::Mirrored, 2.0, ANY),
 ]);
 
 const CLUTTERED: Scale = Scale(&[
@@ -92,6 +94,7 @@ const CLUTTERED: Scale = Scale(&[
     (M::Repeated, 9.3, ANY),
     (M::Colourless, 6.8, ANY),
     (M::Cast, 3.1, ANY),
+    (M::Mirrored, 2.0, ANY),
 ]);
 
 /// After aligning on the coarse grid. These two only choose which matches are looked at closely.

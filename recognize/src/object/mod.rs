@@ -6,6 +6,7 @@ pub(crate) mod edits;
 pub(crate) mod glance;
 pub(crate) mod index;
 pub(crate) mod landmarks;
+pub(crate) mod sides;
 pub(crate) mod synthesis;
 pub(crate) mod template;
 
@@ -20,6 +21,7 @@ use crate::describe::regions::{Link, Part};
 use crate::describe::surface::Surface;
 use crate::imaging::light::Light;
 use crate::imaging::pose::Frame;
+use crate::object::sides::Side;
 use crate::object::template::Template;
 
 /// A mixture of two views is a little closer to anything, which this makes up for.
@@ -39,6 +41,7 @@ pub(crate) struct View {
     /// The FDG that has its regions, and its number there.
     pub aspect: usize,
     pub number: usize,
+    pub side: Side,
     pub surface: Surface,
     pub texture: Texture,
     #[serde(skip)]
@@ -53,7 +56,7 @@ impl View {
     /// A view that is in no FDG yet.
     pub fn new(picture: Digest, frame: Frame, surface: Surface, texture: Texture) -> Self {
         let (coarse, fine, colours) = Default::default();
-        Self { picture, frame, aspect: 0, number: 0, surface, texture, coarse, fine, colours }
+        Self { picture, frame, aspect: 0, number: 0, side: Side::default(), surface, texture, coarse, fine, colours }
     }
 
     pub fn coarse(&self) -> &Template {
@@ -81,6 +84,8 @@ pub(crate) struct Object {
     /// One FDG for each group of like views.
     pub aspects: Vec<Fdg<Part, Link>>,
     pub views: Vec<View>,
+    /// How many photos it was shown, with those that only repeated a view.
+    pub photos: usize,
     #[serde(skip)]
     pooled: OnceLock<Pooled>,
 }

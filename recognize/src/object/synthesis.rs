@@ -45,10 +45,11 @@ pub(crate) struct Study {
 }
 
 impl Study {
-    pub fn new(picture: &Picture, digest: Digest, settings: &Settings) -> Self {
+    /// `degrees` is the side that it shows, if its name says so.
+    pub fn new(picture: &Picture, digest: Digest, degrees: Option<f32>, settings: &Settings) -> Self {
         let pyramid = Pyramid::new(&picture.pixels);
-        let description = Description::new(&pyramid, &picture.silhouette, settings, COPIES);
-        let (signature, Description { cut, graph, surface, texture }) = (Signature::of(&description), description);
+        let Description { cut, graph, surface, texture, signature } =
+            Description::new(&pyramid, &picture.silhouette, settings, COPIES);
         let (pose, mut patches, mut groups) = (cut.pose(), Vec::new(), Vec::new());
         if settings.recipe().aligns {
             patches = patches::of_object(&pyramid, &picture.silhouette);
@@ -58,7 +59,13 @@ impl Study {
             frames.for_each(|frame| *frame = pose.inverse().apply_to_frame(frame));
         }
         let frame = Frame::new(pose.centre(), pose.size(), 0.0);
-        Self { view: View::new(digest, frame, surface, texture), graph, signature, patches, groups }
+        let mut view = View::new(digest, frame, surface, texture);
+        (view.side.degrees, view.side.is_named) = (degrees, degrees.is_some());
+        Self { view, graph, signature, patches, groups }
+    }
+
+    pub fn signature(&self) -> &Signature {
+        &self.signature
     }
 }
 
@@ -74,6 +81,7 @@ impl Learned {
     /// Adds views in the order given. Hierarchical synthesis then redoes the FDGs from all views.
     pub fn add(&mut self, studies: impl IntoIterator<Item = Study>, settings: &Settings, synthesis: Synthesis) {
         studies.into_iter().for_each(|study| self.add_view(study, settings));
+        self.object.place_views(&self.signatures);
         match synthesis {
             Synthesis::Incremental => {}
             Synthesis::Single => self.resynthesise(settings, Linkage::Single),
@@ -84,7 +92,8 @@ impl Learned {
     /// Algorithm 4. Only the FDG of the most alike view is tried, which keeps the time per view constant.
     fn add_view(&mut self, Study { mut view, graph, signature, patches, groups }: Study, settings: &Settings) {
         let recipe = settings.recipe();
-        let Object { aspects, views, .. } = &mut self.object;
+        let Object { aspects, views, photos, .. } = &mut self.object;
+        (view.side.order, *photos) = (*photos, photos.saturating_add(1));
         let repeat = recipe.repeat * (views.len() as f32 / MANY_VIEWS).powi(2).max(1.0);
         let apart: Vec<f32> = self.signatures.iter().map(|known| known.upright_distance(&signature)).collect();
         if apart

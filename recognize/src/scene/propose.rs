@@ -9,7 +9,7 @@ use super::votes::{self, Vote};
 use crate::describe::groups::Group;
 use crate::describe::patches::{LENGTH, Patch};
 use crate::error::Error;
-use crate::imaging::pose::{Frame, Pose};
+use crate::imaging::pose::{Frame, Point, Pose};
 use crate::imaging::pyramid::Pyramid;
 use crate::matching::finding::Finding;
 use crate::object::atlas::{Atlas, ViewId};
@@ -18,6 +18,8 @@ use crate::store::Reader;
 
 /// How many learned patches each patch of a photo votes for.
 const PATCH_NEIGHBOURS: usize = 10;
+/// How many of a view's votes one round of the search counts.
+const MOST_VOTES: usize = 400;
 /// How many vectors an index looks at for one query.
 const CHECKS: usize = 220;
 /// Unrelated descriptors often come this close, as a share of their length.
@@ -37,6 +39,18 @@ const SMALLEST: f32 = 24.0;
 pub(super) struct Ballot(BTreeMap<ViewId, Vec<Vote>>);
 
 impl Ballot {
+    /// The strongest votes from the places that `is_free` accepts.
+    pub fn among(&self, is_free: impl Fn(Point) -> bool) -> Self {
+        let free =
+            |votes: &[Vote]| votes.iter().filter(|vote| is_free(vote.seen.centre)).take(MOST_VOTES).copied().collect();
+        Self(self.0.iter().map(|(&view, votes)| (view, free(votes))).collect())
+    }
+
+    /// The support of the best pose of any view.
+    pub fn best_support(&self) -> f32 {
+        self.0.values().flat_map(|votes| votes::poses(votes)).map(|pose| pose.1).fold(0.0, f32::max)
+    }
+
     pub fn support(&self, finding: &Finding) -> f32 {
         let votes = self.0.get(&(finding.object as u32, finding.view as u32));
         votes.map_or(0.0, |votes| votes::support(&finding.pose, votes, 0.1))
@@ -71,10 +85,7 @@ impl Atlas {
                 }
             }
         }
-        for votes in ballot.values_mut() {
-            votes.sort_by(|a, b| b.weight.total_cmp(&a.weight));
-            votes.truncate(400);
-        }
+        ballot.values_mut().for_each(|votes| votes.sort_by(|a, b| b.weight.total_cmp(&a.weight)));
         Ok(Ballot(ballot))
     }
 
@@ -84,6 +95,7 @@ impl Atlas {
         pyramid: &Pyramid,
         ballot: &Ballot,
         groups: &[Group],
+        is_free: &(dyn Fn(Point) -> bool + Sync),
     ) -> Result<Vec<Finding>, Error> {
         let from_patches = ballot.0.par_iter().flat_map_iter(|(&view, votes)| {
             votes::poses(votes).into_iter().map(move |(pose, support)| Proposal {
@@ -99,7 +111,11 @@ impl Atlas {
                 |&(view, frame): &(ViewId, Frame)| Proposal { view, pose: frame.onto(&group.frame), cost: 0.0 };
             Ok(nearest.iter().flat_map(|(_, sightings)| sightings).map(propose).collect())
         };
-        let from_groups: Vec<Vec<_>> = groups.par_iter().map(from_group).collect::<Result<_, Error>>()?;
+        let from_groups: Vec<Vec<_>> = groups
+            .par_iter()
+            .filter(|group| is_free(group.frame.centre))
+            .map(from_group)
+            .collect::<Result<_, Error>>()?;
         let mut findings = self.sift(pyramid, from_patches.collect(), FROM_PATCHES);
         findings.extend(self.sift(pyramid, from_groups.concat(), FROM_GROUPS));
         // The photo may be a close crop of the object.
@@ -116,14 +132,14 @@ impl Atlas {
                 cost: 0.0,
             })
         });
-        findings.extend(self.sift(pyramid, filling.collect(), FROM_FRAME));
+        findings.extend(self.sift(pyramid, filling.filter(|it| is_free(it.pose.centre())).collect(), FROM_FRAME));
         Ok(findings)
     }
 
     /// The `count` proposals that look best at a glance.
     fn sift(&self, pyramid: &Pyramid, mut proposals: Vec<Proposal>, count: usize) -> Vec<Finding> {
         let [width, height] = pyramid.size().map(|side| side as f32);
-        let sizes = SMALLEST.max(0.05 * width.min(height))..1.6 * width.max(height);
+        let sizes = SMALLEST.max(0.025 * width.min(height))..1.6 * width.max(height);
         proposals.retain(|proposal| {
             let ([x, y], margin) = (proposal.pose.centre(), 0.25 * proposal.pose.size());
             sizes.contains(&proposal.pose.size())
@@ -138,7 +154,7 @@ impl Atlas {
             finding
         };
         let mut findings = proposals.iter().take(8 * count).map(finding).collect();
-        super::thin(&mut findings, (count, 8));
+        super::search::thin(&mut findings, (count, 8));
         findings
     }
 }

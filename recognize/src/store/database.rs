@@ -1,13 +1,15 @@
 //! Reading the model file.
 
-use std::io::{ErrorKind, Read};
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use rusqlite::{Connection, ErrorCode, OpenFlags, Params, Row};
+use rusqlite::{Connection, Params, Row};
 use serde::de::DeserializeOwned;
 
 use super::blob::unpack;
-use crate::describe::patches;
+use super::connect::{connect, failure};
+use super::pin::pin;
+use super::tables::{ATTRIBUTES, WITH_EXTRAS, leaf_row, leaves};
 use crate::describe::picture::{Digest, Picture};
 use crate::describe::signature::Signature;
 use crate::error::Error;
@@ -17,20 +19,13 @@ use crate::object::landmarks::Landmarks;
 use crate::object::synthesis::{Learned, Synthesis};
 use crate::settings::Settings;
 
-/// "TnSt", in SQLite's header.
-pub(super) const APPLICATION_ID: u32 = 0x546e_5374;
-/// The version of the tables, and of what cannot be rebuilt: settings, labels and pictures.
-pub(super) const FORMAT: u32 = 1;
-/// The version of everything derived from the pictures. Raise it with any change to what is measured or to how
-/// that is stored; older models are then rebuilt.
-pub(super) const ATTRIBUTES: i64 = 3;
-
 pub(crate) struct Database {
     pub(super) connection: Connection,
     /// The name to use in errors.
     pub path: PathBuf,
     pub settings: Settings,
     pub(super) attributes: i64,
+    _pin: Option<File>,
 }
 
 /// One learned object.
@@ -47,67 +42,31 @@ pub struct ObjectInfo {
 
 pub(crate) struct Entry {
     pub id: i64,
+    /// The row of its graphs and of its landmarks.
+    pub parts: i64,
     pub info: ObjectInfo,
     pub signatures: Vec<Signature>,
 }
 
-/// The table of the leaves whose descriptors have `N` bytes.
-pub(super) fn leaves<const N: usize>() -> &'static str {
-    if N == patches::BYTES { "patches" } else { "groups" }
-}
-
-/// Checks the header without SQLite, which could change a file that is someone else's.
-fn check_header(path: &Path) -> Result<(), Error> {
-    let not_a_model = || Error::NotAModel(path.to_owned());
-    let failed = |error: std::io::Error| match error.kind() {
-        ErrorKind::NotFound => Error::NoModel(path.to_owned()),
-        ErrorKind::UnexpectedEof => not_a_model(),
-        _ => Error::Io(path.to_owned(), error),
-    };
-    if !path.metadata().map_err(failed)?.is_file() {
-        return Err(not_a_model());
-    }
-    let mut header = [[0; 4]; 25];
-    std::fs::File::open(path).and_then(|mut file| file.read_exact(header.as_flattened_mut())).map_err(failed)?;
-    if !header.as_flattened().starts_with(b"SQLite format 3\0") || u32::from_be_bytes(header[17]) != APPLICATION_ID {
-        return Err(not_a_model());
-    }
-    match u32::from_be_bytes(header[15]) {
-        FORMAT => Ok(()),
-        0 => Err(Error::Damaged(path.to_owned(), "it has no format version".into())),
-        _ => Err(Error::NewerFormat(path.to_owned())),
-    }
-}
-
-pub(super) fn failure(path: &Path, error: rusqlite::Error) -> Error {
-    match error.sqlite_error_code() {
-        Some(
-            ErrorCode::DiskFull
-            | ErrorCode::ReadOnly
-            | ErrorCode::SystemIoFailure
-            | ErrorCode::CannotOpen
-            | ErrorCode::DatabaseBusy,
-        ) => Error::Io(path.to_owned(), std::io::Error::other(error.to_string())),
-        _ => Error::Damaged(path.to_owned(), error.to_string()),
-    }
+/// A photo that an object was learned from.
+#[derive(Clone, Copy)]
+pub(crate) struct Shot {
+    pub digest: Digest,
+    /// The side that its name gave.
+    pub degrees: Option<f32>,
 }
 
 impl Database {
+    /// Opens a model to be read. Rows that later changes replace are kept for it.
     pub fn open(path: &Path) -> Result<Self, Error> {
-        check_header(path)?;
-        // An absolute path cannot be taken for one of SQLite's special names.
-        let absolute = std::path::absolute(path).map_err(|error| Error::Io(path.to_owned(), error))?;
-        let connect = || {
-            let connection = Connection::open_with_flags(absolute, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
-            // A model is replaced and never changed in place, so one reader's lock can stand for all its reads.
-            connection.pragma_update(None, "locking_mode", "EXCLUSIVE").map(|()| connection)
-        };
-        Self::read_from(connect(), path)
+        let pin = pin(path);
+        Ok(Self { _pin: pin, ..Self::read_from(Ok(connect(path)?), path)? })
     }
 
     pub(super) fn read_from(connection: rusqlite::Result<Connection>, path: &Path) -> Result<Self, Error> {
         let connection = connection.map_err(|error| failure(path, error))?;
-        let mut database = Self { connection, path: path.to_owned(), settings: Settings::default(), attributes: 0 };
+        let settings = Settings::default();
+        let mut database = Self { connection, path: path.to_owned(), settings, attributes: 0, _pin: None };
         let read = |row: &Row| Ok((row.get::<_, i64>(0)?, row.get::<_, String>(1)?));
         let rows = database.rows("SELECT attributes, settings FROM model", [], read)?;
         let (attributes, settings) = rows.first().ok_or_else(|| database.damaged("its settings are missing"))?;
@@ -164,7 +123,7 @@ impl Database {
     }
 
     /// One of the parts derived from the pictures.
-    fn derived<T: DeserializeOwned>(
+    pub(super) fn derived<T: DeserializeOwned>(
         &self,
         table: &str,
         id: i64,
@@ -179,60 +138,92 @@ impl Database {
             .ok_or_else(|| self.damaged(&format!("row {id} of its {table} is unreadable")))
     }
 
-    fn entry(&self, id: i64, label: String) -> Result<Entry, Error> {
+    pub(super) fn entry(&self, id: i64, label: String) -> Result<Entry, Error> {
         let (views, vertices, signatures) =
             self.derived("summaries", id, &label, |summary: &(_, _, Vec<_>)| !summary.2.is_empty())?;
-        Ok(Entry { id, info: ObjectInfo { label, views, vertices }, signatures })
+        let parts = self.number("SELECT parts FROM summaries WHERE id = ?", [id])?;
+        Ok(Entry { id, parts, info: ObjectInfo { label, views, vertices }, signatures })
     }
 
     pub fn entries(&self) -> Result<Vec<Entry>, Error> {
         self.labels()?.into_iter().map(|(id, label, _)| self.entry(id, label)).collect()
     }
 
-    pub fn object(&self, id: i64, views: usize) -> Result<Object, Error> {
-        self.derived("graphs", id, "", |object: &Object| object.is_sound(views))
+    /// The first number of the last row; 0 if there is none.
+    pub(super) fn number(&self, query: &str, values: impl Params) -> Result<i64, Error> {
+        Ok(self.rows(query, values, |row| row.get::<_, Option<i64>>(0))?.pop().flatten().unwrap_or(0))
     }
 
-    pub(super) fn landmarks(&self, id: i64, views: usize) -> Result<Landmarks, Error> {
-        self.derived("landmarks", id, "", |landmarks: &Landmarks| landmarks.is_sound(views))
+    /// The row of the current atlas. Every change makes a new one.
+    pub(super) fn generation(&self) -> Result<i64, Error> {
+        self.number("SELECT max(id) FROM atlas", [])
     }
 
-    pub fn atlas(&self, sound: impl Fn(&Atlas) -> bool) -> Result<Atlas, Error> {
-        self.derived("atlas", 0, "", sound)
+    /// Reads several things with no change in between.
+    pub(super) fn at_once<T>(&self, read: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+        let _transaction = self.connection.unchecked_transaction().map_err(|error| failure(&self.path, error))?;
+        read()
     }
 
-    pub fn leaf<const N: usize>(&self, node: usize, sound: impl Fn(&Leaf<N>) -> bool) -> Result<Leaf<N>, Error> {
-        self.derived(leaves::<N>(), node as i64, "", sound)
+    pub(super) fn object(&self, parts: i64, views: usize) -> Result<Object, Error> {
+        self.derived("graphs", parts, "", |object: &Object| object.is_sound(views))
+    }
+
+    pub(super) fn landmarks(&self, parts: i64, views: usize) -> Result<Landmarks, Error> {
+        self.derived("landmarks", parts, "", |landmarks: &Landmarks| landmarks.is_sound(views))
+    }
+
+    pub(super) fn atlas(&self, generation: i64, sound: impl Fn(&Atlas) -> bool) -> Result<Atlas, Error> {
+        self.derived("atlas", generation, "", sound)
+    }
+
+    pub(super) fn leaf<const N: usize>(
+        &self,
+        generation: i64,
+        node: usize,
+        sound: impl Fn(&Leaf<N>) -> bool,
+    ) -> Result<Leaf<N>, Error> {
+        self.derived(leaves::<N>(), leaf_row(generation, node), "", sound)
     }
 
     pub(super) fn landmark_bytes(&self) -> Result<usize, Error> {
-        let sizes: Vec<u32> = self.rows("SELECT length(data) FROM landmarks", [], |row| row.get(0))?;
-        Ok(sizes.into_iter().map(|size| size as usize).sum())
+        let query = "SELECT sum(length(data)) FROM landmarks WHERE id IN (SELECT parts FROM summaries)";
+        Ok(self.number(query, [])? as usize)
     }
 
-    pub fn learned(&self, id: i64, label: &str) -> Result<Learned, Error> {
-        let signatures = self.entry(id, label.to_owned())?.signatures;
+    fn learned(&self, id: i64, label: &str) -> Result<Learned, Error> {
+        let Entry { parts, signatures, .. } = self.entry(id, label.to_owned())?;
         Ok(Learned {
-            object: self.object(id, signatures.len())?,
-            landmarks: self.landmarks(id, signatures.len())?,
+            object: self.object(parts, signatures.len())?,
+            landmarks: self.landmarks(parts, signatures.len())?,
             signatures,
         })
     }
 
     /// What is known of an object, and the digests of its pictures; nothing if there is no such object.
     pub fn known(&self, label: &str) -> Result<(Learned, Vec<Digest>), Error> {
-        self.find(label)?.map_or_else(|| Ok(Default::default()), |id| Ok((self.learned(id, label)?, self.digests(id)?)))
+        let Some(id) = self.find(label)? else { return Ok(Default::default()) };
+        Ok((self.learned(id, label)?, self.shots(id)?.iter().map(|shot| shot.digest).collect()))
     }
 
-    /// The digests of an object's pictures, in the order they were learned.
-    pub fn digests(&self, id: i64) -> Result<Vec<Digest>, Error> {
-        self.rows("SELECT digest FROM pictures WHERE object = ? ORDER BY id", [id], |row| row.get(0))
+    /// An object's photos, in the order they were learned.
+    pub fn shots(&self, id: i64) -> Result<Vec<Shot>, Error> {
+        let degrees = match self.attributes >= WITH_EXTRAS {
+            true => "(SELECT degrees FROM angles WHERE picture = pictures.id)",
+            false => "NULL",
+        };
+        let query = format!("SELECT digest, {degrees} FROM pictures WHERE object = ? ORDER BY id");
+        self.rows(&query, [id], |row| Ok(Shot { digest: row.get(0)?, degrees: row.get(1)? }))
+    }
+
+    pub fn png(&self, id: i64, digest: &Digest) -> Result<Vec<u8>, Error> {
+        let query = "SELECT png FROM pictures WHERE object = ? AND digest = ?";
+        Ok(self.rows(query, (id, digest), |row| row.get(0))?.pop().unwrap_or_default())
     }
 
     pub fn picture(&self, id: i64, digest: &Digest) -> Result<Picture, Error> {
-        let query = "SELECT png FROM pictures WHERE object = ? AND digest = ?";
-        let mut rows = self.rows(query, (id, digest), |row| Ok(Picture::decode(row.get_ref(0)?.as_blob()?)))?;
-        rows.pop().flatten().ok_or_else(|| self.damaged(&format!("a picture of object {id} is unreadable")))
+        Picture::decode(&self.png(id, digest)?)
+            .ok_or_else(|| self.damaged(&format!("a picture of object {id} is unreadable")))
     }
 
     /// Checks SQLite's structure and every object's graphs, before a change builds on them.

@@ -1,21 +1,23 @@
-//! Changing a model safely: lock, copy, change the copy, and move it into place.
-//!
-//! SQLite's own journal would leave a second file that the model needs after a crash, and would make a
-//! long-running reader block every writer. With a copy, the model file is whole at every moment, and readers
-//! keep the file that they opened.
+//! Changing a model safely: in place, in one transaction. A new model is made under another name, and moved into place.
 
 use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use rusqlite::Connection;
 use same_file::Handle;
 
-use super::Database;
-use super::writing::create_tables;
+use super::connect::{PATIENCE, connect};
+use super::pin::is_pinned;
+use super::{Database, tables};
 use crate::error::Error;
 use crate::settings::Settings;
+
+/// A change is held in memory up to this many kilobytes. A larger one starts to write early, and readers then wait for it.
+const HELD: u32 = 48_000;
+const PAUSE: Duration = Duration::from_millis(10);
 
 /// A file that is deleted when this is dropped.
 struct Temporary(PathBuf);
@@ -27,12 +29,17 @@ impl Drop for Temporary {
     }
 }
 
-/// A model being changed. Dropping it discards the changes. Fields are dropped in the order given.
-pub(crate) struct Draft {
-    pub database: Database,
-    copy: Temporary,
+/// The file of a model that does not exist yet. Fields are dropped in the order given.
+struct Newborn {
+    file: Temporary,
     target: PathBuf,
     _lock: (Temporary, Handle),
+}
+
+/// A model being changed. Dropping it discards the changes.
+pub(crate) struct Draft {
+    pub database: Database,
+    newborn: Option<Newborn>,
 }
 
 /// `.name.suffix` beside `path`.
@@ -43,7 +50,10 @@ fn beside(path: &Path, suffix: &str) -> PathBuf {
 /// Waits for the only lock on a file. Its last holder deleted it, so the lock counts only if it is still there.
 fn lock(path: PathBuf) -> io::Result<(Temporary, Handle)> {
     loop {
-        let file = File::options().append(true).create(true).open(&path)?;
+        // Windows locks no file that is open only for appending, and opens none whose deletion is under way.
+        let open = || File::options().read(true).write(true).create(true).truncate(false).open(&path);
+        let again = |_| (std::thread::sleep(PAUSE), open()).1;
+        let file = (0..if cfg!(windows) { 100 } else { 0 }).fold(open(), |opened, _| opened.or_else(again))?;
         file.lock()?;
         let held = Handle::from_file(file)?;
         if Handle::from_path(&path).is_ok_and(|current| current == held) {
@@ -63,65 +73,86 @@ fn resolve(path: &Path) -> io::Result<PathBuf> {
     }
 }
 
-impl Draft {
-    /// Starts a change, waiting for any other to end. With `new`, a missing model is made with those settings.
-    /// The draft of an outdated model starts empty, and comes with the old database to be filled from.
-    pub fn begin(path: &Path, new: Option<Settings>) -> Result<(Self, Option<Database>), Error> {
-        let failed = |cause: io::Error| Error::NotSaved(path.to_owned(), cause.to_string());
-        let existing = || match Database::open(path) {
-            Err(Error::NoModel(_)) if new.is_some() => Ok(None),
-            opened => opened.map(Some),
-        };
-        // Refuse a wrong file before making anything beside it.
-        existing()?;
-        let target = resolve(path).map_err(failed)?;
-        let lock = lock(beside(&target, ".lock")).map_err(failed)?;
-        let old = existing()?;
-        let copy = Temporary(beside(&target, ".new"));
-        drop(Temporary(copy.0.clone()));
-        let current = old.as_ref().is_some_and(|old| !old.is_outdated());
-        if let Some(old) = &old {
-            old.verify()?;
-            let permissions = target.metadata().map_err(failed)?.permissions();
-            if permissions.readonly() {
-                return Err(failed(io::Error::other("the file is read-only")));
-            }
-            let made = if current {
-                fs::copy(&target, &copy.0).map(drop)
-            } else {
-                File::create(&copy.0).and_then(|file| file.set_permissions(permissions))
-            };
-            made.map_err(failed)?;
-        }
-        let settings = old.as_ref().map(|old| old.settings).or(new).unwrap_or_default();
-        let connect = || {
-            let connection = Connection::open(&copy.0)?;
-            // A copy that fails is thrown away, so it needs no journal.
-            connection.execute_batch("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")?;
-            if !current {
-                create_tables(&connection, &settings)?;
-            }
-            connection.execute_batch("BEGIN").map(|()| connection)
-        };
-        let connection = connect().map_err(|error: rusqlite::Error| failed(io::Error::other(error.to_string())))?;
-        let database = Database::read_from(Ok(connection), path)?;
-        Ok((Self { database, copy, target, _lock: lock }, old.filter(|_| !current)))
-    }
+fn not_saved(path: &Path, cause: impl ToString) -> Error {
+    Error::NotSaved(path.to_owned(), cause.to_string())
+}
 
-    /// Indexes the copy and makes it the model.
-    pub fn commit(self) -> Result<(), Error> {
-        self.database.index()?;
-        self.database.write("COMMIT", [])?;
-        let path = self.database.path.clone();
-        drop(self.database);
-        let replace = || {
-            File::options().write(true).open(&self.copy.0)?.sync_all()?;
-            fs::rename(&self.copy.0, &self.target)
-        };
-        let replaced = replace().map_err(|cause| Error::NotSaved(path, cause.to_string()));
+impl Newborn {
+    fn publish(self) -> io::Result<()> {
+        File::options().write(true).open(&self.file.0)?.sync_all()?;
+        // SQLite would apply the journal of a deleted model to this one.
+        drop(Temporary(OsString::from_iter([self.target.as_os_str(), "-journal".as_ref()]).into()));
+        fs::rename(&self.file.0, &self.target)?;
         // Not every system can sync a folder, and the model is whole either way.
         let _ = self.target.parent().map(|folder| File::open(folder).and_then(|folder| folder.sync_all()));
-        drop(self.copy);
-        replaced
+        Ok(())
+    }
+}
+
+impl Draft {
+    /// Starts a change, waiting for any other to end. With `new`, a missing model is made with those settings.
+    pub fn begin(path: &Path, new: Option<Settings>) -> Result<Self, Error> {
+        let settings = match (connect(path), new) {
+            (Err(Error::NoModel(_)), Some(settings)) => settings,
+            (connected, _) => return Self::in_place(connected?, path),
+        };
+        let target = resolve(path).map_err(|cause| not_saved(path, cause))?;
+        let lock = lock(beside(&target, ".lock")).map_err(|cause| not_saved(path, cause))?;
+        if target.exists() {
+            drop(lock);
+            return Self::begin(path, None);
+        }
+        let file = Temporary(beside(&target, ".new"));
+        drop(Temporary(file.0.clone()));
+        let start = || {
+            let connection = Connection::open(&file.0)?;
+            // A file that fails is thrown away, so it needs no journal.
+            connection.execute_batch("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")?;
+            tables::create(&connection, &settings)?;
+            connection.execute_batch("BEGIN").map(|()| connection)
+        };
+        let connection = start().map_err(|cause: rusqlite::Error| not_saved(path, cause))?;
+        Ok(Self {
+            database: Database::read_from(Ok(connection), path)?,
+            newborn: Some(Newborn { file, target, _lock: lock }),
+        })
+    }
+
+    fn in_place(connection: Connection, path: &Path) -> Result<Self, Error> {
+        let mut database = Database::read_from(Ok(connection), path)?;
+        let is_read_only = database.connection.is_readonly(rusqlite::MAIN_DB).unwrap_or(true);
+        if is_read_only || path.metadata().is_ok_and(|file| file.permissions().readonly()) {
+            return Err(not_saved(path, "the file is read-only"));
+        }
+        let start = |connection: &mut Connection| {
+            connection.busy_handler(Some(|_| (std::thread::sleep(PAUSE), true).1))?;
+            connection.execute_batch(&format!("PRAGMA cache_spill = -{HELD}; BEGIN IMMEDIATE"))?;
+            connection.busy_timeout(PATIENCE)
+        };
+        start(&mut database.connection).map_err(|error| database.write_failure(error))?;
+        // The change that was waited for may have rebuilt the model.
+        let database = Database::read_from(Ok(database.connection), path)?;
+        database.verify().map(|()| Self { database, newborn: None })
+    }
+
+    /// Indexes the model and saves it.
+    pub fn commit(self) -> Result<(), Error> {
+        let Self { database, newborn } = self;
+        database.index()?;
+        if let Some(newborn) = newborn {
+            database.collect().and_then(|()| database.write("COMMIT", []))?;
+            let path = database.path.clone();
+            drop(database);
+            return newborn.publish().map_err(|cause| not_saved(&path, cause));
+        }
+        database.write("COMMIT", [])?;
+        // What was replaced goes once no open model needs it. If that fails, or another change has begun, it is left to
+        // the next one.
+        let _ = database.connection.busy_timeout(Duration::ZERO);
+        if database.write("BEGIN IMMEDIATE", []).is_ok() && !is_pinned(&database.path) {
+            let _ = database.connection.busy_timeout(PATIENCE);
+            let _ = database.collect().and_then(|()| database.write("COMMIT", []));
+        }
+        Ok(())
     }
 }

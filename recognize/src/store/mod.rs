@@ -2,12 +2,16 @@
 
 mod blob;
 mod cache;
+mod connect;
 mod database;
 mod draft;
+mod pin;
 mod reader;
+mod scenes;
+mod tables;
 mod writing;
 
-pub(crate) use database::Database;
 pub use database::ObjectInfo;
+pub(crate) use database::{Database, Shot};
 pub(crate) use draft::Draft;
 pub(crate) use reader::Reader;

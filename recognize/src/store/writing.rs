@@ -1,41 +1,25 @@
-//! Changing a private copy of the model file.
+//! Changing the rows of a model.
+//!
+//! A row that an open model reads late is never changed. Another takes its place, and it stays until it is
+//! [collected](Database::collect).
 
 use rusqlite::{Connection, Params};
 
 use super::blob::pack;
-use super::database::{APPLICATION_ID, ATTRIBUTES, Database, FORMAT, failure, leaves};
-use crate::describe::picture::Digest;
+use super::connect::failure;
+use super::database::{Database, Entry, Shot};
+use super::tables::{self, ATTRIBUTES, leaf_row, leaves};
+use crate::describe::signature::Signature;
 use crate::error::Error;
 use crate::object::atlas::{Atlas, Leaf, Leaves};
 use crate::object::synthesis::{Learned, Synthesis};
-use crate::settings::Settings;
 
-/// The tables with a row for each object, and those that index all objects together.
-const DERIVED: [&str; 3] = ["summaries", "graphs", "landmarks"];
-const INDEXES: [&str; 3] = ["atlas", "patches", "groups"];
+/// The leaves of the atlas in this row.
+struct Shelf<'a>(&'a Database, i64);
 
-pub(super) fn create_tables(connection: &Connection, settings: &Settings) -> rusqlite::Result<()> {
-    connection.execute_batch(&format!(
-        "PRAGMA page_size = 16384;
-         PRAGMA auto_vacuum = FULL;
-         PRAGMA application_id = {APPLICATION_ID};
-         PRAGMA user_version = {FORMAT};
-         CREATE TABLE model (attributes INTEGER NOT NULL, settings TEXT NOT NULL);
-         CREATE TABLE objects (id INTEGER PRIMARY KEY, label TEXT NOT NULL UNIQUE, synthesis TEXT NOT NULL);
-         CREATE TABLE pictures (
-             id INTEGER PRIMARY KEY, object INTEGER NOT NULL, digest BLOB NOT NULL, png BLOB NOT NULL,
-             UNIQUE (object, digest));"
-    ))?;
-    for table in DERIVED.into_iter().chain(INDEXES) {
-        connection.execute_batch(&format!("CREATE TABLE {table} (id INTEGER PRIMARY KEY, data BLOB NOT NULL)"))?;
-    }
-    let settings = serde_json::to_string(settings).expect("settings are plain values");
-    connection.execute("INSERT INTO model VALUES (?, ?)", (ATTRIBUTES, settings)).map(drop)
-}
-
-impl Leaves for Database {
+impl Leaves for Shelf<'_> {
     fn keep<const N: usize>(&self, node: usize, leaf: &Leaf<N>) -> Result<(), Error> {
-        self.write(&format!("INSERT INTO {} VALUES (?, ?)", leaves::<N>()), (node as i64, pack(leaf, b"")))
+        self.0.write(&format!("INSERT INTO {} VALUES (?, ?)", leaves::<N>()), (leaf_row(self.1, node), pack(leaf, b"")))
     }
 }
 
@@ -57,7 +41,7 @@ impl Database {
         &self,
         label: &str,
         synthesis: Synthesis,
-        pictures: &[(Digest, Vec<u8>)],
+        pictures: &[(Shot, Vec<u8>)],
         learned: &Learned,
     ) -> Result<(), Error> {
         let synthesis = match synthesis {
@@ -65,51 +49,80 @@ impl Database {
             Synthesis::Single => "single",
             Synthesis::Complete => "complete",
         };
-        let upsert =
-            "INSERT INTO objects (label, synthesis) VALUES (?1, ?2) ON CONFLICT (label) DO UPDATE SET synthesis = ?2";
-        self.write(upsert, (label, synthesis))?;
-        let id = self.find(label)?.ok_or_else(|| self.damaged("an object vanished"))?;
-        for (digest, png) in pictures {
+        // A removed object's pictures may still be there, so its number is not free yet.
+        let free =
+            "SELECT 1 + max((SELECT ifnull(max(id), 0) FROM objects), (SELECT ifnull(max(object), 0) FROM pictures))";
+        let id = self.find(label)?.map_or_else(|| self.number(free, []), Ok)?;
+        self.write("REPLACE INTO objects VALUES (?, ?, ?)", (id, label, synthesis))?;
+        for (Shot { digest, degrees }, png) in pictures {
             self.write("INSERT INTO pictures (object, digest, png) VALUES (?, ?, ?)", (id, digest, png))?;
+            if let Some(degrees) = degrees {
+                self.write("REPLACE INTO angles VALUES (last_insert_rowid(), ?)", [degrees])?;
+            }
         }
-        self.save_derived(id, label, learned)
+        self.write("INSERT INTO graphs (data) VALUES (?)", [pack(&learned.object, b"")])?;
+        let parts = self.connection.last_insert_rowid();
+        self.write("INSERT INTO landmarks VALUES (?, ?)", (parts, pack(&learned.landmarks, b"")))?;
+        let vertices = learned.object.aspects.iter().map(|fdg| fdg.order()).sum();
+        self.summarise([id, parts], label, (self.shots(id)?.len(), vertices, &learned.signatures))
     }
 
-    fn save_derived(&self, id: i64, label: &str, learned: &Learned) -> Result<(), Error> {
-        let vertices: usize = learned.object.aspects.iter().map(|fdg| fdg.order()).sum();
-        let summary = (self.digests(id)?.len(), vertices, &learned.signatures);
-        let parts = [pack(&summary, label.as_bytes()), pack(&learned.object, b""), pack(&learned.landmarks, b"")];
-        DERIVED
-            .iter()
-            .zip(parts)
-            .try_for_each(|(table, data)| self.write(&format!("REPLACE INTO {table} VALUES (?, ?)"), (id, data)))
+    /// The summary has the number of views, that of vertices, and the signatures.
+    fn summarise(
+        &self,
+        [id, parts]: [i64; 2],
+        label: &str,
+        summary: (usize, usize, &[Signature]),
+    ) -> Result<(), Error> {
+        self.write("REPLACE INTO summaries VALUES (?, ?, ?)", (id, parts, pack(&summary, label.as_bytes())))
     }
 
     pub fn rename(&self, id: i64, old: &str, new: &str) -> Result<(), Error> {
-        let learned = self.learned(id, old)?;
+        let Entry { parts, info, signatures, .. } = self.entry(id, old.to_owned())?;
         self.write("UPDATE objects SET label = ? WHERE id = ?", (new, id))?;
-        self.save_derived(id, new, &learned)
+        self.summarise([id, parts], new, (info.views, info.vertices, &signatures))
     }
 
     pub fn remove(&self, id: i64) -> Result<(), Error> {
-        for table in DERIVED.into_iter().chain(["objects"]) {
-            self.write(&format!("DELETE FROM {table} WHERE id = ?"), [id])?;
-        }
-        self.write("DELETE FROM pictures WHERE object = ?", [id])
+        self.write("DELETE FROM objects WHERE id = ?", [id])?;
+        self.write("DELETE FROM summaries WHERE id = ?", [id])?;
+        self.keep_scenes(Some(id), 0)
     }
 
-    /// Makes the atlas anew from every object's landmarks.
+    /// Makes a new atlas from every object's landmarks.
     pub fn index(&self) -> Result<(), Error> {
-        INDEXES.iter().try_for_each(|table| self.write(&format!("DELETE FROM {table}"), []))?;
-        let landmarks = self.entries()?.into_iter().map(|entry| self.landmarks(entry.id, entry.signatures.len()));
-        let atlas = Atlas::new(landmarks, self.landmark_bytes()?, self)?;
-        self.write("INSERT INTO atlas VALUES (0, ?)", [pack(&atlas, b"")])
+        self.write("INSERT INTO atlas (data) VALUES (x'')", [])?;
+        let generation = self.connection.last_insert_rowid();
+        let landmarks = self.entries()?.into_iter().map(|entry| self.landmarks(entry.parts, entry.signatures.len()));
+        let atlas = Atlas::new(landmarks, self.landmark_bytes()?, &Shelf(self, generation))?;
+        self.write("UPDATE atlas SET data = ? WHERE id = ?", (pack(&atlas, b""), generation))
+    }
+
+    /// Deletes the rows that the model no longer needs.
+    pub(super) fn collect(&self) -> Result<(), Error> {
+        let generation = self.generation()?;
+        self.write("DELETE FROM atlas WHERE id < ?", [generation])?;
+        for table in ["patches", "groups"] {
+            self.write(&format!("DELETE FROM {table} WHERE id < ?"), [leaf_row(generation, 0)])?;
+        }
+        for table in ["graphs", "landmarks"] {
+            self.write(&format!("DELETE FROM {table} WHERE id NOT IN (SELECT parts FROM summaries)"), [])?;
+        }
+        self.write("DELETE FROM pictures WHERE object NOT IN (SELECT id FROM objects)", [])?;
+        self.write("DELETE FROM angles WHERE picture NOT IN (SELECT id FROM pictures)", [])
+    }
+
+    /// Empties the derived tables of an outdated model, and gives it the current layout.
+    pub fn renew(&mut self) -> Result<(), Error> {
+        tables::renew(&self.connection).map_err(|error| self.write_failure(error))?;
+        self.attributes = ATTRIBUTES;
+        Ok(())
     }
 
     /// An empty database with the same settings in a temporary file, which SQLite deletes when it is closed.
     pub fn blank_copy(&self) -> Result<Self, Error> {
-        let connection =
-            Connection::open("").and_then(|connection| create_tables(&connection, &self.settings).map(|()| connection));
+        let connection = Connection::open("")
+            .and_then(|connection| tables::create(&connection, &self.settings).map(|()| connection));
         Self::read_from(connection, &self.path)
     }
 }

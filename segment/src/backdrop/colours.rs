@@ -1,5 +1,6 @@
 //! Two things that the backdrop's colour settles where the network hesitates.
 
+use crate::colour::mean;
 use crate::mask::components;
 use crate::{Raster, Rgb};
 
@@ -9,12 +10,6 @@ const DEEPEST_SHADOW: f32 = 0.15;
 const UNLIKE: f32 = 35.0;
 /// The log-odds that such a hole gets, and that are taken from what has exactly the colour of a drawing's ground.
 const SETTLED: f32 = 3.0;
-
-fn mean(pixels: impl Iterator<Item = Rgb>) -> [f32; 3] {
-    let add = |(sum, count): ([u32; 3], u32), pixel: Rgb| ([0, 1, 2].map(|c| sum[c] + u32::from(pixel[c])), count + 1);
-    let (sum, count) = pixels.fold(([0; 3], 0), add);
-    sum.map(|sum| sum as f32 / count.max(1) as f32)
-}
 
 fn dot(a: [f32; 3], b: [f32; 3]) -> f32 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()

@@ -1,16 +1,20 @@
 //! Telling objects from what they stand on.
 //!
 //! A small network, trained only on drawn scenes, looks at the whole photo and then more closely at each thing that
-//! it found there. It leaves out grain, creases, shadows and glare, keeps thin and pale parts, and opens holes.
+//! it found there. It leaves out grain, creases, shadows, glare and hands, keeps thin and pale parts, and opens holes.
 
 mod colours;
+mod field;
+mod scan;
 mod sight;
 
-use self::sight::Sight;
+use std::sync::Arc;
+
+use self::field::Field;
+use self::sight::{LIKELY, Sight};
+use crate::boxes::{Bounds, area};
 use crate::{Photo, Raster, Rgb, Silhouette};
 
-/// The network sees about this many pixels a side. Its time grows with the square, and it was trained at 128.
-const SIDE: f32 = 128.0;
 /// What may be an object, with log-odds above this, gets a closer look.
 const POSSIBLE: f32 = -1.5;
 /// The room left around a thing in a closer look, as a share of its size.
@@ -19,8 +23,6 @@ const MARGIN: f32 = 0.3;
 const LEAST_WIDTH: f32 = 0.6;
 /// What the first look's log-odds count beside those of the closer one.
 const PRIOR: f32 = 0.5;
-/// What has log-odds above this in the end is object. A lost part harms a match more than a fringe does.
-const LIKELY: f32 = -0.4;
 /// A closer look must enlarge by this much to be worth its time.
 const LEAST_ZOOM: f32 = 1.2;
 /// Smaller things keep the outline of the first look, which bounds the time.
@@ -28,85 +30,136 @@ const MOST_LOOKS: usize = 24;
 /// A backdrop is not plain once this share of it is clutter, and not one surface once this share is another.
 const CLUTTERED: f32 = 0.25;
 const DIVIDED: f32 = 0.15;
+/// An outline is of the same thing as another if they share this much of their union.
+const SAME_THING: f32 = 0.3;
 
 /// The objects in a photo, as the cut-out network or an alpha channel shows them.
 #[derive(Clone, Debug)]
 pub struct Backdrop {
     objects: Vec<Silhouette>,
+    /// The look that found each, unless the photo has a mask.
+    sights: Vec<Arc<Sight>>,
     plain: bool,
     one_surface: bool,
 }
 
-/// The things that a look finds with log-odds above `least`, largest first.
-fn things(sight: &Sight, least: f32) -> Vec<Silhouette> {
-    let step = sight.step().floor().max(1.0);
-    Silhouette::split(&sight.odds_on_grid(step).map(|&odds| odds > least), [sight.bounds[0], sight.bounds[1]], step)
+fn frame(pixels: &Raster<Rgb>) -> Bounds {
+    [0.0, 0.0, pixels.width() as f32, pixels.height() as f32]
 }
 
 /// The whole pixels of a thing and of the room around it.
-fn surroundings(thing: &Silhouette, frame: [f32; 4], least: f32) -> [f32; 4] {
+fn surroundings(thing: &Silhouette, frame: Bounds, least: f32) -> Bounds {
     let [left, top, right, bottom] = thing.bounds();
     let (width, height) = (right - left, bottom - top);
     let margin = |own: f32, other: f32| {
         (MARGIN * own.max((own * other).sqrt())).max((LEAST_WIDTH * other - own) / 2.0).max(least)
     };
     let (across, down) = (margin(width, height), margin(height, width));
-    let [left, top] = [left - across, top - down].map(|start| start.floor().max(0.0));
-    [left, top, (right + across).ceil().min(frame[2]), (bottom + down).ceil().min(frame[3])]
+    let [left, top] = [left - across, top - down].map(|start| start.floor().clamp(0.0, f32::MAX));
+    [
+        left.min(frame[2] - 1.0),
+        top.min(frame[3] - 1.0),
+        (right + across).ceil().min(frame[2]),
+        (bottom + down).ceil().min(frame[3]),
+    ]
 }
 
-fn area([left, top, right, bottom]: [f32; 4]) -> f32 {
-    (right - left) * (bottom - top)
+/// The first look at a photo, and what is known of it besides.
+struct Overview<'a> {
+    pixels: &'a Raster<Rgb>,
+    hint: Option<Field>,
+    whole: Arc<Sight>,
 }
 
-/// What a closer look finds in the place of a rough outline. If that runs out of the look, there is one more.
-fn refined(pixels: &Raster<Rgb>, whole: &Sight, rough: &Silhouette) -> Vec<Silhouette> {
-    let (mut found, mut around) = (Vec::new(), rough.clone());
-    for _ in 0..2 {
-        let bounds = surroundings(&around, whole.bounds, 4.0 * whole.step());
-        let closer = (area(bounds) * LEAST_ZOOM.powi(2) < area(whole.bounds))
-            .then(|| Sight::new(pixels, bounds, SIDE).with_prior(whole, PRIOR).without_false_holes(LIKELY));
-        let sight = closer.as_ref().unwrap_or(whole);
-        found = things(sight, LIKELY);
-        found.retain(|thing| thing.shared_area(rough) > 0.2 * thing.area().min(rough.area()));
-        let runs_out = |thing: &&Silhouette| {
-            let at_edge = |side: usize| (thing.bounds()[side] - sight.bounds[side]).abs() < 2.0 * sight.step();
-            (0..4).any(|side| at_edge(side) && sight.bounds[side] != whole.bounds[side])
-        };
-        let Some(longer) = found.first().filter(runs_out) else { break };
-        around = longer.clone();
+impl Overview<'_> {
+    /// A closer look in the place of a rough outline, and what it finds. If that runs out of the look, there is one more.
+    fn refined(&self, rough: &Silhouette) -> (Arc<Sight>, Vec<Silhouette>) {
+        let (frame, mut around, mut is_last) = (frame(self.pixels), rough.clone(), false);
+        loop {
+            let (bounds, mut sight) = (surroundings(&around, frame, 4.0 * self.whole.step()), Arc::clone(&self.whole));
+            if area(bounds) * LEAST_ZOOM.powi(2) < area(frame) {
+                let mut closer = Sight::new(self.pixels, bounds);
+                // The wider look saw more of the backdrop, and errs in other places.
+                closer.odds.add(&self.whole.odds, PRIOR);
+                self.hint.iter().for_each(|hint| closer.odds.add(hint, 1.0));
+                closer.close_false_holes();
+                sight = Arc::new(closer);
+            }
+            let mut found = sight.things(LIKELY);
+            found.retain(|thing| thing.shared_area(rough) > 0.2 * thing.area().min(rough.area()));
+            match found.first().filter(|thing| !is_last && sight.cuts_off(thing, frame)) {
+                Some(longer) => (around, is_last) = (longer.clone(), true),
+                None => return (sight, found),
+            }
+        }
     }
-    found
 }
 
 impl Backdrop {
     /// Finds the backdrop. The time hardly depends on the photo's size, and grows with the number of objects.
     pub fn find(photo: &Photo) -> Self {
-        if let Some(mask) = photo.mask() {
-            return Self { objects: Silhouette::split(mask, [0.0; 2], 1.0), plain: true, one_surface: true };
-        }
-        let pixels = photo.pixels();
-        let whole = Sight::new(pixels, [0.0, 0.0, pixels.width() as f32, pixels.height() as f32], SIDE)
-            .without_false_holes(LIKELY);
-        let mut objects: Vec<Silhouette> = Vec::new();
-        let is_new = |objects: &[Silhouette], thing: &Silhouette| {
-            objects.iter().all(|known| known.shared_area(thing) < 0.3 * thing.area())
-        };
-        for (number, rough) in things(&whole, POSSIBLE).into_iter().enumerate() {
-            if is_new(&objects, &rough) {
-                let mut found = if number < MOST_LOOKS { refined(pixels, &whole, &rough) } else { vec![rough] };
-                found.retain(|thing| is_new(&objects, thing));
-                objects.extend(found);
-            }
-        }
-        objects.sort_by(|a, b| b.area().total_cmp(&a.area()));
-        let plain = whole.clutter < CLUTTERED;
-        Self { objects, plain, one_surface: plain && whole.second_surface < DIVIDED }
+        Self::find_with(photo, None)
     }
 
-    /// The objects, largest first.
+    /// The same, with what is known from elsewhere: log-odds of being an object, which are stretched over the photo and
+    /// added to the network's.
+    pub fn find_with(photo: &Photo, hint: Option<&Raster<f32>>) -> Self {
+        if let Some(mask) = photo.mask() {
+            let objects = Silhouette::split(mask, [0.0; 2], 1.0);
+            return Self { objects, sights: Vec::new(), plain: true, one_surface: true };
+        }
+        let pixels = photo.pixels();
+        let hint = hint.map(|values| Field { bounds: frame(pixels), values: values.clone() });
+        let mut whole = Sight::new(pixels, frame(pixels));
+        hint.iter().for_each(|hint| whole.odds.add(hint, 1.0));
+        whole.close_false_holes();
+        let overview = Overview { pixels, hint, whole: Arc::new(whole) };
+        let (whole, mut found) = (&overview.whole, Vec::<(Silhouette, Arc<Sight>)>::new());
+        let is_new = |found: &[(Silhouette, _)], thing: &Silhouette| {
+            found.iter().all(|(known, _)| known.shared_area(thing) < SAME_THING * thing.area())
+        };
+        let roughs = whole.things(POSSIBLE);
+        for rough in roughs.iter().take(MOST_LOOKS) {
+            if is_new(&found, rough) {
+                let (sight, mut things) = overview.refined(rough);
+                things.retain(|thing| is_new(&found, thing));
+                found.extend(things.into_iter().map(|thing| (thing, Arc::clone(&sight))));
+            }
+        }
+        if roughs.len() > MOST_LOOKS {
+            let mut rest = whole.things(LIKELY);
+            rest.retain(|thing| is_new(&found, thing));
+            found.extend(rest.into_iter().map(|thing| (thing, Arc::clone(whole))));
+        }
+        found.sort_by(|a, b| b.0.area().total_cmp(&a.0.area()));
+        let ((objects, sights), plain) = (found.into_iter().unzip(), whole.clutter < CLUTTERED);
+        Self { objects, sights, plain, one_surface: plain && whole.second_surface < DIVIDED }
+    }
+
+    /// The objects, largest first. Things that touch may be one of them.
     pub fn objects(&self) -> &[Silhouette] {
         &self.objects
+    }
+
+    /// The things that the object of this number may be made of, roughly and largest first; none if it seems to be one.
+    pub fn pieces(&self, object: usize) -> Vec<Silhouette> {
+        self.sights.get(object).map_or_else(Vec::new, |sight| sight.pieces(&self.objects[object]))
+    }
+
+    /// Rough outlines of things that are too small for a look at the whole photo, down to about `smallest` pixels long,
+    /// the surest first. The time grows with the photo's area over the square of that.
+    pub fn small_things(photo: &Photo, smallest: f32) -> Vec<Silhouette> {
+        if photo.mask().is_some() { Vec::new() } else { scan::small_things(photo.pixels(), smallest) }
+    }
+
+    /// The thing that a rough outline stands for, from a look of its own; `None` if that shows nothing like it.
+    pub fn look_closer(photo: &Photo, rough: &Silhouette) -> Option<Silhouette> {
+        let mut sight = Sight::new(photo.pixels(), surroundings(rough, frame(photo.pixels()), 4.0));
+        sight.close_false_holes();
+        let things = sight.things(LIKELY).into_iter().filter(|thing| thing.shared_area(rough) > 0.0);
+        let outlines = things.flat_map(|thing| sight.pieces(&thing).into_iter().chain([thing]));
+        let best = outlines.map(|outline| (outline.overlap(rough), outline)).max_by(|a, b| a.0.total_cmp(&b.0));
+        best.filter(|best| best.0 > SAME_THING).map(|best| best.1)
     }
 
     /// Whether the backdrop is made of surfaces, such as paper, wood or cloth, and not of clutter. If not, the objects

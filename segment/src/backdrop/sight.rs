@@ -7,12 +7,22 @@ use fast_image_resize::{FilterType, PixelType, ResizeAlg, ResizeOptions, Resizer
 use turnsight_network::{Map, Network};
 
 use super::colours;
-use crate::{Raster, Rgb};
+use super::field::Field;
+use crate::boxes::{Bounds, area};
+use crate::{Raster, Rgb, Silhouette};
 
 static NETWORK: LazyLock<Network> = LazyLock::new(|| {
     Network::parse(include_bytes!("../../weights/cut-out.net")).expect("the built-in network is whole")
 });
 
+/// The network sees about this many pixels a side. Its time grows with the square, and it was trained at 128.
+pub(super) const SIDE: f32 = 128.0;
+/// What has log-odds above this in the end is object. A lost part harms a match more than a fringe does.
+pub(super) const LIKELY: f32 = -0.4;
+/// An edge with log-odds above this divides a thing. A piece too many only costs a match.
+const EDGE: f32 = -1.0;
+/// A piece has at least this many of the network's pixels away from every edge.
+const LEAST_CORE: f32 = 10.0;
 /// The sides of the network's input are multiples of this, which its coarser layers halve evenly.
 const GRAIN: f32 = 16.0;
 /// A very long photo is squeezed to this many times its width, so that the work stays bounded.
@@ -20,15 +30,16 @@ const LONGEST: f32 = 5.0;
 /// The log-odds above which a second surface is believed. A sheet that fills the photo is often half taken for one.
 const SURELY: f32 = 1.5;
 /// The channels of a cell of the answer, after those of its four pixels.
+const EDGES: usize = 4;
 const CLUTTER: usize = 5;
 const SECOND_SURFACE: usize = 6;
 
 /// What the network made of a rectangle.
+#[derive(Clone, Debug)]
 pub(super) struct Sight {
-    /// Left, top, right and bottom, in the photo.
-    pub bounds: [f32; 4],
-    /// The log-odds that each pixel of the reduced rectangle is an object.
-    odds: Raster<f32>,
+    /// The log-odds of being an object, and of being on the edge of one.
+    pub odds: Field,
+    edges: Field,
     pixels: Raster<Rgb>,
     /// The shares of the backdrop that are clutter, and that are a second surface.
     pub clutter: f32,
@@ -77,10 +88,10 @@ fn input(pixels: &[Rgb], size: [usize; 2]) -> Map {
 }
 
 impl Sight {
-    /// Looks at whole pixels of the photo, scaled to about `side` squared.
-    pub fn new(pixels: &Raster<Rgb>, bounds: [f32; 4], side: f32) -> Self {
+    /// Looks at whole pixels of the photo, scaled to about [`SIDE`] squared.
+    pub fn new(pixels: &Raster<Rgb>, bounds: Bounds) -> Self {
         let shape = ((bounds[2] - bounds[0]) / (bounds[3] - bounds[1])).clamp(1.0 / LONGEST, LONGEST).sqrt();
-        let size = [side * shape, side / shape].map(|length| ((length / GRAIN).round() * GRAIN) as usize);
+        let size = [SIDE * shape, SIDE / shape].map(|length| ((length / GRAIN).round() * GRAIN) as usize);
         let pixels = Raster::new(size[0], size[1], reduced(pixels, bounds, size).as_chunks().0.to_vec())
             .expect("it has that size");
         let answer = NETWORK.run(input(pixels.cells(), size));
@@ -98,53 +109,38 @@ impl Sight {
         }
         let share = |count: u32| count as f32 / backdrop as f32;
         colours::doubt_even_ground(&pixels, &mut odds);
-        Self { bounds, odds, pixels, clutter: share(clutter), second_surface: share(second_surface) }
+        let edge = |x: usize, y: usize| f32::from(answer.row(y)[answer.channels() * x + EDGES]) / Map::ONE;
+        let [odds, edges] =
+            [odds, Raster::from_fn(size[0] / 2, size[1] / 2, edge)].map(|values| Field { bounds, values });
+        Self { odds, edges, pixels, clutter: share(clutter), second_surface: share(second_surface) }
     }
 
     /// The side of a square of the photo that the network saw as one pixel.
     pub fn step(&self) -> f32 {
-        let [left, top, right, bottom] = self.bounds;
-        ((right - left) * (bottom - top) / self.odds.cells().len() as f32).sqrt()
+        (area(self.odds.bounds) / self.pixels.cells().len() as f32).sqrt()
     }
 
-    /// The log-odds at the centres of a grid of `size` cells, each `step` large, whose corner is at `origin`.
-    fn odds_at(&self, origin: [f32; 2], step: [f32; 2], size: [usize; 2]) -> Raster<f32> {
-        let [columns, rows] = [(0, self.odds.width()), (1, self.odds.height())].map(|(axis, count)| {
-            let scale = count as f32 / (self.bounds[axis + 2] - self.bounds[axis]);
-            let between = |cell: usize| {
-                let place = (origin[axis] - self.bounds[axis] + (cell as f32 + 0.5) * step[axis]) * scale - 0.5;
-                let place = place.clamp(0.0, count as f32 - 1.001);
-                (place as usize, place.fract())
-            };
-            (0..size[axis].max(1)).map(between).collect::<Vec<_>>()
-        });
-        let (mut line, mut cells) = (vec![0.0; self.odds.width()], Vec::with_capacity(columns.len() * rows.len()));
-        for &(y, down) in &rows {
-            let pairs = self.odds.row(y).iter().zip(self.odds.row(y + 1));
-            line.iter_mut().zip(pairs).for_each(|(value, (upper, lower))| *value = upper + down * (lower - upper));
-            cells.extend(columns.iter().map(|&(x, across)| line[x] + across * (line[x + 1] - line[x])));
-        }
-        Raster::new(columns.len(), rows.len(), cells).expect("each side has a cell")
+    /// Closes those holes that do not show the backdrop.
+    pub fn close_false_holes(&mut self) {
+        colours::close_false_holes(&self.pixels, &mut self.odds.values, LIKELY);
     }
 
-    /// The log-odds on a grid of squares of side `step`, from the rectangle's corner.
-    pub fn odds_on_grid(&self, step: f32) -> Raster<f32> {
-        let [left, top, right, bottom] = self.bounds;
-        self.odds_at([left, top], [step; 2], [right - left, bottom - top].map(|length| (length / step + 0.01) as usize))
+    /// The things with log-odds above `least`, largest first.
+    pub fn things(&self, least: f32) -> Vec<Silhouette> {
+        let ([left, top, right, bottom], step) = (self.odds.bounds, self.step().floor().max(1.0));
+        let size = [right - left, bottom - top].map(|length| (length / step + 0.01) as usize);
+        Silhouette::split(&self.odds.sample([left, top], [step; 2], size).map(|&odds| odds > least), [left, top], step)
     }
 
-    /// Closes those holes, in what has log-odds above `least`, that do not show the backdrop.
-    pub fn without_false_holes(mut self, least: f32) -> Self {
-        colours::close_false_holes(&self.pixels, &mut self.odds, least);
-        self
+    /// What a thing falls into along the edges that were seen in it, largest first; nothing if it stays whole.
+    pub fn pieces(&self, thing: &Silhouette) -> Vec<Silhouette> {
+        let least = LEAST_CORE * self.step().powi(2);
+        thing.divided(|origin, step, size| self.edges.sample(origin, [step; 2], size).map(|&odds| odds > EDGE), least)
     }
 
-    /// Adds a share of the log-odds of a wider look, which saw more of the backdrop and errs in other places.
-    pub fn with_prior(mut self, wider: &Self, share: f32) -> Self {
-        let ([left, top, right, bottom], size) = (self.bounds, [self.odds.width(), self.odds.height()]);
-        let prior =
-            wider.odds_at([left, top], [(right - left) / size[0] as f32, (bottom - top) / size[1] as f32], size);
-        self.odds.cells_mut().iter_mut().zip(prior.cells()).for_each(|(odds, prior)| *odds += share * prior);
-        self
+    /// Whether a thing reaches a side of the look that is not a side of the photo.
+    pub fn cuts_off(&self, thing: &Silhouette, frame: Bounds) -> bool {
+        let (own, bounds) = (self.odds.bounds, thing.bounds());
+        (0..4).any(|side| (bounds[side] - own[side]).abs() < 2.0 * self.step() && own[side] != frame[side])
     }
 }

@@ -8,13 +8,10 @@ use image::{DynamicImage, RgbImage, RgbaImage};
 use super::{Stored, profile};
 use crate::{Photo, Raster, Rgb};
 
-pub(crate) fn from_raster(pixels: Raster<Rgb>) -> Photo {
+pub(crate) fn from_raster(pixels: &Raster<Rgb>, side: u32) -> Photo {
     let size = [pixels.width() as u32, pixels.height() as u32];
     let image = RgbImage::from_raw(size[0], size[1], pixels.cells().as_flattened().to_vec()).expect("a raster is full");
-    finish(
-        Stored { image: image.into(), size, orientation: Orientation::NoTransforms, profile: None },
-        Photo::WORKING_SIDE,
-    )
+    finish(Stored { image: image.into(), size, orientation: Orientation::NoTransforms, profile: None }, side)
 }
 
 /// Reduces first, so that the colour conversion and the turn work on few pixels.
@@ -32,7 +29,7 @@ pub(super) fn finish(Stored { image, mut size, orientation, profile }: Stored, s
     let (width, height, bytes) = (image.width() as usize, image.height() as usize, image.as_bytes());
     let raster = |cells| Raster::new(width, height, cells).expect("the size was checked");
     if !image.has_alpha() {
-        return Photo { pixels: raster(bytes.as_chunks().0.to_vec()), mask: None, size };
+        return Photo { pixels: raster(bytes.as_chunks().0.to_vec()), mask: None, size, original: None };
     }
     let rgba = bytes.as_chunks::<4>().0;
     let opaque: Vec<bool> = rgba.iter().map(|pixel| pixel[3] >= 128).collect();
@@ -45,7 +42,7 @@ pub(super) fn finish(Stored { image, mut size, orientation, profile }: Stored, s
     };
     let pixels = raster(rgba.iter().map(over_white).collect());
     let mask = (solid > 0 && solid * 100 <= opaque.len() * 99).then(|| pixels.with_cells(opaque));
-    Photo { pixels, mask, size }
+    Photo { pixels, mask, size, original: None }
 }
 
 /// An 8-bit RGB or RGBA image with no side over `side`.

@@ -24,6 +24,7 @@ pub use self::format::is_photo;
 pub use self::jpeg::standalone_jpeg;
 pub use self::stream::JpegStream;
 use crate::Photo;
+use crate::photo::Original;
 
 /// The most pixels a photo may have: 268 million.
 pub const MAX_PIXELS: u64 = 1 << 28;
@@ -58,14 +59,19 @@ struct Stored {
 pub(crate) fn read(mut reader: impl Read, side: u32) -> Result<Photo, Error> {
     let mut bytes = Vec::with_capacity(1 << 16);
     reader.by_ref().take(format::HEADER_BYTES).read_to_end(&mut bytes)?;
-    let format = format::identify(&bytes)?;
+    format::identify(&bytes)?;
     if reader.take(MAX_BYTES).read_to_end(&mut bytes)? as u64 == MAX_BYTES {
         return Err(Error::OutOfMemory);
     }
-    let decode = move || match format {
-        Format::Jpeg => jpeg::decode(&bytes, side),
-        Format::Heic => heic::decode(&bytes),
-        Format::Other(format) => decode_general(&bytes, format),
+    Ok(from_file(&bytes, side)?.keeping(Original::File(bytes)))
+}
+
+pub(crate) fn from_file(bytes: &[u8], side: u32) -> Result<Photo, Error> {
+    let format = format::identify(&bytes[..bytes.len().min(format::HEADER_BYTES as usize)])?;
+    let decode = || match format {
+        Format::Jpeg => jpeg::decode(bytes, side),
+        Format::Heic => heic::decode(bytes),
+        Format::Other(format) => decode_general(bytes, format),
     };
     let stored = std::panic::catch_unwind(decode).unwrap_or_else(|_| Err(damaged("its decoder gave up")))?;
     Ok(finish(stored, side))

@@ -21,7 +21,11 @@ pub(crate) fn hand(dice: &mut Dice) -> Thing {
     ];
     if dice.chance(0.3) {
         let (start, cloth) = (dice.range(0.04, 0.15), Material::plain(dice.colour(), 0.0));
-        parts.push(Part::tube(&[start, 0.3, 0.6, 1.0].map(|at| wrist.lerp(elbow, at)), Vec2::new(1.25 * width * forearm, 0.45), cloth));
+        parts.push(Part::tube(
+            &[start, 0.3, 0.6, 1.0].map(|at| wrist.lerp(elbow, at)),
+            Vec2::new(1.25 * width * forearm, 0.45),
+            cloth,
+        ));
     }
     let (spread, depth) = (dice.scale(0.85, 1.5), dice.pick(&[0.15, 0.15, -0.6]));
     let (fingers, thickness) = (dice.pick(&[4, 5, 5]), dice.range(0.1, 0.135));

@@ -5,9 +5,9 @@ mod detect;
 
 use turnsight_segment::Raster;
 
-use crate::imaging::boxes::widened;
 use crate::imaging::pose::{Frame, Pose};
 use crate::imaging::pyramid::Pyramid;
+use turnsight_segment::boxes::widened;
 
 /// A blob must stand out by this many grey levels to be learned, and by half as many to be seen in a photo, which
 /// may be dim or blurred.
@@ -34,6 +34,17 @@ pub(crate) struct Patch {
     pub frame: Frame,
 
     pub descriptor: Descriptor,
+}
+
+impl Patch {
+    /// It as a mirror shows it, in a photo of this width: its rows of cells, and their directions, come in reverse.
+    pub fn mirrored(&self, width: f32) -> Self {
+        let source = |index: usize| (3 - index / 32) * 32 + index / 8 % 4 * 8 + (8 - index % 8) % 8;
+        Self {
+            frame: Pose::mirror(width).apply_to_frame(&self.frame),
+            descriptor: std::array::from_fn(|index| self.descriptor[source(index)]),
+        }
+    }
 }
 
 /// The `most` strongest patches above `least` whose centre `wanted` accepts, looking at a rectangle of the picture
@@ -83,12 +94,37 @@ pub(crate) fn of_object(pyramid: &Pyramid, silhouette: &turnsight_segment::Silho
     })
 }
 
-/// The patches in a photo, from left to right.
-pub(crate) fn of_scene(pyramid: &Pyramid) -> Vec<Patch> {
+/// The patches in a photo, from left to right. With an `effort` over 1, as many times the pixels are looked at.
+pub(crate) fn of_scene(pyramid: &Pyramid, effort: usize) -> Vec<Patch> {
     let [width, height] = pyramid.size();
-    let zoom = (SCENE_AREA / (width * height) as f32).sqrt().min(MOST_ZOOM);
-    let mut patches =
-        find(pyramid, [0.0, 0.0, width as f32, height as f32], zoom, (LEAST_RESPONSE / 2.0, MOST_PER_SCENE), |_| true);
+    let zoom = (effort as f32 * SCENE_AREA / (width * height) as f32).sqrt().min(MOST_ZOOM);
+    let mut patches = find(
+        pyramid,
+        [0.0, 0.0, width as f32, height as f32],
+        zoom,
+        (LEAST_RESPONSE / 2.0, effort * MOST_PER_SCENE),
+        |_| true,
+    );
     patches.sort_by(|a, b| a.frame.centre[0].total_cmp(&b.frame.centre[0]));
     patches
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::imaging::lanes::squared_distance;
+    use crate::imaging::pose::distance;
+
+    #[test]
+    fn mirrored_patches_are_those_of_the_mirrored_photo() {
+        let grey = |x: usize, y: usize| fastrand::Rng::with_seed(((x + y / 3) / 9 * 99 + y / 7) as u64).u8(..);
+        let pyramid = Pyramid::new(&Raster::from_fn(160, 120, |x, y| [grey(x, y); 3]));
+        let (direct, mirrored) = (of_scene(&pyramid, 1), of_scene(&pyramid.mirrored(), 1));
+        let is_found = |patch: &Patch| {
+            let near = mirrored.iter().filter(|other| distance(other.frame.centre, patch.frame.centre) < 1.0);
+            near.into_iter().any(|other| squared_distance(&other.descriptor, &patch.descriptor) < 80 * 80)
+        };
+        let found = direct.iter().filter(|patch| is_found(&patch.mirrored(160.0))).count();
+        assert!(direct.len() > 100 && 4 * found > 3 * direct.len(), "{found} of {}", direct.len());
+    }
 }

@@ -1,19 +1,17 @@
-//! Pictures of regions, graphs and boxes.
+//! Pictures of regions, graphs, outlines and boxes.
 
-use font8x8::{BASIC_FONTS, LATIN_FONTS, UnicodeFonts};
-use image::imageops::{FilterType, resize};
+pub mod boxes;
+mod captions;
+
 use image::{DynamicImage, ImageFormat, Rgb, RgbImage};
-use imageproc::drawing::{
-    draw_antialiased_line_segment_mut, draw_filled_circle_mut, draw_filled_rect_mut, draw_hollow_rect_mut,
-};
+use imageproc::drawing::{draw_antialiased_line_segment_mut, draw_filled_circle_mut};
 use imageproc::pixelops::interpolate;
-use imageproc::rect::Rect;
-use turnsight_recognize::{Analysis, Detection, Photo, Raster};
+use turnsight_recognize::{Analysis, Raster};
 
 const BLACK: Rgb<u8> = Rgb([20, 20, 20]);
 const WHITE: Rgb<u8> = Rgb([255, 255, 255]);
 const BACKDROP: Rgb<u8> = Rgb([232, 232, 236]);
-const BOX: Rgb<u8> = Rgb([255, 214, 10]);
+const OUTLINE: Rgb<u8> = Rgb([230, 0, 122]);
 
 pub fn image_of(pixels: &Raster<[u8; 3]>) -> RgbImage {
     RgbImage::from_fn(pixels.width() as u32, pixels.height() as u32, |x, y| Rgb(pixels[(x as usize, y as usize)]))
@@ -84,34 +82,17 @@ pub fn mean_colours(pixels: &Raster<[u8; 3]>, labels: &Raster<u32>, count: usize
     image_of(&labels.map(|&label| sums[label as usize].0.map(|sum| (sum / sums[label as usize].1) as u8)))
 }
 
-/// The photo, at its working size, with a labelled box around each object.
-pub fn boxes(photo: &Photo, detections: &[Detection]) -> RgbImage {
-    let mut image = image_of(photo.pixels());
-    let zoom = 800 / image.width().max(image.height());
-    if zoom > 1 {
-        image = resize(&image, zoom * image.width(), zoom * image.height(), FilterType::Triangle);
-    }
-    let scale = image.width() as f32 / photo.size()[0] as f32;
-    for detection in detections {
-        let [left, top, right, bottom] = detection.bounds.map(|value| (value as f32 * scale) as i32);
-        for inset in 0..3 {
-            let [width, height] = [right - left, bottom - top].map(|side| (side - 2 * inset).max(1) as u32);
-            draw_hollow_rect_mut(&mut image, Rect::at(left + inset, top + inset).of_size(width, height), BOX);
+/// A picture with all but a mask faded, and a line around that.
+pub fn outlined(pixels: &Raster<[u8; 3]>, mask: &Raster<bool>) -> RgbImage {
+    let (width, height) = (mask.width(), mask.height());
+    let reach = 1 + width.max(height) / 220;
+    image_of(&Raster::from_fn(width, height, |x, y| {
+        let is_inside = |(x, y): (usize, usize)| x < width && y < height && mask[(x, y)];
+        let near = [(x.wrapping_sub(reach), y), (x + reach, y), (x, y.wrapping_sub(reach)), (x, y + reach)];
+        match (mask[(x, y)], near.into_iter().all(is_inside)) {
+            (true, true) => pixels[(x, y)],
+            (true, false) => OUTLINE.0,
+            (false, _) => pixels[(x, y)].map(|value| value / 2 + 100),
         }
-        caption(&mut image, &format!("{} {:.2}", detection.label, detection.confidence), left, (top - 20).max(0));
-    }
-    image
-}
-
-/// Text in a font of 8 by 8 dots, which has Latin letters only.
-fn caption(image: &mut RgbImage, text: &str, left: i32, top: i32) {
-    let width = 16 * text.chars().count() as i32 + 4;
-    let left = left.min(image.width() as i32 - width).max(0);
-    draw_filled_rect_mut(image, Rect::at(left, top).of_size(width as u32, 20), BOX);
-    for (letter, place) in text.chars().zip(0..) {
-        let rows = BASIC_FONTS.get(letter).or(LATIN_FONTS.get(letter)).or(BASIC_FONTS.get('?')).unwrap_or_default();
-        for (x, y) in (0..64).map(|dot| (dot % 8, dot / 8)).filter(|&(x, y)| rows[y as usize] >> x & 1 == 1) {
-            draw_filled_rect_mut(image, Rect::at(left + 2 + 16 * place + 2 * x, top + 2 + 2 * y).of_size(2, 2), BLACK);
-        }
-    }
+    }))
 }

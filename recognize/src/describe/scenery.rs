@@ -1,0 +1,37 @@
+//! A whole photo, as far as it tells what is not an object: how it looks, and the things in it.
+
+use serde::{Deserialize, Serialize};
+use turnsight_segment::{Backdrop, Photo};
+
+use super::Description;
+use super::signature::Signature;
+use crate::imaging::change::Thumbnail;
+use crate::imaging::pyramid::Pyramid;
+use crate::settings::Settings;
+
+/// The most things of a photo that are remembered.
+const MOST_THINGS: usize = 12;
+/// Two photos of one thing from about the same side are closer than this.
+const SAME_THING: f32 = 0.4;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Scenery {
+    pub thumbnail: Thumbnail,
+    things: Vec<Signature>,
+    /// Whether it shows one surface and nothing on it.
+    pub is_bare: bool,
+}
+
+impl Scenery {
+    pub fn of(photo: &Photo, settings: &Settings) -> Self {
+        let (pyramid, backdrop) = (Pyramid::new(photo.pixels()), Backdrop::find(photo));
+        let describe = |thing| Description::new(&pyramid, thing, settings, 0).signature;
+        let things: Vec<_> = backdrop.objects().iter().take(MOST_THINGS).map(describe).collect();
+        Self { thumbnail: Thumbnail::of(&pyramid), is_bare: backdrop.is_one_surface() && things.is_empty(), things }
+    }
+
+    /// Whether it shows what looks the same as a thing, and is closer to it than `limit`.
+    pub fn shows(&self, thing: &Signature, limit: f32) -> bool {
+        self.things.iter().any(|own| own.distance(thing) < limit.min(SAME_THING))
+    }
+}

@@ -1,0 +1,93 @@
+//! Laying one photo of a scene on another that was taken from nearly the same place.
+
+use turnsight_segment::boxes::union;
+use turnsight_segment::{Raster, blur};
+
+use crate::imaging::pose::{Correction, Point, Pose};
+use crate::imaging::pyramid::Pyramid;
+
+/// The grids on which the pose is corrected, as pixels in a cell. The first shift is looked for on the first.
+const STEPS: [f32; 5] = [4.0, 2.0, 2.0, 1.0, 1.0];
+/// How many cells the camera may have moved, and how many a tile may then move.
+const FIRST_REACH: isize = 7;
+const REACH: isize = 2;
+const TILE: usize = 10;
+/// The least correlation of the whole pictures, and of a tile that is to be trusted.
+const ALIKE: f32 = 0.25;
+const TRUSTED: f32 = 0.7;
+/// Detail that is fainter than this, as a logarithm of lightness, is noise.
+const FAINT: f32 = 0.012;
+/// Trusted tiles must span this share of both sides. A few in one place are an object that moved, not the scene.
+const SPREAD: f32 = 0.6;
+const LEAST_TILES: usize = 16;
+
+/// The lightness of a grid of cells under `pose`, without its slow changes.
+fn detail(pyramid: &Pyramid, pose: &Pose, step: f32, size: [usize; 2]) -> Raster<f32> {
+    let level = pyramid.level(step);
+    let light = Raster::from_fn(size[0], size[1], |x, y| {
+        let [x, y] = pose.apply([x, y].map(|cell| step * (cell as f32 + 0.5)));
+        (level.sample(&[x], &[y]).as_flattened().iter().sum::<f32>() + 60.0).ln()
+    });
+    let mut detail = blur(&light, 2.0);
+    // One strong edge must not outvote the rest.
+    let cells = detail.cells_mut().iter_mut().zip(light.cells());
+    cells.for_each(|(slow, light)| *slow = (light - *slow).clamp(-0.15, 0.15));
+    detail
+}
+
+/// The shift within `reach` at which a rectangle of `own` correlates best with `other`, and that correlation.
+fn best_shift(
+    own: &Raster<f32>,
+    other: &Raster<f32>,
+    [left, top, right, bottom]: [usize; 4],
+    reach: isize,
+) -> (Point, f32) {
+    let mut best = ([0.0; 2], -1.0);
+    for (dx, dy) in (-reach..=reach).flat_map(|dy| (-reach..=reach).map(move |dx| (dx, dy))) {
+        let mut sums = [0.0f32; 3];
+        for y in top..bottom {
+            let moved = &other.row(y.wrapping_add_signed(dy))[left.wrapping_add_signed(dx)..];
+            for (a, b) in own.row(y)[left..right].iter().zip(moved) {
+                sums = [sums[0] + a * b, sums[1] + a * a, sums[2] + b * b];
+            }
+        }
+        let noise = ((right - left) * (bottom - top)) as f32 * FAINT * FAINT;
+        // Along a straight edge all shifts are as good, and the shortest is taken.
+        let correlation = sums[0] / ((sums[1] + noise) * (sums[2] + noise)).sqrt()
+            - 0.004 * (dx * dx + dy * dy) as f32 / reach as f32;
+        best = if correlation > best.1 { ([dx as f32, dy as f32], correlation) } else { best };
+    }
+    best
+}
+
+/// The map from a picture to another of its size, about 160 by 120, if they show one scene with enough detail.
+pub(super) fn register(own: &Pyramid, other: &Pyramid) -> Option<Pose> {
+    let (unmoved, size) = (Pose::grid([0.0; 2], 1.0), own.size());
+    let (mut pose, mut trusted) = (unmoved, Vec::new());
+    for (round, step) in STEPS.into_iter().enumerate() {
+        let [width, height] = size.map(|side| side / step as usize);
+        let [seen, laid] = [(own, unmoved), (other, pose)].map(|(it, pose)| detail(it, &pose, step, [width, height]));
+        if round == 0 {
+            let reach = FIRST_REACH.min(width.min(height) as isize / 4).max(1) as usize;
+            let middle = [reach, reach, width.checked_sub(reach + 1)? + 1, height.checked_sub(reach + 1)? + 1];
+            let (shift, alike) =
+                (width.min(height) > 2 * reach).then(|| best_shift(&seen, &laid, middle, reach as isize))?;
+            pose = (alike > ALIKE).then(|| Pose::grid(shift.map(|cells| cells * step), 1.0))?;
+            continue;
+        }
+        let corners = |length: usize| (REACH as usize..length.saturating_sub(TILE + REACH as usize - 1)).step_by(TILE);
+        let mut correction = Correction::new(10.0, 1000.0);
+        trusted.clear();
+        for (x, y) in corners(height).flat_map(|y| corners(width).map(move |x| (x, y))) {
+            let (shift, alike) = best_shift(&seen, &laid, [x, y, x + TILE, y + TILE], REACH);
+            if alike > TRUSTED {
+                let centre = [x, y].map(|corner| step * (corner + TILE / 2) as f32);
+                correction.add(centre, shift.map(|cells| cells * step), [alike, 0.0, alike]);
+                trusted.push([centre[0], centre[1], centre[0], centre[1]]);
+            }
+        }
+        pose = pose.after(&correction.solve());
+    }
+    let span = trusted.iter().copied().reduce(union).filter(|_| trusted.len() >= LEAST_TILES)?;
+    (0..2).all(|axis| span[axis + 2] - span[axis] > SPREAD * size[axis] as f32).then_some(pose)
+}

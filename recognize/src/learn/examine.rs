@@ -1,0 +1,100 @@
+//! From the photos of one lesson to views that are ready to be added.
+
+use rayon::prelude::*;
+use turnsight_segment::Photo;
+use turnsight_segment::boxes::Bounds;
+
+use super::subject::{self, Context};
+use super::{Source, close_up};
+use crate::describe::picture::{Digest, Picture, digest};
+use crate::error::Error;
+use crate::object::synthesis::Study;
+use crate::store::Shot;
+
+/// At most this many photos are in memory, and compared with each other.
+const GROUP: usize = 24;
+
+pub(super) struct NewView {
+    pub shot: Shot,
+    pub png: Vec<u8>,
+    pub study: Study,
+    /// As in [`Subject`](subject::Subject).
+    pub is_guess: bool,
+    pub has_company: bool,
+}
+
+pub(super) enum Outcome {
+    New(Box<NewView>),
+    Repeated(Digest),
+    Empty,
+    Unreadable(turnsight_segment::Error),
+    BadBox(Error),
+}
+
+/// A photo that the object does not have yet, and the box on it.
+struct Loaded {
+    photo: Photo,
+    bounds: Option<Bounds>,
+    shot: Shot,
+}
+
+fn load(source: &Source, known: &[Digest]) -> Result<Loaded, Outcome> {
+    let (mut photo, mut bounds) = (source.load().map_err(Outcome::Unreadable)?, None);
+    if let Source::Boxed(path, mark) = source {
+        let drawn = mark.bounds_in(path, photo.size()).map_err(Outcome::BadBox)?;
+        let (close, within) = close_up::of(photo, drawn);
+        (photo, bounds) = (close, Some(within));
+    }
+    let shot = Shot { digest: digest(&photo), degrees: source.degrees() };
+    match known.contains(&shot.digest) {
+        true => Err(Outcome::Repeated(shot.digest)),
+        false => Ok(Loaded { photo: photo.without_detail(), bounds, shot }),
+    }
+}
+
+fn examine_group(
+    sources: &[&Source],
+    known: &[Digest],
+    context: &Context,
+    progress: &(dyn Fn() + Sync),
+) -> Vec<Outcome> {
+    let loaded: Vec<_> = sources.par_iter().map(|source| load(source, known)).collect();
+    let is_whole = |loaded: &&Loaded| loaded.bounds.is_none();
+    let whole: Vec<&Photo> = loaded.iter().flatten().filter(is_whole).map(|it| &it.photo).collect();
+    let mut subjects = subject::find(&whole, context).into_iter();
+    let subjects: Vec<_> =
+        loaded.iter().map(|it| it.as_ref().ok().filter(is_whole).and_then(|_| subjects.next()?)).collect();
+    let outcome = |(loaded, subject): (Result<Loaded, Outcome>, Option<subject::Subject>)| {
+        let Loaded { photo, bounds, shot } = loaded?;
+        let picture = match bounds {
+            Some(bounds) => Picture::within(&photo, bounds),
+            None => subject.as_ref().and_then(|subject| Picture::around(&photo, &subject.outline)),
+        };
+        let picture = picture.ok_or(Outcome::Empty)?;
+        let study = Study::new(&picture, shot.digest, shot.degrees, &context.settings);
+        let (is_guess, has_company) = subject.map_or((false, false), |it| (it.is_guess, it.has_company));
+        Ok(Outcome::New(Box::new(NewView { shot, png: picture.encode(), study, is_guess, has_company })))
+    };
+    loaded
+        .into_par_iter()
+        .zip(subjects)
+        .map(|photo| (outcome(photo).unwrap_or_else(|other| other), progress()).0)
+        .collect()
+}
+
+/// What comes of each photo, in order. `known` are the digests of those that the object has.
+pub(super) fn examine(
+    sources: &[Source],
+    known: &[Digest],
+    context: &Context,
+    progress: &(dyn Fn() + Sync),
+) -> Vec<Outcome> {
+    // Each group takes photos from all round the object.
+    let count = sources.len().div_ceil(GROUP);
+    let group = |first: usize| {
+        examine_group(&sources.iter().skip(first).step_by(count).collect::<Vec<_>>(), known, context, progress)
+            .into_iter()
+    };
+    let mut groups: Vec<_> = (0..count).map(group).collect();
+    (0..sources.len()).filter_map(|number| groups[number % count].next()).collect()
+}

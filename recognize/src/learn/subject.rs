@@ -1,0 +1,173 @@
+//! Deciding what in an object's photos is the object.
+//!
+//! One photo alone leaves that to the cut-out. Several say more: what stays put while the object turns, what is in only
+//! some of them, and what other objects' photos show as well, are not the object.
+
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
+use turnsight_segment::{Backdrop, Photo, Raster, Silhouette};
+
+use crate::describe::Description;
+use crate::describe::hint::{self, mean_within};
+use crate::describe::picture::{prominence, stands_apart, whole_frame};
+use crate::describe::scenery::Scenery;
+use crate::describe::signature::Signature;
+use crate::imaging::change::Thumbnail;
+use crate::imaging::pyramid::Pyramid;
+use crate::settings::Settings;
+
+/// A photo is compared with this many others of its object, pixel by pixel.
+const COMPARED: usize = 4;
+/// The most things and pieces of a photo that are weighed, and the least prominence of one beside the first's.
+const MOST_CANDIDATES: usize = 6;
+const LEAST_PROMINENCE: f32 = 0.04;
+/// A thing that covers this share of a photo fills it, and other objects' photos are then no guide to what it is.
+const FILLS: f32 = 0.8;
+/// Merit is the logarithm of prominence, plus these: for each unit of the hint, for being only a piece of what was cut out,
+/// and for being in another object's photos too.
+const HINTED: f32 = 0.5;
+const PIECE: f32 = -0.5;
+const SHARED: f32 = -2.0;
+/// And this for each unit by which the other views are further from it than two sides of one object mostly are.
+const UNSUPPORTED: f32 = -8.0;
+const OTHER_SIDE: f32 = 0.55;
+
+/// What is known besides an object's new photos.
+pub(super) struct Context<'a> {
+    pub settings: Settings,
+    pub backgrounds: &'a [Scenery],
+    /// The views that it has already.
+    pub known: &'a [Signature],
+    /// Photos of other objects. They are costly to get, and seldom needed.
+    pub others: &'a (dyn Fn() -> Vec<Scenery> + Sync),
+}
+
+/// What a photo shows.
+pub(super) struct Subject {
+    pub outline: Silhouette,
+    /// Whether it was told from clutter by the cut-out alone, or not at all.
+    pub is_guess: bool,
+    /// Whether the photo shows more than it and a plain backdrop.
+    pub has_company: bool,
+}
+
+struct Candidate {
+    outline: Silhouette,
+    merit: f32,
+    signature: OnceLock<Signature>,
+}
+
+struct Shot<'a> {
+    photo: &'a Photo,
+    backdrop: Backdrop,
+    pyramid: OnceLock<Pyramid>,
+    thumbnail: OnceLock<Thumbnail>,
+}
+
+impl Shot<'_> {
+    fn size(&self) -> [usize; 2] {
+        [self.photo.pixels().width(), self.photo.pixels().height()]
+    }
+
+    fn pyramid(&self) -> &Pyramid {
+        self.pyramid.get_or_init(|| Pyramid::new(self.photo.pixels()))
+    }
+
+    fn thumbnail(&self) -> &Thumbnail {
+        self.thumbnail.get_or_init(|| Thumbnail::of(self.pyramid()))
+    }
+
+    fn signature<'a>(&self, candidate: &'a Candidate, settings: &Settings) -> &'a Signature {
+        candidate.signature.get_or_init(|| Description::new(self.pyramid(), &candidate.outline, settings, 0).signature)
+    }
+
+    /// Whether it shows at most one thing, on a plain backdrop.
+    fn is_simple(&self) -> bool {
+        self.backdrop.is_plain() && self.backdrop.objects().len() <= 1 && self.backdrop.pieces(0).is_empty()
+    }
+
+    fn is_filled(&self) -> bool {
+        self.backdrop.objects().first().is_some_and(|it| it.area() > FILLS * self.photo.pixels().cells().len() as f32)
+    }
+
+    fn hint(&self, siblings: &[&Self], backgrounds: &[Scenery], others: &[Scenery]) -> Option<Raster<f32>> {
+        let telling: Vec<_> = backgrounds.iter().filter(|it| !(it.is_bare && self.is_simple())).collect();
+        if self.photo.mask().is_some() || telling.is_empty() && self.is_simple() {
+            return None;
+        }
+        let (seen, plain) = (self.thumbnail(), self.backdrop.is_plain());
+        let shared = others.iter().filter(|_| !plain && !self.is_filled()).map(|other| &other.thumbnail);
+        hint::from_backgrounds(seen, telling.iter().map(|it| &it.thumbnail))
+            .or_else(|| {
+                hint::from_motion(seen, siblings.iter().map(|it| it.thumbnail()), plain).filter(|_| !self.is_simple())
+            })
+            .or_else(|| hint::from_motion(seen, shared, plain))
+    }
+
+    /// What might be the object, the likeliest first.
+    fn candidates(&self, hint: Option<&Raster<f32>>) -> Vec<Candidate> {
+        let hinted = hint.map(|hint| Backdrop::find_with(self.photo, Some(hint)));
+        let (backdrop, size) = (hinted.as_ref().unwrap_or(&self.backdrop), self.size());
+        let candidate = |outline: Silhouette, price: f32| {
+            let evidence = hint.map_or(0.0, |hint| HINTED * mean_within(hint, &outline, size[0]));
+            Candidate { merit: prominence(&outline, size).ln() + evidence + price, outline, signature: OnceLock::new() }
+        };
+        let mut all: Vec<_> = backdrop.objects().iter().map(|thing| candidate(thing.clone(), 0.0)).collect();
+        let best = all.iter().max_by(|a, b| a.merit.total_cmp(&b.merit));
+        if !backdrop.is_plain() && hint.is_none() && !best.is_some_and(|best| stands_apart(&best.outline, size)) {
+            all.push(candidate(whole_frame(self.photo.pixels()), 0.0));
+        }
+        let pieces = (0..backdrop.objects().len().min(MOST_CANDIDATES)).flat_map(|thing| backdrop.pieces(thing));
+        all.extend(pieces.map(|piece| candidate(piece, PIECE)));
+        all.sort_by(|a, b| b.merit.total_cmp(&a.merit));
+        let least = all.first().map_or(0.0, |best| best.merit + LEAST_PROMINENCE.ln());
+        all.into_iter().take(MOST_CANDIDATES).filter(|candidate| candidate.merit >= least).collect()
+    }
+}
+
+/// How far a thing is from an object's other views, each given as all that it might show. Only the nearer half counts,
+/// since the rest show other sides.
+fn estrangement(thing: &Signature, views: &[Vec<&Signature>]) -> f32 {
+    let nearest = |view: &Vec<&Signature>| view.iter().map(|other| other.distance(thing)).reduce(f32::min);
+    let mut distances: Vec<f32> = views.iter().filter_map(nearest).collect();
+    distances.sort_by(f32::total_cmp);
+    distances.truncate(distances.len().div_ceil(2));
+    distances.iter().sum::<f32>() / distances.len().max(1) as f32
+}
+
+/// The subject of each of one object's photos; `None` where there is nothing.
+pub(super) fn find(photos: &[&Photo], context: &Context) -> Vec<Option<Subject>> {
+    let look =
+        |&photo| Shot { photo, backdrop: Backdrop::find(photo), pyramid: OnceLock::new(), thumbnail: OnceLock::new() };
+    let (shots, settings): (Vec<Shot>, _) = (photos.par_iter().map(look).collect(), &context.settings);
+    let others = if shots.iter().all(Shot::is_simple) { Vec::new() } else { (context.others)() };
+    let weigh = |(number, shot): (usize, &Shot)| {
+        let (count, compared) = (shots.len(), COMPARED.min(shots.len() - 1));
+        let siblings: Vec<_> =
+            (1..=compared).map(|step| &shots[(number + step * count / (compared + 1)) % count]).collect();
+        let hint = shot.hint(&siblings, context.backgrounds, &others);
+        (shot.candidates(hint.as_ref()), hint.is_some())
+    };
+    let (candidates, hinted): (Vec<_>, Vec<_>) = shots.par_iter().enumerate().map(weigh).unzip();
+    let choose = |(number, shot): (usize, &Shot)| {
+        let merit = |candidate: &Candidate| {
+            let signature = shot.signature(candidate, settings);
+            let rest = shots.iter().zip(&candidates).enumerate().filter(|other| other.0 != number);
+            let views = rest.map(|(_, (shot, all))| all.iter().map(|it| shot.signature(it, settings)).collect());
+            let views: Vec<_> = views.chain(context.known.iter().map(|view| vec![view])).collect();
+            let is_shared = others.iter().chain(context.backgrounds).any(|other| other.shows(signature, f32::MAX));
+            candidate.merit
+                + UNSUPPORTED * (estrangement(signature, &views) - OTHER_SIDE).max(0.0)
+                + SHARED * f32::from(is_shared && !shot.is_filled())
+        };
+        let best = match &candidates[number][..] {
+            [only] => only,
+            all => all.iter().map(|it| (merit(it), it)).max_by(|a, b| a.0.total_cmp(&b.0))?.1,
+        };
+        let (is_guess, has_company) =
+            (!shot.backdrop.is_plain() && !hinted[number], !shot.is_simple() && !shot.is_filled());
+        Some(Subject { outline: best.outline.clone(), is_guess, has_company })
+    };
+    shots.par_iter().enumerate().map(choose).collect()
+}

@@ -1,0 +1,213 @@
+//! Finding objects in clutter, where nothing says which pixels belong together.
+//!
+//! A patch or a group of regions that looks like a learned one proposes a pose for its view. Thousands of poses
+//! get a glance, hundreds are aligned, and the best few are cut out along the view's outline and matched like
+//! any other object. What lies outside that outline costs nothing.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use turnsight_segment::Silhouette;
+use turnsight_segment::boxes::{self, Bounds};
+
+use super::owners::taken;
+use super::propose::Ballot;
+use super::{CLEAR_HIT, Inquiry, least_distance, votes};
+use crate::describe::Description;
+use crate::describe::groups::{self, Group};
+use crate::describe::histogram::Histogram;
+use crate::describe::patches::{self, Patch};
+use crate::error::Error;
+use crate::imaging::light::Light;
+use crate::imaging::pyramid::Pyramid;
+use crate::matching::align::Aligner;
+use crate::matching::evidence::Measure;
+use crate::matching::finding::Finding;
+use crate::matching::weights::{self, EVEN};
+
+/// How many poses go on to further coarse alignment and to fine alignment, and how many of one object in one place.
+const SETTLED: (usize, usize) = (80, 12);
+const REFINED: (usize, usize) = (22, 6);
+/// This many patches are all the evidence that patches can give.
+const PLENTY: f32 = 100.0;
+/// An overlap of boxes is raised to this, so that only nearly the same box repeats a cut-out.
+const REPEAT_POWER: i32 = 4;
+
+/// A second view of an object that is no further behind than this adds to its box.
+const AS_SURE: f32 = 6.0;
+/// A round that finds this many more objects is followed by another, among the landmarks that they leave.
+const GO_ON: usize = 2;
+/// For all objects, a photo with this many pixels gets a second share of patches, and so on up to that many shares.
+const PIXELS_PER_SHARE: usize = 400_000;
+const MOST_SHARES: usize = 4;
+/// Every so many patches are tried in a mirror. The mirror image is searched if one pose gets that much support from them.
+const MIRROR_SAMPLE: usize = 3;
+const MIRROR_SUPPORT: f32 = 1.5;
+
+/// What a search is to do.
+pub(super) struct Brief {
+    /// How many places each round matches in full.
+    pub places: usize,
+    /// No further round starts once this many objects are found.
+    pub most_objects: usize,
+    /// The boxes of what was cut out, if the photo has a plain backdrop.
+    pub cut_out: Option<Vec<Bounds>>,
+}
+
+/// A photo or its mirror image, with its landmarks.
+struct Search<'a> {
+    inquiry: &'a Inquiry<'a>,
+    brief: &'a Brief,
+    pyramid: Pyramid,
+    is_mirrored: bool,
+    patches: Vec<Patch>,
+    groups: Vec<Group>,
+}
+
+fn shortfall(patches: f32) -> f32 {
+    ((1.0 + PLENTY) / (1.0 + patches)).ln().max(0.0)
+}
+
+/// Adds the likeliest places of learned objects to what was found so far. An object may have several.
+pub(super) fn search(
+    inquiry: &Inquiry,
+    pyramid: &Pyramid,
+    brief: &Brief,
+    findings: &mut Vec<Finding>,
+) -> Result<(), Error> {
+    let [width, height] = pyramid.size();
+    let shares = if brief.most_objects > 1 { (width * height / PIXELS_PER_SHARE).clamp(1, MOST_SHARES) } else { 1 };
+    let (patches, groups) = rayon::join(|| patches::of_scene(pyramid, shares), || groups::find(pyramid));
+    let direct = Search { inquiry, brief, pyramid: pyramid.clone(), is_mirrored: false, patches, groups };
+    direct.run(findings)?;
+    // A mirror turns the whole photo round, so print that is clearly the right way round settles it.
+    let is_legible =
+        |it: &Finding| it.distance < CLEAR_HIT && it.evidence[Measure::Confirmations] < shortfall(0.1 * PLENTY);
+    if findings.iter().filter(|it| it.in_clutter()).any(is_legible)
+        || brief.most_objects == 1 && least_distance(findings) < CLEAR_HIT
+    {
+        return Ok(());
+    }
+    let patches: Vec<Patch> = direct.patches.iter().rev().map(|patch| patch.mirrored(width as f32)).collect();
+    let sample: Vec<Patch> = patches.iter().step_by(MIRROR_SAMPLE).cloned().collect();
+    if inquiry.model.atlas()?.vote(inquiry.model, &sample)?.among(|_| true).best_support() > MIRROR_SUPPORT {
+        Search { pyramid: pyramid.mirrored(), is_mirrored: true, patches, groups: Vec::new(), ..direct }
+            .run(findings)?;
+    }
+    Ok(())
+}
+
+impl Search<'_> {
+    fn run(&self, findings: &mut Vec<Finding>) -> Result<(), Error> {
+        let (model, width) = (self.inquiry.model, self.pyramid.size()[0] as f32);
+        let (atlas, wants_all) = (model.atlas()?, self.brief.most_objects > 1);
+        let mut owned: Vec<Arc<Silhouette>> = if wants_all { taken(findings, CLEAR_HIT) } else { Vec::new() };
+        let votes = atlas.vote(model, &self.patches)?;
+        loop {
+            let is_free = |[x, y]: [f32; 2]| {
+                !owned.iter().any(|it| it.contains([if self.is_mirrored { width - x } else { x }, y]))
+            };
+            let ballot = votes.among(is_free);
+            let found = self.verify(atlas.propose(model, &self.pyramid, &ballot, &self.groups, &is_free)?, &ballot)?;
+            let before = taken(findings, EVEN).len();
+            findings.extend(found);
+            owned = taken(findings, EVEN);
+            if owned.len() < before + GO_ON || owned.len() >= self.brief.most_objects {
+                return Ok(());
+            }
+        }
+    }
+
+    fn align(&self, findings: &mut Vec<Finding>, ballot: &Ballot, fine: bool, rounds: usize) -> Result<(), Error> {
+        let model = self.inquiry.model;
+        let align = |aligner: &mut Aligner, finding: &mut Finding| {
+            let object = model.object(finding.object)?;
+            let view = &object.views[finding.view];
+            finding.take_alignment(aligner.settle(
+                if fine { view.fine() } else { view.coarse() },
+                finding.pose,
+                rounds,
+            ));
+            finding.evidence[Measure::Votes] = shortfall(ballot.support(finding));
+            if fine {
+                finding.sightings =
+                    votes::confirm(&model.patches(finding.object)?[finding.view], &self.patches, &finding.pose);
+                finding.evidence[Measure::Confirmations] =
+                    shortfall(finding.sightings.iter().map(|patch| patch.likeness).sum());
+            }
+            finding.weigh(if fine { model.settings.scale(true) } else { &weights::CLUTTERED_COARSE });
+            Ok(())
+        };
+        findings.par_iter_mut().with_min_len(8).try_for_each_init(|| Aligner::new(&self.pyramid), align)
+    }
+
+    /// Aligns ever fewer poses ever more closely, and matches the best.
+    fn verify(&self, mut findings: Vec<Finding>, ballot: &Ballot) -> Result<Vec<Finding>, Error> {
+        self.align(&mut findings, ballot, false, 1)?;
+        thin(&mut findings, SETTLED);
+        self.align(&mut findings, ballot, false, 3)?;
+        thin(&mut findings, (REFINED.0.max(3 * self.brief.places / 2), REFINED.1));
+        self.align(&mut findings, ballot, true, 2)?;
+        thin(&mut findings, (self.brief.places, 3));
+        let concluded = findings.into_par_iter().filter_map(|finding| self.conclude(finding).transpose());
+        let mut findings: Vec<Finding> = concluded.collect::<Result<_, _>>()?;
+        let extents: Vec<_> = findings.iter().map(|finding| extent(finding, &findings)).collect();
+        findings.iter_mut().zip(extents).for_each(|(finding, bounds)| finding.bounds = bounds);
+        Ok(findings)
+    }
+
+    /// Cuts the photo along the view's outline, and matches what is inside.
+    fn conclude(&self, mut finding: Finding) -> Result<Option<Finding>, Error> {
+        let (Self { inquiry, brief, pyramid, .. }, model) = (self, self.inquiry.model);
+        let (object, settings) = (model.object(finding.object)?, model.settings);
+        let Some(outline) = object.views[finding.view].surface.silhouette(&finding.pose, pyramid.size()) else {
+            return Ok(None);
+        };
+        let subject = Arc::new(Description::new(pyramid, &outline, &settings, 0));
+        finding.compare_wholes(&object, &subject, &Histogram::of_colours(&subject.surface, Light::UNCHANGED));
+        finding.match_graph(&object, &subject, &settings, inquiry.pruning);
+        finding.compare_signatures(&model.signatures[finding.object], &subject.signature);
+        finding.evidence[Measure::Searched] = 1.0;
+        finding.evidence[Measure::Mirrored] = self.is_mirrored.into();
+        finding.evidence[Measure::Needless] = brief.cut_out.is_some().into();
+        finding.place(&Arc::new(outline), pyramid.size()[0]);
+        let overlaps = brief.cut_out.iter().flatten().map(|&bounds| boxes::overlap(bounds, finding.bounds));
+        finding.evidence[Measure::Repeated] = overlaps.fold(0.0, f32::max).powi(REPEAT_POWER);
+        finding.weigh(settings.scale(true));
+        Ok(Some(finding).filter(|finding| !inquiry.is_background(finding)))
+    }
+}
+
+/// A photo is mostly taken between two learned views, and each finds only the side that it shares with the photo. So
+/// a box takes in those of the other views that are about as sure of the same place.
+fn extent(own: &Finding, all: &[Finding]) -> Bounds {
+    let agrees = |other: &&Finding| {
+        other.object == own.object
+            && other.distance < EVEN.min(own.distance + AS_SURE)
+            && boxes::overlap(own.bounds, other.bounds) > 0.5
+    };
+    all.iter().filter(agrees).fold(own.bounds, |bounds, other| boxes::union(bounds, other.bounds))
+}
+
+/// Keeps the best `most` findings, without repeats, and with no more than `each` of one object in one place.
+pub(super) fn thin(findings: &mut Vec<Finding>, (most, each): (usize, usize)) {
+    findings.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+    let mut kept: Vec<Finding> = Vec::with_capacity(most);
+    for finding in findings.drain(..) {
+        let beside = |other: &&Finding| {
+            other.object == finding.object
+                && crate::imaging::pose::distance(other.pose.centre(), finding.pose.centre()) < 0.5 * other.pose.size()
+        };
+        let repeats = kept
+            .iter()
+            .filter(beside)
+            .any(|other| other.view == finding.view && other.pose.is_near(&finding.pose, 0.1));
+        if !repeats && kept.iter().filter(beside).count() < each {
+            kept.push(finding);
+        }
+        if kept.len() == most {
+            break;
+        }
+    }
+    *findings = kept;
+}

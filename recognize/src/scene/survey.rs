@@ -1,0 +1,167 @@
+//! Looking at a photo: the cheap way first, and the thorough way only if that leaves something unexplained.
+
+use rayon::prelude::*;
+use turnsight_fdg::Pruning;
+use turnsight_segment::boxes::length;
+use turnsight_segment::{Backdrop, Photo, Silhouette};
+
+use super::owners::taken;
+use super::search::{Brief, search};
+use super::{CLEAR_HIT, Inquiry, least_distance};
+use crate::describe::hint;
+use crate::describe::picture::whole_frame;
+use crate::error::Error;
+use crate::imaging::change::Thumbnail;
+use crate::imaging::light::brightened;
+use crate::imaging::pyramid::Pyramid;
+use crate::matching::finding::Finding;
+use crate::matching::weights::EVEN;
+use crate::store::Reader;
+
+/// The most places of a photo that the cut-out may propose, and the most objects that are found.
+pub(crate) const MOST_PLACES: usize = 500;
+/// For the most prominent object, how many things are looked at on a plain backdrop and in clutter, and how many pieces of each.
+const PROMINENT_THINGS: [usize; 2] = [12, 2];
+const PROMINENT_PIECES: usize = 4;
+/// How many places one round of the search matches in full, for the most prominent object and for all.
+const SEARCHED: [usize; 2] = [8, 24];
+/// Something that covers this share of a photo leaves too little backdrop to call it plain.
+const CLOSE_UP: f32 = 0.8;
+/// The length of the smallest object that is looked for, in pixels of the original.
+const SMALLEST: f32 = 48.0;
+/// A photo is never looked at with more pixels a side, which bounds the memory.
+const LARGEST_SIDE: u32 = 6144;
+/// A thing that is shorter than this at the working size may need the photo's other pixels.
+const TOO_FEW_PIXELS: f32 = 80.0;
+/// A small thing is not looked at if this share of it lies in a clear hit, or if it overlaps a tried outline by that much.
+const OWNED: f32 = 0.5;
+const TRIED: f32 = 0.7;
+
+/// How much of a photo is wanted.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Scope {
+    Prominent,
+    All,
+}
+
+/// What might be in a photo.
+pub(crate) struct Survey {
+    /// Best first. An empty backdrop has none.
+    pub findings: Vec<Finding>,
+    /// The size at which the photo was looked at, and in whose pixels they are.
+    pub size: [usize; 2],
+    /// Whether there were more places than could be matched.
+    pub is_limited: bool,
+}
+
+pub(crate) fn survey(
+    model: &Reader,
+    photo: &Photo,
+    scope: Scope,
+    top: usize,
+    pruning: Pruning,
+) -> Result<Survey, Error> {
+    let look = |photo: &Photo, backdrop: &mut Option<Backdrop>| {
+        let find = |photo| {
+            let pyramid = Pyramid::new(Photo::pixels(photo));
+            let empty: Vec<_> = model.backgrounds.iter().filter(|it| !it.is_bare).map(|it| &it.thumbnail).collect();
+            let hint = (!empty.is_empty())
+                .then(|| hint::from_backgrounds(&Thumbnail::of(&pyramid), empty.into_iter()))
+                .flatten();
+            (Backdrop::find_with(photo, hint.as_ref()), Inquiry { model, photo, pyramid, hint, top, pruning })
+        };
+        let (mut found, brighter) = (find(photo), std::cell::OnceCell::new());
+        // What looks like an empty black backdrop may be a very dim photo.
+        if found.0.objects().is_empty()
+            && found.1.hint.is_none()
+            && let Some(pixels) = brightened(photo.pixels())
+        {
+            found = find(brighter.get_or_init(|| photo.with_pixels(pixels)));
+        }
+        found.1.examine(backdrop.insert(found.0), scope)
+    };
+    if scope == Scope::All {
+        return look(photo.in_more_detail(LARGEST_SIDE).as_ref().unwrap_or(photo), &mut None);
+    }
+    let mut backdrop = None;
+    let survey = look(photo, &mut backdrop)?;
+    let is_small =
+        backdrop.iter().filter_map(|it| it.objects().first()).any(|thing| length(thing.bounds()) < TOO_FEW_PIXELS);
+    match (is_small && least_distance(&survey.findings) > CLEAR_HIT)
+        .then(|| photo.in_more_detail(LARGEST_SIDE))
+        .flatten()
+    {
+        Some(detailed) => look(&detailed, &mut None),
+        None => Ok(survey),
+    }
+}
+
+impl Inquiry<'_> {
+    fn examine(&self, backdrop: &Backdrop, scope: Scope) -> Result<Survey, Error> {
+        let (pixels, things) = (self.photo.pixels(), backdrop.objects());
+        let plain =
+            backdrop.is_plain() && things.iter().all(|thing| thing.area() <= CLOSE_UP * pixels.cells().len() as f32);
+        let mut survey = Survey { findings: Vec::new(), size: self.pyramid.size(), is_limited: false };
+        let is_final = match scope {
+            Scope::Prominent => self.until_one_is_known(backdrop, plain, &mut survey.findings)?,
+            Scope::All => self.every_place(backdrop, plain, &mut survey)?,
+        };
+        if self.model.settings.recipe().aligns && !(plain && is_final) {
+            // On a plain backdrop, a lack of highlights may only mean a dark object on a dark sheet.
+            let brighter = if plain { None } else { brightened(pixels) }.map(|pixels| Pyramid::new(&pixels));
+            let brief = Brief {
+                places: SEARCHED[usize::from(scope == Scope::All)].max(self.top),
+                most_objects: if scope == Scope::All { MOST_PLACES } else { 1 },
+                cut_out: plain.then(|| things.iter().map(Silhouette::bounds).collect()),
+            };
+            search(self, brighter.as_ref().unwrap_or(&self.pyramid), &brief, &mut survey.findings)?;
+        }
+        // A photo in which nothing could be found is taken as a whole.
+        if survey.findings.is_empty() && !plain {
+            survey.findings = self.rank(&whole_frame(pixels), &[])?;
+        }
+        survey.findings.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+        Ok(survey)
+    }
+
+    /// Matches the things, largest first. Returns whether that is final.
+    fn until_one_is_known(&self, backdrop: &Backdrop, plain: bool, findings: &mut Vec<Finding>) -> Result<bool, Error> {
+        let mut is_final = true;
+        for thing in 0..backdrop.objects().len().min(PROMINENT_THINGS[usize::from(!plain)]) {
+            let look = self.look_at(backdrop, thing, plain, PROMINENT_PIECES)?;
+            findings.extend(look.findings);
+            if least_distance(findings) < EVEN {
+                return Ok(look.is_final);
+            }
+            is_final &= look.is_final;
+        }
+        Ok(is_final)
+    }
+
+    /// Matches all things, and then those that were too small to be seen at first. Returns whether that is final.
+    fn every_place(&self, backdrop: &Backdrop, plain: bool, survey: &mut Survey) -> Result<bool, Error> {
+        let count = backdrop.objects().len().min(MOST_PLACES);
+        let look = |thing| self.look_at(backdrop, thing, plain, MOST_PLACES / (thing + 1));
+        let (mut tried, mut is_final) = (backdrop.objects().to_vec(), true);
+        for look in (0..count).into_par_iter().map(look).collect::<Result<Vec<_>, _>>()? {
+            survey.findings.extend(look.findings);
+            tried.extend(look.pieces);
+            is_final &= look.is_final;
+        }
+        let (owned, zoom) =
+            (taken(&survey.findings, CLEAR_HIT), self.pyramid.size()[0] as f32 / self.photo.size()[0] as f32);
+        let mut small = if self.model.settings.recipe().aligns {
+            Backdrop::small_things(self.photo, SMALLEST * zoom)
+        } else {
+            Vec::new()
+        };
+        small.retain(|thing| {
+            owned.iter().all(|outline| thing.shared_area(outline) < OWNED * thing.area())
+                && tried.iter().all(|outline| thing.overlap(outline) < TRIED)
+        });
+        let room = MOST_PLACES.saturating_sub(owned.len());
+        survey.is_limited = count < backdrop.objects().len() || small.len() > room;
+        survey.findings.extend(self.rank_roughs(&small[..small.len().min(room)], plain)?);
+        Ok(is_final)
+    }
+}

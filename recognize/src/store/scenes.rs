@@ -1,0 +1,92 @@
+//! The whole photos that a model keeps: those of the empty scene, and one of the scene around an object.
+
+use image::codecs::jpeg::JpegEncoder;
+use image::{ExtendedColorType, ImageEncoder};
+use turnsight_segment::Photo;
+
+use super::Database;
+use super::blob::pack;
+use super::tables::WITH_EXTRAS;
+use crate::describe::picture::{Digest, digest};
+use crate::describe::scenery::Scenery;
+use crate::error::Error;
+
+/// Older photos of the empty scene are forgotten. Each is compared with every photo that is answered.
+const MOST_BACKGROUNDS: i64 = 12;
+const QUALITY: u8 = 90;
+
+impl Database {
+    /// Keeps a photo of the scene around an object in the place of any earlier one, or else of the empty scene. Returns
+    /// whether it is new.
+    pub fn add_scene(&self, object: Option<i64>, photo: &Photo) -> Result<bool, Error> {
+        let (pixels, mut jpeg) = (photo.pixels(), Vec::new());
+        JpegEncoder::new_with_quality(&mut jpeg, QUALITY)
+            .write_image(
+                pixels.cells().as_flattened(),
+                pixels.width() as u32,
+                pixels.height() as u32,
+                ExtendedColorType::Rgb8,
+            )
+            .expect("a working size fits in a JPEG");
+        self.insert_scene(object, &digest(photo), &jpeg)
+    }
+
+    fn insert_scene(&self, object: Option<i64>, digest: &Digest, jpeg: &[u8]) -> Result<bool, Error> {
+        if self.number("SELECT count(*) FROM scenes WHERE object IS ? AND digest = ?", (object, digest))? > 0 {
+            return Ok(false);
+        }
+        self.write("INSERT INTO scenes (object, digest, jpeg) VALUES (?, ?, ?)", (object, digest, jpeg))?;
+        self.describe_scene(self.connection.last_insert_rowid(), jpeg)?;
+        self.keep_scenes(object, if object.is_some() { 1 } else { MOST_BACKGROUNDS }).map(|()| true)
+    }
+
+    fn describe_scene(&self, id: i64, jpeg: &[u8]) -> Result<(), Error> {
+        let photo = Photo::read(jpeg).map_err(|_| self.damaged(&format!("scene {id} is unreadable")))?;
+        self.write("REPLACE INTO scenery VALUES (?, ?)", (id, pack(&Scenery::of(&photo, &self.settings), b"")))
+    }
+
+    /// Forgets all but the `newest` scenes of an object, or of none.
+    pub fn keep_scenes(&self, object: Option<i64>, newest: i64) -> Result<(), Error> {
+        let older = "SELECT id FROM scenes WHERE object IS ? ORDER BY id DESC LIMIT -1 OFFSET ?";
+        self.write(&format!("DELETE FROM scenery WHERE id IN ({older})"), (object, newest))?;
+        self.write(&format!("DELETE FROM scenes WHERE id IN ({older})"), (object, newest))
+    }
+
+    /// Takes in those that another model has of one of its objects, or of none.
+    pub fn copy_scenes(&self, object: Option<i64>, source: &Self, theirs: Option<i64>) -> Result<(), Error> {
+        if source.attributes < WITH_EXTRAS {
+            return Ok(());
+        }
+        let query = "SELECT digest, jpeg FROM scenes WHERE object IS ? ORDER BY id";
+        let scenes: Vec<(Digest, Vec<u8>)> = source.rows(query, [theirs], |row| Ok((row.get(0)?, row.get(1)?)))?;
+        scenes.iter().try_for_each(|(digest, jpeg)| self.insert_scene(object, digest, jpeg).map(drop))
+    }
+
+    /// Measures every scene again.
+    pub fn describe_scenes(&self) -> Result<(), Error> {
+        for id in self.rows("SELECT id FROM scenes", [], |row| row.get::<_, i64>(0))? {
+            let jpeg: Vec<Vec<u8>> = self.rows("SELECT jpeg FROM scenes WHERE id = ?", [id], |row| row.get(0))?;
+            self.describe_scene(id, &jpeg.concat())?;
+        }
+        Ok(())
+    }
+
+    fn scenery(&self, query: &str, values: impl rusqlite::Params) -> Result<Vec<Scenery>, Error> {
+        self.rows(query, values, |row| row.get(0))?
+            .into_iter()
+            .map(|id| self.derived("scenery", id, "", |_| true))
+            .collect()
+    }
+
+    /// The photos of the empty scene.
+    pub fn backgrounds(&self) -> Result<Vec<Scenery>, Error> {
+        self.scenery("SELECT id FROM scenes WHERE object IS NULL ORDER BY id", [])
+    }
+
+    /// The newest scenes around other objects than the one with this label.
+    pub fn scenes_of_others(&self, label: &str, most: usize) -> Result<Vec<Scenery>, Error> {
+        let query =
+            "SELECT scenes.id FROM scenes JOIN objects ON objects.id = object WHERE label != ? ORDER BY 1 DESC LIMIT ?";
+        self.scenery(query, (label, most as i64))
+    }
+}

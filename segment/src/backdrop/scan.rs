@@ -1,0 +1,78 @@
+//! Looking for small things, tile by tile and on ever finer grids.
+
+use super::frame;
+use super::sight::{LIKELY, SIDE, Sight};
+use crate::boxes::{Bounds, area, length};
+use crate::{Raster, Rgb, Silhouette};
+
+/// The network finds a thing that is this many of its pixels long.
+const VISIBLE: f32 = 9.0;
+/// Each grid is at most this many times as fine as the one before, and the first at least that many.
+const MOST_RATIO: f32 = 3.0;
+const LEAST_RATIO: f32 = 2.0;
+/// Tiles share this much of their side. What is too long to lie within one of them was visible on the grid before.
+const SHARED: f32 = 0.25;
+/// Two outlines that share this much of their union are one thing.
+const REPEAT: f32 = 0.55;
+/// A tile whose values lie within this range is not looked at.
+const BLANK: u8 = 16;
+
+/// Where tiles of this side start and end along a side of the photo.
+fn spans(whole: f32, side: f32) -> impl Iterator<Item = [f32; 2]> + Clone {
+    let (side, count) = (side.min(whole), ((whole - side) / ((1.0 - SHARED) * side) - 0.2).ceil().max(0.0));
+    let side = if count == 0.0 { whole } else { side };
+    (0..=count as usize)
+        .map(move |tile| (tile as f32 * (whole - side) / count.max(1.0)).floor())
+        .map(move |at| [at, at + side])
+}
+
+fn is_blank(pixels: &Raster<Rgb>, [left, top, right, bottom]: Bounds, step: usize) -> bool {
+    let first = pixels[(left as usize, top as usize)];
+    let is_like = |pixel: &Rgb| pixel.iter().zip(first).all(|(a, b)| a.abs_diff(b) < BLANK);
+    let row = |y: usize| pixels.row(y)[left as usize..right as usize].iter().step_by(step).all(is_like);
+    (top as usize..bottom as usize).step_by(step).all(row)
+}
+
+/// The mean of the log-odds that a thing is an object.
+fn sureness(sight: &Sight, thing: &Silhouette) -> f32 {
+    thing.mean(|origin, step, size| sight.odds.sample(origin, [step; 2], size))
+}
+
+pub(super) fn small_things(pixels: &Raster<Rgb>, smallest: f32) -> Vec<Silhouette> {
+    let frame = frame(pixels);
+    let coarsest = area(frame).sqrt() / SIDE;
+    let ratio = (coarsest * VISIBLE / smallest.max(VISIBLE)).max(LEAST_RATIO).min(coarsest);
+    let (grids, mut found) = (ratio.log(MOST_RATIO).ceil(), Vec::new());
+    for grid in (1..=grids as usize).filter(|_| ratio >= LEAST_RATIO) {
+        let step = coarsest / ratio.powf(grid as f32 / grids);
+        let [columns, rows] = [2, 3].map(|side| spans(frame[side], (SIDE * step).round()));
+        let tiles = rows.flat_map(|[top, bottom]| columns.clone().map(move |[left, right]| [left, top, right, bottom]));
+        for tile in tiles.filter(|&tile| !is_blank(pixels, tile, 2 * step as usize + 1)) {
+            let sight = Sight::new(pixels, tile);
+            let things =
+                sight.things(LIKELY).into_iter().flat_map(|thing| sight.pieces(&thing).into_iter().chain([thing]));
+            let is_wanted = |it: &Silhouette| !sight.cuts_off(it, frame) && length(it.bounds()) > 0.7 * smallest;
+            found.extend(things.filter(is_wanted).map(|thing| (sureness(&sight, &thing), thing)));
+        }
+    }
+    found.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let mut kept: Vec<Silhouette> = Vec::new();
+    for (_, thing) in found {
+        if kept.iter().all(|other| other.overlap(&thing) < REPEAT) {
+            kept.push(thing);
+        }
+    }
+    kept
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tiles_overlap_and_reach_both_ends() {
+        assert_eq!(spans(250.0, 100.0).collect::<Vec<_>>(), [[0.0, 100.0], [75.0, 175.0], [150.0, 250.0]]);
+        assert_eq!(spans(110.0, 100.0).collect::<Vec<_>>(), [[0.0, 110.0]]);
+        assert_eq!(spans(3.0, 100.0).collect::<Vec<_>>(), [[0.0, 3.0]]);
+    }
+}
