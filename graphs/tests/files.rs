@@ -83,3 +83,36 @@ fn mutated_files_are_refused_or_read_into_something_writable() {
     }
     assert!((50..5000).contains(&accepted), "{accepted}");
 }
+
+#[test]
+fn words_in_an_int_are_symbols() {
+    let file = GraphFile::parse(GXL.replace("<int>2", "<int>helix").as_bytes()).unwrap();
+    assert_eq!(file.graph().arc(0, 1).unwrap().get("valence"), Some(&Value::Symbol("helix".into())));
+}
+
+#[test]
+fn attributes_keep_their_names_and_types_through_both_formats() {
+    let json = serde_json::json!({
+        "directed": true, "multigraph": false, "graph": {"name": "g"},
+        "nodes": [{"id": "a", "at": [1.5, [2, "x"]], "ok": true, "big": 9007199254740993u64}, {"id": "b", "text": "true"}],
+        "edges": [{"source": "a", "target": "b", "key": "k"}],
+    });
+    let file = GraphFile::parse(json.to_string().as_bytes()).unwrap();
+    for written in [file.to_node_link(), GraphFile::parse(file.to_gxl().as_bytes()).unwrap().to_node_link()] {
+        assert_eq!(written.parse::<serde_json::Value>().unwrap(), json);
+    }
+    assert!(
+        GraphFile::parse(GXL.replace("valence", "source").as_bytes()).unwrap().to_node_link().contains("\"source_\":2")
+    );
+}
+
+#[test]
+fn only_an_edge_that_is_listed_from_both_ends_of_a_simple_graph_is_no_repeat() {
+    let merged = |kind: &str, second: [u8; 2]| {
+        let edges = serde_json::json!([{"source": 0, "target": 1}, {"source": second[0], "target": second[1]}]);
+        let text = format!(r#"{{"{kind}":true,"nodes":[{{"id":0}},{{"id":1}}],"edges":{edges}}}"#);
+        GraphFile::parse(text.as_bytes()).unwrap().merged_edges().len()
+    };
+    assert_eq!([merged("simple", [1, 0]), merged("directed", [1, 0])], [0, 0]);
+    assert_eq!([merged("simple", [0, 1]), merged("directed", [0, 1]), merged("multigraph", [1, 0])], [1, 1, 1]);
+}

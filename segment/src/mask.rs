@@ -1,6 +1,5 @@
 //! Operations on masks.
 
-use std::collections::VecDeque;
 use std::ops::Range;
 
 use crate::Raster;
@@ -86,23 +85,6 @@ pub(crate) fn components(mask: &Raster<bool>) -> Vec<Component> {
     parts
 }
 
-/// Gives each set cell of a mask to the core that is nearest by way of set cells.
-pub(crate) fn grow(mut cores: Vec<Component>, mask: &Raster<bool>) -> Vec<Component> {
-    let (mut free, mut queue) = (mask.clone(), VecDeque::new());
-    for (core, cells) in cores.iter().map(Component::cells).enumerate() {
-        queue.extend(cells.inspect(|&cell| free[cell] = false).map(|cell| (core, cell)));
-    }
-    while let Some((core, (x, y))) = queue.pop_front() {
-        for (x, y) in [(x.wrapping_sub(1), y), (x + 1, y), (x, y.wrapping_sub(1)), (x, y + 1)] {
-            if x < mask.width() && y < mask.height() && std::mem::take(&mut free[(x, y)]) {
-                cores[core].0.push((y, x..x + 1));
-                queue.push_back((core, (x, y)));
-            }
-        }
-    }
-    cores
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -121,12 +103,6 @@ mod tests {
     fn long_runs_end_where_the_cells_change() {
         let mask = drawn(&["########........#################.", ".................................#"]);
         assert_eq!(components(&mask).iter().map(Component::area).collect::<Vec<_>>(), [8, 17, 1]);
-    }
-
-    #[test]
-    fn cores_grow_until_they_meet_and_cross_no_gap() {
-        let grown = grow(components(&drawn(&["#.....##.."])), &drawn(&["########.#"]));
-        assert_eq!(grown.iter().map(Component::area).collect::<Vec<_>>(), [4, 4]);
     }
 
     #[test]

@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 
 use crate::Raster;
-use crate::mask::{Component, components, dilate, grow};
+use crate::mask::{Component, components, dilate};
 
 /// Which part of a photo an object covers, on a grid that may be coarser than the photo's.
 #[derive(Clone, Debug, PartialEq)]
@@ -12,6 +12,7 @@ pub struct Silhouette {
     origin: [f32; 2],
     step: f32,
     count: usize,
+    pub(crate) doubt: f32,
 }
 
 impl Silhouette {
@@ -23,14 +24,20 @@ impl Silhouette {
     }
 
     /// The cells of `mask` that lie in `part`.
-    fn of_component(part: &Component, mask: &Raster<bool>, origin: [f32; 2], step: f32) -> Option<Self> {
+    pub(crate) fn of_component(part: &Component, mask: &Raster<bool>, origin: [f32; 2], step: f32) -> Option<Self> {
         let inside = || part.cells().filter(|&cell| mask[cell]);
         let [left, top, right, bottom] = inside().fold([usize::MAX, usize::MAX, 0, 0], |bounds, (x, y)| {
             [bounds[0].min(x), bounds[1].min(y), bounds[2].max(x + 1), bounds[3].max(y + 1)]
         });
         let mut cells = Raster::from_fn(right.checked_sub(left)?, bottom - top, |_, _| false);
         let count = inside().map(|(x, y)| cells[(x - left, y - top)] = true).count();
-        Some(Self { cells, origin: [origin[0] + step * left as f32, origin[1] + step * top as f32], step, count })
+        Some(Self {
+            cells,
+            origin: [origin[0] + step * left as f32, origin[1] + step * top as f32],
+            step,
+            count,
+            doubt: 0.0,
+        })
     }
 
     /// The objects of a foreground mask, largest first. Pieces that nearly touch are one object; specks are none.
@@ -45,28 +52,9 @@ impl Silhouette {
         objects
     }
 
-    /// The pieces that are left between the cells which `is_edge` marks on a grid of that corner, step and size, each
-    /// grown back over the edges. Those of less than the area `least` do not count. None if fewer than two are left.
-    pub(crate) fn divided(&self, is_edge: impl Fn([f32; 2], f32, [usize; 2]) -> Raster<bool>, least: f32) -> Vec<Self> {
-        let mut inner = is_edge(self.origin, self.step, self.size());
-        inner.cells_mut().iter_mut().zip(self.cells.cells()).for_each(|(cell, &inside)| *cell = inside && !*cell);
-        let mut cores = components(&inner);
-        cores.retain(|core| core.area() as f32 * self.step * self.step >= least);
-        if cores.len() < 2 {
-            return Vec::new();
-        }
-        let grown = grow(cores, &self.cells);
-        let mut pieces: Vec<Self> =
-            grown.iter().filter_map(|piece| Self::of_component(piece, &self.cells, self.origin, self.step)).collect();
-        pieces.sort_by_key(|piece| std::cmp::Reverse(piece.count));
-        pieces
-    }
-
-    /// The mean within it of the values that `on_grid` gives for a grid of that corner, step and size.
-    pub(crate) fn mean(&self, on_grid: impl Fn([f32; 2], f32, [usize; 2]) -> Raster<f32>) -> f32 {
-        let values = on_grid(self.origin, self.step, self.size());
-        let inside = values.cells().iter().zip(self.cells.cells()).filter(|cell| *cell.1);
-        inside.map(|cell| cell.0).sum::<f32>() / self.count as f32
+    /// Its cells, their grid's corner and a cell's side.
+    pub(crate) fn grid(&self) -> (&Raster<bool>, [f32; 2], f32) {
+        (&self.cells, self.origin, self.step)
     }
 
     fn size(&self) -> [usize; 2] {
@@ -135,6 +123,11 @@ impl Silhouette {
     pub fn overlap(&self, other: &Self) -> f32 {
         let shared = self.shared_area(other);
         shared / (self.area() + other.area() - shared)
+    }
+
+    /// The share of it that the cut-out expects to be wrong about, from 0 to a little over a half.
+    pub fn doubt(&self) -> f32 {
+        self.doubt
     }
 
     /// Its area, in pixels of the photo.

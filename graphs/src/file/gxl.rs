@@ -1,8 +1,9 @@
 //! GXL, as the IAM graph sets use it.
 
 use roxmltree::{Document, Node, ParsingOptions};
+use serde_json::{Number, Value as Json};
 
-use super::{Attributes, Error, GraphFile, Value, malformed};
+use super::{Attributes, Error, GraphFile, id_text, malformed};
 
 /// GXL needs about six levels, and the XML parser recurses once for each.
 const MAX_DEPTH: usize = 64;
@@ -15,6 +16,8 @@ pub(super) fn parse(text: &str) -> Result<GraphFile, Error> {
     let graph = graph.ok_or_else(|| malformed("line 1", "there is no <graph> element"))?;
     let directed = !graph.attribute("edgemode").is_some_and(|mode| mode.ends_with("undirected"));
     let mut file = GraphFile::empty(directed);
+    // Nothing is matched against these, so faulty ones are no reason to refuse a file.
+    file.own = attributes(graph).unwrap_or_default();
     // Finding a line number takes a pass over the text, so it is done only for an error.
     let located = |node: Node, outcome: Result<(), Error>| match outcome {
         Err(Error::Malformed { place, cause }) => {
@@ -59,21 +62,32 @@ fn required<'a>(node: Node<'a, '_>, name: &str) -> Result<&'a str, Error> {
     node.attribute(name).ok_or_else(|| malformed(node.tag_name().name(), format!("\"{name}\" is missing")))
 }
 
+/// What an element such as `<int>` or `<seq>` holds, or else its text if that is no number and must be one.
+fn value(element: Node) -> Result<Json, String> {
+    let text: String = element.descendants().filter(Node::is_text).filter_map(|node| node.text()).collect();
+    let (text, number) = (text.trim(), text.trim().parse().ok().and_then(Number::from_f64));
+    Ok(match element.tag_name().name().to_ascii_lowercase().as_str() {
+        // IAM's Protein and AIDS sets have words in these.
+        "int" | "integer" => {
+            text.parse().ok().filter(|it: &Number| !it.is_f64()).or(number).map_or_else(|| text.into(), Json::Number)
+        }
+        "float" | "double" => Json::Number(number.ok_or(text)?),
+        "bool" => text.parse().map_or_else(|_| text.into(), Json::Bool),
+        "seq" | "tup" | "set" | "bag" => {
+            element.children().filter(Node::is_element).map(value).collect::<Result<_, _>>()?
+        }
+        _ => text.into(),
+    })
+}
+
 fn attributes(element: Node) -> Result<Attributes, Error> {
     let read = |attr: Node| {
         let name = required(attr, "name")?;
         let typed = attr.first_element_child().ok_or_else(|| malformed("attr", format!("\"{name}\" has no value")))?;
-        let text: String = typed.descendants().filter(Node::is_text).filter_map(|node| node.text()).collect();
-        let value = match typed.tag_name().name().to_ascii_lowercase().as_str() {
-            "int" | "integer" | "float" | "double" => match text.trim().parse::<f64>() {
-                Ok(number) if number.is_finite() => Value::Number(number),
-                _ => return Err(malformed("attr", format!("\"{name}\" is not a number: {text:?}"))),
-            },
-            _ => Value::Symbol(text.trim().to_owned()),
-        };
+        let value = value(typed).map_err(|text| malformed("attr", format!("\"{name}\" is not a number: {text:?}")))?;
         Ok((name.to_owned(), value))
     };
-    children(element, "attr").map(read).collect()
+    children(element, "attr").map(read).collect::<Result<_, _>>().map(Attributes::from_typed)
 }
 
 fn escaped(text: &str) -> String {
@@ -85,12 +99,22 @@ fn escaped(text: &str) -> String {
     text.chars().map(escape).collect()
 }
 
+/// GXL has nothing for objects, which are written as their JSON. So are lists nested too deep to be read again.
+fn value_element(value: &Json, depth: usize) -> String {
+    match value {
+        Json::Bool(flag) => format!("<bool>{flag}</bool>"),
+        Json::Number(number) if number.is_f64() => format!("<float>{number}</float>"),
+        Json::Number(number) => format!("<int>{number}</int>"),
+        Json::Array(items) if depth < MAX_DEPTH / 2 => {
+            format!("<seq>{}</seq>", items.iter().map(|item| value_element(item, depth + 1)).collect::<String>())
+        }
+        other => format!("<string>{}</string>", escaped(&id_text(other))),
+    }
+}
+
 fn attribute_elements(attributes: &Attributes) -> String {
-    let element = |(name, value): (&str, &Value)| {
-        let tag = if matches!(value, Value::Number(_)) { "float" } else { "string" };
-        format!("<attr name=\"{}\"><{tag}>{}</{tag}></attr>", escaped(name), escaped(&value.to_string()))
-    };
-    attributes.iter().map(element).collect()
+    let known = attributes.typed.iter().filter(|(_, value)| !value.is_null());
+    known.map(|(name, value)| format!("<attr name=\"{}\">{}</attr>", escaped(name), value_element(value, 0))).collect()
 }
 
 impl GraphFile {
@@ -99,7 +123,8 @@ impl GraphFile {
         let mode = if self.directed { "directed" } else { "undirected" };
         let id = |vertex| escaped(&self.name(vertex));
         let mut text = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<gxl>\n");
-        text += &format!("<graph id=\"graph\" edgeids=\"false\" edgemode=\"{mode}\">\n");
+        text +=
+            &format!("<graph id=\"graph\" edgeids=\"false\" edgemode=\"{mode}\">{}\n", attribute_elements(&self.own));
         for (vertex, values) in self.graph.vertices().enumerate() {
             text += &format!("<node id=\"{}\">{}</node>\n", id(vertex), attribute_elements(values));
         }

@@ -17,7 +17,7 @@ mod node_link;
 mod text;
 mod value;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io::Read;
 use std::path::Path;
 
@@ -64,6 +64,12 @@ pub struct GraphFile {
     ids: Vec<serde_json::Value>,
     numbers: HashMap<String, usize>,
     directed: bool,
+    /// The attributes of the graph as a whole.
+    own: Attributes,
+    /// While reading: whether each entry is an edge of its own, and from which end each edge was listed.
+    is_multigraph: bool,
+    listed: HashSet<(usize, usize)>,
+    merged: Vec<[usize; 2]>,
 }
 
 impl GraphFile {
@@ -71,7 +77,8 @@ impl GraphFile {
     pub fn new(graph: AttributedGraph<Attributes, Attributes>) -> Self {
         let ids = (0..graph.order()).map(Into::into).collect();
         let numbers = (0..graph.order()).map(|number| (number.to_string(), number)).collect();
-        Self { graph, ids, numbers, directed: true }
+        let (own, listed, merged) = Default::default();
+        Self { graph, ids, numbers, directed: true, own, is_multigraph: false, listed, merged }
     }
 
     /// Reads a file as [`parse`](Self::parse) does.
@@ -87,7 +94,9 @@ impl GraphFile {
             return Err(Error::TooLarge);
         }
         let text = decode_text(bytes)?;
-        if text.trim_start().starts_with('<') { gxl::parse(text.trim_start()) } else { node_link::parse(&text) }
+        let file =
+            if text.trim_start().starts_with('<') { gxl::parse(text.trim_start()) } else { node_link::parse(&text) };
+        Ok(Self { is_multigraph: false, listed: HashSet::new(), ..file? })
     }
 
     /// The graph.
@@ -98,6 +107,11 @@ impl GraphFile {
     /// Whether the file has arcs with a direction.
     pub fn is_directed(&self) -> bool {
         self.directed
+    }
+
+    /// The ends of each edge that was left out because it is parallel to an earlier one, with the same attributes.
+    pub fn merged_edges(&self) -> &[[usize; 2]] {
+        &self.merged
     }
 
     /// A vertex's id as JSON: `3` or `"left"`.
@@ -133,9 +147,15 @@ impl GraphFile {
         if from == to {
             return Err(malformed(place, "an edge from a node to itself is not supported"));
         }
-        // Many undirected files list each edge from both ends, which is harmless if the two agree.
-        if self.graph.arc(from, to).is_some_and(|earlier| directed || *earlier != value) {
-            return Err(malformed(place, format!("a second edge from {} to {} is not supported", ends[0], ends[1])));
+        // Many undirected files list each edge from both ends, which is no second edge.
+        let is_repeat = !self.listed.insert((from, to)) || self.is_multigraph || directed;
+        if let Some(earlier) = self.graph.arc(from, to) {
+            if *earlier != value {
+                let cause =
+                    format!("parallel edges are not supported, and there is another from {} to {}", ends[0], ends[1]);
+                return Err(malformed(place, cause));
+            }
+            self.merged.extend(is_repeat.then_some([from, to]));
         }
         if !directed {
             self.graph.add_arc(to, from, value.clone());

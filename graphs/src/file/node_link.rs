@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value as Json, json};
 
-use super::{Attributes, Error, GraphFile, Value, id_text, malformed};
+use super::{Attributes, Error, GraphFile, id_text, malformed};
 
 pub(super) fn parse(text: &str) -> Result<GraphFile, Error> {
     let root: Json = serde_json::from_str(text).map_err(|error| {
@@ -15,13 +15,17 @@ pub(super) fn parse(text: &str) -> Result<GraphFile, Error> {
         other => other.as_bool().ok_or_else(|| malformed("directed", "expected true or false"))?,
     };
     let mut file = GraphFile::empty(directed);
+    file.own = root["graph"].as_object().map(|graph| attributes(graph, &[])).unwrap_or_default();
+    // Only in a multigraph does a key tell edges apart.
+    file.is_multigraph = root["multigraph"] == true;
+    let reserved = &["source", "target", "key"][..2 + usize::from(file.is_multigraph)];
     for (place, node) in entries(&root, "nodes")? {
         file.add_vertex(&place, field(&place, node, "id")?.clone(), attributes(node, &["id"]))?;
     }
     let list = if root.get("links").is_some() && root.get("edges").is_none() { "links" } else { "edges" };
     for (place, edge) in entries(&root, list)? {
         let (source, target) = (id_text(field(&place, edge, "source")?), id_text(field(&place, edge, "target")?));
-        file.add_edge(&place, [&source, &target], directed, attributes(edge, &["source", "target", "key"]))?;
+        file.add_edge(&place, [&source, &target], directed, attributes(edge, reserved))?;
     }
     Ok(file)
 }
@@ -42,21 +46,19 @@ fn field<'a>(place: &str, entry: &'a Entry, name: &str) -> Result<&'a Json, Erro
     entry.get(name).filter(|value| !value.is_null()).ok_or_else(|| malformed(place, format!("\"{name}\" is missing")))
 }
 
-/// Lists, objects and Booleans become symbols, spelled as their JSON.
 fn attributes(entry: &Entry, reserved: &[&str]) -> Attributes {
-    let own = entry.iter().filter(|(name, value)| !reserved.contains(&name.as_str()) && !value.is_null());
-    own.map(|(name, value)| (name.clone(), value.as_f64().map_or_else(|| Value::Symbol(id_text(value)), Value::Number)))
-        .collect()
+    let own = entry.iter().filter(|(name, _)| !reserved.contains(&name.as_str()));
+    Attributes::from_typed(own.map(|(name, value)| (name.clone(), value.clone())).collect())
 }
 
+/// An attribute with the name of one of the entry's own fields gets underscores until its name is free.
 fn with_attributes(mut entry: Json, attributes: &Attributes) -> Json {
-    for (name, value) in attributes.iter() {
-        if entry.get(name).is_none() {
-            entry[name] = match value {
-                Value::Symbol(text) => json!(text),
-                Value::Number(number) => json!(number),
-            };
+    for (name, value) in &attributes.typed {
+        let mut free = name.clone();
+        while entry.get(&free).is_some() || free != *name && attributes.typed.contains_key(&free) {
+            free.push('_');
         }
+        entry[free] = value.clone();
     }
     entry
 }
@@ -69,7 +71,7 @@ impl GraphFile {
             |(from, to, values)| with_attributes(json!({"source": self.id(from), "target": self.id(to)}), values);
         let nodes: Vec<Json> = self.ids.iter().zip(self.graph.vertices()).map(node).collect();
         let edges: Vec<Json> = self.edges().map(edge).collect();
-        let root = json!({"directed": self.directed, "multigraph": false, "graph": {}, "nodes": nodes, "edges": edges});
+        let root = json!({"directed": self.directed, "multigraph": false, "graph": self.own.typed, "nodes": nodes, "edges": edges});
         format!("{root}\n")
     }
 }

@@ -1,4 +1,4 @@
-//! Two things that the backdrop's colour settles where the network hesitates.
+//! What the backdrop's colour settles where the network hesitates.
 
 use crate::colour::mean;
 use crate::mask::components;
@@ -10,6 +10,8 @@ const DEEPEST_SHADOW: f32 = 0.15;
 const UNLIKE: f32 = 35.0;
 /// The log-odds that such a hole gets, and that are taken from what has exactly the colour of a drawing's ground.
 const SETTLED: f32 = 3.0;
+/// An even ground stays within this many levels of its colour.
+const EVEN: u8 = 12;
 
 fn dot(a: [f32; 3], b: [f32; 3]) -> f32 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
@@ -47,4 +49,16 @@ pub(super) fn doubt_even_ground(pixels: &Raster<Rgb>, odds: &mut Raster<f32>) {
             .filter(|cell| *cell.1 == ground)
             .for_each(|cell| *cell.0 -= SETTLED);
     }
+}
+
+/// 1 where a pixel is clearly not of the picture's median colour, and else 0; `None` unless most pixels have that colour.
+pub(super) fn off_even_ground(pixels: &Raster<Rgb>) -> Option<Raster<f32>> {
+    let ground = [0, 1, 2].map(|channel| {
+        let mut values: Vec<u8> = pixels.cells().iter().step_by(7).map(|pixel| pixel[channel]).collect();
+        let middle = values.len() / 2;
+        *values.select_nth_unstable(middle).1
+    });
+    let apart = pixels.map(|pixel| (0..3).map(|channel| pixel[channel].abs_diff(ground[channel])).fold(0, u8::max));
+    let is_even = 2 * apart.cells().iter().filter(|&&apart| apart <= EVEN).count() > apart.cells().len();
+    is_even.then(|| apart.map(|&apart| f32::from(apart > 2 * EVEN)))
 }

@@ -1,7 +1,7 @@
 //! Numbers that are stretched over a rectangle of a photo.
 
-use crate::Raster;
 use crate::boxes::Bounds;
+use crate::{Raster, Silhouette};
 
 #[derive(Clone, Debug)]
 pub(super) struct Field {
@@ -28,6 +28,12 @@ impl Field {
             cells.extend(columns.iter().map(|&(left, right, across)| line[left] + across * (line[right] - line[left])));
         }
         Raster::new(columns.len(), rows.len(), cells).expect("each side has a cell")
+    }
+
+    /// The values on the grid of an outline.
+    pub fn under(&self, outline: &Silhouette) -> Raster<f32> {
+        let (cells, origin, step) = outline.grid();
+        self.sample(origin, [step; 2], [cells.width(), cells.height()])
     }
 
     /// Adds a share of another's values.

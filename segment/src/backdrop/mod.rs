@@ -3,13 +3,16 @@
 //! A small network, trained only on drawn scenes, looks at the whole photo and then more closely at each thing that
 //! it found there. It leaves out grain, creases, shadows, glare and hands, keeps thin and pale parts, and opens holes.
 
+mod bars;
 mod colours;
 mod field;
+mod pieces;
 mod scan;
 mod sight;
 
 use std::sync::Arc;
 
+use self::bars::frame;
 use self::field::Field;
 use self::sight::{LIKELY, Sight};
 use crate::boxes::{Bounds, area};
@@ -43,10 +46,6 @@ pub struct Backdrop {
     one_surface: bool,
 }
 
-fn frame(pixels: &Raster<Rgb>) -> Bounds {
-    [0.0, 0.0, pixels.width() as f32, pixels.height() as f32]
-}
-
 /// The whole pixels of a thing and of the room around it.
 fn surroundings(thing: &Silhouette, frame: Bounds, least: f32) -> Bounds {
     let [left, top, right, bottom] = thing.bounds();
@@ -55,13 +54,9 @@ fn surroundings(thing: &Silhouette, frame: Bounds, least: f32) -> Bounds {
         (MARGIN * own.max((own * other).sqrt())).max((LEAST_WIDTH * other - own) / 2.0).max(least)
     };
     let (across, down) = (margin(width, height), margin(height, width));
-    let [left, top] = [left - across, top - down].map(|start| start.floor().clamp(0.0, f32::MAX));
-    [
-        left.min(frame[2] - 1.0),
-        top.min(frame[3] - 1.0),
-        (right + across).ceil().min(frame[2]),
-        (bottom + down).ceil().min(frame[3]),
-    ]
+    let [left, top] = [(left - across, 0), (top - down, 1)]
+        .map(|(start, axis)| start.floor().clamp(frame[axis], frame[axis + 2] - 1.0));
+    [left, top, (right + across).ceil().clamp(left + 1.0, frame[2]), (bottom + down).ceil().clamp(top + 1.0, frame[3])]
 }
 
 /// The first look at a photo, and what is known of it besides.
@@ -74,14 +69,14 @@ struct Overview<'a> {
 impl Overview<'_> {
     /// A closer look in the place of a rough outline, and what it finds. If that runs out of the look, there is one more.
     fn refined(&self, rough: &Silhouette) -> (Arc<Sight>, Vec<Silhouette>) {
-        let (frame, mut around, mut is_last) = (frame(self.pixels), rough.clone(), false);
+        let (frame, mut around, mut is_last) = (self.whole.odds.bounds, rough.clone(), false);
         loop {
             let (bounds, mut sight) = (surroundings(&around, frame, 4.0 * self.whole.step()), Arc::clone(&self.whole));
             if area(bounds) * LEAST_ZOOM.powi(2) < area(frame) {
                 let mut closer = Sight::new(self.pixels, bounds);
                 // The wider look saw more of the backdrop, and errs in other places.
                 closer.odds.add(&self.whole.odds, PRIOR);
-                self.hint.iter().for_each(|hint| closer.odds.add(hint, 1.0));
+                self.hint.iter().for_each(|hint| closer.take_hint(hint));
                 closer.close_false_holes();
                 sight = Arc::new(closer);
             }
@@ -102,16 +97,19 @@ impl Backdrop {
     }
 
     /// The same, with what is known from elsewhere: log-odds of being an object, which are stretched over the photo and
-    /// added to the network's.
+    /// added to the network's. Those then count as 5 at most, so a hint under -6 rules a place out.
     pub fn find_with(photo: &Photo, hint: Option<&Raster<f32>>) -> Self {
         if let Some(mask) = photo.mask() {
             let objects = Silhouette::split(mask, [0.0; 2], 1.0);
             return Self { objects, sights: Vec::new(), plain: true, one_surface: true };
         }
         let pixels = photo.pixels();
-        let hint = hint.map(|values| Field { bounds: frame(pixels), values: values.clone() });
+        let hint = hint.map(|values| Field {
+            bounds: [0.0, 0.0, pixels.width() as f32, pixels.height() as f32],
+            values: values.clone(),
+        });
         let mut whole = Sight::new(pixels, frame(pixels));
-        hint.iter().for_each(|hint| whole.odds.add(hint, 1.0));
+        hint.iter().for_each(|hint| whole.take_hint(hint));
         whole.close_false_holes();
         let overview = Overview { pixels, hint, whole: Arc::new(whole) };
         let (whole, mut found) = (&overview.whole, Vec::<(Silhouette, Arc<Sight>)>::new());
@@ -141,7 +139,8 @@ impl Backdrop {
         &self.objects
     }
 
-    /// The things that the object of this number may be made of, roughly and largest first; none if it seems to be one.
+    /// The things that the object of this number may be made of, roughly and the likeliest first; none if it seems to be
+    /// one. They may overlap: a piece that may itself be several is followed by those.
     pub fn pieces(&self, object: usize) -> Vec<Silhouette> {
         self.sights.get(object).map_or_else(Vec::new, |sight| sight.pieces(&self.objects[object]))
     }

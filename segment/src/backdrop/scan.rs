@@ -1,6 +1,5 @@
 //! Looking for small things, tile by tile and on ever finer grids.
 
-use super::frame;
 use super::sight::{LIKELY, SIDE, Sight};
 use crate::boxes::{Bounds, area, length};
 use crate::{Raster, Rgb, Silhouette};
@@ -16,6 +15,8 @@ const SHARED: f32 = 0.25;
 const REPEAT: f32 = 0.55;
 /// A tile whose values lie within this range is not looked at.
 const BLANK: u8 = 16;
+/// The network takes a crowd of things for a pattern, so this many spots on an even ground are all proposed.
+const CROWD: usize = 12;
 
 /// Where tiles of this side start and end along a side of the photo.
 fn spans(whole: f32, side: f32) -> impl Iterator<Item = [f32; 2]> + Clone {
@@ -33,13 +34,8 @@ fn is_blank(pixels: &Raster<Rgb>, [left, top, right, bottom]: Bounds, step: usiz
     (top as usize..bottom as usize).step_by(step).all(row)
 }
 
-/// The mean of the log-odds that a thing is an object.
-fn sureness(sight: &Sight, thing: &Silhouette) -> f32 {
-    thing.mean(|origin, step, size| sight.odds.sample(origin, [step; 2], size))
-}
-
 pub(super) fn small_things(pixels: &Raster<Rgb>, smallest: f32) -> Vec<Silhouette> {
-    let frame = frame(pixels);
+    let frame = [0.0, 0.0, pixels.width() as f32, pixels.height() as f32];
     let coarsest = area(frame).sqrt() / SIDE;
     let ratio = (coarsest * VISIBLE / smallest.max(VISIBLE)).max(LEAST_RATIO).min(coarsest);
     let (grids, mut found) = (ratio.log(MOST_RATIO).ceil(), Vec::new());
@@ -52,12 +48,14 @@ pub(super) fn small_things(pixels: &Raster<Rgb>, smallest: f32) -> Vec<Silhouett
             let things =
                 sight.things(LIKELY).into_iter().flat_map(|thing| sight.pieces(&thing).into_iter().chain([thing]));
             let is_wanted = |it: &Silhouette| !sight.cuts_off(it, frame) && length(it.bounds()) > 0.7 * smallest;
-            found.extend(things.filter(is_wanted).map(|thing| (sureness(&sight, &thing), thing)));
+            found.extend(things.filter(is_wanted));
+            let spots: Vec<_> = sight.spots().into_iter().filter(is_wanted).collect();
+            found.extend(Some(spots).filter(|spots| spots.len() >= CROWD).unwrap_or_default());
         }
     }
-    found.sort_by(|a, b| b.0.total_cmp(&a.0));
+    found.sort_by(|a: &Silhouette, b| a.doubt().total_cmp(&b.doubt()));
     let mut kept: Vec<Silhouette> = Vec::new();
-    for (_, thing) in found {
+    for thing in found {
         if kept.iter().all(|other| other.overlap(&thing) < REPEAT) {
             kept.push(thing);
         }

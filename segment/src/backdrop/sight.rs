@@ -6,8 +6,8 @@ use fast_image_resize::images::{Image, ImageRef};
 use fast_image_resize::{FilterType, PixelType, ResizeAlg, ResizeOptions, Resizer};
 use turnsight_network::{Map, Network};
 
-use super::colours;
 use super::field::Field;
+use super::{colours, pieces};
 use crate::boxes::{Bounds, area};
 use crate::{Raster, Rgb, Silhouette};
 
@@ -19,10 +19,8 @@ static NETWORK: LazyLock<Network> = LazyLock::new(|| {
 pub(super) const SIDE: f32 = 128.0;
 /// What has log-odds above this in the end is object. A lost part harms a match more than a fringe does.
 pub(super) const LIKELY: f32 = -0.4;
-/// An edge with log-odds above this divides a thing. A piece too many only costs a match.
-const EDGE: f32 = -1.0;
-/// A piece has at least this many of the network's pixels away from every edge.
-const LEAST_CORE: f32 = 10.0;
+/// Beside a hint, no log-odds count as higher than this.
+const OVERRULED: f32 = 5.0;
 /// The sides of the network's input are multiples of this, which its coarser layers halve evenly.
 const GRAIN: f32 = 16.0;
 /// A very long photo is squeezed to this many times its width, so that the work stays bounded.
@@ -120,6 +118,12 @@ impl Sight {
         (area(self.odds.bounds) / self.pixels.cells().len() as f32).sqrt()
     }
 
+    /// The network can be sure that something is a thing, but not that it is the one that is wanted.
+    pub fn take_hint(&mut self, hint: &Field) {
+        self.odds.values.cells_mut().iter_mut().for_each(|odds| *odds = odds.min(OVERRULED));
+        self.odds.add(hint, 1.0);
+    }
+
     /// Closes those holes that do not show the backdrop.
     pub fn close_false_holes(&mut self) {
         colours::close_false_holes(&self.pixels, &mut self.odds.values, LIKELY);
@@ -129,13 +133,42 @@ impl Sight {
     pub fn things(&self, least: f32) -> Vec<Silhouette> {
         let ([left, top, right, bottom], step) = (self.odds.bounds, self.step().floor().max(1.0));
         let size = [right - left, bottom - top].map(|length| (length / step + 0.01) as usize);
-        Silhouette::split(&self.odds.sample([left, top], [step; 2], size).map(|&odds| odds > least), [left, top], step)
+        self.judged(Silhouette::split(
+            &self.odds.sample([left, top], [step; 2], size).map(|&odds| odds > least),
+            [left, top],
+            step,
+        ))
     }
 
-    /// What a thing falls into along the edges that were seen in it, largest first; nothing if it stays whole.
+    /// What differs from the colour of an even ground, if there is one, whatever the network says.
+    pub fn spots(&self) -> Vec<Silhouette> {
+        let ([left, top, right, bottom], step) = (self.odds.bounds, self.step().floor().max(1.0));
+        let size = [right - left, bottom - top].map(|length| (length / step + 0.01) as usize);
+        let Some(values) = colours::off_even_ground(&self.pixels) else { return Vec::new() };
+        let shares = Field { bounds: self.odds.bounds, values }.sample([left, top], [step; 2], size);
+        self.judged(Silhouette::split(&shares.map(|&share| share > 0.5), [left, top], step))
+    }
+
+    /// What a thing may be made of, the likeliest first.
     pub fn pieces(&self, thing: &Silhouette) -> Vec<Silhouette> {
-        let least = LEAST_CORE * self.step().powi(2);
-        thing.divided(|origin, step, size| self.edges.sample(origin, [step; 2], size).map(|&odds| odds > EDGE), least)
+        let mut all = pieces::sure_parts(thing, &self.odds.under(thing));
+        all.extend(pieces::of(thing, &self.edges.under(thing), self.step()));
+        self.judged(all)
+    }
+
+    fn judged(&self, mut things: Vec<Silhouette>) -> Vec<Silhouette> {
+        for thing in &mut things {
+            let (odds, (cells, _, step)) = (self.odds.under(thing), thing.grid());
+            // Close to the logistic function, at a fraction of its cost.
+            let wrong = odds
+                .cells()
+                .iter()
+                .zip(cells.cells())
+                .filter(|cell| *cell.1)
+                .map(|(odds, _)| (1.0 - odds / 5.0).max(0.0).powi(2));
+            thing.doubt = 0.5 * wrong.sum::<f32>() * step * step / thing.area();
+        }
+        things
     }
 
     /// Whether a thing reaches a side of the look that is not a side of the photo.

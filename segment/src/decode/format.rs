@@ -5,7 +5,7 @@ use std::path::Path;
 
 use image::ImageFormat;
 
-use super::Error;
+use super::{Error, tiff};
 
 /// How much of a file is needed to name its format.
 pub(super) const HEADER_BYTES: u64 = 1024;
@@ -17,6 +17,7 @@ const PHOTO_EXTENSIONS: [&str; 14] =
 pub(super) enum Format {
     Jpeg,
     Heic,
+    Tiff,
     Other(ImageFormat),
 }
 
@@ -48,10 +49,10 @@ pub(super) fn identify(header: &[u8]) -> Result<Format, Error> {
             _ => Err(Error::NotAPhoto),
         },
         [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => {
-            if at(8, b"CR") || has_raw_tags(header) {
+            if at(8, b"CR") || tiff::is_raw(header) {
                 raw()
             } else {
-                Ok(Format::Other(ImageFormat::Tiff))
+                Ok(Format::Tiff)
             }
         }
         _ if [&b"IIRO"[..], b"IIRS", b"MMOR", b"IIU\0", b"FUJIFILMCCD"].iter().any(|magic| at(0, magic)) => raw(),
@@ -70,21 +71,4 @@ pub(super) fn identify(header: &[u8]) -> Result<Format, Error> {
         _ if at(0, b"8BPS") => unsupported("Photoshop's format"),
         _ => Err(Error::NotAPhoto),
     }
-}
-
-/// Most raw files are TIFFs whose first picture is only a preview. They have a DNG version, or a camera maker
-/// together with further pictures.
-fn has_raw_tags(tiff: &[u8]) -> bool {
-    const MAKER: usize = 0x010f;
-    const SUB_PICTURES: usize = 0x014a;
-    const DNG_VERSION: usize = 0xc612;
-    let number = |place: usize, length: usize| {
-        let bytes = tiff.get(place..place.checked_add(length)?)?.iter();
-        let push = |sum: usize, &byte: &u8| sum << 8 | usize::from(byte);
-        Some(if tiff[0] == b'M' { bytes.fold(0, push) } else { bytes.rev().fold(0, push) })
-    };
-    let directory = number(4, 4).unwrap_or(usize::MAX);
-    let entries = 0..number(directory, 2).unwrap_or(0);
-    let tags: Vec<usize> = entries.map_while(|entry| number(directory + 2 + 12 * entry, 2)).collect();
-    tags.contains(&DNG_VERSION) || tags.contains(&MAKER) && tags.contains(&SUB_PICTURES)
 }

@@ -1,4 +1,4 @@
-//! JPEG: large ones at a reduced size, CMYK through its profile, and camera frames without Huffman tables.
+//! JPEG: large ones at a reduced size, rare layouts, CMYK through its profile, and camera frames without Huffman tables.
 
 use std::borrow::Cow;
 
@@ -7,17 +7,45 @@ use image::metadata::Orientation;
 use image::{ExtendedColorType, GrayImage, ImageFormat, RgbImage};
 use jpeg_decoder::PixelFormat;
 
-use super::{Error, Stored, check_size, damaged, decode_general, markers, profile};
+use super::{Error, Stored, check_size, damaged, decode_general, exif, markers, profile};
+
+const PROGRESSIVE: u8 = 0xc2;
+
+/// What makes a valid JPEG one that is not read.
+fn rarity(layout: &markers::Layout) -> Option<&'static str> {
+    match layout.coding {
+        0 => None,
+        0xc3 | 0xf7 => Some("lossless JPEG"),
+        0xc5..=0xc7 => Some("hierarchical JPEG"),
+        0xc9.. => Some("JPEG with arithmetic coding"),
+        _ if layout.bits > 8 => Some("JPEG of more than 8 bits"),
+        _ if layout.size[1] == 0 && layout.size[0] > 0 => Some("JPEG whose height comes after its pixels"),
+        _ => matches!(layout.sampling.len(), 2 | 5..).then_some("JPEG with this number of channels"),
+    }
+}
+
+/// Whether it is of the kinds that cameras write. The faster decoder refuses or garbles some of the others.
+fn is_usual(layout: &markers::Layout) -> bool {
+    matches!(layout.sampling[..], [0x11] | [0x11 | 0x21 | 0x12 | 0x22, 0x11, 0x11])
+        && usize::from(layout.first_scan) == layout.sampling.len()
+}
 
 pub(super) fn decode(bytes: &[u8], side: u32) -> Result<Stored, Error> {
     let layout = markers::layout(bytes).map_err(|_| damaged("it ends before the picture does"))?;
+    if let Some(kind) = rarity(&layout) {
+        return Err(Error::Unsupported(kind.into()));
+    }
     let [width, height] = layout.size;
     // The decoder that can reduce is the slower one, so it pays only for large photos.
     let reduce = width.max(height) / 3 >= side;
     // A progressive JPEG keeps all its coefficients until the last scan.
-    check_size(width, height, if layout.progressive { 2 * u64::from(layout.channels) } else { u64::from(!reduce) })?;
+    check_size(
+        width,
+        height,
+        if layout.coding == PROGRESSIVE { 2 * layout.sampling.len() as u64 } else { u64::from(!reduce) },
+    )?;
     let bytes = completed(bytes, &layout);
-    if reduce || layout.channels == 4 {
+    if reduce || !is_usual(&layout) {
         decode_reduced(&bytes, layout.size, side)
     } else {
         decode_general(&bytes, ImageFormat::Jpeg)
@@ -63,6 +91,6 @@ fn decode_reduced(bytes: &[u8], size: [u32; 2], side: u32) -> Result<Stored, Err
         }
         _ => return Err(Error::Unsupported("JPEG of more than 8 bits".into())),
     };
-    let orientation = decoder.exif_data().and_then(Orientation::from_exif_chunk).unwrap_or(Orientation::NoTransforms);
+    let orientation = decoder.exif_data().and_then(exif::orientation).unwrap_or(Orientation::NoTransforms);
     Ok(Stored { image: image.ok_or_else(|| damaged("pixels are missing"))?, size, orientation, profile })
 }

@@ -8,8 +8,13 @@ pub(super) struct Layout {
     /// Where the picture ends; further pictures or a video may follow.
     pub length: usize,
     pub size: [u32; 2],
-    pub channels: u8,
-    pub progressive: bool,
+    /// The marker of its frame, which tells how it is coded.
+    pub coding: u8,
+    pub bits: u8,
+    /// Each channel's sampling factors, across in the high half of the byte.
+    pub sampling: Vec<u8>,
+    /// How many channels its first scan has.
+    pub first_scan: u8,
     pub huffman_tables: Vec<Range<usize>>,
 }
 
@@ -41,11 +46,14 @@ pub(super) fn layout(bytes: &[u8]) -> Result<Layout, Fault> {
                 let end = place + 2 + usize::from(word(2)?);
                 match marker {
                     0xc4 => layout.huffman_tables.push(place..end),
-                    0xc0..=0xc3 | 0xc9..=0xcb => {
-                        layout.size = [word(7)?.into(), word(5)?.into()];
-                        layout.channels = word(8)? as u8;
-                        layout.progressive = marker & 3 == 2;
+                    0xc0..=0xc7 | 0xc9..=0xcb | 0xcd..=0xcf | 0xf7 => {
+                        (layout.coding, layout.bits, layout.size) =
+                            (marker, word(3)? as u8, [word(7)?.into(), word(5)?.into()]);
+                        let sampling =
+                            (0..usize::from(word(8)? as u8)).map(|channel| Ok(word(10 + 3 * channel)? as u8));
+                        layout.sampling = sampling.collect::<Result<_, _>>()?;
                     }
+                    0xda if layout.first_scan == 0 => layout.first_scan = word(3)? as u8,
                     _ => {}
                 }
                 place = end;

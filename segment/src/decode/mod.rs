@@ -1,13 +1,16 @@
 //! From a file's bytes to a [`Photo`].
 
 mod error;
+mod exif;
 mod finish;
 mod format;
 mod heic;
+mod hevc;
 mod jpeg;
 mod markers;
 mod profile;
 mod stream;
+mod tiff;
 
 use std::io::{Cursor, Read};
 
@@ -71,6 +74,7 @@ pub(crate) fn from_file(bytes: &[u8], side: u32) -> Result<Photo, Error> {
     let decode = || match format {
         Format::Jpeg => jpeg::decode(bytes, side),
         Format::Heic => heic::decode(bytes),
+        Format::Tiff => tiff::decode(bytes),
         Format::Other(format) => decode_general(bytes, format),
     };
     let stored = std::panic::catch_unwind(decode).unwrap_or_else(|_| Err(damaged("its decoder gave up")))?;
@@ -87,7 +91,12 @@ fn decode_general(bytes: &[u8], format: ImageFormat) -> Result<Stored, Error> {
     // Any layout but 8-bit RGB and RGBA is held twice while it is converted, and some decoders keep a copy.
     let depth = u64::from(decoder.color_type().bytes_per_pixel());
     check_size(width, height, if format == ImageFormat::Png && matches!(depth, 3 | 4) { depth } else { depth + 4 })?;
-    let orientation = decoder.orientation().unwrap_or(Orientation::NoTransforms);
+    let orientation = match format {
+        ImageFormat::Tiff => decoder.orientation().ok(),
+        ImageFormat::Png => exif::of_png(bytes).and_then(exif::orientation),
+        _ => decoder.exif_metadata().ok().flatten().as_deref().and_then(exif::orientation),
+    };
+    let orientation = orientation.unwrap_or(Orientation::NoTransforms);
     let profile = decoder.icc_profile().ok().flatten().and_then(|icc| profile::parse(&icc));
     let image = DynamicImage::from_decoder(decoder).map_err(from_image_error)?;
     Ok(Stored { image, size: [width, height], orientation, profile })

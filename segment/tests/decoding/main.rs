@@ -1,5 +1,8 @@
 //! Decoding, on files that the tests make.
 
+mod heic;
+mod rare;
+
 use std::io::Cursor;
 
 use image::codecs::png::PngEncoder;
@@ -207,5 +210,15 @@ fn mutated_streams_give_only_whole_frames() {
             !frames.is_empty()
                 && frames.iter().all(|frame| frame.starts_with(&[0xff, 0xd8]) && frame.ends_with(&[0xff, 0xd9]))
         );
+    }
+}
+
+#[test]
+fn a_reduced_photo_gives_more_detail_on_demand() {
+    let pixels = turnsight_segment::Raster::from_fn(1600, 40, |x, _| [(x % 2 * 255) as u8; 3]);
+    let file = encoded(RgbImage::from_fn(1600, 40, |x, y| Rgb(pixels[(x as usize, y as usize)])), ImageFormat::Png);
+    for photo in [Photo::read(&file[..]).unwrap(), Photo::from_raster(pixels.clone())] {
+        assert!(photo.pixels().width() == 800 && photo.in_more_detail(9999).unwrap().pixels() == &pixels);
+        assert!(photo.in_more_detail(800).is_none() && photo.without_detail().in_more_detail(9999).is_none());
     }
 }
