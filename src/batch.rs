@@ -33,6 +33,14 @@ fn path_of(bytes: &[u8]) -> PathBuf {
     String::from_utf8_lossy(bytes).into_owned().into()
 }
 
+/// Editors and spreadsheets leave spaces after a line. They count only if a file has them in its name.
+fn named(name: &[u8], is_line: bool) -> PathBuf {
+    let trimmed = path_of(name.trim_ascii_end());
+    Some(path_of(name))
+        .filter(|whole| !is_line || *whole == trimmed || whole.symlink_metadata().is_ok())
+        .unwrap_or(trimmed)
+}
+
 fn listed(list: &Path) -> Result<Vec<PathBuf>> {
     let mut bytes = read_small(list, 1024)?;
     // Without a byte-order mark the names are bytes, since they need not be text.
@@ -43,7 +51,7 @@ fn listed(list: &Path) -> Result<Vec<PathBuf>> {
     Ok(bytes
         .split(|byte| separators.contains(byte))
         .filter(|name| !name.trim_ascii().is_empty())
-        .map(path_of)
+        .map(|name| named(name, separators.len() > 1))
         .collect())
 }
 

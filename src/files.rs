@@ -24,6 +24,16 @@ pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     path.extension().is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
 }
 
+/// Gives a file the mode of the one that it replaces, and its owner and group as far as this user may.
+fn inherit(file: &fs::File, old: &fs::Metadata) -> io::Result<()> {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        let _ = fchown(file, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(file, None, Some(old.gid())));
+    }
+    file.set_permissions(old.permissions())
+}
+
 /// Writes files, but never over a command's inputs or over a model.
 pub struct Writer {
     inputs: HashSet<PathBuf>,
@@ -51,6 +61,9 @@ impl Writer {
             fs::create_dir_all(folder)?;
             let mut copy =
                 tempfile::Builder::new().prefix(".turnsight").make_in(folder, |path| fs::File::create_new(path))?;
+            if let Ok(old) = target.metadata() {
+                inherit(copy.as_file(), &old)?;
+            }
             copy.write_all(bytes)?;
             Ok(copy.persist(&target).map(drop).map_err(|failure| failure.error)?)
         };

@@ -7,7 +7,7 @@ use turnsight_fdg::{Bins, Densities, Element};
 use turnsight_graphs::file::{Attributes, GraphFile};
 use turnsight_graphs::{EditCosts, stepped_cost};
 
-use crate::output::path_text;
+use crate::output::{Output, counted, path_text};
 
 /// Frequencies of the values in graph files, with numbers in bins if a width is given.
 pub struct FileDensities(pub Option<Bins>);
@@ -39,6 +39,14 @@ pub fn edit_costs(
     costs
 }
 
-pub fn open(path: &Path) -> Result<GraphFile> {
-    GraphFile::open(path).with_context(|| path_text(path))
+pub fn open(path: &Path, output: &Output) -> Result<GraphFile> {
+    let file = GraphFile::open(path).with_context(|| path_text(path))?;
+    if let Some([from, to]) = file.merged_edges().first().map(|ends| ends.map(|vertex| file.name(vertex))) {
+        let repeats = counted(file.merged_edges().len(), "parallel edge");
+        output.warn(format_args!(
+            "{}: left out {repeats} with nothing new, the first from {from} to {to}",
+            path.display()
+        ));
+    }
+    Ok(file)
 }

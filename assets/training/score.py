@@ -10,6 +10,7 @@ count only the photos for which the right object was matched at all.
 import argparse
 import json
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,17 +21,21 @@ from torch import Tensor
 Match = dict[str, Any]
 ANY = math.inf
 CUT_OUT = [
-    *(("Graph", ANY), ("Regions", 0.25), ("Colours", 0.5), ("PooledColours", 0.55)),
-    *(("Texture", 0.15), ("PooledTexture", 0.2), ("Colour", ANY), ("Tint", ANY), ("Rim", ANY), ("Cast", ANY)),
-    *(("Distortion", ANY), ("Colourless", ANY), ("Familiar", ANY), ("Broad", ANY), ("Bright", 0.35), ("Guessed", ANY)),
+    *(("Graph", ANY), ("Regions", 0.25), ("Colours", 0.5), ("PooledColours", 0.55), ("PooledTexture", 0.2)),
+    *(("Colour", ANY), ("Tint", ANY), ("Rim", ANY), ("Cast", ANY), ("Distortion", ANY), ("Colourless", ANY)),
+    *(("Familiar", ANY), ("Broad", ANY), ("Bright", 0.35), ("Guessed", ANY), ("Piece", ANY), ("Confirmations", ANY)),
+    *(("Unsure", ANY), ("Recoloured", ANY)),
 ]
 SEARCHED = [
     *(("Graph", ANY), ("Colours", 0.4), ("Texture", ANY), ("Confirmations", ANY), ("Votes", ANY), ("Tint", ANY)),
     *(("Detail", ANY), ("Turn", ANY), ("Small", ANY), ("Hidden", ANY), ("Searched", ANY), ("Needless", ANY)),
-    *(("Repeated", ANY), ("Colourless", ANY), ("Cast", ANY)),
+    *(("Repeated", ANY), ("Colourless", ANY), ("Cast", ANY), ("Distortion", ANY), ("Broad", ANY), ("Familiar", ANY)),
+    ("Recoloured", ANY),
 ]
 """The measures that count on each route, each with the value beyond which it counts no more."""
 PLACES = 24
+HIT, ELSEWHERE = 0.5, 0.1
+"""A match is of a box if they share the first of these of their union, and has nothing to do with it under the second."""
 SHRINKAGE = 2e-4
 
 
@@ -55,22 +60,40 @@ def row(match: Match) -> list[float]:
     return [min(measures[name], most) if taken else 0.0 for terms, taken in routes for name, most in terms]
 
 
+def overlap(a: list[float], b: list[float]) -> float:
+    def area(box: list[float]) -> float:
+        return max(box[2] - box[0], 0) * max(box[3] - box[1], 0)
+
+    shared = area([max(a[0], b[0]), max(a[1], b[1]), min(a[2], b[2]), min(a[3], b[3])])
+    return shared / max(area(a) + area(b) - shared, 1)
+
+
+def questions(photo: dict[str, Any]) -> Iterator[tuple[set[str], list[Match]]]:
+    """The right labels and the matches of a photo or, if it has boxes, of each of those and of all that is outside them."""
+    listed, matches = Path(photo["path"]).with_suffix(".txt"), photo["matches"]
+    lines = [line.split() for line in listed.read_text().splitlines()] if listed.exists() else [[listed.parent.name]]
+    boxes = [(words[0], [float(word) for word in words[1:]]) for words in lines if len(words) == 5]
+    if not boxes:
+        yield {words[0] for words in lines if words}, matches
+        return
+    for label, box in boxes:
+        yield {label}, [match for match in matches if overlap(match["box"], box) >= HIT]
+    yield set(), [match for match in matches if all(overlap(match["box"], box) < ELSEWHERE for _, box in boxes)]
+
+
 def load(argument: str) -> Suite:
     name, *shares = argument.split(":")
     path, (naming, refusing) = Path(name), map(float, shares or (1, 0.5))
-    photos = [json.loads(line) for line in path.read_text().splitlines()]
-    photos.sort(key=lambda photo: photo["path"])
+    photos = sorted((json.loads(line) for line in path.read_text().splitlines()), key=lambda photo: photo["path"])
     labels = sorted({match["label"] for photo in photos for match in photo["matches"]})
-    first_half = set(labels[: (len(labels) + 1) // 2])
-    measures = torch.zeros(len(photos), PLACES, len(CUT_OUT) + len(SEARCHED))
-    right, wrong, rivals = torch.zeros(3, len(photos), PLACES, dtype=torch.bool)
-    for number, photo in enumerate(photos):
-        listed = Path(photo["path"]).with_suffix(".txt")
-        lines = listed.read_text().splitlines() if listed.exists() else [listed.parent.name]
-        truth = {line.split()[0] for line in lines if line.strip()}
-        halves = {label in first_half for label in truth & set(labels)}
-        for place, match in enumerate(photo["matches"][:PLACES]):
-            measures[number, place] = torch.tensor(row(match))
+    first_half, asked = set(labels[: (len(labels) + 1) // 2]), [it for photo in photos for it in questions(photo)]
+    measures = torch.zeros(len(asked), PLACES, len(CUT_OUT) + len(SEARCHED))
+    right, wrong, rivals = torch.zeros(3, len(asked), PLACES, dtype=torch.bool)
+    for number, (truth, matches) in enumerate(asked):
+        halves, kept = {label in first_half for label in truth & set(labels)}, matches[:PLACES]
+        if kept:
+            measures[number, : len(kept)] = torch.tensor([row(match) for match in kept])
+        for place, match in enumerate(kept):
             (right if match["label"] in truth else wrong)[number, place] = True
             rivals[number, place] = match["label"] not in truth and {match["label"] in first_half} != halves
     return Suite(path.stem, naming, refusing, measures, right, wrong, rivals)

@@ -5,8 +5,6 @@ pub mod device;
 mod feed;
 pub mod quality;
 pub mod video;
-#[cfg(feature = "camera")]
-mod yuv;
 
 use std::path::PathBuf;
 
@@ -20,7 +18,7 @@ pub const NO_CAMERA: &str = "no camera was found; connect one, or read a video w
 
 #[derive(clap::Args)]
 pub struct SourceFlags {
-    /// The camera: its index, or part of its name [default: the first]
+    /// The camera: its index, part of its name, or on Linux its device file [default: the first]
     #[arg(long, value_name = "CAMERA", conflicts_with = "input")]
     camera: Option<String>,
     /// The resolution, such as 1280x720 [default: the nearest to 640x480]

@@ -51,7 +51,10 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
     if of_graphs > 0 {
         let (mut names, mut graphs, mut directed) = (Vec::new(), Vec::new(), false);
         for path in args.paths.iter().flat_map(|path| find_files(path, is_graph)) {
-            match path.map_err(Into::into).and_then(|path| Ok::<_, anyhow::Error>((graph_files::open(&path)?, path))) {
+            match path
+                .map_err(Into::into)
+                .and_then(|path| Ok::<_, anyhow::Error>((graph_files::open(&path, output)?, path)))
+            {
                 Ok((file, path)) => {
                     directed |= file.is_directed();
                     graphs.push(file.graph().clone());

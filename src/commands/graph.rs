@@ -85,8 +85,8 @@ fn weights(text: &str) -> Result<Weights, String> {
 
 /// A search of `budget` nodes or, without one, of a fixed amount of work when a node takes `extra` on top of its bound.
 fn search(budget: Option<u64>, sources: usize, targets: usize, extra: usize) -> Search {
-    let per_node = 200 + (sources * (sources + targets) * (sources + 8) / 4 + extra) as u64;
-    Search::default().with_budget(budget.unwrap_or(10_000_000_000 / per_node))
+    let per_node = 8000 + (sources * (sources + targets) * (sources + 8) / 4 + extra) as u64;
+    Search::default().with_budget(budget.unwrap_or(5_000_000_000 / per_node))
 }
 
 fn print(found: &Match, query: &GraphFile, id: impl Fn(usize) -> Value, output: &mut Output) -> Result<()> {
@@ -119,10 +119,10 @@ fn print(found: &Match, query: &GraphFile, id: impl Fn(usize) -> Value, output: 
 fn distance(args: Distance, output: &mut Output) -> Result<()> {
     ensure!(args.floor > 0.0 && args.floor < 1.0, "--floor must be above 0 and below 1");
     ensure!(args.bin_width != Some(0.0), "--bin-width must be above 0");
-    let query = open(&args.query)?;
+    let query = open(&args.query, output)?;
     let (mut fdg, mut vertices) = (Fdg::default(), Vec::<(String, Value)>::new());
     for path in &args.to {
-        let file = open(path)?;
+        let file = open(path, output)?;
         let known = |vertex| vertices.iter().position(|(name, _)| *name == file.name(vertex));
         let labelling: Vec<_> = (0..file.graph().order()).map(known).collect();
         let new = (0..labelling.len()).filter(|&vertex| labelling[vertex].is_none());
@@ -151,7 +151,7 @@ pub fn run(command: Command, output: &mut Output) -> Result<()> {
     match command {
         Command::Distance(args) => distance(args, output),
         Command::EditDistance(args) => {
-            let (from, to) = (open(&args.from)?, open(&args.to)?);
+            let (from, to) = (open(&args.from, output)?, open(&args.to, output)?);
             let costs = edit_costs(args.costs, args.steps, from.is_directed() || to.is_directed());
             let search = search(args.budget, from.graph().order(), to.graph().order(), 0);
             print(
@@ -162,7 +162,7 @@ pub fn run(command: Command, output: &mut Output) -> Result<()> {
             )
         }
         Command::Convert { input, output: target } => {
-            let file = open(&input)?;
+            let file = open(&input, output)?;
             let text = match () {
                 () if has_extension(&target, &["json"]) => file.to_node_link(),
                 () if has_extension(&target, &["gxl"]) => file.to_gxl(),

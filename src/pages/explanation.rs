@@ -101,7 +101,7 @@ fn linked(photo: &Photo, best: &Reasons) -> String {
     };
     best.patches.iter().for_each(|pair| link(pair, "patch", 2));
     best.regions.iter().for_each(|pair| link(pair, "region", 4));
-    let patches = if best.in_clutter {
+    let patches = if best.in_clutter || !best.patches.is_empty() {
         format!("Teal: the patches found again, {} in all.", best.patches.len())
     } else {
         "Patches were not needed.".into()

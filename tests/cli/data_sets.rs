@@ -1,6 +1,5 @@
 //! Data sets as labelling tools write them: splits, and boxes in three formats.
 
-use image::{Rgb, RgbImage};
 use serde_json::json;
 
 use crate::support::{Dir, paste, sample};
@@ -23,7 +22,7 @@ fn only_the_train_split_is_learned_and_only_the_test_split_scored() {
 
 /// A folder with a photo of a mug and a rocket on a table, and their boxes.
 fn table(photo: &str) -> (Dir, [[u32; 4]; 2]) {
-    let (dir, mut scene) = (Dir::new(), RgbImage::from_pixel(500, 300, Rgb([190, 185, 175])));
+    let (dir, mut scene) = (Dir::new(), crate::support::table(500, 300));
     let boxes = [("mug", 130.0), ("rocket", 360.0)].map(|(it, x)| paste(&mut scene, &sample(it), [x, 150.0], 0.0, 1.0));
     dir.save(photo, &scene);
     (dir, boxes)
@@ -128,7 +127,8 @@ fn a_missed_box_and_a_box_in_the_wrong_place_lower_the_score() {
     let (dir, [mug, rocket]) = table("in/desk.png");
     dir.run("learn @assets/learn/mug @assets/learn/rocket --model m").exits(0);
     dir.write("in/desk.xml", voc("desk.png", &[("mug", mug), ("rocket", [1, 1, 40, 40]), ("hut", rocket)]));
-    let row = dir.run("evaluate in --boxes in --model m --json").exits(0).rows().remove(0);
+    let row = dir.run("evaluate in --boxes in --model m --json --report r.html").exits(0).rows().remove(0);
+    assert!(dir.text("r.html").contains("1 of 3 boxes found") && dir.text("r.html").matches("<figure>").count() == 1);
     assert_eq!(
         [&row["boxes"], &row["found"], &row["correct"], &row["f1"]],
         [&json!(3), &json!(2), &json!(1), &json!(0.4)]

@@ -79,3 +79,16 @@ fn graph_files_are_grouped() {
         );
     }
 }
+
+#[test]
+fn a_parallel_edge_is_named_whether_it_is_left_out_or_refused() {
+    let dir = Dir::new();
+    let twice = |value: &str| {
+        chain("ab", 0, false)
+            .replace("\"edges\":[", &format!("\"edges\":[{},", json!({"source": 0, "target": 1, "value": value})))
+    };
+    dir.write("same.json", twice("x"));
+    dir.write("other.json", twice("y"));
+    dir.run("graph convert same.json --output a.gxl").exits(0).says("same.json: left out 1 parallel edge");
+    dir.run("graph convert other.json --output a.gxl").exits(2).says("edges[1]: parallel edges are not supported");
+}

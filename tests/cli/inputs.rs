@@ -165,3 +165,14 @@ fn label_pictures_have_sixteen_bits_and_overwrite_nothing() {
     dir.run("segment a --labels a").exits(2).says("would overwrite an input");
     assert_eq!(dir.read("a/x.png"), before);
 }
+
+#[cfg(unix)]
+#[test]
+fn spaces_after_a_listed_name_count_only_if_a_file_has_them() {
+    let dir = Dir::with_model();
+    dir.copy("assets/test/mug/01.jpg", "a.jpg");
+    dir.copy("assets/test/mug/01.jpg", "b.jpg");
+    dir.copy("assets/test/truck/01.jpg", "b.jpg ");
+    let ran = dir.feed("classify --files-from - --model m --json", b"a.jpg \t\r\nb.jpg \n").exits(0);
+    assert!(ran.column("path") == ["a.jpg", "b.jpg "] && ran.column("label") == ["mug", "truck"]);
+}

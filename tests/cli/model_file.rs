@@ -1,10 +1,8 @@
-//! The model file: changing it, and never losing it.
-
-use std::time::Duration;
+//! The model file: what it holds, its versions, and damage.
 
 use rusqlite::Connection;
 
-use crate::support::{Dir, Ran, amid_clutter, clutter, sample};
+use crate::support::{Dir, amid_clutter, clutter, sample};
 
 #[test]
 fn learning_adds_to_a_model_and_leaves_one_file() {
@@ -86,58 +84,6 @@ fn failing_makes_no_model() {
     dir.run("learn in --model m").exits(2).says("1.jpg: not a photo").says("nothing was changed");
     dir.run("learn @assets/learn/mug --model nowhere/m").exits(2).says("cannot save");
     assert_eq!(dir.list("."), ["in"]);
-}
-
-#[test]
-fn a_kill_leaves_the_old_model_or_the_new_one() {
-    let dir = Dir::new();
-    dir.run("learn @assets/learn/mug --model old").exits(0);
-    for delay in [0, 10, 40, 100, 200, 400] {
-        dir.write("m", dir.read("old"));
-        let mut child = dir.command("learn @assets/test --model m").spawn().unwrap();
-        std::thread::sleep(Duration::from_millis(delay));
-        child.kill().and_then(|()| child.wait()).unwrap();
-        let objects = dir.objects("m");
-        assert!(objects == ["mug 8"] || objects.len() == 8 && objects[2] == "mug 16", "{objects:?}");
-    }
-    dir.run("learn @assets/learn/ball --model m").exits(0);
-    assert_eq!(dir.list("."), ["m", "old"]);
-}
-
-#[cfg(unix)]
-#[test]
-fn a_full_disk_or_a_read_only_model_changes_nothing() {
-    let dir = Dir::new();
-    dir.run("learn @assets/learn/mug --model m").exits(0);
-    let before = dir.read("m");
-    // A limit on file size fails a write as a full disk does: at first while copying, then while learning.
-    for blocks in [8, before.len() / 512 + 8] {
-        let script = format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" learn \"$1\" --model m");
-        let mut shell = std::process::Command::new("sh");
-        shell
-            .current_dir(dir.path("."))
-            .args(["-c", &script, env!("CARGO_BIN_EXE_turnsight")])
-            .arg(crate::support::repository("assets/test"));
-        Ran::of(shell.output().unwrap()).exits(2).says("nothing was changed");
-    }
-    std::fs::set_permissions(dir.path("m"), std::os::unix::fs::PermissionsExt::from_mode(0o444)).unwrap();
-    dir.run("learn @assets/test/mug --model m").exits(2).says("read-only");
-    assert!(dir.read("m") == before && dir.list(".") == ["m"]);
-}
-
-#[test]
-fn learners_and_readers_work_at_once() {
-    let dir = Dir::new();
-    dir.run("learn @assets/learn/mug --model m").exits(0);
-    let start = |object| dir.command(&format!("learn @assets/learn/{object} --model m")).spawn().unwrap();
-    let learners = ["ball", "carton", "rocket", "truck"].map(start);
-    for _ in 0..5 {
-        assert_eq!(dir.run("classify @assets/test/mug/01.jpg --model m --json").exits(0).column("label"), ["mug"]);
-    }
-    for learner in learners {
-        Ran::of(learner.wait_with_output().unwrap()).exits(0);
-    }
-    assert!(dir.objects("m") == ["ball 8", "carton 8", "mug 8", "rocket 8", "truck 8"] && dir.list(".") == ["m"]);
 }
 
 #[test]

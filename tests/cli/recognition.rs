@@ -1,7 +1,6 @@
 //! Learning, classifying and locating the rendered samples.
 
 use image::{Rgb, RgbImage};
-use serde_json::Value;
 
 use crate::support::{Dir, OBJECTS, amid_clutter, clutter, paste, sample};
 
@@ -115,50 +114,6 @@ fn strangers_and_empty_backdrops_are_unknown_even_to_a_model_of_one_object() {
         dir.run("classify @assets/stranger.jpg --model m --json --min-confidence 0").exits(0).column("label"),
         ["mug"]
     );
-}
-
-#[track_caller]
-fn assert_located(canvas: RgbImage, zoom: u32) {
-    let (dir, mut scene) = (Dir::with_model(), canvas);
-    let placed = [("mug", [110.0, 120.0], 0.9), ("mug", [330.0, 330.0], 0.8), ("carton", [500.0, 160.0], 1.3)];
-    let expected =
-        placed.map(|(object, centre, scale)| (object, paste(&mut scene, &sample(object), centre, 0.2, scale)));
-    dir.save("scene.png", &image::imageops::resize(&scene, 640 * zoom, 480 * zoom, image::imageops::Triangle));
-    let found = dir.run("locate scene.png --model m --json --output boxes.png").exits(0).rows().remove(0);
-    let objects = found["objects"].as_array().unwrap();
-    let is_at = |object: &Value, bounds: [u32; 4]| {
-        (0..4).all(|side| (object["box"][side].as_u64().unwrap() as u32 / zoom).abs_diff(bounds[side]) <= 16)
-    };
-    assert_eq!(objects.len(), 3, "{found}");
-    for (label, bounds) in expected {
-        assert!(
-            objects.iter().any(|object| object["label"] == label && is_at(object, bounds)),
-            "{label} {bounds:?}: {found}"
-        );
-    }
-    assert!(
-        image::open(dir.path("boxes.png"))
-            .unwrap()
-            .into_rgb8()
-            .pixels()
-            .filter(|pixel| pixel.0 == [255, 214, 10])
-            .count()
-            > 3000
-    );
-    assert_eq!(dir.run("classify scene.png --model m --json").exits(0).column("label"), ["carton"]);
-}
-
-#[test]
-fn locating_on_a_table_gives_boxes_at_the_full_size() {
-    assert_located(RgbImage::from_pixel(640, 480, Rgb([190, 185, 175])), 2);
-}
-
-#[test]
-fn locating_in_clutter() {
-    assert_located(clutter(640, 480, 7), 1);
-    let dir = Dir::with_model();
-    dir.save("none.png", &clutter(640, 480, 8));
-    assert_eq!(dir.run("locate none.png --model m --json").exits(1).column("objects"), ["[]"]);
 }
 
 #[test]

@@ -2,18 +2,12 @@
 
 use std::io::{BufRead, BufReader, Write};
 
-use image::{ImageFormat, RgbImage};
+use image::RgbImage;
 
-use crate::support::{Dir, Ran, repository, sample};
+use crate::support::{Dir, Ran, clutter, jpeg, paste, repository, sample, table, view};
 
 fn frame(path: &str) -> Vec<u8> {
     std::fs::read(repository(&format!("assets/{path}.jpg"))).unwrap()
-}
-
-fn jpeg(image: &RgbImage) -> Vec<u8> {
-    let mut bytes = std::io::Cursor::new(Vec::new());
-    image.write_to(&mut bytes, ImageFormat::Jpeg).unwrap();
-    bytes.into_inner()
 }
 
 /// A dark start, then eight views, each held for a while and followed by a blurred frame.
@@ -62,6 +56,54 @@ fn watch_prints_only_steady_changes() {
         ran.column("label") == ["mug", "-", "rocket"]
             && ran.column("frame") == ["2", "10", "13"]
             && ran.rows()[0]["box"].is_array()
+    );
+}
+
+#[test]
+fn watch_follows_every_object_under_its_own_number() {
+    let dir = Dir::with_model();
+    let frame = |step: u8| {
+        let (mut scene, shift) = (table(640, 360), 25.0 * f32::from(step));
+        paste(&mut scene, &sample("mug"), [90.0 + shift, 90.0], 0.0, 0.8);
+        paste(&mut scene, &sample("mug"), [550.0 - shift, 270.0], 0.0, 0.8);
+        if (3..6).contains(&step) {
+            paste(&mut scene, &sample("rocket"), [80.0, 270.0], 0.0, 0.8);
+        }
+        jpeg(&scene)
+    };
+    dir.write("clip", (0..9).flat_map(frame).collect::<Vec<_>>());
+    let rows = dir.run("watch --all --steady 2 --model m --input clip --json").exits(0).rows();
+    let seen = |row: &serde_json::Value| {
+        let objects = row["objects"].as_array().unwrap().iter();
+        objects
+            .map(|it| (it["id"].as_u64().unwrap(), it["label"] == "mug", it["box"][1].as_u64() < Some(150)))
+            .collect::<Vec<_>>()
+    };
+    let mut states: Vec<_> = rows.iter().map(seen).collect();
+    states.dedup();
+    assert!(
+        states.len() == 3 && states[0] == states[2] && states[1] == [&states[0][..], &[(3, false, false)]].concat(),
+        "{states:?}"
+    );
+    assert!(rows.len() > 3 && rows[0]["frame"] == 1);
+}
+
+#[test]
+fn capture_takes_the_empty_scene_first_if_asked() {
+    let (dir, empty) = (Dir::new(), clutter(360, 300, 5));
+    let with_mug = |number: usize| {
+        let mut scene = empty.clone();
+        paste(&mut scene, &view("mug", number), [180.0, 150.0], 0.0, 1.0);
+        jpeg(&scene)
+    };
+    dir.write("clip", [jpeg(&empty).repeat(6), (0..8).flat_map(with_mug).collect()].concat());
+    dir.run("capture --label mug --views 4 --background --input clip --model m")
+        .exits(0)
+        .says("1 photo of the empty scene");
+    assert!(dir.read("mug/.background/001.jpg") == jpeg(&empty) && dir.objects("m") == ["mug 4"]);
+    assert_eq!(
+        dir.run("classify mug/.background @assets/test/mug/01.jpg --model m --json").column("label"),
+        ["-", "mug"]
     );
 }
 

@@ -22,10 +22,30 @@ pub fn sample(object: &str) -> RgbImage {
     image::open(repository(&format!("assets/test/{object}/01.jpg"))).unwrap().into_rgb8()
 }
 
+/// One of the eight views that are learned, which are 45 degrees apart.
+pub fn view(object: &str, number: usize) -> RgbImage {
+    image::open(repository(&format!("assets/learn/{object}/{:02}.jpg", 2 * number))).unwrap().into_rgb8()
+}
+
+pub fn jpeg(image: &RgbImage) -> Vec<u8> {
+    let mut bytes = std::io::Cursor::new(Vec::new());
+    image.write_to(&mut bytes, image::ImageFormat::Jpeg).unwrap();
+    bytes.into_inner()
+}
+
+/// An even table.
+pub fn table(width: u32, height: u32) -> RgbImage {
+    RgbImage::from_pixel(width, height, Rgb([190, 185, 175]))
+}
+
 /// Pastes a sample without its grey sheet, turned by `angle` and scaled, and returns its box.
 pub fn paste(canvas: &mut RgbImage, object: &RgbImage, centre: [f32; 2], angle: f32, scale: f32) -> [u32; 4] {
     let (mut bounds, (sin, cos)) = ([u32::MAX, u32::MAX, 0, 0], angle.sin_cos());
-    for (x, y, pixel) in canvas.enumerate_pixels_mut() {
+    let near = |axis: usize, length: u32| {
+        (centre[axis] - 160.0 * scale) as u32..length.min((centre[axis] + 160.0 * scale) as u32)
+    };
+    let (columns, rows) = (near(0, canvas.width()), near(1, canvas.height()));
+    for (x, y) in rows.flat_map(|y| columns.clone().map(move |x| (x, y))) {
         let (dx, dy) = ((x as f32 - centre[0]) / scale, (y as f32 - centre[1]) / scale);
         let source =
             image::imageops::interpolate_bilinear(object, 112.0 + cos * dx + sin * dy, 112.0 + cos * dy - sin * dx);
@@ -33,7 +53,7 @@ pub fn paste(canvas: &mut RgbImage, object: &RgbImage, centre: [f32; 2], angle: 
             colour.iter().max().unwrap() - colour.iter().min().unwrap() > 24 || !(90..195).contains(&colour[1])
         };
         if let Some(colour) = source.filter(is_object) {
-            *pixel = colour;
+            canvas[(x, y)] = colour;
             bounds = [bounds[0].min(x), bounds[1].min(y), bounds[2].max(x + 1), bounds[3].max(y + 1)];
         }
     }

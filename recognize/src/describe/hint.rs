@@ -5,19 +5,22 @@ use turnsight_segment::{Raster, Silhouette};
 use crate::imaging::change::Thumbnail;
 
 /// The log-odds of what is as it was in the empty scene, and of what has changed since.
-const AGAINST_BACKGROUND: [f32; 2] = [-8.0, 2.5];
+const AGAINST_BACKGROUND: [f32; 2] = [-9.0, 2.5];
 /// Something is part of the empty scene if about this share of it is unchanged.
 const UNCHANGED: f32 = 0.7;
 /// Those of what stays put beside the part that turns.
-const BESIDE: f32 = -7.0;
+const BESIDE: f32 = -9.0;
 /// In clutter, those of what stays put above, below or within that part, and of the part itself. A plain cap or a round
 /// base stays put too, so this is only a nudge.
 const IN_LINE: [f32; 2] = [-1.5, 2.0];
 /// The part that turns covers at least this share of a photo, and its middle is no further from the photo's.
-const LEAST_MOTION: f32 = 0.004;
+const LEAST_MOTION: f32 = 0.0015;
 const MOST_OFFSET: f32 = 0.33;
 /// Its width is widened by this share on each side.
 const SLACK: f32 = 0.12;
+/// The mean log-odds under which something is a scrap, and a speck: what covers less than that share of a photo.
+const SCRAP: [f32; 2] = [-2.5, 1.5];
+const SPECK: f32 = 0.005;
 
 fn scaled(change: f32, [unchanged, changed]: [f32; 2]) -> f32 {
     if change < 0.0 { -change * unchanged } else { change * changed }
@@ -40,13 +43,21 @@ pub(crate) fn is_background(hint: &Raster<f32>, outline: &Silhouette, width: usi
     mean_within(hint, outline, width) < UNCHANGED * AGAINST_BACKGROUND[0]
 }
 
+/// Whether something is a scrap of the scene that a hint failed to rule out, in a photo of this size.
+pub(crate) fn is_scrap(hint: &Raster<f32>, outline: &Silhouette, [width, height]: [usize; 2]) -> bool {
+    let is_speck = outline.area() < SPECK * (width * height) as f32;
+    mean_within(hint, outline, width) < SCRAP[usize::from(is_speck)]
+}
+
 /// From photos in which the object has turned, or another stands in its place; `None` if they are of other scenes, or if
-/// nothing near the middle has changed.
+/// nothing near the middle has changed. `things` are what the cut-out found in the photo, which is `width` pixels wide.
 pub(crate) fn from_motion<'a>(
     seen: &Thumbnail,
     others: impl Iterator<Item = &'a Thumbnail>,
     plain: bool,
+    (things, width): (&[Silhouette], usize),
 ) -> Option<Raster<f32>> {
+    let photo_width = width as f32;
     let all: Vec<Raster<f32>> = others.filter_map(|other| seen.changes_from(other)).collect();
     let (width, height) = (all.first()?.width(), all[0].height());
     // A place that the object covers only in another photo has changed too. Then some photo mostly shows it unchanged.
@@ -55,8 +66,10 @@ pub(crate) fn from_motion<'a>(
         0.5 * (values().fold(1.0, f32::min) + values().sum::<f32>() / all.len() as f32)
     });
     let has_moved = |x: usize, y: usize| 2 * all.iter().filter(|changes| changes[(x, y)] > 0.3).count() >= all.len();
+    // Fine print flickers under a camera that shakes, so only the inside of a patch that has moved counts.
+    let is_inside = |x: usize, y: usize| (0..9).all(|cell| has_moved(x + cell % 3 - 1, y + cell / 3 - 1));
     let columns: Vec<usize> =
-        (0..width).flat_map(|x| (0..height).filter(move |&y| has_moved(x, y)).map(move |_| x)).collect();
+        (1..width - 1).flat_map(|x| (1..height - 1).filter(move |&y| is_inside(x, y)).map(move |_| x)).collect();
     let column = |share: f32| columns.get((share * columns.len() as f32) as usize).map(|&x| x as f32);
     let (left, middle, right) = (column(0.03)?, column(0.5)?, column(0.97)?);
     if (columns.len() as f32) < LEAST_MOTION * (width * height) as f32
@@ -64,9 +77,17 @@ pub(crate) fn from_motion<'a>(
     {
         return None;
     }
-    let (slack, in_line) = (SLACK * (right - left) + 2.0, if plain { [0.0; 2] } else { IN_LINE });
+    let (slack, in_line) = (SLACK * (right - left) + 3.0, if plain { [0.0; 2] } else { IN_LINE });
+    // A neighbour is beside the object as a whole, also where it reaches in among the columns that move.
+    let step = photo_width / width as f32;
+    let is_neighbour = |thing: &&Silhouette| {
+        let [start, _, end, _] = thing.bounds().map(|side| side / step);
+        !(start..end).contains(&middle) && !(left - slack..right + slack).contains(&(0.5 * (start + end)))
+    };
+    let neighbours: Vec<&Silhouette> = things.iter().filter(is_neighbour).collect();
     Some(Raster::from_fn(width, height, |x, y| {
-        let beside = ((left - x as f32).max(x as f32 - right) / slack - 0.5).clamp(0.0, 1.0);
+        let in_neighbour = neighbours.iter().any(|it| it.contains([x, y].map(|place| (place as f32 + 0.5) * step)));
+        let beside = ((left - x as f32).max(x as f32 - right) / slack - 0.5).clamp(in_neighbour.into(), 1.0);
         scaled(changes[(x, y)], [in_line[0] + beside * (BESIDE - in_line[0]), in_line[1] * (1.0 - beside)])
     }))
 }

@@ -3,11 +3,11 @@
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{ExtendedColorType, ImageEncoder, ImageFormat, ImageReader};
 use sha2::{Digest as _, Sha256};
-use turnsight_segment::{Backdrop, Photo, Raster, Rgb, Silhouette};
+use turnsight_segment::{Backdrop, Photo, Raster, Rgb, Silhouette, colour};
 
 use crate::imaging::pose::Pose;
 use crate::imaging::pyramid::Pyramid;
-use turnsight_segment::boxes::{Bounds, off_centre, overlap, widened};
+use turnsight_segment::boxes::{Bounds, area, off_centre, overlap, union, widened};
 
 /// The object is reduced to at most this area, and the picture to at most this side.
 const AREA: f32 = 30_000.0;
@@ -20,6 +20,9 @@ const CENTRALITY: f32 = 4.0;
 
 /// In clutter, something that covers less of a photo than this is as likely a part of the object as all of it.
 const LEAST_SHARE: f32 = 0.05;
+/// Print reaches all sides if its box has this share of the photo, and a colour this far from grey is no backdrop's.
+const FACE: f32 = 0.85;
+const COLOURED: f32 = 70.0;
 /// An outline whose own box has this share of a drawn one is taken to be of the whole object. Boxes are drawn loosely.
 const FILLS_BOX: f32 = 0.6;
 
@@ -48,6 +51,18 @@ pub(crate) fn prominence(thing: &Silhouette, size: [usize; 2]) -> f32 {
 /// Whether a thing that was cut from clutter can be believed without more ado.
 pub(crate) fn stands_apart(thing: &Silhouette, size: [usize; 2]) -> bool {
     thing.is_clear_of_frame(size) && thing.area() > LEAST_SHARE * (size[0] * size[1]) as f32
+}
+
+/// Whether a photo is the face of a package, cropped tight: its print reaches all sides, and what lies between has a colour
+/// that no catalogue's backdrop has.
+pub(crate) fn is_all_face(pixels: &Raster<Rgb>, things: &[Silhouette]) -> bool {
+    let (width, height) = (pixels.width(), pixels.height());
+    let spanned = things.iter().map(Silhouette::bounds).reduce(union).map_or(0.0, area);
+    let points =
+        (0..height).step_by(1 + height / 40).flat_map(|y| (0..width).step_by(1 + width / 40).map(move |x| (x, y)));
+    let between = points.filter(|&(x, y)| !things.iter().any(|thing| thing.contains([x as f32 + 0.5, y as f32 + 0.5])));
+    spanned > FACE * (width * height) as f32
+        && colour::saturation(colour::mean(between.map(|at| pixels[at]))) > COLOURED
 }
 
 /// An object with its surroundings, and its mask.

@@ -25,7 +25,9 @@ const LONG: f32 = 2.5;
 /// Any greater change of light is as likely as this one.
 const MOST_SURPRISE: f32 = 2.0;
 /// What a change of proportions says of the side that is seen, beside the layout.
-const SHAPE_WEIGHT: f32 = 0.3;
+const SHAPE_WEIGHT: f32 = 0.2;
+/// Added to a channel before it is compared, since dark ones are mostly noise.
+pub(crate) const DARK: f32 = 20.0;
 const ANGLES: usize = 32;
 const RADII: [f32; 4] = [0.16, 0.35, 0.54, 0.76];
 /// Lightness, two colour axes and coverage, on each circle.
@@ -107,6 +109,16 @@ impl Signature {
     #[inline(always)]
     pub fn distance(&self, seen: &Self) -> f32 {
         self.features.distance(&seen.features) + self.colour_distance(seen)
+    }
+
+    /// How much the backdrop differs from another view's, as a logarithm.
+    pub fn backdrop_change(&self, other: &Self) -> f32 {
+        self.backdrop
+            .iter()
+            .zip(other.backdrop)
+            .map(|(a, b)| ((a + DARK) / (b + DARK)).ln().powi(2))
+            .sum::<f32>()
+            .sqrt()
     }
 
     /// A squared distance that grows evenly as an object turns away. `turn` lays this view on the other, in radians.

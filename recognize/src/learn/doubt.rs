@@ -6,7 +6,7 @@ use crate::describe::signature::Signature;
 const UNLIKE: f32 = 0.6;
 const UNUSUAL: f32 = 1.7;
 /// Views that are this far apart disagree, whatever the others do.
-const UNRELATED: f32 = 1.0;
+const UNRELATED: f32 = 1.5;
 
 /// For each view, how odd it is: from 1 up it disagrees with the others. A single view has nothing to disagree with.
 pub(crate) fn oddness(views: &[&Signature]) -> Vec<f32> {

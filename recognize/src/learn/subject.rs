@@ -10,7 +10,7 @@ use turnsight_segment::{Backdrop, Photo, Raster, Silhouette};
 
 use crate::describe::Description;
 use crate::describe::hint::{self, mean_within};
-use crate::describe::picture::{prominence, stands_apart, whole_frame};
+use crate::describe::picture::{is_all_face, prominence, stands_apart, whole_frame};
 use crate::describe::scenery::Scenery;
 use crate::describe::signature::Signature;
 use crate::imaging::change::Thumbnail;
@@ -29,7 +29,9 @@ const FILLS: f32 = 0.8;
 const HINTED: f32 = 0.5;
 const PIECE: f32 = -0.5;
 const SHARED: f32 = -2.0;
-/// And this for each unit by which the other views are further from it than two sides of one object mostly are.
+/// Where the likeliest thing in clutter is small or cut off, the whole photo starts this far ahead of it.
+const WHOLE_PHOTO: f32 = 1.0;
+/// Merit has this besides, for each unit by which the other views are further from it than two sides of one object mostly are.
 const UNSUPPORTED: f32 = -8.0;
 const OTHER_SIDE: f32 = 0.55;
 
@@ -87,8 +89,24 @@ impl Shot<'_> {
         self.backdrop.is_plain() && self.backdrop.objects().len() <= 1 && self.backdrop.pieces(0).is_empty()
     }
 
+    /// Whether nothing in its clutter stands out, as in a picture that is cropped to the object.
+    fn lacks_subject(&self) -> bool {
+        let size = self.size();
+        let best = self.backdrop.objects().iter().max_by(|a, b| prominence(a, size).total_cmp(&prominence(b, size)));
+        !self.backdrop.is_plain() && !best.is_some_and(|best| stands_apart(best, size))
+    }
+
+    fn is_all_face(&self) -> bool {
+        self.photo.mask().is_none() && is_all_face(self.photo.pixels(), self.backdrop.objects())
+    }
+
     fn is_filled(&self) -> bool {
-        self.backdrop.objects().first().is_some_and(|it| it.area() > FILLS * self.photo.pixels().cells().len() as f32)
+        self.is_all_face()
+            || self
+                .backdrop
+                .objects()
+                .first()
+                .is_some_and(|it| it.area() > FILLS * self.photo.pixels().cells().len() as f32)
     }
 
     fn hint(&self, siblings: &[&Self], backgrounds: &[Scenery], others: &[Scenery]) -> Option<Raster<f32>> {
@@ -98,28 +116,40 @@ impl Shot<'_> {
         }
         let (seen, plain) = (self.thumbnail(), self.backdrop.is_plain());
         let shared = others.iter().filter(|_| !plain && !self.is_filled()).map(|other| &other.thumbnail);
+        let pieces = (0..self.backdrop.objects().len().min(MOST_CANDIDATES)).flat_map(|it| self.backdrop.pieces(it));
+        let things: Vec<Silhouette> = pieces.chain(self.backdrop.objects().iter().cloned()).collect();
+        let things = (&things[..], self.size()[0]);
         hint::from_backgrounds(seen, telling.iter().map(|it| &it.thumbnail))
             .or_else(|| {
-                hint::from_motion(seen, siblings.iter().map(|it| it.thumbnail()), plain).filter(|_| !self.is_simple())
+                hint::from_motion(seen, siblings.iter().map(|it| it.thumbnail()), plain, things)
+                    .filter(|_| !self.is_simple())
             })
-            .or_else(|| hint::from_motion(seen, shared, plain))
+            .or_else(|| hint::from_motion(seen, shared, plain, things))
     }
 
-    /// What might be the object, the likeliest first.
-    fn candidates(&self, hint: Option<&Raster<f32>>) -> Vec<Candidate> {
+    /// What might be the object, the likeliest first. With `may_be_whole`, the other photos seem to be cropped to it.
+    fn candidates(&self, hint: Option<&Raster<f32>>, may_be_whole: bool) -> Vec<Candidate> {
         let hinted = hint.map(|hint| Backdrop::find_with(self.photo, Some(hint)));
         let (backdrop, size) = (hinted.as_ref().unwrap_or(&self.backdrop), self.size());
         let candidate = |outline: Silhouette, price: f32| {
             let evidence = hint.map_or(0.0, |hint| HINTED * mean_within(hint, &outline, size[0]));
             Candidate { merit: prominence(&outline, size).ln() + evidence + price, outline, signature: OnceLock::new() }
         };
+        if hint.is_none() && may_be_whole && self.is_all_face() {
+            return vec![candidate(whole_frame(self.photo.pixels()), 0.0)];
+        }
         let mut all: Vec<_> = backdrop.objects().iter().map(|thing| candidate(thing.clone(), 0.0)).collect();
         let best = all.iter().max_by(|a, b| a.merit.total_cmp(&b.merit));
-        if !backdrop.is_plain() && hint.is_none() && !best.is_some_and(|best| stands_apart(&best.outline, size)) {
-            all.push(candidate(whole_frame(self.photo.pixels()), 0.0));
+        if hint.is_none()
+            && self.lacks_subject()
+            && (may_be_whole || best.is_none_or(|best| best.outline.area() > 0.5 * (size[0] * size[1]) as f32))
+        {
+            let whole = candidate(whole_frame(self.photo.pixels()), 0.0);
+            all.push(Candidate { merit: best.map_or(0.0, |best| best.merit + WHOLE_PHOTO), ..whole });
         }
         let pieces = (0..backdrop.objects().len().min(MOST_CANDIDATES)).flat_map(|thing| backdrop.pieces(thing));
-        all.extend(pieces.map(|piece| candidate(piece, PIECE)));
+        all.extend(pieces.take(MOST_CANDIDATES).map(|piece| candidate(piece, PIECE)));
+        all.retain(|it| !hint.is_some_and(|hint| hint::is_scrap(hint, &it.outline, size)));
         all.sort_by(|a, b| b.merit.total_cmp(&a.merit));
         let least = all.first().map_or(0.0, |best| best.merit + LEAST_PROMINENCE.ln());
         all.into_iter().take(MOST_CANDIDATES).filter(|candidate| candidate.merit >= least).collect()
@@ -142,12 +172,13 @@ pub(super) fn find(photos: &[&Photo], context: &Context) -> Vec<Option<Subject>>
         |&photo| Shot { photo, backdrop: Backdrop::find(photo), pyramid: OnceLock::new(), thumbnail: OnceLock::new() };
     let (shots, settings): (Vec<Shot>, _) = (photos.par_iter().map(look).collect(), &context.settings);
     let others = if shots.iter().all(Shot::is_simple) { Vec::new() } else { (context.others)() };
+    let are_cropped = 2 * shots.iter().filter(|shot| shot.lacks_subject() || shot.is_filled()).count() >= shots.len();
     let weigh = |(number, shot): (usize, &Shot)| {
         let (count, compared) = (shots.len(), COMPARED.min(shots.len() - 1));
         let siblings: Vec<_> =
             (1..=compared).map(|step| &shots[(number + step * count / (compared + 1)) % count]).collect();
         let hint = shot.hint(&siblings, context.backgrounds, &others);
-        (shot.candidates(hint.as_ref()), hint.is_some())
+        (shot.candidates(hint.as_ref(), are_cropped), hint.is_some())
     };
     let (candidates, hinted): (Vec<_>, Vec<_>) = shots.par_iter().enumerate().map(weigh).unzip();
     let choose = |(number, shot): (usize, &Shot)| {

@@ -6,12 +6,10 @@
 use turnsight_segment::colour::opponent;
 
 use super::evidence::{Evidence, Measure};
-use crate::describe::signature::Signature;
+use crate::describe::signature::{DARK, Signature};
 
 /// Backdrops whose channels differ this much, as logarithms, are half familiar.
 const OTHER_BACKDROP: f32 = 0.35;
-/// Added to a channel before it is compared, since dark ones are mostly noise.
-const DARK: f32 = 20.0;
 /// Under this much colour for its lightness, a picture starts to count as grey. White things in a colour photo have more.
 const GREY: f32 = 0.012;
 
@@ -23,10 +21,8 @@ fn colourfulness(view: &Signature) -> f32 {
 
 /// `views` are all of one object's, so that the measures do not favour one of them.
 pub(crate) fn measure(evidence: &mut Evidence, views: &[Signature], seen: &Signature) {
-    let change = |(a, b): (&f32, f32)| ((a + DARK) / (b + DARK)).ln().powi(2);
-    let moved = |view: &Signature| view.backdrop.iter().zip(seen.backdrop).map(change).sum::<f32>();
-    let least = views.iter().map(moved).fold(f32::INFINITY, f32::min);
-    evidence[Measure::Familiar] = 1.0 / (1.0 + least / OTHER_BACKDROP.powi(2));
+    let least = views.iter().map(|view| view.backdrop_change(seen)).fold(f32::INFINITY, f32::min);
+    evidence[Measure::Familiar] = 1.0 / (1.0 + (least / OTHER_BACKDROP).powi(2));
     let most = views.iter().chain([seen]).map(colourfulness).fold(0.0, f32::max);
     evidence[Measure::Colourless] = (1.0 - most / GREY).max(0.0);
     evidence[Measure::Broad] = seen.axis.deviations[1] / seen.axis.deviations[0];

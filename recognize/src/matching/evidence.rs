@@ -23,6 +23,8 @@ measures! {
     /// How far the patches confirmed in place, and those that voted for the pose, fall short of plenty.
     Confirmations,
     Votes,
+    /// How far patches are confirmed although the colours disagree, as on a variant with the same print.
+    Recoloured,
     /// The shortlist's distances of features and of colours, and its whole score.
     Whole,
     Palette,
@@ -38,6 +40,8 @@ measures! {
     Detail,
     Strain,
     Rim,
+    /// How much of the union of the view and the cut-out they do not share.
+    Misfit,
     Exposure,
     Cast,
     Distortion,
@@ -50,6 +54,8 @@ measures! {
     Colourless,
     Broad,
     Bright,
+    /// How much of its outline the cut-out doubts.
+    Unsure,
     /// 1 for a cut-out from clutter, which is a guess.
     Guessed,
     /// 1 for one of the further outlines that are tried: a piece of what was cut out, or a small thing.
@@ -58,7 +64,7 @@ measures! {
     Mirrored,
     /// 1 for a match found by searching.
     Searched,
-    /// 1 if, besides, the backdrop was plain, so that a cut-out should have done.
+    /// 1 if, besides, the backdrop was one even surface, so that a cut-out should have done.
     Needless,
     /// How nearly, besides, it has the box of something that was cut out, and that had its chance that way.
     Repeated,
@@ -73,12 +79,12 @@ impl Measure {
             M::Confirmations | M::Votes => Term::Patches,
             M::Palette | M::Shortlist | M::Colours | M::PooledColours => Term::Colours,
             M::Texture | M::PooledTexture => Term::Texture,
-            M::Colour | M::Tint | M::Detail | M::Strain => Term::Surface,
-            M::Rim => Term::Outline,
+            M::Colour | M::Tint | M::Recoloured | M::Detail | M::Strain => Term::Surface,
+            M::Rim | M::Misfit => Term::Outline,
             M::Exposure | M::Cast => Term::Light,
             M::Distortion | M::Turn | M::Small | M::Hidden | M::Mirrored => Term::Pose,
             M::Familiar | M::Colourless | M::Broad | M::Bright => Term::Clarity,
-            M::Guessed | M::Piece | M::Searched | M::Needless | M::Repeated => Term::Search,
+            M::Unsure | M::Guessed | M::Piece | M::Searched | M::Needless | M::Repeated => Term::Search,
         }
     }
 }

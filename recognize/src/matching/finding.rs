@@ -7,15 +7,18 @@ use turnsight_segment::Silhouette;
 use turnsight_segment::boxes::Bounds;
 
 use super::align::Alignment;
-use super::clarity;
 use super::evidence::{Evidence, Measure};
 use super::weights::Scale;
+use super::{clarity, votes};
 use crate::describe::Description;
+use crate::describe::cut::Cut;
 use crate::describe::histogram::Histogram;
+use crate::describe::patches::Patch;
 use crate::describe::signature::Signature;
 use crate::imaging::light::Light;
-use crate::imaging::pose::{Point, Pose};
+use crate::imaging::pose::{Frame, Point, Pose};
 use crate::object::densities::Viewing;
+use crate::object::index::code::Code;
 use crate::object::{Object, View};
 use crate::settings::Settings;
 
@@ -112,11 +115,35 @@ impl Finding {
         evidence[Measure::Turn] = (5.0 * (1.0 - pose.turn()[0])).min(1.0);
     }
 
+    /// Looks for its view's patches where its pose puts them. `seen` go from left to right.
+    pub fn confirm(&mut self, learned: &[(Frame, Code)], seen: &[Patch]) {
+        self.sightings = votes::confirm(learned, seen, &self.pose);
+        let shortfall = votes::shortfall(self.sightings.iter().map(|patch| patch.likeness).sum());
+        self.evidence[Measure::Confirmations] = shortfall;
+        self.evidence[Measure::Recoloured] = (votes::shortfall(0.0) - shortfall) * self.evidence[Measure::Tint];
+    }
+
     /// `views` are the signatures of all its object's views.
     pub fn compare_signatures(&mut self, views: &[Signature], seen: &Signature) {
         clarity::measure(&mut self.evidence, views, seen);
         self.evidence[Measure::Whole] = views[self.view].features.distance(&seen.features);
         self.evidence[Measure::Palette] = views[self.view].colour_distance(seen);
+    }
+
+    /// Compares its view's outline, where the pose puts it, with the one that was cut out.
+    pub fn compare_outlines(&mut self, object: &Object, cut: &Cut) {
+        let surface = &object.views[self.view].surface;
+        let to_cut = cut.to_photo.inverse().after(&self.pose).after(&surface.to_object());
+        let is_inside = |[x, y]: Point| {
+            x.min(y) >= 0.0
+                && x < cut.mask.width() as f32
+                && y < cut.mask.height() as f32
+                && cut.mask[(x as usize, y as usize)]
+        };
+        let count = |[all, shared]: [f32; 2], point| [all + 1.0, shared + f32::from(is_inside(to_cut.apply(point)))];
+        let [all, shared] = surface.points().fold([0.0; 2], count).map(|cells| cells * to_cut.size().powi(2));
+        let seen = cut.mask.cells().iter().filter(|&&inside| inside).count() as f32;
+        self.evidence[Measure::Misfit] = 1.0 - shared / (all + seen - shared).max(1.0);
     }
 
     /// Compares the distributions of colour and texture. `colours` are the subject's.

@@ -10,9 +10,9 @@ use super::align::Aligner;
 use super::evidence::Measure;
 use super::finding::{Finding, keep_best};
 use super::shortlist::{Shortlist, VIEWS_EACH};
-use super::weights;
-use crate::describe::Description;
+use super::{votes, weights};
 use crate::describe::histogram::Histogram;
+use crate::describe::{Description, patches};
 use crate::error::Error;
 use crate::imaging::light::Light;
 use crate::imaging::pyramid::Pyramid;
@@ -33,6 +33,8 @@ const QUICK: Effort = Effort { coarse: (10, 0.17), fine: (6, 4.0), rounds: [2, 1
 const THOROUGH: Effort = Effort { coarse: (40, f32::INFINITY), fine: (12, f32::INFINITY), rounds: [3, 2], breadth: 2 };
 /// A quick look whose best distance is over this is repeated thoroughly.
 const DOUBTFUL: f32 = weights::EVEN + 2.0;
+/// If the best distance is in this range, patches are looked for too.
+const UNDECIDED: std::ops::Range<f32> = weights::EVEN - 3.0..weights::EVEN + 6.0;
 /// A piece whose features and colours are further than this from every view is not matched.
 const HOPELESS: f32 = 0.95;
 
@@ -70,11 +72,14 @@ pub(crate) fn rank(
                 let object = model.object(finding.object)?;
                 let template = object.views[finding.view].fine();
                 finding.take_alignment(aligner.settle(template, finding.pose, effort.rounds[1]));
+                finding.compare_outlines(&object, &subject.cut);
                 finding.compare_wholes(&object, &subject, &colours);
             }
         }
         findings.par_iter_mut().with_min_len(4).try_for_each(|finding| {
             finding.match_graph(&*model.object(finding.object)?, &subject, &settings, pruning);
+            finding.evidence[Measure::Confirmations] = votes::shortfall(0.0);
+            finding.evidence[Measure::Unsure] = silhouette.doubt();
             priors.iter().for_each(|&prior| finding.evidence[prior] = 1.0);
             finding.weigh(settings.scale(false));
             Ok(())
@@ -86,6 +91,15 @@ pub(crate) fn rank(
     let is_extra = is_piece || priors.contains(&Measure::Mirrored);
     if recipe.aligns && !is_extra && findings.first().is_some_and(|best| best.distance > DOUBTFUL) {
         findings = look(&THOROUGH)?;
+    }
+    if recipe.aligns && findings.first().is_some_and(|best| UNDECIDED.contains(&best.distance)) {
+        let mut seen = patches::of_object(pyramid, silhouette);
+        seen.sort_by(|a, b| a.frame.centre[0].total_cmp(&b.frame.centre[0]));
+        for finding in &mut findings {
+            finding.confirm(&model.patches(finding.object)?[finding.view], &seen);
+            finding.weigh(settings.scale(false));
+        }
+        keep_best(&mut findings, finalists, 1);
     }
     let outline = Arc::new(silhouette.clone());
     findings.iter_mut().for_each(|finding| finding.place(&outline, pyramid.size()[0]));

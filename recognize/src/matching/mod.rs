@@ -7,4 +7,5 @@ pub(crate) mod finding;
 pub(crate) mod isolated;
 mod shortlist;
 pub(crate) mod term;
+pub(crate) mod votes;
 pub(crate) mod weights;

@@ -18,10 +18,17 @@ const REACH: f32 = 0.1;
 const UNLIKE: f32 = 0.55;
 /// Those this much closer have likeness 1.
 const LIKENESS_SPAN: f32 = 0.25;
+/// This many patches are all the evidence that patches can give.
+const PLENTY: f32 = 100.0;
+
+/// How far a number of patches falls short of plenty, as a logarithm.
+pub(crate) fn shortfall(patches: f32) -> f32 {
+    ((1.0 + PLENTY) / (1.0 + patches)).ln().max(0.0)
+}
 
 /// A patch of the photo that looks like one of a view.
 #[derive(Clone, Copy)]
-pub(super) struct Vote {
+pub(crate) struct Vote {
     pub learned: Frame,
     pub seen: Frame,
     /// How much more it looks like this object than like others, 0 to 1.
@@ -48,7 +55,7 @@ fn refined(pose: &Pose, votes: &[Vote], reach: f32) -> Pose {
 }
 
 /// The weight of the votes that agree with a pose, each place counted once.
-pub(super) fn support(pose: &Pose, votes: &[Vote], reach: f32) -> f32 {
+pub(crate) fn support(pose: &Pose, votes: &[Vote], reach: f32) -> f32 {
     let mut counted: Vec<&Vote> = Vec::new();
     for vote in votes.iter().filter(|vote| agrees(&pose.apply_to_frame(&vote.learned), &vote.seen, reach * pose.size()))
     {
@@ -63,7 +70,7 @@ pub(super) fn support(pose: &Pose, votes: &[Vote], reach: f32) -> f32 {
 }
 
 /// The poses that one view's votes suggest, with their support. The votes come strongest first.
-pub(super) fn poses(votes: &[Vote]) -> Vec<(Pose, f32)> {
+pub(crate) fn poses(votes: &[Vote]) -> Vec<(Pose, f32)> {
     let mut poses: Vec<(Pose, f32)> = Vec::new();
     let explained = |poses: &[(Pose, f32)], vote: &Vote| {
         poses.iter().any(|(pose, _)| agrees(&pose.apply_to_frame(&vote.learned), &vote.seen, 0.05 * pose.size()))
@@ -84,7 +91,7 @@ pub(super) fn poses(votes: &[Vote]) -> Vec<(Pose, f32)> {
 
 /// Looks for each learned patch around its place under `pose`. `seen` is sorted by x.
 #[multiversion(targets("x86_64+avx+avx2"))]
-pub(super) fn confirm(learned: &[(Frame, Code)], seen: &[Patch], pose: &Pose) -> Vec<Sighting> {
+pub(crate) fn confirm(learned: &[(Frame, Code)], seen: &[Patch], pose: &Pose) -> Vec<Sighting> {
     let reach = REACH * pose.size();
     let mut sightings: Vec<Sighting> = Vec::new();
     for (frame, code) in learned {

@@ -7,10 +7,13 @@ use crate::object::{Object, View};
 
 /// Fewer views than this have no order to speak of.
 const SMALLEST_RING: usize = 4;
-/// Views form a ring if neighbours are closer than this share of the distance between views two or three apart.
-const NEIGHBOURLY: f32 = 0.93;
+/// Views form a ring if neighbours are closer than this share of the distance between views two or three apart. An object
+/// that looks much the same from several sides is hard to tell from a shuffle, and this trades the two mistakes.
+const NEIGHBOURLY: f32 = 0.75;
 /// And if the last is no further from the first than this many times the longest other step.
-const CLOSED: f32 = 1.3;
+const CLOSED: f32 = 1.15;
+/// And if their backdrops are no further apart than this.
+const SAME_PLACE: f32 = 0.9;
 /// Nothing can be said of what lies between views that are more degrees apart than this.
 const WIDEST_GAP: f32 = 100.0;
 
@@ -26,16 +29,16 @@ pub(crate) struct Side {
 /// Whether views go once round an object, in order.
 fn is_ring(views: &[Signature]) -> bool {
     let count = views.len();
-    let steps = |apart: usize| {
-        (0..count).map(move |view| views[view].turned_distance(&views[(view + apart) % count], 0.0).sqrt())
+    let steps = |apart: usize| -> Vec<f32> {
+        let step = |(a, b): (&Signature, &Signature)| a.turned_distance(b, 0.0).sqrt() * a.distance(b);
+        views.iter().zip(views.iter().cycle().skip(apart)).map(step).collect()
     };
-    if count < SMALLEST_RING {
+    if count < SMALLEST_RING || views.iter().any(|view| view.backdrop_change(&views[0]) > SAME_PLACE) {
         return false;
     }
-    let (near, further): (Vec<f32>, _) = (steps(1).collect(), 2..=(count / 2).min(3));
-    let far = further.clone().flat_map(steps).sum::<f32>() / further.count() as f32;
-    let longest = near[..count - 1].iter().copied().fold(0.0, f32::max);
-    near.iter().sum::<f32>() < NEIGHBOURLY * far && near[count - 1] < CLOSED * longest
+    let (near, far) = (steps(1), (2..=(count / 2).min(3)).map(|apart| steps(apart).iter().sum()).fold(0.0, f32::max));
+    near.iter().sum::<f32>() < NEIGHBOURLY * far
+        && near[count - 1] < CLOSED * near[..count - 1].iter().copied().fold(0.0, f32::max)
 }
 
 impl Object {

@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 use turnsight_segment::{Backdrop, Silhouette};
 
-use super::owners::taken;
-use super::{CLEAR_HIT, Inquiry, least_distance};
+use super::owners::{may_be_several, settled, taken};
+use super::{CLEAR_HIT, Inquiry, MOST_PLACES, SURE, Scope, least_distance};
 use crate::error::Error;
 use crate::matching::evidence::Measure;
 use crate::matching::finding::Finding;
@@ -16,8 +16,14 @@ use crate::matching::weights::EVEN;
 const NEAR_MISS: f32 = EVEN + 6.0;
 /// A match in this range might be better in a mirror. The features do not change there, so a worse one cannot be.
 const MIRRORABLE: std::ops::Range<f32> = EVEN - 3.0..EVEN + 6.0;
+/// For the most prominent object, this many pieces of a thing are tried, unless its own match leaves no doubt.
+const PROMINENT_PIECES: usize = 4;
 /// A thing is explained once clear hits cover this share of it.
 const EXPLAINED: f32 = 0.8;
+
+fn piece(plain: bool) -> &'static [Measure] {
+    if plain { &[Measure::Piece] } else { &[Measure::Piece, Measure::Guessed] }
+}
 
 /// What came of one thing.
 pub(super) struct Look {
@@ -52,34 +58,35 @@ impl Inquiry<'_> {
 
     /// Matches what each rough outline turns out to be from closer by.
     pub(super) fn rank_roughs(&self, roughs: &[Silhouette], plain: bool) -> Result<Vec<Finding>, Error> {
-        let priors: &[Measure] = if plain { &[Measure::Piece] } else { &[Measure::Piece, Measure::Guessed] };
-        let rank = |rough| self.rank(Backdrop::look_closer(self.photo, rough).as_ref().unwrap_or(rough), priors);
+        let rank = |rough| self.rank(Backdrop::look_closer(self.photo, rough).as_ref().unwrap_or(rough), piece(plain));
         Ok(roughs.par_iter().map(rank).collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect())
     }
 
-    /// Matches a thing, and up to `most_pieces` of its pieces if that leaves doubt.
-    pub(super) fn look_at(
-        &self,
-        backdrop: &Backdrop,
-        number: usize,
-        plain: bool,
-        most_pieces: usize,
-    ) -> Result<Look, Error> {
+    /// Matches a thing and its pieces. For the most prominent object, those are left out if the whole is sure.
+    pub(super) fn look_at(&self, backdrop: &Backdrop, number: usize, plain: bool, scope: Scope) -> Result<Look, Error> {
         let thing = &backdrop.objects()[number];
         let mut findings = self.rank(thing, if plain { &[] } else { &[Measure::Guessed] })?;
         let best = least_distance(&findings);
         let in_full_view = plain && backdrop.is_one_surface() && thing.is_clear_of_frame(self.pyramid.size());
-        let is_doubtful = best > if in_full_view { EVEN - 2.0 } else { CLEAR_HIT };
-        let mut pieces =
-            if is_doubtful && self.model.settings.recipe().aligns { backdrop.pieces(number) } else { Vec::new() };
-        pieces.truncate(most_pieces);
+        let most = match scope {
+            _ if !self.model.settings.recipe().aligns => 0,
+            Scope::Prominent if best < if in_full_view { SURE } else { CLEAR_HIT } => 0,
+            Scope::Prominent => PROMINENT_PIECES,
+            Scope::All => MOST_PLACES / (number + 1),
+        };
+        let pieces: Vec<_> =
+            if most > 0 { backdrop.pieces(number).into_iter().take(most).collect() } else { Vec::new() };
         findings.extend(self.rank_roughs(&pieces, plain)?);
-        let explained: f32 = taken(&findings, CLEAR_HIT).iter().map(|outline| outline.area()).sum();
-        let is_one = least_distance(&findings) == best;
-        Ok(Look {
-            findings,
-            is_final: in_full_view && is_one && best < NEAR_MISS || explained > EXPLAINED * thing.area(),
-            pieces,
-        })
+        let explained: f32 = (if scope == Scope::All { settled(&findings) } else { taken(&findings, CLEAR_HIT) })
+            .iter()
+            .map(|outline| outline.area())
+            .sum();
+        let is_one = findings.iter().any(|it| {
+            it.distance == least_distance(&findings)
+                && it.evidence[Measure::Piece] == 0.0
+                && (scope == Scope::Prominent || !may_be_several(it))
+        });
+        let is_final = in_full_view && is_one && best < NEAR_MISS || explained > EXPLAINED * thing.area();
+        Ok(Look { findings, is_final, pieces })
     }
 }

@@ -5,7 +5,6 @@ mod owners;
 mod propose;
 mod search;
 mod survey;
-mod votes;
 
 pub(crate) use self::owners::winners;
 pub(crate) use self::survey::{MOST_PLACES, Scope, Survey, survey};
@@ -23,6 +22,8 @@ use crate::store::Reader;
 /// A match is beyond doubt if it is better than this. What is left of a partly hidden object can come nearly as close to
 /// another.
 const CLEAR_HIT: f32 = EVEN - 6.0;
+/// One over this is too doubtful to keep others from its place, or to widen their boxes.
+const SURE: f32 = EVEN - 2.0;
 
 /// A photo, and what it is asked.
 struct Inquiry<'a> {

@@ -1,5 +1,12 @@
 //! Explaining a photo as a whole, so that each pixel has one owner.
 
+use std::sync::Arc;
+
+use turnsight_segment::Silhouette;
+use turnsight_segment::boxes::{Bounds, overlap};
+
+use super::{CLEAR_HIT, SURE};
+use crate::matching::evidence::Measure;
 use crate::matching::finding::Finding;
 use crate::matching::weights::EVEN;
 
@@ -8,7 +15,18 @@ const AREA_WORTH: f32 = 1.0;
 /// Things hide each other, so a finding may share this much of itself with others, and may take in that much of another
 /// object or of a copy of its own.
 const MOST_SHARED: f32 = 0.5;
-const MOST_TAKEN: [f32; 2] = [0.6, 0.4];
+const MOST_TAKEN: [f32; 2] = [0.6, 0.25];
+/// Another view of an object may add to its box if it is no further behind than this, and overlaps it by that much.
+const AS_SURE: f32 = 8.0;
+const SAME_PLACE: f32 = 0.4;
+/// A cut-out that misfits its best view by more than this may be several copies of it, whose colours fit as well as one's.
+/// It yields its place to matches that are up to that much worse.
+const SEVERAL: f32 = 0.4;
+const YIELDED: f32 = 5.0;
+
+pub(super) fn may_be_several(finding: &Finding) -> bool {
+    finding.evidence[Measure::Misfit] > SEVERAL
+}
 
 fn fits_beside(finding: &Finding, winners: &[&Finding]) -> bool {
     let (Some(own), mut shared) = (&finding.outline, 0.0) else { return false };
@@ -22,7 +40,10 @@ fn fits_beside(finding: &Finding, winners: &[&Finding]) -> bool {
 
 /// The best finding of each place, best first.
 pub(crate) fn winners<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Vec<&'a Finding> {
-    let cost = |it: &Finding| it.distance - AREA_WORTH * it.outline.as_ref().map_or(0.0, |outline| outline.area().ln());
+    let cost = |it: &Finding| {
+        it.distance + YIELDED * f32::from(may_be_several(it))
+            - AREA_WORTH * it.outline.as_ref().map_or(0.0, |outline| outline.area().ln())
+    };
     let (mut findings, mut winners) = (Vec::from_iter(findings), Vec::new());
     findings.sort_by(|a, b| (a.distance > EVEN).cmp(&(b.distance > EVEN)).then(cost(a).total_cmp(&cost(b))));
     for finding in findings {
@@ -35,7 +56,35 @@ pub(crate) fn winners<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Ve
 }
 
 /// The outlines of the winners that are better than `limit`.
-pub(super) fn taken(findings: &[Finding], limit: f32) -> Vec<std::sync::Arc<turnsight_segment::Silhouette>> {
+pub(super) fn taken(findings: &[Finding], limit: f32) -> Vec<Arc<Silhouette>> {
     let sure = winners(findings.iter().filter(|finding| finding.distance < limit));
     sure.into_iter().filter_map(|finding| finding.outline.clone()).collect()
+}
+
+/// The outlines of the clear hits within which there is nothing more to find.
+pub(super) fn settled(findings: &[Finding]) -> Vec<Arc<Silhouette>> {
+    let sure = winners(findings.iter().filter(|it| it.distance < CLEAR_HIT && !may_be_several(it)));
+    sure.into_iter().filter_map(|finding| finding.outline.clone()).collect()
+}
+
+fn extent(own: &Finding, all: &[Finding]) -> Bounds {
+    let agrees = |other: &&Finding| {
+        other.object == own.object
+            && other.distance < SURE.min(own.distance + AS_SURE)
+            && overlap(own.bounds, other.bounds) > SAME_PLACE
+    };
+    [0, 1, 2, 3].map(|side| {
+        let outwards = if side < 2 { -1.0 } else { 1.0 };
+        let mut reaches: Vec<f32> = all.iter().filter(agrees).map(|other| outwards * other.bounds[side]).collect();
+        reaches.sort_by(|a, b| b.total_cmp(a));
+        reaches.get(1).map_or(own.bounds[side], |second| outwards * second.max(outwards * own.bounds[side]))
+    })
+}
+
+/// A photo is mostly taken between two learned views, and a search finds only the side that each shares with it. So a
+/// searched box grows as far as two matches that are about as sure of the same place both reach.
+pub(super) fn widen(findings: &mut [Finding]) {
+    let widened = |it: &Finding| if it.in_clutter() && it.distance < EVEN { extent(it, findings) } else { it.bounds };
+    let extents: Vec<Bounds> = findings.iter().map(widened).collect();
+    findings.iter_mut().zip(extents).for_each(|(finding, bounds)| finding.bounds = bounds);
 }

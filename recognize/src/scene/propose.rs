@@ -1,17 +1,17 @@
 //! From a photo's patches and groups of regions to poses worth aligning.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use multiversion::multiversion;
 use rayon::prelude::*;
 
-use super::votes::{self, Vote};
 use crate::describe::groups::Group;
 use crate::describe::patches::{LENGTH, Patch};
 use crate::error::Error;
 use crate::imaging::pose::{Frame, Point, Pose};
 use crate::imaging::pyramid::Pyramid;
 use crate::matching::finding::Finding;
+use crate::matching::votes::{self, Vote};
 use crate::object::atlas::{Atlas, ViewId};
 use crate::object::glance::Glance;
 use crate::store::Reader;
@@ -32,6 +32,12 @@ const FROM_PATCHES: usize = 80;
 const FROM_GROUPS: usize = 150;
 /// The same for poses that fill the photo.
 const FROM_FRAME: usize = 20;
+/// The same for copies, of at most this many objects.
+const FROM_COPIES: usize = 60;
+const MOST_ORIGINALS: usize = 8;
+/// Copies are tried this share of their size apart, and in at most this many places.
+const COPY_STEP: f32 = 0.14;
+const MOST_COPY_PLACES: f32 = 10_000.0;
 /// The least size of an object, as the root of its area in pixels.
 const SMALLEST: f32 = 24.0;
 
@@ -134,6 +140,30 @@ impl Atlas {
         });
         findings.extend(self.sift(pyramid, filling.filter(|it| is_free(it.pose.centre())).collect(), FROM_FRAME));
         Ok(findings)
+    }
+
+    /// Things often come in numbers. So each of some views that were found is tried all over the photo, as it lies there.
+    pub(super) fn propose_copies<'a>(
+        &self,
+        pyramid: &Pyramid,
+        originals: impl Iterator<Item = &'a Finding>,
+        is_free: &(dyn Fn(Point) -> bool + Sync),
+    ) -> Vec<Finding> {
+        let (mut objects, size) = (BTreeSet::new(), pyramid.size().map(|side| side as f32));
+        let everywhere = |original: &Finding| {
+            let (view, Pose([across, down])) = ((original.object as u32, original.view as u32), original.pose);
+            let step = (COPY_STEP * original.pose.size()).max((size[0] * size[1] / MOST_COPY_PLACES).sqrt());
+            let [columns, rows] =
+                size.map(|side| (0..(side / step) as usize).map(move |place| (place as f32 + 0.5) * step));
+            let places = rows.flat_map(move |y| columns.clone().map(move |x| [x, y])).filter(|&place| is_free(place));
+            places.map(move |[x, y]| Proposal {
+                view,
+                pose: Pose([[across[0], across[1], x], [down[0], down[1], y]]),
+                cost: 0.0,
+            })
+        };
+        let originals = originals.filter(|it| objects.insert(it.object)).take(MOST_ORIGINALS);
+        self.sift(pyramid, originals.flat_map(everywhere).collect(), FROM_COPIES)
     }
 
     /// The `count` proposals that look best at a glance.

@@ -10,9 +10,9 @@ use rayon::prelude::*;
 use turnsight_segment::Silhouette;
 use turnsight_segment::boxes::{self, Bounds};
 
-use super::owners::taken;
+use super::owners::{settled, taken, winners};
 use super::propose::Ballot;
-use super::{CLEAR_HIT, Inquiry, least_distance, votes};
+use super::{CLEAR_HIT, Inquiry, SURE, least_distance};
 use crate::describe::Description;
 use crate::describe::groups::{self, Group};
 use crate::describe::histogram::Histogram;
@@ -23,23 +23,20 @@ use crate::imaging::pyramid::Pyramid;
 use crate::matching::align::Aligner;
 use crate::matching::evidence::Measure;
 use crate::matching::finding::Finding;
+use crate::matching::votes::shortfall;
 use crate::matching::weights::{self, EVEN};
 
 /// How many poses go on to further coarse alignment and to fine alignment, and how many of one object in one place.
 const SETTLED: (usize, usize) = (80, 12);
 const REFINED: (usize, usize) = (22, 6);
-/// This many patches are all the evidence that patches can give.
-const PLENTY: f32 = 100.0;
 /// An overlap of boxes is raised to this, so that only nearly the same box repeats a cut-out.
 const REPEAT_POWER: i32 = 4;
 
-/// A second view of an object that is no further behind than this adds to its box.
-const AS_SURE: f32 = 6.0;
-/// A round that finds this many more objects is followed by another, among the landmarks that they leave.
-const GO_ON: usize = 2;
 /// For all objects, a photo with this many pixels gets a second share of patches, and so on up to that many shares.
 const PIXELS_PER_SHARE: usize = 400_000;
 const MOST_SHARES: usize = 4;
+/// Print is legible once this many of its patches are found again.
+const LEGIBLE: f32 = 10.0;
 /// Every so many patches are tried in a mirror. The mirror image is searched if one pose gets that much support from them.
 const MIRROR_SAMPLE: usize = 3;
 const MIRROR_SUPPORT: f32 = 1.5;
@@ -52,6 +49,8 @@ pub(super) struct Brief {
     pub most_objects: usize,
     /// The boxes of what was cut out, if the photo has a plain backdrop.
     pub cut_out: Option<Vec<Bounds>>,
+    /// Whether that backdrop is one even surface.
+    pub is_even: bool,
 }
 
 /// A photo or its mirror image, with its landmarks.
@@ -62,10 +61,6 @@ struct Search<'a> {
     is_mirrored: bool,
     patches: Vec<Patch>,
     groups: Vec<Group>,
-}
-
-fn shortfall(patches: f32) -> f32 {
-    ((1.0 + PLENTY) / (1.0 + patches)).ln().max(0.0)
 }
 
 /// Adds the likeliest places of learned objects to what was found so far. An object may have several.
@@ -81,8 +76,7 @@ pub(super) fn search(
     let direct = Search { inquiry, brief, pyramid: pyramid.clone(), is_mirrored: false, patches, groups };
     direct.run(findings)?;
     // A mirror turns the whole photo round, so print that is clearly the right way round settles it.
-    let is_legible =
-        |it: &Finding| it.distance < CLEAR_HIT && it.evidence[Measure::Confirmations] < shortfall(0.1 * PLENTY);
+    let is_legible = |it: &Finding| it.distance < CLEAR_HIT && it.evidence[Measure::Confirmations] < shortfall(LEGIBLE);
     if findings.iter().filter(|it| it.in_clutter()).any(is_legible)
         || brief.most_objects == 1 && least_distance(findings) < CLEAR_HIT
     {
@@ -98,23 +92,27 @@ pub(super) fn search(
 }
 
 impl Search<'_> {
+    /// For all objects, a round that finds another is followed by one more, among the landmarks that are left.
     fn run(&self, findings: &mut Vec<Finding>) -> Result<(), Error> {
         let (model, width) = (self.inquiry.model, self.pyramid.size()[0] as f32);
         let (atlas, wants_all) = (model.atlas()?, self.brief.most_objects > 1);
-        let mut owned: Vec<Arc<Silhouette>> = if wants_all { taken(findings, CLEAR_HIT) } else { Vec::new() };
+        let mut owned: Vec<Arc<Silhouette>> = if wants_all { settled(findings) } else { Vec::new() };
         let votes = atlas.vote(model, &self.patches)?;
         loop {
             let is_free = |[x, y]: [f32; 2]| {
                 !owned.iter().any(|it| it.contains([if self.is_mirrored { width - x } else { x }, y]))
             };
-            let ballot = votes.among(is_free);
-            let found = self.verify(atlas.propose(model, &self.pyramid, &ballot, &self.groups, &is_free)?, &ballot)?;
-            let before = taken(findings, EVEN).len();
-            findings.extend(found);
-            owned = taken(findings, EVEN);
-            if owned.len() < before + GO_ON || owned.len() >= self.brief.most_objects {
+            let (ballot, known) = (votes.among(is_free), winners(findings.iter().filter(|it| it.distance < EVEN)));
+            let mut proposed = atlas.propose(model, &self.pyramid, &ballot, &self.groups, &is_free)?;
+            let originals = known.iter().copied().filter(|it| wants_all && it.is_mirrored() == self.is_mirrored);
+            proposed.extend(atlas.propose_copies(&self.pyramid, originals, &is_free));
+            let before = known.len();
+            findings.extend(self.verify(proposed, &ballot)?);
+            let count = taken(findings, EVEN).len();
+            if count <= before || count >= self.brief.most_objects {
                 return Ok(());
             }
+            owned = taken(findings, SURE);
         }
     }
 
@@ -130,10 +128,7 @@ impl Search<'_> {
             ));
             finding.evidence[Measure::Votes] = shortfall(ballot.support(finding));
             if fine {
-                finding.sightings =
-                    votes::confirm(&model.patches(finding.object)?[finding.view], &self.patches, &finding.pose);
-                finding.evidence[Measure::Confirmations] =
-                    shortfall(finding.sightings.iter().map(|patch| patch.likeness).sum());
+                finding.confirm(&model.patches(finding.object)?[finding.view], &self.patches);
             }
             finding.weigh(if fine { model.settings.scale(true) } else { &weights::CLUTTERED_COARSE });
             Ok(())
@@ -149,11 +144,7 @@ impl Search<'_> {
         thin(&mut findings, (REFINED.0.max(3 * self.brief.places / 2), REFINED.1));
         self.align(&mut findings, ballot, true, 2)?;
         thin(&mut findings, (self.brief.places, 3));
-        let concluded = findings.into_par_iter().filter_map(|finding| self.conclude(finding).transpose());
-        let mut findings: Vec<Finding> = concluded.collect::<Result<_, _>>()?;
-        let extents: Vec<_> = findings.iter().map(|finding| extent(finding, &findings)).collect();
-        findings.iter_mut().zip(extents).for_each(|(finding, bounds)| finding.bounds = bounds);
-        Ok(findings)
+        findings.into_par_iter().filter_map(|finding| self.conclude(finding).transpose()).collect()
     }
 
     /// Cuts the photo along the view's outline, and matches what is inside.
@@ -169,24 +160,15 @@ impl Search<'_> {
         finding.compare_signatures(&model.signatures[finding.object], &subject.signature);
         finding.evidence[Measure::Searched] = 1.0;
         finding.evidence[Measure::Mirrored] = self.is_mirrored.into();
-        finding.evidence[Measure::Needless] = brief.cut_out.is_some().into();
+        finding.evidence[Measure::Needless] = brief.is_even.into();
+        // The mean colour of clutter says nothing about where a photo was taken.
+        finding.evidence[Measure::Familiar] *= f32::from(brief.is_even);
         finding.place(&Arc::new(outline), pyramid.size()[0]);
         let overlaps = brief.cut_out.iter().flatten().map(|&bounds| boxes::overlap(bounds, finding.bounds));
         finding.evidence[Measure::Repeated] = overlaps.fold(0.0, f32::max).powi(REPEAT_POWER);
         finding.weigh(settings.scale(true));
         Ok(Some(finding).filter(|finding| !inquiry.is_background(finding)))
     }
-}
-
-/// A photo is mostly taken between two learned views, and each finds only the side that it shares with the photo. So
-/// a box takes in those of the other views that are about as sure of the same place.
-fn extent(own: &Finding, all: &[Finding]) -> Bounds {
-    let agrees = |other: &&Finding| {
-        other.object == own.object
-            && other.distance < EVEN.min(own.distance + AS_SURE)
-            && boxes::overlap(own.bounds, other.bounds) > 0.5
-    };
-    all.iter().filter(agrees).fold(own.bounds, |bounds, other| boxes::union(bounds, other.bounds))
 }
 
 /// Keeps the best `most` findings, without repeats, and with no more than `each` of one object in one place.

@@ -5,7 +5,7 @@ use turnsight_fdg::Pruning;
 use turnsight_segment::boxes::length;
 use turnsight_segment::{Backdrop, Photo, Silhouette};
 
-use super::owners::taken;
+use super::owners::{taken, widen};
 use super::search::{Brief, search};
 use super::{CLEAR_HIT, Inquiry, least_distance};
 use crate::describe::hint;
@@ -20,9 +20,8 @@ use crate::store::Reader;
 
 /// The most places of a photo that the cut-out may propose, and the most objects that are found.
 pub(crate) const MOST_PLACES: usize = 500;
-/// For the most prominent object, how many things are looked at on a plain backdrop and in clutter, and how many pieces of each.
+/// For the most prominent object, how many things are looked at on a plain backdrop and in clutter.
 const PROMINENT_THINGS: [usize; 2] = [12, 2];
-const PROMINENT_PIECES: usize = 4;
 /// How many places one round of the search matches in full, for the most prominent object and for all.
 const SEARCHED: [usize; 2] = [8, 24];
 /// Something that covers this share of a photo leaves too little backdrop to call it plain.
@@ -112,9 +111,11 @@ impl Inquiry<'_> {
             let brief = Brief {
                 places: SEARCHED[usize::from(scope == Scope::All)].max(self.top),
                 most_objects: if scope == Scope::All { MOST_PLACES } else { 1 },
+                is_even: plain && backdrop.is_one_surface(),
                 cut_out: plain.then(|| things.iter().map(Silhouette::bounds).collect()),
             };
             search(self, brighter.as_ref().unwrap_or(&self.pyramid), &brief, &mut survey.findings)?;
+            widen(&mut survey.findings);
         }
         // A photo in which nothing could be found is taken as a whole.
         if survey.findings.is_empty() && !plain {
@@ -128,7 +129,7 @@ impl Inquiry<'_> {
     fn until_one_is_known(&self, backdrop: &Backdrop, plain: bool, findings: &mut Vec<Finding>) -> Result<bool, Error> {
         let mut is_final = true;
         for thing in 0..backdrop.objects().len().min(PROMINENT_THINGS[usize::from(!plain)]) {
-            let look = self.look_at(backdrop, thing, plain, PROMINENT_PIECES)?;
+            let look = self.look_at(backdrop, thing, plain, Scope::Prominent)?;
             findings.extend(look.findings);
             if least_distance(findings) < EVEN {
                 return Ok(look.is_final);
@@ -141,7 +142,7 @@ impl Inquiry<'_> {
     /// Matches all things, and then those that were too small to be seen at first. Returns whether that is final.
     fn every_place(&self, backdrop: &Backdrop, plain: bool, survey: &mut Survey) -> Result<bool, Error> {
         let count = backdrop.objects().len().min(MOST_PLACES);
-        let look = |thing| self.look_at(backdrop, thing, plain, MOST_PLACES / (thing + 1));
+        let look = |thing| self.look_at(backdrop, thing, plain, Scope::All);
         let (mut tried, mut is_final) = (backdrop.objects().to_vec(), true);
         for look in (0..count).into_par_iter().map(look).collect::<Result<Vec<_>, _>>()? {
             survey.findings.extend(look.findings);
