@@ -13,6 +13,7 @@ use crate::output::Output;
     version,
     after_help = "Examples:
   turnsight demo
+  turnsight serve --model things.model
   turnsight learn photos/ --model things.model
   turnsight classify new.jpg --model things.model
   turnsight explain new.jpg --model things.model --output why.html
@@ -34,6 +35,8 @@ pub struct Cli {
 pub enum Command {
     /// Learn the built-in rendered samples, and classify other views of them
     Demo,
+    /// Teach and recognise with a webcam in the browser, and answer other programs over HTTP
+    Serve(serve::Args),
     /// Add objects, or more views of them, to a new or existing model
     Learn(learn::Args),
     /// Name the object in each photo
@@ -70,6 +73,7 @@ impl Command {
     pub fn run(self, output: &mut Output) -> Result<()> {
         match self {
             Self::Demo => demo::run(output),
+            Self::Serve(args) => serve::run(args, output),
             Self::Learn(args) => learn::run(args, output),
             Self::Classify(args) => classify::run(args, output),
             Self::Locate(args) => locate::run(args, output),

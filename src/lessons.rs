@@ -37,8 +37,8 @@ pub fn in_folder(
     Ok(lessons)
 }
 
-/// Adds sharp and different frames of a video to `views`. If it breaks off, those from before count.
-fn add_frames(path: &Path, views: &mut Vec<Source>) -> Result<()> {
+/// Adds sharp and different frames of a video to `views`, under a name. If it breaks off, those from before count.
+pub fn add_frames(path: &Path, name: &Path, views: &mut Vec<Source>) -> Result<()> {
     let mut reel = Reel::new(VIEWS_PER_VIDEO);
     let ended = Video::open(path)?.enumerate().try_for_each(|(number, jpeg)| {
         let frame = Frame { number, content: Content::Jpeg(jpeg?) };
@@ -49,7 +49,7 @@ fn add_frames(path: &Path, views: &mut Vec<Source>) -> Result<()> {
     let chosen = reel.choose();
     for frame in &chosen {
         views.push(Source::Photo(
-            format!("{}, frame {}", path.display(), frame.number).into(),
+            format!("{}, frame {}", name.display(), frame.number).into(),
             frame.photo()?.without_detail(),
         ));
     }
@@ -104,7 +104,7 @@ pub fn to_learn(folder: &Path, label: Option<&str>, empty: &Empty, output: &mut 
             if !is_video(file.path()) {
                 views.push(file);
             } else if !stills.contains(&file.path().with_extension(""))
-                && let Err(error) = add_frames(file.path(), &mut views)
+                && let Err(error) = add_frames(file.path(), file.path(), &mut views)
             {
                 output.error(format_args!("{}: {error:#}", file.path().display()));
             }

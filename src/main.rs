@@ -13,7 +13,9 @@ mod lessons;
 mod output;
 mod pages;
 mod records;
+mod samples;
 mod scores;
+mod server;
 
 use std::process::ExitCode;
 

@@ -1,7 +1,7 @@
 //! Answers as JSON, and as lines for people.
 
 use serde_json::{Value, json};
-use turnsight_recognize::{Classification, Detection, Pose};
+use turnsight_recognize::{Classification, Detection, ObjectInfo, Pose, Scene};
 
 use crate::output::number;
 
@@ -38,6 +38,14 @@ pub fn detection(found: &Detection) -> Value {
         json!({"label": found.label, "confidence": number(found.confidence), "box": found.bounds}),
         pose(Some(found.pose)),
     )
+}
+
+pub fn scene(scene: &Scene) -> Value {
+    json!({"objects": Vec::from_iter(scene.objects.iter().map(detection)), "limited": scene.is_limited})
+}
+
+pub fn object(object: &ObjectInfo) -> Value {
+    json!({"label": object.label, "views": object.views, "vertices": object.vertices})
 }
 
 pub fn box_text([left, top, right, bottom]: [u32; 4]) -> String {

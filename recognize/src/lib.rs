@@ -51,15 +51,16 @@ mod answer;
 mod thesis;
 
 pub use answer::{
-    Candidate, Classification, Correspondence, Detection, Explanation, LearnedView, Model, Options, Pose, Reasons,
-    Scene, Tracked, Tracker,
+    Candidate, Classification, Correspondence, Detection, Explanation, LearnedView, Model, Options, Pose, Preview,
+    Reasons, Scene, Tracked, Tracker,
 };
 pub use describe::analysis::Analysis;
 pub use describe::regions::{Link, Part, RegionGraph};
 pub use error::{Error, LearnReport, ViewId, Warning};
 pub use learn::{
-    LearnOptions, Lesson, Mark, MarkedPhoto, MarkedPhotos, Purpose, Source, check_label, find_boxes, find_files,
-    find_lessons, find_lessons_among, find_photos, find_split, forget_backgrounds, learn, merge, remove, rename,
+    LearnOptions, Lesson, Mark, MarkedPhoto, MarkedPhotos, Purpose, Source, check_label, copy, find_boxes, find_files,
+    find_lessons, find_lessons_among, find_photos, find_split, forget_backgrounds, learn, merge, merge_object, remove,
+    remove_view, rename,
 };
 pub use matching::term::Term;
 pub use object::synthesis::Synthesis;

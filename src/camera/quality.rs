@@ -68,19 +68,21 @@ pub struct Gate {
 }
 
 impl Gate {
-    /// Why this frame should not be taken, if it should not. Every frame must be shown to it.
-    pub fn objection(&mut self, look: &Look) -> Option<&'static str> {
+    /// Whether a frame is about as sharp as the best of the last few. Every frame must be shown to this or to `objection`.
+    pub fn is_sharp(&mut self, look: &Look) -> bool {
         self.recent.truncate(29);
         self.recent.push_front((look.brightness, look.sharpness));
-        let sharpest = self
-            .recent
-            .iter()
-            .map(|frame| frame.1)
-            .fold(self.taken.as_ref().map_or(0.0, |view| view.sharpness), f32::max);
+        let taken = self.taken.as_ref().map_or(0.0, |view| view.sharpness);
+        look.sharpness >= BLURRED * self.recent.iter().map(|frame| frame.1).fold(taken, f32::max)
+    }
+
+    /// Why this frame should not be taken, if it should not.
+    pub fn objection(&mut self, look: &Look) -> Option<&'static str> {
+        let is_sharp = self.is_sharp(look);
         match () {
             () if look.is_blank() => Some("the picture is blank; is the lens covered?"),
             () if self.taken.is_none() && !self.is_settled() => Some("the exposure has not settled"),
-            () if look.sharpness < BLURRED * sharpest => Some("the picture is blurred; hold the object still"),
+            () if !is_sharp => Some("the picture is blurred; hold the object still"),
             () if self.taken.as_ref().is_some_and(|view| !look.differs_from(view)) => {
                 Some("nothing has changed; turn the object")
             }

@@ -1,22 +1,10 @@
 use anyhow::{Context, Result};
-use include_dir::{Dir, include_dir};
 use rayon::prelude::*;
-use turnsight_recognize::{LearnOptions, Lesson, Model, Options, Photo, Source, learn};
+use turnsight_recognize::{LearnOptions, Model, Options, Photo, Source, learn};
 
 use super::classify;
-use crate::output::{Output, path_text};
-
-static LEARN: Dir = include_dir!("$CARGO_MANIFEST_DIR/assets/learn");
-static TEST: Dir = include_dir!("$CARGO_MANIFEST_DIR/assets/test");
-static STRANGER: &[u8] = include_bytes!("../../assets/stranger.jpg");
-
-fn lessons(root: &Dir) -> Result<Vec<Lesson>> {
-    let lesson = |folder: &Dir| {
-        let views = folder.files().map(|file| Ok(Source::Photo(file.path().to_owned(), Photo::read(file.contents())?)));
-        Ok(Lesson::new(path_text(folder.path()), views.collect::<Result<Vec<_>>>()?))
-    };
-    root.dirs().map(lesson).collect()
-}
+use crate::output::Output;
+use crate::samples::{LEARN, STRANGER, TEST, lessons};
 
 pub fn run(output: &mut Output) -> Result<()> {
     let folder = tempfile::tempdir().context("cannot make a temporary folder for the model")?;

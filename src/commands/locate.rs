@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use image::ImageFormat;
-use serde_json::{Value, json};
+use serde_json::json;
 use turnsight_recognize::{Photo, Scene};
 
 use crate::batch::{Photos, process};
@@ -51,8 +51,7 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
             ));
         }
         legend.iter().for_each(|(number, label)| output.note(format_args!("{}: #{number} is {label}", path.display())));
-        let objects: Vec<Value> = found.iter().map(records::detection).collect();
-        output.record(json!({"path": path_text(path), "objects": objects, "limited": scene.is_limited}))?;
+        output.record(records::joined(json!({"path": path_text(path)}), records::scene(&scene)))?;
         if found.is_empty() {
             output.text(format_args!("{}: no known object", path.display()))?;
         }

@@ -15,4 +15,5 @@ pub mod learn;
 pub mod locate;
 pub mod model;
 pub mod segment;
+pub mod serve;
 pub mod watch;

@@ -7,6 +7,7 @@ use turnsight_recognize::{Model, forget_backgrounds, merge, remove, rename};
 use crate::files::{Writer, has_extension};
 use crate::output::{Output, counted};
 use crate::pages::fdg;
+use crate::records;
 
 #[derive(clap::Args)]
 pub struct File {
@@ -96,9 +97,7 @@ pub fn run(command: Command, output: &mut Output) -> Result<()> {
 
 fn list(model: &Model, output: &Output) -> Result<()> {
     let (objects, settings) = (model.objects(), model.settings());
-    objects
-        .iter()
-        .try_for_each(|one| output.record(json!({"label": one.label, "views": one.views, "vertices": one.vertices})))?;
+    objects.iter().try_for_each(|one| output.record(records::object(one)))?;
     output.table(
         ["object", "views", "vertices"],
         objects.iter().map(|one| [one.label.clone(), one.views.to_string(), one.vertices.to_string()]),

@@ -26,7 +26,7 @@ fn text(value: impl Display) -> String {
         .replace('\'', "&#39;")
 }
 
-fn data_url(image: RgbImage, format: ImageFormat) -> String {
+pub fn data_url(image: RgbImage, format: ImageFormat) -> String {
     format!(
         "data:{};base64,{}",
         format.to_mime_type(),

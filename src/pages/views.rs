@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use anyhow::Result;
-use image::ImageFormat;
 use image::imageops::thumbnail;
+use image::{ImageFormat, RgbImage};
 use turnsight_recognize::{LearnReport, LearnedView, Model, Warning};
 
 use super::{document, figure, text};
@@ -18,11 +18,16 @@ const ADVICE: &str = "<p>If an outline is wrong, remove the object with <code>tu
                       again: without that photo, on a plainer backdrop, or with photos of the empty scene as \
                       <code>--background</code>.</p>\n";
 
-fn picture(view: &LearnedView, caption: &str) -> String {
+/// A view with its outline, in small.
+pub fn miniature(view: &LearnedView) -> RgbImage {
     let image = outlined(&view.pixels, &view.mask);
     let longest = image.width().max(image.height()).max(SIDE);
     let [width, height] = [image.width(), image.height()].map(|side| (side * SIDE / longest).max(1));
-    figure(thumbnail(&image, width, height), ImageFormat::Jpeg, caption)
+    thumbnail(&image, width, height)
+}
+
+fn picture(view: &LearnedView, caption: &str) -> String {
+    figure(miniature(view), ImageFormat::Jpeg, caption)
 }
 
 /// Every view of the objects that were taught, the doubtful ones first.

@@ -11,6 +11,7 @@ mod pages;
 mod poses;
 mod recognition;
 mod scenes;
+mod serving;
 mod streams;
 mod support;
 mod surroundings;

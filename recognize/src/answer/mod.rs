@@ -2,6 +2,7 @@
 
 mod explain;
 mod model;
+mod preview;
 mod track;
 mod views;
 
@@ -10,6 +11,7 @@ use turnsight_segment::Photo;
 
 pub use self::explain::{Correspondence, Explanation, Reasons};
 pub use self::model::Model;
+pub use self::preview::Preview;
 pub use self::track::{Tracked, Tracker};
 pub use self::views::LearnedView;
 use crate::error::Error;

@@ -6,7 +6,7 @@ use turnsight_fdg::Fdg;
 
 use crate::describe::regions::{Link, Part};
 use crate::error::Error;
-use crate::learn::rebuild;
+use crate::learn::{lookalikes, rebuild};
 use crate::settings::Settings;
 use crate::store::{ObjectInfo, Reader};
 
@@ -35,6 +35,13 @@ impl Model {
         Ok(Self { parts: Reader::new(rebuild::open(path.as_ref())?)? })
     }
 
+    /// Opens a model for a program that runs for long, and opens it again when the file has changed. An ordinary open model
+    /// makes changes keep what they replace, so that the file grows. This does not, and after a change its answers are
+    /// either as before or [`Error::Changed`].
+    pub fn open_transient(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Ok(Self { parts: Reader::new(rebuild::open(path.as_ref())?.unpinned())? })
+    }
+
     /// How it treats photos.
     pub fn settings(&self) -> Settings {
         self.parts.settings
@@ -48,6 +55,11 @@ impl Model {
     /// How many photos of the empty scene it has.
     pub fn backgrounds(&self) -> usize {
         self.parts.backgrounds.len()
+    }
+
+    /// The pairs of objects that may be taken for each other. It classifies two views of each object.
+    pub fn lookalikes(&self) -> Result<Vec<[String; 2]>, Error> {
+        lookalikes::find(&self.parts, |_| true)
     }
 
     /// The FDGs of an object's regions, one for each group of like views.

@@ -25,7 +25,8 @@ pub enum Error {
     /// The model's content is wrong.
     #[error("{0}: the model is damaged ({1}); restore a copy or learn it again")]
     Damaged(PathBuf, String),
-    /// A part of an open model was gone when it was needed. Only a file system without locks lets that happen.
+    /// A part of an open model was gone when it was needed. That happens only to a
+    /// [transient](crate::Model::open_transient) one, or on a file system without locks.
     #[error("{0}: the model was changed while it was in use; try again")]
     Changed(PathBuf),
     /// The model could not be saved.
@@ -37,6 +38,9 @@ pub enum Error {
     /// The model has no object with this label.
     #[error("{0}: there is no object {1:?}")]
     NoSuchObject(PathBuf, String),
+    /// The object with this label has no such view.
+    #[error("{0}: the object {1:?} has no such view")]
+    NoSuchView(PathBuf, String),
     /// The model already has an object with this label.
     #[error("{0}: there is already an object {1:?}")]
     LabelTaken(PathBuf, String),

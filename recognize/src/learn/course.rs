@@ -5,16 +5,13 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::examine::{NewView, Outcome, examine};
-use super::subject::Context;
+use super::subject::{Context, NEIGHBOURS};
 use super::{Lesson, Source, doubt};
 use crate::describe::picture::Digest;
 use crate::describe::scenery::Scenery;
 use crate::error::{Error, LearnReport, Warning};
 use crate::object::synthesis::{Learned, Synthesis};
 use crate::store::Database;
-
-/// An object's photos are compared with one of each of this many other objects.
-const NEIGHBOURS: usize = 4;
 
 /// All that one call is to learn.
 pub(super) struct Course<'a> {

@@ -1,20 +1,19 @@
 //! Finding objects that would be taken for each other.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 use turnsight_fdg::Pruning;
 
-use crate::error::{Error, Warning};
+use crate::error::Error;
 use crate::imaging::pyramid::Pyramid;
 use crate::matching::isolated;
 use crate::matching::weights::confidence;
 use crate::object::Object;
 use crate::store::Reader;
 
-/// The pairs in which a view of an object that just grew would pass for the other.
-pub(super) fn find(model: &Reader, added: &[(String, usize)]) -> Result<Vec<Warning>, Error> {
-    let grown: HashSet<&str> = added.iter().filter(|entry| entry.1 > 0).map(|entry| entry.0.as_str()).collect();
+/// The pairs in which a view of an object that `is_asked` would pass for the other.
+pub(crate) fn find(model: &Reader, is_asked: impl Fn(&str) -> bool + Sync) -> Result<Vec<[String; 2]>, Error> {
     let label = |object: usize| model.infos[object].label.clone();
     let rival = |object: usize| {
         let Object { views, .. } = &*model.object(object)?;
@@ -29,7 +28,7 @@ pub(super) fn find(model: &Reader, added: &[(String, usize)]) -> Result<Vec<Warn
         }
         Ok(None)
     };
-    let objects = (0..model.infos.len()).into_par_iter().filter(|&object| grown.contains(label(object).as_str()));
+    let objects = (0..model.infos.len()).into_par_iter().filter(|&object| is_asked(&model.infos[object].label));
     let pairs: BTreeSet<_> = objects.map(rival).filter_map(Result::transpose).collect::<Result<_, Error>>()?;
-    Ok(pairs.into_iter().map(|(first, second)| Warning::Confusable(label(first), label(second))).collect())
+    Ok(pairs.into_iter().map(|(first, second)| [label(first), label(second)]).collect())
 }

@@ -1,9 +1,10 @@
-//! Renaming, removing and merging. Each leaves the old model or the new one, whatever happens.
+//! Renaming, removing, merging and copying. Each leaves the old model or the new one, whatever happens.
 
 use std::path::Path;
 
 use super::rebuild;
-use crate::error::Error;
+use crate::error::{Error, ViewId};
+use crate::object::synthesis::Synthesis;
 use crate::store::Database;
 
 /// Checks that a label has some text and no control characters.
@@ -17,6 +18,18 @@ pub fn check_label(label: &str) -> Result<(), Error> {
 
 fn id_of(database: &Database, label: &str) -> Result<i64, Error> {
     database.find(label)?.ok_or_else(|| Error::NoSuchObject(database.path.clone(), label.to_owned()))
+}
+
+fn object_in<'a>(database: &'a Database, label: &str) -> Result<(&'a Database, i64, Synthesis), Error> {
+    let found = database.labels()?.into_iter().find(|object| object.1 == label);
+    let (id, _, synthesis) = found.ok_or_else(|| Error::NoSuchObject(database.path.clone(), label.to_owned()))?;
+    Ok((database, id, synthesis))
+}
+
+fn check_settings(target: &Database, source: &Database) -> Result<(), Error> {
+    let refusal = |conflict| format!("cannot take in {}: {conflict}", source.path.display());
+    let conflict = target.settings.conflict(&source.settings);
+    conflict.map_or(Ok(()), |conflict| Err(Error::SettingsDiffer(target.path.clone(), refusal(conflict))))
 }
 
 /// Gives an object a label that no other has.
@@ -39,6 +52,23 @@ pub fn remove(model: impl AsRef<Path>, labels: &[impl AsRef<str>]) -> Result<(),
     draft.commit()
 }
 
+/// Removes one of an object's [views](crate::Model::views), and learns the others again. With its last, the object goes.
+pub fn remove_view(model: impl AsRef<Path>, label: &str, view: ViewId) -> Result<(), Error> {
+    let draft = rebuild::begin(model.as_ref(), None)?;
+    let old @ (database, id, _) = object_in(&draft.database, label)?;
+    let shots = database.shots(id)?;
+    if shots.iter().all(|shot| shot.digest != view) {
+        return Err(Error::NoSuchView(database.path.clone(), label.to_owned()));
+    }
+    // An open model may still read the old object's pictures, so a new one takes its place. No label has a line break.
+    database.rename(id, label, "\n")?;
+    if shots.len() > 1 {
+        rebuild::import_object(database, label, old, Some(view))?;
+    }
+    database.remove(id)?;
+    draft.commit()
+}
+
 /// Forgets the photos of the empty scene.
 pub fn forget_backgrounds(model: impl AsRef<Path>) -> Result<(), Error> {
     let draft = rebuild::begin(model.as_ref(), None)?;
@@ -53,13 +83,22 @@ pub fn merge(model: impl AsRef<Path>, others: &[impl AsRef<Path>]) -> Result<usi
     let draft = rebuild::begin(model.as_ref(), sources.first().map(|source| source.settings))?;
     let mut added = 0;
     for source in sources {
-        if let Some(conflict) = draft.database.settings.conflict(&source.settings) {
-            return Err(Error::SettingsDiffer(
-                model.as_ref().to_owned(),
-                format!("cannot take in {}: {conflict}", source.path.display()),
-            ));
-        }
+        check_settings(&draft.database, &source)?;
         added += rebuild::import(&draft.database, &source)?;
     }
     draft.commit().map(|()| added)
+}
+
+/// Like [`merge`], for one object of another model.
+pub fn merge_object(model: impl AsRef<Path>, other: impl AsRef<Path>, label: &str) -> Result<usize, Error> {
+    let source = Database::open(other.as_ref())?;
+    let draft = rebuild::begin(model.as_ref(), Some(source.settings))?;
+    check_settings(&draft.database, &source)?;
+    let added = rebuild::import_object(&draft.database, label, object_in(&source, label)?, None)?;
+    draft.commit().map(|()| added)
+}
+
+/// Copies a model to a file that does not exist yet. Unlike a plain copy, it is whole even if a change is under way.
+pub fn copy(model: impl AsRef<Path>, target: impl AsRef<Path>) -> Result<(), Error> {
+    Database::open(model.as_ref())?.copy_to(target.as_ref())
 }

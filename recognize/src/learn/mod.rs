@@ -7,11 +7,11 @@ pub(crate) mod doubt;
 mod examine;
 mod folders;
 mod lesson;
-mod lookalikes;
+pub(crate) mod lookalikes;
 mod manage;
 pub(crate) mod rebuild;
 mod splits;
-mod subject;
+pub(crate) mod subject;
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -20,9 +20,9 @@ pub use self::boxes::{Mark, MarkedPhoto, MarkedPhotos, find_boxes};
 use self::course::Course;
 pub use self::folders::{find_files, find_lessons, find_lessons_among, find_photos};
 pub use self::lesson::{Lesson, Source};
-pub use self::manage::{check_label, forget_backgrounds, merge, remove, rename};
+pub use self::manage::{check_label, copy, forget_backgrounds, merge, merge_object, remove, remove_view, rename};
 pub use self::splits::{Purpose, find_split};
-use crate::error::{Error, LearnReport};
+use crate::error::{Error, LearnReport, Warning};
 use crate::object::synthesis::Synthesis;
 use crate::settings::{Calibration, Preset, Settings};
 use crate::store::{Database, Reader};
@@ -96,7 +96,9 @@ pub fn learn(
     }
     if has_grown || report.backgrounds > 0 {
         draft.commit()?;
-        report.warnings.extend(lookalikes::find(&Reader::new(Database::open(path)?)?, &report.added)?);
+        let grown: HashSet<&str> = report.added.iter().filter(|it| it.1 > 0).map(|it| it.0.as_str()).collect();
+        let pairs = lookalikes::find(&Reader::new(Database::open(path)?)?, |label| grown.contains(label))?;
+        report.warnings.extend(pairs.into_iter().map(|[first, second]| Warning::Confusable(first, second)));
     }
     Ok(report)
 }

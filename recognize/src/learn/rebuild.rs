@@ -4,7 +4,7 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use crate::error::Error;
+use crate::error::{Error, ViewId};
 use crate::object::synthesis::{Learned, Study, Synthesis};
 use crate::settings::Settings;
 use crate::store::{Database, Draft, Shot};
@@ -29,19 +29,27 @@ fn shots_of(database: &Database, id: i64) -> Result<Vec<Shot>, Error> {
     if shots.is_empty() { Err(database.damaged(&format!("object {id} has no pictures"))) } else { Ok(shots) }
 }
 
-/// Learns those pictures of `source` that the object of the same label in `target` lacks, and returns their number.
+/// Learns those pictures of one of `source`'s objects that the object called `label` in `target` lacks, but for `left_out`.
+/// Returns their number.
+pub(super) fn import_object(
+    target: &Database,
+    label: &str,
+    (source, id, synthesis): (&Database, i64, Synthesis),
+    left_out: Option<ViewId>,
+) -> Result<usize, Error> {
+    let ((mut learned, known), mut shots) = (target.known(label)?, shots_of(source, id)?);
+    shots.retain(|shot| !known.contains(&shot.digest) && Some(shot.digest) != left_out);
+    study(source, id, &shots, &mut learned, synthesis)?;
+    let pictures: Vec<_> =
+        shots.iter().map(|&shot| Ok((shot, source.png(id, &shot.digest)?))).collect::<Result<_, Error>>()?;
+    target.save(label, synthesis, &pictures, &learned)?;
+    target.copy_scenes(target.find(label)?, source, Some(id)).map(|()| pictures.len())
+}
+
+/// The same for all of its objects, under their own labels, and for its photos of the empty scene.
 pub(super) fn import(target: &Database, source: &Database) -> Result<usize, Error> {
-    let mut added = 0;
-    for (id, label, synthesis) in source.labels()? {
-        let ((mut learned, known), mut shots) = (target.known(&label)?, shots_of(source, id)?);
-        shots.retain(|shot| !known.contains(&shot.digest));
-        study(source, id, &shots, &mut learned, synthesis)?;
-        let pictures: Vec<_> =
-            shots.iter().map(|&shot| Ok((shot, source.png(id, &shot.digest)?))).collect::<Result<_, Error>>()?;
-        target.save(&label, synthesis, &pictures, &learned)?;
-        target.copy_scenes(target.find(&label)?, source, Some(id))?;
-        added += pictures.len();
-    }
+    let import = |(id, label, synthesis): (_, String, _)| import_object(target, &label, (source, id, synthesis), None);
+    let added = source.labels()?.into_iter().map(import).sum::<Result<_, _>>()?;
     target.copy_scenes(None, source, None).map(|()| added)
 }
 

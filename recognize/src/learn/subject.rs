@@ -17,6 +17,8 @@ use crate::imaging::change::Thumbnail;
 use crate::imaging::pyramid::Pyramid;
 use crate::settings::Settings;
 
+/// An object's photos are compared with one of each of this many other objects.
+pub(crate) const NEIGHBOURS: usize = 4;
 /// A photo is compared with this many others of its object, pixel by pixel.
 const COMPARED: usize = 4;
 /// The most things and pieces of a photo that are weighed, and the least prominence of one beside the first's.
@@ -36,7 +38,7 @@ const UNSUPPORTED: f32 = -8.0;
 const OTHER_SIDE: f32 = 0.55;
 
 /// What is known besides an object's new photos.
-pub(super) struct Context<'a> {
+pub(crate) struct Context<'a> {
     pub settings: Settings,
     pub backgrounds: &'a [Scenery],
     /// The views that it has already.
@@ -46,7 +48,7 @@ pub(super) struct Context<'a> {
 }
 
 /// What a photo shows.
-pub(super) struct Subject {
+pub(crate) struct Subject {
     pub outline: Silhouette,
     /// Whether it was told from clutter by the cut-out alone, or not at all.
     pub is_guess: bool,
@@ -167,7 +169,7 @@ fn estrangement(thing: &Signature, views: &[Vec<&Signature>]) -> f32 {
 }
 
 /// The subject of each of one object's photos; `None` where there is nothing.
-pub(super) fn find(photos: &[&Photo], context: &Context) -> Vec<Option<Subject>> {
+pub(crate) fn find(photos: &[&Photo], context: &Context) -> Vec<Option<Subject>> {
     let look =
         |&photo| Shot { photo, backdrop: Backdrop::find(photo), pyramid: OnceLock::new(), thumbnail: OnceLock::new() };
     let (shots, settings): (Vec<Shot>, _) = (photos.par_iter().map(look).collect(), &context.settings);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use turnsight_segment::Silhouette;
-use turnsight_segment::boxes::{Bounds, overlap};
+use turnsight_segment::boxes::{Bounds, area, overlap, shared};
 
 use super::{CLEAR_HIT, SURE};
 use crate::matching::evidence::Measure;
@@ -20,12 +20,22 @@ const MOST_TAKEN: [f32; 2] = [0.6, 0.25];
 const AS_SURE: f32 = 8.0;
 const SAME_PLACE: f32 = 0.4;
 /// A cut-out that misfits its best view by more than this may be several copies of it, whose colours fit as well as one's.
-/// It yields its place to matches that are up to that much worse.
+/// It yields its place to two such copies that are up to that much worse.
 const SEVERAL: f32 = 0.4;
 const YIELDED: f32 = 5.0;
 
 pub(super) fn may_be_several(finding: &Finding) -> bool {
     finding.evidence[Measure::Misfit] > SEVERAL
+}
+
+fn holds_copies(whole: &Finding, all: &[&Finding]) -> bool {
+    let is_copy = |it: &&&Finding| {
+        it.object == whole.object
+            && it.distance < SURE.min(whole.distance + YIELDED)
+            && shared(it.bounds, whole.bounds) > MOST_SHARED * area(it.bounds)
+    };
+    let copies = || all.iter().filter(is_copy);
+    copies().any(|first| copies().any(|second| overlap(first.bounds, second.bounds) < MOST_TAKEN[1]))
 }
 
 fn fits_beside(finding: &Finding, winners: &[&Finding]) -> bool {
@@ -40,11 +50,10 @@ fn fits_beside(finding: &Finding, winners: &[&Finding]) -> bool {
 
 /// The best finding of each place, best first.
 pub(crate) fn winners<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Vec<&'a Finding> {
-    let cost = |it: &Finding| {
-        it.distance + YIELDED * f32::from(may_be_several(it))
-            - AREA_WORTH * it.outline.as_ref().map_or(0.0, |outline| outline.area().ln())
-    };
+    let cost = |it: &Finding| it.distance - AREA_WORTH * it.outline.as_ref().map_or(0.0, |outline| outline.area().ln());
     let (mut findings, mut winners) = (Vec::from_iter(findings), Vec::new());
+    let all = findings.clone();
+    findings.retain(|finding| !(may_be_several(finding) && holds_copies(finding, &all)));
     findings.sort_by(|a, b| (a.distance > EVEN).cmp(&(b.distance > EVEN)).then(cost(a).total_cmp(&cost(b))));
     for finding in findings {
         if fits_beside(finding, &winners) {

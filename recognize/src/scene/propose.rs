@@ -32,9 +32,10 @@ const FROM_PATCHES: usize = 80;
 const FROM_GROUPS: usize = 150;
 /// The same for poses that fill the photo.
 const FROM_FRAME: usize = 20;
-/// The same for copies, of at most this many objects.
-const FROM_COPIES: usize = 60;
+/// The same for copies, of at most this many views, and that many of one object.
+const FROM_COPIES: usize = 80;
 const MOST_ORIGINALS: usize = 8;
+const VIEWS_PER_ORIGINAL: usize = 2;
 /// Copies are tried this share of their size apart, and in at most this many places.
 const COPY_STEP: f32 = 0.14;
 const MOST_COPY_PLACES: f32 = 10_000.0;
@@ -149,7 +150,7 @@ impl Atlas {
         originals: impl Iterator<Item = &'a Finding>,
         is_free: &(dyn Fn(Point) -> bool + Sync),
     ) -> Vec<Finding> {
-        let (mut objects, size) = (BTreeSet::new(), pyramid.size().map(|side| side as f32));
+        let (mut views, size) = (BTreeSet::new(), pyramid.size().map(|side| side as f32));
         let everywhere = |original: &Finding| {
             let (view, Pose([across, down])) = ((original.object as u32, original.view as u32), original.pose);
             let step = (COPY_STEP * original.pose.size()).max((size[0] * size[1] / MOST_COPY_PLACES).sqrt());
@@ -162,8 +163,16 @@ impl Atlas {
                 cost: 0.0,
             })
         };
-        let originals = originals.filter(|it| objects.insert(it.object)).take(MOST_ORIGINALS);
-        self.sift(pyramid, originals.flat_map(everywhere).collect(), FROM_COPIES)
+        // Every object's best view comes before any object's second.
+        let mut rank = |it: &'a Finding| {
+            let earlier = views.range((it.object, 0)..(it.object + 1, 0)).count();
+            views.insert((it.object, it.view)).then_some((earlier, it))
+        };
+        let mut originals: Vec<_> = originals.filter_map(&mut rank).filter(|it| it.0 < VIEWS_PER_ORIGINAL).collect();
+        originals.sort_by_key(|it| it.0);
+        originals.truncate(MOST_ORIGINALS);
+        let each = FROM_COPIES / originals.len().max(1);
+        originals.into_iter().flat_map(|it| self.sift(pyramid, everywhere(it.1).collect(), each)).collect()
     }
 
     /// The `count` proposals that look best at a glance.

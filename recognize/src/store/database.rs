@@ -85,6 +85,19 @@ impl Database {
         Ok(database)
     }
 
+    /// Lets later changes delete the rows that they replace.
+    pub fn unpinned(self) -> Self {
+        Self { _pin: None, ..self }
+    }
+
+    /// Writes the model as it is now to a file that does not exist yet.
+    pub fn copy_to(&self, target: &Path) -> Result<(), Error> {
+        let not_saved = |cause: &dyn ToString| Error::NotSaved(target.to_owned(), cause.to_string());
+        let absolute = std::path::absolute(target).map_err(|error| not_saved(&error))?;
+        let name = absolute.as_os_str().as_encoded_bytes();
+        self.connection.execute("VACUUM INTO CAST(? AS TEXT)", [name]).map(drop).map_err(|error| not_saved(&error))
+    }
+
     pub fn is_outdated(&self) -> bool {
         self.attributes < ATTRIBUTES
     }

@@ -97,6 +97,10 @@ impl Reader {
         self.read(|database| database.picture(self.rows[object][0], digest))
     }
 
+    pub fn scenes_of_others(&self, label: &str, most: usize) -> Result<Vec<Scenery>, Error> {
+        self.read(|database| database.scenes_of_others(label, most))
+    }
+
     pub fn atlas(&self) -> Result<&Atlas, Error> {
         self.read(|database| {
             if let Some(atlas) = self.atlas.get() {

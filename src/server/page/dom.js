@@ -1,0 +1,81 @@
+// Finding and making elements, and telling the user things. Text only ever goes in as text.
+
+/**
+ * @template {Element} T
+ * @param {string} selector
+ * @param {new () => T} type
+ * @param {ParentNode} [within]
+ * @returns {T}
+ */
+export function find(selector, type, within = document) {
+  const found = within.querySelector(selector);
+  if (!(found instanceof type)) throw new Error(`the page lacks ${selector}`);
+  return found;
+}
+
+/** @type {(selector: string) => HTMLElement} */
+export const element = (selector) => find(selector, HTMLElement);
+
+/**
+ * @template {keyof HTMLElementTagNameMap} K
+ * @param {K} tag
+ * @param {Partial<HTMLElementTagNameMap[K]>} [properties]
+ * @param {(Node | string)[]} children
+ * @returns {HTMLElementTagNameMap[K]}
+ */
+export function make(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+/**
+ * Changes a text only if it differs, so that a screen reader does not repeat it.
+ * @type {(target: Element, text: string) => void}
+ */
+export function write(target, text) {
+  if (target.textContent !== text) target.textContent = text;
+}
+
+/** @type {(count: number, noun: string) => string} */
+export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+
+/** How long a message stays, in milliseconds, and how much longer for each of its letters. */
+const SHOWN = 4000;
+const PER_LETTER = 60;
+let timer = 0;
+
+/**
+ * Shows a message. One that can be undone stays until it is dismissed or replaced.
+ * @type {(text: string, undo?: () => Promise<unknown>) => void}
+ */
+export function say(text, undo) {
+  const toast = element("#toast");
+  const hide = () => {
+    toast.hidden = true;
+  };
+  toast.hidden = false;
+  write(element("#toast-text"), text);
+  element("#dismiss").onclick = hide;
+  element("#undo").hidden = !undo;
+  clearTimeout(timer);
+  if (undo) {
+    element("#undo").onclick = guarded(() => undo().then(hide));
+    element("#undo").focus();
+  } else timer = setTimeout(hide, SHOWN + PER_LETTER * text.length);
+}
+
+/** @type {(error: unknown) => void} */
+export function complain(error) {
+  const text = error instanceof Error ? error.message : String(error);
+  say(text.replace(/^(the|there|a|too|nothing) /, (word) => word.charAt(0).toUpperCase() + word.slice(1)));
+}
+
+/**
+ * An event handler that replaces the browser's own action, and tells the user if it fails.
+ * @type {(action: () => unknown) => (event: Event) => void}
+ */
+export const guarded = (action) => (event) => {
+  event.preventDefault();
+  (async () => action())().catch(complain);
+};

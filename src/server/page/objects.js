@@ -1,0 +1,66 @@
+// The step "Objects": a card for each, and the model as a whole.
+
+import { ask, change, model, pathOf, send } from "./api.js";
+import { complain, counted, element, find, guarded, make, say, write } from "./dom.js";
+import { gallery, removeObject } from "./gallery.js";
+
+/** @type {WeakMap<Element, string>} */
+const labels = new WeakMap();
+/** @type {Promise<unknown>} Pictures are fetched for one card at a time, and only for those in sight. */
+let queue = Promise.resolve();
+const sight = new IntersectionObserver((entries) => {
+  for (const { target } of entries.filter((entry) => entry.isIntersecting)) {
+    sight.unobserve(target);
+    const fill = async () => target.isConnected && target.replaceChildren(...(await gallery(labels.get(target) ?? "")));
+    queue = queue.then(fill).catch((error) => target.isConnected && complain(error));
+  }
+});
+
+/** @type {(object: import("./api.js").Known) => DocumentFragment} */
+function card({ label, views }) {
+  const made = document.importNode(find("#card", HTMLTemplateElement).content, true);
+  const [field, pictures] = [find("input", HTMLInputElement, made), find("ul", HTMLElement, made)];
+  field.value = label;
+  write(find("p", HTMLElement, made), counted(views, "view"));
+  find("form", HTMLElement, made).onsubmit = guarded(async () => {
+    const name = field.value.trim();
+    if (name === label) return field.select();
+    await (pathOf(name) && change("PATCH", pathOf(label), JSON.stringify({ label: name })));
+    say(`Renamed ${label} to ${name}.`);
+    Array.from(element("#cards").querySelectorAll("input"))
+      .find((input) => input.value === name)
+      ?.focus();
+  });
+  find(".danger", HTMLElement, made).onclick = guarded(() => removeObject(label));
+  labels.set(pictures, label);
+  sight.observe(pictures);
+  return made;
+}
+
+/** @returns {Promise<void>} */
+async function showRemarks() {
+  /** @type {[{photos: number}, string[][]]} */
+  const [{ photos }, pairs] = await Promise.all([ask("GET", "background"), ask("GET", "lookalikes")]);
+  element("#forget").hidden = photos === 0;
+  const advice = "look alike and may be confused. Teach the sides where they differ.";
+  element("#lookalikes").replaceChildren(
+    ...pairs.map((pair) => make("li", { className: "warning" }, `${pair.join(" and ")} ${advice}`)),
+  );
+}
+
+/** @type {() => void} */
+export function reset() {
+  sight.disconnect();
+  const isShown = !element("#objects").hidden;
+  element("#cards").replaceChildren(...(isShown ? model.objects.map(card) : []));
+  find("#download", HTMLButtonElement).disabled = model.objects.length === 0;
+  if (isShown) showRemarks().catch(complain);
+}
+
+element("#download").onclick = guarded(async () => {
+  const href = URL.createObjectURL(await (await send("GET", "model")).blob());
+  make("a", { href, download: "turnsight.model" }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+});
+element("#forget").onclick = guarded(() => change("DELETE", "background").then(showRemarks));
+model.addEventListener("change", reset);

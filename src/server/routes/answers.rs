@@ -1,0 +1,60 @@
+//! Classifying, locating and explaining.
+
+use axum::Json;
+use axum::body::Bytes;
+use axum::extract::Query;
+use axum::http::StatusCode;
+use axum::response::Html;
+use serde::Deserialize;
+use turnsight_recognize::{Error, Model, Options, Photo};
+
+use super::{Reply, State, photo};
+use crate::drawing::boxes::markings;
+use crate::server::refusal::Refusal;
+use crate::server::workshop::Haste;
+use crate::{pages, records};
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Manner {
+    min_confidence: Option<f32>,
+    #[serde(default)]
+    live: bool,
+}
+
+async fn answer<T: Send + 'static>(
+    shared: State,
+    manner: Manner,
+    body: Bytes,
+    answer: fn(&Model, &Photo, &Options) -> Result<T, Error>,
+) -> Result<T, Refusal> {
+    let mut options = Options::default();
+    options.min_confidence = manner.min_confidence.unwrap_or(options.min_confidence);
+    if !(0.0..=1.0).contains(&options.min_confidence) {
+        return Err(Refusal::bad("min_confidence must be a number from 0 to 1"));
+    }
+    let look = move |model: Option<&Model>| {
+        let (photo, model) = (photo(&body)?, model.filter(|model| !model.objects().is_empty()));
+        let model =
+            model.ok_or_else(|| Refusal::new(StatusCode::CONFLICT, "the model has no objects; teach one first"))?;
+        Ok(answer(model, &photo, &options)?)
+    };
+    shared.workshop.look(if manner.live { Haste::Live } else { Haste::InTurn }, look).await
+}
+
+pub async fn classify(shared: State, Query(manner): Query<Manner>, body: Bytes) -> Reply {
+    Ok(Json(records::classification(&answer(shared, manner, body, Model::classify).await?)))
+}
+
+pub async fn locate(shared: State, Query(manner): Query<Manner>, body: Bytes) -> Reply {
+    Ok(Json(records::scene(&answer(shared, manner, body, Model::scene).await?)))
+}
+
+pub async fn explain(shared: State, Query(manner): Query<Manner>, body: Bytes) -> Result<Html<String>, Refusal> {
+    let page = |model: &Model, photo: &Photo, options: &Options| {
+        let (explanation, found) = (model.explain(photo, options)?, model.locate(photo, options)?);
+        let (name, found) = ("This picture".as_ref(), markings(model, &found));
+        Ok(Html(pages::explanation::page(name, photo, &explanation, &found, options.min_confidence)))
+    };
+    answer(shared, manner, body, page).await
+}

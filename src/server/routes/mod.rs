@@ -1,0 +1,56 @@
+//! The routes, which `docs/serve.md` describes.
+
+mod answers;
+mod files;
+mod objects;
+mod teaching;
+
+use std::sync::{Arc, Mutex};
+
+use axum::routing::{delete, get, patch, post};
+use axum::{Json, Router};
+use serde_json::Value;
+use turnsight_recognize::Photo;
+
+use super::refusal::Refusal;
+use super::viewfinder::Viewfinder;
+use super::workshop::Workshop;
+
+/// What the routes share.
+#[derive(Clone)]
+struct Shared {
+    workshop: Arc<Workshop>,
+    viewfinder: Arc<Mutex<Viewfinder>>,
+    removed: Arc<Mutex<Option<objects::Removed>>>,
+}
+
+type State = axum::extract::State<Shared>;
+type Reply = Result<Json<Value>, Refusal>;
+
+fn photo(bytes: &[u8]) -> Result<Photo, Refusal> {
+    Photo::read(bytes).map_err(|error| Refusal::bad(format!("the photo: {error}")))
+}
+
+pub fn all(workshop: Arc<Workshop>) -> Router {
+    Router::new()
+        .route("/", get(files::index))
+        .route("/{file}", get(files::part))
+        .route("/api/classify", post(answers::classify))
+        .route("/api/locate", post(answers::locate))
+        .route("/api/explain", post(answers::explain))
+        .route("/api/preview", post(teaching::preview))
+        .route("/api/objects", get(objects::list))
+        .route("/api/objects/{label}", patch(objects::rename).delete(objects::remove))
+        .route("/api/objects/{label}/restore", post(objects::restore))
+        .route("/api/objects/{label}/views", get(objects::views).post(teaching::add_views))
+        .route("/api/objects/{label}/views/{id}", delete(objects::remove_view))
+        .route("/api/lookalikes", get(objects::lookalikes))
+        .route(
+            "/api/background",
+            get(teaching::count_backgrounds).post(teaching::add_background).delete(teaching::forget_backgrounds),
+        )
+        .route("/api/samples", post(teaching::add_samples))
+        .route("/api/samples/{number}", get(files::sample))
+        .route("/api/model", get(files::model))
+        .with_state(Shared { workshop, viewfinder: Arc::default(), removed: Arc::default() })
+}

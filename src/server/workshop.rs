@@ -1,0 +1,142 @@
+//! The model behind the server, and the threads that work on it.
+
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::SystemTime;
+
+use anyhow::{Result, ensure};
+use axum::http::StatusCode;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use tokio::sync::Semaphore;
+use turnsight_recognize::{Error, Model};
+
+use super::refusal::Refusal;
+
+/// How many requests may wait for each kind of work.
+const MOST_WAITING: usize = 32;
+/// How often a look at the model is tried, if it changes meanwhile.
+const TRIES: usize = 4;
+
+/// How soon a look at the model is wanted.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Haste {
+    /// Now or never, as for a camera's frame.
+    Live,
+    InTurn,
+    /// In turn with the changes, where it holds up no recognition.
+    Leisure,
+}
+
+/// Threads for one kind of work, and its queue.
+struct Lane {
+    pool: ThreadPool,
+    workers: Arc<Semaphore>,
+    queue: Semaphore,
+}
+
+impl Lane {
+    fn new(threads: usize, workers: usize) -> Result<Self> {
+        let pool = ThreadPoolBuilder::new().num_threads(threads).build()?;
+        Ok(Self { pool, workers: Arc::new(Semaphore::new(workers)), queue: Semaphore::new(MOST_WAITING) })
+    }
+
+    async fn run<T: Send + 'static>(
+        &self,
+        may_wait: bool,
+        job: impl FnOnce() -> Result<T, Refusal> + Send + 'static,
+    ) -> Result<T, Refusal> {
+        let worker = match Arc::clone(&self.workers).try_acquire_owned() {
+            Ok(worker) => worker,
+            Err(_) if may_wait => {
+                let _place =
+                    self.queue.try_acquire().map_err(|_| Refusal::busy("too many requests wait; try again"))?;
+                Arc::clone(&self.workers).acquire_owned().await.map_err(Refusal::fault)?
+            }
+            Err(_) => return Err(Refusal::new(StatusCode::TOO_MANY_REQUESTS, "the frame was dropped; send the next")),
+        };
+        // The job goes on if its client hangs up, so it holds the worker itself.
+        tokio::task::spawn_blocking(move || (job(), drop(worker)).0).await.map_err(Refusal::fault)?
+    }
+}
+
+/// When a file was last written, and its length.
+type Stamp = (Option<SystemTime>, u64);
+
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub struct Workshop {
+    path: PathBuf,
+    open: Mutex<Option<(Stamp, Arc<Model>)>>,
+    answering: Lane,
+    changing: Lane,
+}
+
+impl Workshop {
+    /// Fails if the file is not a model, or could never be made.
+    pub fn new(path: PathBuf, threads: usize) -> Result<Self> {
+        let has_folder = std::path::absolute(&path)?.parent().is_some_and(Path::is_dir);
+        ensure!(has_folder, "{}: there is no such folder for the model", path.display());
+        let (answering, changing) = (Lane::new(threads, threads)?, Lane::new(threads, 1)?);
+        let workshop = Self { path, open: Mutex::default(), answering, changing };
+        workshop.model()?;
+        Ok(workshop)
+    }
+
+    /// The model as its file has it now, whoever changed that; `None` until there is one.
+    fn model(&self) -> Result<Option<Arc<Model>>, Error> {
+        let mut open = lock(&self.open);
+        let stamp = match self.path.metadata() {
+            Ok(file) => (file.modified().ok(), file.len()),
+            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
+            Err(error) => return Err(Error::Io(self.path.clone(), error)),
+        };
+        if open.as_ref().is_none_or(|open| open.0 != stamp) {
+            *open = Some((stamp, Arc::new(self.answering.pool.install(|| Model::open_transient(&self.path))?)));
+        }
+        Ok(open.as_ref().map(|open| Arc::clone(&open.1)))
+    }
+
+    fn lane(&self, haste: Haste) -> &Lane {
+        if haste == Haste::Leisure { &self.changing } else { &self.answering }
+    }
+
+    pub async fn look<T: Send + 'static>(
+        self: &Arc<Self>,
+        haste: Haste,
+        look: impl Fn(Option<&Model>) -> Result<T, Refusal> + Send + Sync + 'static,
+    ) -> Result<T, Refusal> {
+        let workshop = Arc::clone(self);
+        let job = move || {
+            let attempt = || {
+                let model = workshop.model()?;
+                workshop.lane(haste).pool.install(|| look(model.as_deref()))
+            };
+            (1..TRIES).fold(attempt(), |outcome, _| match outcome {
+                Err(refusal) if refusal.is_stale => {
+                    *lock(&workshop.open) = None;
+                    attempt()
+                }
+                outcome => outcome,
+            })
+        };
+        self.lane(haste).run(haste != Haste::Live, job).await
+    }
+
+    /// Works on the model's file, one job at a time.
+    pub async fn change<T: Send + 'static>(
+        self: &Arc<Self>,
+        change: impl FnOnce(&Path) -> Result<T, Refusal> + Send + 'static,
+    ) -> Result<T, Refusal> {
+        let workshop = Arc::clone(self);
+        let job = move || {
+            let outcome = workshop.changing.pool.install(|| change(&workshop.path));
+            // A file's time may be too coarse to show the change.
+            *lock(&workshop.open) = None;
+            outcome
+        };
+        self.changing.run(true, job).await
+    }
+}

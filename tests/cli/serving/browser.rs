@@ -1,0 +1,124 @@
+//! Driving Chromium through `chromedriver`, with a film for its camera.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use base64::Engine;
+use serde_json::{Value, json};
+
+use super::request;
+use crate::support::Dir;
+
+pub const ENTER: &str = "\u{e007}";
+/// Only a page that is broken takes this long over anything.
+const PATIENCE: Duration = Duration::from_secs(120);
+
+pub struct Browser {
+    driver: Child,
+    session: String,
+}
+
+impl Browser {
+    /// With `camera`, that plays the file `film.mjpeg` as it is when a page turns the camera on. Without, it is refused.
+    pub fn start(dir: &Dir, camera: bool) -> Self {
+        let mut driver = Command::new("chromedriver").arg("--port=0").stdout(Stdio::piped()).spawn().unwrap();
+        let mut lines = BufReader::new(driver.stdout.as_mut().unwrap()).lines().map(Result::unwrap);
+        let port = lines.find_map(|line| Some(line.split_once("successfully on port ")?.1.replace('.', ""))).unwrap();
+        let args = [
+            "--headless --no-sandbox --disable-dev-shm-usage --no-proxy-server --window-size=1200,900"
+                .split(' ')
+                .collect(),
+            vec!["--use-fake-device-for-media-stream"],
+            vec![if camera { "--use-fake-ui-for-media-stream" } else { "--deny-permission-prompts" }],
+        ];
+        let mut args: Vec<String> = args.concat().into_iter().map(String::from).collect();
+        args.push(format!("--use-file-for-fake-video-capture={}", dir.path("film.mjpeg").display()));
+        let mut browser = Self { driver, session: format!("http://127.0.0.1:{port}/session") };
+        let started =
+            browser.post("", json!({"capabilities": {"alwaysMatch": {"goog:chromeOptions": {"args": args}}}}));
+        browser.session += &format!("/{}", started["sessionId"].as_str().unwrap());
+        browser
+    }
+
+    #[track_caller]
+    fn post(&self, path: &str, body: Value) -> Value {
+        request("POST", &format!("{}{path}", self.session), &[], body.to_string().as_bytes()).json()["value"].take()
+    }
+
+    pub fn open(&self, url: &str) {
+        self.post("/url", json!({"url": "about:blank"}));
+        self.post("/url", json!({ "url": url }));
+    }
+
+    /// The value of an expression in the page, in which `$` and `$$` look up a selector.
+    #[track_caller]
+    pub fn value(&self, expression: &str) -> Value {
+        let lookups = "const $ = (it) => document.querySelector(it), $$ = (it) => [...document.querySelectorAll(it)]";
+        self.post("/execute/sync", json!({"script": format!("{lookups}; return {expression}"), "args": []}))
+    }
+
+    #[track_caller]
+    pub fn wait_for(&self, condition: &str) {
+        let start = Instant::now();
+        while self.value(&format!("Boolean({condition})")) != true {
+            assert!(start.elapsed() < PATIENCE, "{condition} on this page:\n{}", self.value("document.body.innerText"));
+            std::thread::sleep(Duration::from_millis(100));
+        }
+    }
+
+    #[track_caller]
+    pub fn shows(&self, selector: &str, text: &str) {
+        let test = format!("it.checkVisibility() && it.textContent.includes({})", json!(text));
+        self.wait_for(&format!("$$({}).some((it) => {test})", json!(selector)));
+    }
+
+    #[track_caller]
+    fn act(&self, selector: &str, action: &str, body: Value) {
+        self.shows(selector, "");
+        let found = self.post("/element", json!({"using": "css selector", "value": selector}));
+        let id = found.as_object().unwrap().values().next().unwrap().as_str().unwrap();
+        self.post(&format!("/element/{id}/{action}"), body);
+    }
+
+    #[track_caller]
+    pub fn click(&self, selector: &str) {
+        self.act(selector, "click", json!({}));
+    }
+
+    /// Sends keys to a button or a link, or a path to a file field.
+    #[track_caller]
+    pub fn press(&self, selector: &str, keys: &str) {
+        self.act(selector, "value", json!({ "text": keys }));
+    }
+
+    /// Replaces a field's text, and presses Enter.
+    #[track_caller]
+    pub fn enter(&self, selector: &str, text: &str) {
+        self.act(selector, "clear", json!({}));
+        self.press(selector, &format!("{text}{ENTER}"));
+    }
+
+    /// Makes the page a phone's, in the dark.
+    pub fn become_phone(&self) {
+        let command =
+            |name: &str, params: Value| self.post("/goog/cdp/execute", json!({"cmd": name, "params": params}));
+        let size = json!({"width": 360, "height": 760, "deviceScaleFactor": 1, "mobile": false});
+        command("Emulation.setDeviceMetricsOverride", size);
+        command("Emulation.setEmulatedMedia", json!({"features": [{"name": "prefers-color-scheme", "value": "dark"}]}));
+    }
+
+    /// Leaves a screenshot in `target/tmp`, for people to look at.
+    pub fn photograph(&self, name: &str) {
+        let text = request("GET", &format!("{}/screenshot", self.session), &[], b"").json()["value"].take();
+        let png = base64::engine::general_purpose::STANDARD.decode(text.as_str().unwrap()).unwrap();
+        std::fs::write(format!("{}/{name}.png", env!("CARGO_TARGET_TMPDIR")), png).unwrap();
+    }
+}
+
+impl Drop for Browser {
+    fn drop(&mut self) {
+        request("DELETE", &self.session, &[], b"");
+        let _ = self.driver.kill().and_then(|()| self.driver.wait());
+    }
+}

@@ -1,0 +1,142 @@
+//! The page, as a user meets it.
+
+use image::{RgbImage, imageops};
+
+use super::Server;
+use super::browser::{Browser, ENTER};
+use crate::support::{Dir, jpeg, paste, repository, sample, table};
+
+/// Puts in the camera a film of pictures, each for a third of a second.
+fn play(dir: &Dir, pictures: impl IntoIterator<Item = RgbImage>) {
+    let frames: Vec<u8> = pictures.into_iter().flat_map(|picture| jpeg(&picture).repeat(10)).collect();
+    dir.write("film.mjpeg", frames);
+}
+
+/// A full turn of a rendered sample, in the middle of the camera's picture.
+fn turn(object: &str) -> impl Iterator<Item = RgbImage> {
+    (0..16).map(move |step| {
+        let path = repository(&format!("assets/{}/{object}/{step:02}.jpg", ["learn", "test"][step % 2]));
+        let view = imageops::resize(&image::open(path).unwrap().into_rgb8(), 480, 480, imageops::CatmullRom);
+        RgbImage::from_fn(640, 480, |x, y| view[(x.clamp(80, 559) - 80, y)])
+    })
+}
+
+fn together(objects: &[(&str, f32)]) -> RgbImage {
+    let mut scene = table(640, 480);
+    objects.iter().for_each(|&(object, x)| _ = paste(&mut scene, &sample(object), [x, 250.0], 0.0, 1.25));
+    scene
+}
+
+/// There is a box with this name, around this column of the camera's picture.
+#[track_caller]
+fn assert_boxed(browser: &Browser, label: &str, x: f32) {
+    let spans = format!("Math.abs((it.offsetLeft + it.offsetWidth / 2) / it.parentNode.offsetWidth * 640 - {x}) < 40");
+    browser.wait_for(&format!("$$('.box').some((it) => it.textContent.startsWith('{label} ') && {spans})"));
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn two_objects_are_taught_recognised_corrected_and_renamed_and_all_is_there_after_a_restart() {
+    let dir = Dir::new();
+    let (server, browser) = (Server::start(&dir, ""), Browser::start(&dir, true));
+    for object in ["mug", "truck"] {
+        play(&dir, turn(object));
+        browser.open(&format!("{}/#teach", server.url));
+        if object == "mug" {
+            browser.click("#camera-start");
+        }
+        browser.wait_for("$('#outline').getAttribute('d')");
+        browser.enter("#name", object);
+        browser.shows("#advice", "all the way round. Next");
+        browser.wait_for("$$('#taught img').length >= 4");
+        browser.photograph("teach");
+        browser.press("#record", ENTER);
+        browser.shows("#toast", &format!("Learned {object}"));
+    }
+
+    play(&dir, [together(&[("mug", 170.0), ("truck", 460.0)])]);
+    browser.open(&server.url);
+    assert_boxed(&browser, "mug", 170.0);
+    assert_boxed(&browser, "truck", 460.0);
+    browser.click(".box");
+    browser.wait_for("$('#explanation').srcdoc.includes('<h1>mug</h1>')");
+    browser.photograph("why");
+
+    // The same mug in other colours is unknown, until the user says what it is.
+    let mut repainted = sample("mug");
+    repainted.pixels_mut().for_each(|pixel| pixel.0.rotate_left(1));
+    let (mut scene, before) = (table(640, 480), dir.objects("m"));
+    paste(&mut scene, &repainted, [320.0, 250.0], 0.0, 1.6);
+    play(&dir, [scene]);
+    browser.open(&server.url);
+    browser.shows("#answers", "Nothing known");
+    browser.press("#answers button", ENTER);
+    browser.click("#corrections button");
+    assert_boxed(&browser, "mug", 320.0);
+
+    browser.press("nav a[href='#objects']", ENTER);
+    browser.enter("#cards input", "<b>é</b>");
+    browser.shows("#toast", "Renamed mug to <b>é</b>.");
+    drop(server);
+    let (server, views) = (Server::start(&dir, ""), before[0]["mug ".len()..].parse::<usize>().unwrap() + 1);
+    assert_eq!(server.objects(), [format!("<b>é</b> {views}"), before[1].clone()]);
+    browser.open(&server.url);
+    browser.click("#camera-start");
+    assert_boxed(&browser, "<b>é</b>", 320.0);
+    browser.click("nav a[href='#objects']");
+    browser.wait_for(&format!("$$('#cards > li:first-child img').length == {views} && $$('#cards > li').length == 2"));
+    assert_eq!(browser.value("[$('#cards input').value, $$('b').length]"), serde_json::json!(["<b>é</b>", 0]));
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn a_first_visit_on_a_phone_without_a_camera_has_the_samples_and_files() {
+    let dir = Dir::new();
+    play(&dir, [table(640, 480)]);
+    let (server, browser) = (Server::start(&dir, "--token secret"), Browser::start(&dir, false));
+    let assert_fits = |name: &str| {
+        browser.photograph(name);
+        assert_eq!(browser.value("document.documentElement.scrollWidth <= innerWidth"), true, "{name}");
+    };
+    browser.become_phone();
+    browser.open(&server.url);
+    browser.enter("#token", "secret");
+    browser.click("#camera-start");
+    browser.shows("#camera-note", "not allowed to use the camera");
+    assert_fits("phone-teach");
+    browser.click("#samples");
+    browser.shows("#answers", "carton");
+    assert_fits("phone-recognise");
+
+    browser.click("nav a[href='#objects']");
+    browser.wait_for("$$('#cards > li:first-child img').length == 8");
+    assert_fits("phone-objects");
+    browser.press("#cards .gallery button", ENTER);
+    browser.shows("#cards > li:first-child p", "7 views");
+    browser.click("#cards .danger");
+    browser.shows("#count", "7");
+    browser.press("#undo", ENTER);
+    browser.shows("#count", "8");
+
+    browser.click("nav a[href='#teach']");
+    dir.copy("assets/stranger.jpg", "more/<i>new/1.jpg");
+    dir.write("more/<i>new/notes.txt", "not a photo");
+    browser.press("#folder", dir.path("more").to_str().unwrap());
+    browser.shows("#toast", "Learned 1 view.");
+    assert_eq!(dir.objects("m")[..2], ["<i>new 1", "ball 7"]);
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn the_slider_moves_the_threshold() {
+    let dir = Dir::with_model();
+    play(&dir, [together(&[("mug", 115.0), ("rocket", 315.0), ("carton", 510.0)])]);
+    let (server, browser) = (Server::start(&dir, ""), Browser::start(&dir, true));
+    browser.open(&server.url);
+    browser.click("#camera-start");
+    browser.wait_for("$$('.box').length == 3");
+    browser.photograph("recognise");
+    browser.press("#threshold", "\u{e010}");
+    browser.shows("#threshold-value", "95%");
+    browser.wait_for("performance.getEntriesByType('resource').some((it) => it.name.includes('min_confidence=0.95'))");
+}
