@@ -15,8 +15,6 @@ use super::refusal::Refusal;
 
 /// How many requests may wait for each kind of work.
 const MOST_WAITING: usize = 32;
-/// How often a look at the model is tried, if it changes meanwhile.
-const TRIES: usize = 4;
 
 /// How soon a look at the model is wanted.
 #[derive(Clone, Copy, PartialEq)]
@@ -110,15 +108,10 @@ impl Workshop {
     ) -> Result<T, Refusal> {
         let workshop = Arc::clone(self);
         let job = move || {
-            let attempt = || {
-                let model = workshop.model()?;
-                workshop.lane(haste).pool.install(|| look(model.as_deref()))
-            };
-            (1..TRIES).fold(attempt(), |outcome, _| match outcome {
-                Err(refusal) if refusal.is_stale => {
-                    *lock(&workshop.open) = None;
-                    attempt()
-                }
+            let (model, pool) = (workshop.model(), &workshop.lane(haste).pool);
+            pool.install(|| match model.map_err(Refusal::from).and_then(|model| look(model.as_deref())) {
+                // An ordinary open model outlasts any further change.
+                Err(refusal) if refusal.is_stale => look(Some(&Model::open(&workshop.path)?)),
                 outcome => outcome,
             })
         };

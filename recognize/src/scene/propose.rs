@@ -32,13 +32,15 @@ const FROM_PATCHES: usize = 80;
 const FROM_GROUPS: usize = 150;
 /// The same for poses that fill the photo.
 const FROM_FRAME: usize = 20;
-/// The same for copies, of at most this many views, and that many of one object.
+/// How many of each of those may be of one object in one place.
+const IN_ONE_PLACE: usize = 8;
+/// How many poses are aligned for copies, of at most this many views, and that many of one object.
 const FROM_COPIES: usize = 80;
 const MOST_ORIGINALS: usize = 8;
 const VIEWS_PER_ORIGINAL: usize = 2;
 /// Copies are tried this share of their size apart, and in at most this many places.
-const COPY_STEP: f32 = 0.14;
-const MOST_COPY_PLACES: f32 = 10_000.0;
+const COPY_STEP: f32 = 0.08;
+const MOST_COPY_PLACES: f32 = 20_000.0;
 /// The least size of an object, as the root of its area in pixels.
 const SMALLEST: f32 = 24.0;
 
@@ -123,8 +125,8 @@ impl Atlas {
             .filter(|group| is_free(group.frame.centre))
             .map(from_group)
             .collect::<Result<_, Error>>()?;
-        let mut findings = self.sift(pyramid, from_patches.collect(), FROM_PATCHES);
-        findings.extend(self.sift(pyramid, from_groups.concat(), FROM_GROUPS));
+        let mut findings = self.sift(pyramid, from_patches.collect(), (FROM_PATCHES, IN_ONE_PLACE));
+        findings.extend(self.sift(pyramid, from_groups.concat(), (FROM_GROUPS, IN_ONE_PLACE)));
         // The photo may be a close crop of the object.
         let [width, height] = pyramid.size().map(|side| side as f32);
         let views = self
@@ -139,7 +141,11 @@ impl Atlas {
                 cost: 0.0,
             })
         });
-        findings.extend(self.sift(pyramid, filling.filter(|it| is_free(it.pose.centre())).collect(), FROM_FRAME));
+        findings.extend(self.sift(
+            pyramid,
+            filling.filter(|it| is_free(it.pose.centre())).collect(),
+            (FROM_FRAME, IN_ONE_PLACE),
+        ));
         Ok(findings)
     }
 
@@ -172,11 +178,11 @@ impl Atlas {
         originals.sort_by_key(|it| it.0);
         originals.truncate(MOST_ORIGINALS);
         let each = FROM_COPIES / originals.len().max(1);
-        originals.into_iter().flat_map(|it| self.sift(pyramid, everywhere(it.1).collect(), each)).collect()
+        originals.into_iter().flat_map(|it| self.sift(pyramid, everywhere(it.1).collect(), (each, 1))).collect()
     }
 
-    /// The `count` proposals that look best at a glance.
-    fn sift(&self, pyramid: &Pyramid, mut proposals: Vec<Proposal>, count: usize) -> Vec<Finding> {
+    /// The `count` proposals that look best at a glance, with at most `each` of one object in one place.
+    fn sift(&self, pyramid: &Pyramid, mut proposals: Vec<Proposal>, (count, each): (usize, usize)) -> Vec<Finding> {
         let [width, height] = pyramid.size().map(|side| side as f32);
         let sizes = SMALLEST.max(0.025 * width.min(height))..1.6 * width.max(height);
         proposals.retain(|proposal| {
@@ -192,8 +198,8 @@ impl Atlas {
             finding.distance = proposal.cost;
             finding
         };
-        let mut findings = proposals.iter().take(8 * count).map(finding).collect();
-        super::search::thin(&mut findings, (count, 8));
+        let mut findings = proposals.iter().take(8 * IN_ONE_PLACE / each * count).map(finding).collect();
+        super::search::thin(&mut findings, (count, each));
         findings
     }
 }

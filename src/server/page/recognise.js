@@ -60,7 +60,7 @@ function draw(shot, all) {
     write(find("span", HTMLElement, item), found ? percent(found) : "");
     bind(item, found);
   }
-  write(element("#answer-note"), "Choose an answer to see why, or to correct it.");
+  write(element("#answer-note"), "Click an answer for why, or to correct it.");
 }
 
 /** @type {(shot: Shot) => Promise<void>} */

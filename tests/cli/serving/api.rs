@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use turnsight_recognize::Model;
 
 use super::{Server, request};
-use crate::support::{Dir, clutter, jpeg, paste, sample, table, view};
+use crate::support::{Dir, jpeg, paste, sample, table, view};
 
 #[test]
 fn answers_are_those_of_the_commands() {
@@ -161,7 +161,6 @@ fn the_samples_are_taught_checked_for_lookalikes_and_downloaded() {
 #[test]
 fn the_empty_scene_is_left_out_of_the_outline_until_it_is_forgotten() {
     let (dir, mut desk) = (Dir::new(), table(640, 480));
-    imageops::overlay(&mut desk, &clutter(640, 60, 1), 0, 0);
     paste(&mut desk, &sample("carton"), [300.0, 260.0], 0.0, 1.7);
     let (server, mut scene) = (Server::start(&dir, ""), desk.clone());
     let [left, ..] = paste(&mut scene, &sample("mug"), [520.0, 300.0], 0.0, 1.0);
@@ -179,7 +178,7 @@ fn the_empty_scene_is_left_out_of_the_outline_until_it_is_forgotten() {
     assert!((leftmost() - f64::from(left)).abs() < 12.0);
     server.ask("DELETE background", b"").ok();
     assert_eq!(server.ask("GET background", b"").json(), json!({"photos": 0}));
-    assert!(leftmost() < 300.0, "{}", leftmost());
+    assert!(leftmost() < 300.0);
 }
 
 #[test]

@@ -99,6 +99,11 @@ impl Browser {
         self.press(selector, &format!("{text}{ENTER}"));
     }
 
+    /// Looks into the page's only frame, until the next page is opened.
+    pub fn enter_frame(&self) {
+        self.post("/frame", json!({"id": 0}));
+    }
+
     /// Makes the page a phone's, in the dark.
     pub fn become_phone(&self) {
         let command =

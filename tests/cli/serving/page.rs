@@ -59,7 +59,10 @@ fn two_objects_are_taught_recognised_corrected_and_renamed_and_all_is_there_afte
     assert_boxed(&browser, "mug", 170.0);
     assert_boxed(&browser, "truck", 460.0);
     browser.click(".box");
-    browser.wait_for("$('#explanation').srcdoc.includes('<h1>mug</h1>')");
+    browser.wait_for("$('#explanation').srcdoc");
+    browser.enter_frame();
+    browser.shows("h1", "mug");
+    browser.wait_for("$('img').naturalWidth > 0");
     browser.photograph("why");
 
     // The same mug in other colours is unknown, until the user says what it is.
@@ -135,7 +138,9 @@ fn the_slider_moves_the_threshold() {
     browser.open(&server.url);
     browser.click("#camera-start");
     browser.wait_for("$$('.box').length == 3");
+    browser.value("$('#cameras option').text = 'Webcam'");
     browser.photograph("recognise");
+    browser.value("performance.clearResourceTimings()");
     browser.press("#threshold", "\u{e010}");
     browser.shows("#threshold-value", "95%");
     browser.wait_for("performance.getEntriesByType('resource').some((it) => it.name.includes('min_confidence=0.95'))");
