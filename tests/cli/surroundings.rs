@@ -1,7 +1,7 @@
 //! What is not the object must not be learned as the object.
 
 use image::{Rgb, RgbImage, imageops};
-use turnsight_recognize::Model;
+use turnsight_recognize::{LearnedView, Model};
 use turnsight_scenes::{Kind, Plan, Surroundings, Top};
 
 use crate::scenes::{photo, plan};
@@ -55,6 +55,15 @@ fn what_stays_put_while_one_object_turns_is_left_out_with_or_without_a_tripod() 
         dir.run("learn learn --model m").exits(0);
         assert_only_they_are_known(&dir, &["mug"]);
     }
+}
+
+#[test]
+fn a_round_object_is_kept_whole_though_only_its_marks_move() {
+    let dir = Dir::new();
+    dir.run("learn @assets/learn/toadstool --model m").exits(0);
+    let area = |view: &LearnedView| view.mask.cells().iter().filter(|&&inside| inside).count();
+    let areas: Vec<_> = Model::open(dir.path("m")).unwrap().views("toadstool").unwrap().iter().map(area).collect();
+    assert!(areas.iter().all(|area| 10 * area > 9 * areas.iter().max().unwrap()), "{areas:?}");
 }
 
 #[test]

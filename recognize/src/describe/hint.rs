@@ -16,7 +16,11 @@ const IN_LINE: [f32; 2] = [-1.5, 2.0];
 /// The part that turns covers at least this share of a photo, and its middle is no further from the photo's.
 const LEAST_MOTION: f32 = 0.0015;
 const MOST_OFFSET: f32 = 0.33;
-/// Its width is widened by this share on each side.
+/// A thing stands on the axis if its middle is no further from that of all that moves than this share of its width.
+const OFF_AXIS: f32 = 0.25;
+/// Its marks then sweep at least this share of its own width.
+const SWEPT: f32 = 0.55;
+/// The part that turns is widened by this share on each side.
 const SLACK: f32 = 0.12;
 /// The mean log-odds under which something is a scrap, and a speck: what covers less than that share of a photo.
 const SCRAP: [f32; 2] = [-2.5, 1.5];
@@ -49,46 +53,56 @@ pub(crate) fn is_scrap(hint: &Raster<f32>, outline: &Silhouette, [width, height]
     mean_within(hint, outline, width) < SCRAP[usize::from(is_speck)]
 }
 
-/// From photos in which the object has turned, or another stands in its place; `None` if they are of other scenes, or if
-/// nothing near the middle has changed. `things` are what the cut-out found in the photo, which is `width` pixels wide.
-pub(crate) fn from_motion<'a>(
-    seen: &Thumbnail,
-    others: impl Iterator<Item = &'a Thumbnail>,
-    plain: bool,
-    (things, width): (&[Silhouette], usize),
-) -> Option<Raster<f32>> {
-    let photo_width = width as f32;
-    let all: Vec<Raster<f32>> = others.filter_map(|other| seen.changes_from(other)).collect();
-    let (width, height) = (all.first()?.width(), all[0].height());
-    // A place that the object covers only in another photo has changed too. Then some photo mostly shows it unchanged.
-    let changes = Raster::from_fn(width, height, |x, y| {
-        let values = || all.iter().map(|changes| changes[(x, y)]);
-        0.5 * (values().fold(1.0, f32::min) + values().sum::<f32>() / all.len() as f32)
-    });
-    let has_moved = |x: usize, y: usize| 2 * all.iter().filter(|changes| changes[(x, y)] > 0.3).count() >= all.len();
+/// The first, the middle and the last column of what differs from at least `least` other photos; `None` if little does.
+fn moving_columns(changes: &[Raster<f32>], least: usize) -> Option<[f32; 3]> {
+    let (width, height) = (changes.first()?.width(), changes[0].height());
+    let has_moved = |x: usize, y: usize| changes.iter().filter(|changes| changes[(x, y)] > 0.3).count() >= least;
     // Fine print flickers under a camera that shakes, so only the inside of a patch that has moved counts.
     let is_inside = |x: usize, y: usize| (0..9).all(|cell| has_moved(x + cell % 3 - 1, y + cell / 3 - 1));
     let columns: Vec<usize> =
         (1..width - 1).flat_map(|x| (1..height - 1).filter(move |&y| is_inside(x, y)).map(move |_| x)).collect();
-    let column = |share: f32| columns.get((share * columns.len() as f32) as usize).map(|&x| x as f32);
-    let (left, middle, right) = (column(0.03)?, column(0.5)?, column(0.97)?);
-    if (columns.len() as f32) < LEAST_MOTION * (width * height) as f32
-        || (middle / width as f32 - 0.5).abs() > MOST_OFFSET
-    {
+    (columns.len() as f32 > LEAST_MOTION * (width * height) as f32)
+        .then(|| [0.03, 0.5, 0.97].map(|share| columns[(share * columns.len() as f32) as usize] as f32))
+}
+
+/// From photos in which the object has turned, or another stands in its place; `None` if they are of other scenes, or if
+/// nothing near the middle has changed. `things` are what the cut-out found in the photo, which is so many pixels wide.
+pub(crate) fn from_motion<'a>(
+    seen: &Thumbnail,
+    others: impl Iterator<Item = &'a Thumbnail>,
+    plain: bool,
+    (things, photo_width): (&[Silhouette], usize),
+) -> Option<Raster<f32>> {
+    let all: Vec<Raster<f32>> = others.filter_map(|other| seen.changes_from(other)).collect();
+    let [mut left, middle, mut right] = moving_columns(&all, all.len().div_ceil(2))?;
+    let (width, height) = (all[0].width(), all[0].height());
+    if (middle / width as f32 - 0.5).abs() > MOST_OFFSET {
         return None;
+    }
+    let step = photo_width as f32 / width as f32;
+    let span = |thing: &Silhouette| [0, 2].map(|side| thing.bounds()[side] / step);
+    // On a round object only the marks move. They go round its middle, and all of it belongs to the part that turns.
+    let [first, _, last] = moving_columns(&all, 1)?;
+    for [start, end] in things.iter().map(span) {
+        let is_on_axis = (start + end - first - last).abs() < 2.0 * OFF_AXIS * (last - first);
+        if (start..end).contains(&middle) && is_on_axis && last - first > SWEPT * (end - start) {
+            (left, right) = (left.min(start), right.max(end));
+        }
     }
     let (slack, in_line) = (SLACK * (right - left) + 3.0, if plain { [0.0; 2] } else { IN_LINE });
     // A neighbour is beside the object as a whole, also where it reaches in among the columns that move.
-    let step = photo_width / width as f32;
     let is_neighbour = |thing: &&Silhouette| {
-        let [start, _, end, _] = thing.bounds().map(|side| side / step);
+        let [start, end] = span(thing);
         !(start..end).contains(&middle) && !(left - slack..right + slack).contains(&(0.5 * (start + end)))
     };
     let neighbours: Vec<&Silhouette> = things.iter().filter(is_neighbour).collect();
     Some(Raster::from_fn(width, height, |x, y| {
+        // A place that the object covers only in another photo has changed too. Then some photo mostly shows it unchanged.
+        let changes = || all.iter().map(|changes| changes[(x, y)]);
+        let change = 0.5 * (changes().fold(1.0, f32::min) + changes().sum::<f32>() / all.len() as f32);
         let in_neighbour = neighbours.iter().any(|it| it.contains([x, y].map(|place| (place as f32 + 0.5) * step)));
         let beside = ((left - x as f32).max(x as f32 - right) / slack - 0.5).clamp(in_neighbour.into(), 1.0);
-        scaled(changes[(x, y)], [in_line[0] + beside * (BESIDE - in_line[0]), in_line[1] * (1.0 - beside)])
+        scaled(change, [in_line[0] + beside * (BESIDE - in_line[0]), in_line[1] * (1.0 - beside)])
     }))
 }
 

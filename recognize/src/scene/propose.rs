@@ -39,8 +39,8 @@ const FROM_COPIES: usize = 80;
 const MOST_ORIGINALS: usize = 8;
 const VIEWS_PER_ORIGINAL: usize = 2;
 /// Copies are tried this share of their size apart, and in at most this many places.
-const COPY_STEP: f32 = 0.08;
-const MOST_COPY_PLACES: f32 = 20_000.0;
+const COPY_STEP: f32 = 0.1;
+const MOST_COPY_PLACES: f32 = 10_000.0;
 /// The least size of an object, as the root of its area in pixels.
 const SMALLEST: f32 = 24.0;
 
@@ -178,7 +178,7 @@ impl Atlas {
         originals.sort_by_key(|it| it.0);
         originals.truncate(MOST_ORIGINALS);
         let each = FROM_COPIES / originals.len().max(1);
-        originals.into_iter().flat_map(|it| self.sift(pyramid, everywhere(it.1).collect(), (each, 1))).collect()
+        originals.into_iter().flat_map(|it| self.sift(pyramid, everywhere(it.1).collect(), (each, 2))).collect()
     }
 
     /// The `count` proposals that look best at a glance, with at most `each` of one object in one place.

@@ -103,11 +103,12 @@ impl Search<'_> {
                 !owned.iter().any(|it| it.contains([if self.is_mirrored { width - x } else { x }, y]))
             };
             let (ballot, known) = (votes.among(is_free), winners(findings.iter().filter(|it| it.distance < EVEN)));
-            let mut proposed = atlas.propose(model, &self.pyramid, &ballot, &self.groups, &is_free)?;
+            let proposed = atlas.propose(model, &self.pyramid, &ballot, &self.groups, &is_free)?;
             let originals = known.iter().copied().filter(|it| wants_all && it.is_mirrored() == self.is_mirrored);
-            proposed.extend(atlas.propose_copies(&self.pyramid, originals, &is_free));
-            let before = known.len();
+            let (copies, before) = (atlas.propose_copies(&self.pyramid, originals, &is_free), known.len());
             findings.extend(self.verify(proposed, &ballot)?);
+            // Copies of a plain object have no votes, and would be crowded out by clutter that has a few.
+            findings.extend(self.verify(copies, &ballot)?);
             let count = taken(findings, EVEN).len();
             if count <= before || count >= self.brief.most_objects {
                 return Ok(());

@@ -15,7 +15,6 @@ use turnsight_recognize::{
 
 use super::{Reply, State, photo};
 use crate::camera::video::is_video;
-use crate::output::number;
 use crate::server::refusal::Refusal;
 use crate::server::viewfinder::{look_at, outline};
 use crate::server::workshop::{Haste, lock};
@@ -149,8 +148,6 @@ pub async fn preview(shared: State, Query(Pupil { label }): Query<Pupil>, body: 
             "advice": advice,
             "views": object.map_or(0, |object| object.views),
             "nearest": preview.and_then(|preview| preview.nearest),
-            "novelty": preview.map(|preview| number(preview.novelty)),
-            "strangeness": preview.map(|preview| number(preview.strangeness)),
             "cluttered": preview.is_some_and(|preview| preview.is_guess),
             "outline": preview.map(|preview| outline(&preview.mask)).unwrap_or_default(),
         })))
