@@ -81,7 +81,7 @@ function neededLabel() {
 }
 
 /** @type {(found: import("./files.js").Found[]) => Promise<void>} */
-export const learnFiles = (found) => learn(found, label());
+export const learnFiles = (found) => learn(found, isShown() ? label() : "");
 
 /** Stops what was going on, whenever this step or the camera comes or goes. @type {() => void} */
 export function reset() {

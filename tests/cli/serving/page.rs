@@ -49,6 +49,7 @@ fn two_objects_are_taught_recognised_corrected_and_renamed_and_all_is_there_afte
         browser.enter("#name", object);
         browser.shows("#advice", "all the way round. Next");
         browser.wait_for("$$('#taught img').length >= 4");
+        browser.value("$('#cameras option').text = 'Webcam'");
         browser.photograph("teach");
         browser.press("#record", ENTER);
         browser.shows("#toast", &format!("Learned {object}"));
@@ -138,7 +139,6 @@ fn the_slider_moves_the_threshold() {
     browser.open(&server.url);
     browser.click("#camera-start");
     browser.wait_for("$$('.box').length == 3");
-    browser.value("$('#cameras option').text = 'Webcam'");
     browser.photograph("recognise");
     browser.value("performance.clearResourceTimings()");
     browser.press("#threshold", "\u{e010}");
