@@ -35,7 +35,7 @@ SEARCHED = [
 """The measures that count on each route, each with the value beyond which it counts no more."""
 PLACES = 24
 HIT, ELSEWHERE = 0.5, 0.1
-"""A match is of a box if they share the first of these of their union, and has nothing to do with it under the second."""
+"""A match is of a box from the first of these overlaps up, and has nothing to do with it under the second."""
 SHRINKAGE = 2e-4
 
 
@@ -69,7 +69,7 @@ def overlap(a: list[float], b: list[float]) -> float:
 
 
 def questions(photo: dict[str, Any]) -> Iterator[tuple[set[str], list[Match]]]:
-    """The right labels and the matches of a photo or, if it has boxes, of each of those and of all that is outside them."""
+    """The right labels and the matches of a photo or, if it has boxes, of each box and of all that is outside them."""
     listed, matches = Path(photo["path"]).with_suffix(".txt"), photo["matches"]
     lines = [line.split() for line in listed.read_text().splitlines()] if listed.exists() else [[listed.parent.name]]
     boxes = [(words[0], [float(word) for word in words[1:]]) for words in lines if len(words) == 5]
