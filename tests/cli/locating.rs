@@ -70,6 +70,16 @@ fn copies_in_a_row_are_counted_whether_or_not_they_touch() {
 }
 
 #[test]
+fn the_two_faces_of_a_large_carton_are_one_object() {
+    let dir = Dir::with_model();
+    for seed in 0..4 {
+        let mut scene = clutter(640, 480, seed);
+        let bounds = paste(&mut scene, &sample("carton"), [320.0, 220.0], 0.2, 1.5 + 0.1 * seed as f32);
+        assert_all_found(&dir, &scene, &[("carton", bounds)]);
+    }
+}
+
+#[test]
 fn sixty_objects_are_all_found_on_a_tray_and_forty_in_clutter() {
     let dir = Dir::with_model();
     for (mut scene, count) in [(table(1400, 900), 60), (clutter(1400, 600, 2), 40)] {

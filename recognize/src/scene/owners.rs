@@ -38,13 +38,22 @@ fn holds_copies(whole: &Finding, all: &[&Finding]) -> bool {
     copies().any(|first| copies().any(|second| overlap(first.bounds, second.bounds) < MOST_TAKEN[1]))
 }
 
+/// A searched view may lie on one face of an object, and leave the other to a second match. The two then hardly share
+/// pixels, but do share a box. So do true copies that lie aslant, but those fit about equally well.
+fn is_other_face(later: &Finding, first: &Finding, touch: bool) -> bool {
+    (later.in_clutter() || first.in_clutter())
+        && (touch && later.view != first.view || later.distance > first.distance + AS_SURE)
+        && shared(later.bounds, first.bounds) > MOST_SHARED * area(later.bounds).min(area(first.bounds))
+}
+
 fn fits_beside(finding: &Finding, winners: &[&Finding]) -> bool {
     let (Some(own), mut shared) = (&finding.outline, 0.0) else { return false };
-    winners.iter().filter_map(|winner| Some((winner.object, winner.outline.as_ref()?))).all(|(object, other)| {
-        let common = own.shared_area(other);
+    winners.iter().filter_map(|winner| Some((winner, winner.outline.as_ref()?))).all(|(winner, other)| {
+        let (common, is_copy) = (own.shared_area(other), winner.object == finding.object);
         shared += common;
         shared < MOST_SHARED * own.area()
-            && common < MOST_TAKEN[usize::from(object == finding.object)] * own.area().min(other.area())
+            && common < MOST_TAKEN[usize::from(is_copy)] * own.area().min(other.area())
+            && !(is_copy && is_other_face(finding, winner, common > 0.0))
     })
 }
 
