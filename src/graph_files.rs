@@ -5,6 +5,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use turnsight_fdg::{Bins, Densities, Element};
 use turnsight_graphs::file::{Attributes, GraphFile};
+use turnsight_graphs::labelling::Search;
 use turnsight_graphs::{EditCosts, stepped_cost};
 
 use crate::output::{Output, counted, path_text};
@@ -49,4 +50,10 @@ pub fn open(path: &Path, output: &Output) -> Result<GraphFile> {
         ));
     }
     Ok(file)
+}
+
+/// A search of `budget` nodes or, without one, of a fixed amount of work when a node takes `extra` on top of its bound.
+pub fn search(budget: Option<u64>, sources: usize, targets: usize, extra: usize) -> Search {
+    let per_node = 8000 + (sources * (sources + targets) * (sources + 8) / 4 + extra) as u64;
+    Search::default().with_budget(budget.unwrap_or(5_000_000_000 / per_node))
 }

@@ -87,7 +87,7 @@ impl<'a> Empty<'a> {
 }
 
 /// The objects to learn from a folder, with each video replaced by some of its frames. The empty scene may be in it too.
-pub fn to_learn(folder: &Path, label: Option<&str>, empty: &Empty, output: &mut Output) -> Result<Vec<Lesson>> {
+fn to_learn(folder: &Path, label: Option<&str>, empty: &Empty, output: &mut Output) -> Result<Vec<Lesson>> {
     let mut lessons = in_folder(folder, label, Purpose::Learning, |path| is_video(path) || is_photo(path), output)?;
     lessons.iter_mut().for_each(|lesson| lesson.views.retain(|view| !empty.holds(view.path())));
     ensure!(
@@ -113,6 +113,20 @@ pub fn to_learn(folder: &Path, label: Option<&str>, empty: &Empty, output: &mut 
     }
     lessons.retain(|lesson| !lesson.views.is_empty());
     Ok(lessons)
+}
+
+/// What there is to learn at a path: what is in the boxes if there are any, and otherwise whole photos and videos.
+pub fn at(
+    path: &Path,
+    label: Option<&str>,
+    boxes: Option<&Path>,
+    empty: &Empty,
+    output: &mut Output,
+) -> Result<Vec<Lesson>> {
+    match boxes {
+        Some(boxes) => Ok(Lesson::from_boxes(&marked(path, boxes, Purpose::Learning, output)?)),
+        None => to_learn(path, label, empty, output),
+    }
 }
 
 /// The photos in a folder that have boxes. What cannot be used is reported.

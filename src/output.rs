@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
-use std::process::ExitCode;
+use std::sync::mpsc::Sender;
 
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -27,6 +27,8 @@ pub struct Output {
     /// Whether anything was recognised, for a command that tried.
     recognised: Option<bool>,
     bar: ProgressBar,
+    /// Where messages go in place of stderr.
+    listener: Option<Sender<String>>,
 }
 
 /// Text with its control characters written out, so that a file name cannot steer the terminal or split a line.
@@ -54,7 +56,12 @@ pub fn counted(count: usize, noun: &str) -> String {
 
 impl Output {
     pub fn new(json: bool) -> Self {
-        Self { json, failed: false, recognised: None, bar: ProgressBar::hidden() }
+        Self { json, failed: false, recognised: None, bar: ProgressBar::hidden(), listener: None }
+    }
+
+    /// One that sends its notes, warnings and errors, and prints none of them.
+    pub fn sending(listener: Sender<String>) -> Self {
+        Self { listener: Some(listener), ..Self::new(false) }
     }
 
     pub fn bytes(&self, bytes: &[u8]) -> Result<()> {
@@ -93,19 +100,26 @@ impl Output {
         })
     }
 
+    /// With stderr closed, or the listener gone, there is nobody left to tell.
+    fn say(&self, heading: &str, message: impl Display) {
+        match &self.listener {
+            Some(listener) => drop(listener.send(printable(message))),
+            None => drop(self.bar.suspend(|| writeln!(io::stderr(), "{heading}{}", printable(message)))),
+        }
+    }
+
     pub fn note(&self, message: impl Display) {
-        // With stderr closed there is nobody left to tell.
-        let _ = self.bar.suspend(|| writeln!(io::stderr(), "{}", printable(message)));
+        self.say("", message);
     }
 
     pub fn warn(&self, message: impl Display) {
-        self.note(format_args!("warning: {message}"));
+        self.say("warning: ", message);
     }
 
     /// Reports an error that does not stop the command, but sets its exit code.
     pub fn error(&mut self, message: impl Display) {
         self.failed = true;
-        self.note(format_args!("error: {message}"));
+        self.say("error: ", message);
     }
 
     pub fn tried(&mut self, recognised: bool) {
@@ -124,7 +138,7 @@ impl Output {
         result
     }
 
-    pub fn exit_code(&self) -> ExitCode {
-        ExitCode::from(if self.failed { 2 } else { u8::from(self.recognised == Some(false)) })
+    pub fn exit_code(&self) -> u8 {
+        if self.failed { 2 } else { u8::from(self.recognised == Some(false)) }
     }
 }

@@ -1,7 +1,7 @@
 //! Answers as JSON, and as lines for people.
 
 use serde_json::{Value, json};
-use turnsight_recognize::{Classification, Detection, ObjectInfo, Pose, Scene};
+use turnsight_recognize::{Classification, Detection, Explanation, ObjectInfo, Pose, Scene};
 
 use crate::output::number;
 
@@ -31,6 +31,16 @@ pub fn classification(answer: &Classification) -> Value {
         answer.candidates.iter().map(|one| json!({"label": one.label, "distance": number(one.distance)})).collect();
     let fields = json!({"label": answer.label, "confidence": number(answer.confidence), "candidates": candidates, "box": answer.bounds});
     joined(fields, pose(answer.pose))
+}
+
+/// A classification whose candidates have their terms.
+pub fn explanation(explanation: &Explanation) -> Value {
+    let mut record = classification(&explanation.classification);
+    for (rank, reasons) in explanation.candidates.iter().enumerate() {
+        record["candidates"][rank]["terms"] =
+            Value::from_iter(reasons.terms.iter().map(|(term, cost)| (term.name(), number(*cost))));
+    }
+    record
 }
 
 pub fn detection(found: &Detection) -> Value {

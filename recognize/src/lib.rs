@@ -59,8 +59,8 @@ pub use describe::regions::{Link, Part, RegionGraph};
 pub use error::{Error, LearnReport, ViewId, Warning};
 pub use learn::{
     LearnOptions, Lesson, Mark, MarkedPhoto, MarkedPhotos, Purpose, Source, check_label, copy, find_boxes, find_files,
-    find_lessons, find_lessons_among, find_photos, find_split, forget_backgrounds, learn, merge, merge_object, remove,
-    remove_view, rename,
+    find_lessons, find_lessons_among, find_photos, find_split, forget_backgrounds, learn, learn_while, merge,
+    merge_object, remove, remove_view, rename,
 };
 pub use matching::term::Term;
 pub use object::synthesis::Synthesis;

@@ -36,7 +36,7 @@ mod silhouette;
 pub use backdrop::Backdrop;
 pub use blur::blur;
 pub use decode::{Error, JpegStream, MAX_PIXELS, is_photo, standalone_jpeg};
-pub use felzenszwalb::felzenszwalb;
+pub use felzenszwalb::{felzenszwalb, felzenszwalb_channels};
 pub use photo::Photo;
 
 pub use raster::{Raster, Rgb};

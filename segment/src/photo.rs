@@ -23,6 +23,7 @@ pub struct Photo {
 pub(crate) enum Original {
     File(Vec<u8>),
     Pixels(Raster<Rgb>),
+    Translucent(Raster<[u8; 4]>),
 }
 
 impl std::fmt::Debug for Original {
@@ -61,11 +62,17 @@ impl Photo {
         decode::from_raster(&pixels, Self::WORKING_SIDE).keeping(Original::Pixels(pixels))
     }
 
+    /// The same with an alpha channel, which is taken as a file's would be.
+    pub fn from_rgba(pixels: Raster<[u8; 4]>) -> Self {
+        decode::from_raster(&pixels, Self::WORKING_SIDE).keeping(Original::Translucent(pixels))
+    }
+
     pub(crate) fn keeping(mut self, original: Original) -> Self {
         let is_reduced = self.pixels.cells().len() < self.size[0] as usize * self.size[1] as usize;
         let bytes = match &original {
             Original::File(bytes) => bytes.len(),
             Original::Pixels(pixels) => size_of_val(pixels.cells()),
+            Original::Translucent(pixels) => size_of_val(pixels.cells()),
         };
         self.original = (is_reduced && bytes <= MOST_KEPT).then(|| Arc::new(original));
         self
@@ -78,6 +85,7 @@ impl Photo {
         match &**self.original.as_ref().filter(|_| has_more)? {
             Original::File(bytes) => decode::from_file(bytes, side).ok(),
             Original::Pixels(pixels) => Some(decode::from_raster(pixels, side)),
+            Original::Translucent(pixels) => Some(decode::from_raster(pixels, side)),
         }
     }
 

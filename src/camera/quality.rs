@@ -2,18 +2,19 @@
 
 use std::collections::VecDeque;
 
-use image::imageops;
 use turnsight_recognize::Photo;
 
 use super::Frame;
-use crate::drawing::image_of;
+use crate::drawing::{image_of, reduced};
 
 /// A frame with less than this share of the usual sharpness is blurred.
 const BLURRED: f32 = 0.6;
 /// A frame has changed once this many cells of its thumbnail differ by this much.
 const CHANGED_CELLS: usize = 6;
 const CHANGE: f32 = 14.0;
+/// The longer side of that thumbnail, and of the picture whose sharpness is judged.
 const THUMBNAIL: u32 = 48;
+const JUDGED_SIDE: u32 = 320;
 
 /// What is measured on a frame.
 pub struct Look {
@@ -26,14 +27,10 @@ pub struct Look {
 impl Look {
     pub fn of(photo: &Photo) -> Self {
         let image = image_of(photo.pixels());
-        let reduced = |side: u32| {
-            let longest = image.width().max(image.height()).max(side);
-            let [width, height] = [image.width(), image.height()].map(|length| (length * side / longest).max(1));
-            imageops::thumbnail(&image, width, height)
-        };
-        let thumbnail: Vec<[f32; 3]> = reduced(THUMBNAIL).pixels().map(|pixel| pixel.0.map(f32::from)).collect();
+        let thumbnail: Vec<[f32; 3]> =
+            reduced(&image, THUMBNAIL).pixels().map(|pixel| pixel.0.map(f32::from)).collect();
         let brightness = thumbnail.as_flattened().iter().sum::<f32>() / (3 * thumbnail.len()) as f32;
-        let pixels = reduced(320);
+        let pixels = reduced(&image, JUDGED_SIDE);
         // Fourth powers leave the say to edges, and none to noise.
         let energy = |offset: usize| {
             let (values, offset) = (pixels.as_raw(), 3 * offset);

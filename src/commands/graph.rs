@@ -5,11 +5,11 @@ use serde_json::{Value, json};
 use turnsight_fdg::{Bins, Fdg, Matcher, Weights};
 use turnsight_graphs::edit_distance;
 use turnsight_graphs::file::{GraphFile, MAX_VERTICES};
-use turnsight_graphs::labelling::{Match, Search};
+use turnsight_graphs::labelling::Match;
 
 use crate::files::{Writer, has_extension};
 use crate::flags::{fraction, not_negative};
-use crate::graph_files::{FileDensities, edit_costs, open};
+use crate::graph_files::{FileDensities, edit_costs, open, search};
 use crate::output::Output;
 
 #[derive(clap::Subcommand)]
@@ -81,12 +81,6 @@ fn weights(text: &str) -> Result<Weights, String> {
     let values =
         list(text, |item| if item.parse() == Ok(f64::INFINITY) { Ok(f64::INFINITY) } else { not_negative(item) })?;
     if (values[0] + values[1]).is_finite() { Ok(Weights::new(values)) } else { Err("K1 and K2 must be finite".into()) }
-}
-
-/// A search of `budget` nodes or, without one, of a fixed amount of work when a node takes `extra` on top of its bound.
-fn search(budget: Option<u64>, sources: usize, targets: usize, extra: usize) -> Search {
-    let per_node = 8000 + (sources * (sources + targets) * (sources + 8) / 4 + extra) as u64;
-    Search::default().with_budget(budget.unwrap_or(5_000_000_000 / per_node))
 }
 
 fn print(found: &Match, query: &GraphFile, id: impl Fn(usize) -> Value, output: &mut Output) -> Result<()> {

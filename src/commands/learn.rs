@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use serde_json::json;
-use turnsight_recognize::{Error, LearnOptions, LearnReport, Lesson, Model, Purpose, learn};
+use turnsight_recognize::{Error, LearnOptions, LearnReport, Lesson, Model, learn};
 
 use crate::files::Writer;
 use crate::flags::{SynthesisName, Treatment};
@@ -48,10 +48,7 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
     let options = args.treatment.learn_options(args.synthesis)?;
     let (mut lessons, empty) = (Vec::new(), lessons::Empty::at(&args.background)?);
     for folder in &args.folders {
-        lessons.extend(match &args.boxes {
-            Some(boxes) => Lesson::from_boxes(&lessons::marked(folder, boxes, Purpose::Learning, output)?),
-            None => lessons::to_learn(folder, args.label.as_deref(), &empty, output)?,
-        });
+        lessons.extend(lessons::at(folder, args.label.as_deref(), args.boxes.as_deref(), &empty, output)?);
     }
     lessons.extend(empty.lessons(output)?);
     let report = teach(&args.model, &lessons, &options, output)?;

@@ -23,6 +23,13 @@ pub fn encode(image: impl Into<DynamicImage>, format: ImageFormat) -> Vec<u8> {
     bytes.into_inner()
 }
 
+/// A picture with no side over `side`.
+pub fn reduced(image: &RgbImage, side: u32) -> RgbImage {
+    let longest = image.width().max(image.height()).max(side);
+    let [width, height] = [image.width(), image.height()].map(|length| (length * side / longest).max(1));
+    image::imageops::thumbnail(image, width, height)
+}
+
 /// The object alone.
 pub fn cut_out(analysis: &Analysis) -> RgbImage {
     let mut image = image_of(&analysis.pixels);

@@ -2,13 +2,14 @@
 
 use image::Rgb;
 use rayon::prelude::*;
+use serde_json::json;
 use turnsight_recognize::Photo;
 
-use super::report::MOST_PICTURES;
-use super::{boxed, document, text};
+use super::{MOST_PICTURES, boxed, render};
 use crate::batch::load;
 use crate::box_scores::{Comparison, summary, tally};
 use crate::drawing::boxes::Marking;
+use crate::output::path_text;
 
 const RIGHT: Rgb<u8> = Rgb([110, 225, 130]);
 const MISSED: Rgb<u8> = Rgb([255, 214, 10]);
@@ -16,15 +17,6 @@ const WRONG: Rgb<u8> = Rgb([255, 120, 120]);
 
 pub fn page(photos: &[Comparison]) -> String {
     let (labels, all) = tally(photos.iter());
-    let mut body = format!(
-        "<p>{}.</p>\n<div class=\"scroll\"><table>\n<thead><tr><th>object<th>boxes<th>found<th>right</thead>\n",
-        summary(&all)
-    );
-    body.extend(
-        labels
-            .iter()
-            .map(|(label, it)| format!("<tr><th>{}<td>{}<td>{}<td>{}\n", text(label), it.drawn, it.found, it.hits)),
-    );
     let number = |label: &str| 1 + labels.keys().take_while(|&&other| other != label).count();
     let picture = |(place, Comparison { path, drawn, found }): (usize, &Comparison)| {
         let missed =
@@ -41,21 +33,12 @@ pub fn page(photos: &[Comparison]) -> String {
             .chain(found)
             .map(|(label, bounds, remark, colour)| Marking { bounds, label, number: number(label), remark, colour })
             .collect();
-        match (place < MOST_PICTURES).then(|| load(path, Photo::WORKING_SIDE)) {
-            Some(Ok(photo)) => boxed(&photo.without_detail(), &markings, &text(path.display())),
-            _ => format!("<p><small>{}</small></p>\n", text(path.display())),
-        }
+        let photo = (place < MOST_PICTURES).then(|| load(path, Photo::WORKING_SIDE).ok()).flatten();
+        (path_text(path), photo.map(|photo| boxed(&photo.without_detail(), &markings)))
     };
     let faulty: Vec<_> =
         photos.iter().filter(|it| it.drawn.iter().any(|it| !it.2) || it.found.iter().any(|it| !it.1)).collect();
-    let key = if faulty.is_empty() {
-        "There are none."
-    } else {
-        "Green boxes are right, yellow ones were missed, and red ones are not there."
-    };
-    let gallery: String = faulty.into_par_iter().enumerate().map(picture).collect();
-    body += &format!(
-        "</table></div>\n<h2>Photos with mistakes</h2>\n<p>{key}</p>\n<div class=\"wide\">\n{gallery}</div>\n"
-    );
-    document("Evaluation", &body)
+    let faulty: Vec<_> = faulty.into_par_iter().enumerate().map(picture).collect();
+    let rows: Vec<_> = labels.iter().map(|(label, it)| (label, it.drawn, it.found, it.hits)).collect();
+    render("box_report.html", &json!({"title": "Evaluation", "summary": summary(&all), "rows": rows, "faulty": faulty}))
 }

@@ -2,11 +2,12 @@
 
 use std::f64::consts::TAU;
 
+use serde_json::{Value, json};
 use turnsight_fdg::{Fdg, Relations};
 use turnsight_graphs::file::dot_string;
 use turnsight_recognize::{Link, Part};
 
-use super::{document, text};
+use super::render;
 use crate::output::counted;
 
 type Graph = Fdg<Part, Link>;
@@ -91,59 +92,30 @@ pub fn dot(objects: &[(&str, Vec<Graph>)]) -> String {
     dot + "}\n"
 }
 
-/// The vertices on a circle, joined in these pairs.
-fn ring(graph: &Graph, pairs: &[(usize, usize)], class: &str, caption: &str) -> String {
-    let place = |vertex: usize| {
-        let (sin, cos) = (TAU * vertex as f64 / graph.order() as f64).sin_cos();
-        (250.0 + 225.0 * sin, 250.0 - 225.0 * cos)
+/// The vertices on a circle, and what joins them in each drawing.
+fn rings(graph: &Graph) -> Value {
+    let vertex = |vertex: usize| {
+        let ((sin, cos), (fill, ink)) =
+            ((TAU * vertex as f64 / graph.order() as f64).sin_cos(), colours(graph, vertex));
+        let [x, y] = [sin, -cos].map(|along| (250.0 + 225.0 * along).round() as u32);
+        json!({"x": x, "y": y, "fill": fill, "ink": ink, "seen": graph.vertices()[vertex].views().len()})
     };
-    let opacity = (8.0 / (pairs.len() as f64).sqrt()).min(0.9);
-    let mut svg = format!(
-        "<figure><svg role=\"img\" aria-label=\"{class}\" viewBox=\"0 0 500 500\"><g class=\"{class}\" stroke-opacity=\"{opacity:.2}\">\n"
-    );
-    for ((x1, y1), (x2, y2)) in pairs.iter().map(|&(a, b)| (place(a), place(b))) {
-        svg += &format!("<line x1=\"{x1:.0}\" y1=\"{y1:.0}\" x2=\"{x2:.0}\" y2=\"{y2:.0}\"/>");
-    }
-    svg += "</g>\n";
-    let radius = (680.0 / graph.order() as f64).min(20.0);
-    for (vertex, element) in graph.vertices().iter().enumerate() {
-        let ((x, y), (fill, ink), seen) = (place(vertex), colours(graph, vertex), element.views().len());
-        svg += &format!(
-            "<circle class=\"vertex\" cx=\"{x:.0}\" cy=\"{y:.0}\" r=\"{radius:.1}\" fill=\"{fill}\"/><text x=\"{x:.0}\" y=\"{y:.0}\" fill=\"{ink}\">{seen}</text>\n"
-        );
-    }
-    format!("{svg}</svg><figcaption>{caption}</figcaption></figure>\n")
+    let ring = |class: &str, name: &str, meaning: &str, pairs: Vec<(usize, usize)>| {
+        let opacity = (8.0 / (pairs.len() as f64).sqrt()).min(0.9);
+        json!({"class": class, "name": name, "meaning": meaning, "opacity": opacity, "pairs": pairs})
+    };
+    let mut rings = vec![ring("arc", "arcs", "between neighbours", neighbours(graph))];
+    rings.extend(RELATIONS.iter().map(|it| ring(it.name, it.name, it.meaning, it.pairs(graph))));
+    json!({
+        "views": graph.views(),
+        "radius": (680.0 / graph.order() as f64).min(20.0),
+        "vertices": Vec::from_iter((0..graph.order()).map(vertex)),
+        "rings": rings,
+    })
 }
 
 pub fn page(objects: &[(&str, Vec<Graph>)]) -> String {
-    let mut body =
-        String::from("<p>Each circle is a vertex, in its mean colour, with the number of views it was seen in.</p>\n");
-    for (label, graphs) in objects {
-        for (graph, number) in graphs.iter().zip(1..) {
-            body += &format!(
-                "<h2>{}: FDG {number} of {}, from {}</h2>\n<div class=\"wide\">\n",
-                text(label),
-                graphs.len(),
-                counted(graph.views(), "view")
-            );
-            let pairs = neighbours(graph);
-            body += &ring(
-                graph,
-                &pairs,
-                "arc",
-                &format!("<b>arcs</b>, between neighbours: {}", counted(pairs.len(), "pair")),
-            );
-            for relation in &RELATIONS {
-                let pairs = relation.pairs(graph);
-                body += &ring(
-                    graph,
-                    &pairs,
-                    relation.name,
-                    &format!("<b>{}</b>, {}: {}", relation.name, relation.meaning, counted(pairs.len(), "pair")),
-                );
-            }
-            body += "</div>\n";
-        }
-    }
-    document("Function-described graphs", &body)
+    let objects: Vec<_> =
+        objects.iter().map(|(label, graphs)| (label, Vec::from_iter(graphs.iter().map(rings)))).collect();
+    render("fdg.html", &json!({"title": "Function-described graphs", "objects": objects}))
 }

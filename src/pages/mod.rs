@@ -1,4 +1,4 @@
-//! Self-contained HTML pages. Every label and file name goes through [`text`].
+//! Self-contained HTML pages. Each module gathers the values for its file in `templates/`, where all of them stay text.
 
 pub mod box_report;
 pub mod explanation;
@@ -6,53 +6,57 @@ pub mod fdg;
 pub mod report;
 pub mod views;
 
-use std::fmt::Display;
+use std::sync::LazyLock;
 
 use base64::Engine;
 use image::{ImageFormat, RgbImage};
+use minijinja::value::Serde;
+use minijinja::{Environment, UndefinedBehavior};
+use serde_json::{Value, json};
 use turnsight_recognize::Photo;
 
 use crate::drawing::boxes::{self, Marking};
 use crate::drawing::encode;
-use crate::output::printable;
+use crate::output::{counted, printable};
 
-/// Anything, as text that is safe in an element and in a quoted attribute.
-fn text(value: impl Display) -> String {
-    printable(value)
-        .replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace('"', "&quot;")
-        .replace('\'', "&#39;")
+/// Of a report's photos, those after this many are listed without pictures.
+const MOST_PICTURES: usize = 300;
+
+macro_rules! templates {
+    ($($name:literal),*) => { [$(($name, include_str!(concat!("templates/", $name)))),*] };
+}
+
+static TEMPLATES: LazyLock<Environment> = LazyLock::new(|| {
+    let mut all = Environment::new();
+    all.set_undefined_behavior(UndefinedBehavior::Strict);
+    all.set_formatter(|page, _, value| Ok(page.write_str(&escaped(&printable(value)))?));
+    all.add_filter("counted", |count: usize, noun: &str| counted(count, noun));
+    all.add_filter("fixed", |value: f64, digits: usize| format!("{value:.digits$}"));
+    let frame = templates!["page.html", "style.css", "boxed.html"];
+    let pages = templates!["box_report.html", "explanation.html", "fdg.html", "report.html", "views.html"];
+    for (name, source) in frame.into_iter().chain(pages) {
+        all.add_template(name, source).expect("the built-in templates are valid");
+    }
+    all
+});
+
+/// Text that is safe in an element and in a quoted attribute.
+fn escaped(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;").replace('\'', "&#39;")
+}
+
+fn render(name: &str, values: &Value) -> String {
+    let page = TEMPLATES.get_template(name).and_then(|template| template.render(Serde(values)));
+    page.expect("each page gives its template all its values")
 }
 
 pub fn data_url(image: RgbImage, format: ImageFormat) -> String {
-    format!(
-        "data:{};base64,{}",
-        format.to_mime_type(),
-        base64::engine::general_purpose::STANDARD.encode(encode(image, format))
-    )
+    let text = base64::engine::general_purpose::STANDARD.encode(encode(image, format));
+    format!("data:{};base64,{text}", format.to_mime_type())
 }
 
-/// A picture and its caption, which is HTML.
-fn figure(image: RgbImage, format: ImageFormat, caption: &str) -> String {
-    format!("<figure><img alt=\"\" src=\"{}\"><figcaption>{caption}</figcaption></figure>\n", data_url(image, format))
-}
-
-/// A photo with boxes, and a caption that is followed by what any numbers in it stand for.
-fn boxed(photo: &Photo, markings: &[Marking], caption: &str) -> String {
+/// For `boxed.html`: a photo with boxes, and what any numbers in it stand for.
+fn boxed(photo: &Photo, markings: &[Marking]) -> Value {
     let (picture, legend) = boxes::draw(photo, markings);
-    let legend: String = legend.iter().map(|(number, label)| format!("; #{number} is {}", text(label))).collect();
-    figure(picture, ImageFormat::Jpeg, &format!("{caption}{legend}"))
-}
-
-fn document(title: &str, body: &str) -> String {
-    format!(
-        "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">\n\
-         <title>{title}</title>\n<style>\n{}</style>\n<main>\n<h1>{title}</h1>\n{body}</main>\n</html>\n",
-        include_str!("style.css"),
-        title = text(title),
-    )
+    json!({"picture": data_url(picture, ImageFormat::Jpeg), "legend": Vec::from_iter(legend)})
 }

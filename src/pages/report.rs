@@ -2,61 +2,46 @@
 
 use image::ImageFormat;
 use rayon::prelude::*;
+use serde_json::{Value, json};
 
-use super::{document, figure, text};
+use super::{MOST_PICTURES, data_url, render};
 use crate::batch::load;
 use crate::drawing::image_of;
+use crate::output::path_text;
 use crate::scores::{Outcome, Scores, tally};
 
-/// More missed photos than this are listed without pictures.
-pub(super) const MOST_PICTURES: usize = 300;
+/// The longer side of a missed photo's picture.
+const SIDE: u32 = 240;
 
 pub fn page(scores: &Scores) -> String {
+    let columns = columns(scores);
+    let row = |outcomes: &[Outcome]| {
+        let (counts, Outcome { truth, known, .. }) = (tally(outcomes), &outcomes[0]);
+        let cell = |answer: Option<&str>| (counts.get(&answer).copied(), answer == known.then_some(truth.as_str()));
+        json!({"truth": truth, "cells": Vec::from_iter(columns.iter().copied().map(cell))})
+    };
+    let rows: Vec<Value> = scores.by_object().map(row).collect();
     let missed: Vec<&Outcome> = scores.0.iter().filter(|outcome| !outcome.is_right()).collect();
-    let gallery: String =
-        missed.par_iter().enumerate().map(|(place, outcome)| miss(outcome, place < MOST_PICTURES)).collect();
-    let gallery = if missed.is_empty() { "<p>There are none.</p>\n" } else { &gallery };
-    let body = format!(
-        "<p>{}.</p>\n<h2>Confusion matrix</h2>\n<p>Rows are what the photos show, and columns the answers.</p>\n{}\
-         <h2>Missed photos</h2>\n<div class=\"gallery\">\n{gallery}</div>\n",
-        scores.summary(),
-        matrix(scores)
-    );
-    document("Evaluation", &body)
+    let missed: Vec<Value> = missed.into_par_iter().enumerate().map(miss).collect();
+    let summary = scores.summary();
+    render(
+        "report.html",
+        &json!({"title": "Evaluation", "summary": summary, "columns": columns, "rows": rows, "missed": missed}),
+    )
 }
 
-fn matrix(scores: &Scores) -> String {
+/// The labels of the rows, then any other answers, then "unknown".
+fn columns(scores: &Scores) -> Vec<Option<&str>> {
     let mut columns: Vec<Option<&str>> =
         scores.by_object().filter(|rows| rows[0].known).map(|rows| Some(rows[0].truth.as_str())).collect();
     let others: Vec<_> =
         tally(&scores.0).into_keys().filter(|answer| answer.is_some() && !columns.contains(answer)).collect();
     columns.extend(others.into_iter().chain([None]));
-    let mut table = String::from("<div class=\"scroll\"><table class=\"matrix\">\n<thead><tr><th>");
-    table.extend(
-        columns.iter().map(|answer| format!("<th><span>{}</span>", answer.map_or("<i>unknown</i>".into(), text))),
-    );
-    table += "</thead>\n";
-    for outcomes in scores.by_object() {
-        let (counts, truth) = (tally(outcomes), &outcomes[0].truth);
-        table += &format!("<tr><th>{}", text(truth));
-        for answer in &columns {
-            let class = if *answer == outcomes[0].known.then_some(truth.as_str()) { "right" } else { "wrong" };
-            table += &counts.get(answer).map_or("<td>".into(), |count| format!("<td class=\"{class}\">{count}"));
-        }
-        table += "\n";
-    }
-    table + "</table></div>\n"
+    columns
 }
 
-fn miss(outcome: &Outcome, pictured: bool) -> String {
-    let answer = match (&outcome.answer, &outcome.nearest) {
-        (Some(answer), _) => format!("taken for {}", text(answer)),
-        (None, Some(nearest)) => format!("unknown, nearest to {}", text(nearest)),
-        (None, None) => "unknown".into(),
-    };
-    let caption = format!("<b>{}</b>: {answer}<br>{}", text(&outcome.truth), text(outcome.path.display()));
-    match pictured.then(|| load(&outcome.path, 240)) {
-        Some(Ok(photo)) => figure(image_of(photo.pixels()), ImageFormat::Jpeg, &caption),
-        _ => format!("<p><small>{caption}</small></p>\n"),
-    }
+fn miss((place, Outcome { path, truth, answer, nearest, .. }): (usize, &Outcome)) -> Value {
+    let photo = (place < MOST_PICTURES).then(|| load(path, SIDE).ok()).flatten();
+    let picture = photo.map(|photo| data_url(image_of(photo.pixels()), ImageFormat::Jpeg));
+    json!({"truth": truth, "answer": answer, "nearest": nearest, "path": path_text(path), "picture": picture})
 }

@@ -3,78 +3,60 @@
 use std::collections::HashSet;
 
 use anyhow::Result;
-use image::imageops::thumbnail;
 use image::{ImageFormat, RgbImage};
+use serde_json::json;
 use turnsight_recognize::{LearnReport, LearnedView, Model, Warning};
 
-use super::{document, figure, text};
-use crate::drawing::outlined;
-use crate::output::counted;
+use super::{data_url, render};
+use crate::drawing::{outlined, reduced};
+use crate::output::path_text;
 
 /// The longer side of a picture.
 const SIDE: u32 = 260;
 
-const ADVICE: &str = "<p>If an outline is wrong, remove the object with <code>turnsight model remove</code> and learn it \
-                      again: without that photo, on a plainer backdrop, or with photos of the empty scene as \
-                      <code>--background</code>.</p>\n";
-
 /// A view with its outline, in small.
 pub fn miniature(view: &LearnedView) -> RgbImage {
-    let image = outlined(&view.pixels, &view.mask);
-    let longest = image.width().max(image.height()).max(SIDE);
-    let [width, height] = [image.width(), image.height()].map(|side| (side * SIDE / longest).max(1));
-    thumbnail(&image, width, height)
+    reduced(&outlined(&view.pixels, &view.mask), SIDE)
 }
 
-fn picture(view: &LearnedView, caption: &str) -> String {
-    figure(miniature(view), ImageFormat::Jpeg, caption)
+fn doubt(view: &LearnedView, report: &LearnReport) -> Option<&'static str> {
+    let source = report.sources.get(&view.id);
+    let is_busy = source.is_some_and(|path| report.warnings.contains(&Warning::BusyBackdrop(path.clone())));
+    match () {
+        () if view.oddness >= 1.0 => Some("unlike its other views"),
+        () if is_busy && view.mask.cells().iter().all(|&inside| inside) => Some("the whole photo was learned"),
+        () => is_busy.then_some("cut from clutter"),
+    }
 }
 
 /// Every view of the objects that were taught, the doubtful ones first.
 pub fn page(model: &Model, report: &LearnReport) -> Result<String> {
-    let (mut doubtful, mut objects, mut listed, mut count) = (Vec::new(), String::new(), HashSet::new(), 0);
-    for (label, _) in report.added.iter().filter(|(label, _)| listed.insert(label)) {
-        if model.objects().iter().all(|object| object.label != *label) {
-            continue;
-        }
-        let mut gallery = String::new();
+    let (mut doubtful, mut objects) = (Vec::new(), Vec::new());
+    let mut unlisted: HashSet<_> = model.objects().iter().map(|object| &object.label).collect();
+    for (label, _) in report.added.iter().filter(|(label, _)| unlisted.remove(label)) {
+        let mut sound = Vec::new();
         for view in model.views(label)? {
-            let source = report.sources.get(&view.id);
-            let name = source.map_or_else(|| "learned earlier".into(), |path| text(path.display()));
-            let is_busy = source.is_some_and(|path| report.warnings.contains(&Warning::BusyBackdrop(path.clone())));
-            let doubt = match () {
-                () if view.oddness >= 1.0 => Some("unlike its other views"),
-                () if is_busy && view.mask.cells().iter().all(|&inside| inside) => Some("the whole photo was learned"),
-                () => is_busy.then_some("cut from clutter"),
-            };
-            match doubt {
-                Some(doubt) => {
-                    doubtful.push((view.oddness, picture(&view, &format!("<b>{}</b>: {doubt}<br>{name}", text(label)))))
-                }
-                None => {
-                    gallery +=
-                        &picture(&view, &(view.angle.map(|angle| format!("{angle:.0}°, ")).unwrap_or_default() + &name))
-                }
-            }
-            count += 1;
+            let doubt = doubt(&view, report);
+            let values = json!({
+                "label": label,
+                "name": report.sources.get(&view.id).map(|path| path_text(path)),
+                "angle": view.angle,
+                "doubt": doubt,
+                "picture": data_url(miniature(&view), ImageFormat::Jpeg),
+            });
+            if doubt.is_some() { doubtful.push((view.oddness, values)) } else { sound.push(values) }
         }
-        objects.extend(
-            (!gallery.is_empty())
-                .then(|| format!("<h2>{}</h2>\n<div class=\"gallery\">\n{gallery}</div>\n", text(label))),
-        );
+        objects.push((label, sound));
     }
     doubtful.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let mut body = format!(
-        "<p>{}, {} of them doubtful. What is inside the line was learned.</p>\n",
-        counted(count, "view"),
-        doubtful.len()
-    );
     let remarks =
         report.warnings.iter().filter(|warning| matches!(warning, Warning::NoObject(_) | Warning::Confusable(..)));
-    body.extend(remarks.map(|warning| format!("<p>{}.</p>\n", text(warning))));
-    if !doubtful.is_empty() {
-        let gallery: String = doubtful.into_iter().map(|view| view.1).collect();
-        body += &format!("<h2>Doubtful views</h2>\n{ADVICE}<div class=\"gallery\">\n{gallery}</div>\n");
-    }
-    Ok(document("What was learned", &(body + &objects)))
+    let values = json!({
+        "title": "What was learned",
+        "count": doubtful.len() + objects.iter().map(|object| object.1.len()).sum::<usize>(),
+        "remarks": Vec::from_iter(remarks.map(Warning::to_string)),
+        "doubtful": Vec::from_iter(doubtful.into_iter().map(|view| view.1)),
+        "objects": objects,
+    });
+    Ok(render("views.html", &values))
 }

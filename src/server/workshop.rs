@@ -1,9 +1,7 @@
 //! The model behind the server, and the threads that work on it.
 
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::SystemTime;
 
 use anyhow::{Result, ensure};
 use axum::http::StatusCode;
@@ -12,6 +10,7 @@ use tokio::sync::Semaphore;
 use turnsight_recognize::{Error, Model};
 
 use super::refusal::Refusal;
+use crate::current::Current;
 
 /// How many requests may wait for each kind of work.
 const MOST_WAITING: usize = 32;
@@ -58,16 +57,12 @@ impl Lane {
     }
 }
 
-/// When a file was last written, and its length.
-type Stamp = (Option<SystemTime>, u64);
-
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 pub struct Workshop {
-    path: PathBuf,
-    open: Mutex<Option<(Stamp, Arc<Model>)>>,
+    current: Current,
     answering: Lane,
     changing: Lane,
 }
@@ -78,23 +73,17 @@ impl Workshop {
         let has_folder = std::path::absolute(&path)?.parent().is_some_and(Path::is_dir);
         ensure!(has_folder, "{}: there is no such folder for the model", path.display());
         let (answering, changing) = (Lane::new(threads, threads)?, Lane::new(threads, 1)?);
-        let workshop = Self { path, open: Mutex::default(), answering, changing };
+        let workshop = Self { current: Current::new(path), answering, changing };
         workshop.model()?;
         Ok(workshop)
     }
 
-    /// The model as its file has it now, whoever changed that; `None` until there is one.
+    /// `None` until there is one.
     fn model(&self) -> Result<Option<Arc<Model>>, Error> {
-        let mut open = lock(&self.open);
-        let stamp = match self.path.metadata() {
-            Ok(file) => (file.modified().ok(), file.len()),
-            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
-            Err(error) => return Err(Error::Io(self.path.clone(), error)),
-        };
-        if open.as_ref().is_none_or(|open| open.0 != stamp) {
-            *open = Some((stamp, Arc::new(self.answering.pool.install(|| Model::open_transient(&self.path))?)));
+        match self.current.model() {
+            Err(Error::NoModel(_)) => Ok(None),
+            opened => opened.map(Some),
         }
-        Ok(open.as_ref().map(|open| Arc::clone(&open.1)))
     }
 
     fn lane(&self, haste: Haste) -> &Lane {
@@ -111,7 +100,7 @@ impl Workshop {
             let (model, pool) = (workshop.model(), &workshop.lane(haste).pool);
             pool.install(|| match model.map_err(Refusal::from).and_then(|model| look(model.as_deref())) {
                 // An ordinary open model outlasts any further change.
-                Err(refusal) if refusal.is_stale => look(Some(&Model::open(&workshop.path)?)),
+                Err(refusal) if refusal.is_stale => look(Some(&Model::open(workshop.current.path())?)),
                 outcome => outcome,
             })
         };
@@ -124,12 +113,7 @@ impl Workshop {
         change: impl FnOnce(&Path) -> Result<T, Refusal> + Send + 'static,
     ) -> Result<T, Refusal> {
         let workshop = Arc::clone(self);
-        let job = move || {
-            let outcome = workshop.changing.pool.install(|| change(&workshop.path));
-            // A file's time may be too coarse to show the change.
-            *lock(&workshop.open) = None;
-            outcome
-        };
+        let job = move || workshop.changing.pool.install(|| workshop.current.change(change));
         self.changing.run(true, job).await
     }
 }

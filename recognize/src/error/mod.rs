@@ -56,6 +56,9 @@ pub enum Error {
     /// The folder holds no photos.
     #[error("{0}: no photos were found here")]
     NoPhotos(PathBuf),
+    /// Learning was [told to stop](crate::learn_while).
+    #[error("{0}: learning was stopped; nothing was changed")]
+    Stopped(PathBuf),
     /// None of the photos could be learned; the report says why.
     #[error("{0}: none of the photos could be learned; nothing was changed")]
     NothingLearned(PathBuf, Box<LearnReport>),

@@ -20,6 +20,7 @@ pub(super) struct Course<'a> {
     pub lessons: &'a [&'a Lesson],
     pub synthesis: Synthesis,
     pub progress: &'a (dyn Fn() + Sync),
+    pub proceed: &'a (dyn Fn() -> bool + Sync),
 }
 
 impl Course<'_> {
@@ -39,7 +40,9 @@ impl Course<'_> {
         let others = || earlier.iter().cloned().chain(beside.iter().filter_map(describe)).collect();
         let context = Context { settings, backgrounds: &self.backgrounds, known: &known.0.signatures, others: &others };
         let mut views: Vec<(&Source, NewView)> = Vec::new();
-        for (source, outcome) in lesson.views.iter().zip(examine(&lesson.views, &known.1, &context, self.progress)) {
+        let outcomes = examine(&lesson.views, &known.1, &context, self.progress, self.proceed);
+        let outcomes = outcomes.ok_or_else(|| Error::Stopped(self.database.path.clone()))?;
+        for (source, outcome) in lesson.views.iter().zip(outcomes) {
             let path = source.path().to_owned();
             match outcome {
                 Outcome::New(view) if views.iter().any(|other| other.1.shot.digest == view.shot.digest) => {

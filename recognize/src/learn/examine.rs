@@ -82,19 +82,20 @@ fn examine_group(
         .collect()
 }
 
-/// What comes of each photo, in order. `known` are the digests of those that the object has.
+/// What comes of each photo, in order; `None` if `proceed` says no. `known` are the digests of those that the object has.
 pub(super) fn examine(
     sources: &[Source],
     known: &[Digest],
     context: &Context,
     progress: &(dyn Fn() + Sync),
-) -> Vec<Outcome> {
+    proceed: &dyn Fn() -> bool,
+) -> Option<Vec<Outcome>> {
     // Each group takes photos from all round the object.
     let count = sources.len().div_ceil(GROUP);
     let group = |first: usize| {
-        examine_group(&sources.iter().skip(first).step_by(count).collect::<Vec<_>>(), known, context, progress)
-            .into_iter()
+        let sources: Vec<_> = sources.iter().skip(first).step_by(count).collect();
+        proceed().then(|| examine_group(&sources, known, context, progress).into_iter())
     };
-    let mut groups: Vec<_> = (0..count).map(group).collect();
-    (0..sources.len()).filter_map(|number| groups[number % count].next()).collect()
+    let mut groups: Vec<_> = (0..count).map(group).collect::<Option<_>>()?;
+    (0..sources.len()).map(|number| groups[number % count].next()).collect()
 }

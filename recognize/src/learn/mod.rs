@@ -54,6 +54,18 @@ pub fn learn(
     options: &LearnOptions,
     progress: &(dyn Fn() + Sync),
 ) -> Result<LearnReport, Error> {
+    learn_while(model, lessons, options, progress, &|| true)
+}
+
+/// As [`learn`], but it asks `proceed` every few photos. If that says no, nothing is learned, and the error is
+/// [`Error::Stopped`].
+pub fn learn_while(
+    model: impl AsRef<Path>,
+    lessons: &[Lesson],
+    options: &LearnOptions,
+    progress: &(dyn Fn() + Sync),
+    proceed: &(dyn Fn() -> bool + Sync),
+) -> Result<LearnReport, Error> {
     let path = model.as_ref();
     lessons.iter().try_for_each(|lesson| check_label(&lesson.label))?;
     options.calibration.unwrap_or_default().check()?;
@@ -78,6 +90,7 @@ pub fn learn(
         lessons: &lessons,
         synthesis: options.synthesis,
         progress,
+        proceed,
     };
     let mut first = 0;
     while first < lessons.len() {
@@ -97,7 +110,7 @@ pub fn learn(
     if has_grown || report.backgrounds > 0 {
         draft.commit()?;
         let grown: HashSet<&str> = report.added.iter().filter(|it| it.1 > 0).map(|it| it.0.as_str()).collect();
-        let pairs = lookalikes::find(&Reader::new(Database::open(path)?)?, |label| grown.contains(label))?;
+        let pairs = lookalikes::find(&Reader::new(Database::open(path)?)?, |label| grown.contains(label) && proceed())?;
         report.warnings.extend(pairs.into_iter().map(|[first, second]| Warning::Confusable(first, second)));
     }
     Ok(report)

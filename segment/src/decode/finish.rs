@@ -6,12 +6,17 @@ use image::metadata::Orientation;
 use image::{DynamicImage, RgbImage, RgbaImage};
 
 use super::{Stored, profile};
-use crate::{Photo, Raster, Rgb};
+use crate::{Photo, Raster};
 
-pub(crate) fn from_raster(pixels: &Raster<Rgb>, side: u32) -> Photo {
-    let size = [pixels.width() as u32, pixels.height() as u32];
-    let image = RgbImage::from_raw(size[0], size[1], pixels.cells().as_flattened().to_vec()).expect("a raster is full");
-    finish(Stored { image: image.into(), size, orientation: Orientation::NoTransforms, profile: None }, side)
+/// From upright sRGB pixels of three channels, or of four with alpha.
+pub(crate) fn from_raster<const N: usize>(pixels: &Raster<[u8; N]>, side: u32) -> Photo {
+    let (size, bytes) = ([pixels.width() as u32, pixels.height() as u32], pixels.cells().as_flattened().to_vec());
+    let image = match N {
+        3 => RgbImage::from_raw(size[0], size[1], bytes).map(Into::into),
+        _ => RgbaImage::from_raw(size[0], size[1], bytes).map(Into::into),
+    };
+    let image = image.expect("a raster is full");
+    finish(Stored { image, size, orientation: Orientation::NoTransforms, profile: None }, side)
 }
 
 /// Reduces first, so that the colour conversion and the turn work on few pixels.

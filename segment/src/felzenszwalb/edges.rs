@@ -7,6 +7,8 @@ use crate::Raster;
 /// Weights are whole numbers of this many steps per colour level, so that a counting sort orders them.
 pub(super) const STEPS: f32 = 4.0;
 
+/// Edges are weighed this many at a time.
+const BATCH: usize = 512;
 /// The weight of an edge that does not exist.
 pub(crate) const NO_EDGE: u16 = u16::MAX;
 
@@ -22,23 +24,26 @@ pub(crate) struct Edges<const N: usize> {
 }
 
 #[multiversion(targets("x86_64+avx+avx2"))]
-fn weigh(planes: &[Raster<f32>; 3], offset: usize, weights: &mut [u16], fractions: &mut [u8]) {
+fn weigh(planes: &[Raster<f32>], offset: usize, weights: &mut [u16], fractions: &mut [u8]) {
     let count = weights.len().saturating_sub(offset);
-    let [(a, next_a), (b, next_b), (c, next_c)] =
-        planes.each_ref().map(|plane| (&plane.cells()[..count], &plane.cells()[weights.len() - count..][..count]));
-    let (weights, fractions) = (&mut weights[..count], &mut fractions[..count]);
-    for index in 0..count {
-        let (da, db, dc) = (a[index] - next_a[index], b[index] - next_b[index], c[index] - next_c[index]);
-        // Adding 2^23 leaves the rounded value in the low bits, which vectorises where a cast does not.
-        let bits =
-            ((da * da + db * db + dc * dc).sqrt() * (STEPS * 256.0) + (8_388_608.0 + 128.0)).to_bits() & 0x007f_ffff;
-        (weights[index], fractions[index]) = ((bits >> 8) as u16, bits as u8);
+    for (batch, (weights, fractions)) in weights[..count].chunks_mut(BATCH).zip(fractions.chunks_mut(BATCH)).enumerate()
+    {
+        let mut squares = [0.0; BATCH];
+        for cells in planes.iter().map(|plane| &plane.cells()[batch * BATCH..]) {
+            let pairs = cells.iter().zip(&cells[offset..]);
+            squares.iter_mut().zip(pairs).for_each(|(sum, (own, next))| *sum += (own - next) * (own - next));
+        }
+        for ((weight, fraction), square) in weights.iter_mut().zip(fractions).zip(&squares) {
+            // Adding 2^23 leaves the rounded value in the low bits, which vectorises where a cast does not.
+            let bits = (square.sqrt() * (STEPS * 256.0) + (8_388_608.0 + 128.0)).to_bits() & 0x007f_ffff;
+            (*weight, *fraction) = ((bits >> 8) as u16, bits as u8);
+        }
     }
 }
 
 impl<const N: usize> Edges<N> {
-    /// Weighs edges by the Euclidean distance over three planes, which must stay under 8,000.
-    pub fn new(planes: &[Raster<f32>; 3], directions: [(isize, usize); N]) -> Self {
+    /// Weighs edges by the Euclidean distance over one or more planes, which must stay under 8,000.
+    pub fn new(planes: &[Raster<f32>], directions: [(isize, usize); N]) -> Self {
         let (width, pixels) = (planes[0].width(), planes[0].cells().len());
         let offsets = directions.map(|(dx, dy)| (dy * width).wrapping_add_signed(dx));
         let mut fractions = [(); N].map(|()| vec![0; pixels]);

@@ -9,7 +9,6 @@ use serde::Deserialize;
 use turnsight_recognize::{Error, Model, Options, Photo};
 
 use super::{Reply, State, photo};
-use crate::drawing::boxes::markings;
 use crate::server::refusal::Refusal;
 use crate::server::workshop::Haste;
 use crate::{pages, records};
@@ -52,9 +51,7 @@ pub async fn locate(shared: State, Query(manner): Query<Manner>, body: Bytes) ->
 
 pub async fn explain(shared: State, Query(manner): Query<Manner>, body: Bytes) -> Result<Html<String>, Refusal> {
     let page = |model: &Model, photo: &Photo, options: &Options| {
-        let (explanation, found) = (model.explain(photo, options)?, model.locate(photo, options)?);
-        let (name, found) = ("This picture".as_ref(), markings(model, &found));
-        Ok(Html(pages::explanation::page(name, photo, &explanation, &found, options.min_confidence)))
+        Ok(Html(pages::explanation::of(model, "This picture".as_ref(), photo, options)?.1))
     };
     answer(shared, manner, body, page).await
 }

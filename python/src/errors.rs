@@ -1,0 +1,47 @@
+//! The libraries' errors as Python's own exceptions.
+
+use std::fmt::Display;
+use std::io::{self, ErrorKind};
+use std::path::Path;
+
+use pyo3::PyErr;
+use pyo3::exceptions::{PyFileNotFoundError, PyKeyError, PyMemoryError, PyOSError, PyValueError};
+use turnsight_recognize::Error;
+
+pub fn invalid(message: impl Display) -> PyErr {
+    PyValueError::new_err(message.to_string())
+}
+
+/// The subclass of `OSError` for this kind, such as `PermissionError`.
+fn of_kind(kind: ErrorKind, message: impl Display) -> PyErr {
+    io::Error::new(kind, message.to_string()).into()
+}
+
+pub fn of_model(error: Error) -> PyErr {
+    match &error {
+        Error::Io(_, cause) => of_kind(cause.kind(), &error),
+        Error::NoModel(_) => PyFileNotFoundError::new_err(error.to_string()),
+        Error::NotSaved(..) | Error::Changed(_) => PyOSError::new_err(error.to_string()),
+        Error::NoSuchObject(..) => PyKeyError::new_err(error.to_string()),
+        _ => invalid(error),
+    }
+}
+
+pub fn of_photo(name: &Path, error: &turnsight_segment::Error) -> PyErr {
+    let message = format!("{}: {error}", name.display());
+    match error {
+        turnsight_segment::Error::Io(cause) => of_kind(cause.kind(), message),
+        turnsight_segment::Error::OutOfMemory => PyMemoryError::new_err(message),
+        _ => invalid(message),
+    }
+}
+
+pub fn of_any(error: anyhow::Error) -> PyErr {
+    error.downcast().map_or_else(
+        |error| match error.downcast_ref::<io::Error>() {
+            Some(cause) => of_kind(cause.kind(), format_args!("{error:#}")),
+            None => invalid(format_args!("{error:#}")),
+        },
+        of_model,
+    )
+}

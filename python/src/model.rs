@@ -1,0 +1,86 @@
+//! A model file, its answers and its changes.
+
+use std::path::{Path, PathBuf};
+
+use pyo3::prelude::*;
+use rayon::prelude::*;
+use turnsight::embed::{self, Current};
+use turnsight_recognize::{self as recognize, Error, Options};
+
+use crate::errors::{invalid, of_model};
+use crate::photo::Given;
+use crate::threads;
+
+#[pyclass(frozen, module = "turnsight._native")]
+pub struct Model(Current);
+
+/// An answer as JSON, or why the photo has none.
+#[derive(IntoPyObject)]
+enum Answer {
+    Json(String),
+    Unreadable(PyErr),
+}
+
+impl Model {
+    fn change<T: Send>(&self, py: Python, change: impl FnOnce(&Path) -> Result<T, Error> + Send) -> PyResult<T> {
+        threads::run(py, |_| self.0.change(change).map_err(of_model))
+    }
+}
+
+#[pymethods]
+impl Model {
+    #[new]
+    fn new(py: Python, path: PathBuf) -> PyResult<Self> {
+        let current = Current::new(path);
+        py.detach(|| current.model().map_err(of_model))?;
+        Ok(Self(current))
+    }
+
+    fn objects(&self, py: Python) -> PyResult<String> {
+        py.detach(|| Ok(embed::objects(&*self.0.model().map_err(of_model)?).to_string()))
+    }
+
+    /// `verb` is `classify`, `locate` or `explain`.
+    fn answer(
+        &self,
+        py: Python,
+        verb: &str,
+        photos: Vec<Given>,
+        min_confidence: f32,
+        top: usize,
+    ) -> PyResult<Vec<Answer>> {
+        let mut options = Options::default();
+        (options.min_confidence, options.top) = (min_confidence, top);
+        let answer = |given: &Given| {
+            let photo = match given.load() {
+                Ok(photo) => photo,
+                Err(error) => return Ok(Answer::Unreadable(error)),
+            };
+            let record = self.0.look(|model| match verb {
+                _ if model.objects().is_empty() => Ok(None),
+                "classify" => embed::classify(model, &photo, &options).map(Some),
+                "locate" => embed::locate(model, &photo, &options).map(Some),
+                _ => embed::explain(model, &given.name, &photo, &options).map(Some),
+            });
+            let empty = || invalid(format!("{}: the model has no objects; learn some first", self.0.path().display()));
+            Ok(Answer::Json(record.map_err(of_model)?.ok_or_else(empty)?.to_string()))
+        };
+        threads::run(py, |proceed| photos.par_iter().with_max_len(1).filter(|_| proceed()).map(answer).collect())
+    }
+
+    fn rename(&self, py: Python, old: &str, new: &str) -> PyResult<()> {
+        self.change(py, |path| recognize::rename(path, old, new))
+    }
+
+    fn remove(&self, py: Python, labels: Vec<String>) -> PyResult<()> {
+        self.change(py, |path| recognize::remove(path, &labels))
+    }
+
+    fn merge(&self, py: Python, others: Vec<PathBuf>) -> PyResult<usize> {
+        self.change(py, |path| recognize::merge(path, &others))
+    }
+
+    fn copy(&self, py: Python, target: PathBuf) -> PyResult<()> {
+        threads::run(py, |_| recognize::copy(self.0.path(), target).map_err(of_model))
+    }
+}

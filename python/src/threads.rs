@@ -1,0 +1,47 @@
+//! Working on all cores without the GIL, while the calling thread listens for Ctrl-C.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use pyo3::exceptions::{PyOSError, PyRuntimeError};
+use pyo3::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+/// How often Python is asked for signals.
+const LISTENING: Duration = Duration::from_millis(50);
+
+/// A forked process has none of its parent's threads, so each process makes its own.
+fn pool(_attached: Python) -> PyResult<&'static ThreadPool> {
+    static POOL: Mutex<Option<(u32, &ThreadPool)>> = Mutex::new(None);
+    let (mut kept, process) = (POOL.lock().unwrap_or_else(PoisonError::into_inner), std::process::id());
+    if let Some((_, pool)) = kept.filter(|kept| kept.0 == process) {
+        return Ok(pool);
+    }
+    let pool = ThreadPoolBuilder::new().build().map_err(|error| PyOSError::new_err(error.to_string()))?;
+    Ok(kept.insert((process, Box::leak(Box::new(pool)))).1)
+}
+
+/// Runs `work`, which should end early once the function that it is given says not to proceed.
+pub fn run<T: Send>(py: Python, work: impl FnOnce(&(dyn Fn() -> bool + Sync)) -> PyResult<T> + Send) -> PyResult<T> {
+    let (pool, stopped) = (pool(py)?, AtomicBool::new(false));
+    let proceed = || !stopped.load(Ordering::Relaxed);
+    py.detach(|| {
+        let (done, outcome) = mpsc::channel();
+        pool.in_place_scope(|scope| {
+            scope.spawn(move |_| drop(done.send(catch_unwind(AssertUnwindSafe(|| work(&proceed))))));
+            loop {
+                match outcome.recv_timeout(LISTENING) {
+                    Ok(Ok(result)) => return result,
+                    Err(RecvTimeoutError::Timeout) => Python::attach(|py| py.check_signals())
+                        .inspect_err(|_| stopped.store(true, Ordering::Relaxed))?,
+                    _ => {
+                        return Err(PyRuntimeError::new_err("a fault in Turnsight stopped the work; please report it"));
+                    }
+                }
+            }
+        })
+    })
+}

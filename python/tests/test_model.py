@@ -1,0 +1,79 @@
+import dataclasses
+import gc
+import html
+import json
+import pickle
+
+import pytest
+
+import turnsight
+
+
+def as_json(answer):
+    return json.loads(json.dumps(dataclasses.asdict(answer)))
+
+
+def test_the_answers_are_the_commands(model, command, mug, tmp_path):
+    (row,) = command("locate", mug, "--model", model.path)
+    assert [as_json(found) for found in model.locate(mug)] == row["objects"] != []
+    (row,) = command("explain", mug, "--model", model.path, "--output", tmp_path / "page.html")
+    page = (tmp_path / "page.html").read_text("utf-8")
+    assert {**as_json(model.explain(mug)), "path": str(mug)} == {**row, "html": page}
+    assert [as_json(one) for one in model.objects] == command("model", "list", "--model", model.path)
+
+
+def test_options_and_reprs(model, mug, assets):
+    answer = model.classify(mug, top=5)
+    assert len(answer.candidates) == 5
+    assert repr(answer) == f"Classification(label='mug', confidence={answer.confidence:.2f}, box={answer.box})"
+    assert "label=None" in repr(model.classify(assets / "stranger.jpg"))
+    assert model.classify(assets / "stranger.jpg", min_confidence=0).label is not None
+    for options in ({"top": 0}, {"min_confidence": 50}, {"min_confidence": float("nan")}):
+        with pytest.raises(ValueError, match="expected"):
+            model.classify(mug, **options)
+
+
+def test_a_label_stays_text_in_a_notebook(model, mug, tmp_path):
+    own = model.save(tmp_path / "m")
+    own.rename("mug", '"><script>')
+    explanation = own.explain(mug)
+    frame = explanation._repr_html_()
+    assert frame.count("<") == 2 and html.escape(explanation.html) in frame and "<script" not in explanation.html
+    with pytest.raises(ValueError, match="would overwrite a model"):
+        explanation.save(own.path)
+
+
+def test_changes_reach_the_file_and_every_open_model(model, mug, tmp_path):
+    own, other = model.save(tmp_path / "m"), turnsight.Model(tmp_path / "m")
+    own.rename("mug", "cup")
+    assert own.classify(mug).label == other.classify(mug).label == "cup"
+    with pytest.raises(KeyError, match="nothing"):
+        own.remove("ball", "nothing")
+    with pytest.raises(ValueError, match="already an object"):
+        own.rename("ball", "cup")
+    with pytest.raises(FileExistsError):
+        model.save(own.path)
+    own.remove(*(one.label for one in own.objects))
+    with pytest.raises(ValueError, match="no objects"):
+        own.classify(mug)
+    assert own.merge(model) == 64 and own.objects == model.objects
+
+
+def test_a_wrong_file_is_no_model(mug, tmp_path):
+    with pytest.raises(FileNotFoundError, match="no such model"):
+        turnsight.Model(tmp_path / "m")
+    with pytest.raises(ValueError, match="01.jpg: not a Turnsight model"):
+        turnsight.Model(mug)
+
+
+def test_a_pickle_needs_no_file_and_leaves_none(model, mug, tmp_path):
+    content = pickle.dumps(model.save(tmp_path / "m"))
+    (tmp_path / "m").unlink()
+    copy = pickle.loads(pickle.dumps(pickle.loads(content)))
+    assert pickle.loads(pickle.dumps(copy.classify(mug))) == model.classify(mug)
+    with pytest.raises(ValueError, match="came from a pickle"):
+        copy.remove("mug")
+    folder = copy.path.parent
+    del copy
+    gc.collect()
+    assert not folder.exists()

@@ -1,0 +1,45 @@
+"""Learn an object from a few photos, and recognise it in new ones.
+
+    model = turnsight.learn("photos/", model="things.model")
+    model.classify("new.jpg").label
+
+A photo is a path, a file's bytes, a PIL image, or a NumPy array of uint8: grey, RGB or RGBA. With `bgr=True`,
+arrays have OpenCV's order.
+"""
+
+from . import _native
+from ._graphs import EditDistance, edit_distance
+from ._learning import calibrate, learn
+from ._model import Model
+from ._photos import Photo
+from ._results import (
+    CalibratedObject,
+    Calibration,
+    Candidate,
+    Classification,
+    Detection,
+    Explanation,
+    ObjectInfo,
+    TurnsightWarning,
+)
+from ._segmentation import felzenszwalb
+
+__version__: str = _native.VERSION
+
+__all__ = [
+    "CalibratedObject",
+    "Calibration",
+    "Candidate",
+    "Classification",
+    "Detection",
+    "EditDistance",
+    "Explanation",
+    "Model",
+    "ObjectInfo",
+    "Photo",
+    "TurnsightWarning",
+    "calibrate",
+    "edit_distance",
+    "felzenszwalb",
+    "learn",
+]

@@ -1,0 +1,101 @@
+"""Learning and calibrating."""
+
+import os
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Literal, TypeAlias, cast
+
+from . import _native
+from ._model import Model
+from ._photos import Given, PathLike, Photo, given, is_one
+from ._results import CalibratedObject, Calibration, TurnsightWarning
+
+Photos: TypeAlias = Photo | Iterable[Photo]
+"""One photo or several. A path may also be a folder or a video."""
+
+
+def _listed(photos: Photos, name: str, bgr: bool) -> list[Given]:
+    several = photos if isinstance(photos, Iterable) and not is_one(photos) else [photos]
+    return [given(photo, f"{name} {number}", bgr) for number, photo in enumerate(several)]
+
+
+def _groups(
+    photos: Photos | Mapping[str, Photos], label: str | None, bgr: bool
+) -> list[tuple[str | None, list[Given]]]:
+    if isinstance(photos, Mapping) and label is not None:
+        raise TypeError("expected either a mapping of labels to photos or a label, not both")
+    labelled = cast("Mapping[str | None, Photos]", photos if isinstance(photos, Mapping) else {label: photos})
+    groups = []
+    for own, views in labelled.items():
+        if not isinstance(own, str) and labelled is photos:
+            raise TypeError(f"expected a str as a label, not {own!r}")
+        listed = _listed(views, "photo" if own is None else f"{own!r}, photo", bgr)
+        if own is None and any(view.data is not None for view in listed):
+            raise TypeError("expected a label for photos that are not files; pass {label: photos}")
+        if own is not None and not listed:
+            raise ValueError(f"{own!r}: expected at least one photo")
+        groups.append((own, listed))
+    return groups
+
+
+@contextmanager
+def _warnings() -> Iterator[list[str]]:
+    """Warns of each remark that is added, also if the work fails."""
+    remarks: list[str] = []
+    try:
+        yield remarks
+    finally:
+        for remark in remarks:
+            warnings.warn(remark, TurnsightWarning, stacklevel=4)
+
+
+def learn(
+    photos: Photos | Mapping[str, Photos],
+    model: PathLike,
+    *,
+    label: str | None = None,
+    background: Photos = (),
+    boxes: PathLike | None = None,
+    bgr: bool = False,
+    preset: Literal["standard", "thesis"] | None = None,
+    calibration: Calibration | PathLike | None = None,
+    synthesis: Literal["incremental", "single", "complete"] = "incremental",
+) -> Model:
+    """Adds objects, or more views of them, to a new or existing model file, and returns that model.
+
+    `photos` is a folder with a subfolder for each object, a list of folders, or a mapping of labels to photos. With
+    `label`, all are of one object. `background` has photos of the empty scene, and `boxes` is a file or folder in the
+    format of Pascal VOC, YOLO or COCO. A preset or calibration that is left out is the model's own.
+
+    A file that cannot be read gets a warning, and the rest are learned. After an error or Ctrl-C, nothing has changed.
+    """
+    groups = _groups(photos, label, bgr)
+    if boxes is not None and any(own is not None for own, _ in groups):
+        raise TypeError("expected folders and no labels with boxes, which have their own")
+    tuning: tuple[str, bytes] | None
+    if isinstance(calibration, Calibration):
+        tuning = ("the calibration", calibration.toml.encode())
+    else:
+        tuning = None if calibration is None else (os.fspath(calibration), Path(calibration).read_bytes())
+    with _warnings() as remarks:
+        _native.learn(
+            model, groups, _listed(background, "background", bgr), boxes, (preset, tuning, synthesis), remarks
+        )
+    return Model(model)
+
+
+def calibrate(
+    photos: Photos | Mapping[str, Photos], output: PathLike | None = None, *, bgr: bool = False
+) -> Calibration:
+    """Tunes the segmentation on a few objects of one colour each, given as for `learn`, and saves that to `output`.
+
+    A photo that cannot pass gets a warning. Raises ValueError if none passes.
+    """
+    with _warnings() as remarks:
+        toml, objects = _native.calibrate(_groups(photos, None, bgr), remarks)
+    calibration = Calibration(toml, tuple(CalibratedObject(label, *counts) for label, counts in objects))
+    if output is not None:
+        calibration.save(output)
+    return calibration

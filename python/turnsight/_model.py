@@ -1,0 +1,202 @@
+"""A model file."""
+
+import json
+import os
+import shutil
+import tempfile
+import warnings
+import weakref
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Literal, overload
+
+from . import _native
+from ._photos import Given, PathLike, Photo, given, is_one
+from ._results import Classification, Detection, Explanation, ObjectInfo, Record, TurnsightWarning, frozen
+
+PHOTOS_PER_CORE = 16
+"""A batch takes this many photos at a time, so that its memory does not grow with its length."""
+
+Errors = Literal["raise", "warn"]
+
+
+def _detections(record: Record) -> list[Detection]:
+    if record["limited"]:
+        message = "a photo has more things than can be looked at, so objects may be missing; take it in parts"
+        warnings.warn(message, TurnsightWarning, stacklevel=3)
+    return [Detection(**frozen(one)) for one in record["objects"]]
+
+
+def _delete(folder: Path, owner: int) -> None:
+    # A forked process must leave its parent's copy alone.
+    if os.getpid() == owner:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _unpickle(content: bytes) -> "Model":
+    folder = Path(tempfile.mkdtemp(prefix="turnsight-"))
+    model = Model.__new__(Model)
+    weakref.finalize(model, _delete, folder, os.getpid())
+    (folder / "copy.model").write_bytes(content)
+    Model.__init__(model, folder / "copy.model")
+    model._is_copy = True
+    return model
+
+
+class Model:
+    """The objects in a model file, as the file has them now. Threads can share it.
+
+    A pickle holds the whole model, so it can go to another machine. There it answers, but cannot be changed.
+
+    Raises FileNotFoundError if there is no such file, and ValueError if that is no model or is damaged.
+    """
+
+    def __init__(self, path: PathLike) -> None:
+        self._path = Path(path).absolute()
+        self._native = _native.Model(self._path)
+        self._is_copy = False
+
+    @property
+    def path(self) -> Path:
+        """Its file."""
+        return self._path
+
+    @property
+    def objects(self) -> list[ObjectInfo]:
+        """Its objects, in the natural order of their labels."""
+        return [ObjectInfo(**one) for one in json.loads(self._native.objects())]
+
+    def _ask(self, verb: str, photos: list[Given], min_confidence: float, top: int) -> list[str | Exception]:
+        if not 0 <= min_confidence <= 1:
+            raise ValueError(f"expected a min_confidence from 0 to 1, not {min_confidence}")
+        if top < 1:
+            raise ValueError(f"expected a top of 1 or more, not {top}")
+        return self._native.answer(verb, photos, min_confidence, top)
+
+    def _one(self, verb: str, photo: Photo, bgr: bool, min_confidence: float, top: int = 3) -> Record:
+        (answer,) = self._ask(verb, [given(photo, "the photo", bgr)], min_confidence, top)
+        if isinstance(answer, Exception):
+            raise answer
+        return dict(json.loads(answer))
+
+    def _many(
+        self, verb: str, photos: Iterable[Photo], bgr: bool, errors: Errors, min_confidence: float, top: int = 3
+    ) -> Iterator[Record | None]:
+        if is_one(photos):
+            raise TypeError(f"expected several photos, such as a list or Path(folder).glob('*.jpg'); {verb} takes one")
+        if errors not in ("raise", "warn"):
+            raise ValueError(f"expected errors='raise' or errors='warn', not {errors!r}")
+        # Each is copied as it comes, since a camera's loop may fill the same array again.
+        checked = (given(photo, f"photo {number}", bgr) for number, photo in enumerate(photos))
+        while some := list(islice(checked, PHOTOS_PER_CORE * (os.cpu_count() or 1))):
+            for answer in self._ask(verb, some, min_confidence, top):
+                if isinstance(answer, str):
+                    yield json.loads(answer)
+                elif errors == "raise":
+                    raise answer
+                else:
+                    warnings.warn(str(answer), TurnsightWarning, stacklevel=3)
+                    yield None
+
+    def classify(self, photo: Photo, *, bgr: bool = False, min_confidence: float = 0.5, top: int = 3) -> Classification:
+        """Names the most prominent known object, and lists `top` candidates. Under `min_confidence` the label is None.
+
+        Raises OSError if a file cannot be read, and ValueError if it is no photo.
+        """
+        return Classification(**frozen(self._one("classify", photo, bgr, min_confidence, top)))
+
+    def locate(self, photo: Photo, *, bgr: bool = False, min_confidence: float = 0.5) -> list[Detection]:
+        """Finds every known object, the most confident first."""
+        return _detections(self._one("locate", photo, bgr, min_confidence))
+
+    def explain(self, photo: Photo, *, bgr: bool = False, min_confidence: float = 0.5, top: int = 3) -> Explanation:
+        """Classifies a photo, and draws what the answer rests on."""
+        return Explanation(**frozen(self._one("explain", photo, bgr, min_confidence, top)))
+
+    @overload
+    def classify_many(
+        self,
+        photos: Iterable[Photo],
+        *,
+        bgr: bool = ...,
+        min_confidence: float = ...,
+        top: int = ...,
+        errors: Literal["raise"] = ...,
+    ) -> list[Classification]: ...
+    @overload
+    def classify_many(
+        self,
+        photos: Iterable[Photo],
+        *,
+        bgr: bool = ...,
+        min_confidence: float = ...,
+        top: int = ...,
+        errors: Literal["warn"],
+    ) -> list[Classification | None]: ...
+    def classify_many(
+        self,
+        photos: Iterable[Photo],
+        *,
+        bgr: bool = False,
+        min_confidence: float = 0.5,
+        top: int = 3,
+        errors: Errors = "raise",
+    ) -> list[Classification] | list[Classification | None]:
+        """Classifies photos on all cores, and returns the answers in order. Ctrl-C stops it.
+
+        With `errors="warn"`, a file that cannot be read gets a warning and None in place of an exception.
+        """
+        answers: list[Classification | None] = []
+        for record in self._many("classify", photos, bgr, errors, min_confidence, top):
+            answers.append(None if record is None else Classification(**frozen(record)))
+        return answers
+
+    @overload
+    def locate_many(
+        self, photos: Iterable[Photo], *, bgr: bool = ..., min_confidence: float = ..., errors: Literal["raise"] = ...
+    ) -> list[list[Detection]]: ...
+    @overload
+    def locate_many(
+        self, photos: Iterable[Photo], *, bgr: bool = ..., min_confidence: float = ..., errors: Literal["warn"]
+    ) -> list[list[Detection] | None]: ...
+    def locate_many(
+        self, photos: Iterable[Photo], *, bgr: bool = False, min_confidence: float = 0.5, errors: Errors = "raise"
+    ) -> list[list[Detection]] | list[list[Detection] | None]:
+        """As `classify_many`, for `locate`."""
+        answers: list[list[Detection] | None] = []
+        for record in self._many("locate", photos, bgr, errors, min_confidence):
+            answers.append(None if record is None else _detections(record))
+        return answers
+
+    def _changeable(self) -> _native.Model:
+        if self._is_copy:
+            raise ValueError("this model came from a pickle, so a change would be lost; change what save(path) returns")
+        return self._native
+
+    def rename(self, old: str, new: str) -> None:
+        """Gives an object a label that no other has. Raises KeyError if there is no such object."""
+        self._changeable().rename(old, new)
+
+    def remove(self, *labels: str) -> None:
+        """Removes objects from the file. Raises KeyError, and removes none, if one is missing."""
+        self._changeable().remove(labels)
+
+    def merge(self, *others: "Model | PathLike") -> int:
+        """Adds the objects of other models, and returns how many views were new. Objects with one label become one."""
+        return self._changeable().merge([other.path if isinstance(other, Model) else other for other in others])
+
+    def save(self, path: PathLike) -> "Model":
+        """Copies it to a file that does not exist yet, and returns the copy. Changes need no saving."""
+        if os.path.lexists(path):
+            raise FileExistsError(f"{path}: the file exists; choose another name")
+        self._native.copy(path)
+        return Model(path)
+
+    def __reduce__(self) -> tuple[Callable[[bytes], "Model"], tuple[bytes]]:
+        with tempfile.TemporaryDirectory(prefix="turnsight-") as folder:
+            self._native.copy(Path(folder, "copy.model"))
+            return _unpickle, (Path(folder, "copy.model").read_bytes(),)
+
+    def __repr__(self) -> str:
+        return f"Model({str(self._path)!r})"

@@ -1,0 +1,42 @@
+//! The `turnsight` command line: arguments in, results out. To recognise objects from Rust, use `turnsight-recognize`.
+
+mod batch;
+mod box_scores;
+mod camera;
+mod cli;
+mod commands;
+mod current;
+mod drawing;
+#[doc(hidden)]
+pub mod embed;
+mod files;
+mod flags;
+mod graph_files;
+mod lessons;
+mod output;
+mod pages;
+mod records;
+mod samples;
+mod scores;
+mod server;
+
+use std::ffi::OsString;
+
+use clap::Parser;
+
+use crate::output::{Closed, Output};
+
+/// Runs a command, whose first argument is the program's name, and returns its exit code. It is meant to be all that a
+/// process does: it sets up the global threads, and exits at a wrong flag.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let cli = cli::Cli::parse_from(arguments);
+    let mut output = Output::new(cli.json);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(cli.threads.map_or(0, usize::from)).use_current_thread();
+    let ran = pool.build_global().map_err(Into::into).and_then(|()| cli.command.run(&mut output));
+    match ran {
+        Err(error) if error.is::<Closed>() => return 0,
+        Err(error) => output.error(format_args!("{error:#}")),
+        Ok(()) => {}
+    }
+    output.exit_code()
+}
