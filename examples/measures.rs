@@ -10,7 +10,7 @@ fn main() -> Result<()> {
         bail!("usage: measures MODEL classify|locate PATH...")
     };
     let (model, mut options) = (Model::open(model)?, Options::default());
-    options.top = 6;
+    (options.top, options.min_confidence) = (6, 0.001);
     let photos: Vec<_> = paths.iter().flat_map(find_photos).collect::<Result<_, _>>()?;
     photos.par_iter().try_for_each(|path| {
         let matches = model.measures(&Photo::open(path)?, &options, verb == "locate")?;

@@ -85,6 +85,31 @@ impl Matcher {
         (found, terms)
     }
 
+    /// Each vertex's cheapest label, without any search, and the terms of that labelling. They add up to no less than the
+    /// distance, and to little more where arcs and relations have small weights.
+    ///
+    /// ```
+    /// # use {turnsight_fdg::*, turnsight_graphs::AttributedGraph};
+    /// let fdg = Fdg::from_graph(&AttributedGraph::<_, ()>::from_parts(['a', 'b'], []));
+    /// let graph = AttributedGraph::from_parts(['b', 'b', 'c'], []);
+    /// assert_eq!(Matcher::default().greedy(&graph, &fdg, &Symbols).0, [Some(1), None, None]);
+    /// ```
+    pub fn greedy<V, A>(
+        &self,
+        graph: &AttributedGraph<V, A>,
+        fdg: &Fdg<V, A>,
+        densities: &impl Densities<V, A>,
+    ) -> (Vec<Option<usize>>, Terms) {
+        let (comparison, mut labelling) = (Comparison::new(graph, fdg, densities, &self.costs), Vec::new());
+        for source in 0..graph.order() {
+            let free = (0..fdg.order()).filter(|&target| !self.costs.one_to_one || !labelling.contains(&Some(target)));
+            let cost = |target: &usize| comparison.vertex_cost(source, *target);
+            labelling.push(free.min_by(|a, b| cost(a).total_cmp(&cost(b))).filter(|it| cost(it) < cost(&fdg.order())));
+        }
+        let terms = comparison.terms(&labelling);
+        (labelling, terms)
+    }
+
     /// The cost of a given labelling (eq. 103).
     pub fn cost<V, A>(
         &self,

@@ -1,16 +1,24 @@
 //! Runs the small convolutional networks that are built into Turnsight.
 //!
 //! A [`Network`] is a list of convolutions, each of which reads an earlier [`Map`] and makes a new one. Weights are
-//! bytes and values are 16-bit integers, so sums are exact and every processor gives the same result. AVX2 is used
-//! where there is any. `assets/training/network.py` writes the files.
+//! bytes, and so are most values while they are read. Sums are exact, so every processor gives the same result, whether
+//! it has AVX-512, AVX2 or neither. `assets/training/network.py` writes the files.
 
 mod convolve;
-mod lanes;
+mod instructions;
 mod layer;
 mod map;
 
+use std::cell::Cell;
+
+use self::convolve::{Convolution, Scratch};
 use self::layer::Layer;
 pub use self::map::Map;
+
+thread_local! {
+    /// What a run writes, kept for the next.
+    static BUFFERS: Cell<(Vec<Map>, Map, Scratch)> = Cell::default();
+}
 
 /// A list of layers with their weights.
 #[derive(Debug)]
@@ -23,7 +31,8 @@ impl Network {
     pub fn parse(bytes: &[u8]) -> Option<Self> {
         let (mut rest, mut layers) = (bytes.strip_prefix(b"TSN1")?, Vec::<Layer>::new());
         while !rest.is_empty() {
-            layers.push(Layer::parse(&mut rest)?);
+            let is_rectified = |map: usize| layers.get(map.wrapping_sub(1)).is_some_and(|layer| !layer.linear);
+            layers.push(Layer::parse(&mut rest, is_rectified)?);
         }
         let widths: Vec<usize> = [layers.first()?.inputs].into_iter().chain(layers.iter().map(|it| it.width)).collect();
         let fits = |(number, layer): (usize, &Layer)| {
@@ -33,18 +42,24 @@ impl Network {
         layers.iter().enumerate().all(fits).then_some(Self { layers })
     }
 
-    /// The last layer's map. Linear in the number of cells.
-    ///
-    /// # Panics
-    /// If the input has another number of channels than the network takes.
-    pub fn run(&self, input: Map) -> Map {
-        assert_eq!(input.channels(), self.layers[0].inputs, "the input must fit the network");
-        let mut maps = vec![input];
-        for layer in &self.layers {
-            let pooled = layer.pooled.then(|| maps[layer.source].mean());
-            let source = pooled.as_ref().unwrap_or(&maps[layer.source]);
-            maps.push(convolve::fastest(layer, source, layer.add.map(|add| &maps[add])));
+    /// Lets `fill` write all values of an input of this width and height, and gives the last layer's map to `read`.
+    /// Linear in the number of cells. Once a thread has run on as large an input, it allocates nothing.
+    pub fn run<T>(&self, size: [usize; 2], fill: impl FnOnce(&mut [i16]), read: impl FnOnce(&Map) -> T) -> T {
+        let (mut maps, mut mean, mut scratch) = BUFFERS.take();
+        maps.resize_with(maps.len().max(self.layers.len() + 1), Map::default);
+        maps[0].reshape(size, self.layers[0].inputs);
+        fill(maps[0].values_mut());
+        for (number, layer) in self.layers.iter().enumerate() {
+            let (earlier, later) = maps.split_at_mut(number + 1);
+            if layer.pooled {
+                mean.average(&earlier[layer.source]);
+            }
+            let (source, added) =
+                (if layer.pooled { &mean } else { &earlier[layer.source] }, layer.add.map(|it| &earlier[it]));
+            instructions::fastest(Convolution { layer, source, added, scratch: &mut scratch, result: &mut later[0] });
         }
-        maps.swap_remove(self.layers.len())
+        let outcome = read(&maps[self.layers.len()]);
+        BUFFERS.set((maps, mean, scratch));
+        outcome
     }
 }

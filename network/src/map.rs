@@ -1,28 +1,30 @@
 //! A grid of cells with several channels each.
 
-/// Values in fixed point, cell after cell. A border of zeros surrounds them, so that a kernel needs no edge cases.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// Values in fixed point, cell after cell.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Map {
     size: [usize; 2],
     channels: usize,
-    pub(crate) values: Vec<i16>,
+    /// There may be more than the cells need, left from a larger map.
+    values: Vec<i16>,
 }
 
 impl Map {
     /// The value that stands for 1.
     pub const ONE: f32 = 256.0;
     /// No value is further from 0, so that the sums of the widest layer fit 32 bits.
-    pub(crate) const LIMIT: f32 = 8191.0;
+    pub(crate) const LIMIT: i16 = 8191;
 
-    /// A map of zeros, with this width and height.
-    pub fn new(size: [usize; 2], channels: usize) -> Self {
-        Self { size, channels, values: vec![0; (size[0] + 2) * (size[1] + 2) * channels] }
+    /// Gives it another shape, with values of no meaning.
+    pub(crate) fn reshape(&mut self, size: [usize; 2], channels: usize) {
+        (self.size, self.channels) = (size, channels);
+        self.values.resize(self.values.len().max(size[0] * size[1] * channels), 0);
     }
 
     /// A number in fixed point.
     #[inline(always)]
     pub fn fixed(value: f32) -> i16 {
-        rounded((value * Self::ONE).clamp(-Self::LIMIT, Self::LIMIT))
+        rounded((value * Self::ONE).clamp((-Self::LIMIT).into(), Self::LIMIT.into()))
     }
 
     /// Its width and height.
@@ -35,34 +37,25 @@ impl Map {
         self.channels
     }
 
-    /// Where a cell starts in `values`.
-    #[inline(always)]
-    pub(crate) fn start(&self, x: usize, y: usize) -> usize {
-        ((y + 1) * (self.size[0] + 2) + x + 1) * self.channels
-    }
-
-    /// The values of one row of cells.
+    /// The values of all cells.
     #[inline]
-    pub fn row(&self, y: usize) -> &[i16] {
-        &self.values[self.start(0, y)..self.start(self.size[0], y)]
+    pub fn values(&self) -> &[i16] {
+        &self.values[..self.size[0] * self.size[1] * self.channels]
     }
 
-    /// The values of one row of cells.
     #[inline]
-    pub fn row_mut(&mut self, y: usize) -> &mut [i16] {
-        let range = self.start(0, y)..self.start(self.size[0], y);
-        &mut self.values[range]
+    pub(crate) fn values_mut(&mut self) -> &mut [i16] {
+        &mut self.values[..self.size[0] * self.size[1] * self.channels]
     }
 
-    /// The mean of all cells, as a map of one.
-    pub(crate) fn mean(&self) -> Self {
-        let (mut sums, mut mean) = (vec![0i64; self.channels], Self::new([1, 1], self.channels));
-        for cell in self.values.chunks(self.channels) {
-            sums.iter_mut().zip(cell).for_each(|(sum, &value)| *sum += i64::from(value));
+    /// Becomes the mean of another's cells, as a map of one.
+    pub(crate) fn average(&mut self, other: &Self) {
+        self.reshape([1, 1], other.channels);
+        let cells = (other.size[0] * other.size[1]).max(1) as f32;
+        for (channel, mean) in self.values_mut().iter_mut().enumerate() {
+            let sum: i64 = other.values().chunks(other.channels).map(|cell| i64::from(cell[channel])).sum();
+            *mean = rounded(sum as f32 / cells);
         }
-        let count = (self.size[0] * self.size[1]).max(1) as f32;
-        mean.row_mut(0).iter_mut().zip(sums).for_each(|(mean, sum)| *mean = rounded(sum as f32 / count));
-        mean
     }
 }
 

@@ -37,10 +37,33 @@ fn mirror(index: isize, length: usize) -> usize {
     folded.min(2 * length - 1 - folded)
 }
 
+/// `N` values at a time, whose sums stay in registers.
 #[inline(always)]
-fn add_pair(sums: &mut [f32], before: &[f32], after: &[f32], weight: f32) {
-    for ((sum, before), after) in sums.iter_mut().zip(before).zip(after) {
-        *sum += weight * (before + after);
+fn weigh_blocks<const N: usize>(result: &mut [f32], cells: &[f32], kernel: &[f32], starts: &[[usize; 2]]) {
+    for block in 0..result.len().div_ceil(N) {
+        let first = (block * N).min(result.len() - N);
+        let at = |start: usize| -> &[f32; N] { cells[start + first..][..N].try_into().expect("it has that length") };
+        let (mut sums, own) = ([0.0; N], at(starts[0][0]));
+        for lane in 0..N {
+            sums[lane] = kernel[0] * own[lane];
+        }
+        for (&[before, after], weight) in starts[1..].iter().zip(&kernel[1..]) {
+            let (before, after) = (at(before), at(after));
+            for lane in 0..N {
+                sums[lane] += weight * (before[lane] + after[lane]);
+            }
+        }
+        result[first..][..N].iter_mut().zip(sums).for_each(|(value, sum)| *value = sum);
+    }
+}
+
+/// The weighted sum of some runs of `cells`. Each weight of the kernel has two of them, which start at `starts`.
+#[inline(always)]
+fn weigh(result: &mut [f32], cells: &[f32], kernel: &[f32], starts: &[[usize; 2]]) {
+    match result.len() {
+        32.. => weigh_blocks::<32>(result, cells, kernel, starts),
+        8.. => weigh_blocks::<8>(result, cells, kernel, starts),
+        _ => weigh_blocks::<1>(result, cells, kernel, starts),
     }
 }
 
@@ -48,22 +71,20 @@ fn add_pair(sums: &mut [f32], before: &[f32], after: &[f32], weight: f32) {
 fn convolve(plane: &Raster<f32>, kernel: &[f32]) -> Vec<f32> {
     let (width, height, radius) = (plane.width(), plane.height(), kernel.len() - 1);
     let mut result = Vec::with_capacity(width * height);
-    let mut line = vec![0.0; width + 2 * radius];
-    for y in 0..height {
-        let middle = &mut line[radius..radius + width];
-        middle.iter_mut().zip(plane.row(y)).for_each(|(sum, value)| *sum = kernel[0] * value);
-        for (step, &weight) in kernel.iter().enumerate().skip(1) {
-            let above = plane.row(mirror(y as isize - step as isize, height));
-            add_pair(middle, above, plane.row(mirror((y + step) as isize, height)), weight);
+    let (mut line, mut row) = (vec![0.0; width + 2 * radius], vec![0.0; width]);
+    let across: Vec<_> = (0..=radius).map(|step| [radius - step, radius + step]).collect();
+    let mut down = across.clone();
+    for y in 0..height as isize {
+        for (starts, step) in down.iter_mut().zip(0..) {
+            *starts = [mirror(y - step, height) * width, mirror(y + step, height) * width];
         }
+        weigh(&mut line[radius..radius + width], plane.cells(), kernel, &down);
         for step in 0..radius {
             line[radius - 1 - step] = line[radius + mirror(step as isize, width)];
             line[radius + width + step] = line[radius + mirror((width + step) as isize, width)];
         }
-        result.extend(line[radius..radius + width].iter().map(|value| kernel[0] * value));
-        for (step, &weight) in kernel.iter().enumerate().skip(1) {
-            add_pair(&mut result[y * width..], &line[radius - step..], &line[radius + step..], weight);
-        }
+        weigh(&mut row, &line, kernel, &across);
+        result.extend_from_slice(&row);
     }
     result
 }

@@ -18,6 +18,11 @@ pub fn overlap(a: Bounds, b: Bounds) -> f32 {
     shared(a, b) / (area(a) + area(b) - shared(a, b)).max(1.0)
 }
 
+/// Whether a point lies in it.
+pub fn contains([left, top, right, bottom]: Bounds, [x, y]: [f32; 2]) -> bool {
+    (left..right).contains(&x) && (top..bottom).contains(&y)
+}
+
 /// The smallest box around two.
 pub fn union(a: Bounds, b: Bounds) -> Bounds {
     [a[0].min(b[0]), a[1].min(b[1]), a[2].max(b[2]), a[3].max(b[3])]

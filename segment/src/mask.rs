@@ -37,10 +37,22 @@ impl Component {
     }
 }
 
-/// How many cells from the start are like the first.
-fn run_length(cells: &[bool]) -> usize {
-    let skipped = 8 * cells.as_chunks::<8>().0.iter().take_while(|&&eight| eight == [cells[0]; 8]).count();
-    skipped + cells[skipped..].iter().take_while(|&&cell| cell == cells[0]).count()
+/// How many cells from the start have this value.
+#[inline]
+fn run_length(cells: &[bool], value: bool) -> usize {
+    let bytes: &[u8] = bytemuck::cast_slice(cells);
+    memchr::memchr(u8::from(!value), bytes).unwrap_or(bytes.len())
+}
+
+/// The runs of set cells in a row.
+#[inline]
+pub(crate) fn runs(row: &[bool]) -> impl Iterator<Item = Range<usize>> {
+    let mut end = 0;
+    std::iter::from_fn(move || {
+        let start = end + run_length(&row[end..], false);
+        end = start + run_length(&row[start..], true);
+        (start < end).then_some(start..end)
+    })
 }
 
 /// The 4-connected parts of the set cells.
@@ -52,29 +64,25 @@ pub(crate) fn components(mask: &Raster<bool>) -> Vec<Component> {
         }
         run
     }
-    let mut runs: Vec<(usize, Range<usize>)> = Vec::new();
+    let mut all: Vec<(usize, Range<usize>)> = Vec::new();
     let mut parents = Vec::new();
     let mut above = 0..0;
     for y in 0..mask.height() {
-        let (first, mut x) = (runs.len(), 0);
-        while x < mask.width() {
-            let xs = x..x + run_length(&mask.row(y)[x..]);
-            x = xs.end;
-            if mask[(xs.start, y)] {
-                parents.push(runs.len());
-                above.start += runs[above.clone()].iter().take_while(|run| run.1.end <= xs.start).count();
-                for other in above.clone().take_while(|&other| runs[other].1.start < xs.end) {
-                    let (a, b) = (root(&mut parents, other), root(&mut parents, runs.len()));
-                    parents[a.max(b)] = a.min(b);
-                }
-                runs.push((y, xs));
+        let first = all.len();
+        for xs in runs(mask.row(y)) {
+            parents.push(all.len());
+            above.start += all[above.clone()].iter().take_while(|run| run.1.end <= xs.start).count();
+            for other in above.clone().take_while(|&other| all[other].1.start < xs.end) {
+                let (a, b) = (root(&mut parents, other), root(&mut parents, all.len()));
+                parents[a.max(b)] = a.min(b);
             }
+            all.push((y, xs));
         }
-        above = first..runs.len();
+        above = first..all.len();
     }
     let mut parts: Vec<Component> = Vec::new();
-    let mut numbers = vec![0; runs.len()];
-    for (index, run) in runs.into_iter().enumerate() {
+    let mut numbers = vec![0; all.len()];
+    for (index, run) in all.into_iter().enumerate() {
         let first = root(&mut parents, index);
         if first == index {
             numbers[index] = parts.len();

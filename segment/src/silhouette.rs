@@ -1,9 +1,9 @@
 //! The outline of one object in a photo.
 
-use std::cell::OnceCell;
+use std::ops::Range;
 
 use crate::Raster;
-use crate::mask::{Component, components, dilate};
+use crate::mask::{Component, components, dilate, runs};
 
 /// Which part of a photo an object covers, on a grid that may be coarser than the photo's.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,18 +19,23 @@ impl Silhouette {
     /// From a mask whose cell `(x, y)` covers the square of side `step` at `origin + step · (x, y)`; `None` if
     /// the mask is empty.
     pub fn new(mask: &Raster<bool>, origin: [f32; 2], step: f32) -> Option<Self> {
-        let runs = components(mask).into_iter().flat_map(|part| part.0);
-        Self::of_component(&Component(runs.collect()), mask, origin, step)
+        Self::of_component(&Component((0..mask.height()).map(|y| (y, 0..mask.width())).collect()), mask, origin, step)
     }
 
     /// The cells of `mask` that lie in `part`.
     pub(crate) fn of_component(part: &Component, mask: &Raster<bool>, origin: [f32; 2], step: f32) -> Option<Self> {
-        let inside = || part.cells().filter(|&cell| mask[cell]);
-        let [left, top, right, bottom] = inside().fold([usize::MAX, usize::MAX, 0, 0], |bounds, (x, y)| {
-            [bounds[0].min(x), bounds[1].min(y), bounds[2].max(x + 1), bounds[3].max(y + 1)]
+        let within = |(y, xs): &(usize, Range<usize>)| {
+            let (y, first) = (*y, xs.start);
+            runs(&mask.row(y)[xs.clone()]).map(move |run| (y, first + run.start..first + run.end))
+        };
+        let inside: Vec<_> = part.0.iter().flat_map(within).collect();
+        let [left, top, right, bottom] = inside.iter().fold([usize::MAX, usize::MAX, 0, 0], |bounds, (y, xs)| {
+            [bounds[0].min(xs.start), bounds[1].min(*y), bounds[2].max(xs.end), bounds[3].max(y + 1)]
         });
-        let mut cells = Raster::from_fn(right.checked_sub(left)?, bottom - top, |_, _| false);
-        let count = inside().map(|(x, y)| cells[(x - left, y - top)] = true).count();
+        let (width, count) = (right.checked_sub(left)?, inside.iter().map(|run| run.1.len()).sum());
+        let mut cells = vec![false; width * (bottom - top)];
+        inside.into_iter().for_each(|(y, xs)| cells[(y - top) * width + xs.start - left..][..xs.len()].fill(true));
+        let cells = Raster::new(width, bottom - top, cells)?;
         Some(Self {
             cells,
             origin: [origin[0] + step * left as f32, origin[1] + step * top as f32],
@@ -91,19 +96,24 @@ impl Silhouette {
                 .map(|cell| self.between(axis, origin[axis] + step * (cell as f32 + 0.5)))
                 .collect::<Vec<_>>()
         });
-        // Each row of the grid is interpolated across once, when it is first needed.
-        let lines = vec![OnceCell::<Vec<f32>>::new(); self.cells.height()];
-        let line = |row: usize| {
-            let share = |(column, weight): (usize, f32)| f32::from(self.cells.row(row)[column]) * weight;
-            lines[row].get_or_init(|| columns.iter().map(|&[left, right]| share(left) + share(right)).collect())
-        };
-        let mut mask = Raster::from_fn(columns.len(), rows.len(), |_, _| false);
-        for (cells, [above, below]) in mask.cells_mut().chunks_mut(columns.len()).zip(rows) {
-            for ((cell, upper), lower) in cells.iter_mut().zip(line(above.0)).zip(line(below.0)) {
+        // The last two rows that were interpolated across, the even one first.
+        let mut lines = [(); 2].map(|()| (usize::MAX, vec![0.0; columns.len()]));
+        let mut mask = vec![false; columns.len() * rows.len()];
+        for (cells, &[above, below]) in mask.chunks_mut(columns.len()).zip(&rows) {
+            for (y, _) in [above, below].into_iter().filter(|row| row.1 > 0.0) {
+                let ((known, line), row) = (&mut lines[y % 2], self.cells.row(y));
+                let share = |(column, weight): (usize, f32)| f32::from_bits(weight.to_bits() * u32::from(row[column]));
+                if std::mem::replace(known, y) != y {
+                    line.iter_mut()
+                        .zip(&columns)
+                        .for_each(|(value, &[left, right])| *value = share(left) + share(right));
+                }
+            }
+            for ((cell, upper), lower) in cells.iter_mut().zip(&lines[above.0 % 2].1).zip(&lines[below.0 % 2].1) {
                 *cell = above.1 * upper + below.1 * lower >= 0.5;
             }
         }
-        mask
+        Raster::new(columns.len(), rows.len(), mask).expect("each side has a cell")
     }
 
     /// The area that it has in common with another.
@@ -115,8 +125,19 @@ impl Silhouette {
         if other.step < 0.5 * self.step {
             return other.shared_area(self);
         }
-        let covered = other.resample(self.origin, self.step, self.size());
-        covered.cells().iter().zip(self.cells.cells()).filter(|(a, b)| **a & **b).count() as f32 * self.step * self.step
+        // Each of its own cells counts if its centre lies in one of the other's.
+        let (scale, mut count) = (other.step / self.step, 0);
+        let first_column =
+            |x: usize| (((others[0] - own[0]) / self.step + x as f32 * scale + 0.5) as usize).min(self.cells.width());
+        for y in 0..self.cells.height() {
+            let place = (own[1] - others[1] + (y as f32 + 0.5) * self.step) / other.step;
+            if (0.0..other.cells.height() as f32).contains(&place) {
+                let within = |run: Range<usize>| &self.cells.row(y)[first_column(run.start)..first_column(run.end)];
+                let shared = |run| within(run).iter().map(|&inside| u32::from(inside)).sum::<u32>() as usize;
+                count += runs(other.cells.row(place as usize)).map(shared).sum::<usize>();
+            }
+        }
+        count as f32 * self.step * self.step
     }
 
     /// That area as a share of their union.

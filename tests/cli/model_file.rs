@@ -2,7 +2,7 @@
 
 use rusqlite::Connection;
 
-use crate::support::{Dir, amid_clutter, clutter, sample};
+use crate::support::{Dir, amid_clutter, clutter, repository, sample};
 
 #[test]
 fn learning_adds_to_a_model_and_leaves_one_file() {
@@ -45,6 +45,33 @@ fn the_search_in_clutter_follows_every_change() {
     }
 }
 
+/// Past 128 views, a change leaves the index of the other objects as it is.
+#[test]
+fn the_search_follows_changes_to_a_large_model() {
+    let dir = Dir::new();
+    dir.save("scene.png", &amid_clutter(&sample("rocket"), 3));
+    for (copy, view) in (0..18).flat_map(|copy| (0..8).map(move |view| (copy, 2 * view))) {
+        let object = if copy == 0 { "rocket" } else { ["mug", "truck", "carton"][copy % 3] };
+        dir.copy(&format!("assets/learn/{object}/{view:02}.jpg"), format!("in/{object}{copy}/{view}.jpg"));
+    }
+    let shelves = || {
+        let query = "SELECT group_concat(id) FROM shelves";
+        Connection::open(dir.path("m")).unwrap().query_row(query, [], |row| row.get::<_, String>(0)).unwrap()
+    };
+    for (change, label, kept) in [
+        ("learn in", "rocket0", "1"),
+        ("model rename rocket0 ariane", "ariane", "1"),
+        ("model remove ariane", "-", "1"),
+        ("learn @assets/learn/rocket", "rocket", "1,2"),
+        ("learn @assets/learn/ball", "rocket", "1,3"),
+        ("model remove rocket ball", "-", "1"),
+    ] {
+        dir.run(&format!("{change} --model m")).exits(0);
+        assert_eq!(dir.run("classify scene.png --model m --json").column("label"), [label], "{change}");
+        assert_eq!(shelves(), kept, "{change}");
+    }
+}
+
 #[test]
 fn wrong_files_are_refused_and_left_as_they_are() {
     let dir = Dir::with_model();
@@ -53,7 +80,7 @@ fn wrong_files_are_refused_and_left_as_they_are() {
     dir.write("text", "a shopping list\n".repeat(20));
     dir.write("short", &model[..model.len() / 2]);
     dir.write("newer", &model);
-    Connection::open(dir.path("newer")).unwrap().execute_batch("PRAGMA user_version = 2").unwrap();
+    Connection::open(dir.path("newer")).unwrap().execute_batch("PRAGMA user_version = 3").unwrap();
     Connection::open(dir.path("foreign"))
         .unwrap()
         .execute_batch("PRAGMA journal_mode = WAL; CREATE TABLE objects (id)")
@@ -110,6 +137,12 @@ fn older_attributes_are_rebuilt_from_the_pictures() {
     assert_eq!((version("old"), version("locked")), (version("m"), 0));
 }
 
+fn pictures(model: &std::path::Path) -> Vec<Vec<u8>> {
+    let connection = Connection::open_with_flags(model, rusqlite::OpenFlags::SQLITE_OPEN_READ_ONLY).unwrap();
+    let mut query = connection.prepare("SELECT png FROM pictures ORDER BY id").unwrap();
+    query.query_map([], |row| row.get(0)).unwrap().map(Result::unwrap).collect()
+}
+
 /// Never replace the fixtures: they stand for the files that users have. Each has older attributes, and is rebuilt.
 #[test]
 fn the_files_of_format_1_open() {
@@ -121,6 +154,12 @@ fn the_files_of_format_1_open() {
         let ran = dir.run("classify @assets/test/mug/01.jpg @assets/test/rocket/01.jpg scene.png --model m --json");
         assert_eq!(ran.exits(0).column("label"), ["mug", "rocket", "rocket"]);
         dir.run("learn @assets/learn/truck --model m --calibration @tests/fixtures/format-1.toml").exits(0);
+        assert_eq!(pictures(&dir.path("m"))[..6], pictures(&repository(&format!("tests/fixtures/{fixture}"))));
+        // Pictures of both formats are merged, and the file that they come from is not migrated.
+        dir.copy(&format!("tests/fixtures/{fixture}"), "old");
+        dir.run(&format!("model merge old m --model all-{fixture}")).exits(0);
+        assert_eq!(dir.objects(&format!("all-{fixture}")), ["mug 3", "rocket 3", "truck 8"]);
+        assert!(dir.read("old") == std::fs::read(repository(&format!("tests/fixtures/{fixture}"))).unwrap());
     }
 }
 
@@ -133,7 +172,7 @@ fn mutated_contents_never_panic() {
     let (mut refused, mut survived) = (0, 0);
     for round in 0..240 {
         dir.write("m", dir.read("whole"));
-        let table = ["summaries", "graphs", "landmarks", "atlas", "patches", "groups"][round % 6];
+        let table = ["summaries", "graphs", "landmarks", "shelves", "patches", "groups"][round % 6];
         let context = if table == "summaries" { "mug" } else { "" };
         let connection = Connection::open(dir.path("m")).unwrap();
         let mut data: Vec<u8> =

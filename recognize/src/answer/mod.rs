@@ -15,11 +15,18 @@ pub use self::preview::Preview;
 pub use self::track::{Tracked, Tracker};
 pub use self::views::LearnedView;
 use crate::error::Error;
+use crate::matching::Ask;
 use crate::matching::evidence::MEASURES;
-use crate::matching::finding::{Finding, keep_best};
-use crate::matching::weights::{EVEN, confidence};
+use crate::matching::finding::Finding;
+use crate::matching::select::keep_best;
+use crate::matching::weights::{EVEN, confidence, distance_at};
 use crate::scene::{MOST_PLACES, Scope, Survey, survey, winners};
 use turnsight_segment::boxes::{area, off_centre};
+
+/// What it costs an object to lie at the middle of an edge, beside the logarithm of its area.
+const CENTRALITY: f32 = 3.0;
+/// Under this distance, being surer still counts only half beside being large and in the middle.
+const SURE_ENOUGH: f32 = EVEN - 4.0;
 
 /// How to answer.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -108,7 +115,8 @@ impl Scene {
 
 /// What it costs a finding to be small, or far from the middle of the photo.
 fn obscurity(finding: &Finding, [width, height]: [usize; 2]) -> f32 {
-    3.0 * off_centre(finding.bounds, [width, height]) - (area(finding.bounds) / (width * height) as f32 + 1e-6).ln()
+    CENTRALITY * off_centre(finding.bounds, [width, height])
+        - (area(finding.bounds) / (width * height) as f32 + 1e-6).ln()
 }
 
 impl Model {
@@ -150,15 +158,15 @@ impl Model {
     }
 
     fn survey(&self, photo: &Photo, scope: Scope, options: &Options) -> Result<Survey, Error> {
-        survey(&self.parts, photo, scope, options.top, options.pruning)
+        let ask = Ask { top: options.top, pruning: options.pruning, needed: distance_at(options.min_confidence) };
+        survey(&self.parts, photo, scope, ask)
     }
 
     /// The most prominent finding, followed by its runners-up, one for each object.
     fn candidates(&self, photo: &Photo, options: &Options) -> Result<Survey, Error> {
         let mut survey = self.survey(photo, Scope::Prominent, options)?;
-        // Among sure findings, being surer still counts for little beside being large and in the middle.
         let rank = |finding: &Finding| {
-            let doubt = finding.distance.max((finding.distance + EVEN - 4.0) / 2.0);
+            let doubt = finding.distance.max(finding.distance.midpoint(SURE_ENOUGH));
             (confidence(finding.distance) < options.min_confidence, doubt + obscurity(finding, survey.size))
         };
         let chosen = winners(&survey.findings)

@@ -70,6 +70,16 @@ impl Cut {
         Self { backdrop: colour::mean(outside), pixels, mask, to_photo: Pose::grid(origin, step), centre, axis }
     }
 
+    /// It as a mirror shows it, in a photo of this width.
+    pub fn mirrored(&self, photo_width: f32) -> Self {
+        let (mut cut, width) = (self.clone(), self.pixels.width());
+        cut.pixels.cells_mut().chunks_mut(width).for_each(<[Rgb]>::reverse);
+        cut.mask.cells_mut().chunks_mut(width).for_each(<[bool]>::reverse);
+        cut.to_photo = Pose::mirror(photo_width).after(&self.to_photo).after(&Pose::mirror(width as f32));
+        (cut.centre[0], cut.axis.angle) = (width as f32 - self.centre[0], -self.axis.angle);
+        cut
+    }
+
     /// From pixels of the cut to the object's own coordinates.
     pub fn to_object(&self) -> Pose {
         Pose::grid(self.centre.map(|value| -value / SIZE), 1.0 / SIZE)

@@ -29,10 +29,13 @@ pub(super) fn copy(cut: &Cut, number: usize) -> Portrait {
     let mut portrait = Portrait::new(cut, &turn.after(&warp));
     let (exposure, cast, slope) = (within(EXPOSURE) - 0.3 * EXPOSURE, within(CAST), [within(SHADING), within(SHADING)]);
     let gains = [cast, 0.0, -cast].map(|cast| (exposure + cast).exp());
-    for (at, pixel) in portrait.pixels.iter_mut().enumerate() {
-        let [x, y] = [(at % SIZE[0]) as f32 / SIZE[0] as f32 - 0.5, (at / SIZE[0]) as f32 / SIZE[1] as f32 - 0.5];
-        let shade = 1.0 + slope[0] * x + slope[1] * y;
-        pixel.iter_mut().zip(gains).for_each(|(value, gain)| *value = (*value * gain * shade).min(255.0));
+    for (y, row) in portrait.rows.iter_mut().enumerate() {
+        let middle = 1.0 + slope[1] * (y as f32 / SIZE[1] as f32 - 0.5);
+        for (values, gain) in row.iter_mut().zip(gains) {
+            for (value, x) in values.iter_mut().zip(0..) {
+                *value = (*value * gain * (middle + slope[0] * (x as f32 / SIZE[0] as f32 - 0.5))).min(255.0);
+            }
+        }
     }
     let other = 128.0 + within(100.0);
     portrait.backdrop =

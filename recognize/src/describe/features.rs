@@ -2,21 +2,22 @@
 
 use std::sync::LazyLock;
 
+use multiversion::multiversion;
 use serde::{Deserialize, Serialize};
-use turnsight_network::Network;
+use turnsight_network::{Map, Network};
 use turnsight_segment::Segmentation;
 
 use super::cut::Cut;
-use super::disturb;
-use super::portrait::{self, Portrait};
-use crate::imaging::lanes::squared_distance;
+use super::{disturb, portrait};
+use crate::imaging::bytes::squared_distance;
+use crate::imaging::lanes::whole;
 use crate::imaging::pose::Pose;
 
 static NETWORK: LazyLock<Network> = LazyLock::new(|| {
     Network::parse(include_bytes!("../../weights/attributes.net")).expect("the built-in network is whole")
 });
 
-const COUNT: usize = 64;
+pub(crate) const COUNT: usize = 64;
 /// The side of a cell of the network's answer, in pixels of the portrait.
 const CELL: usize = 4;
 /// The length of a stored vector. Hardly any component is over half of it.
@@ -55,40 +56,58 @@ impl Features {
         Self::along(&sum)
     }
 
+    pub fn bytes(&self) -> &[u8; COUNT] {
+        &self.0
+    }
+
+    /// The [distance](Self::distance) for a squared one between their bytes.
+    #[inline(always)]
+    pub fn scaled(squared: u32) -> f32 {
+        squared as f32 * (0.5 / (LENGTH * LENGTH))
+    }
+
     /// One minus the cosine of the angle between two: 0 for the same, and about 1 for unrelated things.
     #[inline(always)]
     pub fn distance(&self, other: &Self) -> f32 {
-        squared_distance(&self.0, &other.0) as f32 * (0.5 / (LENGTH * LENGTH))
+        Self::scaled(squared_distance(&self.0, &other.0))
     }
 }
 
 /// The sum of the network's answer over each region.
-fn pooled(portrait: &Portrait, segmentation: &Segmentation) -> Vec<Vector> {
-    let (answer, labels) = (NETWORK.run(portrait.input()), &segmentation.labels);
-    let [columns, rows] = portrait::SIZE.map(|side| side / CELL);
-    let to_cells = Pose::grid([0.0; 2], 1.0 / CELL as f32).after(&portrait.from_cut);
-    let mut counts = vec![0u16; segmentation.regions.len() * columns * rows];
+#[multiversion(targets("x86_64+avx+avx2"))]
+fn pooled(answer: &Map, from_cut: &Pose, segmentation: &Segmentation) -> Vec<Vector> {
+    let ([columns, rows], labels) = (answer.size(), &segmentation.labels);
+    let to_cells = Pose::grid([0.0; 2], 1.0 / CELL as f32).after(from_cut);
+    let (mut counts, mut cells) =
+        (vec![0u32; (1 + segmentation.regions.len()) * columns * rows], vec![0; labels.width()]);
     for y in 0..labels.height() {
-        for (x, &label) in labels.row(y).iter().enumerate().filter(|cell| *cell.1 > 0) {
-            let [column, row] = to_cells.apply([x as f32 + 0.5, y as f32 + 0.5]).map(|place| place as u32 as usize);
-            counts[((usize::from(label) - 1) * rows + row.min(rows - 1)) * columns + column.min(columns - 1)] += 1;
+        for (cell, x) in cells.iter_mut().zip(0..) {
+            let [column, row] = to_cells.apply([x as f32 + 0.5, y as f32 + 0.5]);
+            let within = |place: f32, count: usize| place.floor().max(0.0).min(count as f32 - 1.0);
+            *cell = whole(within(row, rows) * columns as f32 + within(column, columns));
+        }
+        cells
+            .iter()
+            .zip(labels.row(y))
+            .for_each(|(&cell, &label)| counts[usize::from(label) * columns * rows + cell as usize] += 1);
+    }
+    let mut sums = vec![[0.0; COUNT]; segmentation.regions.len()];
+    for (sum, counts) in sums.iter_mut().zip(counts.chunks(columns * rows).skip(1)) {
+        for (values, &count) in answer.values().as_chunks::<COUNT>().0.iter().zip(counts).filter(|cell| *cell.1 > 0) {
+            sum.iter_mut().zip(values).for_each(|(sum, &value)| *sum += count as f32 * f32::from(value));
         }
     }
-    let sum = |counts: &[u16]| {
-        let mut sum = [0.0; COUNT];
-        for (cell, &count) in counts.iter().enumerate().filter(|cell| *cell.1 > 0) {
-            add(&mut sum, &answer.row(cell / columns).as_chunks().0[cell % columns].map(f32::from), count.into());
-        }
-        sum
-    };
-    counts.chunks(columns * rows).map(sum).collect()
+    sums
 }
 
 /// Each region's features, and how far they stray from that over `copies` disturbed copies of the object.
 pub(super) fn of(cut: &Cut, segmentation: &Segmentation, copies: usize) -> Vec<(Features, f32)> {
     let mut sums = vec![[0.0; COUNT]; segmentation.regions.len()];
     for copy in 0..=copies {
-        for (sum, vector) in sums.iter_mut().zip(pooled(&disturb::copy(cut, copy), segmentation)) {
+        let portrait = disturb::copy(cut, copy);
+        let read = |answer: &Map| pooled(answer, &portrait.from_cut, segmentation);
+        for (sum, vector) in sums.iter_mut().zip(NETWORK.run(portrait::SIZE, |it| portrait::input(&portrait, it), read))
+        {
             add(sum, &vector, 1.0 / length(&vector));
         }
     }

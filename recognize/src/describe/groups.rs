@@ -3,7 +3,6 @@
 use std::f32::consts::PI;
 use std::sync::LazyLock;
 
-use serde::{Deserialize, Serialize};
 use turnsight_segment::colour::opponent;
 use turnsight_segment::{Raster, Region, Thresholds, region_hierarchy};
 
@@ -25,10 +24,9 @@ const MOST_SEEN: usize = 300;
 pub(crate) const BYTES: usize = 64;
 
 /// A frame on a group of regions, and the shape and colours within it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Group {
     pub frame: Frame,
-    #[serde(with = "serde_bytes")]
     pub descriptor: [u8; BYTES],
 }
 

@@ -49,7 +49,8 @@ pub(crate) fn is_background(hint: &Raster<f32>, outline: &Silhouette, width: usi
 
 /// Whether something is a scrap of the scene that a hint failed to rule out, in a photo of this size.
 pub(crate) fn is_scrap(hint: &Raster<f32>, outline: &Silhouette, [width, height]: [usize; 2]) -> bool {
-    let is_speck = outline.area() < SPECK * (width * height) as f32;
+    // A speck must be vouched for, but on a plain backdrop a hint only ever speaks against things.
+    let is_speck = outline.area() < SPECK * (width * height) as f32 && hint.cells().iter().any(|&odds| odds > 0.0);
     mean_within(hint, outline, width) < SCRAP[usize::from(is_speck)]
 }
 

@@ -6,7 +6,8 @@ use turnsight_segment::colour::opponent;
 
 use super::cut::Cut;
 use super::surface::Surface;
-use crate::imaging::lanes::{squared_distance, whole};
+use crate::imaging::bytes::squared_distance;
+use crate::imaging::lanes::whole;
 use crate::imaging::light::Light;
 
 /// The square roots of a distribution's shares, in 255ths. Their dot product is the Bhattacharyya coefficient.
@@ -19,11 +20,6 @@ pub(crate) type Texture = Histogram;
 #[inline(always)]
 pub(super) fn hellinger(a: &[u8], b: &[u8]) -> f32 {
     (squared_distance(a, b) as f32 / (2.0 * 255.0 * 255.0)).sqrt()
-}
-
-#[multiversion(targets("x86_64+avx+avx2"))]
-fn distance(a: &Histogram, b: &Histogram) -> f32 {
-    hellinger(&a.0, &b.0)
 }
 
 #[multiversion(targets("x86_64+avx+avx2"))]
@@ -109,7 +105,7 @@ impl Histogram {
     }
 
     pub fn distance(&self, other: &Self) -> f32 {
-        distance(self, other)
+        hellinger(&self.0, &other.0)
     }
 
     pub fn roots(&self) -> &[u8] {

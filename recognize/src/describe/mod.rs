@@ -1,6 +1,7 @@
 //! What is measured on one object in one photo, for learning and for recognising alike.
 
 pub(crate) mod analysis;
+pub(crate) mod code;
 pub(crate) mod cut;
 mod disturb;
 pub(crate) mod features;
@@ -38,13 +39,16 @@ impl Description {
     pub fn new(pyramid: &Pyramid, silhouette: &Silhouette, settings: &Settings, copies: usize) -> Self {
         let cut = Cut::new(pyramid, silhouette);
         let (_, graph) = regions::of(&cut, settings, copies);
+        Self::of_parts(histogram::texture(&cut), cut, graph)
+    }
+
+    fn of_parts(texture: Texture, cut: Cut, graph: RegionGraph) -> Self {
         let surface = Surface::of(&cut);
-        Self {
-            signature: Signature::of(&surface, &graph, &cut),
-            graph,
-            surface,
-            texture: histogram::texture(&cut),
-            cut,
-        }
+        Self { signature: Signature::of(&surface, &graph, &cut), graph, surface, texture, cut }
+    }
+
+    /// It as a mirror shows it, in a photo of this width.
+    pub fn mirrored(&self, width: f32) -> Self {
+        Self::of_parts(self.texture.clone(), self.cut.mirrored(width), regions::mirrored(&self.graph))
     }
 }

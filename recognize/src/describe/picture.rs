@@ -1,5 +1,6 @@
 //! The small picture that a model keeps of each view. Everything else in a model is derived from these.
 
+use image::codecs::jpeg::JpegEncoder;
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{ExtendedColorType, ImageEncoder, ImageFormat, ImageReader};
 use sha2::{Digest as _, Sha256};
@@ -12,6 +13,8 @@ use turnsight_segment::boxes::{Bounds, area, off_centre, overlap, union, widened
 /// The object is reduced to at most this area, and the picture to at most this side.
 const AREA: f32 = 30_000.0;
 const SIDE: f32 = 512.0;
+/// That of a kept JPEG. Each point more makes it about 6% larger.
+const QUALITY: u8 = 90;
 /// The surroundings that are kept, as a share of the longer side: what a cut-out needs to be run on the picture again.
 const MARGIN: f32 = 0.25;
 
@@ -39,8 +42,8 @@ pub(crate) fn digest(photo: &Photo) -> Digest {
 }
 
 /// The whole of a photo, for when no object can be told from the backdrop.
-pub(crate) fn whole_frame(pixels: &Raster<Rgb>) -> Silhouette {
-    Silhouette::new(&pixels.map(|_| true), [0.0; 2], 1.0).expect("a raster is never empty")
+pub(crate) fn whole_frame([width, height]: [usize; 2]) -> Silhouette {
+    Silhouette::new(&Raster::from_fn(width, height, |_, _| true), [0.0; 2], 1.0).expect("a raster is never empty")
 }
 
 /// How likely a thing is to be what a photo was taken of: its area, counting less the further it is from the middle.
@@ -81,7 +84,7 @@ impl Picture {
         let prominent = backdrop.objects().iter().max_by(|a, b| prominence(a, size).total_cmp(&prominence(b, size)));
         match backdrop.is_plain() || prominent.is_some_and(|thing| stands_apart(thing, size)) {
             true => Self::around(photo, prominent?),
-            false => Self::around(photo, &whole_frame(photo.pixels())),
+            false => Self::around(photo, &whole_frame(size)),
         }
     }
 
@@ -119,29 +122,46 @@ impl Picture {
         })
     }
 
-    /// As a PNG whose alpha channel is the mask. The surroundings keep their colours.
-    pub fn encode(&self) -> Vec<u8> {
-        let cells = self.pixels.cells().iter().zip(self.mask.cells());
-        let rgba: Vec<u8> =
-            cells.flat_map(|(&[red, green, blue], &inside)| [red, green, blue, 255 * u8::from(inside)]).collect();
-        let mut png = Vec::new();
-        PngEncoder::new_with_quality(&mut png, CompressionType::Level(3), FilterType::Adaptive)
-            .write_image(&rgba, self.pixels.width() as u32, self.pixels.height() as u32, ExtendedColorType::Rgba8)
+    /// It as a model keeps it. Learn from what [`decode`](Self::decode) makes of that, so that a rebuild learns the same.
+    pub fn encode(&self) -> Encoded {
+        let ([width, height], mut png) = ([self.mask.width(), self.mask.height()].map(|side| side as u32), Vec::new());
+        PngEncoder::new_with_quality(&mut png, CompressionType::Level(3), FilterType::Up)
+            .write_image(self.mask.map(|&inside| 255 * u8::from(inside)).cells(), width, height, ExtendedColorType::L8)
             .expect("writing to memory cannot fail");
-        png
+        Encoded { png, jpeg: Some(jpeg(&self.pixels)) }
     }
 
-    pub fn decode(png: &[u8]) -> Option<Self> {
-        let mut reader = ImageReader::with_format(std::io::Cursor::new(png), ImageFormat::Png);
-        let mut limits = image::Limits::default();
-        (limits.max_image_width, limits.max_image_height) = (Some(1024), Some(1024));
-        reader.limits(limits);
-        let image = reader.decode().ok()?.into_rgba8();
-        let rgba = Raster::new(
-            image.width() as usize,
-            image.height() as usize,
-            image.pixels().map(|pixel| pixel.0).collect(),
-        )?;
-        Self::new(rgba.map(|&[red, green, blue, _]| [red, green, blue]), rgba.map(|pixel| pixel[3] >= 128))
+    pub fn decode(Encoded { png, jpeg }: &Encoded) -> Option<Self> {
+        let read = |bytes: &[u8], format| {
+            let mut reader = ImageReader::with_format(std::io::Cursor::new(bytes), format);
+            let mut limits = image::Limits::default();
+            (limits.max_image_width, limits.max_image_height) = (Some(2 * SIDE as u32), Some(2 * SIDE as u32));
+            reader.limits(limits);
+            reader.decode().ok()
+        };
+        let png = read(png, ImageFormat::Png)?;
+        let (width, height) = (png.width() as usize, png.height() as usize);
+        let (mask, colours) = match jpeg {
+            Some(jpeg) => (png.into_luma8().into_raw(), read(jpeg, ImageFormat::Jpeg)?),
+            None => (png.to_rgba8().pixels().map(|pixel| pixel[3]).collect(), png),
+        };
+        let pixels = Raster::new(width, height, colours.into_rgb8().as_chunks().0.to_vec())?;
+        Self::new(pixels, Raster::new(width, height, mask)?.map(|&value| value >= 128))
     }
+}
+
+/// A picture in a model.
+pub(crate) struct Encoded {
+    /// The mask. In a picture from format 1 it is the alpha channel, and the colours are here too.
+    pub png: Vec<u8>,
+    pub jpeg: Option<Vec<u8>>,
+}
+
+/// With the colour of every pixel, since small regions need it.
+pub(crate) fn jpeg(pixels: &Raster<Rgb>) -> Vec<u8> {
+    let ([width, height], mut jpeg) = ([pixels.width(), pixels.height()].map(|side| side as u32), Vec::new());
+    JpegEncoder::new_with_quality(&mut jpeg, QUALITY)
+        .write_image(pixels.cells().as_flattened(), width, height, ExtendedColorType::Rgb8)
+        .expect("a working size fits in a JPEG");
+    jpeg
 }

@@ -1,49 +1,100 @@
 //! The picture that the attribute network sees: an object along its main axis, at a fixed size.
 
+use multiversion::multiversion;
 use turnsight_network::Map;
 
 use super::cut::Cut;
-use crate::imaging::pose::{Frame, Point, Pose};
+use crate::imaging::lanes::{ln, sum, whole};
+use crate::imaging::pose::{Frame, Pose};
 
 /// The width and height of a portrait.
 pub(super) const SIZE: [usize; 2] = [64, 48];
+const WIDTH: usize = SIZE[0];
 /// How many standard deviations of the outline it spans.
 const SPAN: f32 = 4.6;
 /// How far a thin object is widened, from 0 for not at all to 1 for filling the portrait.
 const WIDENING: f32 = 0.7;
+/// Points are read at most this many pixels of the cut apart.
+const LONGEST_STEP: f32 = 1.5;
+
+/// Red, green and blue from 0 to 255, and how much of each pixel is object.
+pub(super) type Row = [[f32; WIDTH]; 4];
 
 pub(super) struct Portrait {
-    /// Red, green and blue from 0 to 255, and how much of the pixel is object.
-    pub pixels: Vec<[f32; 4]>,
+    pub rows: Vec<Row>,
     /// The mean colour around the object.
     pub backdrop: [f32; 3],
     /// From pixels of the cut to those of the portrait.
     pub from_cut: Pose,
 }
 
-/// The cut's colours and mask at a point, interpolated. Beyond its edge, where there is no object, that of the edge.
-#[inline(always)]
-fn sample(cut: &Cut, [x, y]: Point) -> [f32; 4] {
-    let (width, height) = (cut.pixels.width(), cut.pixels.height());
-    let [(x, across), (y, down)] = [(x, width), (y, height)].map(|(place, length)| {
-        let place = (place - 0.5).max(0.0).min(length as f32 - 1.001);
-        (place as usize, place - place as u32 as f32)
-    });
-    let mut sum = [0.0; 4];
-    let corners = [
-        (0, (1.0 - across) * (1.0 - down)),
-        (1, across * (1.0 - down)),
-        (width, (1.0 - across) * down),
-        (width + 1, across * down),
-    ];
-    for (offset, weight) in corners {
-        let ([red, green, blue], inside) =
-            (cut.pixels.cells()[y * width + x + offset], cut.mask.cells()[y * width + x + offset]);
-        sum.iter_mut()
-            .zip([red, green, blue, inside.into()])
-            .for_each(|(sum, value)| *sum += weight * f32::from(value));
+/// Each pixel is the mean of `taps` points of the cut in a row. Beyond its edge, where there is no object, the cut has the
+/// colours of the edge.
+#[multiversion(targets("x86_64+avx+avx2"))]
+fn rows(cut: &Cut, to_cut: &Pose, taps: f32) -> Vec<Row> {
+    let word =
+        |(&[red, green, blue], &inside): (&[u8; 3], &bool)| u32::from_le_bytes([red, green, blue, inside.into()]);
+    let words: Vec<u32> = cut.pixels.cells().iter().zip(cut.mask.cells()).map(word).collect();
+    let (width, limits) = (cut.pixels.width(), [cut.pixels.width(), cut.pixels.height()].map(|it| it as f32 - 1.001));
+    let mut rows = vec![[[0.0; WIDTH]; 4]; SIZE[1]];
+    for (y, row) in rows.iter_mut().enumerate() {
+        for tap in 0..taps as usize {
+            let (mut firsts, mut shares) = ([0; WIDTH], [[0.0; WIDTH]; 2]);
+            for x in 0..WIDTH {
+                let point = to_cut.apply([x as i32 as f32 + (tap as f32 + 0.5) / taps, y as f32 + 0.5]);
+                let [across, down] = [0, 1].map(|axis| (point[axis] - 0.5).max(0.0).min(limits[axis]));
+                (shares[0][x], shares[1][x]) = (across - across.floor(), down - down.floor());
+                firsts[x] = whole(down.floor() * width as f32 + across.floor());
+            }
+            let mut corners = [[0; WIDTH]; 4];
+            for x in 0..WIDTH {
+                let block = &words[firsts[x] as usize..][..width + 2];
+                (corners[0][x], corners[1][x], corners[2][x], corners[3][x]) =
+                    (block[0], block[1], block[width], block[width + 1]);
+            }
+            for (channel, sums) in row.iter_mut().enumerate() {
+                for x in 0..WIDTH {
+                    let value = |corner: usize| (corners[corner][x] >> (8 * channel) & 0xff) as i32 as f32;
+                    let upper = value(0) + shares[0][x] * (value(1) - value(0));
+                    let lower = value(2) + shares[0][x] * (value(3) - value(2));
+                    sums[x] += (upper + shares[1][x] * (lower - upper)) * (1.0 / taps);
+                }
+            }
+        }
     }
-    sum
+    rows
+}
+
+/// The network's input, as `assets/training/attributes.py` has it: the colours relative to the object's own lightness, the
+/// mask, that lightness, and the backdrop relative to it.
+#[multiversion(targets("x86_64+avx+avx2"))]
+pub(super) fn input(portrait: &Portrait, values: &mut [i16]) {
+    let (mut light, mut area) = ([0.0; WIDTH], [0.0; WIDTH]);
+    for [red, green, blue, inside] in &portrait.rows {
+        for x in 0..WIDTH {
+            light[x] += inside[x] * (red[x] + green[x] + blue[x]);
+            area[x] += 3.0 * inside[x];
+        }
+    }
+    let level = sum(&light) / (sum(&area) + 1e-3);
+    let floor = 0.15 * level + 4.0;
+    let backdrop = portrait.backdrop.map(|value| 0.3 * ((value + 8.0) / (level + 8.0)).ln());
+    for (cells, row) in values.as_chunks_mut::<8>().0.as_chunks_mut::<WIDTH>().0.iter_mut().zip(&portrait.rows) {
+        let (mut planes, inside) = ([[0; WIDTH]; 8], &row[3]);
+        for channel in 0..3 {
+            for x in 0..WIDTH {
+                planes[channel][x] =
+                    Map::fixed(2.0 * inside[x] * ln((row[channel][x] + floor) * (1.0 / (level + floor))));
+                planes[5 + channel][x] = Map::fixed((1.0 - inside[x]) * backdrop[channel]);
+            }
+        }
+        for x in 0..WIDTH {
+            (planes[3][x], planes[4][x]) = (Map::fixed(inside[x]), Map::fixed(inside[x] * level / 128.0));
+        }
+        for (x, cell) in cells.iter_mut().enumerate() {
+            cell.iter_mut().zip(&planes).for_each(|(value, plane)| *value = plane[x]);
+        }
+    }
 }
 
 impl Portrait {
@@ -56,39 +107,8 @@ impl Portrait {
             .after(&Pose([[SPAN * long, 0.0, 0.0], [0.0, SPAN * across, 0.0]]))
             .after(warp)
             .after(&Pose([[1.0 / width, 0.0, -0.5], [0.0, 1.0 / height, -0.5]]));
-        // A long object is reduced more along its axis, so each pixel is the mean of several points in a row.
-        let taps = (SPAN * long / width / 1.5).ceil();
-        let pixel = |at: usize| {
-            let mut sum = [0.0; 4];
-            for tap in 0..taps as usize {
-                let point = [(at % SIZE[0]) as f32 + (tap as f32 + 0.5) / taps, (at / SIZE[0]) as f32 + 0.5];
-                sum.iter_mut().zip(sample(cut, to_cut.apply(point))).for_each(|(sum, value)| *sum += value);
-            }
-            sum.map(|sum| sum / taps)
-        };
-        Self { pixels: (0..SIZE[0] * SIZE[1]).map(pixel).collect(), backdrop: cut.backdrop, from_cut: to_cut.inverse() }
-    }
-
-    /// The network's input, as `assets/training/attributes.py` has it: the colours relative to the object's own
-    /// lightness, the mask, that lightness, and the backdrop relative to it.
-    pub fn input(&self) -> Map {
-        let (light, area) = self.pixels.iter().fold((0.0, 1e-3), |(light, area), &[red, green, blue, inside]| {
-            (light + inside * (red + green + blue), area + 3.0 * inside)
-        });
-        let level = light / area;
-        let floor = 0.15 * level + 4.0;
-        let logs: [f32; 256] = std::array::from_fn(|value| 2.0 * ((value as f32 + floor) / (level + floor)).ln());
-        let backdrop = self.backdrop.map(|value| 0.3 * ((value + 8.0) / (level + 8.0)).ln());
-        let mut map = Map::new(SIZE, 8);
-        for (y, row) in self.pixels.chunks(SIZE[0]).enumerate() {
-            for (cell, &[red, green, blue, inside]) in map.row_mut(y).as_chunks_mut().0.iter_mut().zip(row) {
-                let [red, green, blue] =
-                    [red, green, blue].map(|value| inside * logs[usize::from((value + 0.5) as u8)]);
-                let around = backdrop.map(|value| (1.0 - inside) * value);
-                *cell =
-                    [red, green, blue, inside, inside * level / 128.0, around[0], around[1], around[2]].map(Map::fixed);
-            }
-        }
-        map
+        // A long object is reduced more along its axis.
+        let taps = (SPAN * long / width / LONGEST_STEP).ceil();
+        Self { rows: rows(cut, &to_cut, taps), backdrop: cut.backdrop, from_cut: to_cut.inverse() }
     }
 }

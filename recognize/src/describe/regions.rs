@@ -103,6 +103,13 @@ pub(crate) fn of(cut: &Cut, settings: &Settings, copies: usize) -> (Segmentation
     (segmentation, graph)
 }
 
+/// A graph as a mirror shows it. The features are learned to be the same there.
+pub(super) fn mirrored(graph: &RegionGraph) -> RegionGraph {
+    let parts = graph.vertices().map(|part| Part { position: [-part.position[0], part.position[1]], ..*part });
+    let arcs: Vec<_> = graph.arcs().map(|(from, to, link)| (from, to, *link)).collect();
+    RegionGraph::from_parts(parts, arcs.into_iter().rev())
+}
+
 /// The features of a whole view.
 pub(crate) fn whole(graph: &RegionGraph) -> Features {
     Features::mean(graph.vertices().map(|part| (&part.features, part.share())))

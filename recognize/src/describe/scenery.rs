@@ -16,6 +16,8 @@ const SAME_THING: f32 = 0.4;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Scenery {
+    /// It is large, and soon made again from the photo.
+    #[serde(skip)]
     pub thumbnail: Thumbnail,
     things: Vec<Signature>,
     /// Whether it shows one surface and nothing on it.

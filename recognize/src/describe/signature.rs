@@ -11,6 +11,7 @@ use super::features::Features;
 use super::histogram::{Histogram, hellinger, tint};
 use super::regions::{self, RegionGraph};
 use super::surface::{FULL, Surface};
+use crate::imaging::bytes::{RING, RingPair, correlations};
 use crate::imaging::light::Light;
 use crate::imaging::pose::{Frame, distance};
 
@@ -28,7 +29,7 @@ const MOST_SURPRISE: f32 = 2.0;
 const SHAPE_WEIGHT: f32 = 0.2;
 /// Added to a channel before it is compared, since dark ones are mostly noise.
 pub(crate) const DARK: f32 = 20.0;
-const ANGLES: usize = 32;
+const ANGLES: usize = RING;
 const RADII: [f32; 4] = [0.16, 0.35, 0.54, 0.76];
 /// Lightness, two colour axes and coverage, on each circle.
 const RINGS: usize = 4 * RADII.len();
@@ -51,7 +52,11 @@ pub(crate) struct Signature {
 }
 
 /// A photo's rings, each laid out twice so that any turn is a plain slice.
-pub(crate) struct Turnable([[f32; 2 * ANGLES]; RINGS], Axis);
+pub(crate) struct Turnable {
+    rings: [RingPair; RINGS / 2],
+    energy: i32,
+    axis: Axis,
+}
 
 impl Signature {
     pub(super) fn of(surface: &Surface, graph: &RegionGraph, cut: &Cut) -> Self {
@@ -146,12 +151,10 @@ impl Signature {
     }
 
     pub fn turnable(&self) -> Turnable {
-        Turnable(
-            std::array::from_fn(|ring| {
-                std::array::from_fn(|step| f32::from(self.rings[ring * ANGLES + step % ANGLES] as i8))
-            }),
-            self.axis,
-        )
+        let value = |ring: usize, step: usize| i16::from(self.rings[ring * ANGLES + step % ANGLES] as i8);
+        let rings =
+            std::array::from_fn(|pair| std::array::from_fn(|step| [value(2 * pair, step), value(2 * pair + 1, step)]));
+        Turnable { rings, energy: energy(&self.rings), axis: self.axis }
     }
 
     /// The two best angles by which to turn this view onto the photo's, each with the mismatch left, 0 to 2.
@@ -160,9 +163,9 @@ impl Signature {
         // Most things are photographed the way up that they were learned.
         errors.iter_mut().skip(2).take(ANGLES - 3).for_each(|error| *error += UPRIGHT_PRIOR);
         // The rings hardly touch a long object, whose axis says more.
-        if [self.axis, seen.1].iter().all(|axis| axis.deviations[0] > LONG * axis.deviations[1]) {
+        if [self.axis, seen.axis].iter().all(|axis| axis.deviations[0] > LONG * axis.deviations[1]) {
             let error = |angle: f32| errors[(angle.rem_euclid(TAU) / TAU * ANGLES as f32).round() as usize % ANGLES];
-            return [0.0, PI].map(|half| seen.1.angle - self.axis.angle + half).map(|angle| (angle, error(angle)));
+            return [0.0, PI].map(|half| seen.axis.angle - self.axis.angle + half).map(|angle| (angle, error(angle)));
         }
         let around = |step: usize| [ANGLES - 1, 0, 1].map(|offset| errors[(step + offset) % ANGLES]);
         let mut best = [(0.0, f32::INFINITY); 2];
@@ -180,18 +183,16 @@ impl Signature {
     }
 }
 
+#[inline(always)]
+fn energy(rings: &[u8]) -> i32 {
+    rings.iter().fold(0, |sum, &value| sum.wrapping_add(i32::from(value as i8) * i32::from(value as i8)))
+}
+
 #[multiversion(targets("x86_64+avx+avx2"))]
 fn ring_errors(learned: &[u8; RINGS * ANGLES], seen: &Turnable) -> [f32; ANGLES] {
-    let (mut products, mut energy) = ([0.0f32; ANGLES], [0.0f32; ANGLES]);
-    for (learned, seen) in learned.as_chunks::<ANGLES>().0.iter().zip(&seen.0) {
-        let learned = learned.map(|value| f32::from(value as i8));
-        for step in 0..ANGLES {
-            energy[step] += learned[step] * learned[step] + seen[step] * seen[step];
-        }
-        for (step, value) in learned.into_iter().enumerate() {
-            products.iter_mut().zip(&seen[step..step + ANGLES]).for_each(|(sum, seen)| *sum += value * seen);
-        }
+    let (energy, mut errors) = (energy(learned) + seen.energy, [0.0; ANGLES]);
+    for (error, product) in errors.iter_mut().zip(correlations(learned, &seen.rings)) {
+        *error = (energy.wrapping_sub(product.wrapping_mul(2)) as f32 / (energy + 1) as f32).sqrt();
     }
-    let energy: f32 = energy.iter().sum();
-    products.map(|product| ((energy - 2.0 * product).max(0.0) / (energy + 1.0)).sqrt())
+    errors
 }

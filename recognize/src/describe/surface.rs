@@ -11,7 +11,7 @@ pub(crate) const FULL: u8 = 16;
 /// The most cells along a side.
 const LONGEST: usize = 200;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Cell {
     pub colour: Rgb,
     /// How much of the cell is object, from 0 to [`FULL`].
@@ -24,7 +24,43 @@ pub(crate) struct Surface {
     origin: Point,
     step: f32,
     pub width: usize,
+    #[serde(with = "runs")]
     pub cells: Vec<Cell>,
+}
+
+/// Cells as runs of one coverage: that, their number and, unless they are all backdrop, their colours.
+mod runs {
+    use serde::de::Error;
+    use serde::{Deserializer, Serializer};
+
+    use super::Cell;
+
+    /// The most cells of a run, which shares a byte with its coverage.
+    const LONGEST: usize = 15;
+
+    pub fn serialize<S: Serializer>(cells: &[Cell], serializer: S) -> Result<S::Ok, S::Error> {
+        let mut bytes = Vec::new();
+        for run in cells.chunk_by(|a, b| a.coverage == b.coverage).flat_map(|run| run.chunks(LONGEST)) {
+            bytes.push(run[0].coverage * LONGEST as u8 + (run.len() - 1) as u8);
+            bytes.extend(run.iter().filter(|cell| cell.coverage > 0).flat_map(|cell| cell.colour));
+        }
+        serializer.serialize_bytes(&bytes)
+    }
+
+    pub fn deserialize<'a, D: Deserializer<'a>>(deserializer: D) -> Result<Vec<Cell>, D::Error> {
+        let mut bytes: &[u8] = serde_bytes::deserialize(deserializer)?;
+        let mut cells = Vec::with_capacity(bytes.len() / 2);
+        while let Some(&head) = bytes.split_off_first() {
+            let (coverage, count) = (head / LONGEST as u8, usize::from(head) % LONGEST + 1);
+            if coverage == 0 {
+                cells.resize(cells.len() + count, Cell { colour: [0; 3], coverage });
+            } else {
+                let colours = bytes.split_off(..3 * count).ok_or_else(|| Error::custom("a run is cut short"))?;
+                cells.extend(colours.as_chunks().0.iter().map(|&colour| Cell { colour, coverage }));
+            }
+        }
+        Ok(cells)
+    }
 }
 
 impl Surface {

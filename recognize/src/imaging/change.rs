@@ -1,6 +1,5 @@
 //! What has changed between two photos of one scene.
 
-use serde::{Deserialize, Serialize};
 use turnsight_segment::{Raster, Rgb, blur};
 
 use crate::imaging::pose::Pose;
@@ -21,10 +20,9 @@ const SAME_SCENE: f32 = 0.5;
 const UNMOVED: f32 = 0.9;
 
 /// A whole photo, very small.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Default)]
 pub(crate) struct Thumbnail {
     width: usize,
-    #[serde(with = "serde_bytes")]
     bytes: Vec<u8>,
 }
 

@@ -1,5 +1,6 @@
 //! Pixels, places and light: what every later stage computes with.
 
+pub(crate) mod bytes;
 pub(crate) mod change;
 pub(crate) mod lanes;
 pub(crate) mod light;

@@ -4,6 +4,9 @@
 
 use serde::{Deserialize, Serialize};
 
+/// A fit with more [distortion](Pose::distortion) than this has gone astray.
+pub(crate) const MOST_DISTORTION: f32 = 0.4;
+
 pub(crate) type Point = [f32; 2];
 
 pub(crate) fn distance(a: Point, b: Point) -> f32 {

@@ -13,6 +13,9 @@ const BATCH: usize = 64;
 /// The first and third byte of a word. Two channels fit in one multiplication this way.
 const ALTERNATE: u32 = 0x00ff_00ff;
 
+/// The shares of red, green and blue in a grey.
+const LUMA: [f32; 3] = [0.3, 0.55, 0.15];
+
 /// Pixels as words, followed by one more row and one more pixel, so that every pixel has four neighbours to mix.
 #[derive(Clone, Debug)]
 struct Plane {
@@ -160,6 +163,11 @@ impl Level<'_> {
         sample_grid(self, start, step, size, planes);
     }
 
+    /// The lightness on an upright grid, as [`Pyramid::resample`] takes it; `None` if that is empty.
+    pub fn greys(&self, origin: Point, step: f32, size: [usize; 2]) -> Option<Raster<f32>> {
+        Raster::new(size[0], size[1], greys(self, origin, step, size))
+    }
+
     /// The colours of the pixels that hold some points, as a row for each channel.
     #[inline(always)]
     pub fn nearest<const N: usize>(&self, xs: &[f32; N], ys: &[f32; N]) -> [[f32; N]; 3] {
@@ -176,6 +184,39 @@ impl Level<'_> {
         }
         colours
     }
+}
+
+#[multiversion(targets("x86_64+avx+avx2"))]
+fn greys(level: &Level, origin: Point, step: f32, size: [usize; 2]) -> Vec<f32> {
+    let Plane { width, height, words } = level.plane;
+    let between = |axis: usize, cell: usize, length: usize| {
+        let place = level.place(axis, origin[axis] + step * (cell as f32 + 0.5), length, 256.0);
+        (place as usize / 256, (place % 256) as f32 / 256.0)
+    };
+    let columns: Vec<_> = (0..size[0]).map(|x| between(0, x, *width)).collect();
+    let [left, right] = columns.iter().fold([*width, 0], |[left, right], it| [left.min(it.0), right.max(it.0 + 2)]);
+    let (mut row, mut cells) = (vec![0.0; right.saturating_sub(left)], vec![0.0; size[0] * size[1]]);
+    // The last two rows that were interpolated across, the even one first.
+    let mut lines = [(); 2].map(|()| (usize::MAX, vec![0.0; size[0]]));
+    for (y, cells) in cells.chunks_mut(size[0].max(1)).enumerate() {
+        let (above, down) = between(1, y, *height);
+        for y in [above, above + 1] {
+            let (known, line) = &mut lines[y % 2];
+            if std::mem::replace(known, y) != y {
+                for (grey, word) in row.iter_mut().zip(&words[y * width + left..]) {
+                    let channel = |number: usize| LUMA[number] * (word >> (8 * number) & 0xff) as i32 as f32;
+                    *grey = channel(0) + channel(1) + channel(2);
+                }
+                for (value, &(x, across)) in line.iter_mut().zip(&columns) {
+                    *value = row[x - left] + across * (row[x - left + 1] - row[x - left]);
+                }
+            }
+        }
+        for ((cell, upper), lower) in cells.iter_mut().zip(&lines[above % 2].1).zip(&lines[1 - above % 2].1) {
+            *cell = upper + down * (lower - upper);
+        }
+    }
+    cells
 }
 
 #[multiversion(targets("x86_64+avx+avx2"))]

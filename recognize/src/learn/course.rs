@@ -80,7 +80,7 @@ impl Course<'_> {
             let views = self.views(number, &known, report)?;
             let scene = views.iter().find(|view| view.1.has_company).map(|view| view.0);
             let (pictures, studies): (Vec<_>, Vec<_>) =
-                views.into_iter().map(|(_, it)| ((it.shot, it.png), it.study)).unzip();
+                views.into_iter().map(|(_, it)| ((it.shot, it.encoded), it.study)).unzip();
             objects.extend((!pictures.is_empty()).then_some((label, scene, pictures, studies, known.0)));
         }
         objects.par_iter_mut().for_each(|(.., studies, learned)| learned.add(studies.drain(..), &settings, synthesis));

@@ -6,7 +6,7 @@ use turnsight_segment::boxes::Bounds;
 
 use super::subject::{self, Context};
 use super::{Source, close_up};
-use crate::describe::picture::{Digest, Picture, digest};
+use crate::describe::picture::{Digest, Encoded, Picture, digest};
 use crate::error::Error;
 use crate::object::synthesis::Study;
 use crate::store::Shot;
@@ -16,7 +16,7 @@ const GROUP: usize = 24;
 
 pub(super) struct NewView {
     pub shot: Shot,
-    pub png: Vec<u8>,
+    pub encoded: Encoded,
     pub study: Study,
     /// As in [`Subject`](subject::Subject).
     pub is_guess: bool,
@@ -70,10 +70,11 @@ fn examine_group(
             Some(bounds) => Picture::within(&photo, bounds),
             None => subject.as_ref().and_then(|subject| Picture::around(&photo, &subject.outline)),
         };
-        let picture = picture.ok_or(Outcome::Empty)?;
+        let encoded = picture.ok_or(Outcome::Empty)?.encode();
+        let picture = Picture::decode(&encoded).ok_or(Outcome::Empty)?;
         let study = Study::new(&picture, shot.digest, shot.degrees, &context.settings);
         let (is_guess, has_company) = subject.map_or((false, false), |it| (it.is_guess, it.has_company));
-        Ok(Outcome::New(Box::new(NewView { shot, png: picture.encode(), study, is_guess, has_company })))
+        Ok(Outcome::New(Box::new(NewView { shot, encoded, study, is_guess, has_company })))
     };
     loaded
         .into_par_iter()

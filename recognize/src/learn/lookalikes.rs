@@ -7,22 +7,26 @@ use turnsight_fdg::Pruning;
 
 use crate::error::Error;
 use crate::imaging::pyramid::Pyramid;
-use crate::matching::isolated;
-use crate::matching::weights::confidence;
+use crate::matching::Ask;
+use crate::matching::isolated::Query;
+use crate::matching::weights::distance_at;
 use crate::object::Object;
 use crate::store::Reader;
+
+/// The confidence at which a view passes for another object.
+const CONFUSABLE: f32 = 0.9;
 
 /// The pairs in which a view of an object that `is_asked` would pass for the other.
 pub(crate) fn find(model: &Reader, is_asked: impl Fn(&str) -> bool + Sync) -> Result<Vec<[String; 2]>, Error> {
     let label = |object: usize| model.infos[object].label.clone();
+    let ask = Ask { top: 0, pruning: Pruning::None, needed: distance_at(CONFUSABLE) };
     let rival = |object: usize| {
         let Object { views, .. } = &*model.object(object)?;
         for view in views.iter().step_by(views.len().div_ceil(2)) {
             let picture = model.picture(object, &view.picture)?;
-            let ranked =
-                isolated::rank(model, &Pyramid::new(&picture.pixels), &picture.silhouette, &[], 0, Pruning::None)?;
-            if let Some(other) = ranked.iter().find(|other| other.object != object && confidence(other.distance) > 0.9)
-            {
+            let (pyramid, silhouette) = (&Pyramid::new(&picture.pixels), &picture.silhouette);
+            let ranked = Query { model, pyramid, silhouette, priors: &[], ask }.rank()?;
+            if let Some(other) = ranked.iter().find(|other| other.object != object && other.distance < ask.needed) {
                 return Ok(Some((object.min(other.object), object.max(other.object))));
             }
         }

@@ -21,9 +21,8 @@ fn id_of(database: &Database, label: &str) -> Result<i64, Error> {
 }
 
 fn object_in<'a>(database: &'a Database, label: &str) -> Result<(&'a Database, i64, Synthesis), Error> {
-    let found = database.labels()?.into_iter().find(|object| object.1 == label);
-    let (id, _, synthesis) = found.ok_or_else(|| Error::NoSuchObject(database.path.clone(), label.to_owned()))?;
-    Ok((database, id, synthesis))
+    let id = id_of(database, label)?;
+    Ok((database, id, database.synthesis(id)?))
 }
 
 fn check_settings(target: &Database, source: &Database) -> Result<(), Error> {

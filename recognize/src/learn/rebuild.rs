@@ -41,7 +41,7 @@ pub(super) fn import_object(
     shots.retain(|shot| !known.contains(&shot.digest) && Some(shot.digest) != left_out);
     study(source, id, &shots, &mut learned, synthesis)?;
     let pictures: Vec<_> =
-        shots.iter().map(|&shot| Ok((shot, source.png(id, &shot.digest)?))).collect::<Result<_, Error>>()?;
+        shots.iter().map(|&shot| Ok((shot, source.encoded(id, &shot.digest)?))).collect::<Result<_, Error>>()?;
     target.save(label, synthesis, &pictures, &learned)?;
     target.copy_scenes(target.find(label)?, source, Some(id)).map(|()| pictures.len())
 }

@@ -65,11 +65,22 @@ struct Candidate {
 struct Shot<'a> {
     photo: &'a Photo,
     backdrop: Backdrop,
+    /// Those of its largest things.
+    pieces: Vec<Silhouette>,
     pyramid: OnceLock<Pyramid>,
     thumbnail: OnceLock<Thumbnail>,
 }
 
-impl Shot<'_> {
+fn pieces_of(backdrop: &Backdrop) -> Vec<Silhouette> {
+    (0..backdrop.objects().len().min(MOST_CANDIDATES)).flat_map(|thing| backdrop.pieces(thing)).collect()
+}
+
+impl<'p> Shot<'p> {
+    fn new(photo: &'p Photo) -> Self {
+        let backdrop = Backdrop::find(photo);
+        Self { photo, pieces: pieces_of(&backdrop), backdrop, pyramid: OnceLock::new(), thumbnail: OnceLock::new() }
+    }
+
     fn size(&self) -> [usize; 2] {
         [self.photo.pixels().width(), self.photo.pixels().height()]
     }
@@ -88,7 +99,7 @@ impl Shot<'_> {
 
     /// Whether it shows at most one thing, on a plain backdrop.
     fn is_simple(&self) -> bool {
-        self.backdrop.is_plain() && self.backdrop.objects().len() <= 1 && self.backdrop.pieces(0).is_empty()
+        self.backdrop.is_plain() && self.backdrop.objects().len() <= 1 && self.pieces.is_empty()
     }
 
     /// Whether nothing in its clutter stands out, as in a picture that is cropped to the object.
@@ -118,14 +129,11 @@ impl Shot<'_> {
         }
         let (seen, plain) = (self.thumbnail(), self.backdrop.is_plain());
         let shared = others.iter().filter(|_| !plain && !self.is_filled()).map(|other| &other.thumbnail);
-        let pieces = (0..self.backdrop.objects().len().min(MOST_CANDIDATES)).flat_map(|it| self.backdrop.pieces(it));
-        let things: Vec<Silhouette> = pieces.chain(self.backdrop.objects().iter().cloned()).collect();
+        let things = [&self.pieces, self.backdrop.objects()].concat();
+        let siblings = if self.is_simple() { &[] } else { siblings };
         let things = (&things[..], self.size()[0]);
         hint::from_backgrounds(seen, telling.iter().map(|it| &it.thumbnail))
-            .or_else(|| {
-                hint::from_motion(seen, siblings.iter().map(|it| it.thumbnail()), plain, things)
-                    .filter(|_| !self.is_simple())
-            })
+            .or_else(|| hint::from_motion(seen, siblings.iter().map(|it| it.thumbnail()), plain, things))
             .or_else(|| hint::from_motion(seen, shared, plain, things))
     }
 
@@ -138,7 +146,7 @@ impl Shot<'_> {
             Candidate { merit: prominence(&outline, size).ln() + evidence + price, outline, signature: OnceLock::new() }
         };
         if hint.is_none() && may_be_whole && self.is_all_face() {
-            return vec![candidate(whole_frame(self.photo.pixels()), 0.0)];
+            return vec![candidate(whole_frame(size), 0.0)];
         }
         let mut all: Vec<_> = backdrop.objects().iter().map(|thing| candidate(thing.clone(), 0.0)).collect();
         let best = all.iter().max_by(|a, b| a.merit.total_cmp(&b.merit));
@@ -146,11 +154,11 @@ impl Shot<'_> {
             && self.lacks_subject()
             && (may_be_whole || best.is_none_or(|best| best.outline.area() > 0.5 * (size[0] * size[1]) as f32))
         {
-            let whole = candidate(whole_frame(self.photo.pixels()), 0.0);
+            let whole = candidate(whole_frame(size), 0.0);
             all.push(Candidate { merit: best.map_or(0.0, |best| best.merit + WHOLE_PHOTO), ..whole });
         }
-        let pieces = (0..backdrop.objects().len().min(MOST_CANDIDATES)).flat_map(|thing| backdrop.pieces(thing));
-        all.extend(pieces.take(MOST_CANDIDATES).map(|piece| candidate(piece, PIECE)));
+        let pieces = hinted.as_ref().map_or_else(|| self.pieces.clone(), pieces_of);
+        all.extend(pieces.into_iter().take(MOST_CANDIDATES).map(|piece| candidate(piece, PIECE)));
         all.retain(|it| !hint.is_some_and(|hint| hint::is_scrap(hint, &it.outline, size)));
         all.sort_by(|a, b| b.merit.total_cmp(&a.merit));
         let least = all.first().map_or(0.0, |best| best.merit + LEAST_PROMINENCE.ln());
@@ -170,9 +178,7 @@ fn estrangement(thing: &Signature, views: &[Vec<&Signature>]) -> f32 {
 
 /// The subject of each of one object's photos; `None` where there is nothing.
 pub(crate) fn find(photos: &[&Photo], context: &Context) -> Vec<Option<Subject>> {
-    let look =
-        |&photo| Shot { photo, backdrop: Backdrop::find(photo), pyramid: OnceLock::new(), thumbnail: OnceLock::new() };
-    let (shots, settings): (Vec<Shot>, _) = (photos.par_iter().map(look).collect(), &context.settings);
+    let (shots, settings): (Vec<Shot>, _) = (photos.par_iter().copied().map(Shot::new).collect(), &context.settings);
     let others = if shots.iter().all(Shot::is_simple) { Vec::new() } else { (context.others)() };
     let are_cropped = 2 * shots.iter().filter(|shot| shot.lacks_subject() || shot.is_filled()).count() >= shots.len();
     let weigh = |(number, shot): (usize, &Shot)| {

@@ -11,6 +11,7 @@ use super::evidence::{Evidence, Measure};
 use super::weights::Scale;
 use super::{clarity, votes};
 use crate::describe::Description;
+use crate::describe::code::Code;
 use crate::describe::cut::Cut;
 use crate::describe::histogram::Histogram;
 use crate::describe::patches::Patch;
@@ -18,13 +19,16 @@ use crate::describe::signature::Signature;
 use crate::imaging::light::Light;
 use crate::imaging::pose::{Frame, Point, Pose};
 use crate::object::densities::Viewing;
-use crate::object::index::code::Code;
 use crate::object::{Object, View};
 use crate::settings::Settings;
 
 /// The prior that the light is unchanged: what assuming another adds to the colour distance from the nearest view,
 /// and to that from all views. It lets fine shades tell objects apart when the light has not changed.
 const RELIGHTING: [f32; 2] = [0.075, 0.13];
+/// What a surprising light adds to that besides.
+const SURPRISE: f32 = 0.02;
+/// With this, any turn beyond about 35 degrees is as likely as another.
+const TURN_STEEPNESS: f32 = 5.0;
 /// An object smaller than this, as the root of its area in pixels, matches by chance more easily.
 const SMALL: f32 = 120.0;
 /// Two photos of one object are seldom closer than this in colour.
@@ -58,6 +62,8 @@ pub(crate) struct Finding {
     pub subject: Option<Arc<Description>>,
     pub labelling: Vec<Option<usize>>,
     pub optimal: bool,
+    /// Whether it was far behind at a first look, and is only kept so that there are runners-up.
+    pub is_outsider: bool,
     pub sightings: Vec<Sighting>,
 }
 
@@ -76,6 +82,7 @@ impl Finding {
             subject: None,
             labelling: Vec::new(),
             optimal: false,
+            is_outsider: false,
             sightings: Vec::new(),
         }
     }
@@ -89,9 +96,8 @@ impl Finding {
         self.evidence[Measure::Mirrored] > 0.0
     }
 
-    /// Sets where it lies. `outline` is in the picture that was matched, which has this width.
-    pub fn place(&mut self, outline: &Arc<Silhouette>, width: usize) {
-        let outline = if self.is_mirrored() { Arc::new(outline.mirrored(width as f32)) } else { Arc::clone(outline) };
+    /// Sets where it lies in the photo as it is.
+    pub fn place(&mut self, outline: Arc<Silhouette>) {
         (self.bounds, self.outline) = (outline.bounds(), Some(outline));
     }
 
@@ -111,8 +117,7 @@ impl Finding {
         [evidence[Measure::Exposure], evidence[Measure::Cast]] = light.change();
         evidence[Measure::Distortion] = pose.distortion();
         evidence[Measure::Small] = (SMALL / pose.size()).ln().max(0.0);
-        // Beyond about 35 degrees, any turn is as likely as another.
-        evidence[Measure::Turn] = (5.0 * (1.0 - pose.turn()[0])).min(1.0);
+        evidence[Measure::Turn] = (TURN_STEEPNESS * (1.0 - pose.turn()[0])).min(1.0);
     }
 
     /// Looks for its view's patches where its pose puts them. `seen` go from left to right.
@@ -150,7 +155,7 @@ impl Finding {
     pub fn compare_wholes(&mut self, object: &Object, subject: &Description, colours: &Histogram) {
         let (view, pooled) = (&object.views[self.view], object.pooled());
         let unchanged = [object.distance(colours, View::colours), pooled.colours.distance(colours)];
-        let surprise = 0.02 * self.light.surprise();
+        let surprise = SURPRISE * self.light.surprise();
         let lit = || Histogram::of_colours(&view.surface, self.light);
         // Where the light as it was already fits better than any other could, no other is tried.
         let relit =
@@ -162,25 +167,26 @@ impl Finding {
         evidence[Measure::PooledTexture] = pooled.texture.distance(&subject.texture);
     }
 
-    /// Matches the subject's region graph to the FDG that has the view.
+    /// Matches the subject's region graph to the FDG that has the view. An outsider is not worth a search.
     pub fn match_graph(&mut self, object: &Object, subject: &Arc<Description>, settings: &Settings, pruning: Pruning) {
         let view = &object.views[self.view];
         let pose = subject.cut.pose().inverse().after(&self.pose);
         let attributes = settings.attributes(Viewing { view: Some(view.number), pose });
         let matcher = settings.recipe().matcher.with_pruning(pruning);
-        let (found, terms) = matcher.explain(&subject.graph, &object.aspects[view.aspect], &attributes);
+        let (graph, fdg) = (&subject.graph, &object.aspects[view.aspect]);
+        let terms = if self.is_outsider {
+            let (labelling, terms) = matcher.greedy(graph, fdg, &attributes);
+            (self.labelling, self.optimal) = (labelling, false);
+            terms
+        } else {
+            let (found, terms) = matcher.explain(graph, fdg, &attributes);
+            (self.labelling, self.optimal) = (found.labelling, found.optimal);
+            terms
+        };
         let extent = attributes.extent(&subject.graph);
         self.evidence[Measure::Regions] = (terms.vertices / extent) as f32;
         self.evidence[Measure::Arcs] = (terms.arcs / extent) as f32;
         self.evidence[Measure::Relations] = (terms.relations / extent) as f32;
-        (self.subject, self.labelling, self.optimal) = (Some(Arc::clone(subject)), found.labelling, found.optimal);
+        self.subject = Some(Arc::clone(subject));
     }
-}
-
-/// Sorts findings best first, and keeps at most `most` of them, no more than `each` of one object.
-pub(crate) fn keep_best(findings: &mut Vec<Finding>, most: usize, each: usize) {
-    findings.sort_by(|a, b| a.distance.total_cmp(&b.distance));
-    let mut counts = std::collections::HashMap::new();
-    findings.retain(|finding| *counts.entry(finding.object).and_modify(|count| *count += 1).or_insert(1) <= each);
-    findings.truncate(most);
 }

@@ -1,18 +1,22 @@
 //! Ranking the objects for something that was cut from its backdrop.
 
+use std::cell::OnceCell;
+use std::ops::Range;
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use turnsight_fdg::Pruning;
 use turnsight_segment::Silhouette;
 
 use super::align::Aligner;
 use super::evidence::Measure;
-use super::finding::{Finding, keep_best};
-use super::shortlist::{Shortlist, VIEWS_EACH};
-use super::{votes, weights};
+use super::finding::Finding;
+use super::select::{drop_laggards, keep_best, least_distance, narrow};
+use super::shortlist::Shortlist;
+use super::weights::{self, EVEN};
+use super::{Ask, votes};
+use crate::describe::Description;
 use crate::describe::histogram::Histogram;
-use crate::describe::{Description, patches};
+use crate::describe::patches::{self, Patch};
 use crate::error::Error;
 use crate::imaging::light::Light;
 use crate::imaging::pyramid::Pyramid;
@@ -32,90 +36,150 @@ struct Effort {
 const QUICK: Effort = Effort { coarse: (10, 0.17), fine: (6, 4.0), rounds: [2, 1], breadth: 1 };
 const THOROUGH: Effort = Effort { coarse: (40, f32::INFINITY), fine: (12, f32::INFINITY), rounds: [3, 2], breadth: 2 };
 /// A quick look whose best distance is over this is repeated thoroughly.
-const DOUBTFUL: f32 = weights::EVEN + 2.0;
-/// If the best distance is in this range, patches are looked for too.
-const UNDECIDED: std::ops::Range<f32> = weights::EVEN - 3.0..weights::EVEN + 6.0;
+const DOUBTFUL: f32 = EVEN + 2.0;
+/// Patches can turn a match in this range into an answer, or put another first that is no further behind than that.
+const UNDECIDED: Range<f32> = EVEN - 3.0..EVEN + 6.0;
+const CONTESTED: f32 = 3.0;
+/// Beyond an effort's margins: how far behind an object may be and still have its views turned, and how far behind after the
+/// coarse grid makes an [outsider](Finding::is_outsider).
+const HOPEFUL: f32 = 0.15;
+const OUTSIDER: f32 = 2.0;
 /// A piece whose features and colours are further than this from every view is not matched.
 const HOPELESS: f32 = 0.95;
 
-/// The best finding of each of the likeliest objects, best first. The measures in `priors` are 1 for all of them.
-pub(crate) fn rank(
-    model: &Reader,
-    pyramid: &Pyramid,
-    silhouette: &Silhouette,
-    priors: &[Measure],
-    top: usize,
-    pruning: Pruning,
-) -> Result<Vec<Finding>, Error> {
-    let (settings, recipe) = (model.settings, model.settings.recipe());
-    let subject = Arc::new(Description::new(pyramid, silhouette, &settings, 0));
-    let finalists = recipe.finalists.max(top);
-    let length = |effort: &Effort| recipe.shortlist.saturating_mul(effort.breadth).max(finalists);
-    let shortlist = Shortlist::new(&model.signatures, &subject, length(&THOROUGH));
-    let is_piece = priors.contains(&Measure::Piece);
-    if is_piece && shortlist.least() > HOPELESS {
-        return Ok(Vec::new());
+/// A match in this range might be better in a mirror. The features do not change there, so a worse one cannot be.
+const MIRRORABLE: Range<f32> = EVEN - 1.0..EVEN + 6.0;
+
+/// What is asked about something that was cut out.
+#[derive(Clone, Copy)]
+pub(crate) struct Query<'a> {
+    pub model: &'a Reader,
+    pub pyramid: &'a Pyramid,
+    pub silhouette: &'a Silhouette,
+    /// The measures that are 1 for all its findings.
+    pub priors: &'a [Measure],
+    pub ask: Ask,
+}
+
+/// It or its mirror image, described.
+struct Subject<'a> {
+    query: Query<'a>,
+    pyramid: &'a Pyramid,
+    description: Arc<Description>,
+    colours: &'a Histogram,
+    shortlist: &'a Shortlist<'a>,
+    is_mirrored: bool,
+}
+
+impl Query<'_> {
+    fn finalists(&self) -> usize {
+        self.model.settings.recipe().finalists.max(self.ask.top)
     }
-    let (mut aligner, colours) = (Aligner::new(pyramid), Histogram::of_colours(&subject.surface, Light::UNCHANGED));
-    let mut look = |effort: &Effort| {
-        let mut findings = shortlist.findings(length(effort));
-        if recipe.aligns {
-            narrow(&mut findings, finalists, effort.coarse);
-            for finding in &mut findings {
-                let object = model.object(finding.object)?;
-                let template = object.views[finding.view].coarse();
-                finding.take_alignment(aligner.settle(template, finding.pose, effort.rounds[0]));
-                finding.weigh(&weights::ISOLATED_COARSE);
+
+    fn shortlisted(&self, effort: &Effort) -> usize {
+        self.model.settings.recipe().shortlist.saturating_mul(effort.breadth).max(self.finalists())
+    }
+
+    /// The best finding of each of the likeliest objects, best first, and then any of the mirror image.
+    pub fn rank(self) -> Result<Vec<Finding>, Error> {
+        let Self { model, pyramid, silhouette, .. } = self;
+        let description = Arc::new(Description::new(pyramid, silhouette, &model.settings, 0));
+        let shortlist = &Shortlist::new(model, &description.signature, self.shortlisted(&THOROUGH));
+        let is_piece = self.priors.contains(&Measure::Piece);
+        if is_piece && shortlist.least() > HOPELESS {
+            return Ok(Vec::new());
+        }
+        let colours = &Histogram::of_colours(&description.surface, Light::UNCHANGED);
+        let direct = Subject { query: self, pyramid, description, colours, shortlist, is_mirrored: false };
+        let mut findings = direct.look(&QUICK)?;
+        if !model.settings.recipe().aligns {
+            return Ok(findings);
+        }
+        if !is_piece && least_distance(&findings) > DOUBTFUL {
+            findings = direct.look(&THOROUGH)?;
+        }
+        let (found, width) = (OnceCell::new(), pyramid.size()[0] as f32);
+        let patches = || found.get_or_init(|| patches::of_object(pyramid, silhouette));
+        direct.confirm(&mut findings, || patches().clone())?;
+        if MIRRORABLE.contains(&least_distance(&findings)) {
+            let (pyramid, description) = (&pyramid.mirrored(), Arc::new(direct.description.mirrored(width)));
+            let mirrored = Subject { pyramid, description, is_mirrored: true, ..direct };
+            let mut more = mirrored.look(&QUICK)?;
+            if found.get().is_some() || least_distance(&more) < least_distance(&findings) {
+                mirrored.confirm(&mut more, || patches().iter().map(|patch| patch.mirrored(width)).collect())?;
             }
-            narrow(&mut findings, finalists, effort.fine);
-            for finding in &mut findings {
-                let object = model.object(finding.object)?;
-                let template = object.views[finding.view].fine();
-                finding.take_alignment(aligner.settle(template, finding.pose, effort.rounds[1]));
-                finding.compare_outlines(&object, &subject.cut);
-                finding.compare_wholes(&object, &subject, &colours);
+            findings.extend(more);
+        }
+        Ok(findings)
+    }
+}
+
+impl Subject<'_> {
+    /// Aligns ever fewer of the shortlist's views ever more closely.
+    fn align(&self, findings: &mut Vec<Finding>, effort: &Effort) -> Result<(), Error> {
+        let (Query { model, .. }, mut aligner) = (self.query, Aligner::new(self.pyramid));
+        narrow(findings, self.query.finalists(), effort.coarse);
+        for finding in &mut *findings {
+            let object = model.object(finding.object)?;
+            finding.take_alignment(aligner.settle(object.views[finding.view].coarse(), finding.pose, effort.rounds[0]));
+            finding.weigh(&weights::ISOLATED_COARSE);
+        }
+        narrow(findings, self.query.finalists(), effort.fine);
+        let beaten = least_distance(findings) + effort.fine.1 + OUTSIDER;
+        for finding in findings {
+            let object = model.object(finding.object)?;
+            finding.is_outsider = finding.distance > beaten;
+            if !finding.is_outsider {
+                finding.take_alignment(aligner.settle(
+                    object.views[finding.view].fine(),
+                    finding.pose,
+                    effort.rounds[1],
+                ));
             }
+            finding.compare_wholes(&object, &self.description, self.colours);
+        }
+        Ok(())
+    }
+
+    fn look(&self, effort: &Effort) -> Result<Vec<Finding>, Error> {
+        let Query { model, silhouette, priors, ask, .. } = self.query;
+        let (settings, outline) = (model.settings, Arc::new(silhouette.clone()));
+        let hopeful = self.shortlist.within(effort.coarse.1 + HOPEFUL).max(self.query.finalists());
+        let mut findings = self.shortlist.findings(&self.description, self.query.shortlisted(effort).min(hopeful));
+        if settings.recipe().aligns {
+            self.align(&mut findings, effort)?;
+            findings.iter_mut().for_each(|finding| finding.weigh(settings.scale(false)));
+            drop_laggards(&mut findings);
         }
         findings.par_iter_mut().with_min_len(4).try_for_each(|finding| {
-            finding.match_graph(&*model.object(finding.object)?, &subject, &settings, pruning);
+            let object = model.object(finding.object)?;
+            finding.compare_outlines(&object, &self.description.cut);
+            finding.match_graph(&object, &self.description, &settings, ask.pruning);
             finding.evidence[Measure::Confirmations] = votes::shortfall(0.0);
             finding.evidence[Measure::Unsure] = silhouette.doubt();
+            finding.evidence[Measure::Mirrored] = self.is_mirrored.into();
             priors.iter().for_each(|&prior| finding.evidence[prior] = 1.0);
+            finding.place(Arc::clone(&outline));
             finding.weigh(settings.scale(false));
             Ok(())
         })?;
-        keep_best(&mut findings, finalists, 1);
+        keep_best(&mut findings, self.query.finalists(), 1);
         Ok(findings)
-    };
-    let mut findings: Vec<Finding> = look(&QUICK)?;
-    let is_extra = is_piece || priors.contains(&Measure::Mirrored);
-    if recipe.aligns && !is_extra && findings.first().is_some_and(|best| best.distance > DOUBTFUL) {
-        findings = look(&THOROUGH)?;
     }
-    if recipe.aligns && findings.first().is_some_and(|best| UNDECIDED.contains(&best.distance)) {
-        let mut seen = patches::of_object(pyramid, silhouette);
-        seen.sort_by(|a, b| a.frame.centre[0].total_cmp(&b.frame.centre[0]));
-        for finding in &mut findings {
-            finding.confirm(&model.patches(finding.object)?[finding.view], &seen);
-            finding.weigh(settings.scale(false));
-        }
-        keep_best(&mut findings, finalists, 1);
-    }
-    let outline = Arc::new(silhouette.clone());
-    findings.iter_mut().for_each(|finding| finding.place(&outline, pyramid.size()[0]));
-    Ok(findings)
-}
 
-/// Keeps the best view of `objects` objects, and whichever others are among the best `views` and within `margin`
-/// of the best.
-fn narrow(findings: &mut Vec<Finding>, objects: usize, (views, margin): (usize, f32)) {
-    keep_best(findings, usize::MAX, VIEWS_EACH);
-    let limit = findings.first().map_or(0.0, |best| best.distance + margin);
-    let (mut seen, mut rank) = (Vec::new(), 0);
-    findings.retain(|finding| {
-        let needed = seen.len() < objects && !seen.contains(&finding.object);
-        seen.extend(needed.then_some(finding.object));
-        rank += 1;
-        needed || rank <= views && finding.distance <= limit
-    });
+    /// Looks for the findings' patches, if those could change the answer.
+    fn confirm(&self, findings: &mut Vec<Finding>, patches: impl FnOnce() -> Vec<Patch>) -> Result<(), Error> {
+        let (model, best) = (self.query.model, least_distance(findings));
+        let is_contested = findings.get(1).is_some_and(|second| second.distance < best + CONTESTED);
+        if best < UNDECIDED.end && (best > self.query.ask.enough() || is_contested && best > UNDECIDED.start) {
+            let mut seen = patches();
+            seen.sort_by(|a, b| a.frame.centre[0].total_cmp(&b.frame.centre[0]));
+            for finding in &mut *findings {
+                finding.confirm(&model.patches(finding.object)?[finding.view], &seen);
+                finding.weigh(model.settings.scale(false));
+            }
+            keep_best(findings, self.query.finalists(), 1);
+        }
+        Ok(())
+    }
 }

@@ -2,22 +2,28 @@
 
 use multiversion::multiversion;
 
-use crate::describe::patches::{BYTES, LENGTH, Patch};
-use crate::imaging::lanes::squared_distance;
-use crate::imaging::pose::{Correction, Frame, Point, Pose, distance};
+use crate::describe::code::{self, Code};
+use crate::describe::patches::{LENGTH, Patch};
+use crate::imaging::pose::{Correction, Frame, MOST_DISTORTION, Point, Pose, distance};
 use crate::matching::finding::Sighting;
-use crate::object::index::code::{Code, decode};
 
 /// Allows two frames to differ by about 33 degrees, or by a factor of 1.9 in size.
 const AGREEMENT: f32 = 0.17;
 /// The most poses proposed for one view.
 const MOST_POSES: usize = 24;
+/// A pose is fitted to the votes within each of these distances in turn, in the view's units.
+const NARROWING: [f32; 3] = [0.2, 0.12, 0.07];
+/// A vote this close to an earlier pose proposes no other.
+const EXPLAINED: f32 = 0.05;
+/// How much that fit resists scaling and turning, and stretching.
+const STIFFNESS: f32 = 0.02;
+const RIGIDITY: f32 = 0.05;
 /// How far from its expected place a patch is looked for, in the view's units.
 const REACH: f32 = 0.1;
 /// Descriptors this far apart, as a share of their length, have likeness 0.
-const UNLIKE: f32 = 0.55;
+const UNLIKE: f32 = 0.555;
 /// Those this much closer have likeness 1.
-const LIKENESS_SPAN: f32 = 0.25;
+const LIKENESS_SPAN: f32 = 0.21;
 /// This many patches are all the evidence that patches can give.
 const PLENTY: f32 = 100.0;
 
@@ -45,13 +51,13 @@ fn agrees(expected: &Frame, seen: &Frame, reach: f32) -> bool {
 
 /// The affine pose that fits the agreeing votes best.
 fn refined(pose: &Pose, votes: &[Vote], reach: f32) -> Pose {
-    let (back, mut correction) = (pose.inverse(), Correction::new(0.02, 0.05));
+    let (back, mut correction) = (pose.inverse(), Correction::new(STIFFNESS, RIGIDITY));
     for vote in votes.iter().filter(|vote| agrees(&pose.apply_to_frame(&vote.learned), &vote.seen, reach * pose.size()))
     {
         let ([x, y], from) = (back.apply(vote.seen.centre), vote.learned.centre);
         correction.add(from, [x - from[0], y - from[1]], [vote.weight, 0.0, vote.weight]);
     }
-    Some(pose.after(&correction.solve())).filter(|refined| refined.distortion() < 0.4).unwrap_or(*pose)
+    Some(pose.after(&correction.solve())).filter(|refined| refined.distortion() < MOST_DISTORTION).unwrap_or(*pose)
 }
 
 /// The weight of the votes that agree with a pose, each place counted once.
@@ -73,15 +79,15 @@ pub(crate) fn support(pose: &Pose, votes: &[Vote], reach: f32) -> f32 {
 pub(crate) fn poses(votes: &[Vote]) -> Vec<(Pose, f32)> {
     let mut poses: Vec<(Pose, f32)> = Vec::new();
     let explained = |poses: &[(Pose, f32)], vote: &Vote| {
-        poses.iter().any(|(pose, _)| agrees(&pose.apply_to_frame(&vote.learned), &vote.seen, 0.05 * pose.size()))
+        poses.iter().any(|(pose, _)| agrees(&pose.apply_to_frame(&vote.learned), &vote.seen, EXPLAINED * pose.size()))
     };
     for vote in votes {
         if poses.len() < MOST_POSES && !explained(&poses, vote) {
             let mut pose = vote.learned.onto(&vote.seen);
-            let mut weight = support(&pose, votes, 0.2);
+            let mut weight = support(&pose, votes, NARROWING[0]);
             if weight > vote.weight {
-                pose = [0.2, 0.12, 0.07].into_iter().fold(pose, |pose, reach| refined(&pose, votes, reach));
-                weight = support(&pose, votes, 0.07);
+                pose = NARROWING.into_iter().fold(pose, |pose, reach| refined(&pose, votes, reach));
+                weight = support(&pose, votes, NARROWING[2]);
             }
             poses.push((pose, weight));
         }
@@ -95,12 +101,12 @@ pub(crate) fn confirm(learned: &[(Frame, Code)], seen: &[Patch], pose: &Pose) ->
     let reach = REACH * pose.size();
     let mut sightings: Vec<Sighting> = Vec::new();
     for (frame, code) in learned {
-        let (expected, descriptor) = (pose.apply_to_frame(frame), decode::<BYTES>(code));
+        let expected = pose.apply_to_frame(frame);
         let first = seen.partition_point(|other| other.frame.centre[0] < expected.centre[0] - reach);
         let mut best = (u32::MAX, [0.0; 2]);
         for other in seen[first..].iter().take_while(|other| other.frame.centre[0] < expected.centre[0] + reach) {
             if agrees(&expected, &other.frame, reach) {
-                let apart = squared_distance(&descriptor, &other.descriptor);
+                let apart = code::distance(&other.descriptor, code);
                 best = if apart < best.0 { (apart, other.frame.centre) } else { best };
             }
         }

@@ -8,10 +8,15 @@ use crate::matching::term::Term;
 use crate::settings::{Preset, Settings};
 
 /// The distance at which a match is as likely right as wrong.
-pub(crate) const EVEN: f32 = 39.6;
+pub(crate) const EVEN: f32 = 41.8;
 
 pub(crate) fn confidence(distance: f32) -> f32 {
     1.0 / (1.0 + (distance - EVEN).exp())
+}
+
+/// The distance at which a match has this confidence.
+pub(crate) fn distance_at(confidence: f32) -> f32 {
+    EVEN + (1.0 / confidence.clamp(0.0, 1.0) - 1.0).ln()
 }
 
 /// In the place of a limit, for a measure that counts however large it is.
@@ -54,52 +59,52 @@ const THESIS: Scale =
 /// The graph leads. Colours and texture are capped: when they agree they settle look-alikes, and when the light has
 /// changed they disagree with every object alike.
 const ISOLATED: Scale = Scale(&[
-    (M::Regions, 14.0, ANY),
-    (M::Arcs, 14.0, ANY),
-    (M::Relations, 14.0, ANY),
-    (M::Regions, 16.4, 0.25),
-    (M::Colours, 8.8, 0.5),
-    (M::PooledColours, 10.0, 0.55),
-    (M::PooledTexture, 29.4, 0.2),
-    (M::Colour, 2.4, ANY),
-    (M::Tint, 2.0, ANY),
-    (M::Rim, 2.0, ANY),
-    (M::Cast, 2.1, ANY),
-    (M::Distortion, 1.5, ANY),
-    (M::Colourless, 10.3, ANY),
-    (M::Familiar, 3.5, ANY),
-    (M::Broad, 8.5, ANY),
-    (M::Bright, 9.7, 0.35),
-    (M::Guessed, 3.3, ANY),
-    (M::Piece, 3.2, ANY),
-    (M::Confirmations, 1.3, ANY),
-    (M::Unsure, 4.2, ANY),
-    (M::Recoloured, 0.5, ANY),
+    (M::Regions, 17.3, ANY),
+    (M::Arcs, 17.3, ANY),
+    (M::Relations, 17.3, ANY),
+    (M::Regions, 14.7, 0.25),
+    (M::Colours, 5.1, 0.5),
+    (M::PooledColours, 13.5, 0.55),
+    (M::PooledTexture, 35.8, 0.2),
+    (M::Colour, 1.2, ANY),
+    (M::Tint, 2.4, ANY),
+    (M::Rim, 0.5, ANY),
+    (M::Cast, 3.2, ANY),
+    (M::Distortion, 2.4, ANY),
+    (M::Colourless, 10.0, ANY),
+    (M::Familiar, 3.9, ANY),
+    (M::Broad, 4.1, ANY),
+    (M::Bright, 8.0, 0.35),
+    (M::Guessed, 4.5, ANY),
+    (M::Piece, 3.4, ANY),
+    (M::Confirmations, 1.4, ANY),
+    (M::Unsure, 5.8, ANY),
+    (M::Broad, 8.8, 0.5),
     (M::Mirrored, 1.5, ANY),
 ]);
 
 const CLUTTERED: Scale = Scale(&[
-    (M::Regions, 9.3, ANY),
-    (M::Arcs, 9.3, ANY),
-    (M::Relations, 9.3, ANY),
-    (M::Colours, 12.4, 0.4),
-    (M::Texture, 15.2, ANY),
-    (M::Confirmations, 2.2, ANY),
-    (M::Votes, 2.2, ANY),
-    (M::Tint, 1.3, ANY),
-    (M::Detail, 5.8, ANY),
-    (M::Turn, 2.1, ANY),
-    (M::Small, 2.0, ANY),
-    (M::Hidden, 5.4, ANY),
-    (M::Searched, 4.6, ANY),
-    (M::Needless, 2.2, ANY),
-    (M::Repeated, 9.8, ANY),
-    (M::Colourless, 7.1, ANY),
-    (M::Cast, 4.1, ANY),
-    (M::Distortion, 3.5, ANY),
-    (M::Broad, 2.9, ANY),
-    (M::Familiar, 1.2, ANY),
-    (M::Recoloured, 2.1, ANY),
+    (M::Regions, 13.1, ANY),
+    (M::Arcs, 13.1, ANY),
+    (M::Relations, 13.1, ANY),
+    (M::Colours, 8.3, 0.4),
+    (M::Texture, 18.2, ANY),
+    (M::Confirmations, 1.8, ANY),
+    (M::Votes, 2.5, ANY),
+    (M::Tint, 4.5, ANY),
+    (M::Detail, 7.2, ANY),
+    (M::Turn, 1.8, ANY),
+    (M::Small, 2.7, ANY),
+    (M::Hidden, 0.7, ANY),
+    (M::Searched, 5.2, ANY),
+    (M::Needless, 2.0, ANY),
+    (M::Repeated, 8.7, ANY),
+    (M::Colourless, 7.5, ANY),
+    (M::Cast, 2.6, ANY),
+    (M::Distortion, 2.4, ANY),
+    (M::Broad, 4.3, ANY),
+    (M::Familiar, 0.6, ANY),
+    (M::Recoloured, 1.2, ANY),
     (M::Mirrored, 1.5, ANY),
 ]);
 

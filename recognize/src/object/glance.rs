@@ -15,20 +15,32 @@ const RIM: usize = 16;
 /// How far inside and outside the outline its two sides are read.
 const SIDESTEP: f32 = 0.07;
 
+/// A point's coordinates are kept in steps of this length.
+const STEP: f32 = 1.0 / 45.0;
+/// What the fit of a single colour, an edge along the outline and a change of light count, beside the fit of the colours.
+const FLAT_WEIGHT: f32 = 0.5;
+const RIM_WEIGHT: f32 = 0.25;
+const LIGHT_WEIGHT: f32 = 0.02;
+const MOST_SURPRISE: f32 = 4.0;
+/// At a third, a difference of lightness alone would cost nothing.
+const LIGHTNESS_DISCOUNT: f32 = 0.25;
+/// The photo is read with pixels of this share of the view's size.
+const GRAIN: f32 = 0.08;
+
 /// Points of one view, in its own coordinates, as a row for x and one for y.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Glance {
-    inner: [[f32; INNER]; 2],
-    colours: [[f32; INNER]; 3],
+    inner: [[i8; INNER]; 2],
+    colours: [[u8; INNER]; 3],
     /// The points just inside the outline, then those just outside.
-    rim: [[f32; 2 * RIM]; 2],
+    rim: [[i8; 2 * RIM]; 2],
 }
 
 #[inline(always)]
-fn read<const N: usize>(level: &Level, pose: &Pose, points: &[[f32; N]; 2]) -> [[f32; N]; 3] {
+fn read<const N: usize>(level: &Level, pose: &Pose, points: &[[i8; N]; 2]) -> [[f32; N]; 3] {
     let (mut xs, mut ys) = ([0.0; N], [0.0; N]);
     for point in 0..N {
-        [xs[point], ys[point]] = pose.apply([points[0][point], points[1][point]]);
+        [xs[point], ys[point]] = pose.apply([STEP * f32::from(points[0][point]), STEP * f32::from(points[1][point])]);
     }
     level.nearest(&xs, &ys)
 }
@@ -44,33 +56,39 @@ impl Glance {
                 .get(pick % RIM * template.rim.len() / RIM)
                 .map_or(0.0, |cell| point(cell.place)[axis] + step * cell.outward()[axis])
         };
+        let steps = |place: f32| (place / STEP).round() as i8;
         Self {
             inner: [0, 1]
-                .map(|axis| std::array::from_fn(|pick| inner(pick).map_or(0.0, |cell| point(cell.place)[axis]))),
-            colours: [0, 1, 2]
-                .map(|c| std::array::from_fn(|pick| inner(pick).map_or(0.0, |cell| cell.colour[c].into()))),
-            rim: [0, 1].map(|axis| std::array::from_fn(|pick| rim(pick, axis))),
+                .map(|axis| std::array::from_fn(|pick| inner(pick).map_or(0, |cell| steps(point(cell.place)[axis])))),
+            colours: [0, 1, 2].map(|c| std::array::from_fn(|pick| inner(pick).map_or(0, |cell| cell.colour[c]))),
+            rim: [0, 1].map(|axis| std::array::from_fn(|pick| steps(rim(pick, axis)))),
         }
     }
 
     /// Lower is better.
     #[inline(always)]
     pub fn cost(&self, pyramid: &Pyramid, pose: &Pose) -> f32 {
-        let level = pyramid.level(pose.size() * 0.08);
+        let level = pyramid.level(pose.size() * GRAIN);
         let (seen, rim) = (read(&level, pose, &self.inner), read(&level, pose, &self.rim));
         let mean = |planes: &[[f32; INNER]; 3]| {
             [sum(&planes[0]), sum(&planes[1]), sum(&planes[2])].map(|sum| sum / INNER as f32)
         };
-        let (learned_mean, seen_mean) = (mean(&self.colours), mean(&seen));
+        let mut colours = [[0.0; INNER]; 3];
+        colours
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(self.colours.as_flattened())
+            .for_each(|(it, &byte)| *it = byte.into());
+        let (learned_mean, seen_mean) = (mean(&colours), mean(&seen));
         let light = Light::between(learned_mean, seen_mean);
         let tolerance = (TOLERANCE * light.exposure()).powi(2);
         let cost = |[red, green, blue]: [f32; 3]| {
-            let error = red * red + green * green + blue * blue - 0.25 * (red + green + blue).powi(2);
+            let error = red * red + green * green + blue * blue - LIGHTNESS_DISCOUNT * (red + green + blue).powi(2);
             error / (error + tolerance)
         };
         let (mut placed, mut flat) = ([0.0; INNER], [0.0; INNER]);
         for pick in 0..INNER {
-            placed[pick] = cost([0, 1, 2].map(|c| seen[c][pick] - light.0[c] * self.colours[c][pick]));
+            placed[pick] = cost([0, 1, 2].map(|c| seen[c][pick] - light.0[c] * colours[c][pick]));
             flat[pick] = cost([0, 1, 2].map(|c| seen[c][pick] - seen_mean[c]));
         }
         let mut edges = [0.0; RIM];
@@ -78,7 +96,7 @@ impl Glance {
             *edge = cost([0, 1, 2].map(|c| rim[c][pick] - rim[c][RIM + pick]));
         }
         // What a single colour would explain as well is no evidence.
-        (sum(&placed) - 0.5 * sum(&flat)) / INNER as f32 - 0.25 * sum(&edges) / RIM as f32
-            + 0.02 * light.surprise().min(4.0)
+        (sum(&placed) - FLAT_WEIGHT * sum(&flat)) / INNER as f32 - RIM_WEIGHT * sum(&edges) / RIM as f32
+            + LIGHT_WEIGHT * light.surprise().min(MOST_SURPRISE)
     }
 }

@@ -1,46 +1,33 @@
 //! What finds an object in clutter.
 
-use multiversion::multiversion;
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteArray;
 use turnsight_fdg::{Element, Fdg};
 use turnsight_graphs::AttributedGraph;
 
 use super::glance::Glance;
+use crate::describe::code::{self, Code, CodedFrame, encode};
 use crate::describe::groups::Group;
-use crate::describe::patches::{BYTES, Descriptor, LENGTH, Patch};
-use crate::imaging::lanes::squared_distance;
+use crate::describe::patches::{LENGTH, Patch};
 use crate::imaging::pose::Frame;
-use crate::object::index::code::{Code, decode, encode};
 
-/// Descriptors with a squared distance under this are one patch.
-const SAME_PATCH: u32 = ((0.25 * LENGTH) as u32).pow(2);
+/// A descriptor with a squared distance under this from a code is of the same patch.
+const SAME_PATCH: u32 = ((0.31 * LENGTH) as u32).pow(2);
 
 /// `[view]`: each patch's frame, and what it looks like.
 pub(crate) type PatchesByView = Vec<Box<[(Frame, Code)]>>;
+
+type StoredCode = ByteArray<{ size_of::<Code>() }>;
 
 /// All in each view's own coordinates. Views have the numbers that they have in the object.
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Landmarks {
     /// The patch vertices, with their frame in each view. The frames tie them together, so they need no arcs.
-    patches: Fdg<Frame, ()>,
+    patches: Fdg<CodedFrame, ()>,
     /// What each patch vertex looks like.
-    codes: Vec<ByteArray<{ size_of::<Code>() }>>,
-    pub groups: Vec<Vec<Group>>,
+    codes: Vec<StoredCode>,
+    pub groups: Vec<Vec<(CodedFrame, StoredCode)>>,
     pub glances: Vec<Glance>,
-}
-
-/// The place of the most alike of some numbered descriptors, if it is of the same patch.
-#[multiversion(targets("x86_64+avx+avx2"))]
-fn same_patch(known: &[(usize, Descriptor)], descriptor: &Descriptor) -> Option<usize> {
-    let (mut least, mut nearest) = (SAME_PATCH, None);
-    for (place, (_, other)) in known.iter().enumerate() {
-        let distance = squared_distance(other, descriptor);
-        if distance < least {
-            (least, nearest) = (distance, Some(place));
-        }
-    }
-    nearest
 }
 
 impl Landmarks {
@@ -50,14 +37,14 @@ impl Landmarks {
             && self.codes.len() == self.patches.order()
     }
 
-    pub fn patch_vertices(&self) -> impl Iterator<Item = (&Element<Frame>, &Code)> {
+    pub fn patch_vertices(&self) -> impl Iterator<Item = (&Element<CodedFrame>, &Code)> {
         self.patches.vertices().iter().zip(self.codes.iter().map(|code| &**code))
     }
 
     pub fn patches_by_view(&self) -> PatchesByView {
         let mut views = vec![Vec::new(); self.patches.views()];
         for (vertex, code) in self.patch_vertices() {
-            vertex.sightings().for_each(|(view, frame)| views[view].push((*frame, *code)));
+            vertex.sightings().for_each(|(view, frame)| views[view].push((frame.frame(), *code)));
         }
         views.into_iter().map(Vec::into_boxed_slice).collect()
     }
@@ -66,14 +53,21 @@ impl Landmarks {
     pub fn add(&mut self, patches: Vec<Patch>, groups: Vec<Group>, glance: Glance) {
         let before = self.patches.views().wrapping_sub(1);
         let seen_before = self.patch_vertices().enumerate().filter(|(_, (vertex, _))| vertex.views().contains(before));
-        let mut free: Vec<_> = seen_before.map(|(number, (_, code))| (number, decode::<BYTES>(code))).collect();
-        let label = |patch: &Patch| same_patch(&free, &patch.descriptor).map(|place| free.swap_remove(place).0);
+        let (mut free, mut codes): (Vec<usize>, Vec<Code>) =
+            seen_before.map(|(number, (_, code))| (number, *code)).unzip();
+        let label = |patch: &Patch| {
+            let mut distances = vec![0; codes.len()];
+            code::distances(&patch.descriptor, &codes, &mut distances);
+            let (_, place) = distances.into_iter().zip(0..).min().filter(|nearest| nearest.0 < SAME_PATCH)?;
+            codes.swap_remove(place);
+            Some(free.swap_remove(place))
+        };
         let labelling: Vec<_> = patches.iter().map(label).collect();
-        let frames = AttributedGraph::from_parts(patches.iter().map(|patch| patch.frame), []);
+        let frames = AttributedGraph::from_parts(patches.iter().map(|patch| CodedFrame::new(&patch.frame)), []);
         self.patches.add_graph(&frames, &labelling).expect("each vertex is taken once");
         let new = patches.iter().zip(labelling).filter(|(_, label)| label.is_none());
         self.codes.extend(new.map(|(patch, _)| ByteArray::new(encode(&patch.descriptor))));
-        self.groups.push(groups);
+        self.groups.push(groups.iter().map(|it| (CodedFrame::new(&it.frame), encode(&it.descriptor).into())).collect());
         self.glances.push(glance);
     }
 }

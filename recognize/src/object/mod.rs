@@ -1,11 +1,11 @@
 //! What is known about one object: the FDGs of its regions, and its views.
 
-pub(crate) mod atlas;
 pub(crate) mod densities;
 pub(crate) mod edits;
 pub(crate) mod glance;
 pub(crate) mod index;
 pub(crate) mod landmarks;
+pub(crate) mod shelf;
 pub(crate) mod sides;
 pub(crate) mod synthesis;
 pub(crate) mod template;

@@ -1,24 +1,25 @@
 //! Matching the places that the cut-out proposes: its things, their pieces, and small things.
 
 use rayon::prelude::*;
+use turnsight_segment::boxes::Bounds;
 use turnsight_segment::{Backdrop, Silhouette};
 
 use super::owners::{may_be_several, settled, taken};
-use super::{CLEAR_HIT, Inquiry, MOST_PLACES, SURE, Scope, least_distance};
+use super::{CLEAR_HIT, Inquiry, LIKELY, MOST_PLACES, SETTLED, Scope, least_distance};
 use crate::error::Error;
 use crate::matching::evidence::Measure;
 use crate::matching::finding::Finding;
-use crate::matching::isolated;
+use crate::matching::isolated::Query;
 use crate::matching::weights::EVEN;
 
 /// For an object in full view on one even surface, a near miss is final. A wider one may be a bad cut-out, or two
 /// objects that touch.
 const NEAR_MISS: f32 = EVEN + 6.0;
-/// A match in this range might be better in a mirror. The features do not change there, so a worse one cannot be.
-const MIRRORABLE: std::ops::Range<f32> = EVEN - 3.0..EVEN + 6.0;
 /// For the most prominent object, this many pieces of a thing are tried, unless its own match leaves no doubt.
-const PROMINENT_PIECES: usize = 4;
-/// A thing is explained once clear hits cover this share of it.
+const PROMINENT_PIECES: usize = 3;
+/// A thing whose outline misfits its view by less than this has no other object joined to it.
+const ALONE: f32 = 0.25;
+/// A thing is explained once sure matches cover this share of it.
 const EXPLAINED: f32 = 0.8;
 
 fn piece(plain: bool) -> &'static [Measure] {
@@ -28,27 +29,16 @@ fn piece(plain: bool) -> &'static [Measure] {
 /// What came of one thing.
 pub(super) struct Look {
     pub findings: Vec<Finding>,
-    /// Whether a search could add nothing.
-    pub is_final: bool,
+    /// Its box, if a search might add something.
+    pub unexplained: Option<Bounds>,
     /// Its pieces, if they were matched too.
     pub pieces: Vec<Silhouette>,
 }
 
 impl Inquiry<'_> {
     pub(super) fn rank(&self, outline: &Silhouette, priors: &[Measure]) -> Result<Vec<Finding>, Error> {
-        let mut findings = isolated::rank(self.model, &self.pyramid, outline, priors, self.top, self.pruning)?;
-        if self.model.settings.recipe().aligns && MIRRORABLE.contains(&least_distance(&findings)) {
-            let (outline, priors) =
-                (outline.mirrored(self.pyramid.size()[0] as f32), [priors, &[Measure::Mirrored]].concat());
-            findings.extend(isolated::rank(
-                self.model,
-                &self.pyramid.mirrored(),
-                &outline,
-                &priors,
-                self.top,
-                self.pruning,
-            )?);
-        }
+        let Self { model, ask, .. } = *self;
+        let findings = Query { model, pyramid: &self.pyramid, silhouette: outline, priors, ask }.rank()?;
         let is_background = findings
             .iter()
             .min_by(|a, b| a.distance.total_cmp(&b.distance))
@@ -62,31 +52,38 @@ impl Inquiry<'_> {
         Ok(roughs.par_iter().map(rank).collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect())
     }
 
-    /// Matches a thing and its pieces. For the most prominent object, those are left out if the whole is sure.
+    /// Matches a thing and its pieces. Those are left out if the whole is sure.
     pub(super) fn look_at(&self, backdrop: &Backdrop, number: usize, plain: bool, scope: Scope) -> Result<Look, Error> {
         let thing = &backdrop.objects()[number];
         let mut findings = self.rank(thing, if plain { &[] } else { &[Measure::Guessed] })?;
         let best = least_distance(&findings);
         let in_full_view = plain && backdrop.is_one_surface() && thing.is_clear_of_frame(self.pyramid.size());
+        let is_alone = findings.iter().any(|it| it.distance == best && it.evidence[Measure::Misfit] < ALONE);
+        let is_sure = match scope {
+            Scope::Prominent if in_full_view => best < self.ask.enough(),
+            Scope::Prominent => best < self.ask.enough().min(if plain { LIKELY } else { CLEAR_HIT }),
+            Scope::All => plain && is_alone && best < self.ask.enough().min(LIKELY),
+        };
         let most = match scope {
-            _ if !self.model.settings.recipe().aligns => 0,
-            Scope::Prominent if best < if in_full_view { SURE } else { CLEAR_HIT } => 0,
+            _ if is_sure || !self.model.settings.recipe().aligns => 0,
             Scope::Prominent => PROMINENT_PIECES,
             Scope::All => MOST_PLACES / (number + 1),
         };
         let pieces: Vec<_> =
             if most > 0 { backdrop.pieces(number).into_iter().take(most).collect() } else { Vec::new() };
         findings.extend(self.rank_roughs(&pieces, plain)?);
-        let explained: f32 = (if scope == Scope::All { settled(&findings) } else { taken(&findings, CLEAR_HIT) })
-            .iter()
-            .map(|outline| outline.area())
-            .sum();
+        let owners = match scope {
+            Scope::Prominent => taken(&findings, if plain { SETTLED } else { CLEAR_HIT }),
+            Scope::All => settled(&findings),
+        };
+        let explained: f32 = owners.iter().map(|outline| outline.area()).sum();
+        let least = least_distance(&findings);
         let is_one = findings.iter().any(|it| {
-            it.distance == least_distance(&findings)
+            it.distance == least
                 && it.evidence[Measure::Piece] == 0.0
                 && (scope == Scope::Prominent || !may_be_several(it))
         });
         let is_final = in_full_view && is_one && best < NEAR_MISS || explained > EXPLAINED * thing.area();
-        Ok(Look { findings, is_final, pieces })
+        Ok(Look { findings, unexplained: (!is_final).then(|| thing.bounds()), pieces })
     }
 }

@@ -9,13 +9,14 @@ mod survey;
 pub(crate) use self::owners::winners;
 pub(crate) use self::survey::{MOST_PLACES, Scope, Survey, survey};
 
-use turnsight_fdg::Pruning;
 use turnsight_segment::{Photo, Raster};
 
 use crate::describe::hint;
 use crate::imaging::pyramid::Pyramid;
+use crate::matching::Ask;
 use crate::matching::evidence::Measure;
 use crate::matching::finding::Finding;
+use crate::matching::select::least_distance;
 use crate::matching::weights::EVEN;
 use crate::store::Reader;
 
@@ -24,6 +25,9 @@ use crate::store::Reader;
 const CLEAR_HIT: f32 = EVEN - 6.0;
 /// One over this is too doubtful to keep others from its place, or to widen their boxes.
 const SURE: f32 = EVEN - 2.0;
+/// On a plain backdrop, a search would not beat a match under this, nor would pieces one under that.
+const SETTLED: f32 = EVEN - 3.0;
+const LIKELY: f32 = EVEN - 1.0;
 
 /// A photo, and what it is asked.
 struct Inquiry<'a> {
@@ -32,8 +36,7 @@ struct Inquiry<'a> {
     pyramid: Pyramid,
     /// How it differs from the empty scene, if the model knows that.
     hint: Option<Raster<f32>>,
-    top: usize,
-    pruning: Pruning,
+    ask: Ask,
 }
 
 impl Inquiry<'_> {
@@ -45,8 +48,4 @@ impl Inquiry<'_> {
         self.hint.as_ref().is_some_and(|hint| hint::is_background(hint, outline, self.pyramid.size()[0]))
             || self.model.backgrounds.iter().any(|empty| empty.shows(&subject.signature, 0.5 * own))
     }
-}
-
-fn least_distance(findings: &[Finding]) -> f32 {
-    findings.iter().map(|finding| finding.distance).fold(f32::INFINITY, f32::min)
 }

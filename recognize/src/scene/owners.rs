@@ -5,7 +5,7 @@ use std::sync::Arc;
 use turnsight_segment::Silhouette;
 use turnsight_segment::boxes::{Bounds, area, overlap, shared};
 
-use super::{CLEAR_HIT, SURE};
+use super::{SETTLED, SURE};
 use crate::matching::evidence::Measure;
 use crate::matching::finding::Finding;
 use crate::matching::weights::EVEN;
@@ -74,15 +74,14 @@ pub(crate) fn winners<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Ve
 }
 
 /// The outlines of the winners that are better than `limit`.
-pub(super) fn taken(findings: &[Finding], limit: f32) -> Vec<Arc<Silhouette>> {
-    let sure = winners(findings.iter().filter(|finding| finding.distance < limit));
+pub(super) fn taken<'a>(findings: impl IntoIterator<Item = &'a Finding>, limit: f32) -> Vec<Arc<Silhouette>> {
+    let sure = winners(findings.into_iter().filter(|finding| finding.distance < limit));
     sure.into_iter().filter_map(|finding| finding.outline.clone()).collect()
 }
 
-/// The outlines of the clear hits within which there is nothing more to find.
+/// The outlines of the sure matches within which there is nothing more to find.
 pub(super) fn settled(findings: &[Finding]) -> Vec<Arc<Silhouette>> {
-    let sure = winners(findings.iter().filter(|it| it.distance < CLEAR_HIT && !may_be_several(it)));
-    sure.into_iter().filter_map(|finding| finding.outline.clone()).collect()
+    taken(findings.iter().filter(|finding| !may_be_several(finding)), SETTLED)
 }
 
 fn extent(own: &Finding, all: &[Finding]) -> Bounds {

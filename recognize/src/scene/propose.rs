@@ -5,23 +5,25 @@ use std::collections::{BTreeMap, BTreeSet};
 use multiversion::multiversion;
 use rayon::prelude::*;
 
+use crate::describe::Description;
 use crate::describe::groups::Group;
 use crate::describe::patches::{LENGTH, Patch};
+use crate::describe::picture::whole_frame;
 use crate::error::Error;
-use crate::imaging::pose::{Frame, Point, Pose};
+use crate::imaging::pose::{Point, Pose};
 use crate::imaging::pyramid::Pyramid;
 use crate::matching::finding::Finding;
+use crate::matching::select::thin;
+use crate::matching::shortlist::Shortlist;
 use crate::matching::votes::{self, Vote};
-use crate::object::atlas::{Atlas, ViewId};
 use crate::object::glance::Glance;
-use crate::store::Reader;
+use crate::object::shelf::{Sighting, ViewId};
+use crate::store::{Atlas, Reader};
 
 /// How many learned patches each patch of a photo votes for.
 const PATCH_NEIGHBOURS: usize = 10;
 /// How many of a view's votes one round of the search counts.
 const MOST_VOTES: usize = 400;
-/// How many vectors an index looks at for one query.
-const CHECKS: usize = 220;
 /// Unrelated descriptors often come this close, as a share of their length.
 const CHANCE: f32 = 0.6;
 /// How many poses each group of regions proposes.
@@ -43,6 +45,22 @@ const COPY_STEP: f32 = 0.1;
 const MOST_COPY_PLACES: f32 = 10_000.0;
 /// The least size of an object, as the root of its area in pixels.
 const SMALLEST: f32 = 24.0;
+/// Its least size as a share of the photo's shorter side, and its greatest as one of the longer.
+const SHARES: std::ops::Range<f32> = 0.025..1.6;
+/// Its centre may lie this share of its size outside the photo.
+const MOST_OUTSIDE: f32 = 0.25;
+/// A view that is smaller than this fits by chance more easily, and pays that much for each factor of e.
+const SMALL: f32 = 100.0;
+const SMALLNESS_WEIGHT: f32 = 0.05;
+/// A vote's weight for a patch that is as near as chance, and how fast it rises as the patch comes nearer.
+const LEAST_WEIGHT: f32 = 0.1;
+const DISTINCTNESS: f32 = 3.0;
+/// Votes support a pose within this distance, in the view's units. Their logarithm counts that much beside a glance.
+const SUPPORT_REACH: f32 = 0.1;
+const SUPPORT_WEIGHT: f32 = 0.15;
+/// The sizes at which a view is laid over the whole photo, and the most objects for which that is tried.
+const FILLING_ZOOMS: [f32; 3] = [0.85, 1.0, 1.2];
+const MOST_FILLING: usize = 128;
 
 /// For each view, the photo's patches that look like its own, strongest first.
 pub(super) struct Ballot(BTreeMap<ViewId, Vec<Vote>>);
@@ -62,7 +80,7 @@ impl Ballot {
 
     pub fn support(&self, finding: &Finding) -> f32 {
         let votes = self.0.get(&(finding.object as u32, finding.view as u32));
-        votes.map_or(0.0, |votes| votes::support(&finding.pose, votes, 0.1))
+        votes.map_or(0.0, |votes| votes::support(&finding.pose, votes, SUPPORT_REACH))
     }
 }
 
@@ -75,9 +93,7 @@ struct Proposal {
 
 impl Atlas {
     pub(super) fn vote(&self, parts: &Reader, patches: &[Patch]) -> Result<Ballot, Error> {
-        let nearest = |patch: &Patch| {
-            self.patches.nearest(&patch.descriptor, (PATCH_NEIGHBOURS, CHECKS), &|node| parts.leaf(node))
-        };
+        let nearest = |patch: &Patch| self.nearest(parts, &patch.descriptor, PATCH_NEIGHBOURS);
         let all: Vec<_> = patches.par_iter().with_min_len(64).map(nearest).collect::<Result<_, _>>()?;
         let mut ballot: BTreeMap<ViewId, Vec<Vote>> = BTreeMap::new();
         for (patch, nearest) in patches.iter().zip(all) {
@@ -88,9 +104,9 @@ impl Atlas {
                 .map_or(f32::MAX, |last| (last.0 as f32).sqrt())
                 .min(CHANCE * LENGTH);
             for (distance, sightings) in nearest.iter() {
-                let weight = ((1.0 - (distance as f32).sqrt() / (chance + 1.0)) * 3.0 + 0.1).min(1.0);
+                let weight = ((1.0 - (distance as f32).sqrt() / (chance + 1.0)) * DISTINCTNESS + LEAST_WEIGHT).min(1.0);
                 for &(view, learned) in sightings.iter().filter(|_| weight > 0.0) {
-                    ballot.entry(view).or_default().push(Vote { learned, seen: patch.frame, weight });
+                    ballot.entry(view).or_default().push(Vote { learned: learned.frame(), seen: patch.frame, weight });
                 }
             }
         }
@@ -110,14 +126,13 @@ impl Atlas {
             votes::poses(votes).into_iter().map(move |(pose, support)| Proposal {
                 view,
                 pose,
-                cost: -0.15 * (1.0 + support).ln(),
+                cost: -SUPPORT_WEIGHT * (1.0 + support).ln(),
             })
         });
         let from_group = |group: &Group| {
-            let nearest =
-                self.groups.nearest(&group.descriptor, (GROUP_NEIGHBOURS, CHECKS), &|node| parts.leaf(node))?;
+            let nearest = self.nearest(parts, &group.descriptor, GROUP_NEIGHBOURS)?;
             let propose =
-                |&(view, frame): &(ViewId, Frame)| Proposal { view, pose: frame.onto(&group.frame), cost: 0.0 };
+                |&(view, frame): &Sighting| Proposal { view, pose: frame.frame().onto(&group.frame), cost: 0.0 };
             Ok(nearest.iter().flat_map(|(_, sightings)| sightings).map(propose).collect())
         };
         let from_groups: Vec<Vec<_>> = groups
@@ -129,13 +144,16 @@ impl Atlas {
         findings.extend(self.sift(pyramid, from_groups.concat(), (FROM_GROUPS, IN_ONE_PLACE)));
         // The photo may be a close crop of the object.
         let [width, height] = pyramid.size().map(|side| side as f32);
-        let views = self
-            .glances
-            .iter()
-            .zip(0..)
-            .flat_map(|(views, object)| (0..views.len() as u32).map(move |view| (object, view)));
+        let objects: Vec<usize> = if self.glances.len() > MOST_FILLING {
+            let whole = Description::new(pyramid, &whole_frame(pyramid.size()), &parts.settings, 0);
+            Shortlist::new(parts, &whole.signature, MOST_FILLING).objects().collect()
+        } else {
+            (0..self.glances.len()).collect()
+        };
+        let views =
+            objects.into_iter().flat_map(|it| (0..self.glances[it].len() as u32).map(move |view| (it as u32, view)));
         let filling = views.flat_map(|view| {
-            [0.85, 1.0, 1.2].map(|zoom| Proposal {
+            FILLING_ZOOMS.map(|zoom| Proposal {
                 view,
                 pose: Pose::grid([width / 2.0, height / 2.0], zoom * (width * height).sqrt()),
                 cost: 0.0,
@@ -184,9 +202,9 @@ impl Atlas {
     /// The `count` proposals that look best at a glance, with at most `each` of one object in one place.
     fn sift(&self, pyramid: &Pyramid, mut proposals: Vec<Proposal>, (count, each): (usize, usize)) -> Vec<Finding> {
         let [width, height] = pyramid.size().map(|side| side as f32);
-        let sizes = SMALLEST.max(0.025 * width.min(height))..1.6 * width.max(height);
+        let sizes = SMALLEST.max(SHARES.start * width.min(height))..SHARES.end * width.max(height);
         proposals.retain(|proposal| {
-            let ([x, y], margin) = (proposal.pose.centre(), 0.25 * proposal.pose.size());
+            let ([x, y], margin) = (proposal.pose.centre(), MOST_OUTSIDE * proposal.pose.size());
             sizes.contains(&proposal.pose.size())
                 && (-margin..width + margin).contains(&x)
                 && (-margin..height + margin).contains(&y)
@@ -199,7 +217,7 @@ impl Atlas {
             finding
         };
         let mut findings = proposals.iter().take(8 * IN_ONE_PLACE / each * count).map(finding).collect();
-        super::search::thin(&mut findings, (count, each));
+        thin(&mut findings, (count, each));
         findings
     }
 }
@@ -209,6 +227,6 @@ fn glance(glances: &[Vec<Glance>], pyramid: &Pyramid, proposals: &mut [Proposal]
     for proposal in proposals {
         let (object, view) = proposal.view;
         proposal.cost += glances[object as usize][view as usize].cost(pyramid, &proposal.pose)
-            - 0.05 * (proposal.pose.size() / 100.0).min(1.0).ln();
+            - SMALLNESS_WEIGHT * (proposal.pose.size() / SMALL).min(1.0).ln();
     }
 }

@@ -20,15 +20,21 @@ use crate::describe::patches::{self, Patch};
 use crate::error::Error;
 use crate::imaging::light::Light;
 use crate::imaging::pyramid::Pyramid;
+use crate::matching::Ask;
 use crate::matching::align::Aligner;
 use crate::matching::evidence::Measure;
 use crate::matching::finding::Finding;
+use crate::matching::select::{narrow, thin};
 use crate::matching::votes::shortfall;
 use crate::matching::weights::{self, EVEN};
 
 /// How many poses go on to further coarse alignment and to fine alignment, and how many of one object in one place.
-const SETTLED: (usize, usize) = (80, 12);
+const ALIGNED: (usize, usize) = (80, 12);
 const REFINED: (usize, usize) = (22, 6);
+/// Matching in full takes a millisecond, and adds at least about this much to a distance. For the most prominent object, it is
+/// done only for poses that are within that much of the best.
+const LEAST_REST: f32 = 11.0;
+const RIVALRY: f32 = 6.0;
 /// An overlap of boxes is raised to this, so that only nearly the same box repeats a cut-out.
 const REPEAT_POWER: i32 = 4;
 
@@ -43,6 +49,8 @@ const MIRROR_SUPPORT: f32 = 1.5;
 
 /// What a search is to do.
 pub(super) struct Brief {
+    /// The parts of the photo to look in.
+    pub parts: Vec<Bounds>,
     /// How many places each round matches in full.
     pub places: usize,
     /// No further round starts once this many objects are found.
@@ -72,7 +80,7 @@ pub(super) fn search(
 ) -> Result<(), Error> {
     let [width, height] = pyramid.size();
     let shares = if brief.most_objects > 1 { (width * height / PIXELS_PER_SHARE).clamp(1, MOST_SHARES) } else { 1 };
-    let (patches, groups) = rayon::join(|| patches::of_scene(pyramid, shares), || groups::find(pyramid));
+    let (patches, groups) = rayon::join(|| patches::of_scene(pyramid, &brief.parts, shares), || groups::find(pyramid));
     let direct = Search { inquiry, brief, pyramid: pyramid.clone(), is_mirrored: false, patches, groups };
     direct.run(findings)?;
     // A mirror turns the whole photo round, so print that is clearly the right way round settles it.
@@ -100,7 +108,9 @@ impl Search<'_> {
         let votes = atlas.vote(model, &self.patches)?;
         loop {
             let is_free = |[x, y]: [f32; 2]| {
-                !owned.iter().any(|it| it.contains([if self.is_mirrored { width - x } else { x }, y]))
+                let point = [if self.is_mirrored { width - x } else { x }, y];
+                self.brief.parts.iter().any(|&part| boxes::contains(part, point))
+                    && !owned.iter().any(|it| it.contains(point))
             };
             let (ballot, known) = (votes.among(is_free), winners(findings.iter().filter(|it| it.distance < EVEN)));
             let proposed = atlas.propose(model, &self.pyramid, &ballot, &self.groups, &is_free)?;
@@ -109,11 +119,11 @@ impl Search<'_> {
             findings.extend(self.verify(proposed, &ballot)?);
             // Copies of a plain object have no votes, and would be crowded out by clutter that has a few.
             findings.extend(self.verify(copies, &ballot)?);
-            let count = taken(findings, EVEN).len();
+            let count = taken(&*findings, EVEN).len();
             if count <= before || count >= self.brief.most_objects {
                 return Ok(());
             }
-            owned = taken(findings, SURE);
+            owned = taken(&*findings, SURE);
         }
     }
 
@@ -140,11 +150,16 @@ impl Search<'_> {
     /// Aligns ever fewer poses ever more closely, and matches the best.
     fn verify(&self, mut findings: Vec<Finding>, ballot: &Ballot) -> Result<Vec<Finding>, Error> {
         self.align(&mut findings, ballot, false, 1)?;
-        thin(&mut findings, SETTLED);
+        thin(&mut findings, ALIGNED);
         self.align(&mut findings, ballot, false, 3)?;
         thin(&mut findings, (REFINED.0.max(3 * self.brief.places / 2), REFINED.1));
         self.align(&mut findings, ballot, true, 2)?;
         thin(&mut findings, (self.brief.places, 3));
+        let Ask { top, needed, .. } = self.inquiry.ask;
+        match self.brief.most_objects {
+            1 => narrow(&mut findings, top, (usize::MAX, RIVALRY)),
+            _ => findings.retain(|finding| finding.distance + LEAST_REST < needed.max(EVEN)),
+        }
         findings.into_par_iter().filter_map(|finding| self.conclude(finding).transpose()).collect()
     }
 
@@ -157,40 +172,17 @@ impl Search<'_> {
         };
         let subject = Arc::new(Description::new(pyramid, &outline, &settings, 0));
         finding.compare_wholes(&object, &subject, &Histogram::of_colours(&subject.surface, Light::UNCHANGED));
-        finding.match_graph(&object, &subject, &settings, inquiry.pruning);
+        finding.match_graph(&object, &subject, &settings, inquiry.ask.pruning);
         finding.compare_signatures(&model.signatures[finding.object], &subject.signature);
         finding.evidence[Measure::Searched] = 1.0;
         finding.evidence[Measure::Mirrored] = self.is_mirrored.into();
         finding.evidence[Measure::Needless] = brief.is_even.into();
         // The mean colour of clutter says nothing about where a photo was taken.
         finding.evidence[Measure::Familiar] *= f32::from(brief.is_even);
-        finding.place(&Arc::new(outline), pyramid.size()[0]);
+        finding.place(Arc::new(if self.is_mirrored { outline.mirrored(pyramid.size()[0] as f32) } else { outline }));
         let overlaps = brief.cut_out.iter().flatten().map(|&bounds| boxes::overlap(bounds, finding.bounds));
         finding.evidence[Measure::Repeated] = overlaps.fold(0.0, f32::max).powi(REPEAT_POWER);
         finding.weigh(settings.scale(true));
         Ok(Some(finding).filter(|finding| !inquiry.is_background(finding)))
     }
-}
-
-/// Keeps the best `most` findings, without repeats, and with no more than `each` of one object in one place.
-pub(super) fn thin(findings: &mut Vec<Finding>, (most, each): (usize, usize)) {
-    findings.sort_by(|a, b| a.distance.total_cmp(&b.distance));
-    let mut kept: Vec<Finding> = Vec::with_capacity(most);
-    for finding in findings.drain(..) {
-        let beside = |other: &&Finding| {
-            other.object == finding.object
-                && crate::imaging::pose::distance(other.pose.centre(), finding.pose.centre()) < 0.5 * other.pose.size()
-        };
-        let repeats = kept
-            .iter()
-            .filter(beside)
-            .any(|other| other.view == finding.view && other.pose.is_near(&finding.pose, 0.1));
-        if !repeats && kept.iter().filter(beside).count() < each {
-            kept.push(finding);
-        }
-        if kept.len() == most {
-            break;
-        }
-    }
-    *findings = kept;
 }

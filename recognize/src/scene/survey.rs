@@ -1,19 +1,19 @@
 //! Looking at a photo: the cheap way first, and the thorough way only if that leaves something unexplained.
 
 use rayon::prelude::*;
-use turnsight_fdg::Pruning;
-use turnsight_segment::boxes::length;
+use turnsight_segment::boxes::{Bounds, length, widened};
 use turnsight_segment::{Backdrop, Photo, Silhouette};
 
 use super::owners::{taken, widen};
 use super::search::{Brief, search};
-use super::{CLEAR_HIT, Inquiry, least_distance};
+use super::{CLEAR_HIT, Inquiry, LIKELY, least_distance};
 use crate::describe::hint;
 use crate::describe::picture::whole_frame;
 use crate::error::Error;
 use crate::imaging::change::Thumbnail;
 use crate::imaging::light::brightened;
 use crate::imaging::pyramid::Pyramid;
+use crate::matching::Ask;
 use crate::matching::finding::Finding;
 use crate::matching::weights::EVEN;
 use crate::store::Reader;
@@ -24,6 +24,8 @@ pub(crate) const MOST_PLACES: usize = 500;
 const PROMINENT_THINGS: [usize; 2] = [12, 2];
 /// How many places one round of the search matches in full, for the most prominent object and for all.
 const SEARCHED: [usize; 2] = [8, 24];
+/// On a plain backdrop, the search keeps within this share of their length from the things that are unexplained.
+const AROUND: f32 = 1.0;
 /// Something that covers this share of a photo leaves too little backdrop to call it plain.
 const CLOSE_UP: f32 = 0.8;
 /// The length of the smallest object that is looked for, in pixels of the original.
@@ -53,13 +55,7 @@ pub(crate) struct Survey {
     pub is_limited: bool,
 }
 
-pub(crate) fn survey(
-    model: &Reader,
-    photo: &Photo,
-    scope: Scope,
-    top: usize,
-    pruning: Pruning,
-) -> Result<Survey, Error> {
+pub(crate) fn survey(model: &Reader, photo: &Photo, scope: Scope, ask: Ask) -> Result<Survey, Error> {
     let look = |photo: &Photo, backdrop: &mut Option<Backdrop>| {
         let find = |photo| {
             let pyramid = Pyramid::new(Photo::pixels(photo));
@@ -67,7 +63,8 @@ pub(crate) fn survey(
             let hint = (!empty.is_empty())
                 .then(|| hint::from_backgrounds(&Thumbnail::of(&pyramid), empty.into_iter()))
                 .flatten();
-            (Backdrop::find_with(photo, hint.as_ref()), Inquiry { model, photo, pyramid, hint, top, pruning })
+            let find = if scope == Scope::All { Backdrop::find_with } else { Backdrop::find_prominent };
+            (find(photo, hint.as_ref()), Inquiry { model, photo, pyramid, hint, ask })
         };
         let (mut found, brighter) = (find(photo), std::cell::OnceCell::new());
         // What looks like an empty black backdrop may be a very dim photo.
@@ -101,15 +98,18 @@ impl Inquiry<'_> {
         let plain =
             backdrop.is_plain() && things.iter().all(|thing| thing.area() <= CLOSE_UP * pixels.cells().len() as f32);
         let mut survey = Survey { findings: Vec::new(), size: self.pyramid.size(), is_limited: false };
-        let is_final = match scope {
+        let unexplained = match scope {
             Scope::Prominent => self.until_one_is_known(backdrop, plain, &mut survey.findings)?,
             Scope::All => self.every_place(backdrop, plain, &mut survey)?,
         };
-        if self.model.settings.recipe().aligns && !(plain && is_final) {
+        if self.model.settings.recipe().aligns && !(plain && unexplained.is_empty()) {
             // On a plain backdrop, a lack of highlights may only mean a dark object on a dark sheet.
             let brighter = if plain { None } else { brightened(pixels) }.map(|pixels| Pyramid::new(&pixels));
+            let around = |thing: Bounds| widened(thing, (AROUND * length(thing)).ceil(), survey.size);
+            let whole = [0.0, 0.0, pixels.width() as f32, pixels.height() as f32];
             let brief = Brief {
-                places: SEARCHED[usize::from(scope == Scope::All)].max(self.top),
+                parts: if plain { unexplained.into_iter().map(around).collect() } else { vec![whole] },
+                places: SEARCHED[usize::from(scope == Scope::All)].max(self.ask.top),
                 most_objects: if scope == Scope::All { MOST_PLACES } else { 1 },
                 is_even: plain && backdrop.is_one_surface(),
                 cut_out: plain.then(|| things.iter().map(Silhouette::bounds).collect()),
@@ -119,38 +119,45 @@ impl Inquiry<'_> {
         }
         // A photo in which nothing could be found is taken as a whole.
         if survey.findings.is_empty() && !plain {
-            survey.findings = self.rank(&whole_frame(pixels), &[])?;
+            survey.findings = self.rank(&whole_frame(survey.size), &[])?;
         }
         survey.findings.sort_by(|a, b| a.distance.total_cmp(&b.distance));
         Ok(survey)
     }
 
-    /// Matches the things, largest first. Returns whether that is final.
-    fn until_one_is_known(&self, backdrop: &Backdrop, plain: bool, findings: &mut Vec<Finding>) -> Result<bool, Error> {
-        let mut is_final = true;
+    /// Matches the things, largest first. Returns the boxes of those to which a search might add something.
+    fn until_one_is_known(
+        &self,
+        backdrop: &Backdrop,
+        plain: bool,
+        findings: &mut Vec<Finding>,
+    ) -> Result<Vec<Bounds>, Error> {
+        let mut unexplained = Vec::new();
         for thing in 0..backdrop.objects().len().min(PROMINENT_THINGS[usize::from(!plain)]) {
             let look = self.look_at(backdrop, thing, plain, Scope::Prominent)?;
             findings.extend(look.findings);
             if least_distance(findings) < EVEN {
-                return Ok(look.is_final);
+                return Ok(Vec::from_iter(look.unexplained));
             }
-            is_final &= look.is_final;
+            unexplained.extend(look.unexplained);
         }
-        Ok(is_final)
+        Ok(unexplained)
     }
 
-    /// Matches all things, and then those that were too small to be seen at first. Returns whether that is final.
-    fn every_place(&self, backdrop: &Backdrop, plain: bool, survey: &mut Survey) -> Result<bool, Error> {
+    /// Matches all things, and then those that were too small to be seen at first. Returns the same.
+    fn every_place(&self, backdrop: &Backdrop, plain: bool, survey: &mut Survey) -> Result<Vec<Bounds>, Error> {
         let count = backdrop.objects().len().min(MOST_PLACES);
         let look = |thing| self.look_at(backdrop, thing, plain, Scope::All);
-        let (mut tried, mut is_final) = (backdrop.objects().to_vec(), true);
+        let (mut tried, mut unexplained) = (backdrop.objects().to_vec(), Vec::new());
         for look in (0..count).into_par_iter().map(look).collect::<Result<Vec<_>, _>>()? {
             survey.findings.extend(look.findings);
             tried.extend(look.pieces);
-            is_final &= look.is_final;
+            unexplained.extend(look.unexplained);
         }
-        let (owned, zoom) =
-            (taken(&survey.findings, CLEAR_HIT), self.pyramid.size()[0] as f32 / self.photo.size()[0] as f32);
+        let (owned, zoom) = (
+            taken(&survey.findings, if plain { LIKELY } else { CLEAR_HIT }),
+            self.pyramid.size()[0] as f32 / self.photo.size()[0] as f32,
+        );
         let mut small = if self.model.settings.recipe().aligns {
             Backdrop::small_things(self.photo, SMALLEST * zoom)
         } else {
@@ -163,6 +170,6 @@ impl Inquiry<'_> {
         let room = MOST_PLACES.saturating_sub(owned.len());
         survey.is_limited = count < backdrop.objects().len() || small.len() > room;
         survey.findings.extend(self.rank_roughs(&small[..small.len().min(room)], plain)?);
-        Ok(is_final)
+        Ok(unexplained)
     }
 }

@@ -22,7 +22,7 @@ impl<K> Weighter<K, Kept> for ByBytes {
 }
 
 /// Values by their type and number.
-pub(super) struct Cache(sync::Cache<(TypeId, usize), Kept, ByBytes>);
+pub(super) struct Cache(sync::Cache<(TypeId, i64), Kept, ByBytes>);
 
 impl Cache {
     pub fn new(bytes: usize) -> Self {
@@ -39,7 +39,7 @@ impl Cache {
     /// waited, its thread could take up a job that waits for this value.
     pub fn get<T: Any + Send + Sync, E>(
         &self,
-        number: usize,
+        number: i64,
         read: impl FnOnce() -> Result<(T, usize), E>,
     ) -> Result<Arc<T>, E> {
         let read = || read().map(|(value, bytes)| (Arc::new(value) as _, bytes));
@@ -55,7 +55,7 @@ mod tests {
     #[test]
     fn values_are_read_once_until_the_budget_is_spent() {
         let cache = Cache::new(1_000_000);
-        let get = |number: usize, value: Result<u32, ()>| cache.get(number, || Ok((value?, 10_000))).map(|kept| *kept);
+        let get = |number: i64, value: Result<u32, ()>| cache.get(number, || Ok((value?, 10_000))).map(|kept| *kept);
         assert_eq!([get(0, Err(())), get(0, Ok(7)), get(0, Ok(8))], [Err(()), Ok(7), Ok(7)]);
         assert_eq!(cache.get(0, || Ok::<_, ()>(("another type", 1))).as_deref(), Ok(&"another type"));
         assert!((1..1000).all(|number| get(number, Ok(1)) == Ok(1)));

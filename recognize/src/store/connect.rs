@@ -64,7 +64,7 @@ pub(super) fn connect(path: &Path) -> Result<Connection, Error> {
         Ok((numbers(&connection)?, connection))
     };
     match open().map_err(|error| failure(path, error))? {
-        ([APPLICATION_ID, FORMAT], connection) => Ok(connection),
+        ([APPLICATION_ID, 1..=FORMAT], connection) => Ok(connection),
         ([APPLICATION_ID, 0], _) => Err(Error::Damaged(path.to_owned(), "it has no format version".into())),
         ([APPLICATION_ID, _], _) => Err(Error::NewerFormat(path.to_owned())),
         _ => Err(Error::NotAModel(path.to_owned())),

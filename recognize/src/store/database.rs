@@ -9,21 +9,24 @@ use serde::de::DeserializeOwned;
 use super::blob::unpack;
 use super::connect::{connect, failure};
 use super::pin::pin;
-use super::tables::{ATTRIBUTES, WITH_EXTRAS, leaf_row, leaves};
-use crate::describe::picture::{Digest, Picture};
+use super::tables::{ATTRIBUTES, FORMAT, WITH_EXTRAS};
+use crate::describe::picture::{Digest, Encoded, Picture};
 use crate::describe::signature::Signature;
 use crate::error::Error;
 use crate::object::Object;
-use crate::object::atlas::{Atlas, Leaf};
 use crate::object::landmarks::Landmarks;
 use crate::object::synthesis::{Learned, Synthesis};
 use crate::settings::Settings;
+
+/// A file of up to this many bytes takes hundredths of a second to check.
+const MOST_VERIFIED: i64 = 8 << 20;
 
 pub(crate) struct Database {
     pub(super) connection: Connection,
     /// The name to use in errors.
     pub path: PathBuf,
     pub settings: Settings,
+    pub(super) format: u32,
     pub(super) attributes: i64,
     _pin: Option<File>,
 }
@@ -44,6 +47,8 @@ pub(crate) struct Entry {
     pub id: i64,
     /// The row of its graphs and of its landmarks.
     pub parts: i64,
+    /// That of the shelf which has those landmarks.
+    pub shelf: i64,
     pub info: ObjectInfo,
     pub signatures: Vec<Signature>,
 }
@@ -56,6 +61,14 @@ pub(crate) struct Shot {
     pub degrees: Option<f32>,
 }
 
+fn synthesis(row: &Row, column: usize) -> rusqlite::Result<Synthesis> {
+    Ok(match row.get_ref(column)?.as_str()? {
+        "single" => Synthesis::Single,
+        "complete" => Synthesis::Complete,
+        _ => Synthesis::Incremental,
+    })
+}
+
 impl Database {
     /// Opens a model to be read. Rows that later changes replace are kept for it.
     pub fn open(path: &Path) -> Result<Self, Error> {
@@ -66,7 +79,7 @@ impl Database {
     pub(super) fn read_from(connection: rusqlite::Result<Connection>, path: &Path) -> Result<Self, Error> {
         let connection = connection.map_err(|error| failure(path, error))?;
         let settings = Settings::default();
-        let mut database = Self { connection, path: path.to_owned(), settings, attributes: 0, _pin: None };
+        let mut database = Self { connection, path: path.to_owned(), settings, format: 0, attributes: 0, _pin: None };
         let read = |row: &Row| Ok((row.get::<_, i64>(0)?, row.get::<_, String>(1)?));
         let rows = database.rows("SELECT attributes, settings FROM model", [], read)?;
         let (attributes, settings) = rows.first().ok_or_else(|| database.damaged("its settings are missing"))?;
@@ -81,7 +94,7 @@ impl Database {
             .unwrap_or_default()
             .check()
             .map_err(|error| database.damaged(&error.to_string()))?;
-        database.attributes = *attributes;
+        (database.format, database.attributes) = (database.number("PRAGMA user_version", [])? as u32, *attributes);
         Ok(database)
     }
 
@@ -99,7 +112,7 @@ impl Database {
     }
 
     pub fn is_outdated(&self) -> bool {
-        self.attributes < ATTRIBUTES
+        self.format < FORMAT || self.attributes < ATTRIBUTES
     }
 
     pub fn damaged(&self, cause: &str) -> Error {
@@ -118,17 +131,17 @@ impl Database {
 
     /// The id, label and synthesis of each object, in the natural order of the labels. These need no rebuilding.
     pub fn labels(&self) -> Result<Vec<(i64, String, Synthesis)>, Error> {
-        let read = |row: &Row| {
-            let synthesis = match row.get_ref(2)?.as_str()? {
-                "single" => Synthesis::Single,
-                "complete" => Synthesis::Complete,
-                _ => Synthesis::Incremental,
-            };
-            Ok((row.get(0)?, row.get::<_, String>(1)?, synthesis))
-        };
+        let read = |row: &Row| Ok((row.get(0)?, row.get::<_, String>(1)?, synthesis(row, 2)?));
         let mut labels = self.rows("SELECT id, label, synthesis FROM objects", [], read)?;
         labels.sort_by(|a, b| natord::compare(&a.1, &b.1).then_with(|| a.1.cmp(&b.1)));
         Ok(labels)
+    }
+
+    pub fn synthesis(&self, id: i64) -> Result<Synthesis, Error> {
+        Ok(self
+            .rows("SELECT synthesis FROM objects WHERE id = ?", [id], |row| synthesis(row, 0))?
+            .pop()
+            .unwrap_or_default())
     }
 
     pub fn find(&self, label: &str) -> Result<Option<i64>, Error> {
@@ -154,8 +167,10 @@ impl Database {
     pub(super) fn entry(&self, id: i64, label: String) -> Result<Entry, Error> {
         let (views, vertices, signatures) =
             self.derived("summaries", id, &label, |summary: &(_, _, Vec<_>)| !summary.2.is_empty())?;
-        let parts = self.number("SELECT parts FROM summaries WHERE id = ?", [id])?;
-        Ok(Entry { id, parts, info: ObjectInfo { label, views, vertices }, signatures })
+        let read = |row: &Row| Ok((row.get(0)?, row.get(1)?));
+        let place = self.rows("SELECT parts, ifnull(shelf, 0) FROM places WHERE id = ?", [id], read)?.pop();
+        let (parts, shelf) = place.ok_or_else(|| self.damaged(&format!("object {id} has no place")))?;
+        Ok(Entry { id, parts, shelf, info: ObjectInfo { label, views, vertices }, signatures })
     }
 
     pub fn entries(&self) -> Result<Vec<Entry>, Error> {
@@ -167,9 +182,9 @@ impl Database {
         Ok(self.rows(query, values, |row| row.get::<_, Option<i64>>(0))?.pop().flatten().unwrap_or(0))
     }
 
-    /// The row of the current atlas. Every change makes a new one.
+    /// A number that is another once someone else has changed the file.
     pub(super) fn generation(&self) -> Result<i64, Error> {
-        self.number("SELECT max(id) FROM atlas", [])
+        self.number("PRAGMA data_version", [])
     }
 
     /// Reads several things with no change in between.
@@ -184,24 +199,6 @@ impl Database {
 
     pub(super) fn landmarks(&self, parts: i64, views: usize) -> Result<Landmarks, Error> {
         self.derived("landmarks", parts, "", |landmarks: &Landmarks| landmarks.is_sound(views))
-    }
-
-    pub(super) fn atlas(&self, generation: i64, sound: impl Fn(&Atlas) -> bool) -> Result<Atlas, Error> {
-        self.derived("atlas", generation, "", sound)
-    }
-
-    pub(super) fn leaf<const N: usize>(
-        &self,
-        generation: i64,
-        node: usize,
-        sound: impl Fn(&Leaf<N>) -> bool,
-    ) -> Result<Leaf<N>, Error> {
-        self.derived(leaves::<N>(), leaf_row(generation, node), "", sound)
-    }
-
-    pub(super) fn landmark_bytes(&self) -> Result<usize, Error> {
-        let query = "SELECT sum(length(data)) FROM landmarks WHERE id IN (SELECT parts FROM summaries)";
-        Ok(self.number(query, [])? as usize)
     }
 
     fn learned(&self, id: i64, label: &str) -> Result<Learned, Error> {
@@ -229,18 +226,27 @@ impl Database {
         self.rows(&query, [id], |row| Ok(Shot { digest: row.get(0)?, degrees: row.get(1)? }))
     }
 
-    pub fn png(&self, id: i64, digest: &Digest) -> Result<Vec<u8>, Error> {
-        let query = "SELECT png FROM pictures WHERE object = ? AND digest = ?";
-        Ok(self.rows(query, (id, digest), |row| row.get(0))?.pop().unwrap_or_default())
+    fn no_picture(&self, id: i64) -> Error {
+        self.damaged(&format!("a picture of object {id} is unreadable"))
+    }
+
+    pub fn encoded(&self, id: i64, digest: &Digest) -> Result<Encoded, Error> {
+        let jpeg = if self.format > 1 { "jpeg" } else { "NULL" };
+        let query = format!("SELECT png, {jpeg} FROM pictures WHERE object = ? AND digest = ?");
+        let read = |row: &Row| Ok(Encoded { png: row.get(0)?, jpeg: row.get(1)? });
+        self.rows(&query, (id, digest), read)?.pop().ok_or_else(|| self.no_picture(id))
     }
 
     pub fn picture(&self, id: i64, digest: &Digest) -> Result<Picture, Error> {
-        Picture::decode(&self.png(id, digest)?)
-            .ok_or_else(|| self.damaged(&format!("a picture of object {id} is unreadable")))
+        Picture::decode(&self.encoded(id, digest)?).ok_or_else(|| self.no_picture(id))
     }
 
-    /// Checks SQLite's structure and every object's graphs, before a change builds on them.
+    /// Checks SQLite's structure and every object's graphs, before a change builds on them. Of a large file, only what the
+    /// change reads is checked.
     pub(super) fn verify(&self) -> Result<(), Error> {
+        if self.number("PRAGMA page_count", [])? * self.number("PRAGMA page_size", [])? > MOST_VERIFIED {
+            return Ok(());
+        }
         let verdict: Vec<String> = self.rows("PRAGMA quick_check(1)", [], |row| row.get(0))?;
         if verdict != ["ok"] {
             return Err(self.damaged(&verdict.concat().replace('\n', " ")));

@@ -1,34 +1,24 @@
 //! The whole photos that a model keeps: those of the empty scene, and one of the scene around an object.
 
-use image::codecs::jpeg::JpegEncoder;
-use image::{ExtendedColorType, ImageEncoder};
 use turnsight_segment::Photo;
 
 use super::Database;
 use super::blob::pack;
 use super::tables::WITH_EXTRAS;
-use crate::describe::picture::{Digest, digest};
+use crate::describe::picture::{Digest, digest, jpeg};
 use crate::describe::scenery::Scenery;
 use crate::error::Error;
+use crate::imaging::change::Thumbnail;
+use crate::imaging::pyramid::Pyramid;
 
 /// Older photos of the empty scene are forgotten. Each is compared with every photo that is answered.
 const MOST_BACKGROUNDS: i64 = 12;
-const QUALITY: u8 = 90;
 
 impl Database {
     /// Keeps a photo of the scene around an object in the place of any earlier one, or else of the empty scene. Returns
     /// whether it is new.
     pub fn add_scene(&self, object: Option<i64>, photo: &Photo) -> Result<bool, Error> {
-        let (pixels, mut jpeg) = (photo.pixels(), Vec::new());
-        JpegEncoder::new_with_quality(&mut jpeg, QUALITY)
-            .write_image(
-                pixels.cells().as_flattened(),
-                pixels.width() as u32,
-                pixels.height() as u32,
-                ExtendedColorType::Rgb8,
-            )
-            .expect("a working size fits in a JPEG");
-        self.insert_scene(object, &digest(photo), &jpeg)
+        self.insert_scene(object, &digest(photo), &jpeg(photo.pixels()))
     }
 
     fn insert_scene(&self, object: Option<i64>, digest: &Digest, jpeg: &[u8]) -> Result<bool, Error> {
@@ -36,13 +26,20 @@ impl Database {
             return Ok(false);
         }
         self.write("INSERT INTO scenes (object, digest, jpeg) VALUES (?, ?, ?)", (object, digest, jpeg))?;
-        self.describe_scene(self.connection.last_insert_rowid(), jpeg)?;
+        self.describe_scene(self.connection.last_insert_rowid())?;
         self.keep_scenes(object, if object.is_some() { 1 } else { MOST_BACKGROUNDS }).map(|()| true)
     }
 
-    fn describe_scene(&self, id: i64, jpeg: &[u8]) -> Result<(), Error> {
-        let photo = Photo::read(jpeg).map_err(|_| self.damaged(&format!("scene {id} is unreadable")))?;
-        self.write("REPLACE INTO scenery VALUES (?, ?)", (id, pack(&Scenery::of(&photo, &self.settings), b"")))
+    fn scene(&self, id: i64) -> Result<Photo, Error> {
+        let jpeg: Vec<Vec<u8>> = self.rows("SELECT jpeg FROM scenes WHERE id = ?", [id], |row| row.get(0))?;
+        Photo::read(&jpeg.concat()[..]).map_err(|_| self.damaged(&format!("scene {id} is unreadable")))
+    }
+
+    fn describe_scene(&self, id: i64) -> Result<(), Error> {
+        self.write(
+            "REPLACE INTO scenery VALUES (?, ?)",
+            (id, pack(&Scenery::of(&self.scene(id)?, &self.settings), b"")),
+        )
     }
 
     /// Forgets all but the `newest` scenes of an object, or of none.
@@ -64,18 +61,16 @@ impl Database {
 
     /// Measures every scene again.
     pub fn describe_scenes(&self) -> Result<(), Error> {
-        for id in self.rows("SELECT id FROM scenes", [], |row| row.get::<_, i64>(0))? {
-            let jpeg: Vec<Vec<u8>> = self.rows("SELECT jpeg FROM scenes WHERE id = ?", [id], |row| row.get(0))?;
-            self.describe_scene(id, &jpeg.concat())?;
-        }
-        Ok(())
+        self.rows("SELECT id FROM scenes", [], |row| row.get(0))?.into_iter().try_for_each(|id| self.describe_scene(id))
     }
 
     fn scenery(&self, query: &str, values: impl rusqlite::Params) -> Result<Vec<Scenery>, Error> {
-        self.rows(query, values, |row| row.get(0))?
-            .into_iter()
-            .map(|id| self.derived("scenery", id, "", |_| true))
-            .collect()
+        let read = |id: i64| {
+            let mut scenery: Scenery = self.derived("scenery", id, "", |_| true)?;
+            scenery.thumbnail = Thumbnail::of(&Pyramid::new(self.scene(id)?.pixels()));
+            Ok(scenery)
+        };
+        self.rows(query, values, |row| row.get(0))?.into_iter().map(read).collect()
     }
 
     /// The photos of the empty scene.

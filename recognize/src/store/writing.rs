@@ -8,20 +8,11 @@ use rusqlite::{Connection, Params};
 use super::blob::pack;
 use super::connect::failure;
 use super::database::{Database, Entry, Shot};
-use super::tables::{self, ATTRIBUTES, leaf_row, leaves};
+use super::tables::{self, ATTRIBUTES, FORMAT, leaf_row};
+use crate::describe::picture::Encoded;
 use crate::describe::signature::Signature;
 use crate::error::Error;
-use crate::object::atlas::{Atlas, Leaf, Leaves};
 use crate::object::synthesis::{Learned, Synthesis};
-
-/// The leaves of the atlas in this row.
-struct Shelf<'a>(&'a Database, i64);
-
-impl Leaves for Shelf<'_> {
-    fn keep<const N: usize>(&self, node: usize, leaf: &Leaf<N>) -> Result<(), Error> {
-        self.0.write(&format!("INSERT INTO {} VALUES (?, ?)", leaves::<N>()), (leaf_row(self.1, node), pack(leaf, b"")))
-    }
-}
 
 impl Database {
     pub(super) fn write(&self, statement: &str, values: impl Params) -> Result<(), Error> {
@@ -41,7 +32,7 @@ impl Database {
         &self,
         label: &str,
         synthesis: Synthesis,
-        pictures: &[(Shot, Vec<u8>)],
+        pictures: &[(Shot, Encoded)],
         learned: &Learned,
     ) -> Result<(), Error> {
         let synthesis = match synthesis {
@@ -54,8 +45,11 @@ impl Database {
             "SELECT 1 + max((SELECT ifnull(max(id), 0) FROM objects), (SELECT ifnull(max(object), 0) FROM pictures))";
         let id = self.find(label)?.map_or_else(|| self.number(free, []), Ok)?;
         self.write("REPLACE INTO objects VALUES (?, ?, ?)", (id, label, synthesis))?;
-        for (Shot { digest, degrees }, png) in pictures {
-            self.write("INSERT INTO pictures (object, digest, png) VALUES (?, ?, ?)", (id, digest, png))?;
+        for (Shot { digest, degrees }, Encoded { png, jpeg }) in pictures {
+            self.write(
+                "INSERT INTO pictures (object, digest, png, jpeg) VALUES (?, ?, ?, ?)",
+                (id, digest, png, jpeg),
+            )?;
             if let Some(degrees) = degrees {
                 self.write("REPLACE INTO angles VALUES (last_insert_rowid(), ?)", [degrees])?;
             }
@@ -63,59 +57,62 @@ impl Database {
         self.write("INSERT INTO graphs (data) VALUES (?)", [pack(&learned.object, b"")])?;
         let parts = self.connection.last_insert_rowid();
         self.write("INSERT INTO landmarks VALUES (?, ?)", (parts, pack(&learned.landmarks, b"")))?;
+        self.retire_parts(id)?;
+        self.write("INSERT INTO places VALUES (?, ?, ?, NULL)", (id, parts, learned.signatures.len() as i64))?;
         let vertices = learned.object.aspects.iter().map(|fdg| fdg.order()).sum();
-        self.summarise([id, parts], label, (self.shots(id)?.len(), vertices, &learned.signatures))
+        self.summarise(id, label, (self.shots(id)?.len(), vertices, &learned.signatures))
     }
 
     /// The summary has the number of views, that of vertices, and the signatures.
-    fn summarise(
-        &self,
-        [id, parts]: [i64; 2],
-        label: &str,
-        summary: (usize, usize, &[Signature]),
-    ) -> Result<(), Error> {
-        self.write("REPLACE INTO summaries VALUES (?, ?, ?)", (id, parts, pack(&summary, label.as_bytes())))
+    fn summarise(&self, id: i64, label: &str, summary: (usize, usize, &[Signature])) -> Result<(), Error> {
+        self.write("REPLACE INTO summaries VALUES (?, ?)", (id, pack(&summary, label.as_bytes())))
     }
 
     pub fn rename(&self, id: i64, old: &str, new: &str) -> Result<(), Error> {
-        let Entry { parts, info, signatures, .. } = self.entry(id, old.to_owned())?;
+        let Entry { info, signatures, .. } = self.entry(id, old.to_owned())?;
         self.write("UPDATE objects SET label = ? WHERE id = ?", (new, id))?;
-        self.summarise([id, parts], new, (info.views, info.vertices, &signatures))
+        self.summarise(id, new, (info.views, info.vertices, &signatures))
     }
 
     pub fn remove(&self, id: i64) -> Result<(), Error> {
         self.write("DELETE FROM objects WHERE id = ?", [id])?;
         self.write("DELETE FROM summaries WHERE id = ?", [id])?;
+        self.write("INSERT INTO retired VALUES ('object', ?)", [id])?;
+        self.retire_parts(id)?;
         self.keep_scenes(Some(id), 0)
     }
 
-    /// Makes a new atlas from every object's landmarks.
-    pub fn index(&self) -> Result<(), Error> {
-        self.write("INSERT INTO atlas (data) VALUES (x'')", [])?;
-        let generation = self.connection.last_insert_rowid();
-        let landmarks = self.entries()?.into_iter().map(|entry| self.landmarks(entry.parts, entry.signatures.len()));
-        let atlas = Atlas::new(landmarks, self.landmark_bytes()?, &Shelf(self, generation))?;
-        self.write("UPDATE atlas SET data = ? WHERE id = ?", (pack(&atlas, b""), generation))
+    /// Leaves an object's graphs and landmarks to be collected.
+    fn retire_parts(&self, id: i64) -> Result<(), Error> {
+        self.write("INSERT INTO retired SELECT 'parts', parts FROM places WHERE id = ?", [id])?;
+        self.write("DELETE FROM places WHERE id = ?", [id])
     }
 
     /// Deletes the rows that the model no longer needs.
     pub(super) fn collect(&self) -> Result<(), Error> {
-        let generation = self.generation()?;
-        self.write("DELETE FROM atlas WHERE id < ?", [generation])?;
-        for table in ["patches", "groups"] {
-            self.write(&format!("DELETE FROM {table} WHERE id < ?"), [leaf_row(generation, 0)])?;
+        let retired =
+            |kind: &str| self.rows("SELECT id FROM retired WHERE kind = ?", [kind], |row| row.get::<_, i64>(0));
+        for shelf in retired("shelf")? {
+            self.write("DELETE FROM shelves WHERE id = ?", [shelf])?;
+            let rows = [shelf, shelf + 1].map(|shelf| leaf_row(shelf, 0));
+            self.write("DELETE FROM patches WHERE id >= ? AND id < ?", rows)?;
+            self.write("DELETE FROM groups WHERE id >= ? AND id < ?", rows)?;
         }
-        for table in ["graphs", "landmarks"] {
-            self.write(&format!("DELETE FROM {table} WHERE id NOT IN (SELECT parts FROM summaries)"), [])?;
+        for parts in retired("parts")? {
+            self.write("DELETE FROM graphs WHERE id = ?", [parts])?;
+            self.write("DELETE FROM landmarks WHERE id = ?", [parts])?;
         }
-        self.write("DELETE FROM pictures WHERE object NOT IN (SELECT id FROM objects)", [])?;
-        self.write("DELETE FROM angles WHERE picture NOT IN (SELECT id FROM pictures)", [])
+        for object in retired("object")? {
+            self.write("DELETE FROM angles WHERE picture IN (SELECT id FROM pictures WHERE object = ?)", [object])?;
+            self.write("DELETE FROM pictures WHERE object = ?", [object])?;
+        }
+        self.write("DELETE FROM retired", [])
     }
 
     /// Empties the derived tables of an outdated model, and gives it the current layout.
     pub fn renew(&mut self) -> Result<(), Error> {
-        tables::renew(&self.connection).map_err(|error| self.write_failure(error))?;
-        self.attributes = ATTRIBUTES;
+        tables::renew(&self.connection, self.format).map_err(|error| self.write_failure(error))?;
+        (self.format, self.attributes) = (FORMAT, ATTRIBUTES);
         Ok(())
     }
 

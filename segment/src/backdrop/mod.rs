@@ -14,14 +14,16 @@ use std::sync::Arc;
 
 use self::bars::frame;
 use self::field::Field;
-use self::sight::{LIKELY, Sight};
-use crate::boxes::{Bounds, area};
+use self::sight::{LIKELY, SIDE, Sight};
+use crate::boxes::{Bounds, area, length};
 use crate::{Photo, Raster, Rgb, Silhouette};
 
 /// What may be an object, with log-odds above this, gets a closer look.
 const POSSIBLE: f32 = -1.5;
 /// The room left around a thing in a closer look, as a share of its size.
 const MARGIN: f32 = 0.3;
+/// And at least this many pixels of the look before.
+const LEAST_MARGIN: f32 = 4.0;
 /// A closer look is at least this wide for the thing's length. In a narrow strip, a rod passes for a sheet's edge.
 const LEAST_WIDTH: f32 = 0.6;
 /// What the first look's log-odds count beside those of the closer one.
@@ -35,6 +37,15 @@ const CLUTTERED: f32 = 0.25;
 const DIVIDED: f32 = 0.15;
 /// An outline is of the same thing as another if they share this much of their union.
 const SAME_THING: f32 = 0.3;
+/// What a closer look finds stands for a rough outline if they share this much of the smaller one.
+const TOUCHING: f32 = 0.2;
+/// A hasty first look has this many pixels a side. It is enough if it shows less clutter than that, and a thing this long.
+const HASTY_SIDE: f32 = 96.0;
+const CALM: f32 = 0.1;
+const VISIBLE: f32 = 14.0;
+/// In haste, a thing is large if the root of its area is this many pixels of the first look, and clear under that doubt.
+const LARGE: f32 = 28.0;
+const CLEAR: f32 = 0.05;
 
 /// The objects in a photo, as the cut-out network or an alpha channel shows them.
 #[derive(Clone, Debug)]
@@ -64,6 +75,8 @@ struct Overview<'a> {
     pixels: &'a Raster<Rgb>,
     hint: Option<Field>,
     whole: Arc<Sight>,
+    /// Whether a large thing with a clear outline is left without a closer look.
+    is_hasty: bool,
 }
 
 impl Overview<'_> {
@@ -71,9 +84,11 @@ impl Overview<'_> {
     fn refined(&self, rough: &Silhouette) -> (Arc<Sight>, Vec<Silhouette>) {
         let (frame, mut around, mut is_last) = (self.whole.odds.bounds, rough.clone(), false);
         loop {
-            let (bounds, mut sight) = (surroundings(&around, frame, 4.0 * self.whole.step()), Arc::clone(&self.whole));
-            if area(bounds) * LEAST_ZOOM.powi(2) < area(frame) {
-                let mut closer = Sight::new(self.pixels, bounds);
+            let (bounds, mut sight) =
+                (surroundings(&around, frame, LEAST_MARGIN * self.whole.step()), Arc::clone(&self.whole));
+            let is_clear = self.is_hasty && rough.area().sqrt() > LARGE * self.whole.step() && rough.doubt() < CLEAR;
+            if !is_clear && area(bounds) * LEAST_ZOOM.powi(2) < area(frame) {
+                let mut closer = Sight::new(self.pixels, bounds, SIDE);
                 // The wider look saw more of the backdrop, and errs in other places.
                 closer.odds.add(&self.whole.odds, PRIOR);
                 self.hint.iter().for_each(|hint| closer.take_hint(hint));
@@ -81,7 +96,7 @@ impl Overview<'_> {
                 sight = Arc::new(closer);
             }
             let mut found = sight.things(LIKELY);
-            found.retain(|thing| thing.shared_area(rough) > 0.2 * thing.area().min(rough.area()));
+            found.retain(|thing| thing.shared_area(rough) > TOUCHING * thing.area().min(rough.area()));
             match found.first().filter(|thing| !is_last && sight.cuts_off(thing, frame)) {
                 Some(longer) => (around, is_last) = (longer.clone(), true),
                 None => return (sight, found),
@@ -99,6 +114,16 @@ impl Backdrop {
     /// The same, with what is known from elsewhere: log-odds of being an object, which are stretched over the photo and
     /// added to the network's. Those then count as 5 at most, so a hint under -6 rules a place out.
     pub fn find_with(photo: &Photo, hint: Option<&Raster<f32>>) -> Self {
+        Self::look(photo, hint, false)
+    }
+
+    /// The same in about two thirds of the time, for when only the most prominent object is wanted. On a plain backdrop, it
+    /// may miss small things beside a large one, and a large one's outline is a little coarser.
+    pub fn find_prominent(photo: &Photo, hint: Option<&Raster<f32>>) -> Self {
+        Self::look(photo, hint, true)
+    }
+
+    fn look(photo: &Photo, hint: Option<&Raster<f32>>, is_hasty: bool) -> Self {
         if let Some(mask) = photo.mask() {
             let objects = Silhouette::split(mask, [0.0; 2], 1.0);
             return Self { objects, sights: Vec::new(), plain: true, one_surface: true };
@@ -108,15 +133,22 @@ impl Backdrop {
             bounds: [0.0, 0.0, pixels.width() as f32, pixels.height() as f32],
             values: values.clone(),
         });
-        let mut whole = Sight::new(pixels, frame(pixels));
-        hint.iter().for_each(|hint| whole.take_hint(hint));
-        whole.close_false_holes();
-        let overview = Overview { pixels, hint, whole: Arc::new(whole) };
+        let first_look = |side: f32| {
+            let mut whole = Sight::new(pixels, frame(pixels), side);
+            hint.iter().for_each(|hint| whole.take_hint(hint));
+            whole.close_false_holes();
+            (whole.things(POSSIBLE), whole)
+        };
+        let is_enough = |(roughs, whole): &(Vec<Silhouette>, Sight)| {
+            whole.clutter < CALM && roughs.first().is_some_and(|thing| length(thing.bounds()) > VISIBLE * whole.step())
+        };
+        let (roughs, whole) =
+            is_hasty.then(|| first_look(HASTY_SIDE)).filter(is_enough).unwrap_or_else(|| first_look(SIDE));
+        let overview = Overview { pixels, hint, is_hasty: is_hasty && whole.clutter < CALM, whole: Arc::new(whole) };
         let (whole, mut found) = (&overview.whole, Vec::<(Silhouette, Arc<Sight>)>::new());
         let is_new = |found: &[(Silhouette, _)], thing: &Silhouette| {
             found.iter().all(|(known, _)| known.shared_area(thing) < SAME_THING * thing.area())
         };
-        let roughs = whole.things(POSSIBLE);
         for rough in roughs.iter().take(MOST_LOOKS) {
             if is_new(&found, rough) {
                 let (sight, mut things) = overview.refined(rough);
@@ -153,7 +185,7 @@ impl Backdrop {
 
     /// The thing that a rough outline stands for, from a look of its own; `None` if that shows nothing like it.
     pub fn look_closer(photo: &Photo, rough: &Silhouette) -> Option<Silhouette> {
-        let mut sight = Sight::new(photo.pixels(), surroundings(rough, frame(photo.pixels()), 4.0));
+        let mut sight = Sight::new(photo.pixels(), surroundings(rough, frame(photo.pixels()), LEAST_MARGIN), SIDE);
         sight.close_false_holes();
         let things = sight.things(LIKELY).into_iter().filter(|thing| thing.shared_area(rough) > 0.0);
         let outlines = things.flat_map(|thing| sight.pieces(&thing).into_iter().chain([thing]));

@@ -13,6 +13,8 @@ use crate::{Raster, Silhouette};
 /// many only costs a match.
 const DIVIDING: f32 = -1.0;
 const CLEAR: f32 = -0.3;
+/// Edges are flooded in this many levels for each unit of log-odds.
+const LEVELS: f32 = 16.0;
 /// What a gap counts as, and the most that an edge does.
 const GAP: f32 = 2.0;
 /// A part has at least this many of the network's pixels away from every edge.
@@ -39,16 +41,25 @@ pub(super) fn sure_parts(thing: &Silhouette, odds: &Raster<f32>) -> Vec<Silhouet
     parts
 }
 
+fn around((x, y): (usize, usize)) -> [(usize, usize); 4] {
+    [(x.wrapping_sub(1), y), (x + 1, y), (x, y.wrapping_sub(1)), (x, y + 1)]
+}
+
 /// Grows the cores over the mask, the faintest edges first, and returns each cell's core.
 fn flood(cores: &mut [Component], mask: &Raster<bool>, edges: &Raster<f32>) -> Raster<Option<usize>> {
     let (mut owners, mut queue) = (mask.map(|_| None), BinaryHeap::new());
-    let entry = |(x, y): (usize, usize)| Reverse(((16.0 * edges[(x, y)]) as i32, x, y));
+    let entry = |(x, y): (usize, usize)| Reverse(((LEVELS * edges[(x, y)]) as i32, x, y));
     for (core, cells) in cores.iter().map(Component::cells).enumerate() {
-        queue.extend(cells.inspect(|&cell| owners[cell] = Some(core)).map(entry));
+        cells.for_each(|cell| owners[cell] = Some(core));
     }
+    let is_open =
+        |(x, y): (usize, usize)| x < mask.width() && y < mask.height() && mask[(x, y)] && owners[(x, y)].is_none();
+    queue.extend(
+        cores.iter().flat_map(Component::cells).filter(|&cell| around(cell).into_iter().any(is_open)).map(entry),
+    );
     while let Some(Reverse((_, x, y))) = queue.pop() {
         let core = owners[(x, y)].expect("only owned cells are queued");
-        for (x, y) in [(x.wrapping_sub(1), y), (x + 1, y), (x, y.wrapping_sub(1)), (x, y + 1)] {
+        for (x, y) in around((x, y)) {
             if x < mask.width() && y < mask.height() && mask[(x, y)] && owners[(x, y)].is_none() {
                 owners[(x, y)] = Some(core);
                 cores[core].0.push((y, x..x + 1));

@@ -44,7 +44,7 @@ pub(super) fn small_things(pixels: &Raster<Rgb>, smallest: f32) -> Vec<Silhouett
         let [columns, rows] = [2, 3].map(|side| spans(frame[side], (SIDE * step).round()));
         let tiles = rows.flat_map(|[top, bottom]| columns.clone().map(move |[left, right]| [left, top, right, bottom]));
         for tile in tiles.filter(|&tile| !is_blank(pixels, tile, 2 * step as usize + 1)) {
-            let sight = Sight::new(pixels, tile);
+            let sight = Sight::new(pixels, tile, SIDE);
             let things =
                 sight.things(LIKELY).into_iter().flat_map(|thing| sight.pieces(&thing).into_iter().chain([thing]));
             let is_wanted = |it: &Silhouette| !sight.cuts_off(it, frame) && length(it.bounds()) > 0.7 * smallest;

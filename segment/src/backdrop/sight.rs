@@ -1,9 +1,10 @@
 //! One look of the cut-out network at a rectangle of a photo.
 
+use std::cell::RefCell;
 use std::sync::LazyLock;
 
 use fast_image_resize::images::{Image, ImageRef};
-use fast_image_resize::{FilterType, PixelType, ResizeAlg, ResizeOptions, Resizer};
+use fast_image_resize::{Filter, FilterType, PixelType, ResizeAlg, ResizeOptions, Resizer};
 use turnsight_network::{Map, Network};
 
 use super::field::Field;
@@ -15,18 +16,31 @@ static NETWORK: LazyLock<Network> = LazyLock::new(|| {
     Network::parse(include_bytes!("../../weights/cut-out.net")).expect("the built-in network is whole")
 });
 
+thread_local! {
+    /// It keeps its buffers.
+    static RESIZER: RefCell<Resizer> = RefCell::default();
+}
+
 /// The network sees about this many pixels a side. Its time grows with the square, and it was trained at 128.
 pub(super) const SIDE: f32 = 128.0;
 /// What has log-odds above this in the end is object. A lost part harms a match more than a fringe does.
 pub(super) const LIKELY: f32 = -0.4;
 /// Beside a hint, no log-odds count as higher than this.
 const OVERRULED: f32 = 5.0;
+/// A parabola that reaches 0 at these log-odds stands for the chance of being wrong, at a fraction of the cost.
+const CERTAIN: f32 = 5.0;
 /// The sides of the network's input are multiples of this, which its coarser layers halve evenly.
 const GRAIN: f32 = 16.0;
 /// A very long photo is squeezed to this many times its width, so that the work stays bounded.
 const LONGEST: f32 = 5.0;
 /// The log-odds above which a second surface is believed. A sheet that fills the photo is often half taken for one.
 const SURELY: f32 = 1.5;
+/// The mean of the input is taken from every so many pixels.
+const SAMPLED: usize = 7;
+/// What is added to a value before its logarithm is taken, so that noise in the dark is no contrast: a share of the mean, and
+/// some levels.
+const FLOOR: [f32; 2] = [0.12, 3.0];
+type Cell = [i16; 8];
 /// The channels of a cell of the answer, after those of its four pixels.
 const EDGES: usize = 4;
 const CLUTTER: usize = 5;
@@ -44,73 +58,88 @@ pub(super) struct Sight {
     pub second_surface: f32,
 }
 
+/// A sinc under Hamming's window, to within 0.002, without the sines that would take a third of the resizing.
+fn hamming(place: f64) -> f64 {
+    let square = (place * place).min(1.0);
+    (1.0 - square) * (1.0 + square * (-2.8776 + square * (3.1441 - square * 1.2732)))
+}
+
 fn reduced(pixels: &Raster<Rgb>, [left, top, right, bottom]: [f32; 4], [width, height]: [usize; 2]) -> Vec<u8> {
     let source =
         ImageRef::new(pixels.width() as u32, pixels.height() as u32, pixels.cells().as_flattened(), PixelType::U8x3);
     let mut target = Image::new(width as u32, height as u32, PixelType::U8x3);
-    let filter = if right - left > width as f32 { FilterType::Hamming } else { FilterType::Bilinear };
+    let hamming = FilterType::Custom(Filter::new("hamming", hamming, 1.0).expect("the support is positive"));
+    let filter = if right - left > width as f32 { hamming } else { FilterType::Bilinear };
     let [left, top, right, bottom] = [left, top, right, bottom].map(f64::from);
     let options =
         ResizeOptions::new().resize_alg(ResizeAlg::Convolution(filter)).crop(left, top, right - left, bottom - top);
-    Resizer::new()
-        .resize(&source.expect("a raster is full"), &mut target, &options)
+    RESIZER
+        .with_borrow_mut(|resizer| resizer.resize(&source.expect("a raster is full"), &mut target, &options))
         .expect("the bounds are in the photo");
     target.into_vec()
 }
 
 /// Each channel twice, as `assets/training/cutout.py` has it: its contrast with the whole picture, which is the same
 /// in any light, and its plain value.
-fn input(pixels: &[Rgb], size: [usize; 2]) -> Map {
+fn input(pixels: &[Rgb], values: &mut [i16]) {
     let mut counts = [[0u32; 256]; 3];
-    for pixel in pixels {
+    for pixel in pixels.iter().step_by(SAMPLED) {
         counts.iter_mut().zip(pixel).for_each(|(counts, &value)| counts[usize::from(value)] += 1);
     }
     let mean = |counts: &[u32; 256], values: &[f32; 256]| {
-        counts.iter().zip(values).map(|(&count, value)| count as f32 * value).sum::<f32>() / pixels.len() as f32
+        counts.iter().zip(values).map(|(&count, value)| count as f32 * value).sum::<f32>()
+            / pixels.len().div_ceil(SAMPLED) as f32
     };
     let levels: [f32; 256] = std::array::from_fn(|level| level as f32);
-    let floor = 0.12 * counts.iter().map(|counts| mean(counts, &levels)).sum::<f32>() / 3.0 + 3.0;
+    let floor = FLOOR[0] * counts.iter().map(|counts| mean(counts, &levels)).sum::<f32>() / 3.0 + FLOOR[1];
     let logs = levels.map(|level| (level + floor).ln());
     let contrasts = counts.map(|counts| {
         let mean = mean(&counts, &logs);
         logs.map(|log| Map::fixed(2.0 * (log - mean) / ((log - mean).abs() + 0.5)))
     });
-    let (plain, mut map) = (levels.map(|level| Map::fixed(level / 128.0 - 1.0)), Map::new(size, 6));
-    for (y, row) in pixels.chunks(size[0]).enumerate() {
-        for (cell, pixel) in map.row_mut(y).as_chunks_mut().0.iter_mut().zip(row) {
-            let [red, green, blue] = pixel.map(usize::from);
-            *cell = [contrasts[0][red], contrasts[1][green], contrasts[2][blue], plain[red], plain[green], plain[blue]];
-        }
+    let plain = levels.map(|level| Map::fixed(level / 128.0 - 1.0));
+    for (cell, pixel) in values.as_chunks_mut().0.iter_mut().zip(pixels) {
+        let [red, green, blue] = pixel.map(usize::from);
+        *cell = [contrasts[0][red], contrasts[1][green], contrasts[2][blue], plain[red], plain[green], plain[blue]];
     }
-    map
+}
+
+/// The log-odds of each pixel, from the cells of two by two that the network answers with.
+fn odds(cells: &[Cell], [width, height]: [usize; 2]) -> Raster<f32> {
+    let mut odds = Vec::with_capacity(width * height / 2);
+    for row in cells.chunks(width / 2) {
+        odds.extend(row.iter().map(|cell| [cell[0], cell[1]].map(log_odds)));
+        odds.extend(row.iter().map(|cell| [cell[2], cell[3]].map(log_odds)));
+    }
+    Raster::new(width, height, odds.into_flattened()).expect("the sides are even")
+}
+
+fn log_odds(value: i16) -> f32 {
+    f32::from(value) * (1.0 / Map::ONE)
 }
 
 impl Sight {
-    /// Looks at whole pixels of the photo, scaled to about [`SIDE`] squared.
-    pub fn new(pixels: &Raster<Rgb>, bounds: Bounds) -> Self {
+    /// Looks at whole pixels of the photo, scaled to about `side` squared.
+    pub fn new(pixels: &Raster<Rgb>, bounds: Bounds, side: f32) -> Self {
         let shape = ((bounds[2] - bounds[0]) / (bounds[3] - bounds[1])).clamp(1.0 / LONGEST, LONGEST).sqrt();
-        let size = [SIDE * shape, SIDE / shape].map(|length| ((length / GRAIN).round() * GRAIN) as usize);
+        let size = [side * shape, side / shape].map(|length| ((length / GRAIN).round() * GRAIN) as usize);
         let pixels = Raster::new(size[0], size[1], reduced(pixels, bounds, size).as_chunks().0.to_vec())
             .expect("it has that size");
-        let answer = NETWORK.run(input(pixels.cells(), size));
-        let mut odds = Raster::from_fn(size[0], size[1], |_, _| 0.0);
-        let (mut backdrop, mut clutter, mut second_surface) = (1, 0, 0);
-        for (y, rows) in odds.cells_mut().chunks_mut(2 * size[0]).enumerate() {
-            for (x, cell) in answer.row(y).as_chunks::<8>().0.iter().enumerate() {
-                for (corner, &value) in cell[..4].iter().enumerate() {
-                    rows[corner / 2 * size[0] + 2 * x + corner % 2] = f32::from(value) / Map::ONE;
-                }
-                backdrop += u32::from(cell[0] < 0);
-                clutter += u32::from(cell[0] < 0 && cell[CLUTTER] > 0);
-                second_surface += u32::from(cell[0] < 0 && cell[SECOND_SURFACE] > Map::fixed(SURELY));
-            }
-        }
-        let share = |count: u32| count as f32 / backdrop as f32;
+        let read = |answer: &Map| {
+            let cells: &[Cell] = answer.values().as_chunks().0;
+            let count = |channel: usize, least: i16| {
+                cells.iter().filter(|cell| (cell[0] < 0) & (cell[channel] > least)).count()
+            };
+            let shares = [count(CLUTTER, 0), count(SECOND_SURFACE, Map::fixed(SURELY))];
+            let edges = Raster::new(size[0] / 2, size[1] / 2, cells.iter().map(|cell| log_odds(cell[EDGES])).collect());
+            let backdrop = 1 + count(0, i16::MIN);
+            (odds(cells, size), edges.expect("the sides are even"), shares.map(|count| count as f32 / backdrop as f32))
+        };
+        let (mut odds, edges, [clutter, second_surface]) =
+            NETWORK.run(size, |values| input(pixels.cells(), values), read);
         colours::doubt_even_ground(&pixels, &mut odds);
-        let edge = |x: usize, y: usize| f32::from(answer.row(y)[answer.channels() * x + EDGES]) / Map::ONE;
-        let [odds, edges] =
-            [odds, Raster::from_fn(size[0] / 2, size[1] / 2, edge)].map(|values| Field { bounds, values });
-        Self { odds, edges, pixels, clutter: share(clutter), second_surface: share(second_surface) }
+        let [odds, edges] = [odds, edges].map(|values| Field { bounds, values });
+        Self { odds, edges, pixels, clutter, second_surface }
     }
 
     /// The side of a square of the photo that the network saw as one pixel.
@@ -129,24 +158,22 @@ impl Sight {
         colours::close_false_holes(&self.pixels, &mut self.odds.values, LIKELY);
     }
 
-    /// The things with log-odds above `least`, largest first.
-    pub fn things(&self, least: f32) -> Vec<Silhouette> {
+    /// Where a field over this look is above `least`, largest first, on a grid of whole pixels of the photo.
+    fn split(&self, field: &Field, least: f32) -> Vec<Silhouette> {
         let ([left, top, right, bottom], step) = (self.odds.bounds, self.step().floor().max(1.0));
         let size = [right - left, bottom - top].map(|length| (length / step + 0.01) as usize);
-        self.judged(Silhouette::split(
-            &self.odds.sample([left, top], [step; 2], size).map(|&odds| odds > least),
-            [left, top],
-            step,
-        ))
+        self.judged(Silhouette::split(&field.over(least, [left, top], step, size), [left, top], step))
+    }
+
+    /// The things with log-odds above `least`, largest first.
+    pub fn things(&self, least: f32) -> Vec<Silhouette> {
+        self.split(&self.odds, least)
     }
 
     /// What differs from the colour of an even ground, if there is one, whatever the network says.
     pub fn spots(&self) -> Vec<Silhouette> {
-        let ([left, top, right, bottom], step) = (self.odds.bounds, self.step().floor().max(1.0));
-        let size = [right - left, bottom - top].map(|length| (length / step + 0.01) as usize);
-        let Some(values) = colours::off_even_ground(&self.pixels) else { return Vec::new() };
-        let shares = Field { bounds: self.odds.bounds, values }.sample([left, top], [step; 2], size);
-        self.judged(Silhouette::split(&shares.map(|&share| share > 0.5), [left, top], step))
+        let apart = colours::off_even_ground(&self.pixels).map(|values| Field { bounds: self.odds.bounds, values });
+        apart.map_or_else(Vec::new, |apart| self.split(&apart, 0.5))
     }
 
     /// What a thing may be made of, the likeliest first.
@@ -159,14 +186,13 @@ impl Sight {
     fn judged(&self, mut things: Vec<Silhouette>) -> Vec<Silhouette> {
         for thing in &mut things {
             let (odds, (cells, _, step)) = (self.odds.under(thing), thing.grid());
-            // Close to the logistic function, at a fraction of its cost.
-            let wrong = odds
-                .cells()
-                .iter()
-                .zip(cells.cells())
-                .filter(|cell| *cell.1)
-                .map(|(odds, _)| (1.0 - odds / 5.0).max(0.0).powi(2));
-            thing.doubt = 0.5 * wrong.sum::<f32>() * step * step / thing.area();
+            let mut wrong = [0.0; 8];
+            for (odds, cells) in odds.cells().chunks(wrong.len()).zip(cells.cells().chunks(wrong.len())) {
+                for ((sum, odds), &inside) in wrong.iter_mut().zip(odds).zip(cells) {
+                    *sum += f32::from(inside) * (1.0 - odds * (1.0 / CERTAIN)).max(0.0).powi(2);
+                }
+            }
+            thing.doubt = 0.5 * wrong.iter().sum::<f32>() * step * step / thing.area();
         }
         things
     }

@@ -31,12 +31,14 @@ pub(super) fn finish(Stored { image, mut size, orientation, profile }: Stored, s
     if matches!(orientation, Rotate90 | Rotate270 | Rotate90FlipH | Rotate270FlipH) {
         size.reverse();
     }
-    let (width, height, bytes) = (image.width() as usize, image.height() as usize, image.as_bytes());
+    let (width, height) = (image.width() as usize, image.height() as usize);
     let raster = |cells| Raster::new(width, height, cells).expect("the size was checked");
     if !image.has_alpha() {
-        return Photo { pixels: raster(bytes.as_chunks().0.to_vec()), mask: None, size, original: None };
+        let copied = |(_, bytes): (_, Vec<u8>)| bytes.as_chunks().0.to_vec();
+        let cells = bytemuck::try_cast_vec(image.into_bytes()).unwrap_or_else(copied);
+        return Photo { pixels: raster(cells), mask: None, size, original: None };
     }
-    let rgba = bytes.as_chunks::<4>().0;
+    let rgba = image.as_bytes().as_chunks::<4>().0;
     let opaque: Vec<bool> = rgba.iter().map(|pixel| pixel[3] >= 128).collect();
     let solid = opaque.iter().filter(|&&cell| cell).count();
     // Some programs leave the fourth channel at zero, and some round the corners: neither is a mask.

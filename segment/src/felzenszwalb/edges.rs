@@ -79,19 +79,16 @@ impl<const N: usize> Edges<N> {
         for end in &mut ends {
             total += std::mem::replace(end, total);
         }
-        // Edges that do not exist go to the end, where they are left out.
-        let (mut order, absent) = (vec![0; N * self.pixels], ends.len());
-        ends.push(total);
+        let mut order = vec![0; total as usize];
         for pixel in 0..self.pixels {
-            let places = weights.map(|weights| usize::from(weights[pixel]).min(absent)).map(|step| {
-                ends[step] += 1;
-                ends[step] - 1
-            });
+            let places = weights
+                .map(|weights| ends.get_mut(usize::from(weights[pixel])).map(|end| std::mem::replace(end, *end + 1)));
             for (direction, place) in places.into_iter().enumerate() {
-                order[place as usize] = (pixel * 4 + direction) as u32;
+                if let Some(place) = place {
+                    order[place as usize] = (pixel * 4 + direction) as u32;
+                }
             }
         }
-        ends.pop();
         (order, ends)
     }
 }

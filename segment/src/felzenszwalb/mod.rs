@@ -104,6 +104,9 @@ impl<const N: usize> Edges<N> {
         let (mut start, mut open, mut spare) = (0, Vec::new(), Vec::new());
         for (step, end) in ends.into_iter().enumerate() {
             let edges = &order[std::mem::replace(&mut start, end) as usize..end as usize];
+            if edges.is_empty() {
+                continue;
+            }
             forest.weed(edges, |edge| (edge / 4, edge / 4 + offsets[edge as usize % N]), &mut open);
             if EXACT {
                 for (key, ..) in &mut open {

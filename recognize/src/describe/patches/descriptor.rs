@@ -7,7 +7,8 @@ use std::sync::LazyLock;
 use multiversion::multiversion;
 use turnsight_segment::Raster;
 
-use super::Descriptor;
+use super::{BYTES, Descriptor, LENGTH};
+use crate::imaging::lanes::{sum, whole};
 use crate::imaging::pose::{Frame, Point};
 
 /// The step between samples, in sigmas of the blob.
@@ -15,30 +16,65 @@ const SPACING: f32 = 0.95;
 /// Gradients are taken on a square of this many samples a side.
 const SIDE: usize = 16;
 const BINS: usize = 8;
+/// For a blob's direction: the step between samples, and the squared distance in samples at which they count no more.
+const DIRECTION_SPACING: f32 = 0.8;
+const DIRECTION_REACH: f32 = 28.0;
+/// A second direction counts if it has this share of the first one's votes.
+const SECOND_PEAK: f32 = 0.8;
+/// Capping each value at this share of their length keeps one strong edge, which the light affects most, from outvoting the
+/// rest.
+const CAP: f32 = 0.2;
 
-/// The gradients on a square centred on `frame`, whose axis is the step between samples.
-#[inline(always)]
-fn gradients<const N: usize>(layer: &Raster<f32>, frame: &Frame) -> [[Point; N]; N] {
-    let (pose, cells, width) = (frame.pose(), layer.cells(), layer.width());
-    let limit = [width, layer.height()].map(|side| side as f32 - 1.001);
-    let mut samples = [[0.0; SIDE + 1]; SIDE + 1];
-    for (row, samples) in samples[..=N].iter_mut().enumerate() {
-        for (column, sample) in samples[..=N].iter_mut().enumerate() {
-            let [x, y] = pose.apply([column as i32 as f32 - N as f32 / 2.0, row as i32 as f32 - N as f32 / 2.0]);
-            let (x, y) = (x.max(0.0).min(limit[0]), y.max(0.0).min(limit[1]));
-            let (left, top) = (x as i32, y as i32);
-            let (right, down) = (x - left as f32, y - top as f32);
-            let block = &cells[top as usize * width + left as usize..][..width + 2];
-            let upper = block[0] + right * (block[1] - block[0]);
-            *sample = upper + down * (block[width] + right * (block[width + 1] - block[width]) - upper);
-        }
+/// The samples of the larger square, filled up to whole vectors.
+const SAMPLES: usize = ((SIDE + 1) * (SIDE + 1)).next_multiple_of(8);
+
+/// The offset of each sample from the middle of a square of `N + 1` a side, as a row for x and one for y.
+const fn offsets<const N: usize>() -> [[f32; SAMPLES]; 2] {
+    let (mut offsets, mut sample) = ([[0.0; SAMPLES]; 2], 0);
+    while sample < (N + 1) * (N + 1) {
+        offsets[0][sample] = (sample % (N + 1)) as f32 - N as f32 / 2.0;
+        offsets[1][sample] = (sample / (N + 1)) as f32 - N as f32 / 2.0;
+        sample += 1;
     }
-    let mut gradients = [[[0.0; 2]; N]; N];
-    for y in 0..N {
-        for x in 0..N {
-            let (falling, rising) = (samples[y + 1][x + 1] - samples[y][x], samples[y][x + 1] - samples[y + 1][x]);
-            gradients[y][x] = [falling + rising, falling - rising];
-        }
+    offsets
+}
+
+/// The values on a square of `N + 1` a side, row by row. It is centred on `frame`, whose axis is the step between samples.
+#[inline(always)]
+fn samples<const N: usize>(layer: &Raster<f32>, frame: &Frame) -> [f32; SAMPLES] {
+    let (pose, cells, width) = (frame.pose(), layer.cells(), layer.width());
+    let (limits, offsets) = ([width, layer.height()].map(|side| side as f32 - 1.001), &const { offsets::<N>() });
+    let (count, mut firsts, mut shares) = (((N + 1) * (N + 1)).next_multiple_of(8), [0; SAMPLES], [[0.0; SAMPLES]; 2]);
+    for sample in 0..count {
+        let point = pose.apply([offsets[0][sample], offsets[1][sample]]);
+        let [x, y] = [0, 1].map(|axis| if point[axis] > 0.0 { point[axis] } else { 0.0 });
+        let (x, y) = (if x < limits[0] { x } else { limits[0] }, if y < limits[1] { y } else { limits[1] });
+        (shares[0][sample], shares[1][sample]) = (x - x.floor(), y - y.floor());
+        firsts[sample] = whole(y.floor()) * width as u32 + whole(x.floor());
+    }
+    let (mut upper, mut lower) = ([[0.0; 2]; SAMPLES], [[0.0; 2]; SAMPLES]);
+    for sample in 0..count {
+        let block = &cells[firsts[sample] as usize..][..width + 2];
+        upper[sample].copy_from_slice(&block[..2]);
+        lower[sample].copy_from_slice(&block[width..]);
+    }
+    let mut values = [0.0; SAMPLES];
+    for sample in 0..count {
+        let across = |[left, right]: [f32; 2]| left + shares[0][sample] * (right - left);
+        values[sample] = across(upper[sample]) + shares[1][sample] * (across(lower[sample]) - across(upper[sample]));
+    }
+    values
+}
+
+/// For the `N` by `N` squares between such samples, each gradient's direction in turns and its length. A square has the
+/// place of its first corner.
+#[inline(always)]
+fn gradients<const N: usize>(layer: &Raster<f32>, frame: &Frame) -> [[f32; SAMPLES]; 2] {
+    let (samples, mut gradients) = (samples::<N>(layer, frame), [[0.0; SAMPLES]; 2]);
+    for at in 0..(N * (N + 1)).next_multiple_of(8) {
+        let (falling, rising) = (samples[at + N + 2] - samples[at], samples[at + 1] - samples[at + N + 1]);
+        let [x, y] = [falling + rising, falling - rising];
+        (gradients[0][at], gradients[1][at]) = (turns([x, y]), (x * x + y * y).sqrt());
     }
     gradients
 }
@@ -46,7 +82,8 @@ fn gradients<const N: usize>(layer: &Raster<f32>, frame: &Frame) -> [[Point; N];
 /// The direction of a vector in turns, from 0 to 1, to within a third of a degree.
 #[inline(always)]
 fn turns([x, y]: Point) -> f32 {
-    let ratio = x.abs().min(y.abs()) / (x.abs().max(y.abs()) + 1e-12);
+    let (less, more) = if x.abs() < y.abs() { (x.abs(), y.abs()) } else { (y.abs(), x.abs()) };
+    let ratio = less / (more + 1e-12);
     let octant = ratio * (0.125 + 0.0434 * (1.0 - ratio));
     let quadrant = if y.abs() > x.abs() { 0.25 - octant } else { octant };
     let half = if x < 0.0 { 0.5 - quadrant } else { quadrant };
@@ -58,18 +95,23 @@ fn turns([x, y]: Point) -> f32 {
 pub(super) fn directions(layer: &Raster<f32>, centre: Point, sigma: f32) -> Vec<f32> {
     const STEPS: usize = 32;
     const N: usize = 10;
-    let mut votes = [0.0f32; STEPS];
-    for (y, row) in gradients::<N>(layer, &Frame { centre, axis: [0.8 * sigma, 0.0] }).iter().enumerate() {
-        for (x, gradient) in row.iter().enumerate() {
-            let from_centre = (x as f32 - 4.5).powi(2) + (y as f32 - 4.5).powi(2);
-            let weight =
-                (1.0 - from_centre / 28.0).max(0.0).powi(2) * (gradient[0].powi(2) + gradient[1].powi(2)).sqrt();
-            let place = turns(*gradient) * STEPS as f32;
-            let step = place as u32;
-            votes[step as usize % STEPS] += weight * (1.0 - (place - step as f32));
-            votes[(step as usize + 1) % STEPS] += weight * (place - step as f32);
-        }
+    let [angles, lengths] = gradients::<N>(layer, &Frame { centre, axis: [DIRECTION_SPACING * sigma, 0.0] });
+    let (offsets, mut steps, mut weights) = (&const { offsets::<N>() }, [0; SAMPLES], [[0.0; SAMPLES]; 2]);
+    for at in 0..(N * (N + 1)).next_multiple_of(8) {
+        let nearness = 1.0 - ((offsets[0][at] + 0.5).powi(2) + (offsets[1][at] + 0.5).powi(2)) / DIRECTION_REACH;
+        let (weight, place) =
+            (if nearness > 0.0 { nearness * nearness * lengths[at] } else { 0.0 }, angles[at] * STEPS as f32);
+        steps[at] = whole(place.floor());
+        (weights[0][at], weights[1][at]) = (weight * (1.0 - (place - place.floor())), weight * (place - place.floor()));
     }
+    // Neighbours mostly vote alike, and need not wait for each other this way.
+    let mut tallies = [[[0.0f32; 2]; STEPS]; 2];
+    for at in 0..N * (N + 1) {
+        let pair = &mut tallies[at % 2][steps[at] as usize % STEPS];
+        *pair = [pair[0] + weights[0][at], pair[1] + weights[1][at]];
+    }
+    let tally = |step: usize, side: usize| tallies[0][step % STEPS][side] + tallies[1][step % STEPS][side];
+    let mut votes: [f32; STEPS] = std::array::from_fn(|step| tally(step, 0) + tally(step + STEPS - 1, 1));
     let around = |votes: &[f32; STEPS], step: usize| [STEPS - 1, 0, 1].map(|offset| votes[(step + offset) % STEPS]);
     for _ in 0..3 {
         votes = std::array::from_fn(|step| around(&votes, step).iter().sum::<f32>() + votes[step]);
@@ -77,7 +119,7 @@ pub(super) fn directions(layer: &Raster<f32>, centre: Point, sigma: f32) -> Vec<
     let most = votes.iter().copied().fold(0.0, f32::max);
     let mut peaks: Vec<(f32, f32)> = (0..STEPS)
         .map(|step| (step, around(&votes, step)))
-        .filter(|&(_, [before, own, after])| own > before && own >= after && own >= 0.8 * most)
+        .filter(|&(_, [before, own, after])| own > before && own >= after && own >= SECOND_PEAK * most)
         .map(|(step, [before, own, after])| (own, step as f32 + 0.5 * (before - after) / (before + after - 2.0 * own)))
         .collect();
     peaks.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -97,37 +139,45 @@ static SHARES: LazyLock<[[f32; SIDE]; 4]> = LazyLock::new(|| {
 /// Four by four histograms of eight directions. `frame`'s axis has the blob's sigma as its length.
 #[multiversion(targets("x86_64+avx+avx2"))]
 pub(super) fn describe(layer: &Raster<f32>, frame: &Frame) -> Descriptor {
-    let gradients =
+    let [angles, lengths] =
         gradients::<SIDE>(layer, &Frame { centre: frame.centre, axis: frame.axis.map(|value| value * SPACING) });
-    let shares = &*SHARES;
-    let mut cells = [[[0.0f32; BINS]; 4]; 4];
-    for (y, row) in gradients.iter().enumerate() {
-        let (mut places, mut sizes) = ([0.0; SIDE], [0.0; SIDE]);
-        for x in 0..SIDE {
-            (places[x], sizes[x]) = (turns(row[x]) * BINS as f32, (row[x][0].powi(2) + row[x][1].powi(2)).sqrt());
-        }
-        let mut columns = [[0.0f32; BINS]; 4];
-        for x in 0..SIDE {
-            let mut votes = [0.0; BINS];
-            for (bin, vote) in votes.iter_mut().enumerate() {
-                let nearness = ((places[x] - bin as f32).abs() - 4.0).abs() - 3.0;
-                *vote = sizes[x] * if nearness > 0.0 { nearness } else { 0.0 };
+    // `[row of cells][bin][column of samples]`.
+    let (shares, mut bands) = (&*SHARES, [[[0.0f32; SIDE]; BINS]; 4]);
+    for y in 0..SIDE {
+        let (angles, lengths) = (&angles[y * (SIDE + 1)..][..SIDE], &lengths[y * (SIDE + 1)..][..SIDE]);
+        // A row of samples gives to two neighbouring rows of cells at most.
+        let first = if shares[3][y] > 0.0 { 2 } else { usize::from(shares[2][y] > 0.0) };
+        let [upper, lower] = bands[first..].first_chunk_mut().expect("there are four rows");
+        let (upper_share, lower_share) = (shares[first][y], shares[first + 1][y]);
+        for bin in 0..BINS {
+            for x in 0..SIDE {
+                let nearness = ((angles[x] * BINS as f32 - bin as f32).abs() - 4.0).abs() - 3.0;
+                let vote = lengths[x] * if nearness > 0.0 { nearness } else { 0.0 };
+                upper[bin][x] += upper_share * vote;
+                lower[bin][x] += lower_share * vote;
             }
-            for (column, shares) in columns.iter_mut().zip(shares) {
-                column.iter_mut().zip(votes).for_each(|(sum, vote)| *sum += shares[x] * vote);
-            }
-        }
-        for (cells, shares) in cells.iter_mut().zip(shares) {
-            cells
-                .as_flattened_mut()
-                .iter_mut()
-                .zip(columns.as_flattened())
-                .for_each(|(sum, vote)| *sum += shares[y] * vote);
         }
     }
-    let values = cells.as_flattened().as_flattened();
-    // Capping keeps one strong edge, which the light affects most, from outvoting the rest.
-    let cap = 0.2 * values.iter().map(|value| value * value).sum::<f32>().sqrt();
-    let total = values.iter().map(|value| value.min(cap)).sum::<f32>() + 1e-6;
-    std::array::from_fn(|index| (super::LENGTH * (values[index].min(cap) / total).sqrt()) as u8)
+    let mut cells = [[[0.0f32; BINS]; 4]; 4];
+    for (cells, band) in cells.iter_mut().zip(&bands) {
+        for x in 0..SIDE {
+            let votes: [f32; BINS] = std::array::from_fn(|bin| band[bin][x]);
+            for (cell, shares) in cells.iter_mut().zip(shares) {
+                cell.iter_mut().zip(votes).for_each(|(sum, vote)| *sum += shares[x] * vote);
+            }
+        }
+    }
+    let (mut values, mut descriptor) = ([0.0; BYTES], [0; BYTES]);
+    values.iter_mut().zip(cells.as_flattened().as_flattened()).for_each(|(square, value)| *square = value * value);
+    let cap = CAP * sum(&values).sqrt();
+    values
+        .iter_mut()
+        .zip(cells.as_flattened().as_flattened())
+        .for_each(|(kept, &it)| *kept = if it < cap { it } else { cap });
+    let scale = LENGTH * LENGTH / (sum(&values) + 1e-6);
+    descriptor
+        .iter_mut()
+        .zip(&values)
+        .for_each(|(byte, value)| *byte = whole((value * scale).sqrt().floor()).min(255) as u8);
+    descriptor
 }

@@ -11,6 +11,8 @@ const SIZE_BONUS: f32 = 0.3;
 const LAYERS: usize = 3;
 /// The smoothing of an octave's first layer.
 const SIGMA: f32 = 1.4;
+/// The smoothing that a picture is taken to have already.
+const SHARPEST: f32 = 0.7;
 /// A blob is an edge, and slides, if one of its curvatures is this many times the other.
 const EDGE_RATIO: f32 = 10.0;
 const BORDER: usize = 3;
@@ -37,7 +39,7 @@ fn sigma(layer: f32) -> f32 {
 
 pub(super) fn scale_space(grey: &Raster<f32>) -> Vec<Octave> {
     let mut octaves = Vec::new();
-    let (mut first, mut step) = (blur(grey, (SIGMA * SIGMA - 0.7f32.powi(2)).sqrt()), 1.0);
+    let (mut first, mut step) = (blur(grey, (SIGMA * SIGMA - SHARPEST.powi(2)).sqrt()), 1.0);
     while first.width().min(first.height()) > 4 * BORDER {
         let mut layers = vec![first];
         for layer in 1..LAYERS + 3 {
@@ -55,11 +57,11 @@ pub(super) fn scale_space(grey: &Raster<f32>) -> Vec<Octave> {
 /// The blobs whose response exceeds `least`.
 pub(super) fn blobs(octaves: &[Octave], least: f32) -> Vec<Blob> {
     let mut blobs = Vec::new();
-    let (mut response, mut peaks) = (Vec::new(), Vec::new());
+    let mut peaks = Vec::new();
     for (number, octave) in octaves.iter().enumerate() {
         let (width, height) = (octave.layers[0].width(), octave.layers[0].height());
         for layer in 1..=LAYERS {
-            mark_peaks(&octave.layers[layer], &octave.layers[layer + 1], least, &mut response, &mut peaks);
+            mark_peaks(&octave.layers[layer - 1..layer + 3], least, &mut peaks);
             for at in memchr::memchr_iter(1, &peaks) {
                 let (x, y) = (at % width, at / width);
                 if (BORDER..width - BORDER).contains(&x) && (BORDER..height - BORDER).contains(&y) {
@@ -77,21 +79,25 @@ pub(super) fn blobs(octaves: &[Octave], least: f32) -> Vec<Blob> {
     blobs
 }
 
-/// Marks with 1 where the difference of two layers stands out from its four neighbours.
+/// Marks with 1 where the difference of the middle two of four layers stands out from its six neighbours.
 #[multiversion(targets("x86_64+avx+avx2"))]
-fn mark_peaks(fine: &Raster<f32>, coarse: &Raster<f32>, least: f32, response: &mut Vec<f32>, peaks: &mut Vec<u8>) {
-    response.clear();
-    response.extend(fine.cells().iter().zip(coarse.cells()).map(|(fine, coarse)| (coarse - fine).abs()));
+fn mark_peaks(layers: &[Raster<f32>], least: f32, peaks: &mut Vec<u8>) {
     peaks.clear();
-    peaks.resize(response.len(), 0);
-    let (width, count) = (fine.width(), response.len() - 2 * fine.width());
-    let from = |start: usize| &response[start..][..count];
-    let (own, left, right, above, below) = (from(width), from(width - 1), from(width + 1), from(0), from(2 * width));
-    for (at, peak) in peaks[width..][..count].iter_mut().enumerate() {
-        let value = own[at];
-        *peak = u8::from(
-            (value > least) & (value > left[at]) & (value >= right[at]) & (value > above[at]) & (value >= below[at]),
-        );
+    peaks.resize(layers[0].cells().len(), 0);
+    let (width, count) = (layers[0].width(), peaks.len() - 2 * layers[0].width());
+    let pair = |layer: usize, start: usize| {
+        (&layers[layer].cells()[start..][..count], &layers[layer + 1].cells()[start..][..count])
+    };
+    let (own, finer, coarser) = (pair(1, width), pair(0, width), pair(2, width));
+    let (left, right, above, below) = (pair(1, width - 1), pair(1, width + 1), pair(1, 0), pair(1, 2 * width));
+    let peaks = &mut peaks[width..][..count];
+    for at in 0..count {
+        let response = |(fine, coarse): (&[f32], &[f32])| coarse[at] - fine[at];
+        let (size, sign) = (response(own).abs(), 1f32.copysign(response(own)));
+        let in_row = (size > response(left).abs()) & (size >= response(right).abs());
+        let in_column = (size > response(above).abs()) & (size >= response(below).abs());
+        let in_scale = (size >= sign * response(finer)) & (size >= sign * response(coarser));
+        peaks[at] = u8::from((size > least) & in_row & in_column & in_scale);
     }
 }
 
@@ -101,10 +107,9 @@ fn examine(layers: &[Raster<f32>], x: usize, y: usize) -> Option<([f32; 3], f32)
         layers[layer + 1][(x + dx - 1, y + dy - 1)] - layers[layer][(x + dx - 1, y + dy - 1)]
     };
     let own = response(1, 1, 1);
-    let beats = |other: f32| other * own.signum() <= own.abs();
     let (finer, coarser) = (response(0, 1, 1), response(2, 1, 1));
     let corners = [(0, 0), (2, 0), (0, 2), (2, 2)].map(|(dx, dy)| response(1, dx, dy));
-    if !(beats(finer) && beats(coarser) && corners.into_iter().all(beats)) {
+    if corners.into_iter().any(|other| other * own.signum() > own.abs()) {
         return None;
     }
     let [left, right, above, below] = [(0, 1), (2, 1), (1, 0), (1, 2)].map(|(dx, dy)| response(1, dx, dy));

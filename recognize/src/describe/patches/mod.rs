@@ -3,17 +3,20 @@
 mod descriptor;
 mod detect;
 
-use turnsight_segment::Raster;
-
 use crate::imaging::pose::{Frame, Pose};
 use crate::imaging::pyramid::Pyramid;
-use turnsight_segment::boxes::widened;
+use turnsight_segment::boxes::{Bounds, area, contains, union, widened};
 
 /// A blob must stand out by this many grey levels to be learned, and by half as many to be seen in a photo, which
 /// may be dim or blurred.
 const LEAST_RESPONSE: f32 = 2.0;
 /// A smaller object is enlarged towards this many pixels.
 const OBJECT_AREA: f32 = 25_000.0;
+/// But by no more than this, and to no more than that many pixels a side.
+const MOST_OBJECT_ZOOM: f32 = 2.5;
+const LONGEST: f32 = 800.0;
+/// What is looked at around it, as a share of the root of its area.
+const MARGIN: f32 = 0.1;
 /// The most patches of a view.
 const MOST_PER_VIEW: usize = 300;
 /// A photo is scaled towards this many pixels.
@@ -57,14 +60,8 @@ pub(crate) fn find(
     wanted: impl Fn([f32; 2]) -> bool,
 ) -> Vec<Patch> {
     let [width, height] = [right - left, bottom - top].map(|side| (side * zoom) as usize);
-    let (level, step) = (pyramid.level(1.0 / zoom), 1.0 / zoom);
-    let (mut grey, mut row) = (Vec::with_capacity(width * height), Default::default());
-    for y in 0..height {
-        level.sample_grid(|_| [left + 0.5 * step, top + step * (y as f32 + 0.5)], [step, 0.0], [width, 1], &mut row);
-        let colours = row[0][..width].iter().zip(&row[1]).zip(&row[2]);
-        grey.extend(colours.map(|((red, green), blue)| 0.3 * red + 0.55 * green + 0.15 * blue));
-    }
-    let Some(grey) = Raster::new(width, height, grey) else { return Vec::new() };
+    let step = 1.0 / zoom;
+    let Some(grey) = pyramid.level(step).greys([left, top], step, [width, height]) else { return Vec::new() };
     let octaves = detect::scale_space(&grey);
     let to_picture = |octave: usize| Pose::grid([left + 0.5 * step, top + 0.5 * step], step * octaves[octave].step);
     let mut blobs = detect::blobs(&octaves, least);
@@ -83,43 +80,41 @@ pub(crate) fn find(
 /// The patches on an object that is being learned.
 pub(crate) fn of_object(pyramid: &Pyramid, silhouette: &turnsight_segment::Silhouette) -> Vec<Patch> {
     let [width, height] = pyramid.size();
-    let near = widened(silhouette.bounds(), (0.1 * silhouette.area().sqrt()).ceil(), [width, height]);
+    let near = widened(silhouette.bounds(), (MARGIN * silhouette.area().sqrt()).ceil(), [width, height]);
     let zoom = (OBJECT_AREA / silhouette.area())
         .sqrt()
-        .clamp(1.0, 2.5)
-        .min(800.0 / (near[2] - near[0]).max(near[3] - near[1]));
-    let mask = silhouette.resample([0.0; 2], 1.0, [width, height]);
-    find(pyramid, near, zoom, (LEAST_RESPONSE, MOST_PER_VIEW), |[x, y]| {
-        mask[((x as usize).min(width - 1), (y as usize).min(height - 1))]
-    })
+        .clamp(1.0, MOST_OBJECT_ZOOM)
+        .min(LONGEST / (near[2] - near[0]).max(near[3] - near[1]));
+    find(pyramid, near, zoom, (LEAST_RESPONSE, MOST_PER_VIEW), |point| silhouette.contains(point))
 }
 
-/// The patches in a photo, from left to right. With an `effort` over 1, as many times the pixels are looked at.
-pub(crate) fn of_scene(pyramid: &Pyramid, effort: usize) -> Vec<Patch> {
-    let [width, height] = pyramid.size();
-    let zoom = (effort as f32 * SCENE_AREA / (width * height) as f32).sqrt().min(MOST_ZOOM);
-    let mut patches = find(
-        pyramid,
-        [0.0, 0.0, width as f32, height as f32],
-        zoom,
-        (LEAST_RESPONSE / 2.0, effort * MOST_PER_SCENE),
-        |_| true,
-    );
+/// The patches in some parts of a photo, from left to right. With an `effort` over 1, as many times the pixels are looked at.
+pub(crate) fn of_scene(pyramid: &Pyramid, parts: &[Bounds], effort: usize) -> Vec<Patch> {
+    let pixels = pyramid.size().map(|side| side as f32).iter().product::<f32>();
+    let zoom = (effort as f32 * SCENE_AREA / pixels).sqrt().min(MOST_ZOOM);
+    let share = (parts.iter().copied().map(area).sum::<f32>() / pixels).sqrt().min(1.0);
+    let most = (share * effort as f32 * MOST_PER_SCENE as f32) as usize;
+    let (all, is_wanted) =
+        (parts.iter().copied().reduce(union), |point| parts.iter().any(|&part| contains(part, point)));
+    let mut patches = find(pyramid, all.unwrap_or_default(), zoom, (LEAST_RESPONSE / 2.0, most), is_wanted);
     patches.sort_by(|a, b| a.frame.centre[0].total_cmp(&b.frame.centre[0]));
     patches
 }
 
 #[cfg(test)]
 mod tests {
+    use turnsight_segment::Raster;
+
     use super::*;
-    use crate::imaging::lanes::squared_distance;
+    use crate::imaging::bytes::squared_distance;
     use crate::imaging::pose::distance;
 
     #[test]
     fn mirrored_patches_are_those_of_the_mirrored_photo() {
         let grey = |x: usize, y: usize| fastrand::Rng::with_seed(((x + y / 3) / 9 * 99 + y / 7) as u64).u8(..);
         let pyramid = Pyramid::new(&Raster::from_fn(160, 120, |x, y| [grey(x, y); 3]));
-        let (direct, mirrored) = (of_scene(&pyramid, 1), of_scene(&pyramid.mirrored(), 1));
+        let (direct, mirrored) =
+            [pyramid.clone(), pyramid.mirrored()].map(|it| of_scene(&it, &[[0.0, 0.0, 160.0, 120.0]], 1)).into();
         let is_found = |patch: &Patch| {
             let near = mirrored.iter().filter(|other| distance(other.frame.centre, patch.frame.centre) < 1.0);
             near.into_iter().any(|other| squared_distance(&other.descriptor, &patch.descriptor) < 80 * 80)

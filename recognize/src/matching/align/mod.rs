@@ -13,7 +13,7 @@ use self::fit::Tally;
 use self::tile::{Choice, Probe, choose, landscape};
 use self::window::{REACH, Window};
 use crate::imaging::light::Light;
-use crate::imaging::pose::{Correction, Point, Pose};
+use crate::imaging::pose::{Correction, MOST_DISTORTION, Point, Pose};
 use crate::imaging::pyramid::Pyramid;
 use crate::object::template::{Inner, Rim, Template};
 
@@ -111,6 +111,6 @@ fn step(aligner: &mut Aligner, template: &Template, pose: &Pose) -> Alignment {
         }
     }
     let corrected = pose.after(&correction.solve());
-    let pose = if corrected.distortion() < 0.4 { corrected } else { *pose };
+    let pose = if corrected.distortion() < MOST_DISTORTION { corrected } else { *pose };
     Alignment { pose, light, fit: tally.finish(template) }
 }

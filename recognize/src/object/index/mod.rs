@@ -1,20 +1,22 @@
-//! Approximate nearest neighbours among byte vectors, by a tree of k-means clusters searched best bin first.
+//! Approximate nearest neighbours among coded vectors, by a tree of k-means clusters searched best bin first.
 //!
 //! The [`Tree`] is small and stays in memory. The vectors are in its leaves, which a search asks for as it goes.
 
 mod build;
-pub(crate) mod code;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
-use multiversion::multiversion;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::build::Builder;
-use self::code::{BYTES, decode};
-use crate::imaging::lanes::{difference, squared_distance};
+use crate::describe::code::{self, Code};
+use crate::imaging::bytes::squared_distances;
+
+/// The most children of a node, and the most vectors in a leaf.
+const BRANCHES: usize = 16;
+const LEAF: usize = 128;
 
 /// The nodes of a tree, level by level from the root.
 #[derive(Default, Serialize, Deserialize)]
@@ -26,35 +28,26 @@ struct Stored {
     children: Vec<u8>,
 }
 
-/// The way to the leaves, for vectors of `N` bytes.
+/// The way to the leaves.
 #[derive(Serialize, Deserialize)]
-#[serde(try_from = "Stored")]
-pub(crate) struct Tree<const N: usize> {
+#[serde(from = "Stored")]
+pub(crate) struct Tree {
     nodes: Stored,
     /// Each node's first child.
     #[serde(skip)]
     firsts: Vec<usize>,
 }
 
-impl<const N: usize> TryFrom<Stored> for Tree<N> {
-    type Error = &'static str;
-
-    fn try_from(nodes: Stored) -> Result<Self, Self::Error> {
-        let mut count = 1;
-        let first = |&children: &u8| {
-            count += usize::from(children);
-            count - usize::from(children)
-        };
-        let firsts: Vec<usize> = nodes.children.iter().map(first).collect();
-        (firsts.len() == count && nodes.centres.len() == count * BYTES)
-            .then_some(Self { nodes, firsts })
-            .ok_or("no tree")
+impl From<Stored> for Tree {
+    fn from(nodes: Stored) -> Self {
+        let first = |count: &mut usize, &children: &u8| Some(std::mem::replace(count, *count + usize::from(children)));
+        Self { firsts: nodes.children.iter().scan(1, first).collect(), nodes }
     }
 }
 
 /// Some vectors that are alike, and their values.
 #[derive(Serialize, Deserialize)]
-pub(crate) struct Leaf<const N: usize, T> {
+pub(crate) struct Leaf<T> {
     #[serde(with = "serde_bytes")]
     codes: Vec<u8>,
     /// Where each vector's values end.
@@ -62,10 +55,11 @@ pub(crate) struct Leaf<const N: usize, T> {
     values: Vec<T>,
 }
 
-impl<const N: usize, T> Leaf<N, T> {
+impl<T> Leaf<T> {
     /// Whether it can be searched and `is_sound` accepts its values, as they do unless the file was damaged.
     pub fn is_sound(&self, is_sound: impl Fn(&T) -> bool) -> bool {
-        self.codes.len() == self.ends.len() * BYTES
+        self.codes.len() == self.ends.len() * size_of::<Code>()
+            && self.ends.len() <= LEAF
             && self.ends.is_sorted()
             && self.ends.last().map_or(0, |&end| end as usize) == self.values.len()
             && self.values.iter().all(is_sound)
@@ -74,71 +68,106 @@ impl<const N: usize, T> Leaf<N, T> {
     pub fn bytes(&self) -> usize {
         self.codes.capacity() + size_of::<u32>() * self.ends.capacity() + size_of::<T>() * self.values.capacity()
     }
+
+    fn values(&self, place: usize) -> &[T] {
+        &self.values[place.checked_sub(1).map_or(0, |before| self.ends[before]) as usize..self.ends[place] as usize]
+    }
+
+    /// It with other values, and without the vectors that have none left.
+    pub fn filter_map(&self, change: impl Fn(&T) -> Option<T>) -> Self {
+        let (codes, ends) = (Vec::with_capacity(self.codes.len()), Vec::with_capacity(self.ends.len()));
+        let mut leaf = Self { codes, ends, values: Vec::with_capacity(self.values.len()) };
+        for (place, code) in self.codes.as_chunks().0.iter().enumerate() {
+            leaf.push(code, self.values(place).iter().filter_map(&change));
+        }
+        leaf
+    }
+
+    fn push(&mut self, code: &Code, values: impl Iterator<Item = T>) {
+        let before = self.values.len();
+        self.values.extend(values);
+        if self.values.len() > before {
+            self.codes.extend(code);
+            self.ends.push(self.values.len() as u32);
+        }
+    }
 }
 
-/// What a search found.
-pub(crate) struct Neighbours<const N: usize, T> {
-    leaves: Vec<Arc<Leaf<N, T>>>,
+/// The nearest vectors that searches of one or more trees have found.
+pub(crate) struct Neighbours<T> {
+    count: usize,
+    leaves: Vec<Arc<Leaf<T>>>,
     /// Each one's squared distance, its leaf and its place there.
-    nearest: Vec<(u32, usize, usize)>,
+    nearest: Vec<(u32, u16, u16)>,
 }
 
-impl<const N: usize, T> Neighbours<N, T> {
+impl<T> Neighbours<T> {
+    /// With room for `count`, which is 1 or more.
+    pub fn new(count: usize) -> Self {
+        Self { count, leaves: Vec::with_capacity(8), nearest: Vec::with_capacity(count + 1) }
+    }
+
     /// Each one's squared distance and values, nearest first.
     pub fn iter(&self) -> impl Iterator<Item = (u32, &[T])> {
-        self.nearest.iter().map(|&(distance, leaf, place)| {
-            let Leaf { ends, values, .. } = &*self.leaves[leaf];
-            (distance, &values[place.checked_sub(1).map_or(0, |before| ends[before]) as usize..ends[place] as usize])
-        })
+        self.nearest
+            .iter()
+            .map(|&(distance, leaf, place)| (distance, self.leaves[usize::from(leaf)].values(place.into())))
+    }
+
+    fn farthest(&self) -> u32 {
+        self.nearest.get(self.count - 1).map_or(u32::MAX, |last| last.0)
+    }
+
+    fn offer<const N: usize>(&mut self, query: &[u8; N], leaf: Arc<Leaf<T>>) {
+        let (mut distances, mut farthest) = ([0; LEAF], self.farthest());
+        code::distances(query, leaf.codes.as_chunks().0, &mut distances);
+        for (&distance, place) in distances[..leaf.ends.len()].iter().zip(0..) {
+            if distance < farthest {
+                let rank = self.nearest.iter().filter(|other| other.0 <= distance).count();
+                self.nearest.insert(rank, (distance, self.leaves.len() as u16, place));
+                self.nearest.truncate(self.count);
+                farthest = self.farthest();
+            }
+        }
+        self.leaves.push(leaf);
     }
 }
 
-impl<const N: usize> Tree<N> {
-    /// The `count` nearest of about `checks` vectors looked at. `read` gives the leaf with a node's number.
-    pub fn nearest<T, E>(
+impl Tree {
+    /// Whether it is a tree of vectors of this length, as it is unless the file was damaged.
+    pub fn is_sound(&self, length: usize) -> bool {
+        let Stored { centres, children } = &self.nodes;
+        children.len() == 1 + children.iter().map(|&count| usize::from(count)).sum::<usize>()
+            && children.iter().all(|&count| usize::from(count) <= BRANCHES)
+            && centres.len() == children.len() * length
+    }
+
+    /// Offers about `checks` vectors to `found`. `read` gives the leaf with a node's number.
+    pub fn search<const N: usize, T, E>(
         &self,
         query: &[u8; N],
-        (count, checks): (usize, usize),
-        read: &dyn Fn(usize) -> Result<Arc<Leaf<N, T>>, E>,
-    ) -> Result<Neighbours<N, T>, E> {
-        search(self, query, count, checks, read)
-    }
-}
-
-#[multiversion(targets("x86_64+avx+avx2"))]
-fn search<const N: usize, T, E>(
-    tree: &Tree<N>,
-    query: &[u8; N],
-    count: usize,
-    checks: usize,
-    read: &dyn Fn(usize) -> Result<Arc<Leaf<N, T>>, E>,
-) -> Result<Neighbours<N, T>, E> {
-    let (mut leaves, mut nearest) = (Vec::with_capacity(16), Vec::<(u32, usize, usize)>::with_capacity(count + 1));
-    let (centres, mut queue) = (tree.nodes.centres.as_chunks().0, BinaryHeap::with_capacity(128));
-    queue.push(Reverse((0, 0u32)));
-    let (mut checked, mut farthest) = (0, u32::MAX);
-    while let Some(Reverse((_, node))) = queue.pop().filter(|_| checked < checks) {
-        let (first, children) = (tree.firsts[node as usize], usize::from(tree.nodes.children[node as usize]));
-        // Absolute differences are cheaper than squared ones, and good enough to find the way.
-        for (centre, child) in centres[first..][..children].iter().zip(first as u32..) {
-            queue.push(Reverse((difference(&decode(centre), query), child)));
-        }
-        if children == 0 {
-            let leaf = read(node as usize)?;
-            checked += leaf.ends.len();
-            for (place, code) in leaf.codes.as_chunks().0.iter().enumerate() {
-                let distance = squared_distance(&decode::<N>(code), query);
-                if distance < farthest {
-                    let rank = nearest.partition_point(|other| other.0 <= distance);
-                    nearest.insert(rank, (distance, leaves.len(), place));
-                    nearest.truncate(count);
-                    farthest = nearest.get(count - 1).map_or(u32::MAX, |last| last.0);
-                }
+        checks: usize,
+        read: impl Fn(usize) -> Result<Arc<Leaf<T>>, E>,
+        found: &mut Neighbours<T>,
+    ) -> Result<(), E> {
+        // A key is a distance above a node's number. The nearest child is followed at once, and its siblings wait.
+        let (mut queue, mut next, mut checked) = (BinaryHeap::with_capacity(8 * BRANCHES), Some(0u64), 0);
+        while let Some(node) = next.filter(|_| checked < checks).map(|key| key as u32 as usize) {
+            let (first, children) = (self.firsts[node], usize::from(self.nodes.children[node]));
+            let mut distances = [0; BRANCHES];
+            squared_distances(query, &self.nodes.centres.as_chunks().0[first..][..children], &mut distances);
+            let keys = distances[..children].iter().zip(first as u64..).map(|(&it, child)| u64::from(it) << 32 | child);
+            next = keys.clone().min();
+            queue.extend(keys.filter(|&key| Some(key) != next).map(Reverse));
+            if children == 0 {
+                let leaf = read(node)?;
+                checked += leaf.ends.len().max(1);
+                found.offer(query, leaf);
+                next = queue.pop().map(|key| key.0);
             }
-            leaves.push(leaf);
         }
+        Ok(())
     }
-    Ok(Neighbours { leaves, nearest })
 }
 
 #[cfg(test)]
@@ -152,29 +181,31 @@ mod tests {
     #[test]
     fn enough_checks_give_the_exact_neighbours_and_few_read_few_leaves() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let vectors: Vec<[u8; 64]> =
-            (0..2000).map(|n| std::array::from_fn(|_| if n < 300 { 7 } else { rng.u8(..) })).collect();
-        let (mut builder, mut leaves) = (Builder::<64, usize>::with_room(0), HashMap::new());
-        vectors.iter().zip(0..).for_each(|(vector, number)| builder.add(*vector, vec![number; 1 + number % 3]));
+        let codes: Vec<Code> =
+            (0..3000).map(|n| std::array::from_fn(|_| if n < 300 { 7 } else { rng.u8(..) })).collect();
+        let (mut builder, mut leaves) = (Builder::<64, usize>::default(), HashMap::new());
+        codes.iter().zip(0..).for_each(|(code, number)| builder.add(*code, vec![number; 1 + number % 3]));
         let tree =
             builder.finish(|node, leaf| leaves.insert(node, Arc::new(leaf)).map_or(Ok(()), |_| Err(node))).unwrap();
+        assert!(tree.is_sound(64) && !tree.is_sound(128));
         let reads = Cell::new(0);
-        let read = |node| {
-            reads.set(reads.get() + 1);
-            Ok::<_, Infallible>(Arc::clone(&leaves[&node]))
+        let search = |query: &[u8; 64], count, checks| {
+            let read = |node| Ok::<_, Infallible>((reads.update(|reads| reads + 1), Arc::clone(&leaves[&node])).1);
+            let mut found = Neighbours::new(count);
+            reads.set(0);
+            let Ok(()) = tree.search(query, checks, read, &mut found);
+            found
         };
-        for query in vectors.iter().step_by(97) {
-            let mut expected: Vec<u32> = vectors.iter().map(|vector| squared_distance(vector, query)).collect();
+        for query in codes.iter().step_by(97).map(code::decode::<64>) {
+            let mut expected: Vec<u32> = codes.iter().map(|other| code::distance(&query, other)).collect();
             expected.sort_unstable();
-            let Ok(found) = tree.nearest(query, (5, 2000), &read);
+            let found = search(&query, 5, 3000);
             assert_eq!(found.iter().map(|found| found.0).collect::<Vec<_>>(), expected[..5]);
             for (distance, values) in found.iter() {
                 assert_eq!(values, vec![values[0]; 1 + values[0] % 3]);
-                assert_eq!(distance, squared_distance(&vectors[values[0]], query));
+                assert_eq!(distance, code::distance(&query, &codes[values[0]]));
             }
-            reads.set(0);
-            let Ok(found) = tree.nearest(query, (1, 100), &read);
-            assert!(found.iter().all(|found| found.0 == 0) && 4 * reads.get() < leaves.len());
+            assert!(search(&query, 1, 100).iter().map(|found| found.0).eq([0]) && 4 * reads.get() < leaves.len());
         }
     }
 }

@@ -1,0 +1,95 @@
+//! Keeping the index of landmarks up to date, in a time that depends on the change and hardly on the model.
+//!
+//! New landmarks go on a new shelf, which takes in the shelves that are not much larger (Bentley and Saxe, 1980). Those of a
+//! removed object stay where they are, unread, until their shelf is made anew.
+
+use rusqlite::Row;
+
+use super::Database;
+use super::blob::pack;
+use super::tables::{leaf_row, leaves};
+use crate::error::Error;
+use crate::object::shelf::Shelf;
+
+/// A shelf of no more views than this is made anew by any change to it, so that a small model is always as if it had been
+/// learned at once.
+const SMALL: i64 = 128;
+/// Each shelf stays at least this many times as large as the next. More makes fewer shelves to search, and longer changes.
+const GROWTH: i64 = 4;
+
+#[derive(Clone, Copy)]
+struct Stock {
+    shelf: i64,
+    /// How many views it was made of, and how many of those the model still has.
+    views: i64,
+    live: i64,
+}
+
+/// The shelves to take apart when `new` views are added.
+fn outdated(mut stocks: Vec<Stock>, mut new: i64) -> Vec<i64> {
+    stocks.sort_by_key(|stock| stock.live);
+    let is_outdated = |&&Stock { views, live, .. }: &&Stock| {
+        let is_stale = live < views && (views <= SMALL || 2 * live < views);
+        let is_outdated = is_stale || new > 0 && live <= SMALL.max(GROWTH * new);
+        new += if is_outdated { live } else { 0 };
+        is_outdated
+    };
+    stocks.iter().filter(is_outdated).map(|stock| stock.shelf).collect()
+}
+
+impl Database {
+    /// Puts every object's landmarks on a shelf.
+    pub fn index(&self) -> Result<(), Error> {
+        let query = "SELECT id, views, (SELECT ifnull(sum(views), 0) FROM places WHERE shelf = shelves.id) FROM shelves
+            WHERE id NOT IN (SELECT id FROM retired WHERE kind = 'shelf')";
+        let stocks =
+            self.rows(query, [], |row| Ok(Stock { shelf: row.get(0)?, views: row.get(1)?, live: row.get(2)? }))?;
+        let unshelved = || self.number("SELECT sum(views) FROM places WHERE shelf IS NULL", []);
+        for shelf in outdated(stocks, unshelved()?) {
+            self.write("UPDATE places SET shelf = NULL WHERE shelf = ?", [shelf])?;
+            self.write("INSERT INTO retired VALUES ('shelf', ?)", [shelf])?;
+        }
+        match unshelved()? {
+            0 => Ok(()),
+            views => self.shelve(views),
+        }
+    }
+
+    fn shelve(&self, views: i64) -> Result<(), Error> {
+        self.write("INSERT INTO shelves (views, data) VALUES (?, x'')", [views])?;
+        let id = self.connection.last_insert_rowid();
+        let query = "SELECT parts, views FROM places JOIN objects USING (id) WHERE shelf IS NULL ORDER BY label";
+        let members = self.rows(query, [], |row: &Row| Ok((row.get(0)?, row.get::<_, u32>(1)?)))?;
+        let landmarks = members.into_iter().map(|(parts, views)| Ok((parts, self.landmarks(parts, views as usize)?)));
+        let shelf = Shelf::new(landmarks, |length, node, leaf| {
+            self.write(&format!("INSERT INTO {} VALUES (?, ?)", leaves(length)), (leaf_row(id, node), pack(&leaf, b"")))
+        })?;
+        self.write("UPDATE shelves SET data = ? WHERE id = ?", (pack(&shelf, b""), id))?;
+        self.write("UPDATE places SET shelf = ? WHERE shelf IS NULL", [id])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn objects_that_come_one_by_one_leave_few_shelves_and_are_seldom_indexed_again() {
+        let (mut stocks, mut indexed) = (Vec::<Stock>::new(), 0);
+        for shelf in 0..10_000 {
+            let gone = outdated(stocks.clone(), 8);
+            let views = 8 + stocks.extract_if(.., |it| gone.contains(&it.shelf)).map(|it| it.live).sum::<i64>();
+            stocks.push(Stock { shelf, views, live: views });
+            indexed += views;
+            assert!(stocks.len() <= 6);
+        }
+        assert!(indexed < 30 * 80_000, "{indexed}");
+    }
+
+    #[test]
+    fn a_large_shelf_is_left_alone_until_half_of_it_is_gone() {
+        let stock = |views, live| vec![Stock { shelf: 1, views, live }];
+        assert!(outdated(stock(800, 400), 8).is_empty() && outdated(stock(64, 64), 0).is_empty());
+        assert!(outdated(stock(800, 392), 0) == [1] && outdated(stock(64, 56), 0) == [1]);
+    }
+}
