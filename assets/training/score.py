@@ -24,7 +24,7 @@ CUT_OUT = [
     *(("Graph", ANY), ("Regions", 0.25), ("Colours", 0.5), ("PooledColours", 0.55), ("PooledTexture", 0.2)),
     *(("Colour", ANY), ("Tint", ANY), ("Rim", ANY), ("Cast", ANY), ("Distortion", ANY), ("Colourless", ANY)),
     *(("Familiar", ANY), ("Broad", ANY), ("Bright", 0.35), ("Guessed", ANY), ("Piece", ANY), ("Confirmations", ANY)),
-    *(("Unsure", ANY), ("Recoloured", ANY), ("Broad", 0.5)),
+    *(("Unsure", ANY), ("Recoloured", ANY)),
 ]
 SEARCHED = [
     *(("Graph", ANY), ("Colours", 0.4), ("Texture", ANY), ("Confirmations", ANY), ("Votes", ANY), ("Tint", ANY)),

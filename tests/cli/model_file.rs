@@ -50,7 +50,7 @@ fn the_search_in_clutter_follows_every_change() {
 fn the_search_follows_changes_to_a_large_model() {
     let dir = Dir::new();
     dir.save("scene.png", &amid_clutter(&sample("rocket"), 3));
-    for (copy, view) in (0..18).flat_map(|copy| (0..8).map(move |view| (copy, 2 * view))) {
+    for (copy, view) in (0..24).flat_map(|copy| (0..8).map(move |view| (copy, 2 * view))) {
         let object = if copy == 0 { "rocket" } else { ["mug", "truck", "carton"][copy % 3] };
         dir.copy(&format!("assets/learn/{object}/{view:02}.jpg"), format!("in/{object}{copy}/{view}.jpg"));
     }

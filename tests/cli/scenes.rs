@@ -71,11 +71,10 @@ fn a_learned_picture_keeps_enough_of_its_surroundings_to_be_cut_out_again() {
     dir.save("in/1.png", &photo(&Plan { extent: 0.4, ..plan(1, Top::Wood) }, 1));
     dir.run("learn in --model m").exits(0);
     let connection = rusqlite::Connection::open(dir.path("m")).unwrap();
-    let png: Vec<u8> = connection.query_row("SELECT png FROM pictures", [], |row| row.get(0)).unwrap();
-    let picture = image::load_from_memory(&png).unwrap();
-    let inside: Vec<_> =
-        picture.to_rgba8().enumerate_pixels().filter(|it| it.2[3] > 0).map(|(x, y, _)| x.min(y)).collect();
-    assert!(inside.into_iter().min() >= Some(15));
-    dir.save("again.png", &picture.into_rgb8());
-    assert!(dir.run("classify again.png --model m --json").exits(0).rows()[0]["confidence"].as_f64() > Some(0.99));
+    let (png, jpeg): (Vec<u8>, Vec<u8>) =
+        connection.query_row("SELECT png, jpeg FROM pictures", [], |row| row.try_into()).unwrap();
+    let mask = image::load_from_memory(&png).unwrap().into_luma8();
+    assert!(mask.enumerate_pixels().filter(|it| it.2[0] > 0).map(|(x, y, _)| x.min(y)).min() >= Some(15));
+    dir.write("again.jpg", jpeg);
+    assert!(dir.run("classify again.jpg --model m --json").exits(0).rows()[0]["confidence"].as_f64() > Some(0.99));
 }
