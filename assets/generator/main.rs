@@ -1,7 +1,6 @@
 //! Renders the sample photos.
 //!
 //! `cargo run --release --example render -- DIR` writes the samples that `assets/` holds.
-//! `cargo run --release --example render -- DIR OBJECTS VIEWS` writes that many made-up objects for benchmarks.
 
 mod objects;
 mod render;
@@ -17,19 +16,22 @@ use rayon::prelude::*;
 use self::solid::Solid;
 
 const VIEWS: usize = 16;
+/// The side of a photo, and the rays along the side of a pixel.
+const SIDE: u32 = 224;
+const SAMPLES: u32 = 2;
 
 /// A photo to take: where it goes, of what, and how far round the turntable is, from 0 to 1.
 type Shot<'a> = (PathBuf, &'a [Solid], f32);
 
-fn take(shots: Vec<Shot>, side: u32, samples: u32) -> Result<()> {
+fn take(shots: Vec<Shot>) -> Result<()> {
     shots.into_par_iter().enumerate().try_for_each(|(seed, (path, object, turn))| {
         fs::create_dir_all(path.parent().context("a photo needs a folder")?)?;
         let mut jpeg = Vec::new();
         JpegEncoder::new_with_quality(&mut jpeg, 88).encode_image(&render::photo(
             object,
             turn,
-            side,
-            samples,
+            SIDE,
+            SAMPLES,
             seed as u64,
         ))?;
         fs::write(&path, jpeg).with_context(|| path.display().to_string())
@@ -51,25 +53,12 @@ fn samples(root: &Path) -> Result<()> {
             ));
         }
     }
-    take(shots, 224, 2)
-}
-
-/// `learn/` gets the views, evenly spaced, and `test/` one more of each object.
-fn made_up(root: &Path, count: u64, views: usize) -> Result<()> {
-    let objects: Vec<_> = (0..count).map(objects::random).collect();
-    let mut shots = Vec::new();
-    for (number, object) in objects.iter().enumerate() {
-        let path = |folder: &str, view: usize| root.join(format!("{folder}/object{number}/{view}.jpg"));
-        shots.extend((0..views).map(|view| (path("learn", view), &object[..], view as f32 / views as f32)));
-        shots.push((path("test", 0), object, 0.04));
-    }
-    take(shots, 160, 1)
+    take(shots)
 }
 
 fn main() -> Result<()> {
     match &std::env::args().skip(1).collect::<Vec<_>>()[..] {
         [root] => samples(root.as_ref()),
-        [root, count, views] => made_up(root.as_ref(), count.parse()?, views.parse()?),
-        _ => bail!("usage: render DIR [OBJECTS VIEWS]"),
+        _ => bail!("usage: render DIR"),
     }
 }

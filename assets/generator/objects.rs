@@ -98,25 +98,3 @@ pub fn stranger() -> Vec<Solid> {
         plain(Block([0.12, 0.2, 0.42]), [0.1, 0.2, 0.0], PINK),
     ]
 }
-
-/// A stack of random shapes in random colours, with two knobs.
-pub fn random(seed: u64) -> Vec<Solid> {
-    let mut rng = fastrand::Rng::with_seed(seed);
-    let mut part = |index: usize| {
-        let colour = [rng.u8(20..), rng.u8(20..), rng.u8(20..)];
-        let [a, b] = [(); 2].map(|()| 0.2 + 0.32 * rng.f32());
-        match (index, rng.bool()) {
-            (4.., _) => plain(
-                Ball(0.18),
-                [0.8 * rng.f32() - 0.4, 0.3 + 0.8 * rng.f32(), 0.3 - 0.6 * (index - 4) as f32],
-                colour,
-            ),
-            (_, block) => plain(
-                if block { Block([a, 0.18, b]) } else { Cone(a, b, 0.18) },
-                [0.0, 0.17 + 0.33 * index as f32, 0.0],
-                colour,
-            ),
-        }
-    };
-    (0..6).map(&mut part).collect()
-}

@@ -50,6 +50,10 @@ mod answer;
 
 mod thesis;
 
+#[cfg(feature = "index-bench")]
+#[doc(hidden)]
+pub mod index_bench;
+
 pub use answer::{
     Candidate, Classification, Correspondence, Detection, Explanation, LearnedView, Model, Options, Pose, Preview,
     Reasons, Scene, Tracked, Tracker,

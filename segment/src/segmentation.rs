@@ -13,6 +13,10 @@ const SMOOTHING: f32 = 0.5;
 const STEEPEST: f32 = 8.0;
 /// Specks up to this size join a neighbour before any region is measured.
 const SPECK: usize = 6;
+/// Surfaces are compared as if they had this lightness, after that much was added to their own, which also counts a little.
+const LIT: f32 = 140.0;
+const DARK: f32 = 25.0;
+const SHADING_WEIGHT: f32 = 0.35;
 
 /// What counts as one region. Colour differences are distances between [opponent](crate::colour::opponent) colours.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -122,8 +126,8 @@ fn both_ends(flags: &[bool], offset: usize) -> impl Iterator<Item = bool> {
 fn surface_difference(a: &Region, b: &Region) -> f32 {
     let [a, b] = [a, b].map(|region| {
         let [light, red, yellow] = opponent(region.colour());
-        let gain = 140.0 / (light + 25.0);
-        [0.35 * light, gain * red, gain * yellow]
+        let gain = LIT / (light + DARK);
+        [SHADING_WEIGHT * light, gain * red, gain * yellow]
     });
     a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum()
 }

@@ -5,6 +5,11 @@ use std::ops::Range;
 use crate::Raster;
 use crate::mask::{Component, components, dilate, runs};
 
+/// Pieces of a mask nearly touch within one cell for every so many along its longer side.
+const NEARLY: usize = 200;
+/// A speck is this many times as small as the mask, or that many times as small as its largest object.
+const SPECK: [usize; 2] = [1000, 30];
+
 /// Which part of a photo an object covers, on a grid that may be coarser than the photo's.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Silhouette {
@@ -47,13 +52,13 @@ impl Silhouette {
 
     /// The objects of a foreground mask, largest first. Pieces that nearly touch are one object; specks are none.
     pub(crate) fn split(mask: &Raster<bool>, origin: [f32; 2], step: f32) -> Vec<Self> {
-        let groups = components(&dilate(mask, 1 + mask.width().max(mask.height()) / 200));
-        let least = mask.cells().len() / 1000;
+        let groups = components(&dilate(mask, 1 + mask.width().max(mask.height()) / NEARLY));
+        let least = mask.cells().len() / SPECK[0];
         let large = groups.iter().filter(|group| group.area() > least);
         let mut objects: Vec<Self> = large.filter_map(|group| Self::of_component(group, mask, origin, step)).collect();
         objects.sort_by_key(|object| std::cmp::Reverse(object.count));
         let largest = objects.first().map_or(0, |object| object.count);
-        objects.retain(|object| object.count > least.max(largest / 30));
+        objects.retain(|object| object.count > least.max(largest / SPECK[1]));
         objects
     }
 

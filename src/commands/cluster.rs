@@ -17,6 +17,9 @@ use crate::output::{Output, counted, path_text};
 const MOST_FOR_LINKAGE: usize = 1000;
 /// The search nodes for each comparison of two graph files.
 const BUDGET: u64 = 5000;
+/// The default thresholds of each method, as [`group`] takes them, for each preset.
+const STANDARD_SHARES: [f64; 3] = [0.4, 0.93, 1.28];
+const THESIS_SHARES: [f64; 3] = [0.58, 0.93, 1.1];
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -82,7 +85,7 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
         graphs.push(graph);
         Ok(())
     })?;
-    let shares = if settings.preset == Preset::Thesis { [0.58, 0.93, 1.1] } else { [0.4, 0.93, 1.28] };
+    let shares = if settings.preset == Preset::Thesis { THESIS_SHARES } else { STANDARD_SHARES };
     let compare = |a: &_, b: &_| settings.edit_distance(a, b);
     let clusters = group(&args, &graphs, (&settings.matcher(), &settings.densities()), compare, shares, output)?;
     print(&clusters, &names, output)

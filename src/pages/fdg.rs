@@ -2,6 +2,8 @@
 
 use std::f64::consts::TAU;
 
+use palette::Srgb;
+use palette::color_difference::Wcag21RelativeContrast;
 use serde_json::{Value, json};
 use turnsight_fdg::{Fdg, Relations};
 use turnsight_graphs::file::dot_string;
@@ -59,10 +61,11 @@ fn neighbours(graph: &Graph) -> Vec<(usize, usize)> {
 
 /// A vertex's mean colour, and the colour of text on it.
 fn colours(graph: &Graph, vertex: usize) -> (String, &'static str) {
-    let [red, green, blue] =
-        [0, 1, 2].map(|channel| graph.vertices()[vertex].mean(|part| part.colour()[channel].into()));
-    let ink = if 0.3 * red + 0.6 * green + 0.1 * blue > 130.0 { "black" } else { "white" };
-    (format!("#{:02x}{:02x}{:02x}", red as u8, green as u8, blue as u8), ink)
+    let mean = |channel: usize| graph.vertices()[vertex].mean(|part| part.colour()[channel].into()) as u8;
+    let fill = Srgb::new(mean(0), mean(1), mean(2));
+    let [black, white] =
+        [0.0, 1.0].map(|grey| fill.into_format::<f32>().relative_contrast(Srgb::new(grey, grey, grey)));
+    (format!("#{fill:x}"), if black > white { "black" } else { "white" })
 }
 
 pub fn dot(objects: &[(&str, Vec<Graph>)]) -> String {

@@ -6,7 +6,7 @@ use crate::answer::{Classification, Model, Options};
 use crate::describe::analysis::Analysis;
 use crate::error::Error;
 use crate::imaging::pose::Pose;
-use crate::matching::finding::Finding;
+use crate::matching::hypothesis::Hypothesis;
 use crate::matching::term::Term;
 use crate::matching::weights::confidence;
 
@@ -61,36 +61,36 @@ impl Model {
     pub fn explain(&self, photo: &Photo, options: &Options) -> Result<Explanation, Error> {
         let survey = self.candidates(photo, options)?;
         let shrink = Pose::grid([0.0; 2], photo.pixels().width() as f32 / survey.size[0] as f32);
-        let reasons = |finding: &Finding| {
+        let reasons = |hypothesis: &Hypothesis| {
             let to_photo =
-                if finding.is_mirrored() { shrink.after(&Pose::mirror(survey.size[0] as f32)) } else { shrink };
-            self.reasons(finding, &to_photo).transpose()
+                if hypothesis.is_mirrored() { shrink.after(&Pose::mirror(survey.size[0] as f32)) } else { shrink };
+            self.reasons(hypothesis, &to_photo).transpose()
         };
-        let candidates = survey.findings.iter().filter_map(reasons).collect::<Result<_, _>>()?;
+        let candidates = survey.hypotheses.iter().filter_map(reasons).collect::<Result<_, _>>()?;
         Ok(Explanation { classification: self.classification(&survey, photo, options)?, candidates })
     }
 
     /// `from_matched` leads from the picture that was matched to the photo at its working size.
-    fn reasons(&self, finding: &Finding, from_matched: &Pose) -> Result<Option<Reasons>, Error> {
-        let Some(subject) = &finding.subject else { return Ok(None) };
-        let (object, settings) = (self.parts.object(finding.object)?, self.settings());
-        let view = &object.views[finding.view];
-        let picture = self.parts.picture(finding.object, &view.picture)?;
+    fn reasons(&self, hypothesis: &Hypothesis, from_matched: &Pose) -> Result<Option<Reasons>, Error> {
+        let Some(subject) = &hypothesis.subject else { return Ok(None) };
+        let (object, settings) = (self.parts.object(hypothesis.object)?, self.settings());
+        let view = &object.views[hypothesis.view];
+        let picture = self.parts.picture(hypothesis.object, &view.picture)?;
         let (to_photo, to_picture) = (from_matched.after(&subject.cut.pose()), view.frame.pose());
-        let regions = subject.graph.vertices().zip(&finding.labelling).filter_map(|(part, label)| {
+        let regions = subject.graph.vertices().zip(&hypothesis.labelling).filter_map(|(part, label)| {
             let learned = object.aspects[view.aspect].vertices()[(*label)?].value_in(view.number)?;
             Some(Correspondence { seen: to_photo.apply(part.position), learned: to_picture.apply(learned.position) })
         });
-        let patches = finding.sightings.iter().map(|patch| Correspondence {
+        let patches = hypothesis.sightings.iter().map(|patch| Correspondence {
             seen: from_matched.apply(patch.seen),
             learned: to_picture.apply(patch.learned),
         });
         Ok(Some(Reasons {
-            label: self.objects()[finding.object].label.clone(),
-            confidence: confidence(finding.distance),
-            terms: settings.scale(finding.in_clutter()).terms(&finding.evidence),
-            optimal: finding.optimal,
-            in_clutter: finding.in_clutter(),
+            label: self.objects()[hypothesis.object].label.clone(),
+            confidence: confidence(hypothesis.distance),
+            terms: settings.scale(hypothesis.in_clutter()).terms(&hypothesis.evidence),
+            optimal: hypothesis.optimal,
+            in_clutter: hypothesis.in_clutter(),
             subject: Analysis::of(subject.cut.clone(), from_matched, &settings),
             learned: Analysis::of_picture(&picture, &settings),
             picture: picture.pixels,

@@ -17,7 +17,7 @@ pub use self::views::LearnedView;
 use crate::error::Error;
 use crate::matching::Ask;
 use crate::matching::evidence::MEASURES;
-use crate::matching::finding::Finding;
+use crate::matching::hypothesis::Hypothesis;
 use crate::matching::select::keep_best;
 use crate::matching::weights::{EVEN, confidence, distance_at};
 use crate::scene::{MOST_PLACES, Scope, Survey, survey, winners};
@@ -104,7 +104,8 @@ pub struct Detection {
 pub struct Scene {
     /// The most confident first.
     pub objects: Vec<Detection>,
-    /// Whether the photo has more than [`MOST_PLACES`](Self::MOST_PLACES) things in it, so that some were not looked at.
+    /// Whether the photo has more than [`MOST_PLACES`](Self::MOST_PLACES) things in it, or so many in clutter that
+    /// the search was cut short.
     pub is_limited: bool,
 }
 
@@ -113,10 +114,10 @@ impl Scene {
     pub const MOST_PLACES: usize = MOST_PLACES;
 }
 
-/// What it costs a finding to be small, or far from the middle of the photo.
-fn obscurity(finding: &Finding, [width, height]: [usize; 2]) -> f32 {
-    CENTRALITY * off_centre(finding.bounds, [width, height])
-        - (area(finding.bounds) / (width * height) as f32 + 1e-6).ln()
+/// What it costs a hypothesis to be small, or far from the middle of the photo.
+fn obscurity(hypothesis: &Hypothesis, [width, height]: [usize; 2]) -> f32 {
+    CENTRALITY * off_centre(hypothesis.bounds, [width, height])
+        - (area(hypothesis.bounds) / (width * height) as f32 + 1e-6).ln()
 }
 
 impl Model {
@@ -135,9 +136,10 @@ impl Model {
     /// The same, and whether the limit was reached. A large photo is looked at with all its pixels, up to 6,144 a side.
     pub fn scene(&self, photo: &Photo, options: &Options) -> Result<Scene, Error> {
         let survey = self.survey(photo, Scope::All, options)?;
-        let sure =
-            winners(survey.findings.iter().filter(|finding| confidence(finding.distance) >= options.min_confidence));
-        let objects = sure.iter().take(MOST_PLACES).map(|finding| self.detection(finding, survey.size, photo));
+        let sure = winners(
+            survey.hypotheses.iter().filter(|hypothesis| confidence(hypothesis.distance) >= options.min_confidence),
+        );
+        let objects = sure.iter().take(MOST_PLACES).map(|hypothesis| self.detection(hypothesis, survey.size, photo));
         Ok(Scene {
             objects: objects.collect::<Result<_, _>>()?,
             is_limited: survey.is_limited || sure.len() >= MOST_PLACES,
@@ -148,13 +150,15 @@ impl Model {
     #[doc(hidden)]
     pub fn measures(&self, photo: &Photo, options: &Options, locating: bool) -> Result<serde_json::Value, Error> {
         let survey = self.survey(photo, if locating { Scope::All } else { Scope::Prominent }, options)?;
-        let row = |finding: &Finding| {
-            let Detection { label, bounds, .. } = self.detection(finding, survey.size, photo)?;
-            let named = MEASURES.iter().map(|&measure| (format!("{measure:?}"), finding.evidence[measure].into()));
+        let row = |hypothesis: &Hypothesis| {
+            let Detection { label, bounds, .. } = self.detection(hypothesis, survey.size, photo)?;
+            let named = MEASURES.iter().map(|&measure| (format!("{measure:?}"), hypothesis.evidence[measure].into()));
             let measures = serde_json::Map::from_iter(named);
-            Ok(serde_json::json!({"label": label, "box": bounds, "distance": finding.distance, "measures": measures}))
+            Ok(
+                serde_json::json!({"label": label, "box": bounds, "distance": hypothesis.distance, "measures": measures}),
+            )
         };
-        survey.findings.iter().map(row).collect()
+        survey.hypotheses.iter().map(row).collect()
     }
 
     fn survey(&self, photo: &Photo, scope: Scope, options: &Options) -> Result<Survey, Error> {
@@ -162,52 +166,55 @@ impl Model {
         survey(&self.parts, photo, scope, ask)
     }
 
-    /// The most prominent finding, followed by its runners-up, one for each object.
+    /// The most prominent hypothesis, followed by its runners-up, one for each object.
     fn candidates(&self, photo: &Photo, options: &Options) -> Result<Survey, Error> {
         let mut survey = self.survey(photo, Scope::Prominent, options)?;
-        let rank = |finding: &Finding| {
-            let doubt = finding.distance.max(finding.distance.midpoint(SURE_ENOUGH));
-            (confidence(finding.distance) < options.min_confidence, doubt + obscurity(finding, survey.size))
+        let rank = |hypothesis: &Hypothesis| {
+            let doubt = hypothesis.distance.max(hypothesis.distance.midpoint(SURE_ENOUGH));
+            (confidence(hypothesis.distance) < options.min_confidence, doubt + obscurity(hypothesis, survey.size))
         };
-        let chosen = winners(&survey.findings)
+        let chosen = winners(&survey.hypotheses)
             .into_iter()
             .min_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal));
-        let best = chosen.map_or(0.0, |finding| finding.distance);
-        survey.findings.retain(|finding| finding.distance >= best && finding.distance.is_finite());
-        keep_best(&mut survey.findings, options.top.max(1), 1);
+        let best = chosen.map_or(0.0, |hypothesis| hypothesis.distance);
+        survey.hypotheses.retain(|hypothesis| hypothesis.distance >= best && hypothesis.distance.is_finite());
+        keep_best(&mut survey.hypotheses, options.top.max(1), 1);
         Ok(survey)
     }
 
     fn classification(&self, survey: &Survey, photo: &Photo, options: &Options) -> Result<Classification, Error> {
-        let Some(first) = survey.findings.first() else { return Ok(Classification::default()) };
+        let Some(first) = survey.hypotheses.first() else { return Ok(Classification::default()) };
         let best = self.detection(first, survey.size, photo)?;
         let known = best.confidence >= options.min_confidence;
-        let candidate = |finding: &Finding| Candidate {
-            label: self.objects()[finding.object].label.clone(),
-            distance: finding.distance,
+        let candidate = |hypothesis: &Hypothesis| Candidate {
+            label: self.objects()[hypothesis.object].label.clone(),
+            distance: hypothesis.distance,
         };
         Ok(Classification {
             label: known.then_some(best.label),
             confidence: best.confidence,
-            candidates: survey.findings.iter().take(options.top).map(candidate).collect(),
+            candidates: survey.hypotheses.iter().take(options.top).map(candidate).collect(),
             bounds: known.then_some(best.bounds),
             pose: known.then_some(best.pose),
         })
     }
 
     /// `size` is that at which the photo was looked at.
-    fn detection(&self, finding: &Finding, size: [usize; 2], photo: &Photo) -> Result<Detection, Error> {
-        let (full, object) = (photo.size(), self.parts.object(finding.object)?);
+    fn detection(&self, hypothesis: &Hypothesis, size: [usize; 2], photo: &Photo) -> Result<Detection, Error> {
+        let (full, object) = (photo.size(), self.parts.object(hypothesis.object)?);
         let enlarge = |side: usize| {
-            ((finding.bounds[side] * full[side % 2] as f32 / size[side % 2] as f32).round() as u32).min(full[side % 2])
+            ((hypothesis.bounds[side] * full[side % 2] as f32 / size[side % 2] as f32).round() as u32)
+                .min(full[side % 2])
         };
         let (views, turn, mirrored) =
-            (&self.parts.signatures[finding.object], finding.pose.angle(), finding.is_mirrored());
-        let angle =
-            finding.subject.as_ref().and_then(|seen| object.side_seen(views, finding.view, &seen.signature, turn));
+            (&self.parts.signatures[hypothesis.object], hypothesis.pose.angle(), hypothesis.is_mirrored());
+        let angle = hypothesis
+            .subject
+            .as_ref()
+            .and_then(|seen| object.side_seen(views, hypothesis.view, &seen.signature, turn));
         Ok(Detection {
-            label: self.objects()[finding.object].label.clone(),
-            confidence: confidence(finding.distance),
+            label: self.objects()[hypothesis.object].label.clone(),
+            confidence: confidence(hypothesis.distance),
             bounds: std::array::from_fn(enlarge),
             pose: Pose { angle, turn: if mirrored { -turn } else { turn }.to_degrees(), mirrored },
         })

@@ -10,6 +10,14 @@ const WARP: f32 = 0.06;
 const EXPOSURE: f32 = 0.35;
 const CAST: f32 = 0.08;
 const SHADING: f32 = 0.4;
+/// Copies are darker rather than brighter, by this share of that, and shifted by that share of their warp.
+const DARKER: f32 = 0.3;
+const SHIFT: f32 = 0.3;
+/// The most that a disc is turned, in radians. A longer object's axis is surer, by that power of its proportions.
+const TURN: f32 = 1.5;
+const ROUNDNESS: i32 = 6;
+/// The other backdrop is within this many levels of middle grey.
+const BACKDROPS: f32 = 100.0;
 
 /// Copy 0 is the view itself. The others are mirrored each way in turn, warped, relit and put on another backdrop.
 pub(super) fn copy(cut: &Cut, number: usize) -> Portrait {
@@ -21,13 +29,13 @@ pub(super) fn copy(cut: &Cut, number: usize) -> Portrait {
     let [across, down] = [1, 2].map(|bit| if number & bit == 0 { 1.0 } else { -1.0 });
     let warp = Pose(
         [[across, 0.0, 0.0], [0.0, down, 0.0]]
-            .map(|[x, y, _]: [f32; 3]| [x + within(WARP), y + within(WARP), within(0.3 * WARP)]),
+            .map(|[x, y, _]: [f32; 3]| [x + within(WARP), y + within(WARP), within(SHIFT * WARP)]),
     );
-    // The rounder an object is, the less sure is its main axis.
     let [long, short] = cut.axis.deviations;
-    let turn = Frame::new([0.0; 2], 1.0, within(1.5) * (short / long).powi(6)).pose();
+    let turn = Frame::new([0.0; 2], 1.0, within(TURN) * (short / long).powi(ROUNDNESS)).pose();
     let mut portrait = Portrait::new(cut, &turn.after(&warp));
-    let (exposure, cast, slope) = (within(EXPOSURE) - 0.3 * EXPOSURE, within(CAST), [within(SHADING), within(SHADING)]);
+    let (exposure, cast, slope) =
+        (within(EXPOSURE) - DARKER * EXPOSURE, within(CAST), [within(SHADING), within(SHADING)]);
     let gains = [cast, 0.0, -cast].map(|cast| (exposure + cast).exp());
     for (y, row) in portrait.rows.iter_mut().enumerate() {
         let middle = 1.0 + slope[1] * (y as f32 / SIZE[1] as f32 - 0.5);
@@ -37,7 +45,7 @@ pub(super) fn copy(cut: &Cut, number: usize) -> Portrait {
             }
         }
     }
-    let other = 128.0 + within(100.0);
+    let other = 128.0 + within(BACKDROPS);
     portrait.backdrop =
         [0, 1, 2].map(|channel| (0.5 * (portrait.backdrop[channel] + other) * gains[channel]).min(255.0));
     portrait

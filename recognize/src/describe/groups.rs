@@ -22,6 +22,21 @@ const SMALLEST_SEEN: usize = 100;
 /// The most groups of a photo.
 const MOST_SEEN: usize = 300;
 pub(crate) const BYTES: usize = 64;
+/// Two groups are one if the larger is under this many times the smaller, in a view and in a photo, and their centres are
+/// within that share of their size.
+const GROWTH: [f32; 2] = [1.15, 1.08];
+const SAME_CENTRE: f32 = 0.15;
+/// The radii of the circles on which colours are read.
+const RADII: [f32; 2] = [0.75, 1.45];
+/// Added to the lightness that colours are divided by, since dark ones are mostly noise. With it, most groups have about that.
+const DARK: f32 = 30.0;
+const USUAL_LIGHT: f32 = 140.0;
+/// The steps of a descriptor's byte for each unit of these, which is how much each counts.
+const COLOUR_STEPS: f32 = 40.0;
+const STRETCH_STEPS: f32 = 80.0;
+const LIGHT_STEPS: f32 = 60.0;
+const CONTRAST_STEPS: f32 = 100.0;
+const FILL_STEPS: f32 = 100.0;
 
 /// A frame on a group of regions, and the shape and colours within it.
 #[derive(Clone, Debug, PartialEq)]
@@ -36,8 +51,8 @@ static STATIONS: LazyLock<[[f32; 2]; 19]> = LazyLock::new(|| {
         |step: usize, count: f32, radius: f32| Frame::new([0.0; 2], radius, 2.0 * PI * step as f32 / count).axis;
     std::array::from_fn(|station| match station {
         0 => [0.0; 2],
-        1..7 => on_circle(station, 6.0, 0.75),
-        _ => on_circle(station, 12.0, 1.45),
+        1..7 => on_circle(station, 6.0, RADII[0]),
+        _ => on_circle(station, 12.0, RADII[1]),
     })
 });
 
@@ -51,7 +66,7 @@ fn describe(pyramid: &Pyramid, region: &Region, to_picture: &Pose, angle: f32) -
     let to_stations = to_picture.after(&shape).after(&Frame::new([0.0; 2], 1.0, angle).pose());
     let level = pyramid.level(0.5 * to_stations.size());
     let mean = opponent(region.colour());
-    let unit = 1.0 / (mean[0] + 30.0);
+    let unit = 1.0 / (mean[0] + DARK);
     let mut descriptor = [128; BYTES];
     let mut values = descriptor.iter_mut();
     let mut put = |value: f32| values.next().map(|byte| *byte = (128.5 + value) as u8);
@@ -60,17 +75,17 @@ fn describe(pyramid: &Pyramid, region: &Region, to_picture: &Pose, angle: f32) -
     for station in 0..points.len() {
         let colour = opponent([red[station], green[station], blue[station]]);
         // The pattern counts in full, and the mean colour, which the light affects more, by half.
-        put(40.0 * (colour[0] - mean[0]) * unit);
-        put(40.0 * (colour[1] - 0.5 * mean[1]) * unit);
-        put(40.0 * (colour[2] - 0.5 * mean[2]) * unit);
+        put(COLOUR_STEPS * (colour[0] - mean[0]) * unit);
+        put(COLOUR_STEPS * (colour[1] - 0.5 * mean[1]) * unit);
+        put(COLOUR_STEPS * (colour[2] - 0.5 * mean[2]) * unit);
     }
     let (stretch, direction) = elongation(region);
     let (sin, cos) = (2.0 * (direction - angle)).sin_cos();
-    put(80.0 * stretch * cos);
-    put(80.0 * stretch * sin);
-    put(60.0 * ((mean[0] + 30.0) / 140.0).ln());
-    put(100.0 * region.contrast() * unit);
-    put(100.0 * (region.pixels() as f32 / (4.0 * PI * root) - 1.0));
+    put(STRETCH_STEPS * stretch * cos);
+    put(STRETCH_STEPS * stretch * sin);
+    put(LIGHT_STEPS * ((mean[0] + DARK) / USUAL_LIGHT).ln());
+    put(CONTRAST_STEPS * region.contrast() * unit);
+    put(FILL_STEPS * (region.pixels() as f32 / (4.0 * PI * root) - 1.0));
     let frame = Frame::new(region.centre(), 2.0 * root.sqrt(), angle);
     Group { frame: to_picture.apply_to_frame(&frame), descriptor }
 }
@@ -80,7 +95,7 @@ fn distinct(mut regions: Vec<Region>, least: usize, growth: f32) -> Vec<Region> 
     regions.retain(|region| region.pixels() >= least);
     let mut kept: Vec<Region> = Vec::new();
     for region in regions.into_iter().rev() {
-        let reach = 0.15 * (region.pixels() as f32).sqrt();
+        let reach = SAME_CENTRE * (region.pixels() as f32).sqrt();
         let same = |other: &Region| {
             (other.pixels() as f32) < growth * region.pixels() as f32
                 && crate::imaging::pose::distance(other.centre(), region.centre()) < reach
@@ -94,7 +109,8 @@ fn distinct(mut regions: Vec<Region>, least: usize, growth: f32) -> Vec<Region> 
 
 /// A view's largest groups, upright and along their long axis, in the coordinates of the picture.
 pub(crate) fn learn(pyramid: &Pyramid, cut: &Cut) -> Vec<Group> {
-    let mut regions = distinct(region_hierarchy(&cut.pixels, &cut.mask, &Thresholds::FINE), SMALLEST_LEARNED, 1.15);
+    let mut regions =
+        distinct(region_hierarchy(&cut.pixels, &cut.mask, &Thresholds::FINE), SMALLEST_LEARNED, GROWTH[0]);
     regions.sort_by_key(|region| std::cmp::Reverse(region.pixels()));
     let both = |region| [0.0, elongation(region).1].map(|angle| describe(pyramid, region, &cut.to_photo, angle));
     regions.iter().take(MOST_LEARNED).flat_map(both).collect()
@@ -106,7 +122,7 @@ pub(crate) fn find(pyramid: &Pyramid) -> Vec<Group> {
     let step = ((width * height) as f32 / SCENE_AREA).sqrt().max(1.0);
     let pixels = pyramid.resample([0.0; 2], step, [width, height].map(|side| (side as f32 / step) as usize));
     let everything = Raster::from_fn(pixels.width(), pixels.height(), |_, _| true);
-    let mut regions = distinct(region_hierarchy(&pixels, &everything, &Thresholds::FINE), SMALLEST_SEEN, 1.08);
+    let mut regions = distinct(region_hierarchy(&pixels, &everything, &Thresholds::FINE), SMALLEST_SEEN, GROWTH[1]);
     regions.truncate(MOST_SEEN);
     let to_photo = Pose::grid([0.0; 2], step);
     let all = |region| {

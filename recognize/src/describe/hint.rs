@@ -25,6 +25,11 @@ const SLACK: f32 = 0.12;
 /// The mean log-odds under which something is a scrap, and a speck: what covers less than that share of a photo.
 const SCRAP: [f32; 2] = [-2.5, 1.5];
 const SPECK: f32 = 0.005;
+/// A pixel has moved if its change is over this, and that share of those at each side is taken for noise.
+const MOVED: f32 = 0.3;
+const STRAYS: f32 = 0.03;
+/// The slack has this many pixels besides.
+const LEAST_SLACK: f32 = 3.0;
 
 fn scaled(change: f32, [unchanged, changed]: [f32; 2]) -> f32 {
     if change < 0.0 { -change * unchanged } else { change * changed }
@@ -57,13 +62,13 @@ pub(crate) fn is_scrap(hint: &Raster<f32>, outline: &Silhouette, [width, height]
 /// The first, the middle and the last column of what differs from at least `least` other photos; `None` if little does.
 fn moving_columns(changes: &[Raster<f32>], least: usize) -> Option<[f32; 3]> {
     let (width, height) = (changes.first()?.width(), changes[0].height());
-    let has_moved = |x: usize, y: usize| changes.iter().filter(|changes| changes[(x, y)] > 0.3).count() >= least;
+    let has_moved = |x: usize, y: usize| changes.iter().filter(|changes| changes[(x, y)] > MOVED).count() >= least;
     // Fine print flickers under a camera that shakes, so only the inside of a patch that has moved counts.
     let is_inside = |x: usize, y: usize| (0..9).all(|cell| has_moved(x + cell % 3 - 1, y + cell / 3 - 1));
     let columns: Vec<usize> =
         (1..width - 1).flat_map(|x| (1..height - 1).filter(move |&y| is_inside(x, y)).map(move |_| x)).collect();
     (columns.len() as f32 > LEAST_MOTION * (width * height) as f32)
-        .then(|| [0.03, 0.5, 0.97].map(|share| columns[(share * columns.len() as f32) as usize] as f32))
+        .then(|| [STRAYS, 0.5, 1.0 - STRAYS].map(|share| columns[(share * columns.len() as f32) as usize] as f32))
 }
 
 /// From photos in which the object has turned, or another stands in its place; `None` if they are of other scenes, or if
@@ -90,7 +95,7 @@ pub(crate) fn from_motion<'a>(
             (left, right) = (left.min(start), right.max(end));
         }
     }
-    let (slack, in_line) = (SLACK * (right - left) + 3.0, if plain { [0.0; 2] } else { IN_LINE });
+    let (slack, in_line) = (SLACK * (right - left) + LEAST_SLACK, if plain { [0.0; 2] } else { IN_LINE });
     // A neighbour is beside the object as a whole, also where it reaches in among the columns that move.
     let is_neighbour = |thing: &&Silhouette| {
         let [start, end] = span(thing);

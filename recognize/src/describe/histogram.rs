@@ -31,6 +31,17 @@ fn root_mean_square(a: &[u8], b: &[u8], result: &mut [u8]) {
 
 /// Samples are placed this many at a time, in vector lanes, and then counted one by one.
 const BATCH: usize = 64;
+/// The bins of colours, along lightness and the two colour axes, and those of texture.
+const COLOUR_BINS: [usize; 3] = [8, 21, 21];
+const TEXTURE_BINS: [usize; 3] = [7, 7, 4];
+/// A tint is divided by half its lightness, its saturation and these levels of noise, and then spread over that much of the bins.
+const TINT_NOISE: f32 = 15.0;
+const TINT_SPREAD: f32 = 0.62;
+/// A curvature of this share of the lightness, which has that much added, lies halfway to the last bin. So does a slope of so
+/// many times that.
+const USUAL_CURVE: f32 = 0.08;
+const DARK: f32 = 100.0;
+const USUAL_SLOPE: f32 = 1.5;
 
 #[multiversion(targets("x86_64+avx+avx2"))]
 fn count<T: Copy>(bins: [usize; 3], samples: &[T], point: impl Fn(T) -> [f32; 3]) -> Vec<f32> {
@@ -81,7 +92,7 @@ impl Histogram {
 
     /// The distribution of colours in some light, in bins fine enough to tell shades apart.
     pub fn of_colours(surface: &Surface, light: Light) -> Self {
-        Self::of_samples([8, 21, 21], &surface.pure_cells(), |cell| {
+        Self::of_samples(COLOUR_BINS, &surface.pure_cells(), |cell| {
             let [light, red, yellow] = tint(light.apply(cell.colour.map(f32::from)));
             [light / 255.0, red, yellow]
         })
@@ -118,7 +129,7 @@ impl Histogram {
 #[inline(always)]
 pub(super) fn tint(colour: [f32; 3]) -> [f32; 3] {
     let [light, red, yellow] = opponent(colour);
-    let scale = 0.62 / (0.5 * light + 15.0 + (red * red + yellow * yellow).sqrt());
+    let scale = TINT_SPREAD / (0.5 * light + TINT_NOISE + (red * red + yellow * yellow).sqrt());
     [light, 0.5 + red * scale, 0.5 + yellow * scale]
 }
 
@@ -137,8 +148,8 @@ pub(super) fn texture(cut: &Cut) -> Texture {
         }
     }
     let mean = samples.iter().map(|sample| sample[2]).sum::<f32>() / samples.len().max(1) as f32;
-    Histogram::of_samples([7, 7, 4], &samples, |[squared_slope, curve, light]| {
-        let (slope, unit) = (squared_slope.sqrt(), 0.08 * (light + 100.0));
-        [slope / (slope + 1.5 * unit), 0.5 + 0.5 * curve / (curve.abs() + unit), light / (2.0 * mean + 1.0)]
+    Histogram::of_samples(TEXTURE_BINS, &samples, |[squared_slope, curve, light]| {
+        let (slope, unit) = (squared_slope.sqrt(), USUAL_CURVE * (light + DARK));
+        [slope / (slope + USUAL_SLOPE * unit), 0.5 + 0.5 * curve / (curve.abs() + unit), light / (2.0 * mean + 1.0)]
     })
 }

@@ -11,6 +11,7 @@ pub(crate) mod histogram;
 pub(crate) mod patches;
 pub(crate) mod picture;
 mod portrait;
+pub(crate) mod prominence;
 pub(crate) mod regions;
 pub(crate) mod scenery;
 pub(crate) mod signature;

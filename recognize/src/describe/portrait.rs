@@ -16,6 +16,10 @@ const SPAN: f32 = 4.6;
 const WIDENING: f32 = 0.7;
 /// Points are read at most this many pixels of the cut apart.
 const LONGEST_STEP: f32 = 1.5;
+/// As in training: the share of the lightness and the levels that are added before a logarithm, and for the backdrop those
+/// levels and its factor.
+const FLOOR: [f32; 2] = [0.15, 4.0];
+const BACKDROP: [f32; 2] = [8.0, 0.3];
 
 /// Red, green and blue from 0 to 255, and how much of each pixel is object.
 pub(super) type Row = [[f32; WIDTH]; 4];
@@ -77,8 +81,8 @@ pub(super) fn input(portrait: &Portrait, values: &mut [i16]) {
         }
     }
     let level = sum(&light) / (sum(&area) + 1e-3);
-    let floor = 0.15 * level + 4.0;
-    let backdrop = portrait.backdrop.map(|value| 0.3 * ((value + 8.0) / (level + 8.0)).ln());
+    let floor = FLOOR[0] * level + FLOOR[1];
+    let backdrop = portrait.backdrop.map(|value| BACKDROP[1] * ((value + BACKDROP[0]) / (level + BACKDROP[0])).ln());
     for (cells, row) in values.as_chunks_mut::<8>().0.as_chunks_mut::<WIDTH>().0.iter_mut().zip(&portrait.rows) {
         let (mut planes, inside) = ([[0; WIDTH]; 8], &row[3]);
         for channel in 0..3 {

@@ -59,6 +59,7 @@ impl Part {
 
 /// The attributes of an arc from a region to a neighbour.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "StoredLink")]
 pub struct Link {
     /// How far round the circle the neighbour's hue is; `None` if either is unsaturated.
     pub(crate) hue_difference: Option<f32>,
@@ -66,7 +67,7 @@ pub struct Link {
     pub(crate) ratio: [f32; 3],
     /// Which way lightness and the two colour axes change, but hardly by how much. Shading and a camera's tone curve
     /// stretch a contrast, and seldom turn it round.
-    #[serde(default)]
+    #[serde(skip)]
     pub(crate) direction: [f32; 3],
     /// The share of the region's perimeter that they have in common.
     pub(crate) border: f32,
@@ -76,8 +77,26 @@ pub struct Link {
     pub(crate) weight: f32,
 }
 
+/// A link without what follows from the rest.
+#[derive(Deserialize)]
+struct StoredLink {
+    hue_difference: Option<f32>,
+    ratio: [f32; 3],
+    border: f32,
+    length: f32,
+    weight: f32,
+}
+
+impl From<StoredLink> for Link {
+    fn from(StoredLink { hue_difference, ratio, border, length, weight }: StoredLink) -> Self {
+        Self { hue_difference, ratio, direction: direction(ratio), border, length, weight }
+    }
+}
+
 /// A colour ratio this far from none counts half as much as the greatest.
 const FAINT_CONTRAST: f32 = 0.15;
+/// Added to a lightness, and to a sum of two values, before dividing by it, since dark ones are mostly noise.
+const DARK: [f32; 2] = [30.0, 40.0];
 
 fn direction(ratio: [f32; 3]) -> [f32; 3] {
     let step = opponent(ratio);
@@ -127,7 +146,7 @@ fn graph(segmentation: &Segmentation, cut: &Cut, least_saturation: f32, features
         Part {
             colour,
             hue: (saturation(colour) >= least_saturation.max(1.0)).then(|| hue(colour)),
-            contrast: region.contrast() / (colour.iter().sum::<f32>() / 3.0 + 30.0),
+            contrast: region.contrast() / (colour.iter().sum::<f32>() / 3.0 + DARK[0]),
             size: (region.pixels() as f32 / area as f32).sqrt(),
             elongation: elongation(region).0,
             outline: 1.0 - inner as f32 / region.perimeter() as f32,
@@ -144,7 +163,7 @@ fn graph(segmentation: &Segmentation, cut: &Cut, least_saturation: f32, features
         let [first, second] = border.between;
         for (from, to) in [(first, second), (second, first)] {
             let (a, b) = (&parts[from], &parts[to]);
-            let ratio = [0, 1, 2].map(|c| (b.colour[c] - a.colour[c]) / (b.colour[c] + a.colour[c] + 40.0));
+            let ratio = [0, 1, 2].map(|c| (b.colour[c] - a.colour[c]) / (b.colour[c] + a.colour[c] + DARK[1]));
             let link = Link {
                 hue_difference: a.hue.zip(b.hue).map(|(a, b)| (b - a).rem_euclid(HUE_CIRCLE)),
                 ratio,

@@ -35,6 +35,13 @@ const RADII: [f32; 4] = [0.16, 0.35, 0.54, 0.76];
 const RINGS: usize = 4 * RADII.len();
 /// Ring values are stored as signed bytes of this many steps per unit.
 const STEPS: f32 = 80.0;
+/// The palette scales a view to this mean lightness, after adding that much to it, and spans twice as much.
+const EXPOSED: f32 = 110.0;
+const BLACK: f32 = 5.0;
+/// What a surprising light counts beside the palette.
+const SURPRISE_WEIGHT: f32 = 0.05;
+/// A ring's value is the mean of four points this far each way, in cells.
+const SMOOTHING: f32 = 0.3;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Signature {
@@ -63,11 +70,11 @@ impl Signature {
         let cells = surface.pure_cells();
         let total = |channel: usize| cells.iter().map(|cell| u32::from(cell.colour[channel])).sum::<u32>();
         let mean = [0, 1, 2].map(|channel| total(channel) as f32 / cells.len().max(1) as f32);
-        let level = opponent(mean)[0] + 5.0;
-        let gains = mean.map(|channel| 110.0 / level * (level / (channel + 5.0)).clamp(1.0 - CAST, 1.0 + CAST));
+        let level = opponent(mean)[0] + BLACK;
+        let gains = mean.map(|channel| EXPOSED / level * (level / (channel + BLACK)).clamp(1.0 - CAST, 1.0 + CAST));
         let palette = Histogram::of_samples(PALETTE, &cells, |cell| {
             let [light, red, yellow] = tint([0, 1, 2].map(|channel| f32::from(cell.colour[channel]) * gains[channel]));
-            [light / 220.0, red, yellow]
+            [light / (2.0 * EXPOSED), red, yellow]
         });
         let mut rings = [0; RINGS * ANGLES];
         let coarse = surface.halved();
@@ -76,12 +83,12 @@ impl Signature {
             let (sin, cos) = (TAU * angle as f32 / ANGLES as f32).sin_cos();
             for (circle, radius) in RADII.into_iter().enumerate() {
                 let mut sum = [0.0; 4];
-                for [dx, dy] in [[-0.3, -0.3], [0.3, -0.3], [-0.3, 0.3], [0.3, 0.3]] {
+                for [dx, dy] in [[-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]] {
                     let [x, y] = to_grid.apply([radius * cos, radius * sin]);
-                    if let Some(cell) = coarse.at([x + dx, y + dy]) {
+                    if let Some(cell) = coarse.at([x + SMOOTHING * dx, y + SMOOTHING * dy]) {
                         let coverage = f32::from(cell.coverage) / f32::from(FULL);
                         let [light, red, yellow] =
-                            opponent([0, 1, 2].map(|c| (f32::from(cell.colour[c]) - mean[c]) / (mean[c] + 40.0)));
+                            opponent([0, 1, 2].map(|c| (f32::from(cell.colour[c]) - mean[c]) / (mean[c] + 2.0 * DARK)));
                         let purity = coverage.powi(3);
                         let values = [purity * light, purity * red, purity * yellow, 0.5 * coverage];
                         sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += value / 4.0);
@@ -106,7 +113,7 @@ impl Signature {
     #[inline(always)]
     pub fn colour_distance(&self, seen: &Self) -> f32 {
         hellinger(&self.palette, &seen.palette)
-            + 0.05 * Light::between(self.mean, seen.mean).surprise().min(MOST_SURPRISE)
+            + SURPRISE_WEIGHT * Light::between(self.mean, seen.mean).surprise().min(MOST_SURPRISE)
     }
 
     /// How unlike its features and colours are, whatever the pose. The colours find look-alikes from a side that was

@@ -14,7 +14,7 @@ pub(crate) type RingPair = [[i16; 2]; 2 * RING];
 
 /// The squared distance between two vectors of one length.
 #[multiversion(targets("x86_64+avx+avx2"))]
-pub(crate) fn squared_distance(a: &[u8], b: &[u8]) -> u32 {
+pub fn squared_distance(a: &[u8], b: &[u8]) -> u32 {
     match_target! {
         "x86_64+avx2" => avx2::squared_distance(a, b),
         _ => plain::squared_distance(a, b),

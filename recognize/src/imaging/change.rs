@@ -11,7 +11,10 @@ const AREA: f32 = 160.0 * 120.0;
 /// A channel is unchanged within this many levels, and this share of its value.
 const NOISE: f32 = 5.0;
 const DRIFT: f32 = 0.04;
-/// A difference of this many times that is surely a change.
+/// The least and the most that exposure and white balance multiply a channel by.
+const GAINS: [f32; 2] = [0.4, 2.5];
+/// A difference of this many times that tolerance says nothing either way, and one of that many is surely a change.
+const UNDECIDED: f32 = 1.5;
 const CHANGED: f32 = 3.0;
 /// A shadow leaves at least this share of the light. It says nothing either way, since a grey thing looks the same.
 const DEEPEST_SHADOW: f32 = 0.45;
@@ -34,7 +37,7 @@ fn gains(seen: &[Rgb], other: &[Option<[f32; 3]>]) -> [f32; 3] {
         };
         let mut ratios: Vec<f32> = seen.iter().zip(other).step_by(7).filter_map(ratio).chain([1.0]).collect();
         let middle = ratios.len() / 2;
-        ratios.select_nth_unstable_by(middle, f32::total_cmp).1.clamp(0.4, 2.5)
+        ratios.select_nth_unstable_by(middle, f32::total_cmp).1.clamp(GAINS[0], GAINS[1])
     })
 }
 
@@ -46,7 +49,7 @@ fn change(seen: [f32; 3], low: [f32; 3], high: [f32; 3]) -> f32 {
     };
     let shade = 2.0 * seen.iter().sum::<f32>() / (low.iter().chain(&high).sum::<f32>() + 1.0);
     let shaded = ((beyond(shade.clamp(DEEPEST_SHADOW, 1.0)) - 1.0) / (CHANGED - 1.0)).clamp(0.0, 1.0);
-    (beyond(1.0) - 1.5).clamp(-1.0, shaded)
+    (beyond(1.0) - UNDECIDED).clamp(-1.0, shaded)
 }
 
 /// Each pixel's change against another picture under `pose`, and the share that is unchanged.
@@ -67,11 +70,17 @@ fn compare(seen: &Raster<Rgb>, other: &Pyramid, pose: &Pose) -> (Raster<f32>, f3
             (x, y.saturating_sub(1)),
             (x, (y + 1).min(height - 1)),
         ];
-        let [low, high] = [f32::min, f32::max].map(|extreme| {
-            let furthest =
-                |c: usize| near.iter().filter_map(|&at| laid[at]).fold(own[c], |most, it| extreme(most, it[c]));
-            [0, 1, 2].map(|c| (0.5 * (own[c] + furthest(c)) * gains[c]).min(255.0))
-        });
+        let (mut low, mut high) = (own, own);
+        for other in near.iter().filter_map(|&at| laid[at]) {
+            for c in 0..3 {
+                low[c] = if other[c] < low[c] { other[c] } else { low[c] };
+                high[c] = if other[c] > high[c] { other[c] } else { high[c] };
+            }
+        }
+        for c in 0..3 {
+            let halfway = |furthest: f32| (0.5 * (own[c] + furthest) * gains[c]).min(255.0);
+            (low[c], high[c]) = (halfway(low[c]), halfway(high[c]));
+        }
         change(seen[(x, y)].map(f32::from), low, high)
     });
     let unchanged = changes.cells().iter().filter(|&&change| change < -0.5).count();

@@ -15,6 +15,11 @@ const DIM: f32 = 20.0;
 const HIGHLIGHTS: f32 = 160.0;
 /// The most that such a photo is brightened, beyond which there is little but noise.
 const MOST_GAIN: f32 = 3.0;
+/// The least and the most gain of exposure, and of one channel beside that.
+const EXPOSURES: [f32; 2] = [0.25, 2.5];
+const CASTS: [f32; 2] = [0.7, 1.3];
+/// A colour that is this far from what the light makes of it has half a say.
+const OUTLIER: f32 = 50.0;
 
 /// An underexposed photo as it would be with more light; `None` for any other.
 pub(crate) fn brightened(pixels: &Raster<Rgb>) -> Option<Raster<Rgb>> {
@@ -36,9 +41,9 @@ impl Light {
     #[inline(always)]
     pub fn between(learned: [f32; 3], seen: [f32; 3]) -> Self {
         let total = |colour: [f32; 3]| colour[0] + colour[1] + colour[2] + 3.0;
-        let exposure = (total(seen) / total(learned)).clamp(0.25, 2.5);
+        let exposure = (total(seen) / total(learned)).clamp(EXPOSURES[0], EXPOSURES[1]);
         let gain = |channel: usize| (seen[channel] + DIM * exposure) / (learned[channel] + DIM);
-        Self([0, 1, 2].map(|channel| gain(channel).max(0.7 * exposure).min(1.3 * exposure)))
+        Self([0, 1, 2].map(|channel| gain(channel).max(CASTS[0] * exposure).min(CASTS[1] * exposure)))
     }
 
     /// The light that turns the mean of the first colours into the mean of the second.
@@ -66,7 +71,7 @@ impl Light {
                 }
                 error += (seen[channel] - expected).powi(2);
             }
-            let weight = 1.0 / (1.0 + error * (1.0 / 2500.0));
+            let weight = 1.0 / (1.0 + error * (1.0 / (OUTLIER * OUTLIER)));
             total += weight;
             for channel in 0..3 {
                 learned_sum[channel] += weight * learned[channel];

@@ -15,6 +15,8 @@ const ALTERNATE: u32 = 0x00ff_00ff;
 
 /// The shares of red, green and blue in a grey.
 const LUMA: [f32; 3] = [0.3, 0.55, 0.15];
+/// The next level is read this much before its pixels are as far apart as the samples, trading sharpness for aliasing.
+const EARLY: f32 = 1.2;
 
 /// Pixels as words, followed by one more row and one more pixel, so that every pixel has four neighbours to mix.
 #[derive(Clone, Debug)]
@@ -97,7 +99,7 @@ impl Pyramid {
     /// The level to read when samples lie `step` pixels apart.
     #[inline]
     pub fn level(&self, step: f32) -> Level<'_> {
-        let index = ((step * 1.2) as usize).max(1).ilog2().min(self.levels.len() as u32 - 1);
+        let index = ((step * EARLY) as usize).max(1).ilog2().min(self.levels.len() as u32 - 1);
         let scale = 1.0 / (1 << index) as f32;
         let across = if self.mirrored { [-scale, self.size()[0] as f32 * scale - 0.5] } else { [scale, -0.5] };
         Level { plane: &self.levels[index as usize], axes: [across, [scale, -0.5]] }

@@ -20,18 +20,27 @@ const FAINT: f32 = 0.012;
 /// Trusted tiles must span this share of both sides. A few in one place are an object that moved, not the scene.
 const SPREAD: f32 = 0.6;
 const LEAST_TILES: usize = 16;
+/// Added to the sum of the channels before its logarithm is taken, since dark ones are mostly noise.
+const DARK: f32 = 60.0;
+/// Detail is what a blur of this many cells removes. It is capped, so that one strong edge does not outvote the rest.
+const SLOW: f32 = 2.0;
+const STRONGEST: f32 = 0.15;
+/// Along a straight edge all shifts are as good, and this price on their length takes the shortest.
+const SHIFT_PRICE: f32 = 0.004;
+/// How much the pose resists scaling and turning, and stretching.
+const STIFFNESS: f32 = 10.0;
+const RIGIDITY: f32 = 1000.0;
 
 /// The lightness of a grid of cells under `pose`, without its slow changes.
 fn detail(pyramid: &Pyramid, pose: &Pose, step: f32, size: [usize; 2]) -> Raster<f32> {
     let level = pyramid.level(step);
     let light = Raster::from_fn(size[0], size[1], |x, y| {
         let [x, y] = pose.apply([x, y].map(|cell| step * (cell as f32 + 0.5)));
-        (level.sample(&[x], &[y]).as_flattened().iter().sum::<f32>() + 60.0).ln()
+        (level.sample(&[x], &[y]).as_flattened().iter().sum::<f32>() + DARK).ln()
     });
-    let mut detail = blur(&light, 2.0);
-    // One strong edge must not outvote the rest.
+    let mut detail = blur(&light, SLOW);
     let cells = detail.cells_mut().iter_mut().zip(light.cells());
-    cells.for_each(|(slow, light)| *slow = (light - *slow).clamp(-0.15, 0.15));
+    cells.for_each(|(slow, light)| *slow = (light - *slow).clamp(-STRONGEST, STRONGEST));
     detail
 }
 
@@ -52,9 +61,8 @@ fn best_shift(
             }
         }
         let noise = ((right - left) * (bottom - top)) as f32 * FAINT * FAINT;
-        // Along a straight edge all shifts are as good, and the shortest is taken.
         let correlation = sums[0] / ((sums[1] + noise) * (sums[2] + noise)).sqrt()
-            - 0.004 * (dx * dx + dy * dy) as f32 / reach as f32;
+            - SHIFT_PRICE * (dx * dx + dy * dy) as f32 / reach as f32;
         best = if correlation > best.1 { ([dx as f32, dy as f32], correlation) } else { best };
     }
     best
@@ -76,7 +84,7 @@ pub(super) fn register(own: &Pyramid, other: &Pyramid) -> Option<Pose> {
             continue;
         }
         let corners = |length: usize| (REACH as usize..length.saturating_sub(TILE + REACH as usize - 1)).step_by(TILE);
-        let mut correction = Correction::new(10.0, 1000.0);
+        let mut correction = Correction::new(STIFFNESS, RIGIDITY);
         trusted.clear();
         for (x, y) in corners(height).flat_map(|y| corners(width).map(move |x| (x, y))) {
             let (shift, alike) = best_shift(&seen, &laid, [x, y, x + TILE, y + TILE], REACH);

@@ -10,7 +10,7 @@ use turnsight_segment::{Backdrop, Photo, Raster, Silhouette};
 
 use crate::describe::Description;
 use crate::describe::hint::{self, mean_within};
-use crate::describe::picture::{is_all_face, prominence, stands_apart, whole_frame};
+use crate::describe::prominence::{is_all_face, prominence, stands_apart, whole_frame};
 use crate::describe::scenery::Scenery;
 use crate::describe::signature::Signature;
 use crate::imaging::change::Thumbnail;

@@ -9,7 +9,7 @@ use turnsight_segment::Silhouette;
 
 use super::align::Aligner;
 use super::evidence::Measure;
-use super::finding::Finding;
+use super::hypothesis::Hypothesis;
 use super::select::{drop_laggards, keep_best, least_distance, narrow};
 use super::shortlist::Shortlist;
 use super::weights::{self, EVEN};
@@ -41,7 +41,7 @@ const DOUBTFUL: f32 = EVEN + 2.0;
 const UNDECIDED: Range<f32> = EVEN - 3.0..EVEN + 6.0;
 const CONTESTED: f32 = 3.0;
 /// Beyond an effort's margins: how far behind an object may be and still have its views turned, and how far behind after the
-/// coarse grid makes an [outsider](Finding::is_outsider).
+/// coarse grid makes an [outsider](Hypothesis::is_outsider).
 const HOPEFUL: f32 = 0.15;
 const OUTSIDER: f32 = 2.0;
 /// A piece whose features and colours are further than this from every view is not matched.
@@ -56,7 +56,7 @@ pub(crate) struct Query<'a> {
     pub model: &'a Reader,
     pub pyramid: &'a Pyramid,
     pub silhouette: &'a Silhouette,
-    /// The measures that are 1 for all its findings.
+    /// The measures that are 1 for all its hypotheses.
     pub priors: &'a [Measure],
     pub ask: Ask,
 }
@@ -80,8 +80,8 @@ impl Query<'_> {
         self.model.settings.recipe().shortlist.saturating_mul(effort.breadth).max(self.finalists())
     }
 
-    /// The best finding of each of the likeliest objects, best first, and then any of the mirror image.
-    pub fn rank(self) -> Result<Vec<Finding>, Error> {
+    /// The best hypothesis of each of the likeliest objects, best first, and then any of the mirror image.
+    pub fn rank(self) -> Result<Vec<Hypothesis>, Error> {
         let Self { model, pyramid, silhouette, .. } = self;
         let description = Arc::new(Description::new(pyramid, silhouette, &model.settings, 0));
         let shortlist = &Shortlist::new(model, &description.signature, self.shortlisted(&THOROUGH));
@@ -91,94 +91,98 @@ impl Query<'_> {
         }
         let colours = &Histogram::of_colours(&description.surface, Light::UNCHANGED);
         let direct = Subject { query: self, pyramid, description, colours, shortlist, is_mirrored: false };
-        let mut findings = direct.look(&QUICK)?;
+        let mut hypotheses = direct.look(&QUICK)?;
         if !model.settings.recipe().aligns {
-            return Ok(findings);
+            return Ok(hypotheses);
         }
-        if !is_piece && least_distance(&findings) > DOUBTFUL {
-            findings = direct.look(&THOROUGH)?;
+        if !is_piece && least_distance(&hypotheses) > DOUBTFUL {
+            hypotheses = direct.look(&THOROUGH)?;
         }
         let (found, width) = (OnceCell::new(), pyramid.size()[0] as f32);
         let patches = || found.get_or_init(|| patches::of_object(pyramid, silhouette));
-        direct.confirm(&mut findings, || patches().clone())?;
-        if MIRRORABLE.contains(&least_distance(&findings)) {
+        direct.confirm(&mut hypotheses, || patches().clone())?;
+        if MIRRORABLE.contains(&least_distance(&hypotheses)) {
             let (pyramid, description) = (&pyramid.mirrored(), Arc::new(direct.description.mirrored(width)));
             let mirrored = Subject { pyramid, description, is_mirrored: true, ..direct };
             let mut more = mirrored.look(&QUICK)?;
-            if found.get().is_some() || least_distance(&more) < least_distance(&findings) {
+            if found.get().is_some() || least_distance(&more) < least_distance(&hypotheses) {
                 mirrored.confirm(&mut more, || patches().iter().map(|patch| patch.mirrored(width)).collect())?;
             }
-            findings.extend(more);
+            hypotheses.extend(more);
         }
-        Ok(findings)
+        Ok(hypotheses)
     }
 }
 
 impl Subject<'_> {
     /// Aligns ever fewer of the shortlist's views ever more closely.
-    fn align(&self, findings: &mut Vec<Finding>, effort: &Effort) -> Result<(), Error> {
+    fn align(&self, hypotheses: &mut Vec<Hypothesis>, effort: &Effort) -> Result<(), Error> {
         let (Query { model, .. }, mut aligner) = (self.query, Aligner::new(self.pyramid));
-        narrow(findings, self.query.finalists(), effort.coarse);
-        for finding in &mut *findings {
-            let object = model.object(finding.object)?;
-            finding.take_alignment(aligner.settle(object.views[finding.view].coarse(), finding.pose, effort.rounds[0]));
-            finding.weigh(&weights::ISOLATED_COARSE);
+        narrow(hypotheses, self.query.finalists(), effort.coarse);
+        for hypothesis in &mut *hypotheses {
+            let object = model.object(hypothesis.object)?;
+            hypothesis.take_alignment(aligner.settle(
+                object.views[hypothesis.view].coarse(),
+                hypothesis.pose,
+                effort.rounds[0],
+            ));
+            hypothesis.weigh(&weights::ISOLATED_COARSE);
         }
-        narrow(findings, self.query.finalists(), effort.fine);
-        let beaten = least_distance(findings) + effort.fine.1 + OUTSIDER;
-        for finding in findings {
-            let object = model.object(finding.object)?;
-            finding.is_outsider = finding.distance > beaten;
-            if !finding.is_outsider {
-                finding.take_alignment(aligner.settle(
-                    object.views[finding.view].fine(),
-                    finding.pose,
+        narrow(hypotheses, self.query.finalists(), effort.fine);
+        let beaten = least_distance(hypotheses) + effort.fine.1 + OUTSIDER;
+        for hypothesis in hypotheses {
+            let object = model.object(hypothesis.object)?;
+            hypothesis.is_outsider = hypothesis.distance > beaten;
+            if !hypothesis.is_outsider {
+                hypothesis.take_alignment(aligner.settle(
+                    object.views[hypothesis.view].fine(),
+                    hypothesis.pose,
                     effort.rounds[1],
                 ));
             }
-            finding.compare_wholes(&object, &self.description, self.colours);
+            hypothesis.compare_wholes(&object, &self.description, self.colours);
         }
         Ok(())
     }
 
-    fn look(&self, effort: &Effort) -> Result<Vec<Finding>, Error> {
+    fn look(&self, effort: &Effort) -> Result<Vec<Hypothesis>, Error> {
         let Query { model, silhouette, priors, ask, .. } = self.query;
         let (settings, outline) = (model.settings, Arc::new(silhouette.clone()));
         let hopeful = self.shortlist.within(effort.coarse.1 + HOPEFUL).max(self.query.finalists());
-        let mut findings = self.shortlist.findings(&self.description, self.query.shortlisted(effort).min(hopeful));
+        let mut hypotheses = self.shortlist.hypotheses(&self.description, self.query.shortlisted(effort).min(hopeful));
         if settings.recipe().aligns {
-            self.align(&mut findings, effort)?;
-            findings.iter_mut().for_each(|finding| finding.weigh(settings.scale(false)));
-            drop_laggards(&mut findings);
+            self.align(&mut hypotheses, effort)?;
+            hypotheses.iter_mut().for_each(|hypothesis| hypothesis.weigh(settings.scale(false)));
+            drop_laggards(&mut hypotheses);
         }
-        findings.par_iter_mut().with_min_len(4).try_for_each(|finding| {
-            let object = model.object(finding.object)?;
-            finding.compare_outlines(&object, &self.description.cut);
-            finding.match_graph(&object, &self.description, &settings, ask.pruning);
-            finding.evidence[Measure::Confirmations] = votes::shortfall(0.0);
-            finding.evidence[Measure::Unsure] = silhouette.doubt();
-            finding.evidence[Measure::Mirrored] = self.is_mirrored.into();
-            priors.iter().for_each(|&prior| finding.evidence[prior] = 1.0);
-            finding.place(Arc::clone(&outline));
-            finding.weigh(settings.scale(false));
+        hypotheses.par_iter_mut().with_min_len(4).try_for_each(|hypothesis| {
+            let object = model.object(hypothesis.object)?;
+            hypothesis.compare_outlines(&object, &self.description.cut);
+            hypothesis.match_graph(&object, &self.description, &settings, ask.pruning);
+            hypothesis.evidence[Measure::Confirmations] = votes::shortfall(0.0);
+            hypothesis.evidence[Measure::Unsure] = silhouette.doubt();
+            hypothesis.evidence[Measure::Mirrored] = self.is_mirrored.into();
+            priors.iter().for_each(|&prior| hypothesis.evidence[prior] = 1.0);
+            hypothesis.place(Arc::clone(&outline));
+            hypothesis.weigh(settings.scale(false));
             Ok(())
         })?;
-        keep_best(&mut findings, self.query.finalists(), 1);
-        Ok(findings)
+        keep_best(&mut hypotheses, self.query.finalists(), 1);
+        Ok(hypotheses)
     }
 
-    /// Looks for the findings' patches, if those could change the answer.
-    fn confirm(&self, findings: &mut Vec<Finding>, patches: impl FnOnce() -> Vec<Patch>) -> Result<(), Error> {
-        let (model, best) = (self.query.model, least_distance(findings));
-        let is_contested = findings.get(1).is_some_and(|second| second.distance < best + CONTESTED);
+    /// Looks for the hypotheses' patches, if those could change the answer.
+    fn confirm(&self, hypotheses: &mut Vec<Hypothesis>, patches: impl FnOnce() -> Vec<Patch>) -> Result<(), Error> {
+        let (model, best) = (self.query.model, least_distance(hypotheses));
+        let is_contested = hypotheses.get(1).is_some_and(|second| second.distance < best + CONTESTED);
         if best < UNDECIDED.end && (best > self.query.ask.enough() || is_contested && best > UNDECIDED.start) {
             let mut seen = patches();
             seen.sort_by(|a, b| a.frame.centre[0].total_cmp(&b.frame.centre[0]));
-            for finding in &mut *findings {
-                finding.confirm(&model.patches(finding.object)?[finding.view], &seen);
-                finding.weigh(model.settings.scale(false));
+            for hypothesis in &mut *hypotheses {
+                hypothesis.confirm(&model.patches(hypothesis.object)?[hypothesis.view], &seen);
+                hypothesis.weigh(model.settings.scale(false));
             }
-            keep_best(findings, self.query.finalists(), 1);
+            keep_best(hypotheses, self.query.finalists(), 1);
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 pub(crate) mod align;
 mod clarity;
 pub(crate) mod evidence;
-pub(crate) mod finding;
+pub(crate) mod hypothesis;
 pub(crate) mod isolated;
 pub(crate) mod select;
 pub(crate) mod shortlist;

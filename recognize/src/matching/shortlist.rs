@@ -1,7 +1,7 @@
 //! The few objects worth a closer look, from the signatures of all their views.
 
 use super::evidence::Measure;
-use super::finding::Finding;
+use super::hypothesis::Hypothesis;
 use crate::describe::Description;
 use crate::describe::features::Features;
 use crate::describe::signature::Signature;
@@ -82,9 +82,9 @@ impl<'a> Shortlist<'a> {
     }
 
     /// The best views of the first `count` objects, each turned as fits best.
-    pub fn findings(&self, subject: &Description, count: usize) -> Vec<Finding> {
+    pub fn hypotheses(&self, subject: &Description, count: usize) -> Vec<Hypothesis> {
         let (seen, turnable, place) = (&subject.signature, subject.signature.turnable(), subject.cut.pose());
-        let mut findings = Vec::new();
+        let mut hypotheses = Vec::new();
         for &(best, object) in self.objects.iter().take(count) {
             let mut views = Vec::new();
             for (view, signature) in self.known[object].iter().enumerate() {
@@ -93,15 +93,15 @@ impl<'a> Shortlist<'a> {
                 views.extend(turns.map(|(angle, error)| (alike + LAYOUT_WEIGHT * error, view, angle)));
             }
             views.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-            findings.extend(views.into_iter().take(VIEWS_EACH).enumerate().map(|(rank, (distance, view, angle))| {
+            hypotheses.extend(views.into_iter().take(VIEWS_EACH).enumerate().map(|(rank, (distance, view, angle))| {
                 let pose = Frame::new(place.centre(), place.size(), angle).pose();
-                let mut finding = Finding::new(object, view, pose);
-                finding.compare_signatures(&self.known[object], seen);
-                finding.evidence[Measure::Shortlist] = distance;
-                finding.distance = distance + VARIETY * rank as f32;
-                finding
+                let mut hypothesis = Hypothesis::new(object, view, pose);
+                hypothesis.compare_signatures(&self.known[object], seen);
+                hypothesis.evidence[Measure::Shortlist] = distance;
+                hypothesis.distance = distance + VARIETY * rank as f32;
+                hypothesis
             }));
         }
-        findings
+        hypotheses
     }
 }

@@ -5,7 +5,7 @@ use multiversion::multiversion;
 use crate::describe::code::{self, Code};
 use crate::describe::patches::{LENGTH, Patch};
 use crate::imaging::pose::{Correction, Frame, MOST_DISTORTION, Point, Pose, distance};
-use crate::matching::finding::Sighting;
+use crate::matching::hypothesis::Sighting;
 
 /// Allows two frames to differ by about 33 degrees, or by a factor of 1.9 in size.
 const AGREEMENT: f32 = 0.17;
@@ -21,7 +21,7 @@ const RIGIDITY: f32 = 0.05;
 /// How far from its expected place a patch is looked for, in the view's units.
 const REACH: f32 = 0.1;
 /// Descriptors this far apart, as a share of their length, have likeness 0.
-const UNLIKE: f32 = 0.555;
+const UNLIKE: f32 = 0.57;
 /// Those this much closer have likeness 1.
 const LIKENESS_SPAN: f32 = 0.21;
 /// This many patches are all the evidence that patches can give.

@@ -16,28 +16,33 @@ pub(crate) fn edit_search() -> Search {
 /// What the features and the plain attributes count. Regions of one object then mostly stay under eq. 151's first step.
 const FEATURES: f32 = 10.0;
 const PLAIN: f32 = 0.25;
+/// How much each plain attribute varies between two photos, in the order in which they are compared below.
+const PART_TOLERANCES: [f32; 8] = [0.16, 20.0, 9.0, 9.0, 0.06, 0.15, 0.6, 0.3];
+const LINK_TOLERANCES: [f32; 5] = [0.08, 0.04, 0.04, 0.25, 0.15];
+/// The two steps of eq. 151.
+const STEPS: [f64; 2] = [5.0, 10.0];
 
 /// The squared difference of two regions, in tolerances.
 fn part_error(a: &Part, b: &Part) -> f32 {
     let [light, red, yellow] = opponent([0, 1, 2].map(|channel| a.colour[channel] - b.colour[channel]));
-    let plain = squared(a.radius - b.radius, 0.16)
-        + squared(light, 20.0)
-        + squared(red, 9.0)
-        + squared(yellow, 9.0)
-        + squared(a.contrast - b.contrast, 0.06)
-        + squared(a.size - b.size, 0.15)
-        + squared(a.elongation - b.elongation, 0.6)
-        + squared(a.outline - b.outline, 0.3);
+    let differences = [
+        a.radius - b.radius,
+        light,
+        red,
+        yellow,
+        a.contrast - b.contrast,
+        a.size - b.size,
+        a.elongation - b.elongation,
+        a.outline - b.outline,
+    ];
+    let plain: f32 = differences.into_iter().zip(PART_TOLERANCES).map(|(it, tolerance)| squared(it, tolerance)).sum();
     FEATURES * a.features.distance(&b.features) + PLAIN * plain
 }
 
 fn link_error(a: &Link, b: &Link) -> f32 {
     let [light, red, yellow] = opponent([0, 1, 2].map(|channel| a.ratio[channel] - b.ratio[channel]));
-    squared(light, 0.08)
-        + squared(red, 0.04)
-        + squared(yellow, 0.04)
-        + squared(a.border - b.border, 0.25)
-        + squared(a.length - b.length, 0.15)
+    let differences = [light, red, yellow, a.border - b.border, a.length - b.length];
+    differences.into_iter().zip(LINK_TOLERANCES).map(|(it, tolerance)| squared(it, tolerance)).sum()
 }
 
 impl Settings {
@@ -48,7 +53,7 @@ impl Settings {
 
     /// The prices of edits: eq. 151 on hues, or the same steps on all attributes.
     pub(crate) fn edit_costs(&self) -> EditCosts<'static, Part, Link> {
-        let steps = |error: f32| stepped_cost(error.into(), 5.0, 10.0);
+        let steps = |error: f32| stepped_cost(error.into(), STEPS[0], STEPS[1]);
         let hues = move |a: Option<f32>, b: Option<f32>| match a.zip(b) {
             Some((a, b)) => steps((a - b).abs().min(HUE_CIRCLE - (a - b).abs())),
             None => f64::from(a != b),

@@ -5,7 +5,7 @@ use serde_bytes::ByteArray;
 use turnsight_fdg::{Element, Fdg};
 use turnsight_graphs::AttributedGraph;
 
-use super::glance::Glance;
+use super::sparse::SparseTemplate;
 use crate::describe::code::{self, Code, CodedFrame, encode};
 use crate::describe::groups::Group;
 use crate::describe::patches::{LENGTH, Patch};
@@ -27,13 +27,13 @@ pub(crate) struct Landmarks {
     /// What each patch vertex looks like.
     codes: Vec<StoredCode>,
     pub groups: Vec<Vec<(CodedFrame, StoredCode)>>,
-    pub glances: Vec<Glance>,
+    pub sparse: Vec<SparseTemplate>,
 }
 
 impl Landmarks {
     /// Whether they can be used for an object of so many views, as they can unless the file was damaged.
     pub fn is_sound(&self, views: usize) -> bool {
-        [self.patches.views(), self.groups.len(), self.glances.len()] == [views; 3]
+        [self.patches.views(), self.groups.len(), self.sparse.len()] == [views; 3]
             && self.codes.len() == self.patches.order()
     }
 
@@ -50,7 +50,7 @@ impl Landmarks {
     }
 
     /// Adds a view. A patch that looks the same as one of the view before joins its vertex.
-    pub fn add(&mut self, patches: Vec<Patch>, groups: Vec<Group>, glance: Glance) {
+    pub fn add(&mut self, patches: Vec<Patch>, groups: Vec<Group>, sparse: SparseTemplate) {
         let before = self.patches.views().wrapping_sub(1);
         let seen_before = self.patch_vertices().enumerate().filter(|(_, (vertex, _))| vertex.views().contains(before));
         let (mut free, mut codes): (Vec<usize>, Vec<Code>) =
@@ -68,6 +68,6 @@ impl Landmarks {
         let new = patches.iter().zip(labelling).filter(|(_, label)| label.is_none());
         self.codes.extend(new.map(|(patch, _)| ByteArray::new(encode(&patch.descriptor))));
         self.groups.push(groups.iter().map(|it| (CodedFrame::new(&it.frame), encode(&it.descriptor).into())).collect());
-        self.glances.push(glance);
+        self.sparse.push(sparse);
     }
 }

@@ -2,11 +2,11 @@
 
 pub(crate) mod densities;
 pub(crate) mod edits;
-pub(crate) mod glance;
 pub(crate) mod index;
 pub(crate) mod landmarks;
 pub(crate) mod shelf;
 pub(crate) mod sides;
+pub(crate) mod sparse;
 pub(crate) mod synthesis;
 pub(crate) mod template;
 

@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::glance::Glance;
 use super::index::{self, Builder, Tree};
 use super::landmarks::Landmarks;
+use super::sparse::SparseTemplate;
 use crate::describe::code::CodedFrame;
 use crate::describe::{groups, patches};
 use crate::error::Error;
@@ -17,8 +17,8 @@ pub(crate) type Leaf = index::Leaf<Sighting>;
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Shelf {
-    /// The row of each object's landmarks, and a glance for each of its views. Leaves number the objects in this order.
-    pub members: Vec<(i64, Vec<Glance>)>,
+    /// The row of each object's landmarks, and a sparse template for each of its views. Leaves number the objects in this order.
+    pub members: Vec<(i64, Vec<SparseTemplate>)>,
     pub patches: Tree,
     pub groups: Tree,
 }
@@ -40,7 +40,7 @@ impl Shelf {
             for (own, view) in landmarks.groups.iter().zip(0..) {
                 own.iter().for_each(|(frame, code)| groups.add(**code, [((object, view), *frame)]));
             }
-            members.push((row, landmarks.glances));
+            members.push((row, landmarks.sparse));
         }
         Ok(Self {
             members,

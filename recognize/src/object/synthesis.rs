@@ -11,8 +11,8 @@ use crate::describe::signature::Signature;
 use crate::imaging::pose::Frame;
 use crate::imaging::pyramid::Pyramid;
 use crate::object::densities::{Attributes, Viewing};
-use crate::object::glance::Glance;
 use crate::object::landmarks::Landmarks;
+use crate::object::sparse::SparseTemplate;
 use crate::object::{Object, View};
 use crate::settings::Settings;
 
@@ -120,7 +120,7 @@ impl Learned {
         (view.aspect, view.number) = (aspect, aspects[aspect].views());
         let graph = Attributes::widened(&graph, &aspects[aspect], &labelling);
         aspects[aspect].add_graph(&graph, &labelling).expect("the learning matcher is one-to-one");
-        self.landmarks.add(patches, groups, Glance::new(view.coarse()));
+        self.landmarks.add(patches, groups, SparseTemplate::new(view.coarse()));
         views.push(view);
         self.signatures.push(signature);
     }

@@ -9,6 +9,10 @@ use crate::imaging::pose::{Point, Pose};
 
 /// Unit vectors are stored as signed bytes of this length.
 const UNIT: f32 = 127.0;
+/// A slope of this many levels, and that share of the lightness, is as likely noise.
+const NOISE: [f32; 2] = [3.0, 0.05];
+/// A cell is on the outline if the coverage changes across it by this much.
+const STEEP: f32 = 0.8;
 
 /// A cell inside the object.
 #[derive(Clone, Copy)]
@@ -62,7 +66,7 @@ pub(crate) struct Template {
 /// edge counts the same in any light and noise counts little.
 #[inline(always)]
 pub(crate) fn slope_factor([dx, dy]: Point, light: f32) -> f32 {
-    let noise = 3.0 + 0.05 * light;
+    let noise = NOISE[0] + NOISE[1] * light;
     1.0 / (dx * dx + dy * dy + noise * noise).sqrt()
 }
 
@@ -98,7 +102,7 @@ impl Template {
                     let coverage = around.map(|at| i32::from(surface.cells[at].coverage));
                     let outward = [coverage[0] - coverage[1], coverage[2] - coverage[3]].map(|value| value as f32);
                     let squared = outward[0] * outward[0] + outward[1] * outward[1];
-                    if squared >= (0.8 * f32::from(FULL)).powi(2) {
+                    if squared >= (STEEP * f32::from(FULL)).powi(2) {
                         let outward = outward.map(|value| (UNIT * value / squared.sqrt()) as i8);
                         template.rim.push(Rim { place, outward });
                     }

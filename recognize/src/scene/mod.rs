@@ -5,6 +5,7 @@ mod owners;
 mod propose;
 mod search;
 mod survey;
+mod voting;
 
 pub(crate) use self::owners::winners;
 pub(crate) use self::survey::{MOST_PLACES, Scope, Survey, survey};
@@ -15,7 +16,7 @@ use crate::describe::hint;
 use crate::imaging::pyramid::Pyramid;
 use crate::matching::Ask;
 use crate::matching::evidence::Measure;
-use crate::matching::finding::Finding;
+use crate::matching::hypothesis::Hypothesis;
 use crate::matching::select::least_distance;
 use crate::matching::weights::EVEN;
 use crate::store::Reader;
@@ -42,9 +43,11 @@ struct Inquiry<'a> {
 impl Inquiry<'_> {
     /// Whether what was matched is in a photo of the empty scene: in the same place, or looking more like that than like
     /// the object.
-    fn is_background(&self, finding: &Finding) -> bool {
-        let Some((outline, subject)) = finding.outline.as_ref().zip(finding.subject.as_ref()) else { return false };
-        let own = finding.evidence[Measure::Whole] + finding.evidence[Measure::Palette];
+    fn is_background(&self, hypothesis: &Hypothesis) -> bool {
+        let Some((outline, subject)) = hypothesis.outline.as_ref().zip(hypothesis.subject.as_ref()) else {
+            return false;
+        };
+        let own = hypothesis.evidence[Measure::Whole] + hypothesis.evidence[Measure::Palette];
         self.hint.as_ref().is_some_and(|hint| hint::is_background(hint, outline, self.pyramid.size()[0]))
             || self.model.backgrounds.iter().any(|empty| empty.shows(&subject.signature, 0.5 * own))
     }

@@ -7,12 +7,12 @@ use turnsight_segment::boxes::{Bounds, area, overlap, shared};
 
 use super::{SETTLED, SURE};
 use crate::matching::evidence::Measure;
-use crate::matching::finding::Finding;
+use crate::matching::hypothesis::Hypothesis;
 use crate::matching::weights::EVEN;
 
 /// What explaining e times the area is worth, so that a whole object beats a part that matches about as well.
 const AREA_WORTH: f32 = 1.0;
-/// Things hide each other, so a finding may share this much of itself with others, and may take in that much of another
+/// Things hide each other, so a hypothesis may share this much of itself with others, and may take in that much of another
 /// object or of a copy of its own.
 const MOST_SHARED: f32 = 0.5;
 const MOST_TAKEN: [f32; 2] = [0.6, 0.25];
@@ -24,12 +24,12 @@ const SAME_PLACE: f32 = 0.4;
 const SEVERAL: f32 = 0.4;
 const YIELDED: f32 = 5.0;
 
-pub(super) fn may_be_several(finding: &Finding) -> bool {
-    finding.evidence[Measure::Misfit] > SEVERAL
+pub(super) fn may_be_several(hypothesis: &Hypothesis) -> bool {
+    hypothesis.evidence[Measure::Misfit] > SEVERAL
 }
 
-fn holds_copies(whole: &Finding, all: &[&Finding]) -> bool {
-    let is_copy = |it: &&&Finding| {
+fn holds_copies(whole: &Hypothesis, all: &[&Hypothesis]) -> bool {
+    let is_copy = |it: &&&Hypothesis| {
         it.object == whole.object
             && it.distance < SURE.min(whole.distance + YIELDED)
             && shared(it.bounds, whole.bounds) > MOST_SHARED * area(it.bounds)
@@ -40,33 +40,34 @@ fn holds_copies(whole: &Finding, all: &[&Finding]) -> bool {
 
 /// A searched view may lie on one face of an object, and leave the other to a second match. The two then hardly share
 /// pixels, but do share a box. So do true copies that lie aslant, but those fit about equally well.
-fn is_other_face(later: &Finding, first: &Finding, touch: bool) -> bool {
+fn is_other_face(later: &Hypothesis, first: &Hypothesis, touch: bool) -> bool {
     (later.in_clutter() || first.in_clutter())
         && (touch && later.view != first.view || later.distance > first.distance + AS_SURE)
         && shared(later.bounds, first.bounds) > MOST_SHARED * area(later.bounds).min(area(first.bounds))
 }
 
-fn fits_beside(finding: &Finding, winners: &[&Finding]) -> bool {
-    let (Some(own), mut shared) = (&finding.outline, 0.0) else { return false };
+fn fits_beside(hypothesis: &Hypothesis, winners: &[&Hypothesis]) -> bool {
+    let (Some(own), mut shared) = (&hypothesis.outline, 0.0) else { return false };
     winners.iter().filter_map(|winner| Some((winner, winner.outline.as_ref()?))).all(|(winner, other)| {
-        let (common, is_copy) = (own.shared_area(other), winner.object == finding.object);
+        let (common, is_copy) = (own.shared_area(other), winner.object == hypothesis.object);
         shared += common;
         shared < MOST_SHARED * own.area()
             && common < MOST_TAKEN[usize::from(is_copy)] * own.area().min(other.area())
-            && !(is_copy && is_other_face(finding, winner, common > 0.0))
+            && !(is_copy && is_other_face(hypothesis, winner, common > 0.0))
     })
 }
 
-/// The best finding of each place, best first.
-pub(crate) fn winners<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Vec<&'a Finding> {
-    let cost = |it: &Finding| it.distance - AREA_WORTH * it.outline.as_ref().map_or(0.0, |outline| outline.area().ln());
-    let (mut findings, mut winners) = (Vec::from_iter(findings), Vec::new());
-    let all = findings.clone();
-    findings.retain(|finding| !(may_be_several(finding) && holds_copies(finding, &all)));
-    findings.sort_by(|a, b| (a.distance > EVEN).cmp(&(b.distance > EVEN)).then(cost(a).total_cmp(&cost(b))));
-    for finding in findings {
-        if fits_beside(finding, &winners) {
-            winners.push(finding);
+/// The best hypothesis of each place, best first.
+pub(crate) fn winners<'a>(hypotheses: impl IntoIterator<Item = &'a Hypothesis>) -> Vec<&'a Hypothesis> {
+    let cost =
+        |it: &Hypothesis| it.distance - AREA_WORTH * it.outline.as_ref().map_or(0.0, |outline| outline.area().ln());
+    let (mut hypotheses, mut winners) = (Vec::from_iter(hypotheses), Vec::new());
+    let all = hypotheses.clone();
+    hypotheses.retain(|hypothesis| !(may_be_several(hypothesis) && holds_copies(hypothesis, &all)));
+    hypotheses.sort_by(|a, b| (a.distance > EVEN).cmp(&(b.distance > EVEN)).then(cost(a).total_cmp(&cost(b))));
+    for hypothesis in hypotheses {
+        if fits_beside(hypothesis, &winners) {
+            winners.push(hypothesis);
         }
     }
     winners.sort_by(|a, b| a.distance.total_cmp(&b.distance));
@@ -74,18 +75,18 @@ pub(crate) fn winners<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Ve
 }
 
 /// The outlines of the winners that are better than `limit`.
-pub(super) fn taken<'a>(findings: impl IntoIterator<Item = &'a Finding>, limit: f32) -> Vec<Arc<Silhouette>> {
-    let sure = winners(findings.into_iter().filter(|finding| finding.distance < limit));
-    sure.into_iter().filter_map(|finding| finding.outline.clone()).collect()
+pub(super) fn taken<'a>(hypotheses: impl IntoIterator<Item = &'a Hypothesis>, limit: f32) -> Vec<Arc<Silhouette>> {
+    let sure = winners(hypotheses.into_iter().filter(|hypothesis| hypothesis.distance < limit));
+    sure.into_iter().filter_map(|hypothesis| hypothesis.outline.clone()).collect()
 }
 
 /// The outlines of the sure matches within which there is nothing more to find.
-pub(super) fn settled(findings: &[Finding]) -> Vec<Arc<Silhouette>> {
-    taken(findings.iter().filter(|finding| !may_be_several(finding)), SETTLED)
+pub(super) fn settled(hypotheses: &[Hypothesis]) -> Vec<Arc<Silhouette>> {
+    taken(hypotheses.iter().filter(|hypothesis| !may_be_several(hypothesis)), SETTLED)
 }
 
-fn extent(own: &Finding, all: &[Finding]) -> Bounds {
-    let agrees = |other: &&Finding| {
+fn extent(own: &Hypothesis, all: &[Hypothesis]) -> Bounds {
+    let agrees = |other: &&Hypothesis| {
         other.object == own.object
             && other.distance < SURE.min(own.distance + AS_SURE)
             && overlap(own.bounds, other.bounds) > SAME_PLACE
@@ -100,8 +101,9 @@ fn extent(own: &Finding, all: &[Finding]) -> Bounds {
 
 /// A photo is mostly taken between two learned views, and a search finds only the side that each shares with it. So a
 /// searched box grows as far as two matches that are about as sure of the same place both reach.
-pub(super) fn widen(findings: &mut [Finding]) {
-    let widened = |it: &Finding| if it.in_clutter() && it.distance < EVEN { extent(it, findings) } else { it.bounds };
-    let extents: Vec<Bounds> = findings.iter().map(widened).collect();
-    findings.iter_mut().zip(extents).for_each(|(finding, bounds)| finding.bounds = bounds);
+pub(super) fn widen(hypotheses: &mut [Hypothesis]) {
+    let widened =
+        |it: &Hypothesis| if it.in_clutter() && it.distance < EVEN { extent(it, hypotheses) } else { it.bounds };
+    let extents: Vec<Bounds> = hypotheses.iter().map(widened).collect();
+    hypotheses.iter_mut().zip(extents).for_each(|(hypothesis, bounds)| hypothesis.bounds = bounds);
 }

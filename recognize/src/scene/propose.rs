@@ -1,31 +1,25 @@
 //! From a photo's patches and groups of regions to poses worth aligning.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use multiversion::multiversion;
 use rayon::prelude::*;
 
+use super::voting::VoteTable;
 use crate::describe::Description;
 use crate::describe::groups::Group;
-use crate::describe::patches::{LENGTH, Patch};
-use crate::describe::picture::whole_frame;
+use crate::describe::prominence::whole_frame;
 use crate::error::Error;
 use crate::imaging::pose::{Point, Pose};
 use crate::imaging::pyramid::Pyramid;
-use crate::matching::finding::Finding;
+use crate::matching::hypothesis::Hypothesis;
 use crate::matching::select::thin;
 use crate::matching::shortlist::Shortlist;
-use crate::matching::votes::{self, Vote};
-use crate::object::glance::Glance;
+use crate::matching::votes;
 use crate::object::shelf::{Sighting, ViewId};
+use crate::object::sparse::SparseTemplate;
 use crate::store::{Atlas, Reader};
 
-/// How many learned patches each patch of a photo votes for.
-const PATCH_NEIGHBOURS: usize = 10;
-/// How many of a view's votes one round of the search counts.
-const MOST_VOTES: usize = 400;
-/// Unrelated descriptors often come this close, as a share of their length.
-const CHANCE: f32 = 0.6;
 /// How many poses each group of regions proposes.
 const GROUP_NEIGHBOURS: usize = 12;
 /// How many of the poses that patches propose are aligned.
@@ -52,37 +46,11 @@ const MOST_OUTSIDE: f32 = 0.25;
 /// A view that is smaller than this fits by chance more easily, and pays that much for each factor of e.
 const SMALL: f32 = 100.0;
 const SMALLNESS_WEIGHT: f32 = 0.05;
-/// A vote's weight for a patch that is as near as chance, and how fast it rises as the patch comes nearer.
-const LEAST_WEIGHT: f32 = 0.1;
-const DISTINCTNESS: f32 = 3.0;
-/// Votes support a pose within this distance, in the view's units. Their logarithm counts that much beside a glance.
-const SUPPORT_REACH: f32 = 0.1;
+/// What the logarithm of a pose's support counts beside its sparse template's cost.
 const SUPPORT_WEIGHT: f32 = 0.15;
 /// The sizes at which a view is laid over the whole photo, and the most objects for which that is tried.
 const FILLING_ZOOMS: [f32; 3] = [0.85, 1.0, 1.2];
 const MOST_FILLING: usize = 128;
-
-/// For each view, the photo's patches that look like its own, strongest first.
-pub(super) struct Ballot(BTreeMap<ViewId, Vec<Vote>>);
-
-impl Ballot {
-    /// The strongest votes from the places that `is_free` accepts.
-    pub fn among(&self, is_free: impl Fn(Point) -> bool) -> Self {
-        let free =
-            |votes: &[Vote]| votes.iter().filter(|vote| is_free(vote.seen.centre)).take(MOST_VOTES).copied().collect();
-        Self(self.0.iter().map(|(&view, votes)| (view, free(votes))).collect())
-    }
-
-    /// The support of the best pose of any view.
-    pub fn best_support(&self) -> f32 {
-        self.0.values().flat_map(|votes| votes::poses(votes)).map(|pose| pose.1).fold(0.0, f32::max)
-    }
-
-    pub fn support(&self, finding: &Finding) -> f32 {
-        let votes = self.0.get(&(finding.object as u32, finding.view as u32));
-        votes.map_or(0.0, |votes| votes::support(&finding.pose, votes, SUPPORT_REACH))
-    }
-}
 
 #[derive(Clone, Copy)]
 struct Proposal {
@@ -92,37 +60,15 @@ struct Proposal {
 }
 
 impl Atlas {
-    pub(super) fn vote(&self, parts: &Reader, patches: &[Patch]) -> Result<Ballot, Error> {
-        let nearest = |patch: &Patch| self.nearest(parts, &patch.descriptor, PATCH_NEIGHBOURS);
-        let all: Vec<_> = patches.par_iter().with_min_len(64).map(nearest).collect::<Result<_, _>>()?;
-        let mut ballot: BTreeMap<ViewId, Vec<Vote>> = BTreeMap::new();
-        for (patch, nearest) in patches.iter().zip(all) {
-            // The last neighbour stands for how near a patch comes by chance.
-            let chance = nearest
-                .iter()
-                .nth(PATCH_NEIGHBOURS - 1)
-                .map_or(f32::MAX, |last| (last.0 as f32).sqrt())
-                .min(CHANCE * LENGTH);
-            for (distance, sightings) in nearest.iter() {
-                let weight = ((1.0 - (distance as f32).sqrt() / (chance + 1.0)) * DISTINCTNESS + LEAST_WEIGHT).min(1.0);
-                for &(view, learned) in sightings.iter().filter(|_| weight > 0.0) {
-                    ballot.entry(view).or_default().push(Vote { learned: learned.frame(), seen: patch.frame, weight });
-                }
-            }
-        }
-        ballot.values_mut().for_each(|votes| votes.sort_by(|a, b| b.weight.total_cmp(&a.weight)));
-        Ok(Ballot(ballot))
-    }
-
     pub(super) fn propose(
         &self,
         parts: &Reader,
         pyramid: &Pyramid,
-        ballot: &Ballot,
+        table: &VoteTable,
         groups: &[Group],
         is_free: &(dyn Fn(Point) -> bool + Sync),
-    ) -> Result<Vec<Finding>, Error> {
-        let from_patches = ballot.0.par_iter().flat_map_iter(|(&view, votes)| {
+    ) -> Result<Vec<Hypothesis>, Error> {
+        let from_patches = table.0.par_iter().flat_map_iter(|(&view, votes)| {
             votes::poses(votes).into_iter().map(move |(pose, support)| Proposal {
                 view,
                 pose,
@@ -140,18 +86,18 @@ impl Atlas {
             .filter(|group| is_free(group.frame.centre))
             .map(from_group)
             .collect::<Result<_, Error>>()?;
-        let mut findings = self.sift(pyramid, from_patches.collect(), (FROM_PATCHES, IN_ONE_PLACE));
-        findings.extend(self.sift(pyramid, from_groups.concat(), (FROM_GROUPS, IN_ONE_PLACE)));
+        let mut hypotheses = self.sift(pyramid, from_patches.collect(), (FROM_PATCHES, IN_ONE_PLACE));
+        hypotheses.extend(self.sift(pyramid, from_groups.concat(), (FROM_GROUPS, IN_ONE_PLACE)));
         // The photo may be a close crop of the object.
         let [width, height] = pyramid.size().map(|side| side as f32);
-        let objects: Vec<usize> = if self.glances.len() > MOST_FILLING {
+        let objects: Vec<usize> = if self.sparse.len() > MOST_FILLING {
             let whole = Description::new(pyramid, &whole_frame(pyramid.size()), &parts.settings, 0);
             Shortlist::new(parts, &whole.signature, MOST_FILLING).objects().collect()
         } else {
-            (0..self.glances.len()).collect()
+            (0..self.sparse.len()).collect()
         };
         let views =
-            objects.into_iter().flat_map(|it| (0..self.glances[it].len() as u32).map(move |view| (it as u32, view)));
+            objects.into_iter().flat_map(|it| (0..self.sparse[it].len() as u32).map(move |view| (it as u32, view)));
         let filling = views.flat_map(|view| {
             FILLING_ZOOMS.map(|zoom| Proposal {
                 view,
@@ -159,23 +105,23 @@ impl Atlas {
                 cost: 0.0,
             })
         });
-        findings.extend(self.sift(
+        hypotheses.extend(self.sift(
             pyramid,
             filling.filter(|it| is_free(it.pose.centre())).collect(),
             (FROM_FRAME, IN_ONE_PLACE),
         ));
-        Ok(findings)
+        Ok(hypotheses)
     }
 
     /// Things often come in numbers. So each of some views that were found is tried all over the photo, as it lies there.
     pub(super) fn propose_copies<'a>(
         &self,
         pyramid: &Pyramid,
-        originals: impl Iterator<Item = &'a Finding>,
+        originals: impl Iterator<Item = &'a Hypothesis>,
         is_free: &(dyn Fn(Point) -> bool + Sync),
-    ) -> Vec<Finding> {
+    ) -> Vec<Hypothesis> {
         let (mut views, size) = (BTreeSet::new(), pyramid.size().map(|side| side as f32));
-        let everywhere = |original: &Finding| {
+        let everywhere = |original: &Hypothesis| {
             let (view, Pose([across, down])) = ((original.object as u32, original.view as u32), original.pose);
             let step = (COPY_STEP * original.pose.size()).max((size[0] * size[1] / MOST_COPY_PLACES).sqrt());
             let [columns, rows] =
@@ -188,7 +134,7 @@ impl Atlas {
             })
         };
         // Every object's best view comes before any object's second.
-        let mut rank = |it: &'a Finding| {
+        let mut rank = |it: &'a Hypothesis| {
             let earlier = views.range((it.object, 0)..(it.object + 1, 0)).count();
             views.insert((it.object, it.view)).then_some((earlier, it))
         };
@@ -199,8 +145,8 @@ impl Atlas {
         originals.into_iter().flat_map(|it| self.sift(pyramid, everywhere(it.1).collect(), (each, 2))).collect()
     }
 
-    /// The `count` proposals that look best at a glance, with at most `each` of one object in one place.
-    fn sift(&self, pyramid: &Pyramid, mut proposals: Vec<Proposal>, (count, each): (usize, usize)) -> Vec<Finding> {
+    /// The `count` proposals whose sparse templates fit best, with at most `each` of one object in one place.
+    fn sift(&self, pyramid: &Pyramid, mut proposals: Vec<Proposal>, (count, each): (usize, usize)) -> Vec<Hypothesis> {
         let [width, height] = pyramid.size().map(|side| side as f32);
         let sizes = SMALLEST.max(SHARES.start * width.min(height))..SHARES.end * width.max(height);
         proposals.retain(|proposal| {
@@ -209,24 +155,24 @@ impl Atlas {
                 && (-margin..width + margin).contains(&x)
                 && (-margin..height + margin).contains(&y)
         });
-        proposals.par_chunks_mut(512).for_each(|chunk| glance(&self.glances, pyramid, chunk));
+        proposals.par_chunks_mut(512).for_each(|chunk| add_costs(&self.sparse, pyramid, chunk));
         proposals.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-        let finding = |proposal: &Proposal| {
-            let mut finding = Finding::new(proposal.view.0 as usize, proposal.view.1 as usize, proposal.pose);
-            finding.distance = proposal.cost;
-            finding
+        let hypothesis = |proposal: &Proposal| {
+            let mut hypothesis = Hypothesis::new(proposal.view.0 as usize, proposal.view.1 as usize, proposal.pose);
+            hypothesis.distance = proposal.cost;
+            hypothesis
         };
-        let mut findings = proposals.iter().take(8 * IN_ONE_PLACE / each * count).map(finding).collect();
-        thin(&mut findings, (count, each));
-        findings
+        let mut hypotheses = proposals.iter().take(8 * IN_ONE_PLACE / each * count).map(hypothesis).collect();
+        thin(&mut hypotheses, (count, each));
+        hypotheses
     }
 }
 
 #[multiversion(targets("x86_64+avx+avx2"))]
-fn glance(glances: &[Vec<Glance>], pyramid: &Pyramid, proposals: &mut [Proposal]) {
+fn add_costs(sparse: &[Vec<SparseTemplate>], pyramid: &Pyramid, proposals: &mut [Proposal]) {
     for proposal in proposals {
         let (object, view) = proposal.view;
-        proposal.cost += glances[object as usize][view as usize].cost(pyramid, &proposal.pose)
+        proposal.cost += sparse[object as usize][view as usize].cost(pyramid, &proposal.pose)
             - SMALLNESS_WEIGHT * (proposal.pose.size() / SMALL).min(1.0).ln();
     }
 }

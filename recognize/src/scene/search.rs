@@ -1,7 +1,7 @@
 //! Finding objects in clutter, where nothing says which pixels belong together.
 //!
 //! A patch or a group of regions that looks like a learned one proposes a pose for its view. Thousands of poses
-//! get a glance, hundreds are aligned, and the best few are cut out along the view's outline and matched like
+//! get a sparse look, hundreds are aligned, and the best few are cut out along the view's outline and matched like
 //! any other object. What lies outside that outline costs nothing.
 
 use std::sync::Arc;
@@ -11,7 +11,7 @@ use turnsight_segment::Silhouette;
 use turnsight_segment::boxes::{self, Bounds};
 
 use super::owners::{settled, taken, winners};
-use super::propose::Ballot;
+use super::voting::VoteTable;
 use super::{CLEAR_HIT, Inquiry, SURE, least_distance};
 use crate::describe::Description;
 use crate::describe::groups::{self, Group};
@@ -23,7 +23,7 @@ use crate::imaging::pyramid::Pyramid;
 use crate::matching::Ask;
 use crate::matching::align::Aligner;
 use crate::matching::evidence::Measure;
-use crate::matching::finding::Finding;
+use crate::matching::hypothesis::Hypothesis;
 use crate::matching::select::{narrow, thin};
 use crate::matching::votes::shortfall;
 use crate::matching::weights::{self, EVEN};
@@ -31,10 +31,12 @@ use crate::matching::weights::{self, EVEN};
 /// How many poses go on to further coarse alignment and to fine alignment, and how many of one object in one place.
 const ALIGNED: (usize, usize) = (80, 12);
 const REFINED: (usize, usize) = (22, 6);
-/// Matching in full takes a millisecond, and adds at least about this much to a distance. For the most prominent object, it is
-/// done only for poses that are within that much of the best.
-const LEAST_REST: f32 = 11.0;
-const RIVALRY: f32 = 6.0;
+/// Matching in full takes a millisecond, and adds at least about this much to a distance, in clutter and on a plain backdrop.
+const LEAST_REST: [f32; 2] = [8.0, 13.0];
+/// For the most prominent object, it is done only for poses that are within this much of the best.
+const RIVALRY: f32 = 8.0;
+/// No more rounds start after this many, which bounds the time.
+const MOST_ROUNDS: usize = 10;
 /// An overlap of boxes is raised to this, so that only nearly the same box repeats a cut-out.
 const REPEAT_POWER: i32 = 4;
 
@@ -48,7 +50,7 @@ const MIRROR_SAMPLE: usize = 3;
 const MIRROR_SUPPORT: f32 = 1.5;
 
 /// What a search is to do.
-pub(super) struct Brief {
+pub(super) struct Plan {
     /// The parts of the photo to look in.
     pub parts: Vec<Bounds>,
     /// How many places each round matches in full.
@@ -64,125 +66,134 @@ pub(super) struct Brief {
 /// A photo or its mirror image, with its landmarks.
 struct Search<'a> {
     inquiry: &'a Inquiry<'a>,
-    brief: &'a Brief,
+    plan: &'a Plan,
     pyramid: Pyramid,
     is_mirrored: bool,
     patches: Vec<Patch>,
     groups: Vec<Group>,
 }
 
-/// Adds the likeliest places of learned objects to what was found so far. An object may have several.
+/// Adds the likeliest places of learned objects to what was found so far. An object may have several. Returns whether
+/// the search was cut short.
 pub(super) fn search(
     inquiry: &Inquiry,
     pyramid: &Pyramid,
-    brief: &Brief,
-    findings: &mut Vec<Finding>,
-) -> Result<(), Error> {
+    plan: &Plan,
+    hypotheses: &mut Vec<Hypothesis>,
+) -> Result<bool, Error> {
     let [width, height] = pyramid.size();
-    let shares = if brief.most_objects > 1 { (width * height / PIXELS_PER_SHARE).clamp(1, MOST_SHARES) } else { 1 };
-    let (patches, groups) = rayon::join(|| patches::of_scene(pyramid, &brief.parts, shares), || groups::find(pyramid));
-    let direct = Search { inquiry, brief, pyramid: pyramid.clone(), is_mirrored: false, patches, groups };
-    direct.run(findings)?;
+    let shares = if plan.most_objects > 1 { (width * height / PIXELS_PER_SHARE).clamp(1, MOST_SHARES) } else { 1 };
+    let (patches, groups) = rayon::join(|| patches::of_scene(pyramid, &plan.parts, shares), || groups::find(pyramid));
+    let direct = Search { inquiry, plan, pyramid: pyramid.clone(), is_mirrored: false, patches, groups };
+    let is_cut_short = direct.run(hypotheses)?;
     // A mirror turns the whole photo round, so print that is clearly the right way round settles it.
-    let is_legible = |it: &Finding| it.distance < CLEAR_HIT && it.evidence[Measure::Confirmations] < shortfall(LEGIBLE);
-    if findings.iter().filter(|it| it.in_clutter()).any(is_legible)
-        || brief.most_objects == 1 && least_distance(findings) < CLEAR_HIT
-    {
-        return Ok(());
+    let is_legible =
+        |it: &Hypothesis| it.distance < CLEAR_HIT && it.evidence[Measure::Confirmations] < shortfall(LEGIBLE);
+    // On a plain backdrop, the most prominent thing has been tried in a mirror already.
+    let is_settled = plan.most_objects == 1 && (plan.cut_out.is_some() || least_distance(hypotheses) < CLEAR_HIT);
+    if is_cut_short || is_settled || hypotheses.iter().filter(|it| it.in_clutter()).any(is_legible) {
+        return Ok(is_cut_short);
     }
     let patches: Vec<Patch> = direct.patches.iter().rev().map(|patch| patch.mirrored(width as f32)).collect();
     let sample: Vec<Patch> = patches.iter().step_by(MIRROR_SAMPLE).cloned().collect();
     if inquiry.model.atlas()?.vote(inquiry.model, &sample)?.among(|_| true).best_support() > MIRROR_SUPPORT {
-        Search { pyramid: pyramid.mirrored(), is_mirrored: true, patches, groups: Vec::new(), ..direct }
-            .run(findings)?;
+        return Search { pyramid: pyramid.mirrored(), is_mirrored: true, patches, groups: Vec::new(), ..direct }
+            .run(hypotheses);
     }
-    Ok(())
+    Ok(false)
 }
 
 impl Search<'_> {
     /// For all objects, a round that finds another is followed by one more, among the landmarks that are left.
-    fn run(&self, findings: &mut Vec<Finding>) -> Result<(), Error> {
+    fn run(&self, hypotheses: &mut Vec<Hypothesis>) -> Result<bool, Error> {
         let (model, width) = (self.inquiry.model, self.pyramid.size()[0] as f32);
-        let (atlas, wants_all) = (model.atlas()?, self.brief.most_objects > 1);
-        let mut owned: Vec<Arc<Silhouette>> = if wants_all { settled(findings) } else { Vec::new() };
+        let (atlas, wants_all) = (model.atlas()?, self.plan.most_objects > 1);
+        let mut owned: Vec<Arc<Silhouette>> = if wants_all { settled(hypotheses) } else { Vec::new() };
         let votes = atlas.vote(model, &self.patches)?;
-        loop {
+        for _ in 0..MOST_ROUNDS {
             let is_free = |[x, y]: [f32; 2]| {
                 let point = [if self.is_mirrored { width - x } else { x }, y];
-                self.brief.parts.iter().any(|&part| boxes::contains(part, point))
+                self.plan.parts.iter().any(|&part| boxes::contains(part, point))
                     && !owned.iter().any(|it| it.contains(point))
             };
-            let (ballot, known) = (votes.among(is_free), winners(findings.iter().filter(|it| it.distance < EVEN)));
-            let proposed = atlas.propose(model, &self.pyramid, &ballot, &self.groups, &is_free)?;
+            let (table, known) = (votes.among(is_free), winners(hypotheses.iter().filter(|it| it.distance < EVEN)));
+            let proposed = atlas.propose(model, &self.pyramid, &table, &self.groups, &is_free)?;
             let originals = known.iter().copied().filter(|it| wants_all && it.is_mirrored() == self.is_mirrored);
             let (copies, before) = (atlas.propose_copies(&self.pyramid, originals, &is_free), known.len());
-            findings.extend(self.verify(proposed, &ballot)?);
+            hypotheses.extend(self.verify(proposed, &table)?);
             // Copies of a plain object have no votes, and would be crowded out by clutter that has a few.
-            findings.extend(self.verify(copies, &ballot)?);
-            let count = taken(&*findings, EVEN).len();
-            if count <= before || count >= self.brief.most_objects {
-                return Ok(());
+            hypotheses.extend(self.verify(copies, &table)?);
+            let count = taken(&*hypotheses, EVEN).len();
+            if count <= before || count >= self.plan.most_objects {
+                return Ok(false);
             }
-            owned = taken(&*findings, SURE);
+            owned = taken(&*hypotheses, SURE);
         }
+        Ok(true)
     }
 
-    fn align(&self, findings: &mut Vec<Finding>, ballot: &Ballot, fine: bool, rounds: usize) -> Result<(), Error> {
+    fn align(
+        &self,
+        hypotheses: &mut Vec<Hypothesis>,
+        table: &VoteTable,
+        fine: bool,
+        rounds: usize,
+    ) -> Result<(), Error> {
         let model = self.inquiry.model;
-        let align = |aligner: &mut Aligner, finding: &mut Finding| {
-            let object = model.object(finding.object)?;
-            let view = &object.views[finding.view];
-            finding.take_alignment(aligner.settle(
+        let align = |aligner: &mut Aligner, hypothesis: &mut Hypothesis| {
+            let object = model.object(hypothesis.object)?;
+            let view = &object.views[hypothesis.view];
+            hypothesis.take_alignment(aligner.settle(
                 if fine { view.fine() } else { view.coarse() },
-                finding.pose,
+                hypothesis.pose,
                 rounds,
             ));
-            finding.evidence[Measure::Votes] = shortfall(ballot.support(finding));
+            hypothesis.evidence[Measure::Votes] = shortfall(table.support(hypothesis));
             if fine {
-                finding.confirm(&model.patches(finding.object)?[finding.view], &self.patches);
+                hypothesis.confirm(&model.patches(hypothesis.object)?[hypothesis.view], &self.patches);
             }
-            finding.weigh(if fine { model.settings.scale(true) } else { &weights::CLUTTERED_COARSE });
+            hypothesis.weigh(if fine { model.settings.scale(true) } else { &weights::CLUTTERED_COARSE });
             Ok(())
         };
-        findings.par_iter_mut().with_min_len(8).try_for_each_init(|| Aligner::new(&self.pyramid), align)
+        hypotheses.par_iter_mut().with_min_len(8).try_for_each_init(|| Aligner::new(&self.pyramid), align)
     }
 
     /// Aligns ever fewer poses ever more closely, and matches the best.
-    fn verify(&self, mut findings: Vec<Finding>, ballot: &Ballot) -> Result<Vec<Finding>, Error> {
-        self.align(&mut findings, ballot, false, 1)?;
-        thin(&mut findings, ALIGNED);
-        self.align(&mut findings, ballot, false, 3)?;
-        thin(&mut findings, (REFINED.0.max(3 * self.brief.places / 2), REFINED.1));
-        self.align(&mut findings, ballot, true, 2)?;
-        thin(&mut findings, (self.brief.places, 3));
-        let Ask { top, needed, .. } = self.inquiry.ask;
-        match self.brief.most_objects {
-            1 => narrow(&mut findings, top, (usize::MAX, RIVALRY)),
-            _ => findings.retain(|finding| finding.distance + LEAST_REST < needed.max(EVEN)),
+    fn verify(&self, mut hypotheses: Vec<Hypothesis>, table: &VoteTable) -> Result<Vec<Hypothesis>, Error> {
+        self.align(&mut hypotheses, table, false, 1)?;
+        thin(&mut hypotheses, ALIGNED);
+        self.align(&mut hypotheses, table, false, 3)?;
+        thin(&mut hypotheses, (REFINED.0.max(3 * self.plan.places / 2), REFINED.1));
+        self.align(&mut hypotheses, table, true, 2)?;
+        thin(&mut hypotheses, (self.plan.places, 3));
+        let (Ask { top, needed, .. }, rest) = (self.inquiry.ask, LEAST_REST[usize::from(self.plan.cut_out.is_some())]);
+        match self.plan.most_objects {
+            1 => narrow(&mut hypotheses, top, (usize::MAX, RIVALRY)),
+            _ => hypotheses.retain(|hypothesis| hypothesis.distance + rest < needed.max(EVEN)),
         }
-        findings.into_par_iter().filter_map(|finding| self.conclude(finding).transpose()).collect()
+        hypotheses.into_par_iter().filter_map(|hypothesis| self.conclude(hypothesis).transpose()).collect()
     }
 
     /// Cuts the photo along the view's outline, and matches what is inside.
-    fn conclude(&self, mut finding: Finding) -> Result<Option<Finding>, Error> {
-        let (Self { inquiry, brief, pyramid, .. }, model) = (self, self.inquiry.model);
-        let (object, settings) = (model.object(finding.object)?, model.settings);
-        let Some(outline) = object.views[finding.view].surface.silhouette(&finding.pose, pyramid.size()) else {
+    fn conclude(&self, mut hypothesis: Hypothesis) -> Result<Option<Hypothesis>, Error> {
+        let (Self { inquiry, plan, pyramid, .. }, model) = (self, self.inquiry.model);
+        let (object, settings) = (model.object(hypothesis.object)?, model.settings);
+        let Some(outline) = object.views[hypothesis.view].surface.silhouette(&hypothesis.pose, pyramid.size()) else {
             return Ok(None);
         };
         let subject = Arc::new(Description::new(pyramid, &outline, &settings, 0));
-        finding.compare_wholes(&object, &subject, &Histogram::of_colours(&subject.surface, Light::UNCHANGED));
-        finding.match_graph(&object, &subject, &settings, inquiry.ask.pruning);
-        finding.compare_signatures(&model.signatures[finding.object], &subject.signature);
-        finding.evidence[Measure::Searched] = 1.0;
-        finding.evidence[Measure::Mirrored] = self.is_mirrored.into();
-        finding.evidence[Measure::Needless] = brief.is_even.into();
+        hypothesis.compare_wholes(&object, &subject, &Histogram::of_colours(&subject.surface, Light::UNCHANGED));
+        hypothesis.match_graph(&object, &subject, &settings, inquiry.ask.pruning);
+        hypothesis.compare_signatures(&model.signatures[hypothesis.object], &subject.signature);
+        hypothesis.evidence[Measure::Searched] = 1.0;
+        hypothesis.evidence[Measure::Mirrored] = self.is_mirrored.into();
+        hypothesis.evidence[Measure::Needless] = plan.is_even.into();
         // The mean colour of clutter says nothing about where a photo was taken.
-        finding.evidence[Measure::Familiar] *= f32::from(brief.is_even);
-        finding.place(Arc::new(if self.is_mirrored { outline.mirrored(pyramid.size()[0] as f32) } else { outline }));
-        let overlaps = brief.cut_out.iter().flatten().map(|&bounds| boxes::overlap(bounds, finding.bounds));
-        finding.evidence[Measure::Repeated] = overlaps.fold(0.0, f32::max).powi(REPEAT_POWER);
-        finding.weigh(settings.scale(true));
-        Ok(Some(finding).filter(|finding| !inquiry.is_background(finding)))
+        hypothesis.evidence[Measure::Familiar] *= f32::from(plan.is_even);
+        hypothesis.place(Arc::new(if self.is_mirrored { outline.mirrored(pyramid.size()[0] as f32) } else { outline }));
+        let overlaps = plan.cut_out.iter().flatten().map(|&bounds| boxes::overlap(bounds, hypothesis.bounds));
+        hypothesis.evidence[Measure::Repeated] = overlaps.fold(0.0, f32::max).powi(REPEAT_POWER);
+        hypothesis.weigh(settings.scale(true));
+        Ok(Some(hypothesis).filter(|hypothesis| !inquiry.is_background(hypothesis)))
     }
 }

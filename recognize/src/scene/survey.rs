@@ -5,16 +5,16 @@ use turnsight_segment::boxes::{Bounds, length, widened};
 use turnsight_segment::{Backdrop, Photo, Silhouette};
 
 use super::owners::{taken, widen};
-use super::search::{Brief, search};
+use super::search::{Plan, search};
 use super::{CLEAR_HIT, Inquiry, LIKELY, least_distance};
 use crate::describe::hint;
-use crate::describe::picture::whole_frame;
+use crate::describe::prominence::whole_frame;
 use crate::error::Error;
 use crate::imaging::change::Thumbnail;
 use crate::imaging::light::brightened;
 use crate::imaging::pyramid::Pyramid;
 use crate::matching::Ask;
-use crate::matching::finding::Finding;
+use crate::matching::hypothesis::Hypothesis;
 use crate::matching::weights::EVEN;
 use crate::store::Reader;
 
@@ -48,7 +48,7 @@ pub(crate) enum Scope {
 /// What might be in a photo.
 pub(crate) struct Survey {
     /// Best first. An empty backdrop has none.
-    pub findings: Vec<Finding>,
+    pub hypotheses: Vec<Hypothesis>,
     /// The size at which the photo was looked at, and in whose pixels they are.
     pub size: [usize; 2],
     /// Whether there were more places than could be matched.
@@ -83,7 +83,7 @@ pub(crate) fn survey(model: &Reader, photo: &Photo, scope: Scope, ask: Ask) -> R
     let survey = look(photo, &mut backdrop)?;
     let is_small =
         backdrop.iter().filter_map(|it| it.objects().first()).any(|thing| length(thing.bounds()) < TOO_FEW_PIXELS);
-    match (is_small && least_distance(&survey.findings) > CLEAR_HIT)
+    match (is_small && least_distance(&survey.hypotheses) > CLEAR_HIT)
         .then(|| photo.in_more_detail(LARGEST_SIDE))
         .flatten()
     {
@@ -97,9 +97,9 @@ impl Inquiry<'_> {
         let (pixels, things) = (self.photo.pixels(), backdrop.objects());
         let plain =
             backdrop.is_plain() && things.iter().all(|thing| thing.area() <= CLOSE_UP * pixels.cells().len() as f32);
-        let mut survey = Survey { findings: Vec::new(), size: self.pyramid.size(), is_limited: false };
+        let mut survey = Survey { hypotheses: Vec::new(), size: self.pyramid.size(), is_limited: false };
         let unexplained = match scope {
-            Scope::Prominent => self.until_one_is_known(backdrop, plain, &mut survey.findings)?,
+            Scope::Prominent => self.until_one_is_known(backdrop, plain, &mut survey.hypotheses)?,
             Scope::All => self.every_place(backdrop, plain, &mut survey)?,
         };
         if self.model.settings.recipe().aligns && !(plain && unexplained.is_empty()) {
@@ -107,21 +107,22 @@ impl Inquiry<'_> {
             let brighter = if plain { None } else { brightened(pixels) }.map(|pixels| Pyramid::new(&pixels));
             let around = |thing: Bounds| widened(thing, (AROUND * length(thing)).ceil(), survey.size);
             let whole = [0.0, 0.0, pixels.width() as f32, pixels.height() as f32];
-            let brief = Brief {
+            let plan = Plan {
                 parts: if plain { unexplained.into_iter().map(around).collect() } else { vec![whole] },
                 places: SEARCHED[usize::from(scope == Scope::All)].max(self.ask.top),
                 most_objects: if scope == Scope::All { MOST_PLACES } else { 1 },
                 is_even: plain && backdrop.is_one_surface(),
                 cut_out: plain.then(|| things.iter().map(Silhouette::bounds).collect()),
             };
-            search(self, brighter.as_ref().unwrap_or(&self.pyramid), &brief, &mut survey.findings)?;
-            widen(&mut survey.findings);
+            survey.is_limited |=
+                search(self, brighter.as_ref().unwrap_or(&self.pyramid), &plan, &mut survey.hypotheses)?;
+            widen(&mut survey.hypotheses);
         }
         // A photo in which nothing could be found is taken as a whole.
-        if survey.findings.is_empty() && !plain {
-            survey.findings = self.rank(&whole_frame(survey.size), &[])?;
+        if survey.hypotheses.is_empty() && !plain {
+            survey.hypotheses = self.rank(&whole_frame(survey.size), &[])?;
         }
-        survey.findings.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+        survey.hypotheses.sort_by(|a, b| a.distance.total_cmp(&b.distance));
         Ok(survey)
     }
 
@@ -130,13 +131,13 @@ impl Inquiry<'_> {
         &self,
         backdrop: &Backdrop,
         plain: bool,
-        findings: &mut Vec<Finding>,
+        hypotheses: &mut Vec<Hypothesis>,
     ) -> Result<Vec<Bounds>, Error> {
         let mut unexplained = Vec::new();
         for thing in 0..backdrop.objects().len().min(PROMINENT_THINGS[usize::from(!plain)]) {
             let look = self.look_at(backdrop, thing, plain, Scope::Prominent)?;
-            findings.extend(look.findings);
-            if least_distance(findings) < EVEN {
+            hypotheses.extend(look.hypotheses);
+            if least_distance(hypotheses) < EVEN {
                 return Ok(Vec::from_iter(look.unexplained));
             }
             unexplained.extend(look.unexplained);
@@ -150,12 +151,12 @@ impl Inquiry<'_> {
         let look = |thing| self.look_at(backdrop, thing, plain, Scope::All);
         let (mut tried, mut unexplained) = (backdrop.objects().to_vec(), Vec::new());
         for look in (0..count).into_par_iter().map(look).collect::<Result<Vec<_>, _>>()? {
-            survey.findings.extend(look.findings);
+            survey.hypotheses.extend(look.hypotheses);
             tried.extend(look.pieces);
             unexplained.extend(look.unexplained);
         }
         let (owned, zoom) = (
-            taken(&survey.findings, if plain { LIKELY } else { CLEAR_HIT }),
+            taken(&survey.hypotheses, if plain { LIKELY } else { CLEAR_HIT }),
             self.pyramid.size()[0] as f32 / self.photo.size()[0] as f32,
         );
         let mut small = if self.model.settings.recipe().aligns {
@@ -169,7 +170,7 @@ impl Inquiry<'_> {
         });
         let room = MOST_PLACES.saturating_sub(owned.len());
         survey.is_limited = count < backdrop.objects().len() || small.len() > room;
-        survey.findings.extend(self.rank_roughs(&small[..small.len().min(room)], plain)?);
+        survey.hypotheses.extend(self.rank_roughs(&small[..small.len().min(room)], plain)?);
         Ok(unexplained)
     }
 }

@@ -6,12 +6,12 @@ use super::Reader;
 use super::tables::{leaf_row, leaves};
 use crate::describe::patches;
 use crate::error::Error;
-use crate::object::glance::Glance;
 use crate::object::index::{Neighbours, Tree};
 use crate::object::shelf::{Leaf, Shelf, Sighting};
+use crate::object::sparse::SparseTemplate;
 
 /// How many vectors a search looks at. Shelves share that by their size, and each gets at least one leaf.
-const CHECKS: usize = 256;
+const CHECKS: usize = 640;
 
 struct OpenShelf {
     row: i64,
@@ -24,7 +24,7 @@ struct OpenShelf {
 
 pub(crate) struct Atlas {
     /// `[object][view]`.
-    pub glances: Vec<Vec<Glance>>,
+    pub sparse: Vec<Vec<SparseTemplate>>,
     shelves: Vec<OpenShelf>,
 }
 
@@ -36,16 +36,16 @@ impl Reader {
             }
             let numbers: HashMap<_, _> =
                 self.rows.iter().zip(0..).map(|(rows, it)| ((rows.shelf, rows.parts), it)).collect();
-            let mut atlas = Atlas { glances: self.rows.iter().map(|_| Vec::new()).collect(), shelves: Vec::new() };
+            let mut atlas = Atlas { sparse: self.rows.iter().map(|_| Vec::new()).collect(), shelves: Vec::new() };
             for row in self.rows.iter().map(|rows| rows.shelf).collect::<BTreeSet<_>>() {
                 let (Shelf { members, patches, groups }, mut objects) =
                     (database.derived("shelves", row, "", Shelf::is_sound)?, Vec::new());
-                for (parts, glances) in members {
+                for (parts, sparse) in members {
                     let number: Option<u32> =
-                        numbers.get(&(row, parts)).copied().filter(|&it: &u32| atlas.glances[it as usize].is_empty());
-                    objects.push((number, glances.len()));
+                        numbers.get(&(row, parts)).copied().filter(|&it: &u32| atlas.sparse[it as usize].is_empty());
+                    objects.push((number, sparse.len()));
                     if let Some(number) = number {
-                        atlas.glances[number as usize] = glances;
+                        atlas.sparse[number as usize] = sparse;
                     }
                 }
                 let views: usize = objects.iter().filter(|it| it.0.is_some()).map(|it| it.1).sum();
@@ -57,7 +57,7 @@ impl Reader {
                     checks: (CHECKS * views).div_ceil(self.features.len()),
                 });
             }
-            match atlas.glances.iter().map(Vec::len).eq(self.signatures.iter().map(Vec::len)) {
+            match atlas.sparse.iter().map(Vec::len).eq(self.signatures.iter().map(Vec::len)) {
                 true => Ok(self.atlas.get_or_init(|| atlas)),
                 false => Err(database.damaged("its shelves do not hold its objects")),
             }

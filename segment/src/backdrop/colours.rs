@@ -12,6 +12,8 @@ const UNLIKE: f32 = 35.0;
 const SETTLED: f32 = 3.0;
 /// An even ground stays within this many levels of its colour.
 const EVEN: u8 = 12;
+/// A colour with no channel in this range may be one that a camera clipped to.
+const UNCLIPPED: std::ops::Range<u8> = 40..245;
 
 fn dot(a: [f32; 3], b: [f32; 3]) -> f32 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
@@ -42,7 +44,7 @@ pub(super) fn close_false_holes(pixels: &Raster<Rgb>, odds: &mut Raster<f32>, le
 pub(super) fn doubt_even_ground(pixels: &Raster<Rgb>, odds: &mut Raster<f32>) {
     let ground = pixels.cells()[0];
     let is_even = [0, pixels.height() - 1].into_iter().all(|y| pixels.row(y).iter().all(|&pixel| pixel == ground));
-    if is_even && ground.iter().any(|channel| (40..245).contains(channel)) {
+    if is_even && ground.iter().any(|channel| UNCLIPPED.contains(channel)) {
         odds.cells_mut()
             .iter_mut()
             .zip(pixels.cells())

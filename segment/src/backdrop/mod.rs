@@ -39,6 +39,8 @@ const DIVIDED: f32 = 0.15;
 const SAME_THING: f32 = 0.3;
 /// What a closer look finds stands for a rough outline if they share this much of the smaller one.
 const TOUCHING: f32 = 0.2;
+/// A photo with more pixels takes longer to decode than to look at, so haste saves little.
+const HASTY_PIXELS: usize = 200_000;
 /// A hasty first look has this many pixels a side. It is enough if it shows less clutter than that, and a thing this long.
 const HASTY_SIDE: f32 = 96.0;
 const CALM: f32 = 0.1;
@@ -117,10 +119,10 @@ impl Backdrop {
         Self::look(photo, hint, false)
     }
 
-    /// The same in about two thirds of the time, for when only the most prominent object is wanted. On a plain backdrop, it
-    /// may miss small things beside a large one, and a large one's outline is a little coarser.
+    /// The same, for when only the most prominent object is wanted. A small photo with a plain backdrop takes a third less
+    /// time, but it may miss small things beside a large one, and a large one's outline is a little coarser.
     pub fn find_prominent(photo: &Photo, hint: Option<&Raster<f32>>) -> Self {
-        Self::look(photo, hint, true)
+        Self::look(photo, hint, photo.pixels().cells().len() <= HASTY_PIXELS)
     }
 
     fn look(photo: &Photo, hint: Option<&Raster<f32>>, is_hasty: bool) -> Self {

@@ -17,10 +17,14 @@ const REPEAT: f32 = 0.55;
 const BLANK: u8 = 16;
 /// The network takes a crowd of things for a pattern, so this many spots on an even ground are all proposed.
 const CROWD: usize = 12;
+/// Tiles may share this much of a step less, if that saves a row of them.
+const STRETCH: f32 = 0.2;
+/// A rough outline may be this share of the thing's length.
+const SHORT: f32 = 0.7;
 
 /// Where tiles of this side start and end along a side of the photo.
 fn spans(whole: f32, side: f32) -> impl Iterator<Item = [f32; 2]> + Clone {
-    let (side, count) = (side.min(whole), ((whole - side) / ((1.0 - SHARED) * side) - 0.2).ceil().max(0.0));
+    let (side, count) = (side.min(whole), ((whole - side) / ((1.0 - SHARED) * side) - STRETCH).ceil().max(0.0));
     let side = if count == 0.0 { whole } else { side };
     (0..=count as usize)
         .map(move |tile| (tile as f32 * (whole - side) / count.max(1.0)).floor())
@@ -47,7 +51,7 @@ pub(super) fn small_things(pixels: &Raster<Rgb>, smallest: f32) -> Vec<Silhouett
             let sight = Sight::new(pixels, tile, SIDE);
             let things =
                 sight.things(LIKELY).into_iter().flat_map(|thing| sight.pieces(&thing).into_iter().chain([thing]));
-            let is_wanted = |it: &Silhouette| !sight.cuts_off(it, frame) && length(it.bounds()) > 0.7 * smallest;
+            let is_wanted = |it: &Silhouette| !sight.cuts_off(it, frame) && length(it.bounds()) > SHORT * smallest;
             found.extend(things.filter(is_wanted));
             let spots: Vec<_> = sight.spots().into_iter().filter(is_wanted).collect();
             found.extend(Some(spots).filter(|spots| spots.len() >= CROWD).unwrap_or_default());

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::sync::LazyLock;
 
 use fast_image_resize::images::{Image, ImageRef};
-use fast_image_resize::{Filter, FilterType, PixelType, ResizeAlg, ResizeOptions, Resizer};
+use fast_image_resize::{FilterType, PixelType, ResizeAlg, ResizeOptions, Resizer};
 use turnsight_network::{Map, Network};
 
 use super::field::Field;
@@ -58,18 +58,11 @@ pub(super) struct Sight {
     pub second_surface: f32,
 }
 
-/// A sinc under Hamming's window, to within 0.002, without the sines that would take a third of the resizing.
-fn hamming(place: f64) -> f64 {
-    let square = (place * place).min(1.0);
-    (1.0 - square) * (1.0 + square * (-2.8776 + square * (3.1441 - square * 1.2732)))
-}
-
 fn reduced(pixels: &Raster<Rgb>, [left, top, right, bottom]: [f32; 4], [width, height]: [usize; 2]) -> Vec<u8> {
     let source =
         ImageRef::new(pixels.width() as u32, pixels.height() as u32, pixels.cells().as_flattened(), PixelType::U8x3);
     let mut target = Image::new(width as u32, height as u32, PixelType::U8x3);
-    let hamming = FilterType::Custom(Filter::new("hamming", hamming, 1.0).expect("the support is positive"));
-    let filter = if right - left > width as f32 { hamming } else { FilterType::Bilinear };
+    let filter = if right - left > width as f32 { FilterType::Hamming } else { FilterType::Bilinear };
     let [left, top, right, bottom] = [left, top, right, bottom].map(f64::from);
     let options =
         ResizeOptions::new().resize_alg(ResizeAlg::Convolution(filter)).crop(left, top, right - left, bottom - top);

@@ -7,6 +7,11 @@ use super::window::{REACH, Window};
 use crate::imaging::pose::Point;
 use crate::object::template::Template;
 
+/// Added to the covariances of colours, so that two surfaces of one colour agree whatever their noise does.
+const NOISE: f32 = 20.0;
+/// This share of the outline counts as having no edge, so that a little of it cannot score highly.
+const UNSEEN_RIM: f32 = 0.1;
+
 /// Each measure is a mean over the cells inside the photo.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Fit {
@@ -75,13 +80,12 @@ impl Tally {
     pub fn finish(self, template: &Template) -> Fit {
         let (inner, deep, fit) = (self.inner.max(1.0), self.deep + 1.0, self.fit);
         let [a, b, aa, bb, ab] = self.moments.map(|sums| sums.map(|sum| sum / inner));
-        // The constant makes two surfaces of one colour agree, whatever their noise does.
         let covariance =
-            |product: [f32; 2], a: [f32; 2], b: [f32; 2]| product[0] - a[0] * b[0] + product[1] - a[1] * b[1] + 20.0;
+            |product: [f32; 2], a: [f32; 2], b: [f32; 2]| product[0] - a[0] * b[0] + product[1] - a[1] * b[1] + NOISE;
         Fit {
             colour: if self.inner > 0.0 { fit.colour / inner } else { 1.0 },
             detail: fit.detail / deep,
-            rim: fit.rim / (self.rims + 0.1 * template.rim.len() as f32 + 1.0),
+            rim: fit.rim / (self.rims + UNSEEN_RIM * template.rim.len() as f32 + 1.0),
             strain: fit.strain / inner,
             visible: self.inner / template.inner.len().max(1) as f32,
             tint: covariance(ab, a, b) / (covariance(aa, a, a) * covariance(bb, b, b)).max(1.0).sqrt(),

@@ -25,6 +25,11 @@ const TOLERANCE: f32 = 19.0;
 const STIFFNESS: f32 = 0.2;
 /// How much it resists stretching.
 const RIGIDITY: f32 = 0.4;
+/// An edge is not expected within this many cells of the photo's frame.
+const FRAME: f32 = 0.7;
+/// A tile of this many cells has half the say of a large one, which has that much.
+const FEW_CELLS: f32 = 4.0;
+const FULL_SAY: f32 = 2.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Alignment {
@@ -70,7 +75,7 @@ fn step(aligner: &mut Aligner, template: &Template, pose: &Pose) -> Alignment {
         let [x, y] = to_photo.apply(point);
         (x > margin) & (y > margin) & (x < width - margin) & (y < height - margin)
     };
-    let ([right, bottom], rim_margin) = (template.size.map(|side| side as f32), 0.7 * to_photo.size());
+    let ([right, bottom], rim_margin) = (template.size.map(|side| side as f32), FRAME * to_photo.size());
     let whole = [[0.0, 0.0], [right, 0.0], [0.0, bottom], [right, bottom]].iter().all(|&end| within(end, rim_margin));
     let shows = |[x, y]: [u8; 2], margin: f32| whole || within([f32::from(x) + 0.5, f32::from(y) + 0.5], margin);
     let unshifted = REACH * window.stride + REACH;
@@ -106,7 +111,7 @@ fn step(aligner: &mut Aligner, template: &Template, pose: &Pose) -> Alignment {
             let Choice { best, mean, certainty } = choose(&landscape(window, probes, edges, tolerance), cells);
             let mismatch = tally.add(window, probes, edges, best, tolerance);
 
-            let say = (1.0 - mismatch).powi(2) * cells / (cells + 4.0) * 2.0;
+            let say = (1.0 - mismatch).powi(2) * cells / (cells + FEW_CELLS) * FULL_SAY;
             correction.add(tile.centre, mean.map(|shift| shift * cell), certainty.map(|value| value * say));
         }
     }

@@ -14,6 +14,8 @@ const STRAIN: f32 = 0.025;
 /// Shifts within this much per cell of the best are nearly as good.
 const NEARLY: f32 = 0.12;
 const SHIFTS: usize = 2 * REACH + 1;
+/// Added to the variance of a tile's shift, since none is surer than the grid allows.
+const GRID: f32 = 0.4;
 
 /// The cost of each shift of one tile, as `[down][right]`.
 type Landscape = [[f32; LANES]; SHIFTS];
@@ -111,8 +113,6 @@ pub(super) fn choose(costs: &Landscape, cells: f32) -> Choice {
         }
     }
     let [_, x, y, xx, xy, yy] = sums.map(|sum| sum / sums[0]);
-    // No tile is surer of its shift than the grid allows.
-    let blur = 0.4;
-    let (xx, xy, yy) = (xx - x * x + blur, xy - x * y, yy - y * y + blur);
+    let (xx, xy, yy) = (xx - x * x + GRID, xy - x * y, yy - y * y + GRID);
     Choice { best, mean: [x, y], certainty: [yy, -xy, xx].map(|value| value / (xx * yy - xy * xy)) }
 }

@@ -10,6 +10,8 @@ use crate::object::template::{Template, slope_factor};
 pub(super) const REACH: usize = 2;
 /// Shifts along a row are compared this many at a time.
 pub(super) const LANES: usize = 8;
+/// An edge of this many levels, and that share of the lightness, counts half.
+const FAINT: [f32; 2] = [15.0, 0.2];
 
 /// Planes of equal layout. The buffers are kept from one use to the next.
 #[derive(Default)]
@@ -65,7 +67,7 @@ fn differentiate(window: &mut Window, count: usize) {
         }
         let factor = slope_factor(slope, light);
         (slope_x[at], slope_y[at]) = (slope[0] * factor, slope[1] * factor);
-        let faint = 15.0 + 0.2 * light;
+        let faint = FAINT[0] + FAINT[1] * light;
         let factor = 1.0 / (xx + yy + faint * faint);
         (edge_cos[at], edge_sin[at]) = ((xx - yy) * factor, 2.0 * xy * factor);
     }

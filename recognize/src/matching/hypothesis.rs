@@ -46,7 +46,7 @@ pub(crate) struct Sighting {
 }
 
 #[derive(Clone)]
-pub(crate) struct Finding {
+pub(crate) struct Hypothesis {
     pub object: usize,
     pub view: usize,
     pub pose: Pose,
@@ -67,7 +67,7 @@ pub(crate) struct Finding {
     pub sightings: Vec<Sighting>,
 }
 
-impl Finding {
+impl Hypothesis {
     pub fn new(object: usize, view: usize, pose: Pose) -> Self {
         Self {
             object,

@@ -1,4 +1,4 @@
-//! A look at a few dozen pixels, to weed out most poses in under a microsecond each.
+//! A template of a few dozen pixels, to weed out most poses in under a microsecond each.
 
 use serde::{Deserialize, Serialize};
 
@@ -29,7 +29,7 @@ const GRAIN: f32 = 0.08;
 
 /// Points of one view, in its own coordinates, as a row for x and one for y.
 #[derive(Serialize, Deserialize)]
-pub(crate) struct Glance {
+pub(crate) struct SparseTemplate {
     inner: [[i8; INNER]; 2],
     colours: [[u8; INNER]; 3],
     /// The points just inside the outline, then those just outside.
@@ -45,7 +45,7 @@ fn read<const N: usize>(level: &Level, pose: &Pose, points: &[[i8; N]; 2]) -> [[
     level.nearest(&xs, &ys)
 }
 
-impl Glance {
+impl SparseTemplate {
     pub fn new(template: &Template) -> Self {
         let point = |[x, y]: [u8; 2]| template.to_object.apply([f32::from(x) + 0.5, f32::from(y) + 0.5]);
         let inner = |pick: usize| template.inner.get((2 * pick + 1) * template.inner.len() / (2 * INNER));
