@@ -30,6 +30,7 @@ mod photo;
 
 mod raster;
 mod region;
+mod resize;
 mod segmentation;
 mod silhouette;
 

@@ -45,7 +45,7 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
         output.tried(!found.is_empty());
         if scene.is_limited {
             output.warn(format_args!(
-                "{}: the limit of {} places was reached, so objects may be missing; take the photo in parts",
+                "{}: the limit of {} places was reached, or that of the search in clutter, so objects may be missing; take the photo in parts",
                 path.display(),
                 Scene::MOST_PLACES
             ));

@@ -143,12 +143,12 @@ fn pictures(model: &std::path::Path) -> Vec<Vec<u8>> {
     query.query_map([], |row| row.get(0)).unwrap().map(Result::unwrap).collect()
 }
 
-/// Never replace the fixtures: they stand for the files that users have. Each has older attributes, and is rebuilt.
+/// Never replace the fixtures: they stand for the files that users have. Those with older attributes are rebuilt.
 #[test]
-fn the_files_of_format_1_open() {
+fn the_files_of_every_format_open() {
     let dir = Dir::new();
     dir.save("scene.png", &amid_clutter(&sample("rocket"), 3));
-    for fixture in ["format-1.model", "format-1-attributes-2.model"] {
+    for fixture in ["format-1.model", "format-1-attributes-2.model", "format-2.model"] {
         dir.copy(&format!("tests/fixtures/{fixture}"), "m");
         assert_eq!(dir.objects("m"), ["mug 3", "rocket 3"]);
         let ran = dir.run("classify @assets/test/mug/01.jpg @assets/test/rocket/01.jpg scene.png --model m --json");

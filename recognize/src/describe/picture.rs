@@ -1,8 +1,8 @@
 //! The small picture that a model keeps of each view. Everything else in a model is derived from these.
 
 use image::codecs::jpeg::JpegEncoder;
-use image::codecs::png::{CompressionType, FilterType, PngEncoder};
-use image::{ExtendedColorType, ImageEncoder, ImageFormat, ImageReader};
+use image::codecs::png::{CompressionType, FilterType, PngDecoder, PngEncoder};
+use image::{DynamicImage, ExtendedColorType, ImageEncoder};
 use sha2::{Digest as _, Sha256};
 use turnsight_segment::boxes::{Bounds, overlap, widened};
 use turnsight_segment::{Backdrop, Photo, Raster, Rgb, Silhouette};
@@ -98,20 +98,15 @@ impl Picture {
     }
 
     pub fn decode(Encoded { png, jpeg }: &Encoded) -> Option<Self> {
-        let read = |bytes: &[u8], format| {
-            let mut reader = ImageReader::with_format(std::io::Cursor::new(bytes), format);
-            let mut limits = image::Limits::default();
-            (limits.max_image_width, limits.max_image_height) = (Some(2 * SIDE as u32), Some(2 * SIDE as u32));
-            reader.limits(limits);
-            reader.decode().ok()
-        };
-        let png = read(png, ImageFormat::Png)?;
+        let mut limits = image::Limits::default();
+        (limits.max_image_width, limits.max_image_height) = (Some(2 * SIDE as u32), Some(2 * SIDE as u32));
+        let png = DynamicImage::from_decoder(PngDecoder::with_limits(std::io::Cursor::new(png), limits).ok()?).ok()?;
         let (width, height) = (png.width() as usize, png.height() as usize);
         let (mask, colours) = match jpeg {
-            Some(jpeg) => (png.into_luma8().into_raw(), read(jpeg, ImageFormat::Jpeg)?),
-            None => (png.to_rgba8().pixels().map(|pixel| pixel[3]).collect(), png),
+            Some(jpeg) => (png.into_luma8().into_raw(), Photo::read(&jpeg[..]).ok()?.pixels().cells().to_vec()),
+            None => (png.to_rgba8().pixels().map(|pixel| pixel[3]).collect(), png.into_rgb8().as_chunks().0.to_vec()),
         };
-        let pixels = Raster::new(width, height, colours.into_rgb8().as_chunks().0.to_vec())?;
+        let pixels = Raster::new(width, height, colours)?;
         Self::new(pixels, Raster::new(width, height, mask)?.map(|&value| value >= 128))
     }
 }

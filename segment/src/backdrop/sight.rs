@@ -1,25 +1,19 @@
 //! One look of the cut-out network at a rectangle of a photo.
 
-use std::cell::RefCell;
 use std::sync::LazyLock;
 
-use fast_image_resize::images::{Image, ImageRef};
-use fast_image_resize::{FilterType, PixelType, ResizeAlg, ResizeOptions, Resizer};
+use fast_image_resize::pixels::U8x3;
 use turnsight_network::{Map, Network};
 
 use super::field::Field;
 use super::{colours, pieces};
 use crate::boxes::{Bounds, area};
+use crate::resize::resized;
 use crate::{Raster, Rgb, Silhouette};
 
 static NETWORK: LazyLock<Network> = LazyLock::new(|| {
     Network::parse(include_bytes!("../../weights/cut-out.net")).expect("the built-in network is whole")
 });
-
-thread_local! {
-    /// It keeps its buffers.
-    static RESIZER: RefCell<Resizer> = RefCell::default();
-}
 
 /// The network sees about this many pixels a side. Its time grows with the square, and it was trained at 128.
 pub(super) const SIDE: f32 = 128.0;
@@ -56,20 +50,6 @@ pub(super) struct Sight {
     /// The shares of the backdrop that are clutter, and that are a second surface.
     pub clutter: f32,
     pub second_surface: f32,
-}
-
-fn reduced(pixels: &Raster<Rgb>, [left, top, right, bottom]: [f32; 4], [width, height]: [usize; 2]) -> Vec<u8> {
-    let source =
-        ImageRef::new(pixels.width() as u32, pixels.height() as u32, pixels.cells().as_flattened(), PixelType::U8x3);
-    let mut target = Image::new(width as u32, height as u32, PixelType::U8x3);
-    let filter = if right - left > width as f32 { FilterType::Hamming } else { FilterType::Bilinear };
-    let [left, top, right, bottom] = [left, top, right, bottom].map(f64::from);
-    let options =
-        ResizeOptions::new().resize_alg(ResizeAlg::Convolution(filter)).crop(left, top, right - left, bottom - top);
-    RESIZER
-        .with_borrow_mut(|resizer| resizer.resize(&source.expect("a raster is full"), &mut target, &options))
-        .expect("the bounds are in the photo");
-    target.into_vec()
 }
 
 /// Each channel twice, as `assets/training/cutout.py` has it: its contrast with the whole picture, which is the same
@@ -116,8 +96,9 @@ impl Sight {
     pub fn new(pixels: &Raster<Rgb>, bounds: Bounds, side: f32) -> Self {
         let shape = ((bounds[2] - bounds[0]) / (bounds[3] - bounds[1])).clamp(1.0 / LONGEST, LONGEST).sqrt();
         let size = [side * shape, side / shape].map(|length| ((length / GRAIN).round() * GRAIN) as usize);
-        let pixels = Raster::new(size[0], size[1], reduced(pixels, bounds, size).as_chunks().0.to_vec())
-            .expect("it has that size");
+        let [whole, wanted] = [[pixels.width(), pixels.height()], size].map(|sides| sides.map(|side| side as u32));
+        let bytes = resized::<U8x3>(pixels.cells().as_flattened(), whole, Some(bounds), wanted);
+        let pixels = Raster::new(size[0], size[1], bytes.as_chunks().0.to_vec()).expect("it has that size");
         let read = |answer: &Map| {
             let cells: &[Cell] = answer.values().as_chunks().0;
             let count = |channel: usize, least: i16| {

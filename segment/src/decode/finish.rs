@@ -1,11 +1,11 @@
 //! From stored pixels to a photo: reduced, in sRGB, upright, and with its alpha channel as a mask.
 
-use fast_image_resize::images::{Image, ImageRef};
-use fast_image_resize::{FilterType, PixelType, ResizeAlg, ResizeOptions, Resizer};
+use fast_image_resize::pixels::{U8x3, U8x4};
 use image::metadata::Orientation;
 use image::{DynamicImage, RgbImage, RgbaImage};
 
 use super::{Stored, profile};
+use crate::resize::resized;
 use crate::{Photo, Raster};
 
 /// From upright sRGB pixels of three channels, or of four with alpha.
@@ -60,15 +60,10 @@ fn reduced(image: DynamicImage, side: u32) -> DynamicImage {
     }
     let [width, height] = [image.width(), image.height()]
         .map(|length| (f64::from(length) * f64::from(side) / f64::from(longest)).round().max(1.0) as u32);
-    let kind = if image.has_alpha() { PixelType::U8x4 } else { PixelType::U8x3 };
-    let source = ImageRef::new(image.width(), image.height(), image.as_bytes(), kind).expect("the image is 8-bit");
-    let mut target = Image::new(width, height, kind);
-    // Weighing by alpha would copy the whole image, for the sake of a fringe that the mask trims.
-    let options = ResizeOptions::new().resize_alg(ResizeAlg::Convolution(FilterType::Hamming)).use_alpha(false);
-    Resizer::new().resize(&source, &mut target, &options).expect("both images have one pixel type");
-    match kind {
-        PixelType::U8x4 => RgbaImage::from_raw(width, height, target.into_vec()).map(Into::into),
-        _ => RgbImage::from_raw(width, height, target.into_vec()).map(Into::into),
+    let (bytes, size) = (image.as_bytes(), [image.width(), image.height()]);
+    match image.has_alpha() {
+        true => RgbaImage::from_raw(width, height, resized::<U8x4>(bytes, size, None, [width, height])).map(Into::into),
+        false => RgbImage::from_raw(width, height, resized::<U8x3>(bytes, size, None, [width, height])).map(Into::into),
     }
     .expect("the buffer has the image's size")
 }

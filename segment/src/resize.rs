@@ -1,0 +1,39 @@
+//! Scaling pixels of three or four bytes. Naming those two types saves compiling a dozen others.
+
+use std::cell::RefCell;
+
+use fast_image_resize::images::{TypedImage, TypedImageRef};
+use fast_image_resize::{FilterType, PixelTrait, ResizeAlg, ResizeOptions, Resizer};
+
+use crate::boxes::Bounds;
+
+/// A thread keeps its buffers for the next time, unless they have more bytes than this.
+const MOST_KEPT: usize = 1 << 20;
+
+thread_local! {
+    static RESIZER: RefCell<Resizer> = RefCell::default();
+}
+
+/// A part of a picture of this size, or else all of it, at another size.
+pub(crate) fn resized<P: PixelTrait>(
+    bytes: &[u8],
+    size: [u32; 2],
+    part: Option<Bounds>,
+    [width, height]: [u32; 2],
+) -> Vec<u8> {
+    let [left, top, right, bottom] = part.map_or([0, 0, size[0], size[1]].map(f64::from), |part| part.map(f64::from));
+    let filter = if part.is_none() || right - left > width.into() { FilterType::Hamming } else { FilterType::Bilinear };
+    // Weighing by alpha would copy the whole picture, for the sake of a fringe that the mask trims.
+    let options = ResizeOptions::new().resize_alg(ResizeAlg::Convolution(filter)).use_alpha(false);
+    let mut result = vec![0; width as usize * height as usize * size_of::<P>()];
+    let source = TypedImageRef::<P>::from_buffer(size[0], size[1], bytes).expect("the picture has that size");
+    let mut target = TypedImage::<P>::from_buffer(width, height, &mut result).expect("the result has that size");
+    RESIZER.with_borrow_mut(|resizer| {
+        let options = options.crop(left, top, right - left, bottom - top);
+        resizer.resize_typed(&source, &mut target, &options).expect("the part is in the picture");
+        if resizer.size_of_internal_buffers() > MOST_KEPT {
+            resizer.reset_internal_buffers();
+        }
+    });
+    result
+}
