@@ -1,7 +1,7 @@
 //! The commands and their help.
 
 use anyhow::Result;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::commands::*;
 use crate::output::Output;
@@ -87,7 +87,7 @@ impl Command {
             Self::Model(command) => model::run(command, output),
             Self::Cluster(args) => cluster::run(args, output),
             Self::Graph(command) => graph::run(command, output),
-            Self::Completions(args) => completions::run(args, output),
+            Self::Completions(args) => completions::run(args, Cli::command(), output),
         }
     }
 }

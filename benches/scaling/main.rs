@@ -129,7 +129,7 @@ fn answering() -> Result<()> {
         folder(&format!("singles-{objects}"), 1000, photo)
     };
     let scenes = |objects: usize, name: &str, backdrop: fn([u32; 2], usize) -> RgbImage, grid: [usize; 2]| {
-        folder(&format!("{name}-{objects}"), 60, |scene| {
+        folder(&format!("{name}-{objects}"), 40, |scene| {
             let object = |place: usize| pick(objects, scene * grid[0] * grid[1] + place);
             let labels: Vec<_> = (0..grid[0] * grid[1]).map(|place| object(place).to_string()).collect();
             (format!("{}/{scene}", labels.join("+")), photos::scene(backdrop([640, 480], scene), grid, object))
@@ -140,16 +140,17 @@ fn answering() -> Result<()> {
     };
     let sizes = [100, 10_000];
     compare("Classify 1,000 photos", sizes, |it| ask(3, "classify", singles(it)?, it), top1)?;
+    compare("Classify the small model's 1,000 photos", sizes, |it| ask(3, "classify", singles(100)?, it), top1)?;
     compare("Classify one photo", sizes, |it| ask(5, "classify", singles(it)? + "/0/0.jpg", it), |_| String::new())?;
     compare(
-        "Classify 60 cluttered photos",
+        "Classify 40 cluttered photos",
         sizes,
         |it| ask(1, "classify", scenes(it, "lone", photos::clutter, [1, 1])?, it),
         top1,
     )?;
-    compare("Locate on 60 tables", sizes, |it| ask(2, "locate", scenes(it, "tables", photos::table, [3, 2])?, it), f1)?;
+    compare("Locate on 40 tables", sizes, |it| ask(2, "locate", scenes(it, "tables", photos::table, [3, 2])?, it), f1)?;
     compare(
-        "Locate in 60 cluttered photos",
+        "Locate in 40 cluttered photos",
         sizes,
         |it| ask(1, "locate", scenes(it, "clutter", photos::clutter, [2, 2])?, it),
         f1,

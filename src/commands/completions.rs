@@ -1,7 +1,5 @@
 use anyhow::Result;
-use clap::CommandFactory;
 
-use crate::cli::Cli;
 use crate::output::Output;
 
 #[derive(clap::Args)]
@@ -13,8 +11,8 @@ pub struct Args {
     shell: clap_complete::Shell,
 }
 
-pub fn run(args: Args, output: &mut Output) -> Result<()> {
+pub fn run(args: Args, mut commands: clap::Command, output: &mut Output) -> Result<()> {
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "turnsight", &mut script);
+    clap_complete::generate(args.shell, &mut commands, "turnsight", &mut script);
     output.bytes(&script)
 }

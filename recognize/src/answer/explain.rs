@@ -74,11 +74,11 @@ impl Model {
     fn reasons(&self, hypothesis: &Hypothesis, from_matched: &Pose) -> Result<Option<Reasons>, Error> {
         let Some(subject) = &hypothesis.subject else { return Ok(None) };
         let (object, settings) = (self.parts.object(hypothesis.object)?, self.settings());
-        let view = &object.views[hypothesis.view];
+        let (view, aspects) = (&object.views[hypothesis.view], self.parts.aspects(hypothesis.object)?);
         let picture = self.parts.picture(hypothesis.object, &view.picture)?;
         let (to_photo, to_picture) = (from_matched.after(&subject.cut.pose()), view.frame.pose());
         let regions = subject.graph.vertices().zip(&hypothesis.labelling).filter_map(|(part, label)| {
-            let learned = object.aspects[view.aspect].vertices()[(*label)?].value_in(view.number)?;
+            let learned = aspects[view.aspect].vertices()[(*label)?].value_in(view.number)?;
             Some(Correspondence { seen: to_photo.apply(part.position), learned: to_picture.apply(learned.position) })
         });
         let patches = hypothesis.sightings.iter().map(|patch| Correspondence {

@@ -64,6 +64,6 @@ impl Model {
 
     /// The FDGs of an object's regions, one for each group of like views.
     pub fn graphs(&self, label: &str) -> Result<Vec<Fdg<Part, Link>>, Error> {
-        Ok(self.parts.object(self.parts.find(label)?)?.aspects.clone())
+        Ok(self.parts.aspects(self.parts.find(label)?)?.to_vec())
     }
 }

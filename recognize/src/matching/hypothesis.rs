@@ -16,11 +16,12 @@ use crate::describe::cut::Cut;
 use crate::describe::histogram::Histogram;
 use crate::describe::patches::Patch;
 use crate::describe::signature::Signature;
+use crate::error::Error;
 use crate::imaging::light::Light;
 use crate::imaging::pose::{Frame, Point, Pose};
 use crate::object::densities::Viewing;
 use crate::object::{Object, View};
-use crate::settings::Settings;
+use crate::store::Reader;
 
 /// The prior that the light is unchanged: what assuming another adds to the colour distance from the nearest view,
 /// and to that from all views. It lets fine shades tell objects apart when the light has not changed.
@@ -168,12 +169,13 @@ impl Hypothesis {
     }
 
     /// Matches the subject's region graph to the FDG that has the view. An outsider is not worth a search.
-    pub fn match_graph(&mut self, object: &Object, subject: &Arc<Description>, settings: &Settings, pruning: Pruning) {
+    pub fn match_graph(&mut self, model: &Reader, subject: &Arc<Description>, pruning: Pruning) -> Result<(), Error> {
+        let (object, aspects, settings) = (model.object(self.object)?, model.aspects(self.object)?, model.settings);
         let view = &object.views[self.view];
         let pose = subject.cut.pose().inverse().after(&self.pose);
         let attributes = settings.attributes(Viewing { view: Some(view.number), pose });
         let matcher = settings.recipe().matcher.with_pruning(pruning);
-        let (graph, fdg) = (&subject.graph, &object.aspects[view.aspect]);
+        let (graph, fdg) = (&subject.graph, &aspects[view.aspect]);
         let terms = if self.is_outsider {
             let (labelling, terms) = matcher.greedy(graph, fdg, &attributes);
             (self.labelling, self.optimal) = (labelling, false);
@@ -188,5 +190,6 @@ impl Hypothesis {
         self.evidence[Measure::Arcs] = (terms.arcs / extent) as f32;
         self.evidence[Measure::Relations] = (terms.relations / extent) as f32;
         self.subject = Some(Arc::clone(subject));
+        Ok(())
     }
 }

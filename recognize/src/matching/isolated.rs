@@ -158,7 +158,7 @@ impl Subject<'_> {
         hypotheses.par_iter_mut().with_min_len(4).try_for_each(|hypothesis| {
             let object = model.object(hypothesis.object)?;
             hypothesis.compare_outlines(&object, &self.description.cut);
-            hypothesis.match_graph(&object, &self.description, &settings, ask.pruning);
+            hypothesis.match_graph(model, &self.description, ask.pruning)?;
             hypothesis.evidence[Measure::Confirmations] = votes::shortfall(0.0);
             hypothesis.evidence[Measure::Unsure] = silhouette.doubt();
             hypothesis.evidence[Measure::Mirrored] = self.is_mirrored.into();

@@ -17,7 +17,7 @@ const LAYOUT_WEIGHT: f32 = 0.4;
 const VARIETY: f32 = 0.03;
 
 /// For each object that is wanted, at most this many have their colours compared.
-const COMPARED: usize = 12;
+const COMPARED: usize = 5;
 
 /// The objects whose features and colours are most like those of something that was cut from its backdrop.
 pub(crate) struct Shortlist<'a> {

@@ -30,8 +30,9 @@ const BETWEEN: f32 = 0.02;
 const COARSE_TILE: usize = 5;
 /// The same on the fine grid.
 const FINE_TILE: usize = 8;
-/// A view's memory, with its templates and its share of the FDGs. Views are scaled to one area, so it varies little.
-const VIEW_BYTES: usize = 22_000;
+/// A view's memory with its templates, and its share of the FDGs. Views are scaled to one area, so they vary little.
+const VIEW_BYTES: usize = 10_000;
+pub(crate) const GRAPH_BYTES: usize = 12_000;
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct View {
@@ -78,11 +79,12 @@ pub(crate) struct Pooled {
     pub texture: Texture,
 }
 
-/// An object's region vertices and views.
+/// The FDGs of an object's regions, one for each group of like views. Only its finalists need them.
+pub(crate) type Aspects = Vec<Fdg<Part, Link>>;
+
+/// An object's views.
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Object {
-    /// One FDG for each group of like views.
-    pub aspects: Vec<Fdg<Part, Link>>,
     pub views: Vec<View>,
     /// How many photos it was shown, with those that only repeated a view.
     pub photos: usize,
@@ -117,12 +119,15 @@ impl Object {
 
     /// Whether it can be used as an object of so many views, as it can unless the file was damaged.
     pub fn is_sound(&self, views: usize) -> bool {
-        let fits = |view: &View| {
-            view.surface.is_sound() && self.aspects.get(view.aspect).is_some_and(|fdg| view.number < fdg.views())
+        self.views.len() == views && self.views.iter().all(|view| view.surface.is_sound())
+    }
+
+    /// Whether these can be its FDGs, likewise.
+    pub fn fits(&self, aspects: &Aspects) -> bool {
+        let fits = |view: &View| aspects.get(view.aspect).is_some_and(|fdg| view.number < fdg.views());
+        let is_sound = |fdg: &Fdg<Part, Link>| {
+            fdg.views() <= self.views.len() && fdg.vertices().iter().all(|vertex| !vertex.views().is_empty())
         };
-        let sizes = |fdg: &Fdg<Part, Link>| {
-            fdg.views() <= views && fdg.vertices().iter().all(|vertex| !vertex.views().is_empty())
-        };
-        self.views.len() == views && self.views.iter().all(fits) && self.aspects.iter().all(sizes)
+        self.views.iter().all(fits) && aspects.iter().all(is_sound)
     }
 }

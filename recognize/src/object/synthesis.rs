@@ -13,7 +13,7 @@ use crate::imaging::pyramid::Pyramid;
 use crate::object::densities::{Attributes, Viewing};
 use crate::object::landmarks::Landmarks;
 use crate::object::sparse::SparseTemplate;
-use crate::object::{Object, View};
+use crate::object::{Aspects, Object, View};
 use crate::settings::Settings;
 
 /// Beyond this many views, a new one must differ more and more from them, so that an object stops growing.
@@ -74,6 +74,7 @@ impl Study {
 pub(crate) struct Learned {
     pub signatures: Vec<Signature>,
     pub object: Object,
+    pub aspects: Aspects,
     pub landmarks: Landmarks,
 }
 
@@ -92,7 +93,7 @@ impl Learned {
     /// Algorithm 4. Only the FDG of the most alike view is tried, which keeps the time per view constant.
     fn add_view(&mut self, Study { mut view, graph, signature, patches, groups }: Study, settings: &Settings) {
         let recipe = settings.recipe();
-        let Object { aspects, views, photos, .. } = &mut self.object;
+        let (Object { views, photos, .. }, aspects) = (&mut self.object, &mut self.aspects);
         (view.side.order, *photos) = (*photos, photos.saturating_add(1));
         let repeat = recipe.repeat * (views.len() as f32 / MANY_VIEWS).powi(2).max(1.0);
         let apart: Vec<f32> = self.signatures.iter().map(|known| known.upright_distance(&signature)).collect();
@@ -127,7 +128,7 @@ impl Learned {
 
     /// Algorithm 5, within each group of like views.
     fn resynthesise(&mut self, settings: &Settings, linkage: Linkage) {
-        for (aspect, fdg) in self.object.aspects.iter_mut().enumerate() {
+        for (aspect, fdg) in self.aspects.iter_mut().enumerate() {
             let graphs: Vec<RegionGraph> = (0..fdg.views()).map(|view| fdg.view(view).0).collect();
             let clusters = cluster_hierarchically(&graphs, |a, b| settings.edit_distance(a, b), linkage, f64::INFINITY);
             if let Some(cluster) = clusters.expect("edit labellings are one-to-one").pop() {

@@ -4,6 +4,7 @@
 //! get a sparse look, hundreds are aligned, and the best few are cut out along the view's outline and matched like
 //! any other object. What lies outside that outline costs nothing.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -19,6 +20,7 @@ use crate::describe::histogram::Histogram;
 use crate::describe::patches::{self, Patch};
 use crate::error::Error;
 use crate::imaging::light::Light;
+use crate::imaging::pose::distance;
 use crate::imaging::pyramid::Pyramid;
 use crate::matching::Ask;
 use crate::matching::align::Aligner;
@@ -45,8 +47,12 @@ const PIXELS_PER_SHARE: usize = 400_000;
 const MOST_SHARES: usize = 4;
 /// Print is legible once this many of its patches are found again.
 const LEGIBLE: f32 = 10.0;
-/// Every so many patches are tried in a mirror. The mirror image is searched if one pose gets that much support from them.
-const MIRROR_SAMPLE: usize = 3;
+/// Every so many patches are tried first, and in a mirror.
+const SAMPLE: usize = 3;
+/// A pose may be obvious if it gets this much support from those, and covers that share of the photo.
+const OBVIOUS_SUPPORT: f32 = 4.0;
+const OBVIOUS_SHARE: f32 = 0.15;
+/// The mirror image is searched if a pose there gets this much support.
 const MIRROR_SUPPORT: f32 = 1.5;
 
 /// What a search is to do.
@@ -83,8 +89,13 @@ pub(super) fn search(
 ) -> Result<bool, Error> {
     let [width, height] = pyramid.size();
     let shares = if plan.most_objects > 1 { (width * height / PIXELS_PER_SHARE).clamp(1, MOST_SHARES) } else { 1 };
-    let (patches, groups) = rayon::join(|| patches::of_scene(pyramid, &plan.parts, shares), || groups::find(pyramid));
-    let direct = Search { inquiry, plan, pyramid: pyramid.clone(), is_mirrored: false, patches, groups };
+    let patches = patches::of_scene(pyramid, &plan.parts, shares);
+    let mut direct =
+        Search { inquiry, plan, pyramid: pyramid.clone(), is_mirrored: false, patches, groups: Vec::new() };
+    if plan.most_objects == 1 && direct.finds_the_obvious(hypotheses)? {
+        return Ok(false);
+    }
+    direct.groups = groups::find(pyramid);
     let is_cut_short = direct.run(hypotheses)?;
     // A mirror turns the whole photo round, so print that is clearly the right way round settles it.
     let is_legible =
@@ -95,7 +106,7 @@ pub(super) fn search(
         return Ok(is_cut_short);
     }
     let patches: Vec<Patch> = direct.patches.iter().rev().map(|patch| patch.mirrored(width as f32)).collect();
-    let sample: Vec<Patch> = patches.iter().step_by(MIRROR_SAMPLE).cloned().collect();
+    let sample: Vec<Patch> = patches.iter().step_by(SAMPLE).cloned().collect();
     if inquiry.model.atlas()?.vote(inquiry.model, &sample)?.among(|_| true).best_support() > MIRROR_SUPPORT {
         return Search { pyramid: pyramid.mirrored(), is_mirrored: true, patches, groups: Vec::new(), ..direct }
             .run(hypotheses);
@@ -104,6 +115,25 @@ pub(super) fn search(
 }
 
 impl Search<'_> {
+    /// Tries only what a sample of the patches agrees on. That is enough, and is added, if it is a clear hit that fills the
+    /// middle of the photo, and if there are runners-up.
+    fn finds_the_obvious(&self, hypotheses: &mut Vec<Hypothesis>) -> Result<bool, Error> {
+        let sample: Vec<Patch> = self.patches.iter().step_by(SAMPLE).cloned().collect();
+        let table = self.inquiry.model.atlas()?.vote(self.inquiry.model, &sample)?.among(|_| true);
+        let [width, height] = self.pyramid.size().map(|side| side as f32);
+        let is_central =
+            |it: &Hypothesis| distance(it.pose.centre(), [width / 2.0, height / 2.0]) < 0.5 * it.pose.size();
+        let is_large = |it: &Hypothesis| it.pose.size().powi(2) > OBVIOUS_SHARE * width * height;
+        let mut leading = table.leading(OBVIOUS_SUPPORT);
+        leading.retain(|it| is_central(it) && is_large(it));
+        let found = self.verify(leading, &table)?;
+        let objects: BTreeSet<usize> = found.iter().chain(&*hypotheses).map(|it| it.object).collect();
+        let is_enough = least_distance(&found) < CLEAR_HIT.min(self.inquiry.ask.needed)
+            && objects.len() >= self.inquiry.ask.top.min(self.inquiry.model.infos.len());
+        hypotheses.extend(found.into_iter().filter(|_| is_enough));
+        Ok(is_enough)
+    }
+
     /// For all objects, a round that finds another is followed by one more, among the landmarks that are left.
     fn run(&self, hypotheses: &mut Vec<Hypothesis>) -> Result<bool, Error> {
         let (model, width) = (self.inquiry.model, self.pyramid.size()[0] as f32);
@@ -183,7 +213,7 @@ impl Search<'_> {
         };
         let subject = Arc::new(Description::new(pyramid, &outline, &settings, 0));
         hypothesis.compare_wholes(&object, &subject, &Histogram::of_colours(&subject.surface, Light::UNCHANGED));
-        hypothesis.match_graph(&object, &subject, &settings, inquiry.ask.pruning);
+        hypothesis.match_graph(model, &subject, inquiry.ask.pruning)?;
         hypothesis.compare_signatures(&model.signatures[hypothesis.object], &subject.signature);
         hypothesis.evidence[Measure::Searched] = 1.0;
         hypothesis.evidence[Measure::Mirrored] = self.is_mirrored.into();

@@ -21,6 +21,8 @@ const CHANCE: f32 = 0.6;
 /// A vote's weight for a patch that is as near as chance, and how fast it rises as the patch comes nearer.
 const LEAST_WEIGHT: f32 = 0.1;
 const DISTINCTNESS: f32 = 4.0;
+/// How many views [lead](VoteTable::leading).
+const LEADING: usize = 6;
 /// Votes support a pose within this distance, in the view's units.
 const SUPPORT_REACH: f32 = 0.1;
 
@@ -38,6 +40,18 @@ impl VoteTable {
     /// The support of the best pose of any view.
     pub fn best_support(&self) -> f32 {
         self.0.values().flat_map(|votes| votes::poses(votes)).map(|pose| pose.1).fold(0.0, f32::max)
+    }
+
+    /// The poses with more support than `least`, of the few views with the most votes.
+    pub fn leading(&self, least: f32) -> Vec<Hypothesis> {
+        let mut views: Vec<_> =
+            self.0.iter().map(|(view, votes)| (votes.iter().map(|it| it.weight).sum::<f32>(), view, votes)).collect();
+        views.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let poses = views.into_iter().take(LEADING).flat_map(|(_, &(object, view), votes)| {
+            let strong = votes::poses(votes).into_iter().filter(|pose| pose.1 > least);
+            strong.map(move |(pose, _)| Hypothesis::new(object as usize, view as usize, pose))
+        });
+        poses.collect()
     }
 
     pub fn support(&self, hypothesis: &Hypothesis) -> f32 {

@@ -1,6 +1,7 @@
 //! All the shelves of an open model, searched as one.
 
 use std::collections::{BTreeSet, HashMap};
+use std::sync::Arc;
 
 use super::Reader;
 use super::tables::{leaf_row, leaves};
@@ -12,6 +13,10 @@ use crate::object::sparse::SparseTemplate;
 
 /// How many vectors a search looks at. Shelves share that by their size, and each gets at least one leaf.
 const CHECKS: usize = 640;
+/// In a model of more views than this, most leaves must be read from the file each time, so a search looks at only
+/// that many vectors, and its leaves are not kept.
+const MANY_VIEWS: usize = 8_000;
+const FEW_CHECKS: usize = 64;
 
 struct OpenShelf {
     row: i64,
@@ -26,6 +31,7 @@ pub(crate) struct Atlas {
     /// `[object][view]`.
     pub sparse: Vec<Vec<SparseTemplate>>,
     shelves: Vec<OpenShelf>,
+    is_large: bool,
 }
 
 impl Reader {
@@ -36,7 +42,12 @@ impl Reader {
             }
             let numbers: HashMap<_, _> =
                 self.rows.iter().zip(0..).map(|(rows, it)| ((rows.shelf, rows.parts), it)).collect();
-            let mut atlas = Atlas { sparse: self.rows.iter().map(|_| Vec::new()).collect(), shelves: Vec::new() };
+            let mut atlas = Atlas {
+                sparse: self.rows.iter().map(|_| Vec::new()).collect(),
+                shelves: Vec::new(),
+                is_large: self.features.len() > MANY_VIEWS,
+            };
+            let checks = if atlas.is_large { FEW_CHECKS } else { CHECKS };
             for row in self.rows.iter().map(|rows| rows.shelf).collect::<BTreeSet<_>>() {
                 let (Shelf { members, patches, groups }, mut objects) =
                     (database.derived("shelves", row, "", Shelf::is_sound)?, Vec::new());
@@ -54,7 +65,7 @@ impl Reader {
                     patches,
                     groups,
                     objects,
-                    checks: (CHECKS * views).div_ceil(self.features.len()),
+                    checks: (checks * views).div_ceil(self.features.len()),
                 });
             }
             match atlas.sparse.iter().map(Vec::len).eq(self.signatures.iter().map(Vec::len)) {
@@ -89,7 +100,10 @@ impl Atlas {
         let (mut found, is_patch) = (Neighbours::new(count), N == patches::BYTES);
         for shelf in &self.shelves {
             let key = |node: usize| leaf_row(shelf.row, 2 * node + usize::from(is_patch));
-            let read = |node: usize| model.cache.get(key(node), || model.leaf(shelf, N, node));
+            let read = |node: usize| match self.is_large {
+                true => Ok(Arc::new(model.leaf(shelf, N, node)?.0)),
+                false => model.cache.get(key(node), || model.leaf(shelf, N, node)),
+            };
             if is_patch { &shelf.patches } else { &shelf.groups }.search(query, shelf.checks, read, &mut found)?;
         }
         Ok(found)

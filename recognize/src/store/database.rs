@@ -13,9 +13,9 @@ use super::tables::{ATTRIBUTES, FORMAT, WITH_EXTRAS};
 use crate::describe::picture::{Digest, Encoded, Picture};
 use crate::describe::signature::Signature;
 use crate::error::Error;
-use crate::object::Object;
 use crate::object::landmarks::Landmarks;
 use crate::object::synthesis::{Learned, Synthesis};
+use crate::object::{Aspects, Object};
 use crate::settings::Settings;
 
 /// A file of up to this many bytes takes hundredths of a second to check.
@@ -45,7 +45,7 @@ pub struct ObjectInfo {
 
 pub(crate) struct Entry {
     pub id: i64,
-    /// The row of its graphs and of its landmarks.
+    /// The row of its graphs, its surfaces and its landmarks.
     pub parts: i64,
     /// That of the shelf which has those landmarks.
     pub shelf: i64,
@@ -194,7 +194,11 @@ impl Database {
     }
 
     pub(super) fn object(&self, parts: i64, views: usize) -> Result<Object, Error> {
-        self.derived("graphs", parts, "", |object: &Object| object.is_sound(views))
+        self.derived("surfaces", parts, "", |object: &Object| object.is_sound(views))
+    }
+
+    pub(super) fn aspects(&self, parts: i64, object: &Object) -> Result<Aspects, Error> {
+        self.derived("graphs", parts, "", |aspects| object.fits(aspects))
     }
 
     pub(super) fn landmarks(&self, parts: i64, views: usize) -> Result<Landmarks, Error> {
@@ -203,8 +207,10 @@ impl Database {
 
     fn learned(&self, id: i64, label: &str) -> Result<Learned, Error> {
         let Entry { parts, signatures, .. } = self.entry(id, label.to_owned())?;
+        let object = self.object(parts, signatures.len())?;
         Ok(Learned {
-            object: self.object(parts, signatures.len())?,
+            aspects: self.aspects(parts, &object)?,
+            object,
             landmarks: self.landmarks(parts, signatures.len())?,
             signatures,
         })

@@ -10,12 +10,12 @@ use crate::describe::picture::{Digest, Picture};
 use crate::describe::scenery::Scenery;
 use crate::describe::signature::Signature;
 use crate::error::Error;
-use crate::object::Object;
 use crate::object::landmarks::PatchesByView;
+use crate::object::{Aspects, GRAPH_BYTES, Object};
 use crate::settings::Settings;
 
-/// The memory for parts that may be needed again. It holds about 15,000 views; a larger model is read more often.
-const CACHE_BYTES: usize = 384 << 20;
+/// The memory for parts that may be needed again. It holds all of about 3,000 views; a larger model is read more often.
+const CACHE_BYTES: usize = 160 << 20;
 
 /// Objects are numbered in the order of their labels.
 pub(crate) struct Reader {
@@ -85,6 +85,14 @@ impl Reader {
                 self.read(|database| database.object(self.rows[object].parts, self.signatures[object].len()))?;
             let bytes = object.bytes();
             Ok((object, bytes))
+        })
+    }
+
+    pub fn aspects(&self, number: usize) -> Result<Arc<Aspects>, Error> {
+        let object = self.object(number)?;
+        self.cache.get(number as i64, || {
+            let aspects = self.read(|database| database.aspects(self.rows[number].parts, &object))?;
+            Ok((aspects, GRAPH_BYTES * object.views.len()))
         })
     }
 

@@ -3,8 +3,6 @@
 //! New landmarks go on a new shelf, which takes in the shelves that are not much larger (Bentley and Saxe, 1980). Those of a
 //! removed object stay where they are, unread, until their shelf is made anew.
 
-use rusqlite::Row;
-
 use super::Database;
 use super::blob::pack;
 use super::tables::{leaf_row, leaves};
@@ -16,6 +14,8 @@ use crate::object::shelf::Shelf;
 const SMALL: i64 = 128;
 /// Each shelf stays at least this many times as large as the next. More makes fewer shelves to search, and longer changes.
 const GROWTH: i64 = 4;
+/// About the most views of a shelf, which bounds the memory for making it.
+const LARGEST: i64 = 24_000;
 
 #[derive(Clone, Copy)]
 struct Stock {
@@ -30,7 +30,7 @@ fn outdated(mut stocks: Vec<Stock>, mut new: i64) -> Vec<i64> {
     stocks.sort_by_key(|stock| stock.live);
     let is_outdated = |&&Stock { views, live, .. }: &&Stock| {
         let is_stale = live < views && (views <= SMALL || 2 * live < views);
-        let is_outdated = is_stale || new > 0 && live <= SMALL.max(GROWTH * new);
+        let is_outdated = is_stale || new > 0 && live <= (GROWTH * new).clamp(SMALL, LARGEST / 2);
         new += if is_outdated { live } else { 0 };
         is_outdated
     };
@@ -49,23 +49,23 @@ impl Database {
             self.write("UPDATE places SET shelf = NULL WHERE shelf = ?", [shelf])?;
             self.write("INSERT INTO retired VALUES ('shelf', ?)", [shelf])?;
         }
-        match unshelved()? {
-            0 => Ok(()),
-            views => self.shelve(views),
-        }
+        let query = "SELECT id, parts, views FROM places JOIN objects USING (id) WHERE shelf IS NULL ORDER BY label";
+        let members: Vec<[i64; 3]> = self.rows(query, [], |row| Ok([row.get(0)?, row.get(1)?, row.get(2)?]))?;
+        let shelves = 1 + unshelved()?.max(0) / LARGEST;
+        members.chunks(members.len().div_ceil(shelves as usize).max(1)).try_for_each(|members| self.shelve(members))
     }
 
-    fn shelve(&self, views: i64) -> Result<(), Error> {
+    /// Each member is an object, the row of its landmarks and the number of its views.
+    fn shelve(&self, members: &[[i64; 3]]) -> Result<(), Error> {
+        let views = members.iter().fold(0i64, |sum, member| sum.saturating_add(member[2]));
         self.write("INSERT INTO shelves (views, data) VALUES (?, x'')", [views])?;
         let id = self.connection.last_insert_rowid();
-        let query = "SELECT parts, views FROM places JOIN objects USING (id) WHERE shelf IS NULL ORDER BY label";
-        let members = self.rows(query, [], |row: &Row| Ok((row.get(0)?, row.get::<_, u32>(1)?)))?;
-        let landmarks = members.into_iter().map(|(parts, views)| Ok((parts, self.landmarks(parts, views as usize)?)));
+        let landmarks = members.iter().map(|&[_, parts, views]| Ok((parts, self.landmarks(parts, views as usize)?)));
         let shelf = Shelf::new(landmarks, |length, node, leaf| {
             self.write(&format!("INSERT INTO {} VALUES (?, ?)", leaves(length)), (leaf_row(id, node), pack(&leaf, b"")))
         })?;
         self.write("UPDATE shelves SET data = ? WHERE id = ?", (pack(&shelf, b""), id))?;
-        self.write("UPDATE places SET shelf = ? WHERE shelf IS NULL", [id])
+        members.iter().try_for_each(|member| self.write("UPDATE places SET shelf = ? WHERE id = ?", [id, member[0]]))
     }
 }
 
@@ -81,7 +81,7 @@ mod tests {
             let views = 8 + stocks.extract_if(.., |it| gone.contains(&it.shelf)).map(|it| it.live).sum::<i64>();
             stocks.push(Stock { shelf, views, live: views });
             indexed += views;
-            assert!(stocks.len() <= 6);
+            assert!(stocks.len() <= 10);
         }
         assert!(indexed < 30 * 80_000, "{indexed}");
     }

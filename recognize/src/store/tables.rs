@@ -27,7 +27,7 @@ pub(super) fn leaf_row(shelf: i64, node: usize) -> i64 {
 
 pub(super) fn create(connection: &Connection, settings: &Settings) -> rusqlite::Result<()> {
     connection.execute_batch(&format!(
-        "PRAGMA page_size = 1024;
+        "PRAGMA page_size = 2048;
          PRAGMA auto_vacuum = FULL;
          PRAGMA application_id = {APPLICATION_ID};
          PRAGMA user_version = {FORMAT};
@@ -63,6 +63,7 @@ pub(super) fn renew(connection: &Connection, format: u32) -> rusqlite::Result<()
         ("places", "id INTEGER PRIMARY KEY, parts INTEGER NOT NULL, views INTEGER NOT NULL, shelf INTEGER"),
         ("summaries", plain),
         ("graphs", "id INTEGER PRIMARY KEY AUTOINCREMENT, data BLOB NOT NULL"),
+        ("surfaces", plain),
         ("landmarks", plain),
         ("shelves", "id INTEGER PRIMARY KEY AUTOINCREMENT, views INTEGER NOT NULL, data BLOB NOT NULL"),
         ("patches", plain),

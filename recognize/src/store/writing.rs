@@ -54,12 +54,13 @@ impl Database {
                 self.write("REPLACE INTO angles VALUES (last_insert_rowid(), ?)", [degrees])?;
             }
         }
-        self.write("INSERT INTO graphs (data) VALUES (?)", [pack(&learned.object, b"")])?;
+        self.write("INSERT INTO graphs (data) VALUES (?)", [pack(&learned.aspects, b"")])?;
         let parts = self.connection.last_insert_rowid();
+        self.write("INSERT INTO surfaces VALUES (?, ?)", (parts, pack(&learned.object, b"")))?;
         self.write("INSERT INTO landmarks VALUES (?, ?)", (parts, pack(&learned.landmarks, b"")))?;
         self.retire_parts(id)?;
         self.write("INSERT INTO places VALUES (?, ?, ?, NULL)", (id, parts, learned.signatures.len() as i64))?;
-        let vertices = learned.object.aspects.iter().map(|fdg| fdg.order()).sum();
+        let vertices = learned.aspects.iter().map(|fdg| fdg.order()).sum();
         self.summarise(id, label, (self.shots(id)?.len(), vertices, &learned.signatures))
     }
 
@@ -82,7 +83,7 @@ impl Database {
         self.keep_scenes(Some(id), 0)
     }
 
-    /// Leaves an object's graphs and landmarks to be collected.
+    /// Leaves an object's graphs, surfaces and landmarks to be collected.
     fn retire_parts(&self, id: i64) -> Result<(), Error> {
         self.write("INSERT INTO retired SELECT 'parts', parts FROM places WHERE id = ?", [id])?;
         self.write("DELETE FROM places WHERE id = ?", [id])
@@ -100,6 +101,7 @@ impl Database {
         }
         for parts in retired("parts")? {
             self.write("DELETE FROM graphs WHERE id = ?", [parts])?;
+            self.write("DELETE FROM surfaces WHERE id = ?", [parts])?;
             self.write("DELETE FROM landmarks WHERE id = ?", [parts])?;
         }
         for object in retired("object")? {
