@@ -19,6 +19,7 @@
 //! ```
 
 mod backdrop;
+mod bars;
 mod blur;
 pub mod boxes;
 pub mod colour;

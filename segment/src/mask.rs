@@ -32,6 +32,11 @@ impl Component {
         self.0.iter().map(|run| run.1.len()).sum()
     }
 
+    /// Whether it touches the frame of a mask of this size.
+    pub fn reaches_a_side(&self, [width, height]: [usize; 2]) -> bool {
+        self.0.iter().any(|(y, xs)| *y == 0 || y + 1 == height || xs.start == 0 || xs.end == width)
+    }
+
     pub fn cells(&self) -> impl Iterator<Item = (usize, usize)> {
         self.0.iter().flat_map(|(y, xs)| xs.clone().map(|x| (x, *y)))
     }

@@ -98,6 +98,18 @@ impl Photo {
         Self { pixels, mask: self.mask.clone(), size: self.size, original: None }
     }
 
+    /// The picture between the black bars that pad it to another shape, and its corner among the [`pixels`](Self::pixels);
+    /// `None` if there are none.
+    pub fn without_bars(&self) -> Option<(Self, [usize; 2])> {
+        let [left, top, right, bottom] = crate::bars::frame(&self.pixels).map(|side| side as usize);
+        let (kept, all) = ([right - left, bottom - top], [self.pixels.width(), self.pixels.height()]);
+        (kept != all && self.mask.is_none()).then(|| {
+            let pixels = Raster::from_fn(kept[0], kept[1], |x, y| self.pixels[(left + x, top + y)]);
+            let size = [0, 1].map(|axis| (self.size[axis] as usize * kept[axis]).div_ceil(all[axis]) as u32);
+            (Self { pixels, mask: None, size, original: None }, [left, top])
+        })
+    }
+
     /// It at the size that it has now, without the memory that [`in_more_detail`](Self::in_more_detail) needs.
     pub fn without_detail(self) -> Self {
         Self { original: None, ..self }

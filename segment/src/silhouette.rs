@@ -71,6 +71,16 @@ impl Silhouette {
         [self.cells.width(), self.cells.height()]
     }
 
+    /// It without its holes.
+    pub fn filled(&self) -> Self {
+        let (mut filled, gaps) = (self.clone(), components(&self.cells.map(|&inside| !inside)));
+        for hole in gaps.iter().filter(|gap| !gap.reaches_a_side(self.size())) {
+            hole.cells().for_each(|cell| filled.cells[cell] = true);
+            filled.count += hole.area();
+        }
+        filled
+    }
+
     /// It as a mirror shows it, in a photo of this width.
     pub fn mirrored(&self, width: f32) -> Self {
         let mut cells = self.cells.clone();

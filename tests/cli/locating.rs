@@ -4,7 +4,7 @@ use image::{RgbImage, imageops};
 use serde_json::Value;
 use turnsight_segment::boxes::overlap;
 
-use crate::support::{Dir, clutter, paste, sample, table};
+use crate::support::{Dir, amid_clutter, clutter, paste, sample, table};
 
 #[track_caller]
 fn assert_located(canvas: RgbImage, zoom: u32) {
@@ -173,4 +173,19 @@ fn each_object_has_its_own_colour() {
     let drawn = image::open(dir.path("boxes.png")).unwrap().into_rgb8();
     let [first, carton, second] = [0, 1, 2].map(|it| drawn[(found[it]["box"][0].as_u64().unwrap() as u32 + 1, 150)]);
     assert!(first == second && first != carton && ![first, carton].contains(&scene[(0, 0)]));
+}
+
+#[test]
+fn black_bars_around_a_picture_move_its_boxes_and_change_nothing_else() {
+    let (dir, mut padded) = (Dir::with_model(), RgbImage::new(360, 480));
+    let picture = amid_clutter(&sample("carton"), 1);
+    imageops::overlay(&mut padded, &picture, 0, 70);
+    dir.save("padded.png", &padded);
+    // A few rows beside each bar are left out with it, since compression smears them.
+    dir.save("bare.png", &imageops::crop_imm(&picture, 0, 8, 360, 284).to_image());
+    let [mut bare, padded] =
+        ["bare", "padded"].map(|name| dir.run(&format!("classify {name}.png --model m --json")).rows().remove(0));
+    [1, 3].into_iter().for_each(|side| bare["box"][side] = (bare["box"][side].as_u64().unwrap() + 78).into());
+    assert_eq!(padded["label"], "carton");
+    assert_eq!([&padded["box"], &padded["candidates"]], [&bare["box"], &bare["candidates"]]);
 }

@@ -60,7 +60,8 @@ impl Model {
     /// Classifies a photo, and keeps what the answer rests on.
     pub fn explain(&self, photo: &Photo, options: &Options) -> Result<Explanation, Error> {
         let survey = self.candidates(photo, options)?;
-        let shrink = Pose::grid([0.0; 2], photo.pixels().width() as f32 / survey.size[0] as f32);
+        let scale = photo.pixels().width() as f32 / survey.whole[0] as f32;
+        let shrink = Pose::grid(survey.corner.map(|place| scale * place as f32), scale);
         let reasons = |hypothesis: &Hypothesis| {
             let to_photo =
                 if hypothesis.is_mirrored() { shrink.after(&Pose::mirror(survey.size[0] as f32)) } else { shrink };

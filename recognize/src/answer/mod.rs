@@ -139,7 +139,7 @@ impl Model {
         let sure = winners(
             survey.hypotheses.iter().filter(|hypothesis| confidence(hypothesis.distance) >= options.min_confidence),
         );
-        let objects = sure.iter().take(MOST_PLACES).map(|hypothesis| self.detection(hypothesis, survey.size, photo));
+        let objects = sure.iter().take(MOST_PLACES).map(|hypothesis| self.detection(hypothesis, &survey, photo));
         Ok(Scene {
             objects: objects.collect::<Result<_, _>>()?,
             is_limited: survey.is_limited || sure.len() >= MOST_PLACES,
@@ -151,7 +151,7 @@ impl Model {
     pub fn measures(&self, photo: &Photo, options: &Options, locating: bool) -> Result<serde_json::Value, Error> {
         let survey = self.survey(photo, if locating { Scope::All } else { Scope::Prominent }, options)?;
         let row = |hypothesis: &Hypothesis| {
-            let Detection { label, bounds, .. } = self.detection(hypothesis, survey.size, photo)?;
+            let Detection { label, bounds, .. } = self.detection(hypothesis, &survey, photo)?;
             let named = MEASURES.iter().map(|&measure| (format!("{measure:?}"), hypothesis.evidence[measure].into()));
             let measures = serde_json::Map::from_iter(named);
             Ok(
@@ -184,7 +184,7 @@ impl Model {
 
     fn classification(&self, survey: &Survey, photo: &Photo, options: &Options) -> Result<Classification, Error> {
         let Some(first) = survey.hypotheses.first() else { return Ok(Classification::default()) };
-        let best = self.detection(first, survey.size, photo)?;
+        let best = self.detection(first, survey, photo)?;
         let known = best.confidence >= options.min_confidence;
         let candidate = |hypothesis: &Hypothesis| Candidate {
             label: self.objects()[hypothesis.object].label.clone(),
@@ -200,11 +200,11 @@ impl Model {
     }
 
     /// `size` is that at which the photo was looked at.
-    fn detection(&self, hypothesis: &Hypothesis, size: [usize; 2], photo: &Photo) -> Result<Detection, Error> {
+    fn detection(&self, hypothesis: &Hypothesis, survey: &Survey, photo: &Photo) -> Result<Detection, Error> {
         let (full, object) = (photo.size(), self.parts.object(hypothesis.object)?);
         let enlarge = |side: usize| {
-            ((hypothesis.bounds[side] * full[side % 2] as f32 / size[side % 2] as f32).round() as u32)
-                .min(full[side % 2])
+            let (axis, place) = (side % 2, hypothesis.bounds[side] + survey.corner[side % 2] as f32);
+            ((place * full[axis] as f32 / survey.whole[axis] as f32).round() as u32).min(full[axis])
         };
         let (views, turn, mirrored) =
             (&self.parts.signatures[hypothesis.object], hypothesis.pose.angle(), hypothesis.is_mirrored());

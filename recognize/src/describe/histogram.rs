@@ -93,8 +93,7 @@ impl Histogram {
     /// The distribution of colours in some light, in bins fine enough to tell shades apart.
     pub fn of_colours(surface: &Surface, light: Light) -> Self {
         Self::of_samples(COLOUR_BINS, &surface.pure_cells(), |cell| {
-            let [light, red, yellow] = tint(light.apply(cell.colour.map(f32::from)));
-            [light / 255.0, red, yellow]
+            colour_point(light.apply(cell.colour.map(f32::from)))
         })
     }
 
@@ -119,6 +118,19 @@ impl Histogram {
         hellinger(&self.0, &other.0)
     }
 
+    /// The share of the samples around a point, with the `bins` that they were counted in.
+    pub fn share_at(&self, bins: [usize; 3], point: [f32; 3]) -> f32 {
+        let places = [0, 1, 2].map(|axis| point[axis].clamp(0.0, 0.9999) * (bins[axis] - 1) as f32);
+        let corner = |corner: usize| {
+            let (bin, weight) = (0..3).fold((0, 1.0), |(bin, weight), axis| {
+                let (up, share) = (corner >> axis & 1, places[axis].fract());
+                (bin * bins[axis] + places[axis] as usize + up, weight * [1.0 - share, share][up])
+            });
+            weight * (f32::from(self.0[bin]) / 255.0).powi(2)
+        };
+        (0..8).map(corner).sum()
+    }
+
     pub fn roots(&self) -> &[u8] {
         &self.0
     }
@@ -131,6 +143,13 @@ pub(super) fn tint(colour: [f32; 3]) -> [f32; 3] {
     let [light, red, yellow] = opponent(colour);
     let scale = TINT_SPREAD / (0.5 * light + TINT_NOISE + (red * red + yellow * yellow).sqrt());
     [light, 0.5 + red * scale, 0.5 + yellow * scale]
+}
+
+/// Where a colour lies in the unit cube of a histogram.
+#[inline(always)]
+pub(crate) fn colour_point(colour: [f32; 3]) -> [f32; 3] {
+    let [light, red, yellow] = tint(colour);
+    [light / 255.0, red, yellow]
 }
 
 /// The joint distribution of slope, curvature and lightness, each relative to the lightness around.

@@ -2,6 +2,7 @@
 
 mod boxes;
 mod close_up;
+mod consensus;
 mod course;
 pub(crate) mod doubt;
 mod examine;

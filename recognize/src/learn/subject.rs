@@ -8,6 +8,7 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 use turnsight_segment::{Backdrop, Photo, Raster, Silhouette};
 
+use super::consensus::{Outlined, estrangement, mend};
 use crate::describe::Description;
 use crate::describe::hint::{self, mean_within};
 use crate::describe::prominence::{is_all_face, prominence, stands_apart, whole_frame};
@@ -166,16 +167,6 @@ impl<'p> Shot<'p> {
     }
 }
 
-/// How far a thing is from an object's other views, each given as all that it might show. Only the nearer half counts,
-/// since the rest show other sides.
-fn estrangement(thing: &Signature, views: &[Vec<&Signature>]) -> f32 {
-    let nearest = |view: &Vec<&Signature>| view.iter().map(|other| other.distance(thing)).reduce(f32::min);
-    let mut distances: Vec<f32> = views.iter().filter_map(nearest).collect();
-    distances.sort_by(f32::total_cmp);
-    distances.truncate(distances.len().div_ceil(2));
-    distances.iter().sum::<f32>() / distances.len().max(1) as f32
-}
-
 /// The subject of each of one object's photos; `None` where there is nothing.
 pub(crate) fn find(photos: &[&Photo], context: &Context) -> Vec<Option<Subject>> {
     let (shots, settings): (Vec<Shot>, _) = (photos.par_iter().copied().map(Shot::new).collect(), &context.settings);
@@ -208,5 +199,11 @@ pub(crate) fn find(photos: &[&Photo], context: &Context) -> Vec<Option<Subject>>
             (!shot.backdrop.is_plain() && !hinted[number], !shot.is_simple() && !shot.is_filled());
         Some(Subject { outline: best.outline.clone(), is_guess, has_company })
     };
-    shots.par_iter().enumerate().map(choose).collect()
+    let mut subjects: Vec<_> = shots.par_iter().enumerate().map(choose).collect();
+    let found = shots.iter().zip(&mut subjects).zip(hinted).filter_map(|((shot, subject), is_hinted)| {
+        let is_settled = is_hinted || shot.is_filled();
+        Some(Outlined { photo: shot.photo, outline: &mut subject.as_mut()?.outline, is_settled })
+    });
+    mend(&mut found.collect::<Vec<_>>(), settings);
+    subjects
 }

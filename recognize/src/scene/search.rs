@@ -100,8 +100,9 @@ pub(super) fn search(
     // A mirror turns the whole photo round, so print that is clearly the right way round settles it.
     let is_legible =
         |it: &Hypothesis| it.distance < CLEAR_HIT && it.evidence[Measure::Confirmations] < shortfall(LEGIBLE);
-    // On a plain backdrop, the most prominent thing has been tried in a mirror already.
-    let is_settled = plan.most_objects == 1 && (plan.cut_out.is_some() || least_distance(hypotheses) < CLEAR_HIT);
+    // On a plain backdrop, the cut-out has been tried in a mirror already, so any answer will do.
+    let enough = if plan.cut_out.is_some() { EVEN } else { CLEAR_HIT };
+    let is_settled = plan.most_objects == 1 && least_distance(hypotheses) < enough;
     if is_cut_short || is_settled || hypotheses.iter().filter(|it| it.in_clutter()).any(is_legible) {
         return Ok(is_cut_short);
     }

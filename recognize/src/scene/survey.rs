@@ -49,19 +49,26 @@ pub(crate) enum Scope {
 pub(crate) struct Survey {
     /// Best first. An empty backdrop has none.
     pub hypotheses: Vec<Hypothesis>,
-    /// The size at which the photo was looked at, and in whose pixels they are.
+    /// The size of the picture that was looked at, and in whose pixels they are.
     pub size: [usize; 2],
+    /// In the same pixels, its corner in the photo and the photo's size. They differ by the bars that may pad it.
+    pub corner: [usize; 2],
+    pub whole: [usize; 2],
     /// Whether there were more places than could be matched.
     pub is_limited: bool,
 }
 
 pub(crate) fn survey(model: &Reader, photo: &Photo, scope: Scope, ask: Ask) -> Result<Survey, Error> {
+    let empty: Vec<_> = model.backgrounds.iter().filter(|it| !it.is_bare).map(|it| &it.thumbnail).collect();
     let look = |photo: &Photo, backdrop: &mut Option<Backdrop>| {
+        let whole = [photo.pixels().width(), photo.pixels().height()];
+        // The empty scene has the same bars, and is compared with them.
+        let cropped = if empty.is_empty() { photo.without_bars() } else { None };
+        let (photo, corner) = cropped.as_ref().map_or((photo, [0; 2]), |(photo, corner)| (photo, *corner));
         let find = |photo| {
             let pyramid = Pyramid::new(Photo::pixels(photo));
-            let empty: Vec<_> = model.backgrounds.iter().filter(|it| !it.is_bare).map(|it| &it.thumbnail).collect();
             let hint = (!empty.is_empty())
-                .then(|| hint::from_backgrounds(&Thumbnail::of(&pyramid), empty.into_iter()))
+                .then(|| hint::from_backgrounds(&Thumbnail::of(&pyramid), empty.iter().copied()))
                 .flatten();
             let find = if scope == Scope::All { Backdrop::find_with } else { Backdrop::find_prominent };
             (find(photo, hint.as_ref()), Inquiry { model, photo, pyramid, hint, ask })
@@ -74,7 +81,7 @@ pub(crate) fn survey(model: &Reader, photo: &Photo, scope: Scope, ask: Ask) -> R
         {
             found = find(brighter.get_or_init(|| photo.with_pixels(pixels)));
         }
-        found.1.examine(backdrop.insert(found.0), scope)
+        Ok(Survey { corner, whole, ..found.1.examine(backdrop.insert(found.0), scope)? })
     };
     if scope == Scope::All {
         return look(photo.in_more_detail(LARGEST_SIDE).as_ref().unwrap_or(photo), &mut None);
@@ -97,7 +104,8 @@ impl Inquiry<'_> {
         let (pixels, things) = (self.photo.pixels(), backdrop.objects());
         let plain =
             backdrop.is_plain() && things.iter().all(|thing| thing.area() <= CLOSE_UP * pixels.cells().len() as f32);
-        let mut survey = Survey { hypotheses: Vec::new(), size: self.pyramid.size(), is_limited: false };
+        let size = self.pyramid.size();
+        let mut survey = Survey { hypotheses: Vec::new(), size, corner: [0; 2], whole: size, is_limited: false };
         let unexplained = match scope {
             Scope::Prominent => self.until_one_is_known(backdrop, plain, &mut survey.hypotheses)?,
             Scope::All => self.every_place(backdrop, plain, &mut survey)?,

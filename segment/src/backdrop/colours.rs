@@ -22,9 +22,8 @@ fn dot(a: [f32; 3], b: [f32; 3]) -> f32 {
 /// A true hole shows the backdrop, lit or in shadow. Any other is a large even part of the object, and is closed.
 pub(super) fn close_false_holes(pixels: &Raster<Rgb>, odds: &mut Raster<f32>, least: f32) {
     let (width, height) = (odds.width(), odds.height());
-    let (outside, holes): (Vec<_>, Vec<_>) = components(&odds.map(|&odds| odds <= least))
-        .into_iter()
-        .partition(|part| part.0.iter().any(|(y, xs)| *y == 0 || y + 1 == height || xs.start == 0 || xs.end == width));
+    let (outside, holes): (Vec<_>, Vec<_>) =
+        components(&odds.map(|&odds| odds <= least)).into_iter().partition(|part| part.reaches_a_side([width, height]));
     if holes.is_empty() {
         return;
     }

@@ -3,7 +3,6 @@
 //! A small network, trained only on drawn scenes, looks at the whole photo and then more closely at each thing that
 //! it found there. It leaves out grain, creases, shadows, glare and hands, keeps thin and pale parts, and opens holes.
 
-mod bars;
 mod colours;
 mod field;
 mod pieces;
@@ -12,9 +11,9 @@ mod sight;
 
 use std::sync::Arc;
 
-use self::bars::frame;
 use self::field::Field;
 use self::sight::{LIKELY, SIDE, Sight};
+use crate::bars::frame;
 use crate::boxes::{Bounds, area, length};
 use crate::{Photo, Raster, Rgb, Silhouette};
 

@@ -24,7 +24,7 @@ fn between<Line: ExactSizeIterator<Item = Rgb>>(length: usize, line: impl Fn(usi
 }
 
 /// The picture without its bars.
-pub(super) fn frame(pixels: &Raster<Rgb>) -> Bounds {
+pub(crate) fn frame(pixels: &Raster<Rgb>) -> Bounds {
     let [top, bottom] = between(pixels.height(), |y| pixels.row(y).iter().copied());
     let [left, right] = between(pixels.width(), |x| (0..pixels.height()).map(move |y| pixels[(x, y)]));
     [left, top, right, bottom].map(|side| side as f32)
