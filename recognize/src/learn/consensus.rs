@@ -37,7 +37,7 @@ const AREA_WEIGHT: f32 = 0.2;
 pub(super) struct Outlined<'a> {
     pub photo: &'a Photo,
     pub outline: &'a mut Silhouette,
-    /// Whether it rests on more than the cut-out, as on the empty scene.
+    /// Whether it needs no mending, as on a plain backdrop or beside the empty scene.
     pub is_settled: bool,
 }
 

@@ -201,7 +201,7 @@ pub(crate) fn find(photos: &[&Photo], context: &Context) -> Vec<Option<Subject>>
     };
     let mut subjects: Vec<_> = shots.par_iter().enumerate().map(choose).collect();
     let found = shots.iter().zip(&mut subjects).zip(hinted).filter_map(|((shot, subject), is_hinted)| {
-        let is_settled = is_hinted || shot.is_filled();
+        let is_settled = is_hinted || shot.is_filled() || shot.is_simple();
         Some(Outlined { photo: shot.photo, outline: &mut subject.as_mut()?.outline, is_settled })
     });
     mend(&mut found.collect::<Vec<_>>(), settings);
