@@ -31,10 +31,13 @@ struct Effort {
     rounds: [usize; 2],
     /// The factor on the length of the shortlist.
     breadth: usize,
+    /// How many objects have their colours compared for it, at most.
+    compared: usize,
 }
 
-const QUICK: Effort = Effort { coarse: (10, 0.17), fine: (6, 4.0), rounds: [2, 1], breadth: 1 };
-const THOROUGH: Effort = Effort { coarse: (40, f32::INFINITY), fine: (12, f32::INFINITY), rounds: [3, 2], breadth: 2 };
+const QUICK: Effort = Effort { coarse: (10, 0.17), fine: (6, 4.0), rounds: [2, 1], breadth: 1, compared: 80 };
+const THOROUGH: Effort =
+    Effort { coarse: (40, f32::INFINITY), fine: (12, f32::INFINITY), rounds: [3, 2], breadth: 2, compared: 2000 };
 /// A quick look whose best distance is over this is repeated thoroughly.
 const DOUBTFUL: f32 = EVEN + 2.0;
 /// Patches can turn a match in this range into an answer, or put another first that is no further behind than that.
@@ -84,18 +87,28 @@ impl Query<'_> {
     pub fn rank(self) -> Result<Vec<Hypothesis>, Error> {
         let Self { model, pyramid, silhouette, .. } = self;
         let description = Arc::new(Description::new(pyramid, silhouette, &model.settings, 0));
-        let shortlist = &Shortlist::new(model, &description.signature, self.shortlisted(&THOROUGH));
+        let list =
+            |effort: &Effort| Shortlist::new(model, &description.signature, self.shortlisted(effort), effort.compared);
+        let (shortlist, longer) = (&list(&QUICK), OnceCell::new());
         let is_piece = self.priors.contains(&Measure::Piece);
         if is_piece && shortlist.least() > HOPELESS {
             return Ok(Vec::new());
         }
         let colours = &Histogram::of_colours(&description.surface, Light::UNCHANGED);
-        let direct = Subject { query: self, pyramid, description, colours, shortlist, is_mirrored: false };
+        let mut direct = Subject {
+            query: self,
+            pyramid,
+            description: Arc::clone(&description),
+            colours,
+            shortlist,
+            is_mirrored: false,
+        };
         let mut hypotheses = direct.look(&QUICK)?;
         if !model.settings.recipe().aligns {
             return Ok(hypotheses);
         }
         if !is_piece && least_distance(&hypotheses) > DOUBTFUL {
+            direct.shortlist = longer.get_or_init(|| list(&THOROUGH));
             hypotheses = direct.look(&THOROUGH)?;
         }
         let (found, width) = (OnceCell::new(), pyramid.size()[0] as f32);

@@ -16,9 +16,6 @@ const LAYOUT_WEIGHT: f32 = 0.4;
 /// What each further view of one object is set back by, so that other objects get their turn.
 const VARIETY: f32 = 0.03;
 
-/// For each object that is wanted, at most this many have their colours compared.
-const COMPARED: usize = 5;
-
 /// The objects whose features and colours are most like those of something that was cut from its backdrop.
 pub(crate) struct Shortlist<'a> {
     /// `[object][view]`.
@@ -28,14 +25,14 @@ pub(crate) struct Shortlist<'a> {
 }
 
 /// The `count` nearest objects. Their features, which lie together, are a lower bound that rules out nearly all of them.
-fn nearest(model: &Reader, seen: &Signature, count: usize) -> Vec<(f32, usize)> {
+fn nearest(model: &Reader, seen: &Signature, (count, compared): (usize, usize)) -> Vec<(f32, usize)> {
     let mut squares = vec![0; model.features.len()];
     squared_distances(seen.features.bytes(), &model.features, &mut squares);
     let mut rest = &squares[..];
     let mut bounds: Vec<(u32, usize)> = (model.signatures.iter().zip(0..))
         .filter_map(|(views, object)| Some((*rest.split_off(..views.len())?.iter().min()?, object)))
         .collect();
-    let compared = count.saturating_mul(COMPARED);
+    let compared = compared.max(count);
     if bounds.len() > compared {
         bounds.select_nth_unstable(compared);
         bounds.truncate(compared);
@@ -61,9 +58,9 @@ fn nearest(model: &Reader, seen: &Signature, count: usize) -> Vec<(f32, usize)> 
 }
 
 impl<'a> Shortlist<'a> {
-    /// Keeps `count` objects, which must be 1 or more.
-    pub fn new(model: &'a Reader, seen: &Signature, count: usize) -> Self {
-        Self { known: &model.signatures, objects: nearest(model, seen, count) }
+    /// Keeps `count` objects, which must be 1 or more, of the `compared` whose features are nearest.
+    pub fn new(model: &'a Reader, seen: &Signature, count: usize, compared: usize) -> Self {
+        Self { known: &model.signatures, objects: nearest(model, seen, (count, compared)) }
     }
 
     /// The distance of the nearest view of all.

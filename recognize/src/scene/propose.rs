@@ -10,12 +10,11 @@ use crate::describe::Description;
 use crate::describe::groups::Group;
 use crate::describe::prominence::whole_frame;
 use crate::error::Error;
-use crate::imaging::pose::{Point, Pose};
+use crate::imaging::pose::{Point, Pose, distance};
 use crate::imaging::pyramid::Pyramid;
 use crate::matching::hypothesis::Hypothesis;
 use crate::matching::select::thin;
 use crate::matching::shortlist::Shortlist;
-use crate::matching::votes;
 use crate::object::shelf::{Sighting, ViewId};
 use crate::object::sparse::SparseTemplate;
 use crate::store::{Atlas, Reader};
@@ -28,6 +27,10 @@ const FROM_PATCHES: usize = 80;
 const FROM_GROUPS: usize = 150;
 /// The same for poses that fill the photo.
 const FROM_FRAME: usize = 20;
+/// The same for poses that may be obvious. Those have this much support, and cover that share of the photo.
+const OBVIOUS: usize = 6;
+const OBVIOUS_SUPPORT: f32 = 4.0;
+const OBVIOUS_SHARE: f32 = 0.15;
 /// How many of each of those may be of one object in one place.
 const IN_ONE_PLACE: usize = 8;
 /// How many poses are aligned for copies, of at most this many views, and that many of one object.
@@ -51,6 +54,8 @@ const SUPPORT_WEIGHT: f32 = 0.15;
 /// The sizes at which a view is laid over the whole photo, and the most objects for which that is tried.
 const FILLING_ZOOMS: [f32; 3] = [0.85, 1.0, 1.2];
 const MOST_FILLING: usize = 128;
+/// Those are the likeliest by their colours of this many.
+const COMPARED: usize = 640;
 
 #[derive(Clone, Copy)]
 struct Proposal {
@@ -59,7 +64,26 @@ struct Proposal {
     cost: f32,
 }
 
+/// The poses with more support than `least`.
+fn from_votes(table: &VoteTable, least: f32) -> Vec<Proposal> {
+    let propose =
+        |(view, pose, support): (_, _, f32)| Proposal { view, pose, cost: -SUPPORT_WEIGHT * (1.0 + support).ln() };
+    table.poses(least).into_iter().map(propose).collect()
+}
+
 impl Atlas {
+    /// The few best poses that have many votes and fill the middle of the photo.
+    pub(super) fn propose_obvious(&self, parts: &Reader, pyramid: &Pyramid, table: &VoteTable) -> Vec<Hypothesis> {
+        let [width, height] = pyramid.size().map(|side| side as f32);
+        // A large model's index finds too few neighbours for their number to say much.
+        let mut proposals = from_votes(table, if parts.is_large { 0.0 } else { OBVIOUS_SUPPORT });
+        proposals.retain(|Proposal { pose, .. }| {
+            distance(pose.centre(), [width / 2.0, height / 2.0]) < 0.5 * pose.size()
+                && pose.size().powi(2) > OBVIOUS_SHARE * width * height
+        });
+        self.sift(pyramid, proposals, (OBVIOUS, IN_ONE_PLACE))
+    }
+
     pub(super) fn propose(
         &self,
         parts: &Reader,
@@ -68,31 +92,21 @@ impl Atlas {
         groups: &[Group],
         is_free: &(dyn Fn(Point) -> bool + Sync),
     ) -> Result<Vec<Hypothesis>, Error> {
-        let from_patches = table.0.par_iter().flat_map_iter(|(&view, votes)| {
-            votes::poses(votes).into_iter().map(move |(pose, support)| Proposal {
-                view,
-                pose,
-                cost: -SUPPORT_WEIGHT * (1.0 + support).ln(),
-            })
-        });
-        let from_group = |group: &Group| {
-            let nearest = self.nearest(parts, &group.descriptor, GROUP_NEIGHBOURS)?;
+        let groups: Vec<&Group> = groups.iter().filter(|group| is_free(group.frame.centre)).collect();
+        let descriptors: Vec<_> = groups.iter().map(|group| &group.descriptor).collect();
+        let mut from_groups = Vec::new();
+        for (group, nearest) in groups.iter().zip(self.nearest(parts, &descriptors, GROUP_NEIGHBOURS)?) {
             let propose =
                 |&(view, frame): &Sighting| Proposal { view, pose: frame.frame().onto(&group.frame), cost: 0.0 };
-            Ok(nearest.iter().flat_map(|(_, sightings)| sightings).map(propose).collect())
-        };
-        let from_groups: Vec<Vec<_>> = groups
-            .par_iter()
-            .filter(|group| is_free(group.frame.centre))
-            .map(from_group)
-            .collect::<Result<_, Error>>()?;
-        let mut hypotheses = self.sift(pyramid, from_patches.collect(), (FROM_PATCHES, IN_ONE_PLACE));
-        hypotheses.extend(self.sift(pyramid, from_groups.concat(), (FROM_GROUPS, IN_ONE_PLACE)));
+            from_groups.extend(nearest.iter().flat_map(|(_, sightings)| sightings).map(propose));
+        }
+        let mut hypotheses = self.sift(pyramid, from_votes(table, 0.0), (FROM_PATCHES, IN_ONE_PLACE));
+        hypotheses.extend(self.sift(pyramid, from_groups, (FROM_GROUPS, IN_ONE_PLACE)));
         // The photo may be a close crop of the object.
         let [width, height] = pyramid.size().map(|side| side as f32);
         let objects: Vec<usize> = if self.sparse.len() > MOST_FILLING {
             let whole = Description::new(pyramid, &whole_frame(pyramid.size()), &parts.settings, 0);
-            Shortlist::new(parts, &whole.signature, MOST_FILLING).objects().collect()
+            Shortlist::new(parts, &whole.signature, MOST_FILLING, COMPARED).objects().collect()
         } else {
             (0..self.sparse.len()).collect()
         };

@@ -20,7 +20,6 @@ use crate::describe::histogram::Histogram;
 use crate::describe::patches::{self, Patch};
 use crate::error::Error;
 use crate::imaging::light::Light;
-use crate::imaging::pose::distance;
 use crate::imaging::pyramid::Pyramid;
 use crate::matching::Ask;
 use crate::matching::align::Aligner;
@@ -49,9 +48,6 @@ const MOST_SHARES: usize = 4;
 const LEGIBLE: f32 = 10.0;
 /// Every so many patches are tried first, and in a mirror.
 const SAMPLE: usize = 3;
-/// A pose may be obvious if it gets this much support from those, and covers that share of the photo.
-const OBVIOUS_SUPPORT: f32 = 4.0;
-const OBVIOUS_SHARE: f32 = 0.15;
 /// The mirror image is searched if a pose there gets this much support.
 const MIRROR_SUPPORT: f32 = 1.5;
 
@@ -108,7 +104,7 @@ pub(super) fn search(
     }
     let patches: Vec<Patch> = direct.patches.iter().rev().map(|patch| patch.mirrored(width as f32)).collect();
     let sample: Vec<Patch> = patches.iter().step_by(SAMPLE).cloned().collect();
-    if inquiry.model.atlas()?.vote(inquiry.model, &sample)?.among(|_| true).best_support() > MIRROR_SUPPORT {
+    if !inquiry.model.atlas()?.vote(inquiry.model, &sample)?.among(|_| true).poses(MIRROR_SUPPORT).is_empty() {
         return Search { pyramid: pyramid.mirrored(), is_mirrored: true, patches, groups: Vec::new(), ..direct }
             .run(hypotheses);
     }
@@ -120,14 +116,9 @@ impl Search<'_> {
     /// middle of the photo, and if there are runners-up.
     fn finds_the_obvious(&self, hypotheses: &mut Vec<Hypothesis>) -> Result<bool, Error> {
         let sample: Vec<Patch> = self.patches.iter().step_by(SAMPLE).cloned().collect();
-        let table = self.inquiry.model.atlas()?.vote(self.inquiry.model, &sample)?.among(|_| true);
-        let [width, height] = self.pyramid.size().map(|side| side as f32);
-        let is_central =
-            |it: &Hypothesis| distance(it.pose.centre(), [width / 2.0, height / 2.0]) < 0.5 * it.pose.size();
-        let is_large = |it: &Hypothesis| it.pose.size().powi(2) > OBVIOUS_SHARE * width * height;
-        let mut leading = table.leading(OBVIOUS_SUPPORT);
-        leading.retain(|it| is_central(it) && is_large(it));
-        let found = self.verify(leading, &table)?;
+        let atlas = self.inquiry.model.atlas()?;
+        let table = atlas.vote(self.inquiry.model, &sample)?.among(|_| true);
+        let found = self.verify(atlas.propose_obvious(self.inquiry.model, &self.pyramid, &table), &table)?;
         let objects: BTreeSet<usize> = found.iter().chain(&*hypotheses).map(|it| it.object).collect();
         let is_enough = least_distance(&found) < CLEAR_HIT.min(self.inquiry.ask.needed)
             && objects.len() >= self.inquiry.ask.top.min(self.inquiry.model.infos.len());

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::describe::patches::{LENGTH, Patch};
 use crate::error::Error;
-use crate::imaging::pose::Point;
+use crate::imaging::pose::{Point, Pose};
 use crate::matching::hypothesis::Hypothesis;
 use crate::matching::votes::{self, Vote};
 use crate::object::shelf::ViewId;
@@ -21,8 +21,6 @@ const CHANCE: f32 = 0.6;
 /// A vote's weight for a patch that is as near as chance, and how fast it rises as the patch comes nearer.
 const LEAST_WEIGHT: f32 = 0.1;
 const DISTINCTNESS: f32 = 4.0;
-/// How many views [lead](VoteTable::leading).
-const LEADING: usize = 6;
 /// Votes support a pose within this distance, in the view's units.
 const SUPPORT_REACH: f32 = 0.1;
 
@@ -37,21 +35,12 @@ impl VoteTable {
         Self(self.0.iter().map(|(&view, votes)| (view, free(votes))).collect())
     }
 
-    /// The support of the best pose of any view.
-    pub fn best_support(&self) -> f32 {
-        self.0.values().flat_map(|votes| votes::poses(votes)).map(|pose| pose.1).fold(0.0, f32::max)
-    }
-
-    /// The poses with more support than `least`, of the few views with the most votes.
-    pub fn leading(&self, least: f32) -> Vec<Hypothesis> {
-        let mut views: Vec<_> =
-            self.0.iter().map(|(view, votes)| (votes.iter().map(|it| it.weight).sum::<f32>(), view, votes)).collect();
-        views.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let poses = views.into_iter().take(LEADING).flat_map(|(_, &(object, view), votes)| {
-            let strong = votes::poses(votes).into_iter().filter(|pose| pose.1 > least);
-            strong.map(move |(pose, _)| Hypothesis::new(object as usize, view as usize, pose))
-        });
-        poses.collect()
+    /// Each view's poses that have more support than `least`, and that support.
+    pub fn poses(&self, least: f32) -> Vec<(ViewId, Pose, f32)> {
+        let views = self.0.par_iter().filter(|(_, votes)| votes.iter().map(|vote| vote.weight).sum::<f32>() > least);
+        let poses =
+            views.flat_map_iter(|(&view, votes)| votes::poses(votes).into_iter().map(move |it| (view, it.0, it.1)));
+        poses.filter(|pose| pose.2 > least).collect()
     }
 
     pub fn support(&self, hypothesis: &Hypothesis) -> f32 {
@@ -62,8 +51,8 @@ impl VoteTable {
 
 impl Atlas {
     pub(super) fn vote(&self, parts: &Reader, patches: &[Patch]) -> Result<VoteTable, Error> {
-        let nearest = |patch: &Patch| self.nearest(parts, &patch.descriptor, PATCH_NEIGHBOURS);
-        let all: Vec<_> = patches.par_iter().with_min_len(64).map(nearest).collect::<Result<_, _>>()?;
+        let descriptors: Vec<_> = patches.iter().map(|patch| &patch.descriptor).collect();
+        let all = self.nearest(parts, &descriptors, PATCH_NEIGHBOURS)?;
         let mut table: BTreeMap<ViewId, Vec<Vote>> = BTreeMap::new();
         for (patch, nearest) in patches.iter().zip(all) {
             // The last neighbour stands for how near a patch comes by chance.

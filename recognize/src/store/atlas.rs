@@ -3,8 +3,10 @@
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
-use super::Reader;
+use rayon::prelude::*;
+
 use super::tables::{leaf_row, leaves};
+use super::{Database, Reader};
 use crate::describe::patches;
 use crate::error::Error;
 use crate::object::index::{Neighbours, Tree};
@@ -13,10 +15,10 @@ use crate::object::sparse::SparseTemplate;
 
 /// How many vectors a search looks at. Shelves share that by their size, and each gets at least one leaf.
 const CHECKS: usize = 640;
-/// In a model of more views than this, most leaves must be read from the file each time, so a search looks at only
-/// that many vectors, and its leaves are not kept.
-const MANY_VIEWS: usize = 8_000;
+/// The same in a large model, whose leaves are read each time and not kept.
 const FEW_CHECKS: usize = 64;
+/// So many searches go to one thread, and lock the file once.
+const BATCH: usize = 64;
 
 struct OpenShelf {
     row: i64,
@@ -31,7 +33,6 @@ pub(crate) struct Atlas {
     /// `[object][view]`.
     pub sparse: Vec<Vec<SparseTemplate>>,
     shelves: Vec<OpenShelf>,
-    is_large: bool,
 }
 
 impl Reader {
@@ -42,12 +43,8 @@ impl Reader {
             }
             let numbers: HashMap<_, _> =
                 self.rows.iter().zip(0..).map(|(rows, it)| ((rows.shelf, rows.parts), it)).collect();
-            let mut atlas = Atlas {
-                sparse: self.rows.iter().map(|_| Vec::new()).collect(),
-                shelves: Vec::new(),
-                is_large: self.features.len() > MANY_VIEWS,
-            };
-            let checks = if atlas.is_large { FEW_CHECKS } else { CHECKS };
+            let mut atlas = Atlas { sparse: self.rows.iter().map(|_| Vec::new()).collect(), shelves: Vec::new() };
+            let checks = if self.is_large { FEW_CHECKS } else { CHECKS };
             for row in self.rows.iter().map(|rows| rows.shelf).collect::<BTreeSet<_>>() {
                 let (Shelf { members, patches, groups }, mut objects) =
                     (database.derived("shelves", row, "", Shelf::is_sound)?, Vec::new());
@@ -74,38 +71,59 @@ impl Reader {
             }
         })
     }
+}
 
+impl OpenShelf {
     /// A leaf with the model's own numbers for its objects.
-    fn leaf(&self, shelf: &OpenShelf, length: usize, node: usize) -> Result<(Leaf, usize), Error> {
+    fn leaf(&self, database: &Database, length: usize, node: usize) -> Result<Leaf, Error> {
         let exists = |&((member, view), _): &Sighting| {
-            shelf.objects.get(member as usize).is_some_and(|it| (view as usize) < it.1)
+            self.objects.get(member as usize).is_some_and(|it| (view as usize) < it.1)
         };
-        let row = leaf_row(shelf.row, node);
         let leaf =
-            self.read(|database| database.derived(leaves(length), row, "", |leaf: &Leaf| leaf.is_sound(exists)))?;
-        let leaf = leaf.filter_map(|&((member, view), frame)| Some(((shelf.objects[member as usize].0?, view), frame)));
-        let bytes = leaf.bytes();
-        Ok((leaf, bytes))
+            database.derived(leaves(length), leaf_row(self.row, node), "", |leaf: &Leaf| leaf.is_sound(exists))?;
+        Ok(leaf.filter_map(|&((member, view), frame)| Some(((self.objects[member as usize].0?, view), frame))))
     }
 }
 
 impl Atlas {
-    /// About the `count` learned patches or groups that are most like one, which is told by its length.
+    fn search<const N: usize>(
+        &self,
+        queries: &[&[u8; N]],
+        count: usize,
+        read: impl Fn(&OpenShelf, usize) -> Result<Arc<Leaf>, Error>,
+    ) -> Result<Vec<Neighbours<Sighting>>, Error> {
+        let mut all: Vec<_> = queries.iter().map(|_| Neighbours::new(count)).collect();
+        for shelf in &self.shelves {
+            let tree = if N == patches::BYTES { &shelf.patches } else { &shelf.groups };
+            for (query, found) in queries.iter().zip(&mut all) {
+                tree.search(query, shelf.checks, |node| read(shelf, node), found)?;
+            }
+        }
+        Ok(all)
+    }
+
+    /// For each of some patches or groups, which are told by their length, about the `count` learned ones most like it.
     pub fn nearest<const N: usize>(
         &self,
         model: &Reader,
-        query: &[u8; N],
+        queries: &[&[u8; N]],
         count: usize,
-    ) -> Result<Neighbours<Sighting>, Error> {
-        let (mut found, is_patch) = (Neighbours::new(count), N == patches::BYTES);
-        for shelf in &self.shelves {
-            let key = |node: usize| leaf_row(shelf.row, 2 * node + usize::from(is_patch));
-            let read = |node: usize| match self.is_large {
-                true => Ok(Arc::new(model.leaf(shelf, N, node)?.0)),
-                false => model.cache.get(key(node), || model.leaf(shelf, N, node)),
-            };
-            if is_patch { &shelf.patches } else { &shelf.groups }.search(query, shelf.checks, read, &mut found)?;
-        }
-        Ok(found)
+    ) -> Result<Vec<Neighbours<Sighting>>, Error> {
+        let kept = |shelf: &OpenShelf, node: usize| {
+            model.cache.get(leaf_row(shelf.row, 2 * node + usize::from(N == patches::BYTES)), || {
+                let leaf = model.read(|database| shelf.leaf(database, N, node))?;
+                let bytes = leaf.bytes();
+                Ok((leaf, bytes))
+            })
+        };
+        let search = |queries| match model.is_large {
+            true => model.read(|database| {
+                database
+                    .at_once(|| self.search(queries, count, |shelf, node| shelf.leaf(database, N, node).map(Arc::new)))
+            }),
+            false => self.search(queries, count, kept),
+        };
+        let batches: Vec<_> = queries.par_chunks(BATCH).map(search).collect::<Result<_, _>>()?;
+        Ok(batches.into_iter().flatten().collect())
     }
 }

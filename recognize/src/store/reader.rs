@@ -14,8 +14,11 @@ use crate::object::landmarks::PatchesByView;
 use crate::object::{Aspects, GRAPH_BYTES, Object};
 use crate::settings::Settings;
 
-/// The memory for parts that may be needed again. It holds all of about 3,000 views; a larger model is read more often.
-const CACHE_BYTES: usize = 160 << 20;
+/// A model of more views than this is large: most of its parts must be read from the file each time.
+const MANY_VIEWS: usize = 8_000;
+/// The memory for parts that may be needed again, which holds all of about 3,000 views. A large model keeps only its latest
+/// few hundred objects.
+const CACHE_BYTES: [usize; 2] = [160 << 20, 48 << 20];
 
 /// Objects are numbered in the order of their labels.
 pub(crate) struct Reader {
@@ -27,6 +30,7 @@ pub(crate) struct Reader {
     pub signatures: Vec<Vec<Signature>>,
     /// The features of all those views, one after the other.
     pub features: Vec<[u8; features::COUNT]>,
+    pub is_large: bool,
     database: Mutex<Database>,
     pub(super) rows: Vec<Rows>,
     generation: i64,
@@ -45,7 +49,9 @@ impl Reader {
     pub fn new(database: Database) -> Result<Self, Error> {
         let (entries, backgrounds, generation) =
             database.at_once(|| Ok((database.entries()?, database.backgrounds()?, database.generation()?)))?;
-        let features = entries.iter().flat_map(|entry| &entry.signatures).map(|view| *view.features.bytes()).collect();
+        let features: Vec<_> =
+            entries.iter().flat_map(|entry| &entry.signatures).map(|view| *view.features.bytes()).collect();
+        let is_large = features.len() > MANY_VIEWS;
         let apart = |Entry { id, parts, shelf, info, signatures }| (Rows { id, parts, shelf }, (info, signatures));
         let (rows, (infos, signatures)) = entries.into_iter().map(apart).unzip();
         Ok(Self {
@@ -54,11 +60,12 @@ impl Reader {
             signatures,
             backgrounds,
             features,
+            is_large,
             database: Mutex::new(database),
             rows,
             generation,
             atlas: OnceLock::new(),
-            cache: Cache::new(CACHE_BYTES),
+            cache: Cache::new(CACHE_BYTES[usize::from(is_large)]),
         })
     }
 
