@@ -28,7 +28,6 @@ mod felzenszwalb;
 mod mask;
 mod merging;
 mod photo;
-
 mod raster;
 mod region;
 mod resize;
@@ -40,7 +39,6 @@ pub use blur::blur;
 pub use decode::{Error, JpegStream, MAX_PIXELS, is_photo, standalone_jpeg};
 pub use felzenszwalb::{felzenszwalb, felzenszwalb_channels};
 pub use photo::Photo;
-
 pub use raster::{Raster, Rgb};
 pub use region::Region;
 pub use segmentation::{Border, Segmentation, Thresholds, region_hierarchy};

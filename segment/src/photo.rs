@@ -4,7 +4,8 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::{Error, Raster, Rgb, decode};
+use crate::decode::{self, Decoded, Error};
+use crate::{Raster, Rgb};
 
 /// The most bytes that a photo keeps of what it was made from.
 const MOST_KEPT: usize = 256 << 20;
@@ -12,15 +13,13 @@ const MOST_KEPT: usize = 256 << 20;
 /// Upright sRGB pixels, reduced to a working size, and the mask if the file has one.
 #[derive(Clone, Debug)]
 pub struct Photo {
-    pub(crate) pixels: Raster<Rgb>,
-    pub(crate) mask: Option<Raster<bool>>,
-    pub(crate) size: [u32; 2],
-    /// Kept while it has more pixels than these.
-    pub(crate) original: Option<Arc<Original>>,
+    decoded: Decoded,
+    /// Kept while it has more pixels than those.
+    original: Option<Arc<Original>>,
 }
 
 /// What a photo was made from.
-pub(crate) enum Original {
+enum Original {
     File(Vec<u8>),
     Pixels(Raster<Rgb>),
     Translucent(Raster<[u8; 4]>),
@@ -34,7 +33,7 @@ impl std::fmt::Debug for Original {
 
 impl PartialEq for Photo {
     fn eq(&self, other: &Self) -> bool {
-        (&self.pixels, &self.mask, self.size) == (&other.pixels, &other.mask, other.size)
+        self.decoded == other.decoded
     }
 }
 
@@ -54,39 +53,40 @@ impl Photo {
 
     /// Reads a file's content, reduced so that no side exceeds `side`.
     pub fn read_within(reader: impl Read, side: u32) -> Result<Self, Error> {
-        decode::read(reader, side.max(1))
+        let bytes = decode::read(reader)?;
+        Ok(Self::new(decode::from_file(&bytes, side.max(1))?, Original::File(bytes)))
     }
 
     /// Wraps upright sRGB pixels, reducing them to the working size.
     pub fn from_raster(pixels: Raster<Rgb>) -> Self {
-        decode::from_raster(&pixels, Self::WORKING_SIDE).keeping(Original::Pixels(pixels))
+        Self::new(decode::from_raster(&pixels, Self::WORKING_SIDE), Original::Pixels(pixels))
     }
 
     /// The same with an alpha channel, which is taken as a file's would be.
     pub fn from_rgba(pixels: Raster<[u8; 4]>) -> Self {
-        decode::from_raster(&pixels, Self::WORKING_SIDE).keeping(Original::Translucent(pixels))
+        Self::new(decode::from_raster(&pixels, Self::WORKING_SIDE), Original::Translucent(pixels))
     }
 
-    pub(crate) fn keeping(mut self, original: Original) -> Self {
-        let is_reduced = self.pixels.cells().len() < self.size[0] as usize * self.size[1] as usize;
+    fn new(decoded: Decoded, original: Original) -> Self {
+        let is_reduced = decoded.pixels.cells().len() < decoded.size[0] as usize * decoded.size[1] as usize;
         let bytes = match &original {
             Original::File(bytes) => bytes.len(),
             Original::Pixels(pixels) => size_of_val(pixels.cells()),
             Original::Translucent(pixels) => size_of_val(pixels.cells()),
         };
-        self.original = (is_reduced && bytes <= MOST_KEPT).then(|| Arc::new(original));
-        self
+        Self { decoded, original: (is_reduced && bytes <= MOST_KEPT).then(|| Arc::new(original)) }
     }
 
     /// The same photo with more of its pixels, up to `side` a side. `None` if it has no more, if what it was made from is
     /// over 256 MB, or if there is no memory for them.
     pub fn in_more_detail(&self, side: u32) -> Option<Self> {
-        let has_more = side as usize > self.pixels.width().max(self.pixels.height());
-        match &**self.original.as_ref().filter(|_| has_more)? {
-            Original::File(bytes) => decode::from_file(bytes, side).ok(),
-            Original::Pixels(pixels) => Some(decode::from_raster(pixels, side)),
-            Original::Translucent(pixels) => Some(decode::from_raster(pixels, side)),
-        }
+        let has_more = side as usize > self.pixels().width().max(self.pixels().height());
+        let decoded = match &**self.original.as_ref().filter(|_| has_more)? {
+            Original::File(bytes) => decode::from_file(bytes, side).ok()?,
+            Original::Pixels(pixels) => decode::from_raster(pixels, side),
+            Original::Translucent(pixels) => decode::from_raster(pixels, side),
+        };
+        Some(Self { decoded, original: None })
     }
 
     /// It with other colours.
@@ -94,19 +94,19 @@ impl Photo {
     /// # Panics
     /// If `pixels` has another size than [`pixels`](Self::pixels).
     pub fn with_pixels(&self, pixels: Raster<Rgb>) -> Self {
-        assert_eq!([pixels.width(), pixels.height()], [self.pixels.width(), self.pixels.height()]);
-        Self { pixels, mask: self.mask.clone(), size: self.size, original: None }
+        assert_eq!([pixels.width(), pixels.height()], [self.pixels().width(), self.pixels().height()]);
+        Self { decoded: Decoded { pixels, mask: self.mask().cloned(), size: self.size() }, original: None }
     }
 
     /// The picture between the black bars that pad it to another shape, and its corner among the [`pixels`](Self::pixels);
     /// `None` if there are none.
     pub fn without_bars(&self) -> Option<(Self, [usize; 2])> {
-        let [left, top, right, bottom] = crate::bars::frame(&self.pixels).map(|side| side as usize);
-        let (kept, all) = ([right - left, bottom - top], [self.pixels.width(), self.pixels.height()]);
-        (kept != all && self.mask.is_none()).then(|| {
-            let pixels = Raster::from_fn(kept[0], kept[1], |x, y| self.pixels[(left + x, top + y)]);
-            let size = [0, 1].map(|axis| (self.size[axis] as usize * kept[axis]).div_ceil(all[axis]) as u32);
-            (Self { pixels, mask: None, size, original: None }, [left, top])
+        let [left, top, right, bottom] = crate::bars::frame(self.pixels()).map(|side| side as usize);
+        let (kept, all) = ([right - left, bottom - top], [self.pixels().width(), self.pixels().height()]);
+        (kept != all && self.mask().is_none()).then(|| {
+            let pixels = Raster::from_fn(kept[0], kept[1], |x, y| self.pixels()[(left + x, top + y)]);
+            let size = [0, 1].map(|axis| (self.size()[axis] as usize * kept[axis]).div_ceil(all[axis]) as u32);
+            (Self { decoded: Decoded { pixels, mask: None, size }, original: None }, [left, top])
         })
     }
 
@@ -117,16 +117,16 @@ impl Photo {
 
     /// The pixels. Where the file is transparent they are white.
     pub fn pixels(&self) -> &Raster<Rgb> {
-        &self.pixels
+        &self.decoded.pixels
     }
 
     /// Which pixels are opaque, if the file has both opaque and transparent ones.
     pub fn mask(&self) -> Option<&Raster<bool>> {
-        self.mask.as_ref()
+        self.decoded.mask.as_ref()
     }
 
     /// The width and height of the upright photo before it was reduced.
     pub fn size(&self) -> [u32; 2] {
-        self.size
+        self.decoded.size
     }
 }

@@ -178,7 +178,7 @@ fn each_object_has_its_own_colour() {
 #[test]
 fn black_bars_around_a_picture_move_its_boxes_and_change_nothing_else() {
     let (dir, mut padded) = (Dir::with_model(), RgbImage::new(360, 480));
-    let picture = amid_clutter(&sample("carton"), 1);
+    let picture = imageops::brighten(&amid_clutter(&sample("carton"), 1), 10);
     imageops::overlay(&mut padded, &picture, 0, 70);
     dir.save("padded.png", &padded);
     // A few rows beside each bar are left out with it, since compression smears them.

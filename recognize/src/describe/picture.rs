@@ -89,12 +89,18 @@ impl Picture {
     }
 
     /// It as a model keeps it. Learn from what [`decode`](Self::decode) makes of that, so that a rebuild learns the same.
-    pub fn encode(&self) -> Encoded {
+    pub fn encode(&self, is_lossless: bool) -> Encoded {
         let ([width, height], mut png) = ([self.mask.width(), self.mask.height()].map(|side| side as u32), Vec::new());
+        let alphas = self.mask.cells().iter().map(|&inside| 255 * u8::from(inside));
+        let with_colour = |(&[red, green, blue], alpha): (&Rgb, u8)| [red, green, blue, alpha];
+        let (bytes, layout): (Vec<u8>, _) = match is_lossless {
+            true => (self.pixels.cells().iter().zip(alphas).flat_map(with_colour).collect(), ExtendedColorType::Rgba8),
+            false => (alphas.collect(), ExtendedColorType::L8),
+        };
         PngEncoder::new_with_quality(&mut png, CompressionType::Level(3), FilterType::Up)
-            .write_image(self.mask.map(|&inside| 255 * u8::from(inside)).cells(), width, height, ExtendedColorType::L8)
+            .write_image(&bytes, width, height, layout)
             .expect("writing to memory cannot fail");
-        Encoded { png, jpeg: Some(jpeg(&self.pixels)) }
+        Encoded { png, jpeg: (!is_lossless).then(|| jpeg(&self.pixels)) }
     }
 
     pub fn decode(Encoded { png, jpeg }: &Encoded) -> Option<Self> {
@@ -113,7 +119,7 @@ impl Picture {
 
 /// A picture in a model.
 pub(crate) struct Encoded {
-    /// The mask. In a picture from format 1 it is the alpha channel, and the colours are here too.
+    /// The mask. In a lossless picture, as all from format 1 are, it is the alpha channel, and the colours are here too.
     pub png: Vec<u8>,
     pub jpeg: Option<Vec<u8>>,
 }

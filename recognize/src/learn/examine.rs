@@ -70,7 +70,7 @@ fn examine_group(
             Some(bounds) => Picture::within(&photo, bounds),
             None => subject.as_ref().and_then(|subject| Picture::around(&photo, &subject.outline)),
         };
-        let encoded = picture.ok_or(Outcome::Empty)?.encode();
+        let encoded = picture.ok_or(Outcome::Empty)?.encode(context.settings.recipe().is_lossless);
         let picture = Picture::decode(&encoded).ok_or(Outcome::Empty)?;
         let study = Study::new(&picture, shot.digest, shot.degrees, &context.settings);
         let (is_guess, has_company) = subject.map_or((false, false), |it| (it.is_guess, it.has_company));

@@ -95,12 +95,15 @@ fn extent(own: &Hypothesis, all: &[Hypothesis]) -> Bounds {
         let outwards = if side < 2 { -1.0 } else { 1.0 };
         let mut reaches: Vec<f32> = all.iter().filter(agrees).map(|other| outwards * other.bounds[side]).collect();
         reaches.sort_by(|a, b| b.total_cmp(a));
-        reaches.get(1).map_or(own.bounds[side], |second| outwards * second.max(outwards * own.bounds[side]))
+        let start = outwards * own.bounds[side];
+        let [first, second] = [0, 1].map(|rank| reaches.get(rank).map_or(start, |reach| reach.max(start)));
+        outwards * second.max(start.midpoint(first))
     })
 }
 
 /// A photo is mostly taken between two learned views, and a search finds only the side that each shares with it. So a
-/// searched box grows as far as two matches that are about as sure of the same place both reach.
+/// searched box grows as far as two matches that are about as sure of the same place both reach, and halfway to where only
+/// one does.
 pub(super) fn widen(hypotheses: &mut [Hypothesis]) {
     let widened =
         |it: &Hypothesis| if it.in_clutter() && it.distance < EVEN { extent(it, hypotheses) } else { it.bounds };

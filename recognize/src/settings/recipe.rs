@@ -24,6 +24,8 @@ pub(crate) struct Recipe {
     pub repeat: f32,
     /// Whether views are laid on the photo, and objects searched for in clutter.
     pub aligns: bool,
+    /// Whether pictures are kept exactly. Compression leaves slivers along edges, whose hues mislead when hue is all there is.
+    pub is_lossless: bool,
 }
 
 impl Settings {
@@ -49,6 +51,7 @@ impl Settings {
                     aspect_views: 12,
                     repeat: 0.07,
                     aligns: true,
+                    is_lossless: false,
                 }
             }
             Preset::Thesis => {
@@ -64,6 +67,7 @@ impl Settings {
                     aspect_views: 64,
                     repeat: 0.0,
                     aligns: false,
+                    is_lossless: true,
                 }
             }
         }

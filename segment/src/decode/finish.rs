@@ -4,12 +4,12 @@ use fast_image_resize::pixels::{U8x3, U8x4};
 use image::metadata::Orientation;
 use image::{DynamicImage, RgbImage, RgbaImage};
 
-use super::{Stored, profile};
+use super::{Decoded, Stored, profile};
+use crate::Raster;
 use crate::resize::resized;
-use crate::{Photo, Raster};
 
 /// From upright sRGB pixels of three channels, or of four with alpha.
-pub(crate) fn from_raster<const N: usize>(pixels: &Raster<[u8; N]>, side: u32) -> Photo {
+pub(crate) fn from_raster<const N: usize>(pixels: &Raster<[u8; N]>, side: u32) -> Decoded {
     let (size, bytes) = ([pixels.width() as u32, pixels.height() as u32], pixels.cells().as_flattened().to_vec());
     let image = match N {
         3 => RgbImage::from_raw(size[0], size[1], bytes).map(Into::into),
@@ -20,7 +20,7 @@ pub(crate) fn from_raster<const N: usize>(pixels: &Raster<[u8; N]>, side: u32) -
 }
 
 /// Reduces first, so that the colour conversion and the turn work on few pixels.
-pub(super) fn finish(Stored { image, mut size, orientation, profile }: Stored, side: u32) -> Photo {
+pub(super) fn finish(Stored { image, mut size, orientation, profile }: Stored, side: u32) -> Decoded {
     let image = if image.has_alpha() { image.into_rgba8().into() } else { image.into_rgb8().into() };
     let mut image = reduced(image, side);
     if let Some(profile) = profile {
@@ -36,7 +36,7 @@ pub(super) fn finish(Stored { image, mut size, orientation, profile }: Stored, s
     if !image.has_alpha() {
         let copied = |(_, bytes): (_, Vec<u8>)| bytes.as_chunks().0.to_vec();
         let cells = bytemuck::try_cast_vec(image.into_bytes()).unwrap_or_else(copied);
-        return Photo { pixels: raster(cells), mask: None, size, original: None };
+        return Decoded { pixels: raster(cells), mask: None, size };
     }
     let rgba = image.as_bytes().as_chunks::<4>().0;
     let opaque: Vec<bool> = rgba.iter().map(|pixel| pixel[3] >= 128).collect();
@@ -49,7 +49,7 @@ pub(super) fn finish(Stored { image, mut size, orientation, profile }: Stored, s
     };
     let pixels = raster(rgba.iter().map(over_white).collect());
     let mask = (solid > 0 && solid * 100 <= opaque.len() * 99).then(|| pixels.with_cells(opaque));
-    Photo { pixels, mask, size, original: None }
+    Decoded { pixels, mask, size }
 }
 
 /// An 8-bit RGB or RGBA image with no side over `side`.

@@ -1,4 +1,4 @@
-//! From a file's bytes to a [`Photo`].
+//! From a file's bytes to upright sRGB pixels.
 
 mod error;
 mod exif;
@@ -26,8 +26,7 @@ use self::format::Format;
 pub use self::format::is_photo;
 pub use self::jpeg::standalone_jpeg;
 pub use self::stream::JpegStream;
-use crate::Photo;
-use crate::photo::Original;
+use crate::{Raster, Rgb};
 
 /// The most pixels a photo may have: 268 million.
 pub const MAX_PIXELS: u64 = 1 << 28;
@@ -59,17 +58,27 @@ struct Stored {
     profile: Option<ColorProfile>,
 }
 
-pub(crate) fn read(mut reader: impl Read, side: u32) -> Result<Photo, Error> {
+/// Upright sRGB pixels, perhaps reduced, and the mask if there is one.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Decoded {
+    pub pixels: Raster<Rgb>,
+    pub mask: Option<Raster<bool>>,
+    /// The size before any reduction.
+    pub size: [u32; 2],
+}
+
+/// A whole file, unless its first bytes show that it is no photo.
+pub(crate) fn read(mut reader: impl Read) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::with_capacity(1 << 16);
     reader.by_ref().take(format::HEADER_BYTES).read_to_end(&mut bytes)?;
     format::identify(&bytes)?;
     if reader.take(MAX_BYTES).read_to_end(&mut bytes)? as u64 == MAX_BYTES {
         return Err(Error::OutOfMemory);
     }
-    Ok(from_file(&bytes, side)?.keeping(Original::File(bytes)))
+    Ok(bytes)
 }
 
-pub(crate) fn from_file(bytes: &[u8], side: u32) -> Result<Photo, Error> {
+pub(crate) fn from_file(bytes: &[u8], side: u32) -> Result<Decoded, Error> {
     let format = format::identify(&bytes[..bytes.len().min(format::HEADER_BYTES as usize)])?;
     let decode = || match format {
         Format::Jpeg => jpeg::decode(bytes, side),
