@@ -10,7 +10,7 @@ use crate::describe::Description;
 use crate::describe::groups::Group;
 use crate::describe::prominence::whole_frame;
 use crate::error::Error;
-use crate::imaging::pose::{Point, Pose, distance};
+use crate::imaging::pose::{Point, Pose};
 use crate::imaging::pyramid::Pyramid;
 use crate::matching::hypothesis::Hypothesis;
 use crate::matching::select::thin;
@@ -27,10 +27,8 @@ const FROM_PATCHES: usize = 80;
 const FROM_GROUPS: usize = 150;
 /// The same for poses that fill the photo.
 const FROM_FRAME: usize = 20;
-/// The same for poses that may be obvious. Those have this much support, and cover that share of the photo.
-const OBVIOUS: usize = 6;
-const OBVIOUS_SUPPORT: f32 = 4.0;
-const OBVIOUS_SHARE: f32 = 0.15;
+/// The same for a quick look.
+const FEW: usize = 6;
 /// How many of each of those may be of one object in one place.
 const IN_ONE_PLACE: usize = 8;
 /// How many poses are aligned for copies, of at most this many views, and that many of one object.
@@ -72,16 +70,17 @@ fn from_votes(table: &VoteTable, least: f32) -> Vec<Proposal> {
 }
 
 impl Atlas {
-    /// The few best poses that have many votes and fill the middle of the photo.
-    pub(super) fn propose_obvious(&self, parts: &Reader, pyramid: &Pyramid, table: &VoteTable) -> Vec<Hypothesis> {
-        let [width, height] = pyramid.size().map(|side| side as f32);
-        // A large model's index finds too few neighbours for their number to say much.
-        let mut proposals = from_votes(table, if parts.is_large { 0.0 } else { OBVIOUS_SUPPORT });
-        proposals.retain(|Proposal { pose, .. }| {
-            distance(pose.centre(), [width / 2.0, height / 2.0]) < 0.5 * pose.size()
-                && pose.size().powi(2) > OBVIOUS_SHARE * width * height
-        });
-        self.sift(pyramid, proposals, (OBVIOUS, IN_ONE_PLACE))
+    /// The few best of the poses that have more support than `least`, and that are wanted.
+    pub(super) fn propose_few(
+        &self,
+        pyramid: &Pyramid,
+        table: &VoteTable,
+        least: f32,
+        is_wanted: impl Fn(&Pose) -> bool,
+    ) -> Vec<Hypothesis> {
+        let mut proposals = from_votes(table, least);
+        proposals.retain(|proposal| is_wanted(&proposal.pose));
+        self.sift(pyramid, proposals, (FEW, IN_ONE_PLACE))
     }
 
     pub(super) fn propose(

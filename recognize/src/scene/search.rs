@@ -20,6 +20,7 @@ use crate::describe::histogram::Histogram;
 use crate::describe::patches::{self, Patch};
 use crate::error::Error;
 use crate::imaging::light::Light;
+use crate::imaging::pose::{Pose, distance};
 use crate::imaging::pyramid::Pyramid;
 use crate::matching::Ask;
 use crate::matching::align::Aligner;
@@ -28,6 +29,7 @@ use crate::matching::hypothesis::Hypothesis;
 use crate::matching::select::{narrow, thin};
 use crate::matching::votes::shortfall;
 use crate::matching::weights::{self, EVEN};
+use crate::store::Reader;
 
 /// How many poses go on to further coarse alignment and to fine alignment, and how many of one object in one place.
 const ALIGNED: (usize, usize) = (80, 12);
@@ -48,6 +50,9 @@ const MOST_SHARES: usize = 4;
 const LEGIBLE: f32 = 10.0;
 /// Every so many patches are tried first, and in a mirror.
 const SAMPLE: usize = 3;
+/// A pose may be obvious if it gets this much support from those, and covers that share of the photo.
+const OBVIOUS_SUPPORT: f32 = 4.0;
+const OBVIOUS_SHARE: f32 = 0.15;
 /// The mirror image is searched if a pose there gets this much support.
 const MIRROR_SUPPORT: f32 = 1.5;
 
@@ -88,7 +93,9 @@ pub(super) fn search(
     let patches = patches::of_scene(pyramid, &plan.parts, shares);
     let mut direct =
         Search { inquiry, plan, pyramid: pyramid.clone(), is_mirrored: false, patches, groups: Vec::new() };
-    if plan.most_objects == 1 && direct.finds_the_obvious(hypotheses)? {
+    // On a plain backdrop, the most prominent thing has been matched as it was cut out, and in a mirror too.
+    let (wants_one, was_cut_out) = (plan.most_objects == 1, plan.most_objects == 1 && plan.cut_out.is_some());
+    if wants_one && direct.finds_the_obvious(hypotheses)? || was_cut_out && least_distance(hypotheses) < SURE {
         return Ok(false);
     }
     direct.groups = groups::find(pyramid);
@@ -96,29 +103,42 @@ pub(super) fn search(
     // A mirror turns the whole photo round, so print that is clearly the right way round settles it.
     let is_legible =
         |it: &Hypothesis| it.distance < CLEAR_HIT && it.evidence[Measure::Confirmations] < shortfall(LEGIBLE);
-    // On a plain backdrop, the cut-out has been tried in a mirror already, so any answer will do.
-    let enough = if plan.cut_out.is_some() { EVEN } else { CLEAR_HIT };
-    let is_settled = plan.most_objects == 1 && least_distance(hypotheses) < enough;
+    let is_settled = wants_one && least_distance(hypotheses) < if was_cut_out { EVEN } else { CLEAR_HIT };
     if is_cut_short || is_settled || hypotheses.iter().filter(|it| it.in_clutter()).any(is_legible) {
         return Ok(is_cut_short);
     }
     let patches: Vec<Patch> = direct.patches.iter().rev().map(|patch| patch.mirrored(width as f32)).collect();
-    let sample: Vec<Patch> = patches.iter().step_by(SAMPLE).cloned().collect();
-    if !inquiry.model.atlas()?.vote(inquiry.model, &sample)?.among(|_| true).poses(MIRROR_SUPPORT).is_empty() {
-        return Search { pyramid: pyramid.mirrored(), is_mirrored: true, patches, groups: Vec::new(), ..direct }
-            .run(hypotheses);
+    let table = sampled(inquiry.model, &patches)?;
+    if table.poses(MIRROR_SUPPORT).is_empty() {
+        return Ok(false);
     }
+    let mirrored = Search { pyramid: pyramid.mirrored(), is_mirrored: true, patches, groups: Vec::new(), ..direct };
+    if !was_cut_out {
+        return mirrored.run(hypotheses);
+    }
+    let proposed = inquiry.model.atlas()?.propose_few(&mirrored.pyramid, &table, MIRROR_SUPPORT, |_| true);
+    hypotheses.extend(mirrored.verify(proposed, &table)?);
     Ok(false)
+}
+
+/// The votes of a sample of the patches.
+fn sampled(model: &Reader, patches: &[Patch]) -> Result<VoteTable, Error> {
+    let sample: Vec<Patch> = patches.iter().step_by(SAMPLE).cloned().collect();
+    Ok(model.atlas()?.vote(model, &sample)?.among(|_| true))
 }
 
 impl Search<'_> {
     /// Tries only what a sample of the patches agrees on. That is enough, and is added, if it is a clear hit that fills the
     /// middle of the photo, and if there are runners-up.
     fn finds_the_obvious(&self, hypotheses: &mut Vec<Hypothesis>) -> Result<bool, Error> {
-        let sample: Vec<Patch> = self.patches.iter().step_by(SAMPLE).cloned().collect();
-        let atlas = self.inquiry.model.atlas()?;
-        let table = atlas.vote(self.inquiry.model, &sample)?.among(|_| true);
-        let found = self.verify(atlas.propose_obvious(self.inquiry.model, &self.pyramid, &table), &table)?;
+        let (model, [width, height]) = (self.inquiry.model, self.pyramid.size().map(|side| side as f32));
+        let fills_the_middle = |pose: &Pose| {
+            distance(pose.centre(), [width / 2.0, height / 2.0]) < 0.5 * pose.size()
+                && pose.size().powi(2) > OBVIOUS_SHARE * width * height
+        };
+        // A large model's index finds too few neighbours for their number to say much.
+        let (table, least) = (sampled(model, &self.patches)?, if model.is_large { 0.0 } else { OBVIOUS_SUPPORT });
+        let found = self.verify(model.atlas()?.propose_few(&self.pyramid, &table, least, fills_the_middle), &table)?;
         let objects: BTreeSet<usize> = found.iter().chain(&*hypotheses).map(|it| it.object).collect();
         let is_enough = least_distance(&found) < CLEAR_HIT.min(self.inquiry.ask.needed)
             && objects.len() >= self.inquiry.ask.top.min(self.inquiry.model.infos.len());
