@@ -107,6 +107,13 @@ impl Price {
     pub fn of(&self, probability: f64) -> f64 {
         if probability > self.floor { (probability.ln() * self.scale).max(0.0) } else { 1.0 }
     }
+
+    /// The same from the probability's natural logarithm.
+    #[inline]
+    pub fn of_log(&self, logarithm: f64) -> f64 {
+        let cost = logarithm * self.scale;
+        if cost < 1.0 { cost.max(0.0) } else { 1.0 }
+    }
 }
 
 impl Costs {

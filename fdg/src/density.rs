@@ -7,6 +7,11 @@ pub trait Densities<V, A> {
     /// The probability of `value`, 0 to 1, given that the vertex is present.
     fn vertex(&self, value: &V, vertex: &Element<V>) -> f64;
 
+    /// The natural logarithm of that, for densities that know it more cheaply.
+    fn log_vertex(&self, value: &V, vertex: &Element<V>) -> f64 {
+        self.vertex(value, vertex).ln()
+    }
+
     /// The probability of `value`, 0 to 1, given that the arc is present.
     fn arc(&self, value: &A, arc: &Element<A>) -> f64;
 

@@ -38,9 +38,9 @@ impl<'a, V, A, D: Densities<V, A>> Comparison<'a, V, A, D> {
         let (sources, targets, price) = (graph.order(), fdg.order(), Price::new(costs.floor));
         let mut vertex_costs = Vec::with_capacity(sources * (targets + 1));
         for value in graph.vertices() {
-            vertex_costs.extend(fdg.vertices.iter().enumerate().map(|(target, vertex)| {
-                let presence = if costs.charge_rarity { fdg.vertex_presence(target) } else { 1.0 };
-                price.of(presence * densities.vertex(value, vertex))
+            vertex_costs.extend(fdg.vertices.iter().enumerate().map(|(target, vertex)| match costs.charge_rarity {
+                true => price.of(fdg.vertex_presence(target) * densities.vertex(value, vertex)),
+                false => price.of_log(densities.log_vertex(value, vertex)),
             }));
             vertex_costs.push(1.0);
         }

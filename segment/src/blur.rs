@@ -61,6 +61,7 @@ fn weigh_blocks<const N: usize>(result: &mut [f32], cells: &[f32], kernel: &[f32
 #[inline(always)]
 fn weigh(result: &mut [f32], cells: &[f32], kernel: &[f32], starts: &[[usize; 2]]) {
     match result.len() {
+        64.. => weigh_blocks::<64>(result, cells, kernel, starts),
         32.. => weigh_blocks::<32>(result, cells, kernel, starts),
         8.. => weigh_blocks::<8>(result, cells, kernel, starts),
         _ => weigh_blocks::<1>(result, cells, kernel, starts),

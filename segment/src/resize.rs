@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use fast_image_resize::images::{TypedImage, TypedImageRef};
-use fast_image_resize::{FilterType, PixelTrait, ResizeAlg, ResizeOptions, Resizer};
+use fast_image_resize::{Filter, FilterType, PixelTrait, ResizeAlg, ResizeOptions, Resizer};
 
 use crate::boxes::Bounds;
 
@@ -14,6 +14,23 @@ thread_local! {
     static RESIZER: RefCell<Resizer> = RefCell::default();
 }
 
+/// Hamming's windowed sinc as a polynomial in the square, since a small picture's weights take as long as its pixels.
+fn hamming(offset: f64) -> f64 {
+    const TERMS: [f64; 9] = [
+        0.9999999957,
+        -3.9149423812,
+        6.4127464065,
+        -5.7185453079,
+        3.0922779942,
+        -1.1033878804,
+        0.2745556981,
+        -0.0472155529,
+        0.004511032,
+    ];
+    let square = offset * offset;
+    if square < 1.0 { TERMS.iter().rev().fold(0.0, |sum, term| sum * square + term) } else { 0.0 }
+}
+
 /// A part of a picture of this size, or else all of it, at another size.
 pub(crate) fn resized<P: PixelTrait>(
     bytes: &[u8],
@@ -22,7 +39,10 @@ pub(crate) fn resized<P: PixelTrait>(
     [width, height]: [u32; 2],
 ) -> Vec<u8> {
     let [left, top, right, bottom] = part.map_or([0, 0, size[0], size[1]].map(f64::from), |part| part.map(f64::from));
-    let filter = if part.is_none() || right - left > width.into() { FilterType::Hamming } else { FilterType::Bilinear };
+    let filter = match part.is_none() || right - left > width.into() {
+        true => FilterType::Custom(Filter::new("Hamming", hamming, 1.0).expect("its reach is positive")),
+        false => FilterType::Bilinear,
+    };
     // Weighing by alpha would copy the whole picture, for the sake of a fringe that the mask trims.
     let options = ResizeOptions::new().resize_alg(ResizeAlg::Convolution(filter)).use_alpha(false);
     let mut result = vec![0; width as usize * height as usize * size_of::<P>()];
@@ -36,4 +56,16 @@ pub(crate) fn resized<P: PixelTrait>(
         }
     });
     result
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_polynomial_is_hammings_filter() {
+        for offset in (-100..=100).filter(|&step| step != 0).map(|step| f64::from(step) / 100.0) {
+            let angle = offset * std::f64::consts::PI;
+            assert!((super::hamming(offset) - angle.sin() / angle * (0.54 + 0.46 * angle.cos())).abs() < 1e-7);
+        }
+        assert_eq!(super::hamming(1.2), 0.0);
+    }
 }

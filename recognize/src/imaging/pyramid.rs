@@ -10,6 +10,8 @@ use crate::imaging::pose::Point;
 
 /// The points of a grid are interpolated this many at a time.
 const BATCH: usize = 64;
+/// Pixels are turned into words this many at a time.
+const PACKED: usize = 2048;
 /// The first and third byte of a word. Two channels fit in one multiplication this way.
 const ALTERNATE: u32 = 0x00ff_00ff;
 
@@ -52,9 +54,13 @@ pub(crate) struct Level<'a> {
 
 #[multiversion(targets("x86_64+avx+avx2"))]
 fn pack(pixels: &[Rgb], words: &mut Vec<u32>) {
-    words.resize(pixels.len(), 0);
-    for (word, &[red, green, blue]) in words.iter_mut().zip(pixels) {
-        *word = u32::from(red) | u32::from(green) << 8 | u32::from(blue) << 16;
+    // A batch is zeroed and filled while it is in the cache.
+    for pixels in pixels.chunks(PACKED) {
+        let start = words.len();
+        words.resize(start + pixels.len(), 0);
+        for (word, &[red, green, blue]) in words[start..].iter_mut().zip(pixels) {
+            *word = u32::from(red) | u32::from(green) << 8 | u32::from(blue) << 16;
+        }
     }
 }
 

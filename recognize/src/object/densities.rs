@@ -67,6 +67,10 @@ fn hue_weight(bins: &Bins, value: Option<f32>, seen: Option<f32>) -> f64 {
     }
 }
 
+fn hue_probability(bins: &Bins, value: &Part, vertex: &Element<Part>) -> f64 {
+    vertex.mean(|seen| hue_weight(bins, value.hue, seen.hue))
+}
+
 /// A difference in units of its tolerance, which is about how much the attribute varies between two photos, squared.
 pub(super) fn squared(difference: f32, tolerance: f32) -> f32 {
     (difference * (1.0 / tolerance)).powi(2)
@@ -105,8 +109,16 @@ impl Densities<Part, Link> for Attributes {
     #[inline(always)]
     fn vertex(&self, value: &Part, vertex: &Element<Part>) -> f64 {
         match self {
-            Self::Hue(bins) => vertex.mean(|seen| hue_weight(bins, value.hue, seen.hue)),
-            Self::All(viewing) => (LEAST_PROBABILITY.ln() * f64::from(part_cost(value, vertex, viewing))).exp(),
+            Self::Hue(bins) => hue_probability(bins, value, vertex),
+            Self::All(_) => self.log_vertex(value, vertex).exp(),
+        }
+    }
+
+    #[inline(always)]
+    fn log_vertex(&self, value: &Part, vertex: &Element<Part>) -> f64 {
+        match self {
+            Self::Hue(bins) => hue_probability(bins, value, vertex).ln(),
+            Self::All(viewing) => LEAST_PROBABILITY.ln() * f64::from(part_cost(value, vertex, viewing)),
         }
     }
 

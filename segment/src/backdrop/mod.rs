@@ -40,8 +40,10 @@ const SAME_THING: f32 = 0.3;
 const TOUCHING: f32 = 0.2;
 /// A photo with more pixels takes longer to decode than to look at, so haste saves little.
 const HASTY_PIXELS: usize = 200_000;
-/// A hasty first look has this many pixels a side. It is enough if it shows less clutter than that, and a thing this long.
-const HASTY_SIDE: f32 = 96.0;
+/// In haste, the first look and a closer one have this many pixels a side.
+const HASTY_SIDES: [f32; 2] = [96.0, 112.0];
+/// A hasty first look is enough if it shows less clutter than this, and a thing that long. The outline of one that runs out
+/// of the frame changes too much with the size of the look.
 const CALM: f32 = 0.1;
 const VISIBLE: f32 = 14.0;
 /// In haste, a thing is large if the root of its area is this many pixels of the first look, and clear under that doubt.
@@ -76,7 +78,7 @@ struct Overview<'a> {
     pixels: &'a Raster<Rgb>,
     hint: Option<Field>,
     whole: Arc<Sight>,
-    /// Whether a large thing with a clear outline is left without a closer look.
+    /// Whether closer looks are smaller, and a large thing with a clear outline gets none.
     is_hasty: bool,
 }
 
@@ -89,7 +91,7 @@ impl Overview<'_> {
                 (surroundings(&around, frame, LEAST_MARGIN * self.whole.step()), Arc::clone(&self.whole));
             let is_clear = self.is_hasty && rough.area().sqrt() > LARGE * self.whole.step() && rough.doubt() < CLEAR;
             if !is_clear && area(bounds) * LEAST_ZOOM.powi(2) < area(frame) {
-                let mut closer = Sight::new(self.pixels, bounds, SIDE);
+                let mut closer = Sight::new(self.pixels, bounds, if self.is_hasty { HASTY_SIDES[1] } else { SIDE });
                 // The wider look saw more of the backdrop, and errs in other places.
                 closer.odds.add(&self.whole.odds, PRIOR);
                 self.hint.iter().for_each(|hint| closer.take_hint(hint));
@@ -119,12 +121,12 @@ impl Backdrop {
     }
 
     /// The same, for when only the most prominent object is wanted. A small photo with a plain backdrop takes a third less
-    /// time, but it may miss small things beside a large one, and a large one's outline is a little coarser.
+    /// time, but it may miss small things beside a large one, and outlines are a little coarser.
     pub fn find_prominent(photo: &Photo, hint: Option<&Raster<f32>>) -> Self {
         Self::look(photo, hint, photo.pixels().cells().len() <= HASTY_PIXELS)
     }
 
-    fn look(photo: &Photo, hint: Option<&Raster<f32>>, is_hasty: bool) -> Self {
+    fn look(photo: &Photo, hint: Option<&Raster<f32>>, may_hurry: bool) -> Self {
         if let Some(mask) = photo.mask() {
             let objects = Silhouette::split(mask, [0.0; 2], 1.0);
             return Self { objects, sights: Vec::new(), plain: true, one_surface: true };
@@ -141,11 +143,15 @@ impl Backdrop {
             (whole.things(POSSIBLE), whole)
         };
         let is_enough = |(roughs, whole): &(Vec<Silhouette>, Sight)| {
-            whole.clutter < CALM && roughs.first().is_some_and(|thing| length(thing.bounds()) > VISIBLE * whole.step())
+            let is_in_view = |thing: &Silhouette| {
+                length(thing.bounds()) > VISIBLE * whole.step()
+                    && thing.is_clear_of_frame([pixels.width(), pixels.height()])
+            };
+            whole.clutter < CALM && roughs.first().is_some_and(is_in_view)
         };
-        let (roughs, whole) =
-            is_hasty.then(|| first_look(HASTY_SIDE)).filter(is_enough).unwrap_or_else(|| first_look(SIDE));
-        let overview = Overview { pixels, hint, is_hasty: is_hasty && whole.clutter < CALM, whole: Arc::new(whole) };
+        let glance = may_hurry.then(|| first_look(HASTY_SIDES[0])).filter(is_enough);
+        let (is_hasty, (roughs, whole)) = (glance.is_some(), glance.unwrap_or_else(|| first_look(SIDE)));
+        let overview = Overview { pixels, hint, is_hasty, whole: Arc::new(whole) };
         let (whole, mut found) = (&overview.whole, Vec::<(Silhouette, Arc<Sight>)>::new());
         let is_new = |found: &[(Silhouette, _)], thing: &Silhouette| {
             found.iter().all(|(known, _)| known.shared_area(thing) < SAME_THING * thing.area())
