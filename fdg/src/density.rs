@@ -7,9 +7,9 @@ pub trait Densities<V, A> {
     /// The probability of `value`, 0 to 1, given that the vertex is present.
     fn vertex(&self, value: &V, vertex: &Element<V>) -> f64;
 
-    /// The natural logarithm of that, for densities that know it more cheaply.
-    fn log_vertex(&self, value: &V, vertex: &Element<V>) -> f64 {
-        self.vertex(value, vertex).ln()
+    /// Sets `logs` to the natural logarithm of that for each of `values`. Some densities know those more cheaply together.
+    fn log_vertices(&self, values: &[&V], vertex: &Element<V>, logs: &mut [f64]) {
+        logs.iter_mut().zip(values).for_each(|(log, value)| *log = self.vertex(value, vertex).ln());
     }
 
     /// The probability of `value`, 0 to 1, given that the arc is present.

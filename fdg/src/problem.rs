@@ -36,13 +36,19 @@ pub(crate) struct Comparison<'a, V, A, D> {
 impl<'a, V, A, D: Densities<V, A>> Comparison<'a, V, A, D> {
     pub fn new(graph: &'a AttributedGraph<V, A>, fdg: &'a Fdg<V, A>, densities: &'a D, costs: &'a Costs) -> Self {
         let (sources, targets, price) = (graph.order(), fdg.order(), Price::new(costs.floor));
-        let mut vertex_costs = Vec::with_capacity(sources * (targets + 1));
-        for value in graph.vertices() {
-            vertex_costs.extend(fdg.vertices.iter().enumerate().map(|(target, vertex)| match costs.charge_rarity {
-                true => price.of(fdg.vertex_presence(target) * densities.vertex(value, vertex)),
-                false => price.of_log(densities.log_vertex(value, vertex)),
-            }));
-            vertex_costs.push(1.0);
+        let values: Vec<&V> = graph.vertices().collect();
+        let (mut vertex_costs, mut logs) = (vec![1.0; sources * (targets + 1)], vec![0.0; sources]);
+        for (target, vertex) in fdg.vertices.iter().enumerate() {
+            let column = vertex_costs.iter_mut().skip(target).step_by(targets + 1);
+            if costs.charge_rarity {
+                let presence = fdg.vertex_presence(target);
+                column
+                    .zip(&values)
+                    .for_each(|(cost, value)| *cost = price.of(presence * densities.vertex(value, vertex)));
+            } else {
+                densities.log_vertices(&values, vertex, &mut logs);
+                column.zip(&logs).for_each(|(cost, &log)| *cost = price.of_log(log));
+            }
         }
         let mut graph_arcs = vec![None; sources * sources];
         for (from, to, value) in graph.arcs() {

@@ -86,7 +86,8 @@ fn photos_of_any_shape_are_looked_at() {
 #[test]
 fn a_thing_that_runs_out_of_the_frame_is_cut_out_in_haste_as_it_was_learned() {
     let bar = |x: usize| [7, 6, 3, 2, 5, 4, 1, 0][x / 40];
-    let photo = Photo::from_raster(Raster::from_fn(320, 180, |x, _| [4, 2, 1].map(|bit| 190 * u8::from(bar(x) & bit > 0))));
+    let photo =
+        Photo::from_raster(Raster::from_fn(320, 180, |x, _| [4, 2, 1].map(|bit| 190 * u8::from(bar(x) & bit > 0))));
     let [careful, hasty] = [Backdrop::find(&photo), Backdrop::find_prominent(&photo, None)];
     let [careful, hasty] = [&careful.objects()[0], &hasty.objects()[0]];
     assert_eq!((hasty.bounds(), hasty.area()), (careful.bounds(), careful.area()));

@@ -1,8 +1,11 @@
 //! How each preset turns region attributes into probabilities.
 
+use multiversion::multiversion;
 use turnsight_fdg::{Bins, Densities, Element, Fdg};
 
+use crate::describe::features::{self, Features};
 use crate::describe::regions::{HUE_CIRCLE, Link, Part, RegionGraph};
+use crate::imaging::bytes::squared_distances;
 use crate::imaging::pose::Pose;
 use crate::settings::{LEAST_PROBABILITY, Preset, Settings};
 
@@ -67,36 +70,42 @@ fn hue_weight(bins: &Bins, value: Option<f32>, seen: Option<f32>) -> f64 {
     }
 }
 
-fn hue_probability(bins: &Bins, value: &Part, vertex: &Element<Part>) -> f64 {
-    vertex.mean(|seen| hue_weight(bins, value.hue, seen.hue))
-}
-
 /// A difference in units of its tolerance, which is about how much the attribute varies between two photos, squared.
 pub(super) fn squared(difference: f32, tolerance: f32) -> f32 {
     (difference * (1.0 / tolerance)).powi(2)
 }
 
-/// What it costs that a region is not where a sighting of its vertex would be. It levels off, since regions are split
-/// and joined differently in each photo.
-#[inline(always)]
-fn misplacement(seen: &Part, learned: &Part, viewing: &Viewing, view: usize) -> f32 {
-    let [x, y] = viewing.pose.apply(learned.position);
-    let error = match viewing.view.is_none_or(|aligned| aligned == view) {
-        true => squared(seen.position[0] - x, REACH) + squared(seen.position[1] - y, REACH),
-        false => OTHER_VIEW + squared(seen.radius - learned.radius, REACH),
-    };
-    MISPLACED * error / (1.0 + error)
+/// This many regions are compared with a vertex at a time.
+const BATCH: usize = 8;
+
+/// The costs of up to a batch of regions at a vertex, 0 to 1: each that of the nearest sighting. A vertex that varies much
+/// forgives more, but costs a little even when it fits, as a wider density does. The cost of being misplaced levels off,
+/// since regions are split and joined differently in each photo.
+#[multiversion(targets("x86_64+avx+avx2"))]
+fn part_costs(seen: &[&Part], vertex: &Element<Part>, viewing: &Viewing) -> [f32; BATCH] {
+    let widening = FORGIVENESS * (vertex.mean(|part| part.spread.into()) as f32 - USUAL_SPREAD);
+    let ([mut xs, mut ys, mut radii], mut features) = ([[0.0; BATCH]; 3], [[0; features::COUNT]; BATCH]);
+    for (lane, part) in seen.iter().enumerate() {
+        ([xs[lane], ys[lane]], radii[lane], features[lane]) = (part.position, part.radius, *part.features.bytes());
+    }
+    let (mut least, mut squares) = ([f32::INFINITY; BATCH], [0; BATCH]);
+    for (view, learned) in vertex.sightings() {
+        squared_distances(learned.features.bytes(), &features[..seen.len()], &mut squares);
+        let ([x, y], is_aligned) = (viewing.pose.apply(learned.position), viewing.view.is_none_or(|it| it == view));
+        for lane in 0..BATCH {
+            let error = match is_aligned {
+                true => squared(xs[lane] - x, REACH) + squared(ys[lane] - y, REACH),
+                false => OTHER_VIEW + squared(radii[lane] - learned.radius, REACH),
+            };
+            let cost = Features::scaled(squares[lane]) / (1.0 + widening) + MISPLACED * error / (1.0 + error);
+            least[lane] = least[lane].min(cost);
+        }
+    }
+    least.map(|cost| (cost + WIDTH_PRICE * widening).clamp(0.0, 1.0))
 }
 
-/// The cost of a region at a vertex, 0 to 1: that of the nearest sighting. A vertex that varies much forgives more, but
-/// costs a little even when it fits, as a wider density does.
-#[inline(always)]
-fn part_cost(seen: &Part, vertex: &Element<Part>, viewing: &Viewing) -> f32 {
-    let widening = FORGIVENESS * (vertex.mean(|part| part.spread.into()) as f32 - USUAL_SPREAD);
-    let cost = |(view, part): (usize, &Part)| {
-        seen.features.distance(&part.features) / (1.0 + widening) + misplacement(seen, part, viewing, view)
-    };
-    (vertex.sightings().map(cost).fold(f32::INFINITY, f32::min) + WIDTH_PRICE * widening).clamp(0.0, 1.0)
+fn log_probability(cost: f32) -> f64 {
+    LEAST_PROBABILITY.ln() * f64::from(cost)
 }
 
 #[inline(always)]
@@ -109,16 +118,17 @@ impl Densities<Part, Link> for Attributes {
     #[inline(always)]
     fn vertex(&self, value: &Part, vertex: &Element<Part>) -> f64 {
         match self {
-            Self::Hue(bins) => hue_probability(bins, value, vertex),
-            Self::All(_) => self.log_vertex(value, vertex).exp(),
+            Self::Hue(bins) => vertex.mean(|seen| hue_weight(bins, value.hue, seen.hue)),
+            Self::All(viewing) => log_probability(part_costs(&[value], vertex, viewing)[0]).exp(),
         }
     }
 
-    #[inline(always)]
-    fn log_vertex(&self, value: &Part, vertex: &Element<Part>) -> f64 {
-        match self {
-            Self::Hue(bins) => hue_probability(bins, value, vertex).ln(),
-            Self::All(viewing) => LEAST_PROBABILITY.ln() * f64::from(part_cost(value, vertex, viewing)),
+    fn log_vertices(&self, values: &[&Part], vertex: &Element<Part>, logs: &mut [f64]) {
+        let Self::All(viewing) = self else {
+            return logs.iter_mut().zip(values).for_each(|(log, value)| *log = self.vertex(value, vertex).ln());
+        };
+        for (logs, values) in logs.chunks_mut(BATCH).zip(values.chunks(BATCH)) {
+            logs.iter_mut().zip(part_costs(values, vertex, viewing)).for_each(|(log, it)| *log = log_probability(it));
         }
     }
 

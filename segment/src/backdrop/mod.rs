@@ -48,7 +48,7 @@ const CALM: f32 = 0.1;
 const VISIBLE: f32 = 14.0;
 /// In haste, a thing is large if the root of its area is this many pixels of the first look, and clear under that doubt.
 const LARGE: f32 = 28.0;
-const CLEAR: f32 = 0.05;
+const CLEAR: f32 = 0.1;
 
 /// The objects in a photo, as the cut-out network or an alpha channel shows them.
 #[derive(Clone, Debug)]
