@@ -20,7 +20,7 @@ from skimage import data, segmentation
 import turnsight
 
 ASSETS = Path(__file__).parents[2] / "assets"
-RUNS = 7
+RUNS = 20
 REPEATS = 5
 
 

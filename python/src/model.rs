@@ -65,6 +65,9 @@ impl Model {
             let empty = || invalid(format!("{}: the model has no objects; learn some first", self.0.path().display()));
             Ok(Answer::Json(record.map_err(of_model)?.ok_or_else(empty)?.to_string()))
         };
+        if let [photo] = &photos[..] {
+            return threads::run_brief(py, || Ok(vec![answer(photo)?]));
+        }
         threads::run(py, |proceed| photos.par_iter().with_max_len(1).filter(|_| proceed()).map(answer).collect())
     }
 

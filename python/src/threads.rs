@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
 use pyo3::exceptions::{PyOSError, PyRuntimeError};
@@ -24,6 +24,20 @@ fn pool(_attached: Python) -> PyResult<&'static ThreadPool> {
     Ok(kept.insert((process, Box::leak(Box::new(pool)))).1)
 }
 
+fn fault() -> PyErr {
+    PyRuntimeError::new_err("a fault in Turnsight stopped the work; please report it")
+}
+
+/// Runs brief `work` on the calling thread, since waking another and waiting for it adds a tenth to a small photo.
+/// Its parallel parts then go to Rayon's global pool, which is of use only in the process that started it.
+pub fn run_brief<T: Send>(py: Python, work: impl FnOnce() -> PyResult<T> + Send) -> PyResult<T> {
+    static STARTER: OnceLock<u32> = OnceLock::new();
+    if *STARTER.get_or_init(std::process::id) != std::process::id() {
+        return run(py, |_| work());
+    }
+    py.detach(|| catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(fault())))
+}
+
 /// Runs `work`, which should end early once the function that it is given says not to proceed.
 pub fn run<T: Send>(py: Python, work: impl FnOnce(&(dyn Fn() -> bool + Sync)) -> PyResult<T> + Send) -> PyResult<T> {
     let (pool, stopped) = (pool(py)?, AtomicBool::new(false));
@@ -37,9 +51,7 @@ pub fn run<T: Send>(py: Python, work: impl FnOnce(&(dyn Fn() -> bool + Sync)) ->
                     Ok(Ok(result)) => return result,
                     Err(RecvTimeoutError::Timeout) => Python::attach(|py| py.check_signals())
                         .inspect_err(|_| stopped.store(true, Ordering::Relaxed))?,
-                    _ => {
-                        return Err(PyRuntimeError::new_err("a fault in Turnsight stopped the work; please report it"));
-                    }
+                    _ => return Err(fault()),
                 }
             }
         })

@@ -69,11 +69,13 @@ def test_ctrl_c_stops_learning_and_leaves_nothing(assets, tmp_path, ctrl_c):
 
 @unix
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
-def test_a_forked_process_has_threads_of_its_own(model, mug):
-    expected = model.classify(mug)
-    child = multiprocessing.get_context("fork").Process(
-        target=lambda: sys.exit(model.classify_many([mug]) != [expected]), daemon=True
-    )
+def test_a_forked_process_has_threads_of_its_own(model, mug, assets):
+    def answers():
+        # The many things on that page are matched side by side.
+        return model.classify_many([mug, mug]), model.locate(assets.parent / "docs/explain.png")
+
+    expected = answers()
+    child = multiprocessing.get_context("fork").Process(target=lambda: sys.exit(answers() != expected), daemon=True)
     child.start()
     child.join(60)
     assert child.exitcode == 0
