@@ -55,7 +55,6 @@ pub(crate) struct Hypothesis {
     pub evidence: Evidence,
     /// The weighted sum of the evidence so far.
     pub distance: f32,
-
     /// These two are in pixels of the photo as it is. All else is in those of its mirror image, if that was matched.
     pub bounds: Bounds,
     pub outline: Option<Arc<Silhouette>>,
@@ -77,7 +76,6 @@ impl Hypothesis {
             light: Light::UNCHANGED,
             evidence: Evidence::default(),
             distance: 0.0,
-
             bounds: [0.0; 4],
             outline: None,
             subject: None,

@@ -35,7 +35,6 @@ pub(crate) const LENGTH: f32 = 512.0;
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Patch {
     pub frame: Frame,
-
     pub descriptor: Descriptor,
 }
 
