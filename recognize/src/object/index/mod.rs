@@ -73,10 +73,14 @@ impl<T> Leaf<T> {
         &self.values[place.checked_sub(1).map_or(0, |before| self.ends[before]) as usize..self.ends[place] as usize]
     }
 
-    /// It with other values, and without the vectors that have none left.
-    pub fn filter_map(&self, change: impl Fn(&T) -> Option<T>) -> Self {
-        let (codes, ends) = (Vec::with_capacity(self.codes.len()), Vec::with_capacity(self.ends.len()));
-        let mut leaf = Self { codes, ends, values: Vec::with_capacity(self.values.len()) };
+    /// Changes the values, leaving out those for which `change` gives `None`, and the vectors that then have none.
+    pub fn filter_map(mut self, change: impl Fn(&T) -> Option<T>) -> Self {
+        // Nearly always all stay, and then nothing is moved.
+        if self.values.iter().all(|value| change(value).is_some()) {
+            self.values = self.values.into_iter().filter_map(|value| change(&value)).collect();
+            return self;
+        }
+        let mut leaf = Self { codes: Vec::new(), ends: Vec::new(), values: Vec::new() };
         for (place, code) in self.codes.as_chunks().0.iter().enumerate() {
             leaf.push(code, self.values(place).iter().filter_map(&change));
         }
