@@ -199,7 +199,6 @@ impl Model {
         })
     }
 
-    /// `size` is that at which the photo was looked at.
     fn detection(&self, hypothesis: &Hypothesis, survey: &Survey, photo: &Photo) -> Result<Detection, Error> {
         let (full, object) = (photo.size(), self.parts.object(hypothesis.object)?);
         let enlarge = |side: usize| {

@@ -89,7 +89,7 @@ impl Query<'_> {
         let description = Arc::new(Description::new(pyramid, silhouette, &model.settings, 0));
         let list =
             |effort: &Effort| Shortlist::new(model, &description.signature, self.shortlisted(effort), effort.compared);
-        let (shortlist, longer) = (&list(&QUICK), OnceCell::new());
+        let shortlist = &list(&QUICK);
         let is_piece = self.priors.contains(&Measure::Piece);
         if is_piece && shortlist.least() > HOPELESS {
             return Ok(Vec::new());
@@ -107,8 +107,10 @@ impl Query<'_> {
         if !model.settings.recipe().aligns {
             return Ok(hypotheses);
         }
+        let longer;
         if !is_piece && least_distance(&hypotheses) > DOUBTFUL {
-            direct.shortlist = longer.get_or_init(|| list(&THOROUGH));
+            longer = list(&THOROUGH);
+            direct.shortlist = &longer;
             hypotheses = direct.look(&THOROUGH)?;
         }
         let (found, width) = (OnceCell::new(), pyramid.size()[0] as f32);

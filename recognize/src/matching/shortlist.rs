@@ -25,7 +25,7 @@ pub(crate) struct Shortlist<'a> {
 }
 
 /// The `count` nearest objects. Their features, which lie together, are a lower bound that rules out nearly all of them.
-fn nearest(model: &Reader, seen: &Signature, (count, compared): (usize, usize)) -> Vec<(f32, usize)> {
+fn nearest(model: &Reader, seen: &Signature, count: usize, compared: usize) -> Vec<(f32, usize)> {
     let mut squares = vec![0; model.features.len()];
     squared_distances(seen.features.bytes(), &model.features, &mut squares);
     let mut rest = &squares[..];
@@ -60,7 +60,7 @@ fn nearest(model: &Reader, seen: &Signature, (count, compared): (usize, usize)) 
 impl<'a> Shortlist<'a> {
     /// Keeps `count` objects, which must be 1 or more, of the `compared` whose features are nearest.
     pub fn new(model: &'a Reader, seen: &Signature, count: usize, compared: usize) -> Self {
-        Self { known: &model.signatures, objects: nearest(model, seen, (count, compared)) }
+        Self { known: &model.signatures, objects: nearest(model, seen, count, compared) }
     }
 
     /// The distance of the nearest view of all.
