@@ -40,9 +40,15 @@ mod object;
 
 mod store;
 
-mod matching;
+mod score;
 
-mod scene;
+mod verify;
+
+mod decide;
+
+mod propose;
+
+mod search;
 
 mod learn;
 
@@ -66,8 +72,8 @@ pub use learn::{
     find_lessons, find_lessons_among, find_photos, find_split, forget_backgrounds, learn, learn_while, merge,
     merge_object, remove, remove_view, rename,
 };
-pub use matching::term::Term;
 pub use object::synthesis::Synthesis;
+pub use score::term::Term;
 pub use settings::{Calibration, Preset, Settings};
 pub use store::ObjectInfo;
 pub use thesis::NearestViews;

@@ -6,9 +6,9 @@ use crate::answer::{Classification, Model, Options};
 use crate::describe::analysis::Analysis;
 use crate::error::Error;
 use crate::imaging::pose::Pose;
-use crate::matching::hypothesis::Hypothesis;
-use crate::matching::term::Term;
-use crate::matching::weights::confidence;
+use crate::score::term::Term;
+use crate::verify::hypothesis::Hypothesis;
+use crate::verify::query::Scope;
 
 /// A place in the photo, and the place in a learned view that it was matched to.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -59,21 +59,22 @@ pub struct Explanation {
 impl Model {
     /// Classifies a photo, and keeps what the answer rests on.
     pub fn explain(&self, photo: &Photo, options: &Options) -> Result<Explanation, Error> {
-        let survey = self.candidates(photo, options)?;
-        let scale = photo.pixels().width() as f32 / survey.whole[0] as f32;
-        let shrink = Pose::grid(survey.corner.map(|place| scale * place as f32), scale);
-        let reasons = |hypothesis: &Hypothesis| {
+        let found = self.search(photo, Scope::Prominent, options)?;
+        let ranking = self.ranking(&found, options.top.max(1));
+        let scale = photo.pixels().width() as f32 / found.whole[0] as f32;
+        let shrink = Pose::grid(found.corner.map(|place| scale * place as f32), scale);
+        let reasons = |&(hypothesis, confidence): &(&Hypothesis, f32)| {
             let to_photo =
-                if hypothesis.is_mirrored() { shrink.after(&Pose::mirror(survey.size[0] as f32)) } else { shrink };
-            self.reasons(hypothesis, &to_photo).transpose()
+                if hypothesis.is_mirrored() { shrink.after(&Pose::mirror(found.size[0] as f32)) } else { shrink };
+            self.reasons(hypothesis, confidence, &to_photo).transpose()
         };
-        let candidates = survey.hypotheses.iter().filter_map(reasons).collect::<Result<_, _>>()?;
-        Ok(Explanation { classification: self.classification(&survey, photo, options)?, candidates })
+        let candidates = ranking.iter().filter_map(reasons).collect::<Result<_, _>>()?;
+        Ok(Explanation { classification: self.classification(&found, photo, options)?, candidates })
     }
 
     /// `from_matched` leads from the picture that was matched to the photo at its working size.
-    fn reasons(&self, hypothesis: &Hypothesis, from_matched: &Pose) -> Result<Option<Reasons>, Error> {
-        let Some(subject) = &hypothesis.subject else { return Ok(None) };
+    fn reasons(&self, hypothesis: &Hypothesis, confidence: f32, from_matched: &Pose) -> Result<Option<Reasons>, Error> {
+        let Some(subject) = hypothesis.subject.as_ref().map(|it| &it.description) else { return Ok(None) };
         let (object, settings) = (self.parts.object(hypothesis.object)?, self.settings());
         let (view, aspects) = (&object.views[hypothesis.view], self.parts.aspects(hypothesis.object)?);
         let picture = self.parts.picture(hypothesis.object, &view.picture)?;
@@ -82,16 +83,16 @@ impl Model {
             let learned = aspects[view.aspect].vertices()[(*label)?].value_in(view.number)?;
             Some(Correspondence { seen: to_photo.apply(part.position), learned: to_picture.apply(learned.position) })
         });
-        let patches = hypothesis.sightings.iter().map(|patch| Correspondence {
+        let patches = hypothesis.confirmations.iter().map(|patch| Correspondence {
             seen: from_matched.apply(patch.seen),
             learned: to_picture.apply(patch.learned),
         });
         Ok(Some(Reasons {
             label: self.objects()[hypothesis.object].label.clone(),
-            confidence: confidence(hypothesis.distance),
-            terms: settings.scale(hypothesis.in_clutter()).terms(&hypothesis.evidence),
+            confidence,
+            terms: self.weights.score.terms(&hypothesis.evidence),
             optimal: hypothesis.optimal,
-            in_clutter: hypothesis.in_clutter(),
+            in_clutter: hypothesis.is_searched(),
             subject: Analysis::of(subject.cut.clone(), from_matched, &settings),
             learned: Analysis::of_picture(&picture, &settings),
             picture: picture.pixels,

@@ -7,6 +7,7 @@ use turnsight_fdg::Fdg;
 use crate::describe::regions::{Link, Part};
 use crate::error::Error;
 use crate::learn::{lookalikes, rebuild};
+use crate::score::weights::Weights;
 use crate::settings::Settings;
 use crate::store::{ObjectInfo, Reader};
 
@@ -16,6 +17,7 @@ use crate::store::{ObjectInfo, Reader};
 /// budget of memory.
 pub struct Model {
     pub(super) parts: Reader,
+    pub(super) weights: Weights,
 }
 
 impl std::fmt::Debug for Model {
@@ -32,14 +34,18 @@ impl Model {
     /// Opens a model file. If an earlier release measured other attributes, its graphs are first rebuilt from
     /// its pictures, and saved if the file can be written.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Ok(Self { parts: Reader::new(rebuild::open(path.as_ref())?)? })
+        Reader::new(rebuild::open(path.as_ref())?).map(Self::of)
     }
 
     /// Opens a model for a program that runs for long, and opens it again when the file has changed. An ordinary open model
     /// makes changes keep what they replace, so that the file grows. This does not, and after a change its answers are
     /// either as before or [`Error::Changed`].
     pub fn open_transient(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Ok(Self { parts: Reader::new(rebuild::open(path.as_ref())?.unpinned())? })
+        Reader::new(rebuild::open(path.as_ref())?.unpinned()).map(Self::of)
+    }
+
+    fn of(parts: Reader) -> Self {
+        Self { weights: Weights::built_in(parts.settings.preset), parts }
     }
 
     /// How it treats photos.

@@ -98,6 +98,8 @@ mod tests {
         let detection = |&(label, x): &(&str, u32)| Detection {
             label: label.into(),
             confidence: 1.0,
+            rivals: Vec::new(),
+            joint_confidence: 1.0,
             bounds: [x, 0, x + 40, 40],
             pose: Default::default(),
         };

@@ -12,7 +12,7 @@ use crate::imaging::pose::Pose;
 use crate::imaging::pyramid::Pyramid;
 
 /// The object is reduced to at most this area, and the picture to at most this side.
-const AREA: f32 = 30_000.0;
+pub(super) const AREA: f32 = 30_000.0;
 const SIDE: f32 = 512.0;
 /// That of a kept JPEG. Each point more makes it about 6% larger.
 const QUALITY: u8 = 90;

@@ -16,7 +16,7 @@ const HIGHLIGHTS: f32 = 160.0;
 /// The most that such a photo is brightened, beyond which there is little but noise.
 const MOST_GAIN: f32 = 3.0;
 /// The least and the most gain of exposure, and of one channel beside that.
-const EXPOSURES: [f32; 2] = [0.25, 2.5];
+const EXPOSURES: [f32; 2] = [0.1, 2.5];
 const CASTS: [f32; 2] = [0.7, 1.3];
 /// A colour that is this far from what the light makes of it has half a say.
 const OUTLIER: f32 = 50.0;

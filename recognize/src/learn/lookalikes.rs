@@ -1,32 +1,38 @@
 //! Finding objects that would be taken for each other.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 use turnsight_fdg::Pruning;
 
 use crate::error::Error;
 use crate::imaging::pyramid::Pyramid;
-use crate::matching::Ask;
-use crate::matching::isolated::Query;
-use crate::matching::weights::distance_at;
 use crate::object::Object;
+use crate::score::weights::{EVEN, Weights};
 use crate::store::Reader;
+use crate::verify::cascade::rank;
+use crate::verify::query::{Ask, Scope};
+use crate::verify::subject::Subject;
 
-/// The confidence at which a view passes for another object.
-const CONFUSABLE: f32 = 0.9;
+/// The log-odds at which a view passes for another object.
+const CONFUSABLE: f32 = 2.2;
 
 /// The pairs in which a view of an object that `is_asked` would pass for the other.
 pub(crate) fn find(model: &Reader, is_asked: impl Fn(&str) -> bool + Sync) -> Result<Vec<[String; 2]>, Error> {
     let label = |object: usize| model.infos[object].label.clone();
-    let ask = Ask { top: 0, pruning: Pruning::None, needed: distance_at(CONFUSABLE) };
+    let weights = &Weights::built_in(model.settings.preset);
+    let ask = Ask { model, weights, scope: Scope::Prominent, top: 3, pruning: Pruning::None, trace: None };
     let rival = |object: usize| {
         let Object { views, .. } = &*model.object(object)?;
         for view in views.iter().step_by(views.len().div_ceil(2)) {
             let picture = model.picture(object, &view.picture)?;
-            let (pyramid, silhouette) = (&Pyramid::new(&picture.pixels), &picture.silhouette);
-            let ranked = Query { model, pyramid, silhouette, priors: &[], ask }.rank()?;
-            if let Some(other) = ranked.iter().find(|other| other.object != object && other.distance < ask.needed) {
+            let pyramid = Pyramid::new(&picture.pixels);
+            let subject = Subject::new(&pyramid, picture.silhouette, &model.settings, false);
+            let ranked = rank(&ask, &pyramid, Arc::new(subject), EVEN, |_| {})?;
+            if let Some(other) =
+                ranked.iter().find(|other| other.object != object && other.distance < EVEN - CONFUSABLE)
+            {
                 return Ok(Some((object.min(other.object), object.max(other.object))));
             }
         }

@@ -52,7 +52,7 @@ impl Study {
             Description::new(&pyramid, &picture.silhouette, settings, COPIES);
         let (pose, mut patches, mut groups) = (cut.pose(), Vec::new(), Vec::new());
         if settings.recipe().aligns {
-            patches = patches::of_object(&pyramid, &picture.silhouette);
+            patches = patches::of_object(&pyramid, &picture.silhouette, 1.0);
             groups = groups::learn(&pyramid, &cut);
             let frames =
                 patches.iter_mut().map(|patch| &mut patch.frame).chain(groups.iter_mut().map(|group| &mut group.frame));

@@ -11,7 +11,7 @@ pub(crate) use self::recipe::LEAST_PROBABILITY;
 use crate::error::Error;
 
 /// Which attributes and weights a model uses.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Preset {

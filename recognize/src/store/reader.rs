@@ -10,6 +10,7 @@ use crate::describe::picture::{Digest, Picture};
 use crate::describe::scenery::Scenery;
 use crate::describe::signature::Signature;
 use crate::error::Error;
+use crate::imaging::change::Thumbnail;
 use crate::object::landmarks::PatchesByView;
 use crate::object::{Aspects, GRAPH_BYTES, Object};
 use crate::settings::Settings;
@@ -75,6 +76,11 @@ impl Reader {
             Ok(current) if current != self.generation => Error::Changed(database.path.clone()),
             _ => error,
         })
+    }
+
+    /// The photos of the empty scene that show more than one bare surface.
+    pub fn empty_scenes(&self) -> impl Iterator<Item = &Thumbnail> {
+        self.backgrounds.iter().filter(|it| !it.is_bare).map(|it| &it.thumbnail)
     }
 
     /// The number of the object with this label.

@@ -3,6 +3,7 @@
 mod descriptor;
 mod detect;
 
+use crate::describe::picture;
 use crate::imaging::pose::{Frame, Pose};
 use crate::imaging::pyramid::Pyramid;
 use turnsight_segment::boxes::{Bounds, area, contains, union, widened};
@@ -76,15 +77,16 @@ pub(crate) fn find(
     patches.take(most).collect()
 }
 
-/// The patches on an object that is being learned.
-pub(crate) fn of_object(pyramid: &Pyramid, silhouette: &turnsight_segment::Silhouette) -> Vec<Patch> {
+/// The patches on one object. A large one is reduced as a learned picture is. With `light` under 1, as much
+/// fainter ones count.
+pub(crate) fn of_object(pyramid: &Pyramid, silhouette: &turnsight_segment::Silhouette, light: f32) -> Vec<Patch> {
     let [width, height] = pyramid.size();
     let near = widened(silhouette.bounds(), (MARGIN * silhouette.area().sqrt()).ceil(), [width, height]);
     let zoom = (OBJECT_AREA / silhouette.area())
         .sqrt()
-        .clamp(1.0, MOST_OBJECT_ZOOM)
+        .clamp((picture::AREA / silhouette.area()).sqrt().min(1.0), MOST_OBJECT_ZOOM)
         .min(LONGEST / (near[2] - near[0]).max(near[3] - near[1]));
-    find(pyramid, near, zoom, (LEAST_RESPONSE, MOST_PER_VIEW), |point| silhouette.contains(point))
+    find(pyramid, near, zoom, (LEAST_RESPONSE * light, MOST_PER_VIEW), |point| silhouette.contains(point))
 }
 
 /// The patches in some parts of a photo, from left to right. With an `effort` over 1, as many times the pixels are looked at.

@@ -177,7 +177,10 @@ pub fn find_boxes(folder: impl AsRef<Path>, boxes: impl AsRef<Path>, purpose: Pu
     }
     // `data.yaml` stands for the data set around it.
     let is_index = boxes.is_file() && yolo::is_class_list(boxes);
-    let root = boxes.parent().filter(|_| is_index).map_or(boxes, |it| if it.as_os_str().is_empty() { ".".as_ref() } else { it });
+    let root = boxes
+        .parent()
+        .filter(|_| is_index)
+        .map_or(boxes, |it| if it.as_os_str().is_empty() { ".".as_ref() } else { it });
     let (mut marked, mut classes) = (BTreeMap::<&PathBuf, Vec<Mark>>::new(), yolo::Classes::default());
     for file in find_files(root, may_hold_boxes) {
         let (file, entries) = match file.and_then(|file| Ok((entries(&file, &mut classes)?, file))) {

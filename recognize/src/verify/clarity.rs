@@ -5,8 +5,8 @@
 
 use turnsight_segment::colour::opponent;
 
-use super::evidence::{Evidence, Measure};
 use crate::describe::signature::{DARK, Signature};
+use crate::score::measure::{Evidence, Measure};
 
 /// Backdrops whose channels differ this much, as logarithms, are half familiar.
 const OTHER_BACKDROP: f32 = 0.35;
@@ -20,11 +20,13 @@ fn colourfulness(view: &Signature) -> f32 {
 }
 
 /// `views` are all of one object's, so that the measures do not favour one of them.
-pub(crate) fn measure(evidence: &mut Evidence, views: &[Signature], seen: &Signature) {
+pub(super) fn measure(evidence: &mut Evidence, views: &[Signature], seen: &Signature) {
     let least = views.iter().map(|view| view.backdrop_change(seen)).fold(f32::INFINITY, f32::min);
     evidence[Measure::Familiar] = 1.0 / (1.0 + (least / OTHER_BACKDROP).powi(2));
     let most = views.iter().chain([seen]).map(colourfulness).fold(0.0, f32::max);
     evidence[Measure::Colourless] = (1.0 - most / GREY).max(0.0);
     evidence[Measure::Broad] = seen.axis.deviations[1] / seen.axis.deviations[0];
-    evidence[Measure::Bright] = opponent(seen.mean)[0].max(opponent(seen.backdrop)[0]) / 255.0;
+    evidence[Measure::Bright] = seen.lightness().min(0.4);
+    evidence[Measure::MeanWhole] =
+        crate::describe::features::Features::mean(views.iter().map(|it| (&it.features, 1.0))).distance(&seen.features);
 }

@@ -1,14 +1,16 @@
 //! The few objects worth a closer look, from the signatures of all their views.
 
-use super::evidence::Measure;
 use super::hypothesis::Hypothesis;
 use crate::describe::Description;
 use crate::describe::features::Features;
 use crate::describe::signature::Signature;
 use crate::imaging::bytes::squared_distances;
 use crate::imaging::pose::Frame;
+use crate::score::measure::Measure;
 use crate::store::Reader;
 
+/// So many objects have their colours compared for each one that is kept.
+const COMPARED: usize = 6;
 /// The most poses of one object that are tried.
 const VIEWS_EACH: usize = 3;
 /// What the layout counts beside the features and colours.
@@ -21,18 +23,18 @@ pub(crate) struct Shortlist<'a> {
     /// `[object][view]`.
     known: &'a [Vec<Signature>],
     /// The distance of each one's nearest view, and its number, nearest first.
-    objects: Vec<(f32, usize)>,
+    pub objects: Vec<(f32, usize)>,
 }
 
 /// The `count` nearest objects. Their features, which lie together, are a lower bound that rules out nearly all of them.
-fn nearest(model: &Reader, seen: &Signature, count: usize, compared: usize) -> Vec<(f32, usize)> {
+fn nearest(model: &Reader, seen: &Signature, count: usize) -> Vec<(f32, usize)> {
     let mut squares = vec![0; model.features.len()];
     squared_distances(seen.features.bytes(), &model.features, &mut squares);
     let mut rest = &squares[..];
     let mut bounds: Vec<(u32, usize)> = (model.signatures.iter().zip(0..))
         .filter_map(|(views, object)| Some((*rest.split_off(..views.len())?.iter().min()?, object)))
         .collect();
-    let compared = compared.max(count);
+    let compared = count.saturating_mul(COMPARED);
     if bounds.len() > compared {
         bounds.select_nth_unstable(compared);
         bounds.truncate(compared);
@@ -58,46 +60,30 @@ fn nearest(model: &Reader, seen: &Signature, count: usize, compared: usize) -> V
 }
 
 impl<'a> Shortlist<'a> {
-    /// Keeps `count` objects, which must be 1 or more, of the `compared` whose features are nearest.
-    pub fn new(model: &'a Reader, seen: &Signature, count: usize, compared: usize) -> Self {
-        Self { known: &model.signatures, objects: nearest(model, seen, count, compared) }
+    /// Keeps `count` objects, which must be 1 or more.
+    pub fn new(model: &'a Reader, seen: &Signature, count: usize) -> Self {
+        Self { known: &model.signatures, objects: nearest(model, seen, count) }
     }
 
-    /// The distance of the nearest view of all.
-    pub fn least(&self) -> f32 {
-        self.objects.first().map_or(f32::INFINITY, |best| best.0)
-    }
-
-    /// The objects, nearest first.
-    pub fn objects(&self) -> impl Iterator<Item = usize> {
-        self.objects.iter().map(|entry| entry.1)
-    }
-
-    /// How many objects are within `margin` of the nearest.
-    pub fn within(&self, margin: f32) -> usize {
-        self.objects.partition_point(|entry| entry.0 <= self.least() + margin)
-    }
-
-    /// The best views of the first `count` objects, each turned as fits best.
-    pub fn hypotheses(&self, subject: &Description, count: usize) -> Vec<Hypothesis> {
+    /// The best views of the first `least` objects and of any within `margin` of the nearest, each turned as fits best.
+    pub fn hypotheses(&self, subject: &Description, least: usize, margin: f32) -> Vec<Hypothesis> {
         let (seen, turnable, place) = (&subject.signature, subject.signature.turnable(), subject.cut.pose());
+        let count = self.objects.partition_point(|entry| entry.0 <= self.objects[0].0 + margin).max(least);
         let mut hypotheses = Vec::new();
         for &(best, object) in self.objects.iter().take(count) {
             let mut views = Vec::new();
             for (view, signature) in self.known[object].iter().enumerate() {
                 let alike = 0.5 * (best + signature.distance(seen));
                 let turns = signature.turns(&turnable);
-                views.extend(turns.map(|(angle, error)| (alike + LAYOUT_WEIGHT * error, view, angle)));
+                views.extend(turns.map(|(angle, error)| (alike + LAYOUT_WEIGHT * error, view, angle, error)));
             }
             views.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-            hypotheses.extend(views.into_iter().take(VIEWS_EACH).enumerate().map(|(rank, (distance, view, angle))| {
+            for (rank, (distance, view, angle, error)) in views.into_iter().take(VIEWS_EACH).enumerate() {
                 let pose = Frame::new(place.centre(), place.size(), angle).pose();
-                let mut hypothesis = Hypothesis::new(object, view, pose);
-                hypothesis.compare_signatures(&self.known[object], seen);
-                hypothesis.evidence[Measure::Shortlist] = distance;
-                hypothesis.distance = distance + VARIETY * rank as f32;
-                hypothesis
-            }));
+                let mut hypothesis = Hypothesis::new((object, view), pose, distance + VARIETY * rank as f32);
+                hypothesis.evidence[Measure::Layout] = error.min(2.0);
+                hypotheses.push(hypothesis);
+            }
         }
         hypotheses
     }

@@ -1,14 +1,10 @@
 //! Explaining a photo as a whole, so that each pixel has one owner.
 
-use std::sync::Arc;
-
-use turnsight_segment::Silhouette;
 use turnsight_segment::boxes::{Bounds, area, overlap, shared};
 
-use super::{SETTLED, SURE};
-use crate::matching::evidence::Measure;
-use crate::matching::hypothesis::Hypothesis;
-use crate::matching::weights::EVEN;
+use crate::score::measure::Measure;
+use crate::score::weights::EVEN;
+use crate::verify::hypothesis::Hypothesis;
 
 /// What explaining e times the area is worth, so that a whole object beats a part that matches about as well.
 const AREA_WORTH: f32 = 1.0;
@@ -24,14 +20,14 @@ const SAME_PLACE: f32 = 0.4;
 const SEVERAL: f32 = 0.4;
 const YIELDED: f32 = 5.0;
 
-pub(super) fn may_be_several(hypothesis: &Hypothesis) -> bool {
+fn may_be_several(hypothesis: &Hypothesis) -> bool {
     hypothesis.evidence[Measure::Misfit] > SEVERAL
 }
 
 fn holds_copies(whole: &Hypothesis, all: &[&Hypothesis]) -> bool {
     let is_copy = |it: &&&Hypothesis| {
         it.object == whole.object
-            && it.distance < SURE.min(whole.distance + YIELDED)
+            && it.distance < EVEN.min(whole.distance + YIELDED)
             && shared(it.bounds, whole.bounds) > MOST_SHARED * area(it.bounds)
     };
     let copies = || all.iter().filter(is_copy);
@@ -41,14 +37,15 @@ fn holds_copies(whole: &Hypothesis, all: &[&Hypothesis]) -> bool {
 /// A searched view may lie on one face of an object, and leave the other to a second match. The two then hardly share
 /// pixels, but do share a box. So do true copies that lie aslant, but those fit about equally well.
 fn is_other_face(later: &Hypothesis, first: &Hypothesis, touch: bool) -> bool {
-    (later.in_clutter() || first.in_clutter())
+    (later.is_searched() || first.is_searched())
         && (touch && later.view != first.view || later.distance > first.distance + AS_SURE)
         && shared(later.bounds, first.bounds) > MOST_SHARED * area(later.bounds).min(area(first.bounds))
 }
 
 fn fits_beside(hypothesis: &Hypothesis, winners: &[&Hypothesis]) -> bool {
-    let (Some(own), mut shared) = (&hypothesis.outline, 0.0) else { return false };
-    winners.iter().filter_map(|winner| Some((winner, winner.outline.as_ref()?))).all(|(winner, other)| {
+    let (own, mut shared) = (hypothesis.outline(), 0.0);
+    winners.iter().all(|winner| {
+        let other = winner.outline();
         let (common, is_copy) = (own.shared_area(other), winner.object == hypothesis.object);
         shared += common;
         shared < MOST_SHARED * own.area()
@@ -59,8 +56,7 @@ fn fits_beside(hypothesis: &Hypothesis, winners: &[&Hypothesis]) -> bool {
 
 /// The best hypothesis of each place, best first.
 pub(crate) fn winners<'a>(hypotheses: impl IntoIterator<Item = &'a Hypothesis>) -> Vec<&'a Hypothesis> {
-    let cost =
-        |it: &Hypothesis| it.distance - AREA_WORTH * it.outline.as_ref().map_or(0.0, |outline| outline.area().ln());
+    let cost = |it: &Hypothesis| it.distance - AREA_WORTH * it.outline().area().ln();
     let (mut hypotheses, mut winners) = (Vec::from_iter(hypotheses), Vec::new());
     let all = hypotheses.clone();
     hypotheses.retain(|hypothesis| !(may_be_several(hypothesis) && holds_copies(hypothesis, &all)));
@@ -74,21 +70,10 @@ pub(crate) fn winners<'a>(hypotheses: impl IntoIterator<Item = &'a Hypothesis>) 
     winners
 }
 
-/// The outlines of the winners that are better than `limit`.
-pub(super) fn taken<'a>(hypotheses: impl IntoIterator<Item = &'a Hypothesis>, limit: f32) -> Vec<Arc<Silhouette>> {
-    let sure = winners(hypotheses.into_iter().filter(|hypothesis| hypothesis.distance < limit));
-    sure.into_iter().filter_map(|hypothesis| hypothesis.outline.clone()).collect()
-}
-
-/// The outlines of the sure matches within which there is nothing more to find.
-pub(super) fn settled(hypotheses: &[Hypothesis]) -> Vec<Arc<Silhouette>> {
-    taken(hypotheses.iter().filter(|hypothesis| !may_be_several(hypothesis)), SETTLED)
-}
-
 fn extent(own: &Hypothesis, all: &[Hypothesis]) -> Bounds {
     let agrees = |other: &&Hypothesis| {
         other.object == own.object
-            && other.distance < SURE.min(own.distance + AS_SURE)
+            && other.distance < EVEN.min(own.distance + AS_SURE)
             && overlap(own.bounds, other.bounds) > SAME_PLACE
     };
     [0, 1, 2, 3].map(|side| {
@@ -104,9 +89,9 @@ fn extent(own: &Hypothesis, all: &[Hypothesis]) -> Bounds {
 /// A photo is mostly taken between two learned views, and a search finds only the side that each shares with it. So a
 /// searched box grows as far as two matches that are about as sure of the same place both reach, and halfway to where only
 /// one does.
-pub(super) fn widen(hypotheses: &mut [Hypothesis]) {
+pub(crate) fn widen(hypotheses: &mut [Hypothesis]) {
     let widened =
-        |it: &Hypothesis| if it.in_clutter() && it.distance < EVEN { extent(it, hypotheses) } else { it.bounds };
+        |it: &Hypothesis| if it.is_searched() && it.distance < EVEN { extent(it, hypotheses) } else { it.bounds };
     let extents: Vec<Bounds> = hypotheses.iter().map(widened).collect();
     hypotheses.iter_mut().zip(extents).for_each(|(hypothesis, bounds)| hypothesis.bounds = bounds);
 }

@@ -1,0 +1,140 @@
+"""Fitting a table of weights: a softmax over the answers to each question and "unknown".
+
+Each measure counts through a piecewise linear function. Outlines that were cut out and poses that were searched each have a
+column of weights, and a penalty ties the two together.
+"""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import minimize
+
+from .questions import Question
+
+Doubles = NDArray[np.float64]
+Table = dict[str, Any]
+
+STRANGERS = 0.5
+"""What a photo of a stranger counts beside one of a known object. Confidence holds where a third of the photos are strangers."""
+RANKING = 1.0
+"""What putting the right object first counts beside knowing whether it is right."""
+FLOOR = 0.01
+"""The loss levels off at this chance, so that a wrong label or a ruined photo does not bend the weights."""
+AMPLE = 200
+"""A source with fewer questions than this counts less than the others, which count alike."""
+RIDGE, BEND, SPLIT = 3e-4, 3e-3, 1e-3
+"""The penalties on slopes, on their changes, and on the difference between the two columns."""
+UNBOUNDED = 1e3
+POWER = 1.0
+
+
+@dataclass(frozen=True)
+class Shape:
+    """How some measures count. Several are added, and share one slope."""
+
+    names: tuple[str, ...]
+    pieces: int = 1
+    least: float = 0.0
+    """The least slope. At 0, more of it can only speak against a match."""
+
+
+@dataclass(frozen=True)
+class Group:
+    """The questions of one suite."""
+
+    source: str
+    questions: list[Question]
+
+
+def shares(groups: list[Group]) -> Doubles:
+    """What each question counts."""
+    suites, sizes = Counter(group.source for group in groups), Counter[str]()
+    for group in groups:
+        sizes[group.source] += len(group.questions)
+    parts = []
+    for group in groups:
+        own = np.array([STRANGERS if it.is_stranger else 1.0 for it in group.questions])
+        parts.append(own / own.sum() * min(1, sizes[group.source] / AMPLE) ** 0.5 / suites[group.source] ** POWER)
+    return np.concatenate(parts) / sum(part.sum() for part in parts)
+
+
+def odds(table: Table, names: list[str], measures: NDArray[np.float32]) -> Doubles:
+    """The log-odds of each match, as the product computes them."""
+    column, result = (measures[:, names.index("Searched")] > 0).astype(int), np.full(len(measures), table["bias"])
+    for name, (low, high), weights in table["rows"]:
+        result -= np.array(weights)[column] * (measures[:, names.index(name)].clip(low, high) - low)
+    return result
+
+
+class Problem:
+    """All matches in one matrix, sorted by question and then by answer."""
+
+    def __init__(self, groups: list[Group]) -> None:
+        questions = [question for group in groups for question in group.questions]
+        asked = np.repeat(np.arange(len(questions)), [len(it.answers) for it in questions])
+        answers = np.concatenate([it.answers for it in questions])
+        order = np.lexsort((answers, asked))
+        asked, answers = asked[order], answers[order]
+        self.measures, self.shares = np.concatenate([it.measures for it in questions])[order], shares(groups)
+        is_first = np.diff(asked * (answers.max() + 1) + answers, prepend=-1) > 0
+        self.firsts, self.answer_of = np.flatnonzero(is_first), is_first.cumsum() - 1
+        self.question_of, self.is_right = asked[self.firsts], answers[self.firsts] == 0
+
+    def loss(self, each: Doubles) -> tuple[Doubles, Doubles]:
+        """Each question's loss, and the gradient of their weighted sum by the log-odds of `each` match."""
+        best, asked = np.maximum.reduceat(each, self.firsts), self.question_of
+        chances = np.exp(best.clip(-60, 60))
+        total, right = np.bincount(asked, chances), np.bincount(asked, chances * self.is_right)
+        has_right = np.bincount(asked, self.is_right) > 0
+        named, first = np.where(has_right, right, 1) / (1 + total), np.where(has_right, right / total, 1)
+        slopes = (named / (named + FLOOR))[asked] * (chances / (1 + total)[asked] - self.is_right)
+        slopes += RANKING * (has_right * first / (first + FLOOR))[asked] * (chances / total[asked] - self.is_right)
+        is_best = each == best[self.answer_of]
+        slopes *= self.shares[asked] / np.bincount(self.answer_of, is_best)
+        return -np.log(named + FLOOR) - RANKING * np.log(first + FLOOR), is_best * slopes[self.answer_of]
+
+
+def fit(groups: list[Group], names: list[str], shapes: list[Shape]) -> Table:
+    problem = Problem([group for group in groups if group.questions])
+    is_searched = problem.measures[:, names.index("Searched")] > 0
+    rights = problem.is_right[problem.answer_of]
+    pieces, basis = [], []
+    for number, shape in enumerate(shapes):
+        values = sum(problem.measures[:, names.index(name)] for name in shape.names)
+        # Slopes change where the right matches lie thickest, which is where answers are decided.
+        inner = np.quantile(values[rights], np.linspace(0.1, 1.0, shape.pieces + 1)[1:-1])
+        knots, unit = np.unique(np.round([0, *inner, UNBOUNDED], 3)), float(values.std()) + 1e-3
+        for low, high in zip(knots, knots[1:], strict=False):
+            pieces.append((number, float(low), float(high), unit))
+            basis.append((values.clip(low, high) - low) / unit)
+    matrix = np.stack(basis, 1).astype(np.float32)
+    means = matrix.mean(0)
+    matrix -= means
+    owners = np.array([piece[0] for piece in pieces])
+    follows, ridge = (np.diff(owners) == 0)[:, None], RIDGE / np.bincount(owners)[owners][:, None]
+
+    def objective(flat: Doubles) -> tuple[float, Doubles]:
+        biases, slopes = flat[:2], flat[2:].reshape(-1, 2)
+        both = biases - matrix @ slopes.astype(np.float32)
+        losses, pulls = problem.loss(np.where(is_searched, both[:, 1], both[:, 0]))
+        columns = np.stack([pulls * ~is_searched, pulls * is_searched], 1)
+        bends, split = np.diff(slopes, axis=0) * follows, np.diff(slopes, axis=1)
+        gradient = 2 * ridge * slopes + 2 * SPLIT * split * [-1, 1] - matrix.T @ columns.astype(np.float32)
+        gradient -= 2 * BEND * np.diff(bends, axis=0, prepend=0, append=0)
+        penalty = (ridge * slopes**2).sum() + BEND * (bends**2).sum() + SPLIT * (split**2).sum()
+        return float(losses @ problem.shares + penalty), np.concatenate([columns.sum(0), gradient.ravel()])
+
+    least = np.repeat([-np.inf] + [shapes[owner].least * unit for owner, _, _, unit in pieces], 2)
+    start = np.where(least >= 0, least + 0.2, 0.0)
+    bounds, options = [(low, None) for low in least], {"maxiter": 400, "ftol": 1e-7, "maxcor": 30}
+    flat = minimize(objective, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options).x
+    slopes = flat[2:].reshape(-1, 2)
+    biases = flat[:2] + means @ slopes
+    rows = [["Searched", [0, 1], [0, round(biases[0] - biases[1], 3)]]]
+    for (number, low, high, unit), own in zip(pieces, slopes, strict=True):
+        weights = [round(float(slope) / unit, 3) for slope in own]
+        rows += [[name, [low, high], weights] for name in shapes[number].names if any(weights)]
+    return {"bias": round(float(biases[0]), 3), "rows": rows}

@@ -1,0 +1,44 @@
+"""Running the product, through `recognize/examples/measures.rs`."""
+
+import json
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .suites import Suite
+
+Weights = dict[str, Any]
+"""One preset's entry in the file of weights."""
+
+
+def build(root: Path) -> Path:
+    command = ["cargo", "build", "--release", "--package", "turnsight-recognize", "--example", "measures"]
+    built = subprocess.run([*command, "--message-format", "json"], cwd=root, stdout=subprocess.PIPE, check=True)
+    return Path(next(path for line in built.stdout.splitlines() if (path := json.loads(line).get("executable"))))
+
+
+@dataclass(frozen=True)
+class Product:
+    program: Path
+    preset: str
+    models: Path
+    """Each model is learned once, and kept here."""
+
+    def ask(self, suite: Suite, objects: list[Path], photos: list[Path], weights: Weights, trace: bool) -> list[Any]:
+        """For each photo, the answers of a model of these objects, or with `trace` all its measures."""
+        self.models.mkdir(parents=True, exist_ok=True)
+        name = f"{suite.folder.name}-{self.preset}-{suite.objects.index(objects[0])}-{len(objects)}.model"
+        request = {
+            "model": self.models / name,
+            "preset": self.preset,
+            "learn": objects,
+            "weights": {"presets": {self.preset: weights}},
+            "photos": photos,
+            "locate": suite.is_locating,
+            "trace": trace,
+        }
+        done = subprocess.run([self.program], input=json.dumps(request, default=str), capture_output=True, text=True)
+        if done.returncode:
+            raise ValueError(f"{suite.folder}: {done.stderr.strip()}")
+        return [json.loads(line) for line in done.stdout.splitlines()]

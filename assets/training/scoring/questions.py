@@ -1,0 +1,115 @@
+"""From the matches in a photo and its truth to questions: which of these matches, if any, is the right one?"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .product import Product, Weights
+from .suites import Box, Suite, Truth, sample, truth_of
+
+Match = dict[str, Any]
+Floats = NDArray[np.float32]
+
+HIT, ELSEWHERE = 0.5, 0.1
+"""A match is of a box from the first of these overlaps up, and has nothing to do with it under the second."""
+SAME_PLACE = 0.4
+"""Two poses are in one place within this share of their size, and this logarithm of it."""
+LONGER_LOOK = {False: 99.0, True: 6.0}
+"""While measuring, `classify` is never sure, so that all proposers run. `locate` must be, to go on to other places."""
+
+
+@dataclass
+class Question:
+    measures: Floats
+    """A row for each match."""
+    answers: NDArray[np.int64]
+    """The same number for matches that give the same answer: 0 for the right one, and others from 1."""
+    proposers: NDArray[np.int64]
+    is_stranger: bool
+    """Whether it is about an object that the model lacks."""
+
+
+@dataclass
+class Measured:
+    suite: Suite
+    names: list[str]
+    final: list[Question]
+    screened: list[Question]
+
+
+def area(box: Box) -> float:
+    return max(box[2] - box[0], 0) * max(box[3] - box[1], 0)
+
+
+def shared(a: Box, b: Box) -> float:
+    return area((max(a[0], b[0]), max(a[1], b[1]), min(a[2], b[2]), min(a[3], b[3])))
+
+
+def overlap(a: Box, b: Box) -> float:
+    return shared(a, b) / max(area(a) + area(b) - shared(a, b), 1)
+
+
+def question(matches: list[Match], right: list[Match], is_stranger: bool) -> Question:
+    numbers: dict[str, int] = {}
+    answers = [0 if any(it is one for one in right) else numbers.setdefault(it["label"], len(numbers) + 1) for it in matches]
+    measures = np.nan_to_num(np.array([it["measures"] for it in matches], np.float32), nan=1.0)
+    return Question(measures, np.array(answers), np.array([it.get("proposer", 0) for it in matches]), is_stranger)
+
+
+def places(matches: list[Match], truth: Truth, known: set[str]) -> Iterator[tuple[list[Match], list[Match], bool]]:
+    """For each object in a scene and for all the rest: its matches, the right ones, and whether it is a stranger."""
+    listed = {label for label, box in truth if not box}
+    boxes = [(label, box) for label, box in truth if box]
+    # Where only labels are known, an object is taken to be at its best match.
+    for label in sorted(listed):
+        boxes += [(label, it["box"]) for it in matches if it["label"] == label][:1]
+    near: list[list[Match]] = [[] for _ in range(len(boxes) + 1)]
+    for match in matches:
+        closeness = [overlap(match["box"], box) + ELSEWHERE * (shared(match["box"], box) > HIT * area(match["box"])) for _, box in boxes]
+        place = int(np.argmax([*closeness, ELSEWHERE]))
+        if match["label"] not in listed or place < len(boxes) and overlap(match["box"], boxes[place][1]) >= HIT:
+            near[place].append(match)
+    for (label, box), own in zip(boxes, near, strict=False):
+        yield own, [it for it in own if it["label"] == label and overlap(it["box"], box) >= HIT], label not in known
+    yield near[-1], [], bool(listed - known)
+
+
+def is_near(a: Match, b: Match) -> bool:
+    (x, y, size), (other_x, other_y, other_size) = a["place"], b["place"]
+    close = math.hypot(x - other_x, y - other_y) < SAME_PLACE * other_size
+    return close and abs(math.log((size + 1) / (other_size + 1))) < SAME_PLACE
+
+
+def screenings(groups: list[list[Match]], right: list[Match], labels: set[str]) -> Iterator[Question]:
+    """A screened pose is right if it is where the best right match of its object is. Others of that object are left out."""
+    for group in groups:
+        hits = [it for it in group if any(it["label"] == best["label"] and is_near(it, best) for best in right)]
+        kept = [it for it in group if it["label"] not in labels or it in hits]
+        if kept:
+            yield question(kept, hits, False)
+
+
+def measure(product: Product, suite: Suite, weights: Weights, most: int) -> Measured:
+    """Asks a model of all objects about up to `most` photos, and a model that lacks it about each one's object."""
+    locating, photos, result = suite.is_locating, sample(suite.photos, most), Measured(suite, [], [], [])
+    weights = weights | {"sure": LONGER_LOOK[locating]}
+    runs = [(suite.objects, photos)]
+    for number, half in enumerate(suite.halves()):
+        lacking = {path.name for path in suite.objects} - {path.name for path in half}
+        runs.append((half, photos[number::2] if locating else [it for it in photos if it.parent.name in lacking]))
+    for objects, asked in runs:
+        known, is_whole = {path.name for path in objects}, objects == suite.objects
+        for photo, traced in zip(asked, product.ask(suite, objects, asked, weights, trace=True), strict=True):
+            truth, matches, result.names = truth_of(photo), traced["matches"], traced["names"]
+            labels = {label for label, _ in truth}
+            own = [it for it in matches if it["label"] == photo.parent.name]
+            groups = list(places(matches, truth, known)) if locating else [(matches, own, photo.parent.name not in known)]
+            result.final += [question(*group) for group in groups if group[0] and (is_whole or group[2])]
+            if is_whole:
+                best = [right[0] for _, right, _ in groups if right]
+                result.screened += screenings(traced["screened"], best, labels)
+    return result

@@ -1,0 +1,40 @@
+"""The two thresholds of the search, each from how often it would lose a right answer."""
+
+import numpy as np
+
+from .fit import Doubles, Group, Table, odds, shares
+from .questions import Question
+
+LOST = 0.01
+"""The share of right poses that the screen may drop."""
+CHANGED = 0.005
+"""The share of answers that stopping early may change."""
+
+
+def beam(groups: list[Group], names: list[str], screen: Table) -> float:
+    """How far behind the best of its group the screen may put a right pose."""
+    groups = [Group(group.source, [it for it in group.questions if (it.answers == 0).any()]) for group in groups]
+    groups, behind = [group for group in groups if group.questions], []
+    for question in (question for group in groups for question in group.questions):
+        each = odds(screen, names, question.measures)
+        behind.append(each.max() - each[question.answers == 0].max())
+    return round(float(np.quantile(behind, 1 - LOST, weights=shares(groups), method="inverted_cdf")), 2)
+
+
+def verdict(question: Question, each: Doubles, proposers: int) -> tuple[int, float]:
+    """The answer after so many proposers, and the log-odds of its confidence."""
+    known = question.proposers <= proposers
+    answers, each = question.answers[known], each[known]
+    best = answers[each.argmax()]
+    others = [each[answers == other].max() for other in set(answers) - {best}]
+    return int(best), float(each.max() - np.logaddexp.reduce([0.0, *others]))
+
+
+def sure(groups: list[Group], names: list[str], score: Table) -> float:
+    """The least log-odds from which later proposers hardly ever change an answer."""
+    overturned = []
+    for question in (question for group in groups for question in group.questions):
+        each = odds(score, names, question.measures)
+        *earlier, last = (verdict(question, each, number) for number in np.unique(question.proposers))
+        overturned.append(max([0.0, *(log_odds for answer, log_odds in earlier if answer != last[0])]))
+    return round(float(np.quantile(overturned, 1 - CHANGED, weights=shares(groups), method="inverted_cdf")), 2)

@@ -1,0 +1,62 @@
+//! The product as `assets/training/score.py` runs it, with the weights of any fit. It reads one request from stdin:
+//! `{"model": FILE, "preset": NAME, "learn": [DIR...], "weights": {...}, "photos": [FILE...], "locate": BOOL, "trace": BOOL}`.
+//! It learns the model unless that exists, and prints a line of JSON for each photo: its answers, or all its measures.
+
+use std::error::Error;
+use std::path::PathBuf;
+
+use rayon::prelude::*;
+use serde::Deserialize;
+use serde_json::{Value, json};
+use turnsight_recognize::{LearnOptions, Model, Options, Photo, Preset, find_lessons, learn};
+
+type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
+
+#[derive(Deserialize)]
+struct Request {
+    model: PathBuf,
+    preset: Preset,
+    learn: Vec<PathBuf>,
+    weights: Value,
+    photos: Vec<PathBuf>,
+    locate: bool,
+    trace: bool,
+}
+
+fn answers(model: &Model, photo: &Photo, request: &Request) -> Result<Value> {
+    let mut options = Options::default();
+    options.min_confidence = 0.02;
+    Ok(if request.trace {
+        model.trace(photo, &options, request.locate)?
+    } else if request.locate {
+        let found = model.locate(photo, &options)?.into_iter();
+        found.map(|it| json!([it.label, it.confidence, it.joint_confidence, it.bounds])).collect()
+    } else {
+        let it = model.classify(photo, &options)?;
+        it.candidates
+            .iter()
+            .take(1)
+            .map(|best| json!([best.label, it.confidence, it.joint_confidence, it.bounds]))
+            .collect()
+    })
+}
+
+fn main() -> Result<()> {
+    let request: Request = serde_json::from_reader(std::io::stdin().lock())?;
+    if !request.model.exists() {
+        let (mut lessons, mut options) = (Vec::new(), LearnOptions::default());
+        options.preset = Some(request.preset);
+        for folder in &request.learn {
+            lessons.extend(find_lessons(folder, None)?.0);
+        }
+        learn(&request.model, &lessons, &options, &|| {})?;
+    }
+    let model = Model::open(&request.model)?.with_weights(&request.weights.to_string())?;
+    let line = |path: &PathBuf| {
+        let photo = Photo::open(path).map_err(|error| format!("{}: {error}", path.display()))?;
+        Ok(answers(&model, &photo, &request)?.to_string())
+    };
+    let lines: Vec<String> = request.photos.par_iter().with_max_len(1).map(line).collect::<Result<_>>()?;
+    lines.iter().for_each(|line| println!("{line}"));
+    Ok(())
+}

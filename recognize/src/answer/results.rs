@@ -1,0 +1,99 @@
+//! What is asked, and what is answered.
+
+use turnsight_fdg::Pruning;
+
+use crate::search::MOST_OBJECTS;
+
+/// How to answer.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Options {
+    /// Below this confidence the answer is "unknown". The default is 0.5.
+    pub min_confidence: f32,
+    /// The most candidates to list. The default is 3.
+    pub top: usize,
+    /// Which vertex matches are ruled out before the search. The default is none.
+    pub pruning: Pruning,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { min_confidence: 0.5, top: 3, pruning: Pruning::None }
+    }
+}
+
+/// An object that a photo might show.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Candidate {
+    /// Its label.
+    pub label: String,
+    /// The sum of the match's [terms](crate::Term); lower is better.
+    pub distance: f32,
+}
+
+/// How an object lies in a photo.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Pose {
+    /// The side that is seen, from 0 to 360 degrees about the turntable's axis; `None` if its views have no angles.
+    pub angle: Option<f32>,
+    /// How far it is turned in the picture against its learned view, from -180 to 180 degrees clockwise.
+    pub turn: f32,
+    /// Whether its mirror image fits better than it does.
+    pub mirrored: bool,
+}
+
+/// What a photo shows.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Classification {
+    /// The most prominent known object; `None` for "unknown".
+    pub label: Option<String>,
+    /// The chance that the first candidate is right, 0 to 1.
+    pub confidence: f32,
+    /// As in [`Detection::rivals`].
+    pub rivals: Vec<String>,
+    /// As in [`Detection::joint_confidence`].
+    pub joint_confidence: f32,
+    /// The best first, also when the answer is "unknown".
+    pub candidates: Vec<Candidate>,
+    /// Where the labelled object is, as in [`Detection::bounds`].
+    pub bounds: Option<[u32; 4]>,
+    /// How the labelled object lies.
+    pub pose: Option<Pose>,
+}
+
+/// A known object in a photo.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Detection {
+    /// Its label.
+    pub label: String,
+    /// The chance that the label is right, 0 to 1.
+    pub confidence: f32,
+    /// The objects that the photo cannot tell apart, best first; empty without a tie. They share their confidence.
+    pub rivals: Vec<String>,
+    /// The confidence of all those together, or else of the one. It is what [`Options::min_confidence`] applies to.
+    pub joint_confidence: f32,
+    /// Left, top, right and bottom, in pixels of the upright photo at its full size.
+    pub bounds: [u32; 4],
+    /// How it lies.
+    pub pose: Pose,
+}
+
+/// The known objects in a photo.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Scene {
+    /// The most confident first.
+    pub objects: Vec<Detection>,
+    /// Whether the photo has more than [`MOST_PLACES`](Self::MOST_PLACES) things in it, or so many in clutter that
+    /// the search was cut short.
+    pub is_limited: bool,
+}
+
+impl Scene {
+    /// The most places of a photo that are matched, and the most objects that are found.
+    pub const MOST_PLACES: usize = MOST_OBJECTS;
+}

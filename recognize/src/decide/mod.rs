@@ -1,0 +1,5 @@
+//! The last step of an answer: from the matches' distances to who owns each pixel, and how sure that is.
+
+pub(crate) mod owners;
+pub(crate) mod progress;
+pub(crate) mod verdict;

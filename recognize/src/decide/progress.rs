@@ -1,0 +1,87 @@
+//! What is known so far, and which parts of the photo are still in doubt.
+
+use turnsight_segment::Silhouette;
+use turnsight_segment::boxes::{Bounds, contains, length, widened};
+
+use super::owners::winners;
+use super::verdict::Verdict;
+use crate::imaging::pose::Point;
+use crate::score::measure::Measure;
+use crate::score::weights::EVEN;
+use crate::verify::hypothesis::Hypothesis;
+use crate::verify::query::{Query, Scope};
+use crate::verify::select::sort;
+
+/// A thing is explained once the views of sure matches cover this share of it.
+const EXPLAINED: f32 = 0.65;
+/// On a plain backdrop, an object lies within this share of its length from the thing that the cut-out made of it.
+const AROUND: f32 = 1.0;
+/// Clutter may hide an object that covers this share of the photo, although the cut-out does not see it.
+const UNSEEN: f32 = 0.1;
+
+pub(crate) struct Progress<'a> {
+    query: &'a Query<'a>,
+    /// Best first.
+    pub hypotheses: Vec<Hypothesis>,
+    /// The matches that own their places and are likelier than not, each with whether it is beyond doubt.
+    pub found: Vec<(Hypothesis, bool)>,
+    /// The numbers of the things that are not explained, and the area of each that is left.
+    pub open: Vec<(usize, f32)>,
+    /// The boxes in which further objects may lie.
+    pub parts: Vec<Bounds>,
+}
+
+impl<'a> Progress<'a> {
+    pub fn new(query: &'a Query<'a>) -> Self {
+        let mut progress =
+            Self { query, hypotheses: Vec::new(), found: Vec::new(), open: Vec::new(), parts: Vec::new() };
+        progress.add(Vec::new());
+        progress
+    }
+
+    pub fn add(&mut self, hypotheses: Vec<Hypothesis>) {
+        let (things, size) = (self.query.backdrop.objects(), self.query.size());
+        self.hypotheses.extend(hypotheses.into_iter().filter(|it| it.distance.is_finite()));
+        sort(&mut self.hypotheses);
+        let least = 1.0 / (1.0 + (-f64::from(self.query.ask.weights.sure)).exp());
+        let judge = |it: &Hypothesis| (it.clone(), f64::from(Verdict::new(it, &self.hypotheses).confidence) > least);
+        self.found = winners(self.hypotheses.iter().filter(|it| it.distance < EVEN)).into_iter().map(judge).collect();
+        let left = |(number, thing): (usize, &Silhouette)| {
+            let covered = |it: &Hypothesis| it.outline().shared_area(thing) * (1.0 - it.evidence[Measure::Misfit]);
+            let covered: f32 = self.sure().map(covered).sum();
+            (covered < EXPLAINED * thing.area()).then_some((number, thing.area() - covered))
+        };
+        self.open = things.iter().enumerate().filter_map(left).collect();
+        let around = |thing: Bounds| widened(thing, (AROUND * length(thing)).ceil(), size);
+        self.parts = match self.query.is_plain {
+            true => self.open.iter().map(|open| around(things[open.0].bounds())).collect(),
+            false => vec![[0.0, 0.0, size[0] as f32, size[1] as f32]],
+        };
+    }
+
+    /// The matches that are beyond doubt.
+    pub fn sure(&self) -> impl Iterator<Item = &Hypothesis> {
+        self.found.iter().filter(|it| it.1).map(|it| &it.0)
+    }
+
+    /// The rule that stops the search: a match is beyond doubt, and nothing that is left could be more prominent.
+    pub fn is_answered(&self) -> bool {
+        let [width, height] = self.query.size();
+        let unseen = if self.query.is_plain { 0.0 } else { UNSEEN * (width * height) as f32 };
+        let left = self.open.iter().map(|open| open.1).fold(unseen, f32::max);
+        self.query.ask.scope == Scope::Prominent && self.sure().any(|it| it.outline().area() > left)
+    }
+
+    /// The distance that a further match must beat to matter.
+    pub fn bar(&self) -> f32 {
+        let best = self.hypotheses.first().map_or(f32::INFINITY, |best| best.distance);
+        if self.query.ask.scope == Scope::Prominent { best.max(EVEN) } else { EVEN }
+    }
+
+    /// Whether a point of the photo may belong to an object that is yet to be found. After a proposer's first round, what
+    /// is only likely is taken too, or it would be proposed again and again.
+    pub fn is_free(&self, point: Point, round: usize) -> bool {
+        self.parts.iter().any(|&part| contains(part, point))
+            && !self.found.iter().any(|(it, is_sure)| (*is_sure || round > 0) && it.outline().contains(point))
+    }
+}

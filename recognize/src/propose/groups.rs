@@ -1,0 +1,44 @@
+//! The poses that lay a learned group of regions on one of the photo's. They find plain objects in clutter.
+
+use super::poses::Guess;
+use super::proposer::{Proposer, Turn};
+use crate::describe::groups;
+use crate::error::Error;
+use crate::object::shelf::Sighting;
+use crate::verify::cascade::Proposal;
+
+/// How many poses each group proposes.
+const NEIGHBOURS: usize = 12;
+/// How many poses are aligned, and how many of one object in one place.
+const ALIGNED: (usize, usize) = (150, 8);
+
+/// It keeps its guesses from one round to the next.
+#[derive(Default)]
+pub(super) struct Groups(Vec<Guess>);
+
+impl Proposer for Groups {
+    fn propose(&mut self, turn: Turn) -> Result<Vec<Proposal>, Error> {
+        if turn.progress.parts.is_empty() {
+            return Ok(Vec::new());
+        }
+        if turn.round == 0 {
+            let (model, mut groups, mut guesses) =
+                (turn.query.ask.model, groups::find(&turn.query.pyramid), Vec::new());
+            groups.retain(|group| turn.is_free(group.frame.centre, false));
+            let descriptors: Vec<_> = groups.iter().map(|group| &group.descriptor).collect();
+            for (group, nearest) in groups.iter().zip(model.atlas()?.nearest(model, &descriptors, NEIGHBOURS)?) {
+                let guess =
+                    |&(view, frame): &Sighting| Guess { view, pose: frame.frame().onto(&group.frame), cost: 0.0 };
+                guesses.extend(nearest.iter().flat_map(|(_, sightings)| sightings).map(guess));
+            }
+            self.0 = turn.priced(guesses, false)?;
+        } else {
+            self.0.retain(|guess| turn.is_free(guess.pose.centre(), false));
+        }
+        turn.batch(turn.hypotheses(&self.0, ALIGNED, false))
+    }
+
+    fn repeats(&self) -> bool {
+        true
+    }
+}

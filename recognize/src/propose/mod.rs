@@ -1,0 +1,31 @@
+//! The first step of an answer: from a photo to the places that are worth a look. Each way has a file.
+
+mod copies;
+mod frame;
+mod groups;
+mod mirror;
+mod patches;
+mod pieces;
+mod poses;
+pub(crate) mod proposer;
+mod things;
+mod tiles;
+
+use self::proposer::Proposer;
+use crate::verify::query::{Ask, Scope};
+
+/// The proposers that a question needs, the cheapest first.
+pub(crate) fn proposers(ask: &Ask) -> Vec<Box<dyn Proposer>> {
+    let mut all: Vec<Box<dyn Proposer>> = vec![Box::new(things::Things::Largest), Box::new(things::Things::Others)];
+    if ask.model.settings.recipe().aligns {
+        all.push(Box::new(pieces::Pieces));
+        all.extend((ask.scope == Scope::All).then(|| Box::new(tiles::Tiles) as _));
+        all.push(Box::new(mirror::Mirror));
+        all.push(Box::new(patches::Patches { is_mirrored: false }));
+        all.push(Box::new(groups::Groups::default()));
+        all.push(Box::new(frame::Frame));
+        all.push(Box::new(patches::Patches { is_mirrored: true }));
+        all.extend((ask.scope == Scope::All).then(|| Box::new(copies::Copies) as _));
+    }
+    all
+}

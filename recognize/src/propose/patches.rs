@@ -1,0 +1,40 @@
+//! The poses that the photo's patches vote for. They find printed objects in clutter.
+
+use super::poses::Guess;
+use super::proposer::{Proposer, Turn};
+use crate::error::Error;
+use crate::verify::cascade::Proposal;
+use crate::verify::hypothesis::Hypothesis;
+
+/// How many poses are aligned, and how many of one object in one place.
+const ALIGNED: (usize, usize) = (80, 8);
+/// What the logarithm of a pose's support counts beside its sparse template's cost.
+const SUPPORT_WEIGHT: f32 = 0.15;
+/// A mirror image is rare, so a pose there needs this much support.
+const MIRROR_SUPPORT: f32 = 1.5;
+/// Print is legible once this many of its patches are found again.
+const LEGIBLE: usize = 15;
+
+pub(super) struct Patches {
+    pub is_mirrored: bool,
+}
+
+impl Proposer for Patches {
+    fn propose(&mut self, turn: Turn) -> Result<Vec<Proposal>, Error> {
+        // A mirror turns the whole photo round, so print that is the right way round rules it out.
+        let is_legible = |it: &Hypothesis| !it.is_mirrored() && it.confirmations.len() > LEGIBLE;
+        let is_mirrored = self.is_mirrored;
+        if turn.progress.parts.is_empty() || is_mirrored && turn.progress.sure().any(is_legible) {
+            return Ok(Vec::new());
+        }
+        let mut poses = turn.keypoints(is_mirrored)?.poses(|point| turn.is_free(point, is_mirrored));
+        poses.retain(|pose| !is_mirrored || pose.2 > MIRROR_SUPPORT);
+        let guess = |(view, pose, support): (_, _, f32)| Guess { view, pose, cost: -SUPPORT_WEIGHT * support.ln_1p() };
+        let guesses = turn.priced(poses.into_iter().map(guess).collect(), is_mirrored)?;
+        turn.batch(turn.hypotheses(&guesses, ALIGNED, is_mirrored))
+    }
+
+    fn repeats(&self) -> bool {
+        true
+    }
+}

@@ -1,0 +1,23 @@
+//! The pieces of things that are not explained: objects that touch, or an object without its shadow.
+
+use rayon::prelude::*;
+use turnsight_segment::{Backdrop, Photo, Silhouette};
+
+use super::proposer::{Proposer, Turn};
+use crate::error::Error;
+use crate::verify::cascade::Proposal;
+
+/// What each rough outline turns out to be from closer by.
+pub(super) fn from_closer(photo: &Photo, roughs: Vec<Silhouette>) -> Vec<Proposal> {
+    let propose = |rough| Proposal::Outline(Backdrop::look_closer(photo, &rough).unwrap_or(rough), true);
+    roughs.into_par_iter().map(propose).collect()
+}
+
+pub(super) struct Pieces;
+
+impl Proposer for Pieces {
+    fn propose(&mut self, Turn { query, progress, room, .. }: Turn) -> Result<Vec<Proposal>, Error> {
+        let pieces = progress.open.iter().flat_map(|open| query.backdrop.pieces(open.0));
+        Ok(from_closer(query.photo, pieces.take(room).collect()))
+    }
+}

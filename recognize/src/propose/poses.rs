@@ -1,0 +1,118 @@
+//! Weeding out thousands of poses on a few dozen pixels each, for the proposers that have no outline to go by.
+
+use multiversion::multiversion;
+use rayon::prelude::*;
+
+use super::proposer::Turn;
+use crate::describe::patches;
+use crate::error::Error;
+use crate::imaging::pose::Pose;
+use crate::imaging::pyramid::Pyramid;
+use crate::object::shelf::ViewId;
+use crate::object::sparse::SparseTemplate;
+use crate::score::measure::Measure;
+use crate::verify::cascade::Proposal;
+use crate::verify::hypothesis::Hypothesis;
+use crate::verify::query::Scope;
+use crate::verify::select::thin;
+use crate::verify::votes::Keypoints;
+
+/// How many places of one batch are compared in full, for the most prominent object and for all.
+const PLACES: [usize; 2] = [4, 16];
+/// For all objects, a photo with this many pixels gets a second share of patches, and so on up to that many shares.
+const PIXELS_PER_SHARE: usize = 400_000;
+const MOST_SHARES: usize = 4;
+/// A mirror image is rare, so only every so many of its patches vote.
+const MIRROR_STEP: usize = 3;
+/// The least size of an object, as the root of its area in pixels.
+const SMALLEST: f32 = 24.0;
+/// Its least size as a share of the photo's shorter side, and its greatest as one of the longer.
+const SHARES: std::ops::Range<f32> = 0.025..1.6;
+/// Its centre may lie this share of its size outside the photo.
+const MOST_OUTSIDE: f32 = 0.25;
+/// A view that is smaller than this fits by chance more easily, and pays that much for each factor of e.
+const SMALL: f32 = 100.0;
+const SMALLNESS_WEIGHT: f32 = 0.05;
+
+#[derive(Clone, Copy)]
+pub(super) struct Guess {
+    pub view: ViewId,
+    pub pose: Pose,
+    pub cost: f32,
+}
+
+#[multiversion(targets("x86_64+avx+avx2"))]
+fn add_costs(sparse: &[Vec<SparseTemplate>], pyramid: &Pyramid, guesses: &mut [Guess]) {
+    for Guess { view: (object, view), pose, cost } in guesses {
+        *cost += sparse[*object as usize][*view as usize].cost(pyramid, pose)
+            - SMALLNESS_WEIGHT * (pose.size() / SMALL).min(1.0).ln();
+    }
+}
+
+impl<'a> Turn<'a> {
+    /// Those of the photo or of its mirror image, in the parts that were unexplained when they were first needed.
+    pub(super) fn keypoints(&self, is_mirrored: bool) -> Result<&'a Keypoints, Error> {
+        let (query, [width, height]) = (self.query, self.query.size());
+        let cell = &query.keypoints[usize::from(is_mirrored)];
+        if let Some(keypoints) = cell.get() {
+            return Ok(keypoints);
+        }
+        let keypoints = if is_mirrored {
+            let patches = self.keypoints(false)?.patches.iter().rev().map(|patch| patch.mirrored(width as f32));
+            Keypoints::new(query.ask.model, patches.collect(), MIRROR_STEP)?
+        } else {
+            let most = if query.ask.scope == Scope::All { MOST_SHARES } else { 1 };
+            let shares = (width * height / PIXELS_PER_SHARE).clamp(1, most);
+            Keypoints::new(query.ask.model, patches::of_scene(&query.pyramid, &self.progress.parts, shares), 1)?
+        };
+        Ok(cell.get_or_init(|| keypoints))
+    }
+
+    /// Whether a point of the photo, or of its mirror image, may belong to an object that is yet to be found.
+    pub(super) fn is_free(&self, [x, y]: [f32; 2], is_mirrored: bool) -> bool {
+        self.progress.is_free([if is_mirrored { self.query.size()[0] as f32 - x } else { x }, y], self.round)
+    }
+
+    /// The plausible guesses, with the costs of their sparse templates added, best first.
+    pub(super) fn priced(&self, mut guesses: Vec<Guess>, is_mirrored: bool) -> Result<Vec<Guess>, Error> {
+        let [width, height] = self.query.size().map(|side| side as f32);
+        let sizes = SMALLEST.max(SHARES.start * width.min(height))..SHARES.end * width.max(height);
+        guesses.retain(|Guess { pose, .. }| {
+            let ([x, y], margin) = (pose.centre(), MOST_OUTSIDE * pose.size());
+            sizes.contains(&pose.size())
+                && (-margin..width + margin).contains(&x)
+                && (-margin..height + margin).contains(&y)
+        });
+        let (sparse, pyramid) = (&self.query.ask.model.atlas()?.sparse, self.query.side(is_mirrored));
+        guesses.par_chunks_mut(512).for_each(|chunk| add_costs(sparse, &pyramid, chunk));
+        guesses.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        Ok(guesses)
+    }
+
+    /// The first `count` different ones of some guesses, with at most `each` of one object in one place.
+    pub(super) fn hypotheses(
+        &self,
+        guesses: &[Guess],
+        (count, each): (usize, usize),
+        is_mirrored: bool,
+    ) -> Vec<Hypothesis> {
+        let hypothesis = |&Guess { view: (object, view), pose, cost }: &Guess| {
+            let mut hypothesis = Hypothesis::new((object as usize, view as usize), pose, cost);
+            hypothesis.evidence[Measure::Searched] = 1.0;
+            hypothesis.evidence[Measure::Mirrored] = is_mirrored.into();
+            hypothesis
+        };
+        let mut hypotheses = guesses.iter().take(64 / each * count).map(hypothesis).collect();
+        thin(&mut hypotheses, count, each);
+        hypotheses
+    }
+
+    /// Proposes some hypotheses, which are all in the photo or all in its mirror image.
+    pub(super) fn batch(&self, hypotheses: Vec<Hypothesis>) -> Result<Vec<Proposal>, Error> {
+        let Some(first) = hypotheses.first() else { return Ok(Vec::new()) };
+        // Verifying needs the patches, whoever proposed the pose.
+        self.keypoints(first.is_mirrored())?;
+        let places = PLACES[usize::from(self.query.ask.scope == Scope::All)].min(self.room).min(hypotheses.len());
+        Ok(vec![Proposal::Poses(hypotheses, places)])
+    }
+}

@@ -1,0 +1,97 @@
+//! The three steps of an answer in a loop: propose, verify, decide. Proposers run cheapest first, until the question is
+//! answered beyond doubt or the budget is spent.
+
+use rayon::prelude::*;
+use turnsight_segment::Photo;
+use turnsight_segment::boxes::length;
+
+use crate::decide::owners::widen;
+use crate::decide::progress::Progress;
+use crate::error::Error;
+use crate::imaging::light::brightened;
+use crate::propose::proposer::Turn;
+use crate::propose::proposers;
+use crate::verify::cascade::{Proposal, verify};
+use crate::verify::hypothesis::Hypothesis;
+use crate::verify::query::{Ask, Query, Scope};
+
+/// The most objects that are found in a photo.
+pub(crate) const MOST_OBJECTS: usize = 500;
+/// How many places are compared in full, for the most prominent object and for all. One call of a proposer gets at most
+/// a share of that, so that the later ones have their turn.
+const BUDGET: [usize; 2] = [32, 2 * MOST_OBJECTS];
+const SHARE: [usize; 2] = [4, MOST_OBJECTS];
+/// A photo is never looked at with more pixels a side, which bounds the memory.
+const LARGEST_SIDE: u32 = 6144;
+/// A thing that is shorter than this at the working size may need the photo's other pixels.
+const TOO_FEW_PIXELS: f32 = 80.0;
+
+/// What might be in a photo.
+pub(crate) struct Matches {
+    /// Best first. An empty backdrop has none.
+    pub hypotheses: Vec<Hypothesis>,
+    /// The size of the picture that was looked at, and in whose pixels they are.
+    pub size: [usize; 2],
+    /// In the same pixels, its corner in the photo and the photo's size. They differ by the bars that may pad it.
+    pub corner: [usize; 2],
+    pub whole: [usize; 2],
+    /// Whether there were more places than could be matched.
+    pub is_limited: bool,
+    /// Whether the largest thing is in doubt, and has so few pixels that more might settle it.
+    needs_detail: bool,
+}
+
+fn run(query: &Query) -> Result<Matches, Error> {
+    let scope = usize::from(query.ask.scope == Scope::All);
+    let (mut progress, mut left, mut is_limited) = (Progress::new(query), BUDGET[scope], false);
+    for (number, mut proposer) in proposers(&query.ask).into_iter().enumerate() {
+        for round in 0.. {
+            if progress.is_answered() || left == 0 {
+                break;
+            }
+            let (room, before, bar) = (left.min(SHARE[scope]), progress.found.len(), progress.bar());
+            let proposals = proposer.propose(Turn { query, progress: &progress, round, room })?;
+            let places: usize =
+                proposals.iter().map(|it| if let Proposal::Poses(_, places) = it { *places } else { 1 }).sum();
+            (left, is_limited) = (left - places, is_limited || places == room);
+            let verified: Vec<_> =
+                proposals.into_par_iter().map(|it| verify(query, it, bar)).collect::<Result<_, _>>()?;
+            if places > 0 {
+                progress.add(verified.into_iter().flatten().map(|it| Hypothesis { proposer: number, ..it }).collect());
+            }
+            if !proposer.repeats() || scope == 0 || progress.found.len() <= before {
+                break;
+            }
+        }
+    }
+    let is_small = query.backdrop.objects().first().is_some_and(|thing| length(thing.bounds()) < TOO_FEW_PIXELS);
+    let (needs_detail, mut hypotheses) = (is_small && !progress.is_answered(), progress.hypotheses);
+    widen(&mut hypotheses);
+    Ok(Matches { hypotheses, size: query.size(), corner: [0; 2], whole: query.size(), is_limited, needs_detail })
+}
+
+/// Searches the picture between any black bars.
+fn look(ask: Ask, photo: &Photo) -> Result<Matches, Error> {
+    let whole = [photo.pixels().width(), photo.pixels().height()];
+    // The empty scene has the same bars, and is compared with them.
+    let cropped = if ask.model.empty_scenes().next().is_none() { photo.without_bars() } else { None };
+    let (photo, corner) = cropped.as_ref().map_or((photo, [0; 2]), |(photo, corner)| (photo, *corner));
+    let query = Query::new(ask, photo);
+    // What looks like an empty black backdrop may be a very dim photo.
+    let matches = match query.seems_empty().then(|| brightened(photo.pixels())).flatten() {
+        Some(pixels) => run(&Query::new(ask, &photo.with_pixels(pixels)))?,
+        None => run(&query)?,
+    };
+    Ok(Matches { corner, whole, ..matches })
+}
+
+pub(crate) fn search(ask: Ask, photo: &Photo) -> Result<Matches, Error> {
+    if ask.scope == Scope::All {
+        return look(ask, photo.in_more_detail(LARGEST_SIDE).as_ref().unwrap_or(photo));
+    }
+    let matches = look(ask, photo)?;
+    match matches.needs_detail.then(|| photo.in_more_detail(LARGEST_SIDE)).flatten() {
+        Some(detailed) => look(ask, &detailed),
+        None => Ok(matches),
+    }
+}

@@ -1,0 +1,181 @@
+//! Aligning ever fewer hypotheses ever more closely, and comparing the last of them in full.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use turnsight_segment::Silhouette;
+
+use super::align::Aligner;
+use super::confirm::shortfall;
+use super::hypothesis::Hypothesis;
+use super::query::{Ask, Query, Scope};
+use super::select::{narrow, sort, thin};
+use super::shortlist::Shortlist;
+use super::subject::Subject;
+use super::votes::Keypoints;
+use crate::error::Error;
+use crate::imaging::pyramid::Pyramid;
+use crate::score::measure::Measure;
+use crate::score::weights::EVEN;
+
+/// How far behind the shortlist's best an object may be, and one of its views, and still be aligned.
+const MARGINS: [f32; 2] = [0.35, 0.22];
+/// A piece whose features and colours are further than this from every view is not matched.
+const UNRELATED: f32 = 0.95;
+/// How many views of an outline are aligned, at most, and how many compared in full.
+const VIEWS: [usize; 2] = [16, 5];
+
+/// A place that is worth a look.
+pub(crate) enum Proposal {
+    /// Something that was cut out, and whether the outline is a further guess and not the cut-out's first.
+    Outline(Silhouette, bool),
+    /// The mirror image of something that was cut out.
+    Mirror(Arc<Subject>),
+    /// Views at poses, all in the photo or all in its mirror image, of which so many are to be compared in full.
+    Poses(Vec<Hypothesis>, usize),
+}
+
+/// The hypotheses about one outline, or from one batch of poses.
+struct Cascade<'a> {
+    ask: &'a Ask<'a>,
+    /// The photo or its mirror image.
+    pyramid: Pyramid,
+    keypoints: Option<&'a Keypoints>,
+    hypotheses: Vec<Hypothesis>,
+    /// A match whose distance is over this cannot change the answer.
+    bar: f32,
+}
+
+impl Cascade<'_> {
+    fn align(&mut self, is_fine: bool, rounds: usize, limit: f32) -> Result<(), Error> {
+        let (Ask { model, weights, trace, .. }, keypoints) = (*self.ask, self.keypoints);
+        let align = |aligner: &mut Aligner, it: &mut Hypothesis| {
+            let view = &model.object(it.object)?.views[it.view];
+            it.take_alignment(aligner.settle(if is_fine { view.fine() } else { view.coarse() }, it.pose, rounds));
+            it.evidence[Measure::Coarse] = (!is_fine).into();
+            if let Some(keypoints) = keypoints {
+                it.evidence[Measure::Votes] =
+                    shortfall(keypoints.support((it.object as u32, it.view as u32), &it.pose));
+                is_fine.then(|| it.compare_patches(model, &keypoints.patches)).transpose()?;
+            }
+            it.distance = weights.screen.distance(&it.evidence);
+            Ok(())
+        };
+        let hopeful = self.hypotheses.par_iter_mut().with_min_len(8).filter(|it| it.distance < limit);
+        hopeful.try_for_each_init(|| Aligner::new(&self.pyramid), align)?;
+        sort(&mut self.hypotheses);
+        if let Some(Ok(mut trace)) = trace.filter(|_| rounds > 1).map(|trace| trace.lock()) {
+            trace.push(self.hypotheses.clone());
+        }
+        Ok(())
+    }
+
+    /// Keeps the `most` best that might still matter, and runners-up for `top` objects. Returns the distance from which
+    /// none can matter.
+    fn screen(&mut self, most: usize, top: usize) -> f32 {
+        let are_rivals = self.keypoints.is_none() || self.ask.scope == Scope::Prominent;
+        let best = self.hypotheses.first().filter(|_| are_rivals).map_or(f32::INFINITY, |best| best.distance);
+        let limit = (best + self.ask.weights.beam).min(self.bar + self.ask.weights.slack);
+        thin(&mut self.hypotheses, usize::MAX, most.div_ceil(2).min(6));
+        narrow(&mut self.hypotheses, most, limit, top);
+        limit
+    }
+
+    /// Leaves the `most` best after aligning on both grids.
+    fn run(mut self, most: usize, top: usize) -> Result<Vec<Hypothesis>, Error> {
+        if self.hypotheses.len() > 8 * most {
+            self.align(false, 1, f32::INFINITY)?;
+            thin(&mut self.hypotheses, (8 * most).min(80), 12);
+        }
+        self.align(false, 3, f32::INFINITY)?;
+        let limit = self.screen(most + most.min(12), top);
+        self.align(true, 2, limit)?;
+        self.screen(most, top);
+        Ok(self.hypotheses)
+    }
+}
+
+/// The best hypothesis of each of the likeliest objects for something that was cut out, best first. `pyramid` is the photo as
+/// it is, and `complete` adds the measures that only the caller knows.
+pub(crate) fn rank(
+    ask: &Ask,
+    pyramid: &Pyramid,
+    subject: Arc<Subject>,
+    bar: f32,
+    complete: impl Fn(&mut Hypothesis) + Sync,
+) -> Result<Vec<Hypothesis>, Error> {
+    let (Ask { model, weights, .. }, recipe, seen) = (*ask, ask.model.settings.recipe(), &subject.description);
+    let top = if subject.is_piece || subject.is_mirrored { 0 } else { ask.top.max(recipe.finalists) };
+    let shortlist = Shortlist::new(model, &seen.signature, recipe.shortlist.max(top));
+    if subject.is_piece && shortlist.objects.iter().all(|entry| entry.0 > UNRELATED) {
+        return Ok(Vec::new());
+    }
+    let mut hypotheses = shortlist.hypotheses(seen, top, MARGINS[0]);
+    for hypothesis in &mut hypotheses {
+        hypothesis.evidence[Measure::Mirrored] = subject.is_mirrored.into();
+        hypothesis.compare_signatures(model, &seen.signature);
+        complete(hypothesis);
+    }
+    if recipe.aligns {
+        sort(&mut hypotheses);
+        let limit = hypotheses.first().map_or(0.0, |best| best.distance + MARGINS[1]);
+        narrow(&mut hypotheses, VIEWS[0], limit, top);
+        let pyramid = if subject.is_mirrored { pyramid.mirrored() } else { pyramid.clone() };
+        hypotheses = Cascade { ask, pyramid, keypoints: None, hypotheses, bar }.run(VIEWS[1], top)?;
+    }
+    let weigh = |hypotheses: &mut Vec<Hypothesis>, patches| {
+        for hypothesis in &mut *hypotheses {
+            hypothesis.compare_patches(model, patches)?;
+            hypothesis.distance = weights.score.distance(&hypothesis.evidence);
+        }
+        sort(hypotheses);
+        Ok(())
+    };
+    hypotheses.par_iter_mut().with_min_len(4).try_for_each(|it| it.compare(ask, &subject).map(|()| complete(it)))?;
+    weigh(&mut hypotheses, &[])?;
+    // Patches take longer than all the rest, so they are looked for only where they could change the answer.
+    if let Some(best) = hypotheses.first().filter(|_| recipe.aligns) {
+        let second = hypotheses.iter().find(|it| it.object != best.object).map_or(EVEN, |it| it.distance.min(EVEN));
+        if best.distance + weights.sure > second {
+            weigh(&mut hypotheses, subject.patches(pyramid))?;
+        }
+    }
+    narrow(&mut hypotheses, 0, 0.0, usize::MAX);
+    Ok(hypotheses)
+}
+
+/// Cuts the photo along a searched view's outline, and compares what is inside.
+fn conclude(query: &Query, mut hypothesis: Hypothesis) -> Result<Option<Hypothesis>, Error> {
+    let (Ask { model, weights, .. }, is_mirrored) = (query.ask, hypothesis.is_mirrored());
+    let surface = &model.object(hypothesis.object)?.views[hypothesis.view].surface;
+    let Some(outline) = surface.silhouette(&hypothesis.pose, query.size()) else { return Ok(None) };
+    let mut subject = Subject::new(&query.side(is_mirrored), outline, &model.settings, false);
+    if is_mirrored {
+        (subject.outline, subject.is_mirrored) = (subject.outline.mirrored(query.size()[0] as f32), true);
+    }
+    let subject = Arc::new(subject);
+    hypothesis.compare(&query.ask, &subject)?;
+    hypothesis.compare_place(query, &subject.outline);
+    hypothesis.distance = weights.score.distance(&hypothesis.evidence);
+    Ok(Some(hypothesis).filter(|hypothesis| !query.is_background(hypothesis)))
+}
+
+/// The matches at a proposed place. Those that cannot come under `bar` may be left out.
+pub(crate) fn verify(query: &Query, proposal: Proposal, bar: f32) -> Result<Vec<Hypothesis>, Error> {
+    let Query { ask, pyramid, .. } = query;
+    let subject = match proposal {
+        Proposal::Outline(outline, is_piece) => Subject::new(pyramid, outline, &ask.model.settings, is_piece),
+        Proposal::Mirror(subject) => subject.mirrored(pyramid),
+        Proposal::Poses(mut hypotheses, most) => {
+            hypotheses.iter_mut().for_each(|hypothesis| hypothesis.note_circumstances(query));
+            let is_mirrored = hypotheses.first().is_some_and(Hypothesis::is_mirrored);
+            let (pyramid, keypoints) = (query.side(is_mirrored), query.keypoints[usize::from(is_mirrored)].get());
+            let finalists = Cascade { ask, pyramid, keypoints, hypotheses, bar }.run(most, 0)?;
+            return finalists.into_par_iter().filter_map(|it| conclude(query, it).transpose()).collect();
+        }
+    };
+    let subject = Arc::new(subject);
+    let complete = |it: &mut Hypothesis| (it.note_circumstances(query), it.compare_place(query, &subject.outline)).0;
+    let ranked = rank(ask, pyramid, Arc::clone(&subject), bar, complete)?;
+    Ok(if ranked.first().is_some_and(|best| query.is_background(best)) { Vec::new() } else { ranked })
+}

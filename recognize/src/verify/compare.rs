@@ -1,0 +1,174 @@
+//! Taking the measures of a hypothesis.
+
+use std::sync::Arc;
+
+use turnsight_segment::Silhouette;
+use turnsight_segment::boxes::{area, off_centre};
+
+use super::align::Alignment;
+use super::clarity;
+use super::confirm::{confirm, shortfall};
+use super::hypothesis::Hypothesis;
+use super::query::{Ask, Query, Scope};
+use super::subject::Subject;
+use crate::describe::cut::Cut;
+use crate::describe::histogram::Histogram;
+use crate::describe::patches::Patch;
+use crate::describe::signature::Signature;
+use crate::error::Error;
+use crate::imaging::pose::Point;
+use crate::object::densities::Viewing;
+use crate::object::{Object, View};
+use crate::score::measure::Measure as M;
+use crate::store::Reader;
+
+/// The prior that the light is unchanged: what assuming another adds to the colour distance from the nearest view,
+/// and to that from all views. It lets fine shades tell objects apart when the light has not changed.
+const RELIGHTING: [f32; 2] = [0.075, 0.13];
+/// What a surprising light adds to that besides.
+const SURPRISE: f32 = 0.02;
+/// Two photos of one object are seldom closer than this in colour.
+const ALIKE: f32 = 0.1;
+/// With this, any turn beyond about 35 degrees is as likely as another.
+const TURN_STEEPNESS: f32 = 5.0;
+/// An object smaller than this, as the root of its area in pixels, matches by chance more easily.
+const SMALL: f32 = 120.0;
+
+impl Hypothesis {
+    pub(super) fn take_alignment(&mut self, Alignment { pose, light, fit }: Alignment) {
+        (self.pose, self.light) = (pose, light);
+        let evidence = &mut self.evidence;
+        evidence[M::Colour] = fit.colour;
+        evidence[M::Tint] = 1.0 - fit.tint;
+        evidence[M::Detail] = 1.0 - fit.detail;
+        evidence[M::Strain] = fit.strain;
+        evidence[M::Rim] = 1.0 - fit.rim;
+        evidence[M::Hidden] = (1.0 - fit.visible).powi(2);
+        [evidence[M::Exposure], evidence[M::Cast]] = light.change();
+        evidence[M::Distortion] = pose.distortion();
+        evidence[M::Small] = (SMALL / pose.size()).ln().max(0.0);
+        evidence[M::Turn] = (TURN_STEEPNESS * (1.0 - pose.turn()[0])).min(1.0);
+    }
+
+    /// Looks for its view's patches where its pose puts them. `seen` go from left to right.
+    pub(super) fn compare_patches(&mut self, model: &Reader, seen: &[Patch]) -> Result<(), Error> {
+        let learned = &model.patches(self.object)?[self.view];
+        self.confirmations = confirm(learned, seen, &self.pose);
+        let found: f32 = self.confirmations.iter().map(|patch| patch.likeness).sum();
+        self.evidence[M::Confirmations] = shortfall(found);
+        self.evidence[M::Recoloured] = (shortfall(0.0) - shortfall(found)) * self.evidence[M::Tint];
+        self.evidence[M::Rich] = (1.0 + learned.len() as f32).ln();
+        let cell = |[x, y]: Point| ((x * 4.0 + 8.0) as usize).min(15) * 16 + ((y * 4.0 + 8.0) as usize).min(15);
+        let mut cells = [[0.0f32; 2]; 256];
+        learned.iter().for_each(|it| cells[cell(it.0.centre)][0] += 1.0);
+        self.confirmations.iter().for_each(|it| cells[cell(it.learned)][1] += it.likeness);
+        let rate = found / (learned.len() as f32 + 10.0);
+        let gaps: f32 =
+            cells.iter().filter(|it| it[1] < 0.25 * rate * it[0]).map(|it| 1.0 - (-rate * it[0]).exp()).sum();
+        self.evidence[M::Gaps] = gaps / 16.0;
+        Ok(())
+    }
+
+    pub(super) fn compare_signatures(&mut self, model: &Reader, seen: &Signature) {
+        let own = &model.signatures[self.object][self.view];
+        self.evidence[M::Whole] = own.features.distance(&seen.features);
+        self.evidence[M::Palette] = own.colour_distance(seen);
+        let ratio = |it: &Signature| (it.axis.deviations[0] / it.axis.deviations[1]).ln();
+        self.evidence[M::Proportions] = (ratio(own) - ratio(seen)).abs();
+    }
+
+    /// Takes the measures that need the subject's description.
+    pub(super) fn compare(&mut self, ask: &Ask, subject: &Arc<Subject>) -> Result<(), Error> {
+        let (model, seen) = (ask.model, &subject.description.signature);
+        let object = model.object(self.object)?;
+        clarity::measure(&mut self.evidence, &model.signatures[self.object], seen);
+        self.compare_signatures(model, seen);
+        if model.settings.recipe().aligns {
+            self.compare_histograms(&object, subject);
+        }
+        if !self.is_searched() {
+            self.compare_outlines(&object.views[self.view], &subject.description.cut);
+        }
+        self.evidence[M::Unsure] = subject.outline.doubt();
+        self.evidence[M::Piece] = subject.is_piece.into();
+        (self.bounds, self.subject) = (subject.outline.bounds(), Some(Arc::clone(subject)));
+        self.match_graph(ask, &object.views[self.view], subject)
+    }
+
+    /// Notes the kind of photo and of question, which set the odds of any match.
+    pub(super) fn note_circumstances(&mut self, query: &Query) {
+        self.evidence[M::Cluttered] = (!query.is_plain).into();
+        self.evidence[M::Even] = (query.is_plain && query.backdrop.is_one_surface()).into();
+        self.evidence[M::Locating] = (query.ask.scope == Scope::All).into();
+    }
+
+    /// Compares its place with the photo's frame, and with what was cut out.
+    pub(super) fn compare_place(&mut self, query: &Query, outline: &Silhouette) {
+        let (things, size) = (query.backdrop.objects(), query.size());
+        if query.ask.scope == Scope::Prominent {
+            let largest = things.first().map_or(0.0, Silhouette::area);
+            self.evidence[M::Minor] = (largest / outline.area()).ln().max(0.0);
+            self.evidence[M::OffCentre] = off_centre(outline.bounds(), size);
+        }
+        let _ = area;
+        self.evidence[M::Framed] = (!outline.is_clear_of_frame(size)).into();
+        if self.is_searched() {
+            let shared: f32 = things.iter().map(|thing| outline.shared_area(thing)).sum();
+            self.evidence[M::Ground] = (1.0 - shared / outline.area()).max(0.0);
+            self.evidence[M::Repeated] = things.iter().map(|thing| outline.overlap(thing)).fold(0.0, f32::max);
+        }
+        // The mean colour of clutter says nothing about where a photo was taken.
+        self.evidence[M::Familiar] *= f32::from(query.is_plain);
+        self.evidence[M::FamiliarColours] = self.evidence[M::Familiar] * self.evidence[M::PooledColours];
+        self.evidence[M::BrightMissing] = self.evidence[M::Bright] * self.evidence[M::Missing];
+    }
+
+    /// Compares its view's outline, where the pose puts it, with the one that was cut out.
+    fn compare_outlines(&mut self, View { surface, .. }: &View, cut: &Cut) {
+        let to_cut = cut.to_photo.inverse().after(&self.pose).after(&surface.to_object());
+        let is_inside = |[x, y]: Point| {
+            x.min(y) >= 0.0
+                && x < cut.mask.width() as f32
+                && y < cut.mask.height() as f32
+                && cut.mask[(x as usize, y as usize)]
+        };
+        let count = |[all, shared]: [f32; 2], point| [all + 1.0, shared + f32::from(is_inside(to_cut.apply(point)))];
+        let [all, shared] = surface.points().fold([0.0; 2], count).map(|cells| cells * to_cut.size().powi(2));
+        let seen = cut.mask.cells().iter().filter(|&&inside| inside).count() as f32;
+        self.evidence[M::Misfit] = 1.0 - shared / (all + seen - shared).max(1.0);
+    }
+
+    /// Compares the distributions of colour and texture.
+    fn compare_histograms(&mut self, object: &Object, Subject { colours, description, .. }: &Subject) {
+        let (view, pooled) = (&object.views[self.view], object.pooled());
+        let unchanged = [object.distance(colours, View::colours), pooled.colours.distance(colours)];
+        let surprise = SURPRISE * self.light.surprise();
+        let lit = || Histogram::of_colours(&view.surface, self.light);
+        // Where the light as it was already fits better than any other could, no other is tried.
+        let relit =
+            if unchanged[0] > RELIGHTING[0] + surprise + ALIKE { surprise + lit().distance(colours) } else { 1.0 };
+        let evidence = &mut self.evidence;
+        evidence[M::Colours] = unchanged[0].min(relit + RELIGHTING[0]);
+        evidence[M::PooledColours] = unchanged[1].min(relit + RELIGHTING[1]);
+        evidence[M::Texture] = object.distance(&description.texture, |view| &view.texture);
+        evidence[M::PooledTexture] = pooled.texture.distance(&description.texture);
+    }
+
+    /// Matches the subject's region graph to the FDG that has the view.
+    fn match_graph(&mut self, ask: &Ask, view: &View, Subject { description, .. }: &Subject) -> Result<(), Error> {
+        let (aspects, settings) = (ask.model.aspects(self.object)?, ask.model.settings);
+        let (graph, fdg) = (&description.graph, &aspects[view.aspect]);
+        let pose = description.cut.pose().inverse().after(&self.pose);
+        let attributes = settings.attributes(Viewing { view: Some(view.number), pose });
+        let (found, terms) = settings.recipe().matcher.with_pruning(ask.pruning).explain(graph, fdg, &attributes);
+        (self.labelling, self.optimal) = (found.labelling, found.optimal);
+        let extent = attributes.extent(graph);
+        self.evidence[M::Regions] = (terms.vertices / extent) as f32;
+        self.evidence[M::Arcs] = (terms.arcs / extent) as f32;
+        self.evidence[M::Relations] = (terms.relations / extent) as f32;
+        let own = fdg.vertices().iter().filter_map(|vertex| vertex.value_in(view.number));
+        let nearest = |features| graph.vertices().map(|seen| seen.features.distance(features)).fold(1.0, f32::min);
+        self.evidence[M::Missing] = own.map(|part| part.share() * nearest(&part.features)).sum();
+        Ok(())
+    }
+}

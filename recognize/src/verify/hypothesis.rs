@@ -1,0 +1,69 @@
+//! One learned view laid on a photo, and the evidence for it.
+
+use std::sync::Arc;
+
+use turnsight_segment::Silhouette;
+use turnsight_segment::boxes::Bounds;
+
+use super::confirm::Confirmation;
+use super::subject::Subject;
+use crate::imaging::light::Light;
+use crate::imaging::pose::Pose;
+use crate::score::measure::{Evidence, Measure};
+
+#[derive(Clone)]
+pub(crate) struct Hypothesis {
+    pub object: usize,
+    pub view: usize,
+    /// The number of the proposer that it came from, in the order in which they run.
+    pub proposer: usize,
+    /// It leads into the photo's mirror image, if that is what is matched.
+    pub pose: Pose,
+    pub light: Light,
+    pub evidence: Evidence,
+    /// The weighted sum of the evidence so far.
+    pub distance: f32,
+    /// Its box in the photo as it is, once it has a subject.
+    pub bounds: Bounds,
+    /// The part of the photo that was matched, and the FDG vertex of each of its regions.
+    pub subject: Option<Arc<Subject>>,
+    pub labelling: Vec<Option<usize>>,
+    /// Whether that labelling is proven to be the best.
+    pub optimal: bool,
+    pub confirmations: Vec<Confirmation>,
+}
+
+impl Hypothesis {
+    pub fn new((object, view): (usize, usize), pose: Pose, distance: f32) -> Self {
+        let (proposer, evidence, bounds, subject, labelling, optimal, confirmations) = Default::default();
+        let light = Light::UNCHANGED;
+        Self {
+            object,
+            view,
+            proposer,
+            pose,
+            light,
+            evidence,
+            distance,
+            bounds,
+            subject,
+            labelling,
+            optimal,
+            confirmations,
+        }
+    }
+
+    /// Whether its pose was proposed without an outline, so that the outline is the view's.
+    pub fn is_searched(&self) -> bool {
+        self.evidence[Measure::Searched] > 0.0
+    }
+
+    pub fn is_mirrored(&self) -> bool {
+        self.evidence[Measure::Mirrored] > 0.0
+    }
+
+    /// Its outline in the photo as it is. Only a hypothesis that is verified has one.
+    pub fn outline(&self) -> &Silhouette {
+        &self.subject.as_ref().expect("it is verified").outline
+    }
+}

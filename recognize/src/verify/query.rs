@@ -1,0 +1,93 @@
+//! A photo, and what is asked of it.
+
+use std::sync::{Mutex, OnceLock};
+
+use turnsight_fdg::Pruning;
+use turnsight_segment::{Backdrop, Photo, Raster};
+
+use super::hypothesis::Hypothesis;
+use super::votes::Keypoints;
+use crate::describe::hint;
+use crate::imaging::change::Thumbnail;
+use crate::imaging::light::brightened;
+use crate::imaging::pyramid::Pyramid;
+use crate::score::measure::Measure;
+use crate::score::weights::Weights;
+use crate::store::Reader;
+
+/// Something that covers this share of a photo leaves too little backdrop to call it plain.
+const CLOSE_UP: f32 = 0.8;
+
+/// How much of a photo is wanted.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Scope {
+    Prominent,
+    All,
+}
+
+/// What a model is asked, whatever the photo.
+#[derive(Clone, Copy)]
+pub(crate) struct Ask<'a> {
+    pub model: &'a Reader,
+    pub weights: &'a Weights,
+    pub scope: Scope,
+    /// How many objects each outline is to be ranked for, however badly they fit.
+    pub top: usize,
+    pub pruning: Pruning,
+    /// Receives each group of hypotheses that is screened, for fitting the weights.
+    pub trace: Option<&'a Mutex<Vec<Vec<Hypothesis>>>>,
+}
+
+pub(crate) struct Query<'a> {
+    pub ask: Ask<'a>,
+    pub photo: &'a Photo,
+    pub backdrop: Backdrop,
+    /// Whether the things that were cut out are all that there is.
+    pub is_plain: bool,
+    pub pyramid: Pyramid,
+    /// Those of the photo and of its mirror image, once a proposer has needed them.
+    pub keypoints: [OnceLock<Keypoints>; 2],
+    /// How the photo differs from the empty scene, if the model knows that.
+    hint: Option<Raster<f32>>,
+}
+
+impl<'a> Query<'a> {
+    /// Cuts the things out of the photo.
+    pub fn new(ask: Ask<'a>, photo: &'a Photo) -> Self {
+        let (pixels, mut pyramid) = (photo.pixels(), Pyramid::new(photo.pixels()));
+        let mut empty = ask.model.empty_scenes().peekable();
+        let hint = empty.peek().is_some().then(|| hint::from_backgrounds(&Thumbnail::of(&pyramid), empty)).flatten();
+        let find = if ask.scope == Scope::All { Backdrop::find_with } else { Backdrop::find_prominent };
+        let backdrop = find(photo, hint.as_ref());
+        let is_plain = backdrop.is_plain()
+            && backdrop.objects().iter().all(|thing| thing.area() <= CLOSE_UP * pixels.cells().len() as f32);
+        // On a plain backdrop, a lack of highlights may only mean a dark object on a dark sheet.
+        if !is_plain && let Some(brighter) = brightened(pixels) {
+            pyramid = Pyramid::new(&brighter);
+        }
+        Self { ask, photo, backdrop, is_plain, pyramid, keypoints: Default::default(), hint }
+    }
+
+    pub fn size(&self) -> [usize; 2] {
+        self.pyramid.size()
+    }
+
+    /// The photo, or its mirror image.
+    pub fn side(&self, is_mirrored: bool) -> Pyramid {
+        if is_mirrored { self.pyramid.mirrored() } else { self.pyramid.clone() }
+    }
+
+    /// Whether the cut-out saw nothing, although no photo of the empty scene told it so.
+    pub fn seems_empty(&self) -> bool {
+        self.backdrop.objects().is_empty() && self.hint.is_none()
+    }
+
+    /// Whether what was matched is in a photo of the empty scene: in the same place, or looking more like that than like
+    /// the object.
+    pub fn is_background(&self, hypothesis: &Hypothesis) -> bool {
+        let Some(subject) = &hypothesis.subject else { return false };
+        let own = hypothesis.evidence[Measure::Whole] + hypothesis.evidence[Measure::Palette];
+        self.hint.as_ref().is_some_and(|hint| hint::is_background(hint, &subject.outline, self.size()[0]))
+            || self.ask.model.backgrounds.iter().any(|empty| empty.shows(&subject.description.signature, 0.5 * own))
+    }
+}

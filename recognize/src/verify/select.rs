@@ -1,0 +1,43 @@
+//! Choosing the hypotheses that are worth more work.
+
+use super::hypothesis::Hypothesis;
+use crate::imaging::pose::distance;
+
+/// Two poses are in one place within this share of their size, and the same within that.
+const BESIDE: f32 = 0.5;
+const SAME_POSE: f32 = 0.1;
+
+pub(crate) fn sort(hypotheses: &mut [Hypothesis]) {
+    hypotheses.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+}
+
+/// Keeps the best `most` hypotheses, without repeats, and with no more than `each` of one object in one place.
+pub(crate) fn thin(hypotheses: &mut Vec<Hypothesis>, most: usize, each: usize) {
+    sort(hypotheses);
+    let mut kept: Vec<Hypothesis> = Vec::new();
+    for hypothesis in hypotheses.drain(..) {
+        let beside = |other: &&Hypothesis| {
+            other.object == hypothesis.object
+                && distance(other.pose.centre(), hypothesis.pose.centre()) < BESIDE * other.pose.size()
+        };
+        let repeats =
+            |other: &Hypothesis| other.view == hypothesis.view && other.pose.is_near(&hypothesis.pose, SAME_POSE);
+        if kept.len() == most {
+            break;
+        } else if kept.iter().filter(beside).count() < each && !kept.iter().filter(beside).any(repeats) {
+            kept.push(hypothesis);
+        }
+    }
+    *hypotheses = kept;
+}
+
+/// Of sorted hypotheses, keeps the first `most` that are under `limit`, and the best of each of `objects` objects.
+pub(crate) fn narrow(hypotheses: &mut Vec<Hypothesis>, most: usize, limit: f32, objects: usize) {
+    let (mut seen, mut rank) = (Vec::new(), 0);
+    hypotheses.retain(|hypothesis| {
+        let is_needed = seen.len() < objects && !seen.contains(&hypothesis.object);
+        seen.extend(is_needed.then_some(hypothesis.object));
+        rank += 1;
+        is_needed || rank <= most && hypothesis.distance < limit
+    });
+}
