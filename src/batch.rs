@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use rayon::prelude::*;
 use turnsight_graphs::file::decode_text;
 use turnsight_recognize::{Error, Photo, find_photos};
@@ -108,7 +108,10 @@ pub fn process<T: Send>(
         for first in (0..photos.len()).step_by(size) {
             let numbers = first..photos.len().min(first + size);
             let one = |number: usize| (load(&photos[number], side).and_then(|photo| work(number, photo)), bar.inc(1)).0;
-            let results: Vec<Result<T>> = numbers.clone().into_par_iter().with_max_len(1).map(one).collect();
+            let proceed = output.may_proceed();
+            let results: Vec<Result<T>> =
+                numbers.clone().into_par_iter().with_max_len(1).filter(|_| proceed()).map(one).collect();
+            ensure!(proceed(), "the work was stopped");
             for (number, result) in numbers.zip(results) {
                 match result {
                     Ok(result) => take(output, number, result)?,

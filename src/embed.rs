@@ -1,15 +1,19 @@
 //! What the Python package takes from the command, so that both give the same answers. It is no public interface.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc;
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, mpsc};
 
 use anyhow::Result;
+use clap::Parser;
 use serde_json::Value;
 use turnsight_recognize::{Error, Lesson, Model, Options, Photo};
 
+use crate::cli::Cli;
 pub use crate::current::Current;
 pub use crate::graph_files::{edit_costs, search};
-use crate::output::Output;
+use crate::output::{Output, Said};
 use crate::{lessons, pages, records};
 
 /// What `learn` finds at a path, without the files in `empty`. What it would print is added to `remarks`.
@@ -21,9 +25,28 @@ pub fn lessons(
     remarks: &mut Vec<String>,
 ) -> Result<Vec<Lesson>> {
     let (listener, said) = mpsc::channel();
-    let found = lessons::at(path, label, boxes, &lessons::Empty::at(empty)?, &mut Output::sending(listener));
-    remarks.extend(said);
+    let found =
+        lessons::at(path, label, boxes, &lessons::Empty::at(empty)?, &mut Output::sending(listener, Arc::default()));
+    remarks.extend(
+        said.into_iter()
+            .filter_map(|it| if let Said::Warning(text) | Said::Note(text) = it { Some(text) } else { None }),
+    );
     found
+}
+
+/// Runs a command in this process, and returns its records. Its warnings are added to `remarks`, and `stop` ends it early.
+pub fn command(words: Vec<OsString>, stop: Arc<AtomicBool>, remarks: &mut Vec<String>) -> Result<Value> {
+    let ((listener, said), mut records) = (mpsc::channel(), Vec::new());
+    let cli = Cli::try_parse_from(["turnsight".into()].into_iter().chain(words))?;
+    let outcome = cli.command.run(&mut Output::sending(listener, stop));
+    for said in said {
+        match said {
+            Said::Warning(text) => remarks.push(text),
+            Said::Record(record) => records.push(record),
+            Said::Note(_) => {}
+        }
+    }
+    outcome.map(|()| records.into())
 }
 
 /// Writes a file as `--output` does.

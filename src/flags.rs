@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail};
 use clap::ValueEnum;
 use turnsight_fdg::{Initialisation, Pruning};
-use turnsight_recognize::{Calibration, LearnOptions, Model, Options, Preset, Settings, Synthesis};
+use turnsight_recognize::{Calibration, LearnOptions, Model, Options, Preset, Settings, Synthesis, Task};
 
 use crate::files::read_small;
 
@@ -40,7 +40,7 @@ pub struct Recognition {
     /// The model file
     #[arg(long, value_name = "FILE")]
     pub model: PathBuf,
-    /// Answer "unknown" below this confidence, 0 to 1 [default: 0.5]
+    /// Answer "unknown" below this confidence, 0 to 1 [default: the model's tuned one, or 0.5]
     #[arg(long, value_name = "C", value_parser = fraction)]
     min_confidence: Option<f64>,
     /// How to search for the labelling of the regions
@@ -52,8 +52,9 @@ pub struct Recognition {
 }
 
 impl Recognition {
-    pub fn open(&self) -> Result<(Model, Options)> {
-        let mut options = Options::default();
+    pub fn open(&self, task: Task) -> Result<(Model, Options)> {
+        let model = Model::open(&self.model)?;
+        let mut options = model.options(task);
         options.min_confidence = self.min_confidence.map_or(options.min_confidence, |least| least as f32);
         options.pruning = match (self.search, self.threshold) {
             (SearchMethod::Exact, None) => Pruning::None,
@@ -65,7 +66,6 @@ impl Recognition {
                 Pruning::Relaxation(Initialisation::ExpandedVertices, least.unwrap_or(0.005))
             }
         };
-        let model = Model::open(&self.model)?;
         if model.objects().is_empty() {
             bail!("{}: the model has no objects; add some with `turnsight learn`", self.model.display());
         }

@@ -1,7 +1,6 @@
 //! The `turnsight` command line: arguments in, results out. To recognise objects from Rust, use `turnsight-recognize`.
 
 mod batch;
-mod box_scores;
 mod camera;
 mod cli;
 mod commands;
@@ -9,6 +8,7 @@ mod current;
 mod drawing;
 #[doc(hidden)]
 pub mod embed;
+mod evaluation;
 mod files;
 mod flags;
 mod graph_files;
@@ -17,7 +17,6 @@ mod output;
 mod pages;
 mod records;
 mod samples;
-mod scores;
 mod server;
 
 use std::ffi::OsString;

@@ -3,6 +3,8 @@
 use std::fmt::{self, Display};
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::Sender;
 
 use anyhow::{Context, Result};
@@ -28,7 +30,17 @@ pub struct Output {
     recognised: Option<bool>,
     bar: ProgressBar,
     /// Where messages go in place of stderr.
-    listener: Option<Sender<String>>,
+    listener: Option<Sender<Said>>,
+    /// Set by a program that runs a command and wants it to stop.
+    stop: Arc<AtomicBool>,
+}
+
+/// What a command gives to a program that runs it.
+pub enum Said {
+    /// A warning, or an error that did not stop it.
+    Warning(String),
+    Note(String),
+    Record(Value),
 }
 
 /// Text with its control characters written out, so that a file name cannot steer the terminal or split a line.
@@ -56,12 +68,18 @@ pub fn counted(count: usize, noun: &str) -> String {
 
 impl Output {
     pub fn new(json: bool) -> Self {
-        Self { json, failed: false, recognised: None, bar: ProgressBar::hidden(), listener: None }
+        Self { json, failed: false, recognised: None, bar: ProgressBar::hidden(), listener: None, stop: Arc::default() }
     }
 
-    /// One that sends its notes, warnings and errors, and prints none of them.
-    pub fn sending(listener: Sender<String>) -> Self {
-        Self { listener: Some(listener), ..Self::new(false) }
+    /// One that sends its records, notes, warnings and errors, and prints nothing.
+    pub fn sending(listener: Sender<Said>, stop: Arc<AtomicBool>) -> Self {
+        Self { listener: Some(listener), stop, ..Self::new(true) }
+    }
+
+    /// Whether the work is still wanted.
+    pub fn may_proceed(&self) -> impl Fn() -> bool + Sync + use<> {
+        let stop = Arc::clone(&self.stop);
+        move || !stop.load(Ordering::Relaxed)
     }
 
     pub fn bytes(&self, bytes: &[u8]) -> Result<()> {
@@ -79,7 +97,11 @@ impl Output {
 
     /// A line for programs; nothing without `--json`.
     pub fn record(&self, value: Value) -> Result<()> {
-        if self.json { self.bytes(format!("{value}\n").as_bytes()) } else { Ok(()) }
+        match &self.listener {
+            Some(listener) => listener.send(Said::Record(value)).map_err(|_| Closed.into()),
+            None if self.json => self.bytes(format!("{value}\n").as_bytes()),
+            None => Ok(()),
+        }
     }
 
     /// Columns for people: the first is flush left, and the others flush right.
@@ -103,7 +125,8 @@ impl Output {
     /// With stderr closed, or the listener gone, there is nobody left to tell.
     fn say(&self, heading: &str, message: impl Display) {
         match &self.listener {
-            Some(listener) => drop(listener.send(printable(message))),
+            Some(listener) if heading.is_empty() => drop(listener.send(Said::Note(printable(message)))),
+            Some(listener) => drop(listener.send(Said::Warning(printable(message)))),
             None => drop(self.bar.suspend(|| writeln!(io::stderr(), "{heading}{}", printable(message)))),
         }
     }
@@ -130,7 +153,11 @@ impl Output {
     pub fn with_progress<T>(&mut self, photos: usize, work: impl FnOnce(&mut Self, &ProgressBar) -> T) -> T {
         let style =
             ProgressStyle::with_template("{wide_bar} {pos}/{len} photos, {eta} left").expect("the template is valid");
-        let bar = if photos > 16 { ProgressBar::new(photos as u64) } else { ProgressBar::hidden() };
+        let bar = if photos > 16 && self.listener.is_none() {
+            ProgressBar::new(photos as u64)
+        } else {
+            ProgressBar::hidden()
+        };
         let bar = bar.with_style(style).with_finish(ProgressFinish::AndClear);
         self.bar = bar.clone();
         let result = work(self, &bar);

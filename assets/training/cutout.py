@@ -17,8 +17,8 @@ from optimise import chance, darkened, recolouring, run, uniform
 SIDE = 128
 BATCH = 16
 CROPS = [(128, 128), (128, 128), (128, 128), (112, 112), (96, 128), (128, 96), (128, 80), (80, 128)]
-RINGS = range(79_000, 81_000)
-"""These scenes are few, so every batch has one. Those after them are the hardest, and fill a quarter of it besides."""
+SEEDS = (range(50_000), range(50_000, 61_000), range(61_000, 79_000), range(79_000, 81_000), range(81_000, 108_000))
+"""Of each kind of scene. The last are rings, of which every batch has one, and the hardest, which fill a quarter."""
 SEAM_WEIGHT = 3.0
 """What a seam between two things counts beside any other edge, being rarer and harder to see."""
 HAND = 8
@@ -73,13 +73,14 @@ class Task:
     def __init__(self, scenes: Path) -> None:
         self.network = build()
         self.scenes = np.memmap(scenes, np.uint8, "r").reshape(-1, SIDE, SIDE, 5)
+        self.rings = range(*(len(self.scenes) * seeds.start // SEEDS[-1].stop for seeds in SEEDS[-2:]))
 
     def batch(self) -> Tensor:
         height, width = CROPS[int(torch.randint(len(CROPS), ()))]
         top, left = (int((SIDE - side) * (0.25 + 0.5 * torch.rand(()))) for side in (height, width))
         chosen = torch.randint(len(self.scenes), (BATCH,)).numpy()
-        chosen[2] = RINGS[chosen[2] % len(RINGS)]
-        chosen[3:7] = RINGS.stop + chosen[3:7] % (len(self.scenes) - RINGS.stop)
+        chosen[2] = self.rings[chosen[2] % len(self.rings)]
+        chosen[3:7] = self.rings.stop + chosen[3:7] % (len(self.scenes) - self.rings.stop)
         batch = torch.from_numpy(self.scenes[chosen, top : top + height, left : left + width]).permute(0, 3, 1, 2)
         batch = batch.flip(3) if chance(1, 0.5) else batch
         return (batch.transpose(2, 3) if chance(1, 0.2) else batch).contiguous()

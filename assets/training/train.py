@@ -17,29 +17,35 @@ import cutout
 from optimise import train
 
 ROOT = Path(__file__).resolve().parents[2]
+BRIEF = 200
+"""A brief run has this many times fewer pictures and steps."""
 
 
 @dataclass(frozen=True)
-class Course:
+class Training:
     task: Callable[[Path], cutout.Task | attributes.Task]
     pictures: str
-    count: int
+    seeds: tuple[range, ...]
     steps: int
-    weights: str
+    weights: Path
 
 
-COURSES = {
-    "cut-out": Course(cutout.Task, "scenes", 108_000, 68_000, "segment/weights/cut-out.net"),
-    "attributes": Course(attributes.Task, "families", 20_000, 13_000, "recognize/weights/attributes.net"),
+TRAININGS = {
+    "cut-out": Training(cutout.Task, "scenes", cutout.SEEDS, 68_000, ROOT / "segment/weights/cut-out.net"),
+    "attributes": Training(
+        attributes.Task, "families", (range(20_000),), 13_000, ROOT / "recognize/weights/attributes.net"
+    ),
 }
 
 
-def drawn(course: Course, folder: Path) -> Path:
-    path = folder / f"{course.pictures}-{course.count}.bin"
+def drawn(training: Training, folder: Path, fewer: int) -> Path:
+    path = folder / f"{training.pictures}.bin"
     if not path.exists():
-        renderer = ["cargo", "run", "--quiet", "--release", "--package", "turnsight-scenes", "--"]
+        renderer = ["cargo", "run", "--quiet", "--release", "--package", "turnsight-scenes", "--", training.pictures]
         with path.with_suffix(".new").open("wb") as file:
-            subprocess.run([*renderer, course.pictures, "0", str(course.count)], stdout=file, cwd=ROOT, check=True)
+            for seeds in training.seeds:
+                span = [str(seeds.start), str(len(seeds) // fewer)]
+                subprocess.run([*renderer, *span], stdout=file, cwd=ROOT, check=True)
         path.with_suffix(".new").replace(path)
     return path
 
@@ -48,17 +54,21 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("networks", nargs="*", help="cut-out, attributes, or nothing for both")
     parser.add_argument("--folder", type=Path, default=ROOT / "target/training", help="for pictures and checkpoints")
+    parser.add_argument("--brief", action="store_true", help="try every step in minutes, and replace no weights")
     arguments = parser.parse_args()
-    if unknown := set(arguments.networks) - set(COURSES):
+    if unknown := set(arguments.networks) - set(TRAININGS):
         parser.error(f"there is no network {min(unknown)!r}")
-    arguments.folder.mkdir(parents=True, exist_ok=True)
+    folder, fewer = (arguments.folder / "brief", BRIEF) if arguments.brief else (arguments.folder, 1)
+    folder.mkdir(parents=True, exist_ok=True)
     torch.set_num_threads(1)
-    for name in arguments.networks or COURSES:
-        course = COURSES[name]
+    for name in arguments.networks or TRAININGS:
+        training = TRAININGS[name]
         torch.manual_seed(0)
-        task = course.task(drawn(course, arguments.folder))
-        train(task.network, task.loss, course.steps, arguments.folder / f"{name}.pt")
-        task.network.export(ROOT / course.weights)
+        task = training.task(drawn(training, folder, fewer))
+        train(task.network, task.loss, training.steps // fewer, folder / f"{name}.pt")
+        weights = folder / training.weights.name if arguments.brief else training.weights
+        task.network.export(weights)
+        print(f"wrote {weights}")
 
 
 if __name__ == "__main__":

@@ -1,13 +1,15 @@
 //! A model file, its answers and its changes.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use pyo3::prelude::*;
+use pyo3::types::PyList;
 use rayon::prelude::*;
 use turnsight::embed::{self, Current};
-use turnsight_recognize::{self as recognize, Error, Options};
+use turnsight_recognize::{self as recognize, Error, Task};
 
-use crate::errors::{invalid, of_model};
+use crate::errors::{invalid, of_any, of_model};
 use crate::photo::Given;
 use crate::threads;
 
@@ -46,11 +48,14 @@ impl Model {
         py: Python,
         verb: &str,
         photos: Vec<Given>,
-        min_confidence: f32,
+        min_confidence: Option<f32>,
         top: usize,
     ) -> PyResult<Vec<Answer>> {
-        let mut options = Options::default();
-        (options.min_confidence, options.top) = (min_confidence, top);
+        let options = |model: &recognize::Model| {
+            let mut options = model.options(if verb == "locate" { Task::Locate } else { Task::Classify });
+            (options.min_confidence, options.top) = (min_confidence.unwrap_or(options.min_confidence), top);
+            options
+        };
         let answer = |given: &Given| {
             let photo = match given.load() {
                 Ok(photo) => photo,
@@ -58,9 +63,9 @@ impl Model {
             };
             let record = self.0.look(|model| match verb {
                 _ if model.objects().is_empty() => Ok(None),
-                "classify" => embed::classify(model, &photo, &options).map(Some),
-                "locate" => embed::locate(model, &photo, &options).map(Some),
-                _ => embed::explain(model, &given.name, &photo, &options).map(Some),
+                "classify" => embed::classify(model, &photo, &options(model)).map(Some),
+                "locate" => embed::locate(model, &photo, &options(model)).map(Some),
+                _ => embed::explain(model, &given.name, &photo, &options(model)).map(Some),
             });
             let empty = || invalid(format!("{}: the model has no objects; learn some first", self.0.path().display()));
             Ok(Answer::Json(record.map_err(of_model)?.ok_or_else(empty)?.to_string()))
@@ -69,6 +74,15 @@ impl Model {
             return threads::run_brief(py, || Ok(vec![answer(photo)?]));
         }
         threads::run(py, |proceed| photos.par_iter().with_max_len(1).filter(|_| proceed()).map(answer).collect())
+    }
+
+    /// Runs a command on this model, and returns its records as JSON. Its warnings are added to `remarks`, also if it fails.
+    fn command(&self, words: Vec<OsString>, remarks: &Bound<PyList>) -> PyResult<String> {
+        let mut said = Vec::new();
+        let run = |stop| self.0.change(|_| embed::command(words, stop, &mut said)).map_err(of_any);
+        let outcome = threads::run_until(remarks.py(), run);
+        said.into_iter().try_for_each(|remark| remarks.append(remark))?;
+        Ok(outcome?.to_string())
     }
 
     fn rename(&self, py: Python, old: &str, new: &str) -> PyResult<()> {

@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
 use pyo3::exceptions::{PyOSError, PyRuntimeError};
@@ -40,12 +40,17 @@ pub fn run_brief<T: Send>(py: Python, work: impl FnOnce() -> PyResult<T> + Send)
 
 /// Runs `work`, which should end early once the function that it is given says not to proceed.
 pub fn run<T: Send>(py: Python, work: impl FnOnce(&(dyn Fn() -> bool + Sync)) -> PyResult<T> + Send) -> PyResult<T> {
-    let (pool, stopped) = (pool(py)?, AtomicBool::new(false));
-    let proceed = || !stopped.load(Ordering::Relaxed);
+    run_until(py, |stopped| work(&|| !stopped.load(Ordering::Relaxed)))
+}
+
+/// The same, with a flag that is set when it should end.
+pub fn run_until<T: Send>(py: Python, work: impl FnOnce(Arc<AtomicBool>) -> PyResult<T> + Send) -> PyResult<T> {
+    let (pool, stopped) = (pool(py)?, Arc::new(AtomicBool::new(false)));
+    let flag = Arc::clone(&stopped);
     py.detach(|| {
         let (done, outcome) = mpsc::channel();
         pool.in_place_scope(|scope| {
-            scope.spawn(move |_| drop(done.send(catch_unwind(AssertUnwindSafe(|| work(&proceed))))));
+            scope.spawn(move |_| drop(done.send(catch_unwind(AssertUnwindSafe(|| work(flag))))));
             loop {
                 match outcome.recv_timeout(LISTENING) {
                     Ok(Ok(result)) => return result,

@@ -77,3 +77,18 @@ def test_a_pickle_needs_no_file_and_leaves_none(model, mug, tmp_path):
     del copy
     gc.collect()
     assert not folder.exists()
+
+
+def test_tuning_saves_a_threshold_that_later_calls_use(assets, tmp_path):
+    model = turnsight.learn([assets / "learn/tower-a", assets / "learn/mug"], tmp_path / "m.model")
+    twins = sorted((assets / "test/tower-b").glob("*.jpg"))
+
+    def labelled(**options):
+        return sum(answer.label is not None for answer in model.classify_many(twins, **options))
+
+    at_first = labelled()
+    with pytest.warns(turnsight.TurnsightWarning, match="too few"):
+        tuned = model.evaluate(assets / "test", tune=True, report=tmp_path / "-report.html")
+    assert tuned["after"]["mistakes"] < tuned["before"]["mistakes"] and (tmp_path / "-report.html").exists()
+    assert labelled() < at_first == labelled(min_confidence=0.5)
+    assert model.evaluate(assets / "test")["min_confidence"] == tuned["min_confidence"]

@@ -1,16 +1,14 @@
 """Learning and calibrating."""
 
 import os
-import warnings
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Literal, TypeAlias, cast
 
 from . import _native
 from ._model import Model
 from ._photos import Given, PathLike, Photo, given, is_one
-from ._results import CalibratedObject, Calibration, TurnsightWarning
+from ._results import CalibratedObject, Calibration, warning_of
 
 Photos: TypeAlias = Photo | Iterable[Photo]
 """One photo or several. A path may also be a folder or a video."""
@@ -38,17 +36,6 @@ def _groups(
             raise ValueError(f"{own!r}: expected at least one photo")
         groups.append((own, listed))
     return groups
-
-
-@contextmanager
-def _warnings() -> Iterator[list[str]]:
-    """Warns of each remark that is added, also if the work fails."""
-    remarks: list[str] = []
-    try:
-        yield remarks
-    finally:
-        for remark in remarks:
-            warnings.warn(remark, TurnsightWarning, stacklevel=4)
 
 
 def learn(
@@ -79,7 +66,7 @@ def learn(
         tuning = ("the calibration", calibration.toml.encode())
     else:
         tuning = None if calibration is None else (os.fspath(calibration), Path(calibration).read_bytes())
-    with _warnings() as remarks:
+    with warning_of() as remarks:
         _native.learn(
             model, groups, _listed(background, "background", bgr), boxes, (preset, tuning, synthesis), remarks
         )
@@ -93,7 +80,7 @@ def calibrate(
 
     A photo that cannot pass gets a warning. Raises ValueError if none passes.
     """
-    with _warnings() as remarks:
+    with warning_of() as remarks:
         toml, objects = _native.calibrate(_groups(photos, None, bgr), remarks)
     calibration = Calibration(toml, tuple(CalibratedObject(label, *counts) for label, counts in objects))
     if output is not None:

@@ -13,7 +13,7 @@ from typing import Literal, overload
 
 from . import _native
 from ._photos import Given, PathLike, Photo, given, is_one
-from ._results import Classification, Detection, Explanation, ObjectInfo, Record, TurnsightWarning, frozen
+from ._results import Classification, Detection, Explanation, ObjectInfo, Record, TurnsightWarning, frozen, warning_of
 
 PHOTOS_PER_CORE = 16
 """A batch takes this many photos at a time, so that its memory does not grow with its length."""
@@ -67,21 +67,21 @@ class Model:
         """Its objects, in the natural order of their labels."""
         return [ObjectInfo(**one) for one in json.loads(self._native.objects())]
 
-    def _ask(self, verb: str, photos: list[Given], min_confidence: float, top: int) -> list[str | Exception]:
-        if not 0 <= min_confidence <= 1:
+    def _ask(self, verb: str, photos: list[Given], min_confidence: float | None, top: int) -> list[str | Exception]:
+        if min_confidence is not None and not 0 <= min_confidence <= 1:
             raise ValueError(f"expected a min_confidence from 0 to 1, not {min_confidence}")
         if top < 1:
             raise ValueError(f"expected a top of 1 or more, not {top}")
         return self._native.answer(verb, photos, min_confidence, top)
 
-    def _one(self, verb: str, photo: Photo, bgr: bool, min_confidence: float, top: int = 3) -> Record:
+    def _one(self, verb: str, photo: Photo, bgr: bool, min_confidence: float | None, top: int = 3) -> Record:
         (answer,) = self._ask(verb, [given(photo, "the photo", bgr)], min_confidence, top)
         if isinstance(answer, Exception):
             raise answer
         return dict(json.loads(answer))
 
     def _many(
-        self, verb: str, photos: Iterable[Photo], bgr: bool, errors: Errors, min_confidence: float, top: int = 3
+        self, verb: str, photos: Iterable[Photo], bgr: bool, errors: Errors, min_confidence: float | None, top: int = 3
     ) -> Iterator[Record | None]:
         if is_one(photos):
             raise TypeError(f"expected several photos, such as a list or Path(folder).glob('*.jpg'); {verb} takes one")
@@ -99,18 +99,23 @@ class Model:
                     warnings.warn(str(answer), TurnsightWarning, stacklevel=3)
                     yield None
 
-    def classify(self, photo: Photo, *, bgr: bool = False, min_confidence: float = 0.5, top: int = 3) -> Classification:
+    def classify(
+        self, photo: Photo, *, bgr: bool = False, min_confidence: float | None = None, top: int = 3
+    ) -> Classification:
         """Names the most prominent known object, and lists `top` candidates. Under `min_confidence` the label is None.
+        Without one, it is the threshold that the model was tuned to, or else 0.5.
 
         Raises OSError if a file cannot be read, and ValueError if it is no photo.
         """
         return Classification(**frozen(self._one("classify", photo, bgr, min_confidence, top)))
 
-    def locate(self, photo: Photo, *, bgr: bool = False, min_confidence: float = 0.5) -> list[Detection]:
+    def locate(self, photo: Photo, *, bgr: bool = False, min_confidence: float | None = None) -> list[Detection]:
         """Finds every known object, the most confident first."""
         return _detections(self._one("locate", photo, bgr, min_confidence))
 
-    def explain(self, photo: Photo, *, bgr: bool = False, min_confidence: float = 0.5, top: int = 3) -> Explanation:
+    def explain(
+        self, photo: Photo, *, bgr: bool = False, min_confidence: float | None = None, top: int = 3
+    ) -> Explanation:
         """Classifies a photo, and draws what the answer rests on."""
         return Explanation(**frozen(self._one("explain", photo, bgr, min_confidence, top)))
 
@@ -120,7 +125,7 @@ class Model:
         photos: Iterable[Photo],
         *,
         bgr: bool = ...,
-        min_confidence: float = ...,
+        min_confidence: float | None = ...,
         top: int = ...,
         errors: Literal["raise"] = ...,
     ) -> list[Classification]: ...
@@ -130,7 +135,7 @@ class Model:
         photos: Iterable[Photo],
         *,
         bgr: bool = ...,
-        min_confidence: float = ...,
+        min_confidence: float | None = ...,
         top: int = ...,
         errors: Literal["warn"],
     ) -> list[Classification | None]: ...
@@ -139,7 +144,7 @@ class Model:
         photos: Iterable[Photo],
         *,
         bgr: bool = False,
-        min_confidence: float = 0.5,
+        min_confidence: float | None = None,
         top: int = 3,
         errors: Errors = "raise",
     ) -> list[Classification] | list[Classification | None]:
@@ -154,20 +159,63 @@ class Model:
 
     @overload
     def locate_many(
-        self, photos: Iterable[Photo], *, bgr: bool = ..., min_confidence: float = ..., errors: Literal["raise"] = ...
+        self,
+        photos: Iterable[Photo],
+        *,
+        bgr: bool = ...,
+        min_confidence: float | None = ...,
+        errors: Literal["raise"] = ...,
     ) -> list[list[Detection]]: ...
     @overload
     def locate_many(
-        self, photos: Iterable[Photo], *, bgr: bool = ..., min_confidence: float = ..., errors: Literal["warn"]
+        self, photos: Iterable[Photo], *, bgr: bool = ..., min_confidence: float | None = ..., errors: Literal["warn"]
     ) -> list[list[Detection] | None]: ...
     def locate_many(
-        self, photos: Iterable[Photo], *, bgr: bool = False, min_confidence: float = 0.5, errors: Errors = "raise"
+        self,
+        photos: Iterable[Photo],
+        *,
+        bgr: bool = False,
+        min_confidence: float | None = None,
+        errors: Errors = "raise",
     ) -> list[list[Detection]] | list[list[Detection] | None]:
         """As `classify_many`, for `locate`."""
         answers: list[list[Detection] | None] = []
         for record in self._many("locate", photos, bgr, errors, min_confidence):
             answers.append(None if record is None else _detections(record))
         return answers
+
+    def _command(self, verb: str, paths: Iterable[PathLike], **flags: object) -> list[Record]:
+        """The records of a command on this model. A flag that is None or False is left out."""
+        words = [*verb.split(), f"--model={self._path}"]
+        for name, value in flags.items():
+            if value is not None and value is not False:
+                text = os.fspath(value) if isinstance(value, os.PathLike) else value
+                words.append(f"--{name.replace('_', '-')}" + ("" if value is True else f"={text}"))
+        with warning_of() as remarks:
+            return list(json.loads(self._native.command([*words, "--", *(os.fspath(it) for it in paths)], remarks)))
+
+    def evaluate(
+        self,
+        folder: PathLike,
+        *,
+        boxes: PathLike | None = None,
+        tune: bool = False,
+        min_confidence: float | None = None,
+        report: PathLike | None = None,
+    ) -> Record:
+        """Scores `classify` on a folder of folders, or with `boxes` scores `locate`. Returns the command's JSON.
+
+        With `tune`, it saves in the model the threshold that makes the fewest mistakes there. `report` is a page
+        to write.
+        """
+        if tune:
+            self._changeable()
+        records = self._command(
+            "evaluate", [folder], boxes=boxes, tune=tune, min_confidence=min_confidence, report=report
+        )
+        if not records:
+            raise ValueError(f"{folder}: none of the photos could be read")
+        return records[0]
 
     def _changeable(self) -> _native.Model:
         if self._is_copy:

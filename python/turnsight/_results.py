@@ -1,6 +1,9 @@
 """What the calls return. The fields are those of the command's JSON."""
 
 import html
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -13,6 +16,17 @@ Record: TypeAlias = dict[str, Any]
 
 class TurnsightWarning(UserWarning):
     """Something was left out, or will make recognition worse."""
+
+
+@contextmanager
+def warning_of() -> Iterator[list[str]]:
+    """Warns of each remark that is added, also if the work fails."""
+    remarks: list[str] = []
+    try:
+        yield remarks
+    finally:
+        for remark in remarks:
+            warnings.warn(remark, TurnsightWarning, stacklevel=4)
 
 
 @dataclass(frozen=True, repr=False)

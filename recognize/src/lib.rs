@@ -70,11 +70,11 @@ pub use error::{Error, LearnReport, ViewId, Warning};
 pub use learn::{
     LearnOptions, Lesson, Mark, MarkedPhoto, MarkedPhotos, Purpose, Source, check_label, copy, find_boxes, find_files,
     find_lessons, find_lessons_among, find_photos, find_split, forget_backgrounds, learn, learn_while, merge,
-    merge_object, remove, remove_view, rename,
+    merge_object, remove, remove_view, rename, save_threshold,
 };
 pub use object::synthesis::Synthesis;
 pub use score::term::Term;
-pub use settings::{Calibration, Preset, Settings};
+pub use settings::{Calibration, Preset, Settings, Task};
 pub use store::ObjectInfo;
 pub use thesis::NearestViews;
 pub use turnsight_segment::{Photo, Raster, Rgb};

@@ -2,7 +2,7 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 use serde_json::{Value, json};
-use turnsight_recognize::{Classification, Photo};
+use turnsight_recognize::{Classification, Photo, Task};
 
 use crate::batch::{Photos, process};
 use crate::flags::{Recognition, count};
@@ -53,7 +53,7 @@ fn write_row(output: &Output, first: [String; 3], top: usize, candidate: impl Fn
 
 pub fn run(args: Args, output: &mut Output) -> Result<()> {
     ensure!(!(args.csv && output.json), "choose one of --csv and --json");
-    let (model, mut options) = args.recognition.open()?;
+    let (model, mut options) = args.recognition.open(Task::Classify)?;
     options.top = args.top.unwrap_or(options.top);
     let listed = args.top.unwrap_or(0).min(model.objects().len());
     let photos = args.photos.list(output)?;

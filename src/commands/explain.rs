@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use serde_json::json;
-use turnsight_recognize::Photo;
+use turnsight_recognize::{Photo, Task};
 
 use super::classify;
 use crate::batch::load;
@@ -25,7 +25,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, output: &mut Output) -> Result<()> {
-    let (model, options) = args.recognition.open()?;
+    let (model, options) = args.recognition.open(Task::Classify)?;
     let photo = load(&args.photo, Photo::WORKING_SIDE)?;
     let (explanation, page) = pages::explanation::of(&model, &args.photo, &photo, &options)?;
     Writer::sparing([&args.photo]).write(&args.output, page.as_bytes())?;

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use image::ImageFormat;
 use serde_json::json;
-use turnsight_recognize::{Photo, Scene};
+use turnsight_recognize::{Photo, Scene, Task};
 
 use crate::batch::{Photos, process};
 use crate::drawing::{self, boxes};
@@ -27,7 +27,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, output: &mut Output) -> Result<()> {
-    let (model, options) = args.recognition.open()?;
+    let (model, options) = args.recognition.open(Task::Locate)?;
     let photos = args.photos.list(output)?;
     let targets = args
         .output

@@ -8,7 +8,6 @@ pub mod cluster;
 pub mod completions;
 pub mod demo;
 pub mod evaluate;
-mod evaluate_boxes;
 pub mod explain;
 pub mod graph;
 pub mod learn;

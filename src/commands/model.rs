@@ -2,12 +2,14 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use serde_json::json;
-use turnsight_recognize::{Model, forget_backgrounds, merge, remove, rename};
+use turnsight_recognize::{Model, Task, forget_backgrounds, merge, remove, rename, save_threshold};
 
 use crate::files::{Writer, has_extension};
 use crate::output::{Output, counted};
 use crate::pages::fdg;
 use crate::records;
+
+const TASKS: [Task; 2] = [Task::Classify, Task::Locate];
 
 #[derive(clap::Args)]
 pub struct File {
@@ -45,14 +47,17 @@ pub enum Command {
         #[command(flatten)]
         file: File,
     },
-    /// Remove objects, or the photos of the empty scene
+    /// Remove objects, the photos of the empty scene, or the tuned thresholds
     Remove {
         /// The objects
-        #[arg(value_name = "LABEL", required_unless_present = "background")]
+        #[arg(value_name = "LABEL", required_unless_present_any = ["background", "thresholds"])]
         labels: Vec<String>,
         /// Remove the photos of the empty scene
         #[arg(long, conflicts_with = "labels")]
         background: bool,
+        /// Remove the thresholds that `evaluate --tune` saved
+        #[arg(long, conflicts_with_all = ["labels", "background"])]
+        thresholds: bool,
         #[command(flatten)]
         file: File,
     },
@@ -82,6 +87,11 @@ pub fn run(command: Command, output: &mut Output) -> Result<()> {
             output.record(json!({ "removed": [] }))?;
             output.text("removed the photos of the empty scene")
         }
+        Command::Remove { thresholds: true, file, .. } => {
+            TASKS.into_iter().try_for_each(|task| save_threshold(&file.model, task, None))?;
+            output.record(json!({ "removed": [] }))?;
+            output.text("removed the tuned thresholds")
+        }
         Command::Remove { labels, file, .. } => {
             remove(file.model, &labels)?;
             output.record(json!({ "removed": labels }))?;
@@ -106,7 +116,13 @@ fn list(model: &Model, output: &Output) -> Result<()> {
     let empty =
         (model.backgrounds() > 0).then(|| format!(", {} of the empty scene", counted(model.backgrounds(), "photo")));
     let empty = empty.unwrap_or_default();
-    output.text(format_args!("{}{empty}, preset {}{calibrated}", counted(objects.len(), "object"), settings.preset))
+    let tuned = |task| Some(format!(", threshold {} for {task}", model.threshold(task)?));
+    let tuned: String = TASKS.into_iter().filter_map(tuned).collect();
+    output.text(format_args!(
+        "{}{empty}, preset {}{calibrated}{tuned}",
+        counted(objects.len(), "object"),
+        settings.preset
+    ))
 }
 
 fn show(model: &Model, mut labels: Vec<String>, target: Option<&Path>, output: &Output) -> Result<()> {

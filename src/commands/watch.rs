@@ -1,6 +1,6 @@
 use anyhow::Result;
 use serde_json::{Value, json};
-use turnsight_recognize::{Model, Options, Tracked, Tracker};
+use turnsight_recognize::{Model, Options, Task, Tracked, Tracker};
 use turnsight_segment::boxes::length;
 
 use crate::camera::{Feed, SourceFlags};
@@ -30,7 +30,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, output: &mut Output) -> Result<()> {
-    let (model, options) = args.recognition.open()?;
+    let (model, options) = args.recognition.open(if args.all { Task::Locate } else { Task::Classify })?;
     let mut feed = Feed::open(&args.source, true)?;
     match args.all {
         true => every_object(&mut feed, &model, &options, args.steady, output)?,

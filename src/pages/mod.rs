@@ -1,6 +1,7 @@
 //! Self-contained HTML pages. Each module gathers the values for its file in `templates/`, where all of them stay text.
 
 pub mod box_report;
+pub mod curve;
 pub mod explanation;
 pub mod fdg;
 pub mod report;
@@ -32,7 +33,7 @@ static TEMPLATES: LazyLock<Environment> = LazyLock::new(|| {
     all.set_formatter(|page, _, value| Ok(page.write_str(&escaped(&printable(value)))?));
     all.add_filter("counted", |count: usize, noun: &str| counted(count, noun));
     all.add_filter("fixed", |value: f64, digits: usize| format!("{value:.digits$}"));
-    let frame = templates!["page.html", "style.css", "boxed.html"];
+    let frame = templates!["page.html", "style.css", "boxed.html", "curve.html"];
     let pages = templates!["box_report.html", "explanation.html", "fdg.html", "report.html", "views.html"];
     for (name, source) in frame.into_iter().chain(pages) {
         all.add_template(name, source).expect("the built-in templates are valid");

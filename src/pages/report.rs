@@ -7,13 +7,13 @@ use serde_json::{Value, json};
 use super::{MOST_PICTURES, data_url, render};
 use crate::batch::load;
 use crate::drawing::image_of;
+use crate::evaluation::labels::{Outcome, Scores, tally};
 use crate::output::path_text;
-use crate::scores::{Outcome, Scores, tally};
 
 /// The longer side of a missed photo's picture.
 const SIDE: u32 = 240;
 
-pub fn page(scores: &Scores) -> String {
+pub fn page(scores: &Scores, curve: Option<Value>) -> String {
     let columns = columns(scores);
     let row = |outcomes: &[Outcome]| {
         let (counts, Outcome { truth, known, .. }) = (tally(outcomes), &outcomes[0]);
@@ -26,7 +26,7 @@ pub fn page(scores: &Scores) -> String {
     let summary = scores.summary();
     render(
         "report.html",
-        &json!({"title": "Evaluation", "summary": summary, "columns": columns, "rows": rows, "missed": missed}),
+        &json!({"title": "Evaluation", "summary": summary, "columns": columns, "rows": rows, "missed": missed, "curve": curve}),
     )
 }
 

@@ -70,6 +70,23 @@ fn copies_in_a_row_are_counted_whether_or_not_they_touch() {
 }
 
 #[test]
+fn rows_of_three_that_touch_or_overlap_a_little_are_counted() {
+    let dir = Dir::with_model();
+    let rows = ["carton", "mug", "rocket", "toadstool", "tower-b"]
+        .into_iter()
+        .flat_map(|it| [(it, 1.0, 0.0), (it, 0.87, 0.5)]);
+    for (object, spacing, slope) in rows {
+        let [left, _, right, _] = paste(&mut table(224, 224), &sample(object), [112.0; 2], 0.0, 0.9);
+        let (mut scene, step) = (table(640, 400), spacing * (right - left) as f32);
+        let put = |copy: f32| {
+            (object, paste(&mut scene, &sample(object), [320.0 + copy * step, 200.0 + 12.0 * slope * copy], 0.0, 0.9))
+        };
+        let expected = [-1.0, 0.0, 1.0].map(put);
+        assert_all_found(&dir, &scene, &expected);
+    }
+}
+
+#[test]
 fn the_two_faces_of_a_large_carton_are_one_object() {
     let dir = Dir::with_model();
     for seed in 0..4 {

@@ -15,4 +15,5 @@ mod serving;
 mod streams;
 mod support;
 mod surroundings;
+mod thresholds;
 mod videos;

@@ -1,7 +1,7 @@
 """Fitting a table of weights: a softmax over the answers to each question and "unknown".
 
-Each measure counts through a piecewise linear function. Outlines that were cut out and poses that were searched each have a
-column of weights, and a penalty ties the two together.
+Each measure counts through a piecewise linear function. Outlines that were cut out and poses that were searched each
+have a column of weights, and a penalty ties the two together.
 """
 
 from collections import Counter
@@ -18,17 +18,16 @@ Doubles = NDArray[np.float64]
 Table = dict[str, Any]
 
 STRANGERS = 0.5
-"""What a photo of a stranger counts beside one of a known object. Confidence holds where a third of the photos are strangers."""
+"""What a stranger counts beside a known object: confidence holds where a third of the photos are strangers."""
 RANKING = 1.0
 """What putting the right object first counts beside knowing whether it is right."""
 FLOOR = 0.01
 """The loss levels off at this chance, so that a wrong label or a ruined photo does not bend the weights."""
 AMPLE = 200
-"""A source with fewer questions than this counts less than the others, which count alike."""
-RIDGE, BEND, SPLIT = 3e-4, 3e-3, 1e-3
+"""A source with fewer questions than this counts less."""
+RIDGE, BEND, SPLIT = 3e-4, 3e-3, 3e-4
 """The penalties on slopes, on their changes, and on the difference between the two columns."""
 UNBOUNDED = 1e3
-POWER = 1.0
 
 
 @dataclass(frozen=True)
@@ -47,17 +46,20 @@ class Group:
 
     source: str
     questions: list[Question]
+    emphasis: tuple[float, float] = (1.0, 1.0)
+    """Factors on what its known objects count, and on what its strangers do."""
 
 
 def shares(groups: list[Group]) -> Doubles:
-    """What each question counts."""
+    """What each question counts. A source of several suites counts by the root of their number."""
     suites, sizes = Counter(group.source for group in groups), Counter[str]()
     for group in groups:
         sizes[group.source] += len(group.questions)
     parts = []
     for group in groups:
         own = np.array([STRANGERS if it.is_stranger else 1.0 for it in group.questions])
-        parts.append(own / own.sum() * min(1, sizes[group.source] / AMPLE) ** 0.5 / suites[group.source] ** POWER)
+        stressed = own * [group.emphasis[it.is_stranger] for it in group.questions]
+        parts.append(stressed / own.sum() * min(1, sizes[group.source] / AMPLE) ** 0.5 / suites[group.source] ** 0.5)
     return np.concatenate(parts) / sum(part.sum() for part in parts)
 
 
@@ -103,7 +105,7 @@ def fit(groups: list[Group], names: list[str], shapes: list[Shape]) -> Table:
     rights = problem.is_right[problem.answer_of]
     pieces, basis = [], []
     for number, shape in enumerate(shapes):
-        values = sum(problem.measures[:, names.index(name)] for name in shape.names)
+        values = problem.measures[:, [names.index(name) for name in shape.names]].sum(1)
         # Slopes change where the right matches lie thickest, which is where answers are decided.
         inner = np.quantile(values[rights], np.linspace(0.1, 1.0, shape.pieces + 1)[1:-1])
         knots, unit = np.unique(np.round([0, *inner, UNBOUNDED], 3)), float(values.std()) + 1e-3

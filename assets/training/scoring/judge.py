@@ -47,7 +47,10 @@ def classifying(product: Product, suite: Suite, weights: Weights) -> Judged:
     names = {path.name for path in suite.objects}
     runs, known, refused, claims = [(suite.objects, suite.photos)], [], [], []
     if all(photo.parent.name in names for photo in suite.photos):
-        runs += [(half, [it for it in suite.photos if it.parent.name not in {path.name for path in half}]) for half in suite.halves()]
+        runs += [
+            (half, [it for it in suite.photos if it.parent.name not in {path.name for path in half}])
+            for half in suite.halves()
+        ]
     for objects, photos in runs:
         for photo, answers in zip(photos, product.ask(suite, objects, photos, weights, False), strict=True):
             label, confidence, joint, _ = answers[0] if answers else (None, 0.0, 0.0, None)
@@ -80,11 +83,14 @@ def figures_table(all_judged: list[Judged]) -> str:
 
 
 def confidence_table(all_judged: list[Judged], strangers: float) -> str:
-    """Confidence against the share that is right. Each source counts alike, and a stranger's photo counts `strangers`."""
+    """Confidence against the share that is right. Each source counts alike, and a stranger counts `strangers`."""
     lines = ["| Command | Confidence | Answers | Mean confidence | Right |", "|---|---|--:|--:|--:|"]
     for command, is_locating in (("classify", False), ("locate", True)):
         own = [it for it in all_judged if it.suite.is_locating == is_locating and ":" not in it.suite.name]
-        sizes = {it.suite.source: sum(len(other.claims) for other in own if other.suite.source == it.suite.source) for it in own}
+        sizes = {
+            it.suite.source: sum(len(other.claims) for other in own if other.suite.source == it.suite.source)
+            for it in own
+        }
         claims = [(*claim, sizes[it.suite.source]) for it in own for claim in it.claims]
         for low, high in zip(BANDS, BANDS[1:], strict=False):
             if band := [claim for claim in claims if low < claim[0] <= high]:

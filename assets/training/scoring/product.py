@@ -1,12 +1,13 @@
 """Running the product, through `recognize/examples/measures.rs`."""
 
+import hashlib
 import json
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .suites import Suite
+from .suites import Suite, photos_in
 
 Weights = dict[str, Any]
 """One preset's entry in the file of weights."""
@@ -28,7 +29,8 @@ class Product:
     def ask(self, suite: Suite, objects: list[Path], photos: list[Path], weights: Weights, trace: bool) -> list[Any]:
         """For each photo, the answers of a model of these objects, or with `trace` all its measures."""
         self.models.mkdir(parents=True, exist_ok=True)
-        name = f"{suite.folder.name}-{self.preset}-{suite.objects.index(objects[0])}-{len(objects)}.model"
+        learned = [(path, path.stat().st_size) for folder in objects for path in photos_in(folder)]
+        name = f"{suite.folder.name}-{self.preset}-{hashlib.sha256(repr(learned).encode()).hexdigest()[:12]}.model"
         request = {
             "model": self.models / name,
             "preset": self.preset,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,8 +18,10 @@ HIT, ELSEWHERE = 0.5, 0.1
 """A match is of a box from the first of these overlaps up, and has nothing to do with it under the second."""
 SAME_PLACE = 0.4
 """Two poses are in one place within this share of their size, and this logarithm of it."""
-LONGER_LOOK = {False: 99.0, True: 6.0}
-"""While measuring, `classify` is never sure, so that all proposers run. `locate` must be, to go on to other places."""
+WIDER = {"beam": 4.5, "slack": 6.5}
+SURE = {False: 99.0, True: 6.0}
+"""While measuring, the search keeps more than any fit will ask of it. `classify` is never sure, so that all proposers
+run. `locate` must be, to go on to other places."""
 
 
 @dataclass
@@ -31,6 +33,8 @@ class Question:
     proposers: NDArray[np.int64]
     is_stranger: bool
     """Whether it is about an object that the model lacks."""
+    outcome: Floats | None = None
+    """For poses that were screened, the measures that the right one had in the end."""
 
 
 @dataclass
@@ -55,7 +59,9 @@ def overlap(a: Box, b: Box) -> float:
 
 def question(matches: list[Match], right: list[Match], is_stranger: bool) -> Question:
     numbers: dict[str, int] = {}
-    answers = [0 if any(it is one for one in right) else numbers.setdefault(it["label"], len(numbers) + 1) for it in matches]
+    answers = [
+        0 if any(it is one for one in right) else numbers.setdefault(it["label"], len(numbers) + 1) for it in matches
+    ]
     measures = np.nan_to_num(np.array([it["measures"] for it in matches], np.float32), nan=1.0)
     return Question(measures, np.array(answers), np.array([it.get("proposer", 0) for it in matches]), is_stranger)
 
@@ -69,7 +75,10 @@ def places(matches: list[Match], truth: Truth, known: set[str]) -> Iterator[tupl
         boxes += [(label, it["box"]) for it in matches if it["label"] == label][:1]
     near: list[list[Match]] = [[] for _ in range(len(boxes) + 1)]
     for match in matches:
-        closeness = [overlap(match["box"], box) + ELSEWHERE * (shared(match["box"], box) > HIT * area(match["box"])) for _, box in boxes]
+        closeness = [
+            overlap(match["box"], box) + ELSEWHERE * (shared(match["box"], box) > HIT * area(match["box"]))
+            for _, box in boxes
+        ]
         place = int(np.argmax([*closeness, ELSEWHERE]))
         if match["label"] not in listed or place < len(boxes) and overlap(match["box"], boxes[place][1]) >= HIT:
             near[place].append(match)
@@ -85,18 +94,21 @@ def is_near(a: Match, b: Match) -> bool:
 
 
 def screenings(groups: list[list[Match]], right: list[Match], labels: set[str]) -> Iterator[Question]:
-    """A screened pose is right if it is where the best right match of its object is. Others of that object are left out."""
+    """A screened pose is right where the best right match of its object is. Its other poses are left out."""
     for group in groups:
         hits = [it for it in group if any(it["label"] == best["label"] and is_near(it, best) for best in right)]
         kept = [it for it in group if it["label"] not in labels or it in hits]
+        ends = [
+            best["measures"] for best in right if hits and best["label"] == hits[0]["label"] and is_near(hits[0], best)
+        ]
         if kept:
-            yield question(kept, hits, False)
+            yield replace(question(kept, hits, False), outcome=np.array(ends[:1], np.float32) if ends else None)
 
 
 def measure(product: Product, suite: Suite, weights: Weights, most: int) -> Measured:
     """Asks a model of all objects about up to `most` photos, and a model that lacks it about each one's object."""
     locating, photos, result = suite.is_locating, sample(suite.photos, most), Measured(suite, [], [], [])
-    weights = weights | {"sure": LONGER_LOOK[locating]}
+    weights = weights | WIDER | {"sure": SURE[locating]}
     runs = [(suite.objects, photos)]
     for number, half in enumerate(suite.halves()):
         lacking = {path.name for path in suite.objects} - {path.name for path in half}
@@ -107,7 +119,9 @@ def measure(product: Product, suite: Suite, weights: Weights, most: int) -> Meas
             truth, matches, result.names = truth_of(photo), traced["matches"], traced["names"]
             labels = {label for label, _ in truth}
             own = [it for it in matches if it["label"] == photo.parent.name]
-            groups = list(places(matches, truth, known)) if locating else [(matches, own, photo.parent.name not in known)]
+            groups = (
+                list(places(matches, truth, known)) if locating else [(matches, own, photo.parent.name not in known)]
+            )
             result.final += [question(*group) for group in groups if group[0] and (is_whole or group[2])]
             if is_whole:
                 best = [right[0] for _, right, _ in groups if right]

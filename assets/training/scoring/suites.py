@@ -1,6 +1,7 @@
 """Folders of photos with their truth, and the variants that are made of them."""
 
 import random
+import re
 import shutil
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ Truth = list[tuple[str, Box]]
 """The objects in a photo. A box is left, top, right and bottom, or empty if only the label is known."""
 
 SUFFIXES = {".jpg", ".jpeg", ".png", ".webp", ".bmp", ".tif", ".tiff", ".heic"}
+EMPHASIS = re.compile(r"(known|strangers)=(\d+(?:\.\d+)?)")
 VARIANT_PHOTOS = 100
 OTHER_COLOUR = 25
 """Swapping channels makes a stranger if it changes the middle of a photo by this many levels."""
@@ -26,6 +28,8 @@ class Suite:
     source: str
     name: str
     folder: Path
+    emphasis: tuple[float, float] = (1.0, 1.0)
+    """Factors on what its known objects count in the fit, and on what its strangers do."""
 
     @property
     def objects(self) -> list[Path]:
@@ -127,20 +131,25 @@ VARIANTS: dict[str, Callable[[Suite, Path], None]] = {it.__name__: it for it in 
 
 
 def read_list(listed: Path, root: Path, work: Path) -> list[Suite]:
-    """The suites of a file whose lines are `SOURCE FOLDER [VARIANT]`. Variants are made in `work`."""
-    suites = []
+    """Reads lines of `SOURCE FOLDER [VARIANT] [known=N] [strangers=N]`. Variants are made in `work`."""
+    suites: list[Suite] = []
     for number, line in enumerate(listed.read_text(encoding="utf-8-sig").splitlines(), 1):
         if not (words := line.split("#")[0].split()):
             continue
+        stress = {found[1]: found[2] for word in words[2:] if (found := EMPHASIS.fullmatch(word))}
+        words = words[:2] + [word for word in words[2:] if not EMPHASIS.fullmatch(word)]
+        emphasis = (float(stress.get("known", 1)), float(stress.get("strangers", 1)))
         if len(words) not in (2, 3) or not set(words[2:]) <= set(VARIANTS):
             raise ValueError(f"{listed}, line {number}: expected a source, a folder, and one of {[*VARIANTS]} or none")
-        suite = Suite(words[0], Path(words[1]).name, root / words[1])
+        suite = Suite(words[0], Path(words[1]).name, root / words[1], emphasis)
         if not (suite.folder / "learn").is_dir() or not suite.objects or not suite.photos:
             raise ValueError(f"{listed}, line {number}: {suite.folder} needs photos in learn/LABEL/ and in test/")
         for variant in words[2:]:
             if suite.is_locating:
                 raise ValueError(f"{listed}, line {number}: a variant needs photos in test/LABEL/")
-            made = Suite(suite.source, f"{suite.name}:{variant}", work / "variants" / f"{suite.name}-{variant}")
+            made = Suite(
+                suite.source, f"{suite.name}:{variant}", work / "variants" / f"{suite.name}-{variant}", emphasis
+            )
             if not (made.folder / "done").exists():
                 shutil.rmtree(made.folder, ignore_errors=True)
                 shutil.copytree(suite.folder / "learn", made.folder / "learn", copy_function=shutil.copyfile)

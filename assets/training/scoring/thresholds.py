@@ -1,24 +1,28 @@
-"""The two thresholds of the search, each from how often it would lose a right answer."""
+"""The thresholds of the search, each from how often it would lose a right answer."""
 
 import numpy as np
+from scipy.special import expit
 
 from .fit import Doubles, Group, Table, odds, shares
 from .questions import Question
 
-LOST = 0.01
+LOST = 0.005
 """The share of right poses that the screen may drop."""
 CHANGED = 0.005
-"""The share of answers that stopping early may change."""
+"""The share of answers that stopping early may change, or whose confidence it may leave too low by over `NOTICED`."""
+NOTICED = 0.08
 
 
-def beam(groups: list[Group], names: list[str], screen: Table) -> float:
-    """How far behind the best of its group the screen may put a right pose."""
+def margins(groups: list[Group], names: list[str], screen: Table, score: Table) -> tuple[float, float]:
+    """How far the screen may put a right pose behind its group's best, and behind the lower of its score and 0."""
     groups = [Group(group.source, [it for it in group.questions if (it.answers == 0).any()]) for group in groups]
     groups, behind = [group for group in groups if group.questions], []
     for question in (question for group in groups for question in group.questions):
         each = odds(screen, names, question.measures)
-        behind.append(each.max() - each[question.answers == 0].max())
-    return round(float(np.quantile(behind, 1 - LOST, weights=shares(groups), method="inverted_cdf")), 2)
+        end = 0 if question.outcome is None else odds(score, names, question.outcome).min(initial=0)
+        behind.append(np.array([each.max(), end]) - each[question.answers == 0].max())
+    beam, slack = np.quantile(behind, 1 - LOST, axis=0, weights=shares(groups), method="inverted_cdf")
+    return round(float(beam), 2), round(float(slack), 2)
 
 
 def verdict(question: Question, each: Doubles, proposers: int) -> tuple[int, float]:
@@ -36,5 +40,6 @@ def sure(groups: list[Group], names: list[str], score: Table) -> float:
     for question in (question for group in groups for question in group.questions):
         each = odds(score, names, question.measures)
         *earlier, last = (verdict(question, each, number) for number in np.unique(question.proposers))
-        overturned.append(max([0.0, *(log_odds for answer, log_odds in earlier if answer != last[0])]))
+        changed = (it for answer, it in earlier if answer != last[0] or expit(last[1]) - expit(it) > NOTICED)
+        overturned.append(max([0.0, *changed]))
     return round(float(np.quantile(overturned, 1 - CHANGED, weights=shares(groups), method="inverted_cdf")), 2)

@@ -7,8 +7,8 @@ use crate::describe::analysis::Analysis;
 use crate::error::Error;
 use crate::imaging::pose::Pose;
 use crate::score::term::Term;
+use crate::settings::Task;
 use crate::verify::hypothesis::Hypothesis;
-use crate::verify::query::Scope;
 
 /// A place in the photo, and the place in a learned view that it was matched to.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -59,7 +59,7 @@ pub struct Explanation {
 impl Model {
     /// Classifies a photo, and keeps what the answer rests on.
     pub fn explain(&self, photo: &Photo, options: &Options) -> Result<Explanation, Error> {
-        let found = self.search(photo, Scope::Prominent, options)?;
+        let found = self.search(photo, Task::Classify, options)?;
         let ranking = self.ranking(&found, options.top.max(1));
         let scale = photo.pixels().width() as f32 / found.whole[0] as f32;
         let shrink = Pose::grid(found.corner.map(|place| scale * place as f32), scale);

@@ -12,8 +12,8 @@ use crate::error::Error;
 use crate::score::measure::MEASURES;
 use crate::score::weights::Presets;
 use crate::search::search;
+use crate::settings::Task;
 use crate::verify::hypothesis::Hypothesis;
-use crate::verify::query::Scope;
 
 /// Of a group that was screened, this many of the best are given, and every so many of the rest.
 const SAMPLED: usize = 8;
@@ -41,7 +41,7 @@ impl Model {
     #[doc(hidden)]
     pub fn trace(&self, photo: &Photo, options: &Options, locating: bool) -> Result<Value, Error> {
         let (screened, mut ask) =
-            (Mutex::default(), self.ask(if locating { Scope::All } else { Scope::Prominent }, options));
+            (Mutex::default(), self.ask(if locating { Task::Locate } else { Task::Classify }, options));
         ask.trace = Some(&screened);
         let matches = search(ask, photo)?;
         let row = |it: &Hypothesis| {

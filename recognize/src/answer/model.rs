@@ -4,11 +4,12 @@ use std::path::Path;
 
 use turnsight_fdg::Fdg;
 
+use super::results::Options;
 use crate::describe::regions::{Link, Part};
 use crate::error::Error;
 use crate::learn::{lookalikes, rebuild};
 use crate::score::weights::Weights;
-use crate::settings::Settings;
+use crate::settings::{Settings, Task};
 use crate::store::{ObjectInfo, Reader};
 
 /// A model as it was when it was opened: later changes to the file are not seen. It can be shared between threads.
@@ -51,6 +52,17 @@ impl Model {
     /// How it treats photos.
     pub fn settings(&self) -> Settings {
         self.parts.settings
+    }
+
+    /// The threshold that was [saved](crate::save_threshold) for a task, if any.
+    pub fn threshold(&self, task: Task) -> Option<f32> {
+        self.parts.thresholds[usize::from(task == Task::Locate)]
+    }
+
+    /// The default options, with that threshold.
+    pub fn options(&self, task: Task) -> Options {
+        let usual = Options::default();
+        Options { min_confidence: self.threshold(task).unwrap_or(usual.min_confidence), ..usual }
     }
 
     /// Its objects, in the natural order of their labels.

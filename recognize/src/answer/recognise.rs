@@ -8,15 +8,16 @@ use crate::decide::owners::winners;
 use crate::decide::verdict::{Verdict, most_prominent};
 use crate::error::Error;
 use crate::search::{MOST_OBJECTS, Matches, search};
+use crate::settings::Task;
 use crate::verify::hypothesis::Hypothesis;
-use crate::verify::query::{Ask, Scope};
+use crate::verify::query::Ask;
 
 impl Model {
     /// Names the most prominent known object in a photo.
     ///
     /// The error is about the model, whose objects are read when they are first needed.
     pub fn classify(&self, photo: &Photo, options: &Options) -> Result<Classification, Error> {
-        self.classification(&self.search(photo, Scope::Prominent, options)?, photo, options)
+        self.classification(&self.search(photo, Task::Classify, options)?, photo, options)
     }
 
     /// Finds every known object in a photo, the most confident first.
@@ -26,16 +27,36 @@ impl Model {
 
     /// The same, and whether the limit was reached. A large photo is looked at with all its pixels, up to 6,144 a side.
     pub fn scene(&self, photo: &Photo, options: &Options) -> Result<Scene, Error> {
-        self.scene_of(&self.search(photo, Scope::All, options)?, photo, options)
+        self.scene_of(&self.search(photo, Task::Locate, options)?, photo, options)
     }
 
-    pub(super) fn ask(&self, scope: Scope, options: &Options) -> Ask<'_> {
-        let top = if scope == Scope::All { 0 } else { options.top.max(1) };
-        Ask { model: &self.parts, weights: &self.weights, scope, top, pruning: options.pruning, trace: None }
+    /// How sure it would be of each wrong answer if it had not learned these objects: the joint confidences, highest first.
+    /// Their own photos can so stand in for strangers.
+    pub fn confidences_without(&self, labels: &[&str], photo: &Photo, task: Task) -> Result<Vec<f32>, Error> {
+        let (without, options) = (Vec::from_iter(labels.iter().flat_map(|it| self.parts.find(it))), Options::default());
+        let matches = search(Ask { without: &without, ..self.ask(task, &options) }, photo)?;
+        let found = match task {
+            Task::Classify => Vec::from_iter(self.ranking(&matches, 1).first().map(|best| best.0)),
+            Task::Locate => winners(&matches.hypotheses),
+        };
+        Ok(found.into_iter().map(|best| Verdict::new(best, &matches.hypotheses).joint_confidence()).collect())
     }
 
-    pub(super) fn search(&self, photo: &Photo, scope: Scope, options: &Options) -> Result<Matches, Error> {
-        search(self.ask(scope, options), photo)
+    pub(super) fn ask(&self, task: Task, options: &Options) -> Ask<'_> {
+        let top = options.top;
+        Ask {
+            model: &self.parts,
+            weights: &self.weights,
+            task,
+            top,
+            pruning: options.pruning,
+            without: &[],
+            trace: None,
+        }
+    }
+
+    pub(super) fn search(&self, photo: &Photo, task: Task, options: &Options) -> Result<Matches, Error> {
+        search(self.ask(task, options), photo)
     }
 
     pub(super) fn scene_of(&self, matches: &Matches, photo: &Photo, options: &Options) -> Result<Scene, Error> {
@@ -94,6 +115,7 @@ impl Model {
             ((place * full[axis] as f32 / matches.whole[axis] as f32).round() as u32).min(full[axis])
         };
         let (object, views) = (self.parts.object(best.object)?, &self.parts.signatures[best.object]);
+        let best = verdict.posed;
         let (turn, mirrored) = (best.pose.angle(), best.is_mirrored());
         let angle =
             best.subject.as_ref().and_then(|it| object.side_seen(views, best.view, &it.description.signature, turn));

@@ -8,7 +8,8 @@ use crate::search::MOST_OBJECTS;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Options {
-    /// Below this confidence the answer is "unknown". The default is 0.5.
+    /// Below this confidence the answer is "unknown". It changes no confidence and no ranking. The default is 0.5, and
+    /// [`Model::options`](crate::Model::options) has the one that was tuned.
     pub min_confidence: f32,
     /// The most candidates to list. The default is 3.
     pub top: usize,

@@ -8,8 +8,9 @@ use super::verdict::Verdict;
 use crate::imaging::pose::Point;
 use crate::score::measure::Measure;
 use crate::score::weights::EVEN;
+use crate::settings::Task;
 use crate::verify::hypothesis::Hypothesis;
-use crate::verify::query::{Query, Scope};
+use crate::verify::query::Query;
 use crate::verify::select::sort;
 
 /// A thing is explained once the views of sure matches cover this share of it.
@@ -69,13 +70,13 @@ impl<'a> Progress<'a> {
         let [width, height] = self.query.size();
         let unseen = if self.query.is_plain { 0.0 } else { UNSEEN * (width * height) as f32 };
         let left = self.open.iter().map(|open| open.1).fold(unseen, f32::max);
-        self.query.ask.scope == Scope::Prominent && self.sure().any(|it| it.outline().area() > left)
+        self.query.ask.task == Task::Classify && self.sure().any(|it| it.outline().area() > left)
     }
 
     /// The distance that a further match must beat to matter.
     pub fn bar(&self) -> f32 {
         let best = self.hypotheses.first().map_or(f32::INFINITY, |best| best.distance);
-        if self.query.ask.scope == Scope::Prominent { best.max(EVEN) } else { EVEN }
+        if self.query.ask.task == Task::Classify { best.max(EVEN) } else { EVEN }
     }
 
     /// Whether a point of the photo may belong to an object that is yet to be found. After a proposer's first round, what

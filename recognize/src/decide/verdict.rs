@@ -10,12 +10,16 @@ use crate::verify::hypothesis::Hypothesis;
 const SAME_PLACE: f32 = 0.5;
 /// Another object ties with the best if it is at least this share as likely.
 const TIE: f32 = 0.25;
+/// The log-odds against a photo being a mirror image.
+const MIRROR_ODDS: f32 = 2.0;
 /// What it costs an object to lie at the middle of an edge, beside the logarithm of its area.
 const CENTRALITY: f32 = 3.0;
 
 /// The answer for one place.
 pub(crate) struct Verdict<'a> {
     pub best: &'a Hypothesis,
+    /// The match that gives its pose. A symmetric object fits a mirror about as well, so that must be clearly better.
+    pub posed: &'a Hypothesis,
     /// The chance that it is right, and neither another object nor a stranger.
     pub confidence: f32,
     /// The best match of each other object at that place, with its chance, best first.
@@ -25,15 +29,19 @@ pub(crate) struct Verdict<'a> {
 impl<'a> Verdict<'a> {
     /// `all` are sorted. The chances are a softmax over the objects and "unknown".
     pub fn new(best: &'a Hypothesis, all: &'a [Hypothesis]) -> Self {
+        let is_here = |it: &Hypothesis| overlap(it.bounds, best.bounds) > SAME_PLACE;
         let mut others: Vec<(&Hypothesis, f32)> = Vec::new();
-        for other in all.iter().filter(|it| it.object != best.object && overlap(it.bounds, best.bounds) > SAME_PLACE) {
+        for other in all.iter().filter(|it| it.object != best.object && is_here(it)) {
             if other.distance >= best.distance && others.iter().all(|known| known.0.object != other.object) {
                 others.push((other, (best.distance - other.distance).exp()));
             }
         }
         let confidence = 1.0 / (1.0 + (best.distance - EVEN).exp() + others.iter().map(|it| it.1).sum::<f32>());
         others.iter_mut().for_each(|other| other.1 *= confidence);
-        Self { best, confidence, others }
+        let is_direct = |it: &&Hypothesis| it.object == best.object && !it.is_mirrored() && is_here(it);
+        let direct =
+            all.iter().find(is_direct).filter(|it| best.is_mirrored() && it.distance < best.distance + MIRROR_ODDS);
+        Self { best, posed: direct.unwrap_or(best), confidence, others }
     }
 
     /// The other objects that the photo cannot tell from the best.

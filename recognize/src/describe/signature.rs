@@ -128,16 +128,6 @@ impl Signature {
         opponent(self.mean)[0].max(opponent(self.backdrop)[0]) / 255.0
     }
 
-    /// How much the backdrop differs from another view's, as a logarithm.
-    pub fn backdrop_change(&self, other: &Self) -> f32 {
-        self.backdrop
-            .iter()
-            .zip(other.backdrop)
-            .map(|(a, b)| ((a + DARK) / (b + DARK)).ln().powi(2))
-            .sum::<f32>()
-            .sqrt()
-    }
-
     /// A squared distance that grows evenly as an object turns away. `turn` lays this view on the other, in radians.
     pub fn turned_distance(&self, other: &Self, turn: f32) -> f32 {
         let (errors, place) = (ring_errors(&self.rings, &other.turnable()), turn.rem_euclid(TAU) / TAU * ANGLES as f32);

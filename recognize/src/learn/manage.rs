@@ -5,6 +5,7 @@ use std::path::Path;
 use super::rebuild;
 use crate::error::{Error, ViewId};
 use crate::object::synthesis::Synthesis;
+use crate::settings::Task;
 use crate::store::Database;
 
 /// Checks that a label has some text and no control characters.
@@ -65,6 +66,16 @@ pub fn remove_view(model: impl AsRef<Path>, label: &str, view: ViewId) -> Result
         rebuild::import_object(database, label, old, Some(view))?;
     }
     database.remove(id)?;
+    draft.commit()
+}
+
+/// Saves the threshold that [`Model::options`](crate::Model::options) gives for a task, or with `None` forgets it.
+pub fn save_threshold(model: impl AsRef<Path>, task: Task, min_confidence: Option<f32>) -> Result<(), Error> {
+    if let Some(least) = min_confidence.filter(|least| !(0.0..=1.0).contains(least)) {
+        return Err(Error::NotSaved(model.as_ref().to_owned(), format!("the threshold {least} is not from 0 to 1")));
+    }
+    let draft = rebuild::begin(model.as_ref(), None)?;
+    draft.database.save_threshold(task, min_confidence)?;
     draft.commit()
 }
 

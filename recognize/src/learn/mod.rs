@@ -21,7 +21,9 @@ pub use self::boxes::{Mark, MarkedPhoto, MarkedPhotos, find_boxes};
 use self::course::Course;
 pub use self::folders::{find_files, find_lessons, find_lessons_among, find_photos};
 pub use self::lesson::{Lesson, Source};
-pub use self::manage::{check_label, copy, forget_backgrounds, merge, merge_object, remove, remove_view, rename};
+pub use self::manage::{
+    check_label, copy, forget_backgrounds, merge, merge_object, remove, remove_view, rename, save_threshold,
+};
 pub use self::splits::{Purpose, find_split};
 use crate::error::{Error, LearnReport, Warning};
 use crate::object::synthesis::Synthesis;

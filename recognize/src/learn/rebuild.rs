@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::error::{Error, ViewId};
 use crate::object::synthesis::{Learned, Study, Synthesis};
-use crate::settings::Settings;
+use crate::settings::{Settings, Task};
 use crate::store::{Database, Draft, Shot};
 
 /// Pictures are decoded this many at a time, which bounds the memory.
@@ -82,6 +82,9 @@ pub(crate) fn open(path: &Path) -> Result<Database, Error> {
             let database = Database::open(path)?;
             let copy = database.blank_copy()?;
             import(&copy, &database)?;
+            [Task::Classify, Task::Locate]
+                .into_iter()
+                .try_for_each(|it| copy.save_threshold(it, database.threshold(it)?))?;
             copy.index().map(|()| copy)
         }
         Err(error) => Err(error),

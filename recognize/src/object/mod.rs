@@ -45,6 +45,8 @@ pub(crate) struct View {
     pub side: Side,
     pub surface: Surface,
     pub texture: Texture,
+    /// How many of its patches have a high contrast.
+    pub bold: f32,
     #[serde(skip)]
     coarse: OnceLock<Template>,
     #[serde(skip)]
@@ -57,7 +59,19 @@ impl View {
     /// A view that is in no FDG yet.
     pub fn new(picture: Digest, frame: Frame, surface: Surface, texture: Texture) -> Self {
         let (coarse, fine, colours) = Default::default();
-        Self { picture, frame, aspect: 0, number: 0, side: Side::default(), surface, texture, coarse, fine, colours }
+        Self {
+            picture,
+            frame,
+            aspect: 0,
+            number: 0,
+            side: Side::default(),
+            surface,
+            texture,
+            bold: 0.0,
+            coarse,
+            fine,
+            colours,
+        }
     }
 
     pub fn coarse(&self) -> &Template {
@@ -73,12 +87,6 @@ impl View {
     }
 }
 
-/// The distributions over all of an object's views, which suit a view from a side that was never learned.
-pub(crate) struct Pooled {
-    pub colours: Histogram,
-    pub texture: Texture,
-}
-
 /// The FDGs of an object's regions, one for each group of like views. Only its finalists need them.
 pub(crate) type Aspects = Vec<Fdg<Part, Link>>;
 
@@ -89,15 +97,13 @@ pub(crate) struct Object {
     /// How many photos it was shown, with those that only repeated a view.
     pub photos: usize,
     #[serde(skip)]
-    pooled: OnceLock<Pooled>,
+    pooled: OnceLock<Histogram>,
 }
 
 impl Object {
-    pub fn pooled(&self) -> &Pooled {
-        self.pooled.get_or_init(|| Pooled {
-            colours: Histogram::pooled(self.views.iter().map(View::colours)),
-            texture: Histogram::pooled(self.views.iter().map(|view| &view.texture)),
-        })
+    /// The colours of all its views together, which suit a view from a side that was never learned.
+    pub fn pooled_colours(&self) -> &Histogram {
+        self.pooled.get_or_init(|| Histogram::pooled(self.views.iter().map(View::colours)))
     }
 
     /// The distance from a distribution to that of the nearest view, or of what lies between it and the view

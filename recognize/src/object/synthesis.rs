@@ -21,6 +21,8 @@ const MANY_VIEWS: f32 = 32.0;
 
 /// How many disturbed copies of a view its regions learn from. With the view, each mirroring comes twice.
 const COPIES: usize = 7;
+/// A patch that stands out by this many grey levels is seldom lost to blur or noise.
+const BOLD: f32 = 7.0;
 
 /// How the views of one object become FDGs (chapter 8).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -60,6 +62,7 @@ impl Study {
         }
         let frame = Frame::new(pose.centre(), pose.size(), 0.0);
         let mut view = View::new(digest, frame, surface, texture);
+        view.bold = patches.iter().filter(|it| it.contrast > BOLD).count() as f32;
         (view.side.degrees, view.side.is_named) = (degrees, degrees.is_some());
         Self { view, graph, signature, patches, groups }
     }

@@ -13,7 +13,7 @@ pub(super) struct Mirror;
 impl Proposer for Mirror {
     fn propose(&mut self, Turn { query, progress, room, .. }: Turn) -> Result<Vec<Proposal>, Error> {
         // A mirror leaves the features as they are, so it cannot make much of a bad match.
-        let hopeful = winners(progress.hypotheses.iter().filter(|it| it.distance < EVEN + query.ask.weights.slack));
+        let hopeful = winners(progress.hypotheses.iter().filter(|it| it.distance < EVEN + query.ask.weights.beam));
         let mut subjects: Vec<_> = hopeful.into_iter().filter_map(|it| it.subject.clone()).collect();
         subjects.retain(|own| !progress.sure().flat_map(|it| &it.subject).any(|sure| Arc::ptr_eq(own, sure)));
         Ok(subjects.into_iter().take(room).map(Proposal::Mirror).collect())

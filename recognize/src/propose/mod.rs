@@ -3,6 +3,7 @@
 mod copies;
 mod frame;
 mod groups;
+mod guided;
 mod mirror;
 mod patches;
 mod pieces;
@@ -12,20 +13,22 @@ mod things;
 mod tiles;
 
 use self::proposer::Proposer;
-use crate::verify::query::{Ask, Scope};
+use crate::settings::Task;
+use crate::verify::query::Ask;
 
 /// The proposers that a question needs, the cheapest first.
 pub(crate) fn proposers(ask: &Ask) -> Vec<Box<dyn Proposer>> {
     let mut all: Vec<Box<dyn Proposer>> = vec![Box::new(things::Things::Largest), Box::new(things::Things::Others)];
     if ask.model.settings.recipe().aligns {
         all.push(Box::new(pieces::Pieces));
-        all.extend((ask.scope == Scope::All).then(|| Box::new(tiles::Tiles) as _));
+        all.extend((ask.task == Task::Locate).then(|| Box::new(tiles::Tiles) as _));
         all.push(Box::new(mirror::Mirror));
         all.push(Box::new(patches::Patches { is_mirrored: false }));
         all.push(Box::new(groups::Groups::default()));
         all.push(Box::new(frame::Frame));
         all.push(Box::new(patches::Patches { is_mirrored: true }));
-        all.extend((ask.scope == Scope::All).then(|| Box::new(copies::Copies) as _));
+        all.extend((ask.task == Task::Locate).then(|| Box::new(copies::Copies) as _));
+        all.push(Box::new(guided::Guided));
     }
     all
 }

@@ -6,10 +6,11 @@ use turnsight_segment::{Backdrop, Photo, Silhouette};
 use super::proposer::{Proposer, Turn};
 use crate::error::Error;
 use crate::verify::cascade::Proposal;
+use crate::verify::subject::Origin;
 
 /// What each rough outline turns out to be from closer by.
 pub(super) fn from_closer(photo: &Photo, roughs: Vec<Silhouette>) -> Vec<Proposal> {
-    let propose = |rough| Proposal::Outline(Backdrop::look_closer(photo, &rough).unwrap_or(rough), true);
+    let propose = |rough| Proposal::Outline(Backdrop::look_closer(photo, &rough).unwrap_or(rough), Origin::Piece);
     roughs.into_par_iter().map(propose).collect()
 }
 
@@ -18,6 +19,6 @@ pub(super) struct Pieces;
 impl Proposer for Pieces {
     fn propose(&mut self, Turn { query, progress, room, .. }: Turn) -> Result<Vec<Proposal>, Error> {
         let pieces = progress.open.iter().flat_map(|open| query.backdrop.pieces(open.0));
-        Ok(from_closer(query.photo, pieces.take(room).collect()))
+        Ok(from_closer(query.photo, pieces.take(room.div_ceil(2)).collect()))
     }
 }

@@ -11,14 +11,14 @@ use crate::imaging::pyramid::Pyramid;
 use crate::object::shelf::ViewId;
 use crate::object::sparse::SparseTemplate;
 use crate::score::measure::Measure;
+use crate::settings::Task;
 use crate::verify::cascade::Proposal;
 use crate::verify::hypothesis::Hypothesis;
-use crate::verify::query::Scope;
 use crate::verify::select::thin;
 use crate::verify::votes::Keypoints;
 
 /// How many places of one batch are compared in full, for the most prominent object and for all.
-const PLACES: [usize; 2] = [4, 16];
+const PLACES: [usize; 2] = [6, 16];
 /// For all objects, a photo with this many pixels gets a second share of patches, and so on up to that many shares.
 const PIXELS_PER_SHARE: usize = 400_000;
 const MOST_SHARES: usize = 4;
@@ -61,7 +61,7 @@ impl<'a> Turn<'a> {
             let patches = self.keypoints(false)?.patches.iter().rev().map(|patch| patch.mirrored(width as f32));
             Keypoints::new(query.ask.model, patches.collect(), MIRROR_STEP)?
         } else {
-            let most = if query.ask.scope == Scope::All { MOST_SHARES } else { 1 };
+            let most = if query.ask.task == Task::Locate { MOST_SHARES } else { 1 };
             let shares = (width * height / PIXELS_PER_SHARE).clamp(1, most);
             Keypoints::new(query.ask.model, patches::of_scene(&query.pyramid, &self.progress.parts, shares), 1)?
         };
@@ -77,9 +77,10 @@ impl<'a> Turn<'a> {
     pub(super) fn priced(&self, mut guesses: Vec<Guess>, is_mirrored: bool) -> Result<Vec<Guess>, Error> {
         let [width, height] = self.query.size().map(|side| side as f32);
         let sizes = SMALLEST.max(SHARES.start * width.min(height))..SHARES.end * width.max(height);
-        guesses.retain(|Guess { pose, .. }| {
+        guesses.retain(|Guess { view, pose, .. }| {
             let ([x, y], margin) = (pose.centre(), MOST_OUTSIDE * pose.size());
-            sizes.contains(&pose.size())
+            !self.query.ask.without.contains(&(view.0 as usize))
+                && sizes.contains(&pose.size())
                 && (-margin..width + margin).contains(&x)
                 && (-margin..height + margin).contains(&y)
         });
@@ -112,7 +113,7 @@ impl<'a> Turn<'a> {
         let Some(first) = hypotheses.first() else { return Ok(Vec::new()) };
         // Verifying needs the patches, whoever proposed the pose.
         self.keypoints(first.is_mirrored())?;
-        let places = PLACES[usize::from(self.query.ask.scope == Scope::All)].min(self.room).min(hypotheses.len());
+        let places = PLACES[usize::from(self.query.ask.task == Task::Locate)].min(self.room).min(hypotheses.len());
         Ok(vec![Proposal::Poses(hypotheses, places)])
     }
 }

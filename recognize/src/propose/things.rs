@@ -4,6 +4,7 @@ use super::proposer::{Proposer, Turn};
 use crate::describe::prominence::whole_frame;
 use crate::error::Error;
 use crate::verify::cascade::Proposal;
+use crate::verify::subject::Origin;
 
 pub(super) enum Things {
     /// It goes first, since it is mostly the answer. If nothing stands out from clutter, the photo is taken as a whole.
@@ -20,6 +21,6 @@ impl Proposer for Things {
             }
             Self::Others => things.skip(1).take(room).collect(),
         };
-        Ok(outlines.into_iter().map(|outline| Proposal::Outline(outline, false)).collect())
+        Ok(outlines.into_iter().map(|outline| Proposal::Outline(outline, Origin::Whole)).collect())
     }
 }

@@ -27,11 +27,16 @@ measures! {
     Regions {
         /// The cost of the photo's regions at their vertices.
         Regions,
+        /// How far that is behind the least of any object for this outline.
+        RegionsBehind,
         /// How far the view's own vertices are from any of the photo's regions.
         Missing,
-        /// The distance between the mean features of the view and of the photo's object.
-        Whole,
+        /// That times `Bright`: in good light a missing part has no excuse.
         BrightMissing,
+        /// `Regions` and `Missing` times `Confirmations`: the regions count more where no patches vouch for the match.
+        Unconfirmed,
+        /// The distance between the mean features of the photo's object and of the view, and of all the object's views.
+        Whole,
         MeanWhole,
     }
     Arcs { Arcs, }
@@ -41,8 +46,9 @@ measures! {
         Confirmations,
         /// The same for those that voted for the pose, which must be unlike other objects' patches.
         Votes,
+        /// The logarithm of how many patches the view has, and of how many of high contrast. A plain view owes fewer.
         Rich,
-        Gaps,
+        Bold,
     }
     Colours {
         /// The shortlist's distance of coarse colours.
@@ -50,13 +56,20 @@ measures! {
         /// Histogram distances, to the nearest view and to all views together.
         Colours,
         PooledColours,
+        /// How far the latter is behind the least of any object for this outline.
+        ColoursBehind,
+        /// `PooledColours` times `Familiar`: where the object was learned, its colours have no reason to change.
+        FamiliarColours,
     }
-    Texture { Texture, PooledTexture, }
+    Texture {
+        /// The histogram distance to the nearest view, and how far that is behind the least of any object.
+        Texture,
+        TextureBehind,
+    }
     Surface {
-        /// The shortlist's distance of the layout.
-        Layout,
-        /// These four come from the alignment's `Fit`.
+        /// These five come from the alignment's `Fit`.
         Colour,
+        Chroma,
         Tint,
         Detail,
         Strain,
@@ -68,11 +81,13 @@ measures! {
         Rim,
         /// How much of the union of the view and the cut-out they do not share.
         Misfit,
-        /// How much of its outline the cut-out doubts.
-        Unsure,
+        /// The logarithm of the factor between their elongations.
         Proportions,
     }
-    Light { Exposure, Cast, }
+    Light {
+        /// How far the gains of the three channels differ.
+        Cast,
+    }
     Pose {
         Distortion,
         Turn,
@@ -81,26 +96,28 @@ measures! {
         Hidden,
         /// 1 for a match of the mirrored photo.
         Mirrored,
+        /// For `classify`: the logarithm of how many times larger the largest thing is, and the distance from the middle.
         Minor,
         OffCentre,
-        Framed,
     }
-    Clarity { Familiar, Colourless, Broad, Bright, FamiliarColours, }
+    Clarity {
+        /// How like one of the learned backdrops the photo's is.
+        Familiar,
+        /// 1 if the photo and all the object's views are grey.
+        Colourless,
+        /// The thing's width for its length, and its lightness.
+        Broad,
+        Bright,
+    }
     Search {
-        /// 1 in a photo whose backdrop is clutter.
-        Cluttered,
         /// 1 for one of the further outlines that are tried: a piece of what was cut out, or a small thing.
         Piece,
+        /// 1 for an outline that a learned view gave or guided.
+        Guided,
         /// 1 for a pose that was proposed without an outline.
         Searched,
-        /// 1 if the backdrop is one even surface, so that a cut-out should do.
-        Even,
-        /// How nearly a searched pose has the outline of something that was cut out.
+        /// How nearly a guided outline is that of something that was cut out, and so has had its chance.
         Repeated,
-        /// The share of a searched pose that the cut-out takes for backdrop.
-        Ground,
-        /// 1 when every object is wanted, and not the most prominent.
-        Locating,
         /// 1 until the view has been aligned on the fine grid.
         Coarse,
     }

@@ -11,16 +11,17 @@ use crate::error::Error;
 use crate::imaging::light::brightened;
 use crate::propose::proposer::Turn;
 use crate::propose::proposers;
+use crate::settings::Task;
 use crate::verify::cascade::{Proposal, verify};
 use crate::verify::hypothesis::Hypothesis;
-use crate::verify::query::{Ask, Query, Scope};
+use crate::verify::query::{Ask, Query};
 
 /// The most objects that are found in a photo.
 pub(crate) const MOST_OBJECTS: usize = 500;
 /// How many places are compared in full, for the most prominent object and for all. One call of a proposer gets at most
 /// a share of that, so that the later ones have their turn.
-const BUDGET: [usize; 2] = [32, 2 * MOST_OBJECTS];
-const SHARE: [usize; 2] = [4, MOST_OBJECTS];
+const BUDGET: [usize; 2] = [40, 2 * MOST_OBJECTS];
+const SHARE: [usize; 2] = [6, MOST_OBJECTS];
 /// A photo is never looked at with more pixels a side, which bounds the memory.
 const LARGEST_SIDE: u32 = 6144;
 /// A thing that is shorter than this at the working size may need the photo's other pixels.
@@ -42,14 +43,14 @@ pub(crate) struct Matches {
 }
 
 fn run(query: &Query) -> Result<Matches, Error> {
-    let scope = usize::from(query.ask.scope == Scope::All);
-    let (mut progress, mut left, mut is_limited) = (Progress::new(query), BUDGET[scope], false);
+    let task = usize::from(query.ask.task == Task::Locate);
+    let (mut progress, mut left, mut is_limited) = (Progress::new(query), BUDGET[task], false);
     for (number, mut proposer) in proposers(&query.ask).into_iter().enumerate() {
         for round in 0.. {
             if progress.is_answered() || left == 0 {
                 break;
             }
-            let (room, before, bar) = (left.min(SHARE[scope]), progress.found.len(), progress.bar());
+            let (room, before, bar) = (left.min(SHARE[task]), progress.found.len(), progress.bar());
             let proposals = proposer.propose(Turn { query, progress: &progress, round, room })?;
             let places: usize =
                 proposals.iter().map(|it| if let Proposal::Poses(_, places) = it { *places } else { 1 }).sum();
@@ -59,7 +60,7 @@ fn run(query: &Query) -> Result<Matches, Error> {
             if places > 0 {
                 progress.add(verified.into_iter().flatten().map(|it| Hypothesis { proposer: number, ..it }).collect());
             }
-            if !proposer.repeats() || scope == 0 || progress.found.len() <= before {
+            if !proposer.repeats() || task == 0 || progress.found.len() <= before {
                 break;
             }
         }
@@ -86,7 +87,7 @@ fn look(ask: Ask, photo: &Photo) -> Result<Matches, Error> {
 }
 
 pub(crate) fn search(ask: Ask, photo: &Photo) -> Result<Matches, Error> {
-    if ask.scope == Scope::All {
+    if ask.task == Task::Locate {
         return look(ask, photo.in_more_detail(LARGEST_SIDE).as_ref().unwrap_or(photo));
     }
     let matches = look(ask, photo)?;

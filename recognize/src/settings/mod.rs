@@ -28,6 +28,22 @@ impl fmt::Display for Preset {
     }
 }
 
+/// What is asked of a photo.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Task {
+    /// The most prominent known object.
+    Classify,
+    /// Every known object.
+    Locate,
+}
+
+impl fmt::Display for Task {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(if *self == Self::Locate { "locate" } else { "classify" })
+    }
+}
+
 /// Values tuned to one camera and light (section 10.2). The default has the thesis's own.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]

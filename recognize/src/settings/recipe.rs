@@ -13,7 +13,7 @@ pub(crate) struct Recipe {
     /// Whether regions carry the attribute network's features.
     pub learned_attributes: bool,
     pub matcher: Matcher,
-    /// How many objects survive the shortlist, and how many of those have their graphs matched however badly they fit.
+    /// How many objects survive the shortlist, and how many of those have their graphs matched, at least.
     pub shortlist: usize,
     pub finalists: usize,
     /// A view further than this from every FDG of its object starts another.
@@ -46,7 +46,7 @@ impl Settings {
                     learned_attributes: true,
                     matcher,
                     shortlist: 14,
-                    finalists: 0,
+                    finalists: 3,
                     new_aspect: 0.8,
                     aspect_views: 12,
                     repeat: 0.07,

@@ -11,6 +11,7 @@ mod reader;
 mod scenes;
 mod shelving;
 mod tables;
+mod thresholds;
 mod writing;
 
 pub(crate) use atlas::Atlas;

@@ -13,7 +13,7 @@ use crate::error::Error;
 use crate::imaging::change::Thumbnail;
 use crate::object::landmarks::PatchesByView;
 use crate::object::{Aspects, GRAPH_BYTES, Object};
-use crate::settings::Settings;
+use crate::settings::{Settings, Task};
 
 /// A model of more views than this is large: most of its parts must be read from the file each time.
 const MANY_VIEWS: usize = 8_000;
@@ -32,6 +32,8 @@ pub(crate) struct Reader {
     /// The features of all those views, one after the other.
     pub features: Vec<[u8; features::COUNT]>,
     pub is_large: bool,
+    /// Those that were tuned, for classifying and for locating.
+    pub thresholds: [Option<f32>; 2],
     database: Mutex<Database>,
     pub(super) rows: Vec<Rows>,
     generation: i64,
@@ -50,6 +52,7 @@ impl Reader {
     pub fn new(database: Database) -> Result<Self, Error> {
         let (entries, backgrounds, generation) =
             database.at_once(|| Ok((database.entries()?, database.backgrounds()?, database.generation()?)))?;
+        let thresholds = [database.threshold(Task::Classify)?, database.threshold(Task::Locate)?];
         let features: Vec<_> =
             entries.iter().flat_map(|entry| &entry.signatures).map(|view| *view.features.bytes()).collect();
         let is_large = features.len() > MANY_VIEWS;
@@ -62,6 +65,7 @@ impl Reader {
             backgrounds,
             features,
             is_large,
+            thresholds,
             database: Mutex::new(database),
             rows,
             generation,

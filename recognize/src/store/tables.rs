@@ -8,10 +8,12 @@ use crate::settings::Settings;
 /// "TnSt", in SQLite's header.
 pub(super) const APPLICATION_ID: u32 = 0x546e_5374;
 /// The version of what cannot be rebuilt: settings, labels and pictures.
-pub(super) const FORMAT: u32 = 2;
+pub(super) const FORMAT: u32 = 3;
+/// The first format that keeps the user's choices: thresholds, strangers and corrections.
+pub(super) const WITH_CHOICES: u32 = 3;
 /// The version of everything derived from the pictures. Raise it with any change to what is measured or to how
 /// that is stored; older models are then rebuilt.
-pub(super) const ATTRIBUTES: i64 = 5;
+pub(super) const ATTRIBUTES: i64 = 6;
 /// The first `ATTRIBUTES` whose files have the tables `angles` and `scenes`.
 pub(super) const WITH_EXTRAS: i64 = 4;
 
@@ -46,11 +48,12 @@ pub(super) fn create(connection: &Connection, settings: &Settings) -> rusqlite::
 /// is never used again, so that an open model cannot take another row for its own.
 pub(super) fn renew(connection: &Connection, format: u32) -> rusqlite::Result<()> {
     if format == 1 {
-        connection
-            .execute_batch(&format!("ALTER TABLE pictures ADD COLUMN jpeg BLOB; PRAGMA user_version = {FORMAT}"))?;
+        connection.execute_batch("ALTER TABLE pictures ADD COLUMN jpeg BLOB")?;
     }
     connection.execute_batch(&format!(
-        "CREATE TABLE IF NOT EXISTS angles (picture INTEGER PRIMARY KEY, degrees REAL NOT NULL);
+        "PRAGMA user_version = {FORMAT};
+         CREATE TABLE IF NOT EXISTS thresholds (task TEXT PRIMARY KEY, min_confidence REAL NOT NULL);
+         CREATE TABLE IF NOT EXISTS angles (picture INTEGER PRIMARY KEY, degrees REAL NOT NULL);
          CREATE TABLE IF NOT EXISTS scenes (id INTEGER PRIMARY KEY, object INTEGER, digest BLOB NOT NULL, jpeg BLOB NOT NULL);
          CREATE INDEX IF NOT EXISTS scenes_by_object ON scenes (object);
          DROP TABLE IF EXISTS atlas;

@@ -6,17 +6,19 @@ use rayon::prelude::*;
 use turnsight_segment::Silhouette;
 
 use super::align::Aligner;
+use super::compare::compare_with_each_other;
 use super::confirm::shortfall;
 use super::hypothesis::Hypothesis;
-use super::query::{Ask, Query, Scope};
+use super::query::{Ask, Query};
 use super::select::{narrow, sort, thin};
 use super::shortlist::Shortlist;
-use super::subject::Subject;
+use super::subject::{Origin, Subject};
 use super::votes::Keypoints;
 use crate::error::Error;
 use crate::imaging::pyramid::Pyramid;
 use crate::score::measure::Measure;
 use crate::score::weights::EVEN;
+use crate::settings::Task;
 
 /// How far behind the shortlist's best an object may be, and one of its views, and still be aligned.
 const MARGINS: [f32; 2] = [0.35, 0.22];
@@ -27,8 +29,8 @@ const VIEWS: [usize; 2] = [16, 5];
 
 /// A place that is worth a look.
 pub(crate) enum Proposal {
-    /// Something that was cut out, and whether the outline is a further guess and not the cut-out's first.
-    Outline(Silhouette, bool),
+    /// Something that was cut out.
+    Outline(Silhouette, Origin),
     /// The mirror image of something that was cut out.
     Mirror(Arc<Subject>),
     /// Views at poses, all in the photo or all in its mirror image, of which so many are to be compared in full.
@@ -73,7 +75,7 @@ impl Cascade<'_> {
     /// Keeps the `most` best that might still matter, and runners-up for `top` objects. Returns the distance from which
     /// none can matter.
     fn screen(&mut self, most: usize, top: usize) -> f32 {
-        let are_rivals = self.keypoints.is_none() || self.ask.scope == Scope::Prominent;
+        let are_rivals = self.keypoints.is_none() || self.ask.task == Task::Classify;
         let best = self.hypotheses.first().filter(|_| are_rivals).map_or(f32::INFINITY, |best| best.distance);
         let limit = (best + self.ask.weights.beam).min(self.bar + self.ask.weights.slack);
         thin(&mut self.hypotheses, usize::MAX, most.div_ceil(2).min(6));
@@ -105,9 +107,13 @@ pub(crate) fn rank(
     complete: impl Fn(&mut Hypothesis) + Sync,
 ) -> Result<Vec<Hypothesis>, Error> {
     let (Ask { model, weights, .. }, recipe, seen) = (*ask, ask.model.settings.recipe(), &subject.description);
-    let top = if subject.is_piece || subject.is_mirrored { 0 } else { ask.top.max(recipe.finalists) };
-    let shortlist = Shortlist::new(model, &seen.signature, recipe.shortlist.max(top));
-    if subject.is_piece && shortlist.objects.iter().all(|entry| entry.0 > UNRELATED) {
+    // The first outlines owe `classify` its runners-up, however badly those fit.
+    let is_owed = ask.task == Task::Classify && subject.origin == Origin::Whole && !subject.is_mirrored;
+    let top = if is_owed || !recipe.aligns { recipe.finalists.max(ask.top) } else { 0 };
+    let mut shortlist =
+        Shortlist::new(model, &seen.signature, recipe.shortlist.max(top).saturating_add(ask.without.len()));
+    shortlist.objects.retain(|entry| !ask.without.contains(&entry.1));
+    if subject.origin != Origin::Whole && shortlist.objects.iter().all(|entry| entry.0 > UNRELATED) {
         return Ok(Vec::new());
     }
     let mut hypotheses = shortlist.hypotheses(seen, top, MARGINS[0]);
@@ -132,11 +138,14 @@ pub(crate) fn rank(
         Ok(())
     };
     hypotheses.par_iter_mut().with_min_len(4).try_for_each(|it| it.compare(ask, &subject).map(|()| complete(it)))?;
+    compare_with_each_other(&mut hypotheses);
     weigh(&mut hypotheses, &[])?;
-    // Patches take longer than all the rest, so they are looked for only where they could change the answer.
+    // Patches take longer than all the rest, so they are looked for only where they could change the answer. Any but
+    // the first outlines compete with others that have them.
     if let Some(best) = hypotheses.first().filter(|_| recipe.aligns) {
         let second = hypotheses.iter().find(|it| it.object != best.object).map_or(EVEN, |it| it.distance.min(EVEN));
-        if best.distance + weights.sure > second {
+        let matter = if is_owed { best.distance + weights.sure > second } else { best.distance < bar + weights.slack };
+        if matter {
             weigh(&mut hypotheses, subject.patches(pyramid))?;
         }
     }
@@ -149,7 +158,7 @@ fn conclude(query: &Query, mut hypothesis: Hypothesis) -> Result<Option<Hypothes
     let (Ask { model, weights, .. }, is_mirrored) = (query.ask, hypothesis.is_mirrored());
     let surface = &model.object(hypothesis.object)?.views[hypothesis.view].surface;
     let Some(outline) = surface.silhouette(&hypothesis.pose, query.size()) else { return Ok(None) };
-    let mut subject = Subject::new(&query.side(is_mirrored), outline, &model.settings, false);
+    let mut subject = Subject::new(&query.side(is_mirrored), outline, &model.settings, Origin::Guided);
     if is_mirrored {
         (subject.outline, subject.is_mirrored) = (subject.outline.mirrored(query.size()[0] as f32), true);
     }
@@ -164,10 +173,12 @@ fn conclude(query: &Query, mut hypothesis: Hypothesis) -> Result<Option<Hypothes
 pub(crate) fn verify(query: &Query, proposal: Proposal, bar: f32) -> Result<Vec<Hypothesis>, Error> {
     let Query { ask, pyramid, .. } = query;
     let subject = match proposal {
-        Proposal::Outline(outline, is_piece) => Subject::new(pyramid, outline, &ask.model.settings, is_piece),
+        Proposal::Outline(outline, origin) => Subject::new(pyramid, outline, &ask.model.settings, origin),
         Proposal::Mirror(subject) => subject.mirrored(pyramid),
         Proposal::Poses(mut hypotheses, most) => {
-            hypotheses.iter_mut().for_each(|hypothesis| hypothesis.note_circumstances(query));
+            hypotheses.iter_mut().for_each(|hypothesis| {
+                hypothesis.note_prominence(query, hypothesis.pose.centre(), hypothesis.pose.size().powi(2))
+            });
             let is_mirrored = hypotheses.first().is_some_and(Hypothesis::is_mirrored);
             let (pyramid, keypoints) = (query.side(is_mirrored), query.keypoints[usize::from(is_mirrored)].get());
             let finalists = Cascade { ask, pyramid, keypoints, hypotheses, bar }.run(most, 0)?;
@@ -175,7 +186,7 @@ pub(crate) fn verify(query: &Query, proposal: Proposal, bar: f32) -> Result<Vec<
         }
     };
     let subject = Arc::new(subject);
-    let complete = |it: &mut Hypothesis| (it.note_circumstances(query), it.compare_place(query, &subject.outline)).0;
+    let complete = |it: &mut Hypothesis| it.compare_place(query, &subject.outline);
     let ranked = rank(ask, pyramid, Arc::clone(&subject), bar, complete)?;
     Ok(if ranked.first().is_some_and(|best| query.is_background(best)) { Vec::new() } else { ranked })
 }

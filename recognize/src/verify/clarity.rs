@@ -3,8 +3,10 @@
 //! One threshold cannot serve a pen in the dark and a tin on the table where tins were learned. The first is far from
 //! every object, its own too, and the second is close even to a stranger. These measures say which kind a photo is.
 
+use turnsight_segment::Raster;
 use turnsight_segment::colour::opponent;
 
+use crate::describe::features::Features;
 use crate::describe::signature::{DARK, Signature};
 use crate::score::measure::{Evidence, Measure};
 
@@ -21,12 +23,38 @@ fn colourfulness(view: &Signature) -> f32 {
 
 /// `views` are all of one object's, so that the measures do not favour one of them.
 pub(super) fn measure(evidence: &mut Evidence, views: &[Signature], seen: &Signature) {
-    let least = views.iter().map(|view| view.backdrop_change(seen)).fold(f32::INFINITY, f32::min);
-    evidence[Measure::Familiar] = 1.0 / (1.0 + (least / OTHER_BACKDROP).powi(2));
     let most = views.iter().chain([seen]).map(colourfulness).fold(0.0, f32::max);
     evidence[Measure::Colourless] = (1.0 - most / GREY).max(0.0);
     evidence[Measure::Broad] = seen.axis.deviations[1] / seen.axis.deviations[0];
     evidence[Measure::Bright] = seen.lightness().min(0.4);
-    evidence[Measure::MeanWhole] =
-        crate::describe::features::Features::mean(views.iter().map(|it| (&it.features, 1.0))).distance(&seen.features);
+    evidence[Measure::MeanWhole] = Features::mean(views.iter().map(|it| (&it.features, 1.0))).distance(&seen.features);
+}
+
+/// The logarithms of the colours at some places along a photo's edges.
+pub(crate) type Border = [[f32; 3]; 24];
+
+fn logarithms(colour: [f32; 3]) -> [f32; 3] {
+    colour.map(|value| (value + DARK).ln())
+}
+
+pub(super) fn border(pixels: &Raster<[u8; 3]>) -> Border {
+    let [right, bottom] = [pixels.width() - 1, pixels.height() - 1];
+    std::array::from_fn(|place| {
+        let along = |side: usize| side * (2 * (place / 4) + 1) / 12;
+        let at = [(along(right), 0), (along(right), bottom), (0, along(bottom)), (right, along(bottom))][place % 4];
+        logarithms(pixels[at].map(f32::from))
+    })
+}
+
+/// How like a backdrop that the object was learned on the photo's border is, or else what lies `around` the thing. The
+/// latter is given only on a plain backdrop, since the mean colour of clutter says nothing about where a photo was taken.
+pub(super) fn familiarity(views: &[Signature], around: Option<&Signature>, border: &Border) -> f32 {
+    let around = around.map(|it| logarithms(it.backdrop));
+    let of_view = |own: [f32; 3]| {
+        let likeness = |seen: &[f32; 3]| {
+            1.0 / (1.0 + own.iter().zip(seen).map(|(a, b)| ((a - b) / OTHER_BACKDROP).powi(2)).sum::<f32>())
+        };
+        around.iter().map(likeness).fold(border.iter().map(likeness).sum::<f32>() / border.len() as f32, f32::max)
+    };
+    views.iter().map(|view| of_view(logarithms(view.backdrop))).fold(0.0, f32::max)
 }

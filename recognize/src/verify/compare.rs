@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use turnsight_segment::Silhouette;
-use turnsight_segment::boxes::{area, off_centre};
+use turnsight_segment::boxes::off_centre;
 
 use super::align::Alignment;
 use super::clarity;
 use super::confirm::{confirm, shortfall};
 use super::hypothesis::Hypothesis;
-use super::query::{Ask, Query, Scope};
-use super::subject::Subject;
+use super::query::{Ask, Query};
+use super::subject::{Origin, Subject};
 use crate::describe::cut::Cut;
 use crate::describe::histogram::Histogram;
 use crate::describe::patches::Patch;
@@ -20,6 +20,7 @@ use crate::imaging::pose::Point;
 use crate::object::densities::Viewing;
 use crate::object::{Object, View};
 use crate::score::measure::Measure as M;
+use crate::settings::Task;
 use crate::store::Reader;
 
 /// The prior that the light is unchanged: what assuming another adds to the colour distance from the nearest view,
@@ -41,10 +42,11 @@ impl Hypothesis {
         evidence[M::Colour] = fit.colour;
         evidence[M::Tint] = 1.0 - fit.tint;
         evidence[M::Detail] = 1.0 - fit.detail;
+        evidence[M::Chroma] = fit.chroma;
         evidence[M::Strain] = fit.strain;
         evidence[M::Rim] = 1.0 - fit.rim;
         evidence[M::Hidden] = (1.0 - fit.visible).powi(2);
-        [evidence[M::Exposure], evidence[M::Cast]] = light.change();
+        evidence[M::Cast] = light.change()[1];
         evidence[M::Distortion] = pose.distortion();
         evidence[M::Small] = (SMALL / pose.size()).ln().max(0.0);
         evidence[M::Turn] = (TURN_STEEPNESS * (1.0 - pose.turn()[0])).min(1.0);
@@ -56,17 +58,16 @@ impl Hypothesis {
         self.confirmations = confirm(learned, seen, &self.pose);
         let found: f32 = self.confirmations.iter().map(|patch| patch.likeness).sum();
         self.evidence[M::Confirmations] = shortfall(found);
-        self.evidence[M::Recoloured] = (shortfall(0.0) - shortfall(found)) * self.evidence[M::Tint];
+        self.note_unconfirmed();
+        self.evidence[M::Recoloured] = (shortfall(0.0) - shortfall(found)) * self.evidence[M::Tint].powi(2);
         self.evidence[M::Rich] = (1.0 + learned.len() as f32).ln();
-        let cell = |[x, y]: Point| ((x * 4.0 + 8.0) as usize).min(15) * 16 + ((y * 4.0 + 8.0) as usize).min(15);
-        let mut cells = [[0.0f32; 2]; 256];
-        learned.iter().for_each(|it| cells[cell(it.0.centre)][0] += 1.0);
-        self.confirmations.iter().for_each(|it| cells[cell(it.learned)][1] += it.likeness);
-        let rate = found / (learned.len() as f32 + 10.0);
-        let gaps: f32 =
-            cells.iter().filter(|it| it[1] < 0.25 * rate * it[0]).map(|it| 1.0 - (-rate * it[0]).exp()).sum();
-        self.evidence[M::Gaps] = gaps / 16.0;
+        self.evidence[M::Bold] = model.object(self.object)?.views[self.view].bold.ln_1p();
         Ok(())
+    }
+
+    fn note_unconfirmed(&mut self) {
+        let evidence = &mut self.evidence;
+        evidence[M::Unconfirmed] = evidence[M::Confirmations] * (evidence[M::Regions] + evidence[M::Missing]);
     }
 
     pub(super) fn compare_signatures(&mut self, model: &Reader, seen: &Signature) {
@@ -89,36 +90,34 @@ impl Hypothesis {
         if !self.is_searched() {
             self.compare_outlines(&object.views[self.view], &subject.description.cut);
         }
-        self.evidence[M::Unsure] = subject.outline.doubt();
-        self.evidence[M::Piece] = subject.is_piece.into();
+        self.evidence[M::Piece] = (subject.origin == Origin::Piece).into();
+        self.evidence[M::Guided] = (subject.origin == Origin::Guided).into();
         (self.bounds, self.subject) = (subject.outline.bounds(), Some(Arc::clone(subject)));
         self.match_graph(ask, &object.views[self.view], subject)
     }
 
-    /// Notes the kind of photo and of question, which set the odds of any match.
-    pub(super) fn note_circumstances(&mut self, query: &Query) {
-        self.evidence[M::Cluttered] = (!query.is_plain).into();
-        self.evidence[M::Even] = (query.is_plain && query.backdrop.is_one_surface()).into();
-        self.evidence[M::Locating] = (query.ask.scope == Scope::All).into();
+    /// Notes how far it is from being what the photo was taken of, if that is the question.
+    pub(super) fn note_prominence(&mut self, query: &Query, [x, y]: Point, area: f32) {
+        if query.ask.task == Task::Classify {
+            let largest = query.backdrop.objects().first().map_or(0.0, Silhouette::area);
+            self.evidence[M::Minor] = (largest / area.max(1.0)).ln().max(0.0);
+            self.evidence[M::OffCentre] = off_centre([x, y, x, y], query.size());
+        }
     }
 
     /// Compares its place with the photo's frame, and with what was cut out.
     pub(super) fn compare_place(&mut self, query: &Query, outline: &Silhouette) {
-        let (things, size) = (query.backdrop.objects(), query.size());
-        if query.ask.scope == Scope::Prominent {
-            let largest = things.first().map_or(0.0, Silhouette::area);
-            self.evidence[M::Minor] = (largest / outline.area()).ln().max(0.0);
-            self.evidence[M::OffCentre] = off_centre(outline.bounds(), size);
-        }
-        let _ = area;
-        self.evidence[M::Framed] = (!outline.is_clear_of_frame(size)).into();
-        if self.is_searched() {
-            let shared: f32 = things.iter().map(|thing| outline.shared_area(thing)).sum();
-            self.evidence[M::Ground] = (1.0 - shared / outline.area()).max(0.0);
+        let [left, top, right, bottom] = outline.bounds();
+        self.note_prominence(query, [left.midpoint(right), top.midpoint(bottom)], outline.area());
+        if self.evidence[M::Guided] > 0.0 {
+            let things = query.backdrop.objects();
             self.evidence[M::Repeated] = things.iter().map(|thing| outline.overlap(thing)).fold(0.0, f32::max);
         }
-        // The mean colour of clutter says nothing about where a photo was taken.
-        self.evidence[M::Familiar] *= f32::from(query.is_plain);
+        if let Some(subject) = &self.subject {
+            let (views, around) = (&query.ask.model.signatures[self.object], &subject.description.signature);
+            self.evidence[M::Familiar] = clarity::familiarity(views, query.is_plain.then_some(around), &query.border);
+        }
+        self.note_unconfirmed();
         self.evidence[M::FamiliarColours] = self.evidence[M::Familiar] * self.evidence[M::PooledColours];
         self.evidence[M::BrightMissing] = self.evidence[M::Bright] * self.evidence[M::Missing];
     }
@@ -140,8 +139,8 @@ impl Hypothesis {
 
     /// Compares the distributions of colour and texture.
     fn compare_histograms(&mut self, object: &Object, Subject { colours, description, .. }: &Subject) {
-        let (view, pooled) = (&object.views[self.view], object.pooled());
-        let unchanged = [object.distance(colours, View::colours), pooled.colours.distance(colours)];
+        let view = &object.views[self.view];
+        let unchanged = [object.distance(colours, View::colours), object.pooled_colours().distance(colours)];
         let surprise = SURPRISE * self.light.surprise();
         let lit = || Histogram::of_colours(&view.surface, self.light);
         // Where the light as it was already fits better than any other could, no other is tried.
@@ -151,7 +150,6 @@ impl Hypothesis {
         evidence[M::Colours] = unchanged[0].min(relit + RELIGHTING[0]);
         evidence[M::PooledColours] = unchanged[1].min(relit + RELIGHTING[1]);
         evidence[M::Texture] = object.distance(&description.texture, |view| &view.texture);
-        evidence[M::PooledTexture] = pooled.texture.distance(&description.texture);
     }
 
     /// Matches the subject's region graph to the FDG that has the view.
@@ -170,5 +168,15 @@ impl Hypothesis {
         let nearest = |features| graph.vertices().map(|seen| seen.features.distance(features)).fold(1.0, f32::min);
         self.evidence[M::Missing] = own.map(|part| part.share() * nearest(&part.features)).sum();
         Ok(())
+    }
+}
+
+/// A change of light takes a photo away from all objects alike, so it matters besides how far each is behind the nearest.
+pub(super) fn compare_with_each_other(hypotheses: &mut [Hypothesis]) {
+    for (own, behind) in
+        [(M::PooledColours, M::ColoursBehind), (M::Texture, M::TextureBehind), (M::Regions, M::RegionsBehind)]
+    {
+        let least = hypotheses.iter().map(|it| it.evidence[own]).fold(f32::INFINITY, f32::min);
+        hypotheses.iter_mut().for_each(|it| it.evidence[behind] = it.evidence[own] - least);
     }
 }

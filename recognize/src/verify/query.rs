@@ -5,6 +5,7 @@ use std::sync::{Mutex, OnceLock};
 use turnsight_fdg::Pruning;
 use turnsight_segment::{Backdrop, Photo, Raster};
 
+use super::clarity::{Border, border};
 use super::hypothesis::Hypothesis;
 use super::votes::Keypoints;
 use crate::describe::hint;
@@ -13,27 +14,23 @@ use crate::imaging::light::brightened;
 use crate::imaging::pyramid::Pyramid;
 use crate::score::measure::Measure;
 use crate::score::weights::Weights;
+use crate::settings::Task;
 use crate::store::Reader;
 
 /// Something that covers this share of a photo leaves too little backdrop to call it plain.
 const CLOSE_UP: f32 = 0.8;
-
-/// How much of a photo is wanted.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Scope {
-    Prominent,
-    All,
-}
 
 /// What a model is asked, whatever the photo.
 #[derive(Clone, Copy)]
 pub(crate) struct Ask<'a> {
     pub model: &'a Reader,
     pub weights: &'a Weights,
-    pub scope: Scope,
+    pub task: Task,
     /// How many objects each outline is to be ranked for, however badly they fit.
     pub top: usize,
     pub pruning: Pruning,
+    /// The objects to answer without, as if they had not been learned.
+    pub without: &'a [usize],
     /// Receives each group of hypotheses that is screened, for fitting the weights.
     pub trace: Option<&'a Mutex<Vec<Vec<Hypothesis>>>>,
 }
@@ -45,6 +42,7 @@ pub(crate) struct Query<'a> {
     /// Whether the things that were cut out are all that there is.
     pub is_plain: bool,
     pub pyramid: Pyramid,
+    pub border: Border,
     /// Those of the photo and of its mirror image, once a proposer has needed them.
     pub keypoints: [OnceLock<Keypoints>; 2],
     /// How the photo differs from the empty scene, if the model knows that.
@@ -57,7 +55,7 @@ impl<'a> Query<'a> {
         let (pixels, mut pyramid) = (photo.pixels(), Pyramid::new(photo.pixels()));
         let mut empty = ask.model.empty_scenes().peekable();
         let hint = empty.peek().is_some().then(|| hint::from_backgrounds(&Thumbnail::of(&pyramid), empty)).flatten();
-        let find = if ask.scope == Scope::All { Backdrop::find_with } else { Backdrop::find_prominent };
+        let find = if ask.task == Task::Locate { Backdrop::find_with } else { Backdrop::find_prominent };
         let backdrop = find(photo, hint.as_ref());
         let is_plain = backdrop.is_plain()
             && backdrop.objects().iter().all(|thing| thing.area() <= CLOSE_UP * pixels.cells().len() as f32);
@@ -65,7 +63,7 @@ impl<'a> Query<'a> {
         if !is_plain && let Some(brighter) = brightened(pixels) {
             pyramid = Pyramid::new(&brighter);
         }
-        Self { ask, photo, backdrop, is_plain, pyramid, keypoints: Default::default(), hint }
+        Self { ask, photo, backdrop, is_plain, pyramid, border: border(pixels), keypoints: Default::default(), hint }
     }
 
     pub fn size(&self) -> [usize; 2] {

@@ -6,7 +6,6 @@ use crate::describe::features::Features;
 use crate::describe::signature::Signature;
 use crate::imaging::bytes::squared_distances;
 use crate::imaging::pose::Frame;
-use crate::score::measure::Measure;
 use crate::store::Reader;
 
 /// So many objects have their colours compared for each one that is kept.
@@ -75,14 +74,12 @@ impl<'a> Shortlist<'a> {
             for (view, signature) in self.known[object].iter().enumerate() {
                 let alike = 0.5 * (best + signature.distance(seen));
                 let turns = signature.turns(&turnable);
-                views.extend(turns.map(|(angle, error)| (alike + LAYOUT_WEIGHT * error, view, angle, error)));
+                views.extend(turns.map(|(angle, error)| (alike + LAYOUT_WEIGHT * error, view, angle)));
             }
             views.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-            for (rank, (distance, view, angle, error)) in views.into_iter().take(VIEWS_EACH).enumerate() {
+            for (rank, (distance, view, angle)) in views.into_iter().take(VIEWS_EACH).enumerate() {
                 let pose = Frame::new(place.centre(), place.size(), angle).pose();
-                let mut hypothesis = Hypothesis::new((object, view), pose, distance + VARIETY * rank as f32);
-                hypothesis.evidence[Measure::Layout] = error.min(2.0);
-                hypotheses.push(hypothesis);
+                hypotheses.push(Hypothesis::new((object, view), pose, distance + VARIETY * rank as f32));
             }
         }
         hypotheses

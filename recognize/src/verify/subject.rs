@@ -14,22 +14,32 @@ use crate::settings::Settings;
 /// In a photo that is darker than this, fainter patches count.
 const WELL_LIT: f32 = 0.5;
 
+/// Where an outline comes from.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Origin {
+    /// The cut-out's look at the whole photo.
+    Whole,
+    /// One of its further guesses: a piece of a thing, or a small thing.
+    Piece,
+    /// What a learned view expects, wholly or as a hint to the cut-out.
+    Guided,
+}
+
 pub(crate) struct Subject {
     /// In pixels of the photo as it is. All else is in those of its mirror image, if that is what is described.
     pub outline: Silhouette,
     pub description: Description,
     pub colours: Histogram,
     pub is_mirrored: bool,
-    /// Whether the outline is a further guess, and not the cut-out's first.
-    pub is_piece: bool,
+    pub origin: Origin,
     patches: OnceLock<Vec<Patch>>,
 }
 
 impl Subject {
-    pub fn new(pyramid: &Pyramid, outline: Silhouette, settings: &Settings, is_piece: bool) -> Self {
+    pub fn new(pyramid: &Pyramid, outline: Silhouette, settings: &Settings, origin: Origin) -> Self {
         let description = Description::new(pyramid, &outline, settings, 0);
         let colours = Histogram::of_colours(&description.surface, Light::UNCHANGED);
-        Self { outline, description, colours, is_mirrored: false, is_piece, patches: OnceLock::new() }
+        Self { outline, description, colours, is_mirrored: false, origin, patches: OnceLock::new() }
     }
 
     /// What a mirror makes of it. `pyramid` is the photo as it is.
@@ -40,7 +50,7 @@ impl Subject {
             description: self.description.mirrored(width),
             colours: self.colours.clone(),
             is_mirrored: true,
-            is_piece: self.is_piece,
+            origin: self.origin,
             patches: Vec::from_iter(self.patches(pyramid).iter().rev().map(|patch| patch.mirrored(width))).into(),
         }
     }

@@ -24,6 +24,8 @@ const DISTINCTNESS: f32 = 4.0;
 const MOST_POSES: usize = 24;
 /// A pose is fitted to the votes within each of these distances in turn, in the view's units.
 const NARROWING: [f32; 3] = [0.2, 0.12, 0.07];
+/// Votes that are further than this from its first guess take no part in that.
+const NEARBY: f32 = 0.35;
 /// A vote this close to an earlier pose proposes no other.
 const EXPLAINED: f32 = 0.05;
 /// How much that fit resists scaling and turning, and stretching.
@@ -69,17 +71,24 @@ fn support(pose: &Pose, votes: &[Vote], reach: f32) -> f32 {
 
 /// The poses that one view's votes suggest, with their support. The votes come strongest first.
 fn poses(votes: &[Vote]) -> Vec<(Pose, f32)> {
-    let mut poses: Vec<(Pose, f32)> = Vec::new();
+    let (mut poses, mut near) = (Vec::<(Pose, f32)>::new(), Vec::<Vote>::new());
     let explained = |poses: &[(Pose, f32)], vote: &Vote| {
         poses.iter().any(|(pose, _)| agrees(&pose.apply_to_frame(&vote.learned), &vote.seen, EXPLAINED * pose.size()))
     };
     for vote in votes {
         if poses.len() < MOST_POSES && !explained(&poses, vote) {
             let mut pose = vote.learned.onto(&vote.seen);
-            let mut weight = support(&pose, votes, NARROWING[0]);
+            let reach = (NEARBY * pose.size()).powi(2);
+            let is_near = |other: &&Vote| {
+                let ([x, y], [seen_x, seen_y]) = (pose.apply(other.learned.centre), other.seen.centre);
+                (x - seen_x).powi(2) + (y - seen_y).powi(2) < reach
+            };
+            near.clear();
+            near.extend(votes.iter().filter(is_near));
+            let mut weight = support(&pose, &near, NARROWING[0]);
             if weight > vote.weight {
-                pose = NARROWING.into_iter().fold(pose, |pose, reach| refined(&pose, votes, reach));
-                weight = support(&pose, votes, NARROWING[2]);
+                pose = NARROWING.into_iter().fold(pose, |pose, reach| refined(&pose, &near, reach));
+                weight = support(&pose, &near, NARROWING[2]);
             }
             poses.push((pose, weight));
         }
@@ -91,6 +100,8 @@ fn poses(votes: &[Vote]) -> Vec<(Pose, f32)> {
 pub(crate) struct Keypoints {
     pub patches: Vec<Patch>,
     votes: BTreeMap<ViewId, Vec<Vote>>,
+    /// How many patches each one that voted stands for.
+    step: f32,
 }
 
 impl Keypoints {
@@ -112,7 +123,7 @@ impl Keypoints {
             }
         }
         votes.values_mut().for_each(|votes| votes.sort_by(|a, b| b.weight.total_cmp(&a.weight)));
-        Ok(Self { patches, votes })
+        Ok(Self { patches, votes, step: step as f32 })
     }
 
     /// Each view's poses and their support, from the votes at the points that `is_free` accepts.
@@ -125,6 +136,6 @@ impl Keypoints {
     }
 
     pub fn support(&self, view: ViewId, pose: &Pose) -> f32 {
-        self.votes.get(&view).map_or(0.0, |votes| support(pose, votes, SUPPORT_REACH))
+        self.votes.get(&view).map_or(0.0, |votes| self.step * support(pose, votes, SUPPORT_REACH))
     }
 }

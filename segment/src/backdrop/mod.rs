@@ -200,6 +200,22 @@ impl Backdrop {
         best.filter(|best| best.0 > SAME_THING).map(|best| best.1)
     }
 
+    /// The thing that has about an expected outline, from a look of its own; `None` if that shows nothing like it. `trust` is
+    /// added to the log-odds within that outline, and taken from those around it. Its doubt is that without them.
+    pub fn look_for(photo: &Photo, expected: &Silhouette, trust: f32) -> Option<Silhouette> {
+        let bounds = surroundings(expected, frame(photo.pixels()), LEAST_MARGIN);
+        let mut sight = Sight::new(photo.pixels(), bounds, SIDE);
+        let step = 2.0 * sight.step();
+        let size = [2, 3].map(|side| ((bounds[side] - bounds[side - 2]) / step).round() as usize);
+        let values =
+            expected.resample([bounds[0], bounds[1]], step, size).map(|&inside| if inside { trust } else { -trust });
+        let unguided = sight.clone();
+        sight.take_hint(&Field { bounds, values: crate::blur(&values, 1.0) });
+        sight.close_false_holes();
+        let things = unguided.judged(sight.things(LIKELY)).into_iter().map(|thing| (thing.overlap(expected), thing));
+        things.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 > SAME_THING).map(|best| best.1)
+    }
+
     /// Whether the backdrop is made of surfaces, such as paper, wood or cloth, and not of clutter. If not, the objects
     /// are a guess.
     pub fn is_plain(&self) -> bool {

@@ -157,7 +157,8 @@ impl Sight {
         self.judged(all)
     }
 
-    fn judged(&self, mut things: Vec<Silhouette>) -> Vec<Silhouette> {
+    /// The things, each with the doubt that this look has of it.
+    pub fn judged(&self, mut things: Vec<Silhouette>) -> Vec<Silhouette> {
         for thing in &mut things {
             let (odds, (cells, _, step)) = (self.odds.under(thing), thing.grid());
             let mut wrong = [0.0; 8];

@@ -106,7 +106,13 @@ input.onchange = guarded(async () => {
   input.value = "";
   if (file) await open(file);
 });
-slider.oninput = () => write(element("#threshold-value"), `${slider.value}%`);
+const showThreshold = () => write(element("#threshold-value"), `${slider.value}%`);
+slider.oninput = showThreshold;
+// It starts at the threshold that the model was tuned to.
+/** @type {Promise<{min_confidence: {locate: number}}>} */ (ask("GET", "settings")).then((settings) => {
+  slider.valueAsNumber = 100 * settings.min_confidence.locate;
+  showThreshold();
+}, complain);
 slider.onchange = lookAgain;
 element("#sample").onclick = guarded(openSample);
 element("#live").onclick = reset;

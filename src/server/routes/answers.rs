@@ -6,7 +6,7 @@ use axum::extract::Query;
 use axum::http::StatusCode;
 use axum::response::Html;
 use serde::Deserialize;
-use turnsight_recognize::{Error, Model, Options, Photo};
+use turnsight_recognize::{Error, Model, Options, Photo, Task};
 
 use super::{Reply, State, photo};
 use crate::server::refusal::Refusal;
@@ -25,33 +25,34 @@ async fn answer<T: Send + 'static>(
     shared: State,
     manner: Manner,
     body: Bytes,
+    task: Task,
     answer: fn(&Model, &Photo, &Options) -> Result<T, Error>,
 ) -> Result<T, Refusal> {
-    let mut options = Options::default();
-    options.min_confidence = manner.min_confidence.unwrap_or(options.min_confidence);
-    if !(0.0..=1.0).contains(&options.min_confidence) {
+    if manner.min_confidence.is_some_and(|least| !(0.0..=1.0).contains(&least)) {
         return Err(Refusal::bad("min_confidence must be a number from 0 to 1"));
     }
     let look = move |model: Option<&Model>| {
         let (photo, model) = (photo(&body)?, model.filter(|model| !model.objects().is_empty()));
         let model =
             model.ok_or_else(|| Refusal::new(StatusCode::CONFLICT, "the model has no objects; teach one first"))?;
+        let mut options = model.options(task);
+        options.min_confidence = manner.min_confidence.unwrap_or(options.min_confidence);
         Ok(answer(model, &photo, &options)?)
     };
     shared.workshop.look(if manner.live { Haste::Live } else { Haste::InTurn }, look).await
 }
 
 pub async fn classify(shared: State, Query(manner): Query<Manner>, body: Bytes) -> Reply {
-    Ok(Json(records::classification(&answer(shared, manner, body, Model::classify).await?)))
+    Ok(Json(records::classification(&answer(shared, manner, body, Task::Classify, Model::classify).await?)))
 }
 
 pub async fn locate(shared: State, Query(manner): Query<Manner>, body: Bytes) -> Reply {
-    Ok(Json(records::scene(&answer(shared, manner, body, Model::scene).await?)))
+    Ok(Json(records::scene(&answer(shared, manner, body, Task::Locate, Model::scene).await?)))
 }
 
 pub async fn explain(shared: State, Query(manner): Query<Manner>, body: Bytes) -> Result<Html<String>, Refusal> {
     let page = |model: &Model, photo: &Photo, options: &Options| {
         Ok(Html(pages::explanation::of(model, "This picture".as_ref(), photo, options)?.1))
     };
-    answer(shared, manner, body, page).await
+    answer(shared, manner, body, Task::Classify, page).await
 }

@@ -3,6 +3,7 @@
 mod answers;
 mod files;
 mod objects;
+mod settings;
 mod teaching;
 
 use std::sync::{Arc, Mutex};
@@ -44,6 +45,7 @@ pub fn all(workshop: Arc<Workshop>) -> Router {
         .route("/api/objects/{label}/restore", post(objects::restore))
         .route("/api/objects/{label}/views", get(objects::views).post(teaching::add_views))
         .route("/api/objects/{label}/views/{id}", delete(objects::remove_view))
+        .route("/api/settings", get(settings::show))
         .route("/api/lookalikes", get(objects::lookalikes))
         .route(
             "/api/background",

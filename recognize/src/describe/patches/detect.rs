@@ -30,6 +30,7 @@ pub(super) struct Blob {
     /// In pixels of its octave, whose centres are whole numbers.
     pub centre: Point,
     pub sigma: f32,
+    pub contrast: f32,
     pub strength: f32,
 }
 
@@ -70,6 +71,7 @@ pub(super) fn blobs(octaves: &[Octave], least: f32) -> Vec<Blob> {
                         layer,
                         centre: [x as f32 + offset[0], y as f32 + offset[1]],
                         sigma: sigma(layer as f32 + offset[2]),
+                        contrast: strength,
                         strength: strength * (sigma(layer as f32) * octave.step).powf(SIZE_BONUS),
                     }));
                 }

@@ -37,6 +37,8 @@ pub(crate) const LENGTH: f32 = 512.0;
 pub(crate) struct Patch {
     pub frame: Frame,
     pub descriptor: Descriptor,
+    /// By how many grey levels it stands out.
+    pub contrast: f32,
 }
 
 impl Patch {
@@ -46,6 +48,7 @@ impl Patch {
         Self {
             frame: Pose::mirror(width).apply_to_frame(&self.frame),
             descriptor: std::array::from_fn(|index| self.descriptor[source(index)]),
+            contrast: self.contrast,
         }
     }
 }
@@ -71,7 +74,11 @@ pub(crate) fn find(
         let (layer, to_picture) = (&octaves[blob.octave].layers[blob.layer], to_picture(blob.octave));
         descriptor::directions(layer, blob.centre, blob.sigma).into_iter().map(move |angle| {
             let frame = Frame::new(blob.centre, blob.sigma, angle);
-            Patch { frame: to_picture.apply_to_frame(&frame), descriptor: descriptor::describe(layer, &frame) }
+            Patch {
+                frame: to_picture.apply_to_frame(&frame),
+                descriptor: descriptor::describe(layer, &frame),
+                contrast: blob.contrast,
+            }
         })
     });
     patches.take(most).collect()

@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use super::tuning::Trials;
+
 /// One photo's answer.
 pub struct Outcome {
     pub path: PathBuf,
@@ -12,6 +14,10 @@ pub struct Outcome {
     pub answer: Option<String>,
     /// The best candidate, also when the answer is "unknown".
     pub nearest: Option<String>,
+    /// The confidence that the threshold applies to.
+    pub confidence: f32,
+    /// The same from the model without the photo's own object, if that was asked.
+    pub stand_in: Option<f32>,
 }
 
 impl Outcome {
@@ -31,6 +37,23 @@ pub fn tally<'a>(outcomes: impl IntoIterator<Item = &'a Outcome>) -> BTreeMap<Op
 }
 
 impl Scores {
+    pub fn trials(&self) -> Trials {
+        let confidences = |is_wanted: fn(&&Outcome) -> bool| {
+            self.0.iter().filter(is_wanted).map(|it| if it.nearest.is_some() { it.confidence } else { 0.0 }).collect()
+        };
+        Trials {
+            known: self.0.iter().filter(|it| it.known).count(),
+            right: confidences(|it| it.nearest.as_ref() == Some(&it.truth)),
+            false_alarms: confidences(|it| !it.known),
+            stand_ins: self.0.iter().filter_map(|it| it.stand_in).collect(),
+        }
+    }
+
+    /// Gives each photo the answer that it has at this threshold.
+    pub fn answer_from(&mut self, threshold: f32) {
+        self.0.iter_mut().for_each(|it| it.answer = it.nearest.clone().filter(|_| it.confidence >= threshold));
+    }
+
     pub fn by_object(&self) -> impl Iterator<Item = &[Outcome]> {
         self.0.chunk_by(|a, b| a.truth == b.truth)
     }

@@ -45,6 +45,12 @@ impl Comparison {
         let found = found.into_iter().map(judge).collect();
         Self { path, drawn, found }
     }
+
+    /// It with only the finds that reach a threshold.
+    pub fn at(&self, threshold: f32) -> Self {
+        let found = self.found.iter().filter(|it| it.0.joint_confidence >= threshold).map(|it| it.0.clone());
+        Self::new(self.path.clone(), self.drawn.iter().map(|it| (it.0.clone(), it.1)), found.collect())
+    }
 }
 
 /// The counts of each label, and of all together.

@@ -1,0 +1,30 @@
+"""The measures that count under each preset. `recognize/src/score/measure.rs` says what they are.
+
+A measure is here only if it lowers the loss on sources that the fit left out, as `score.py --worth` shows.
+"""
+
+import math
+
+from .fit import Shape
+
+
+def linear(names: str) -> list[Shape]:
+    return [Shape((name,)) for name in names.split()]
+
+
+STANDARD_SCORE = [
+    Shape(("Regions", "Arcs", "Relations")),
+    Shape(("Colours",), pieces=2),
+    *linear("Missing BrightMissing MeanWhole RegionsBehind ColoursBehind FamiliarColours Texture TextureBehind"),
+    *linear("Unconfirmed Mirrored Confirmations Votes Rich Bold Recoloured Tint Chroma Detail Proportions Cast Turn Hidden"),
+    *linear("Colourless Broad Bright Minor OffCentre Piece Guided Repeated"),
+]
+STANDARD_SCREEN = [
+    Shape(("Hidden",), pieces=2),
+    Shape(("Coarse",), least=-math.inf),
+    *linear("Whole Palette Proportions Colour Tint Detail Strain Rim Cast Distortion Turn Small"),
+    *linear("Votes Confirmations Minor OffCentre"),
+]
+
+SCORE = {"standard": STANDARD_SCORE}
+SCREEN = {"standard": STANDARD_SCREEN}

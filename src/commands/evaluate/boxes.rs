@@ -1,0 +1,78 @@
+//! `evaluate --boxes`.
+
+use std::path::Path;
+
+use anyhow::Result;
+use serde_json::{Value, json};
+use turnsight_recognize::{MarkedPhoto, Photo, Purpose, Task};
+
+use super::job::Job;
+use crate::batch::process;
+use crate::evaluation::boxes::{Comparison, Counts, summary, tally};
+use crate::evaluation::tuning::Trials;
+use crate::files::Writer;
+use crate::output::Output;
+use crate::pages::{box_report, curve};
+use crate::{lessons, records};
+
+/// Finds are collected down to this confidence, so that any threshold can be tried on them.
+const LOWEST: f32 = 0.01;
+
+fn fields(mut record: Value, counts: &Counts) -> Value {
+    let [precision, recall, f1] = counts.shares().map(Value::from);
+    let numbers = [("boxes", counts.drawn.into()), ("found", counts.found.into()), ("correct", counts.hits.into())];
+    for (name, value) in numbers.into_iter().chain([("precision", precision), ("recall", recall), ("f1", f1)]) {
+        record[name] = value;
+    }
+    record
+}
+
+pub fn run(job: &Job, boxes: &Path, output: &mut Output) -> Result<()> {
+    let (marked, model, mut options) =
+        (lessons::marked(job.folder, boxes, Purpose::Testing, output)?, job.model, job.options);
+    options.min_confidence = options.min_confidence.min(LOWEST);
+    let is_known = |label: &str| model.objects().iter().any(|object| object.label == label);
+    let is_strange = |photo: &MarkedPhoto| photo.marks.is_empty() || photo.marks.iter().any(|it| !is_known(&it.label));
+    let needs_stand_ins = job.tuned.is_some() && !marked.iter().any(is_strange);
+    let locate = |number: usize, photo: Photo| {
+        let own: Vec<&str> = marked[number].marks.iter().map(|mark| mark.label.as_str()).collect();
+        let stand_ins = needs_stand_ins.then(|| model.confidences_without(&own, &photo, Task::Locate)).transpose()?;
+        Ok((photo.size(), model.locate(&photo, &options)?, stand_ins.unwrap_or_default()))
+    };
+    let paths: Vec<_> = marked.iter().map(|photo| photo.path.clone()).collect();
+    let (mut everything, mut trials) = (Vec::new(), Trials::default());
+    process(&paths, Photo::WORKING_SIDE, output, locate, |output, number, (size, found, stand_ins)| {
+        let drawn = marked[number].marks.iter().filter_map(|mark| {
+            let bounds = mark.bounds_in(&paths[number], size).map_err(|error| output.error(error)).ok()?;
+            Some((mark.label.clone(), bounds))
+        });
+        let compared = Comparison::new(paths[number].clone(), drawn, found);
+        trials.known += compared.drawn.iter().filter(|it| is_known(&it.0)).count();
+        for (found, is_hit) in &compared.found {
+            if *is_hit { &mut trials.right } else { &mut trials.false_alarms }.push(found.joint_confidence);
+        }
+        // A stranger that gets no box at all is refused at any threshold.
+        trials
+            .false_alarms
+            .extend((is_strange(&marked[number]) && compared.found.iter().all(|it| it.1)).then_some(0.0));
+        trials.stand_ins.extend(stand_ins.into_iter().filter(|&it| it >= LOWEST));
+        everything.push(compared);
+        Ok(())
+    })?;
+    let (threshold, chosen) = job.threshold(Task::Locate, &trials, output)?;
+    let compared: Vec<_> = everything.iter().map(|photo| photo.at(threshold)).collect();
+    compared.iter().for_each(|photo| output.tried(!photo.found.is_empty()));
+    if let Some(path) = job.report {
+        let page = box_report::page(&compared, curve::values(&trials, threshold));
+        Writer::sparing(paths.iter().map(AsRef::as_ref).chain([boxes])).write(path, page.as_bytes())?;
+    }
+    let (labels, all) = tally(compared.iter());
+    let row = |(label, counts): (&&str, &Counts)| {
+        [label.to_string(), counts.drawn.to_string(), counts.found.to_string(), counts.hits.to_string()]
+    };
+    output.table(["object", "boxes", "found", "right"], labels.iter().map(row))?;
+    output.text("")?;
+    output.text(summary(&all))?;
+    let objects: Vec<Value> = labels.iter().map(|(label, counts)| fields(json!({"label": label}), counts)).collect();
+    output.record(records::joined(fields(json!({"photos": compared.len(), "objects": objects}), &all), chosen))
+}

@@ -1,0 +1,46 @@
+//! What both kinds of evaluation are given, and the threshold that they end with.
+
+use std::path::Path;
+
+use anyhow::{Result, bail};
+use serde_json::{Value, json};
+use turnsight_recognize::{Model, Options, Task, save_threshold};
+
+use crate::evaluation::tuning::Trials;
+use crate::output::{Output, number};
+
+pub struct Job<'a> {
+    pub folder: &'a Path,
+    pub report: Option<&'a Path>,
+    pub model: &'a Model,
+    pub options: Options,
+    /// The model's file, if a threshold is to be saved there.
+    pub tuned: Option<&'a Path>,
+}
+
+impl Job<'_> {
+    /// The threshold at which the answers count, and the fields that say so. A tuned one is printed and saved.
+    pub fn threshold(&self, task: Task, trials: &Trials, output: &Output) -> Result<(f32, Value)> {
+        let before = trials.at(self.options.min_confidence);
+        let Some(path) = self.tuned else {
+            return Ok((before.threshold, json!({"min_confidence": number(before.threshold)})));
+        };
+        let Some(after) = trials.best(Options::default().min_confidence) else {
+            let lacking = if trials.known == 0 { "the model's objects" } else { "things that the model does not know" };
+            bail!("{}: tuning needs photos of {lacking} too; the model was not changed", self.folder.display());
+        };
+        save_threshold(path, task, Some(after.threshold))?;
+        trials.shortage().into_iter().for_each(|shortage| output.warn(shortage));
+        if !trials.stand_ins.is_empty() {
+            output
+                .note("the photos show no strangers, so each was also answered without its own objects, as a stranger");
+        }
+        output
+            .table(["", "threshold", "answered", "refused", "mistakes"], [before.row("before"), after.row("after")])?;
+        output.text(format_args!("saved {} as the model's threshold for {task}", after.threshold))?;
+        output.text("")?;
+        let fields =
+            json!({"min_confidence": number(after.threshold), "before": before.record(), "after": after.record()});
+        Ok((after.threshold, fields))
+    }
+}

@@ -1,0 +1,5 @@
+//! Counting what `evaluate` got right, at one threshold and at all.
+
+pub mod boxes;
+pub mod labels;
+pub mod tuning;
