@@ -9,7 +9,7 @@ use crate::settings::Settings;
 pub(super) const APPLICATION_ID: u32 = 0x546e_5374;
 /// The version of what cannot be rebuilt: settings, labels and pictures.
 pub(super) const FORMAT: u32 = 3;
-/// The first format that keeps the user's choices: thresholds, strangers and corrections.
+/// The first format that keeps what the user chose besides pictures: the thresholds.
 pub(super) const WITH_CHOICES: u32 = 3;
 /// The version of everything derived from the pictures. Raise it with any change to what is measured or to how
 /// that is stored; older models are then rebuilt.
