@@ -123,6 +123,16 @@ impl Signature {
         self.features.distance(&seen.features) + self.colour_distance(seen)
     }
 
+    /// How much the backdrop differs from another view's, as a logarithm.
+    pub fn backdrop_change(&self, other: &Self) -> f32 {
+        self.backdrop
+            .iter()
+            .zip(other.backdrop)
+            .map(|(a, b)| ((a + DARK) / (b + DARK)).ln().powi(2))
+            .sum::<f32>()
+            .sqrt()
+    }
+
     /// The lightness of the object or of its backdrop, whichever is lighter, from 0 to 1.
     pub fn lightness(&self) -> f32 {
         opponent(self.mean)[0].max(opponent(self.backdrop)[0]) / 255.0
