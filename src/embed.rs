@@ -12,6 +12,7 @@ use turnsight_recognize::{Error, Lesson, Model, Options, Photo};
 
 use crate::cli::Cli;
 pub use crate::current::Current;
+pub use crate::download::{prepare, prepare_for};
 pub use crate::graph_files::{edit_costs, search};
 use crate::output::{Output, Said};
 use crate::{lessons, pages, records};

@@ -7,6 +7,7 @@ use clap::ValueEnum;
 use turnsight_fdg::{Initialisation, Pruning};
 use turnsight_recognize::{Calibration, LearnOptions, Model, Options, Preset, Settings, Synthesis, Task};
 
+use crate::download;
 use crate::files::read_small;
 
 pub fn fraction(text: &str) -> Result<f64, String> {
@@ -69,16 +70,29 @@ impl Recognition {
         if model.objects().is_empty() {
             bail!("{}: the model has no objects; add some with `turnsight learn`", self.model.display());
         }
+        download::prepare(model.settings(), &|| true)?;
         Ok((model, options))
     }
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum PresetName {
+pub enum PresetName {
     /// Learned features, colour, texture, shape and patches
     Standard,
+    /// Those and a pretrained network: better at wire, fur, cloth and blur, and slower. It downloads 88 MB on first use
+    Deep,
     /// Hue alone, as in the thesis
     Thesis,
+}
+
+impl From<PresetName> for Preset {
+    fn from(name: PresetName) -> Self {
+        match name {
+            PresetName::Standard => Self::Standard,
+            PresetName::Deep => Self::Deep,
+            PresetName::Thesis => Self::Thesis,
+        }
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -104,10 +118,7 @@ pub struct Treatment {
 
 impl Treatment {
     fn preset(&self) -> Option<Preset> {
-        self.preset.map(|name| match name {
-            PresetName::Standard => Preset::Standard,
-            PresetName::Thesis => Preset::Thesis,
-        })
+        self.preset.map(Preset::from)
     }
 
     fn calibration(&self) -> Result<Option<Calibration>> {

@@ -5,6 +5,7 @@ mod camera;
 mod cli;
 mod commands;
 mod current;
+mod download;
 mod drawing;
 #[doc(hidden)]
 pub mod embed;

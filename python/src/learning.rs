@@ -65,8 +65,11 @@ fn options((preset, calibration, synthesis): Manner) -> PyResult<LearnOptions> {
     options.preset = match preset.as_deref() {
         None => None,
         Some("standard") => Some(Preset::Standard),
+        Some("deep") => Some(Preset::Deep),
         Some("thesis") => Some(Preset::Thesis),
-        Some(other) => return Err(invalid(format!("expected the preset 'standard' or 'thesis', not {other:?}"))),
+        Some(other) => {
+            return Err(invalid(format!("expected the preset 'deep', 'standard' or 'thesis', not {other:?}")));
+        }
     };
     options.synthesis = match &*synthesis {
         "incremental" => Synthesis::Incremental,
@@ -101,6 +104,7 @@ pub fn learn(
         let mut all = lessons(&groups, boxes.as_deref(), &empty, remarks)?;
         let scenes = lessons(&background, None, &[], remarks)?.into_iter().filter(|it| !it.views.is_empty());
         all.extend(scenes.map(|lesson| Lesson::background(lesson.views)));
+        embed::prepare_for(&model, options.preset, proceed).map_err(of_model)?;
         let learned = learn_while(&model, &all, &options, &|| {}, proceed);
         if let Err(Error::NothingLearned(_, report)) = &learned {
             remarks.extend(complaints(report));

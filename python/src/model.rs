@@ -73,7 +73,10 @@ impl Model {
         if let [photo] = &photos[..] {
             return threads::run_brief(py, || Ok(vec![answer(photo)?]));
         }
-        threads::run(py, |proceed| photos.par_iter().with_max_len(1).filter(|_| proceed()).map(answer).collect())
+        threads::run(py, |proceed| {
+            embed::prepare(self.0.model().map_err(of_model)?.settings(), proceed).map_err(of_model)?;
+            photos.par_iter().with_max_len(1).filter(|_| proceed()).map(answer).collect()
+        })
     }
 
     /// Runs a command on this model, and returns its records as JSON. Its warnings are added to `remarks`, also if it fails.

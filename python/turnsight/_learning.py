@@ -46,7 +46,7 @@ def learn(
     background: Photos = (),
     boxes: PathLike | None = None,
     bgr: bool = False,
-    preset: Literal["standard", "thesis"] | None = None,
+    preset: Literal["standard", "deep", "thesis"] | None = None,
     calibration: Calibration | PathLike | None = None,
     synthesis: Literal["incremental", "single", "complete"] = "incremental",
 ) -> Model:
@@ -54,7 +54,8 @@ def learn(
 
     `photos` is a folder with a subfolder for each object, a list of folders, or a mapping of labels to photos. With
     `label`, all are of one object. `background` has photos of the empty scene, and `boxes` is a file or folder in the
-    format of Pascal VOC, YOLO or COCO. A preset or calibration that is left out is the model's own.
+    format of Pascal VOC, YOLO or COCO. A preset or calibration that is left out is the model's own. The preset
+    "deep" downloads 88 MB of weights on its first use.
 
     A file that cannot be read gets a warning, and the rest are learned. After an error or Ctrl-C, nothing has changed.
     """

@@ -234,6 +234,11 @@ class Model:
         """Adds the objects of other models, and returns how many views were new. Objects with one label become one."""
         return self._changeable().merge([other.path if isinstance(other, Model) else other for other in others])
 
+    def rebuild(self, preset: Literal["standard", "deep", "thesis"] | None = None) -> None:
+        """Learns its own pictures again. Another preset makes it forget its tuned thresholds."""
+        self._changeable()
+        self._command("model rebuild", [], preset=preset)
+
     def save(self, path: PathLike) -> "Model":
         """Copies it to a file that does not exist yet, and returns the copy. Changes need no saving."""
         if os.path.lexists(path):

@@ -67,6 +67,7 @@ pub use answer::{
 pub use describe::analysis::Analysis;
 pub use describe::regions::{Link, Part, RegionGraph};
 pub use error::{Error, LearnReport, ViewId, Warning};
+pub use learn::rebuild::{create, rebuild, settings_of};
 pub use learn::{
     LearnOptions, Lesson, Mark, MarkedPhoto, MarkedPhotos, Purpose, Source, check_label, copy, find_boxes, find_files,
     find_lessons, find_lessons_among, find_photos, find_split, forget_backgrounds, learn, learn_while, merge,
@@ -77,4 +78,5 @@ pub use score::term::Term;
 pub use settings::{Calibration, Preset, Settings, Task};
 pub use store::ObjectInfo;
 pub use thesis::NearestViews;
+pub use turnsight_backbone::NAME as BACKBONE;
 pub use turnsight_segment::{Photo, Raster, Rgb};

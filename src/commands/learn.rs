@@ -6,15 +6,16 @@ use turnsight_recognize::{Error, LearnOptions, LearnReport, Lesson, Model, learn
 
 use crate::files::Writer;
 use crate::flags::{SynthesisName, Treatment};
-use crate::lessons;
 use crate::output::{Output, counted};
 use crate::pages::views;
+use crate::{download, lessons};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   turnsight learn photos/ --model things.model          photos/mug/, photos/keys/, ...
   turnsight learn shots/ --label mug --model things.model
   turnsight learn photos/ --background empty/ --report views.html --model things.model
+  turnsight learn photos/ --preset deep --model things.model
   turnsight learn mug.mp4 keys.mov --model things.model
   turnsight learn images/ --boxes labels/ --model things.model
   turnsight learn coil-100/ --model coil.model          obj7__45.png, obj8__0.png, ...")]
@@ -64,8 +65,14 @@ fn complain(report: &LearnReport, output: &mut Output) {
     report.warnings.iter().for_each(|warning| output.warn(warning));
 }
 
+pub fn tell(label: &str, views: usize, output: &Output) -> Result<()> {
+    output.text(format_args!("{label}: learned {}", counted(views, "view")))?;
+    output.record(json!({"label": label, "added": views}))
+}
+
 /// Learns, and says what came of it.
 pub fn teach(model: &Path, lessons: &[Lesson], options: &LearnOptions, output: &mut Output) -> Result<LearnReport> {
+    download::prepare_for(model, options.preset, &output.may_proceed())?;
     let photos = lessons.iter().map(|lesson| lesson.views.len()).sum();
     let learned = output.with_progress(photos, |_, bar| learn(model, lessons, options, &|| bar.inc(1)));
     if let Ok(report) = &learned {
@@ -74,10 +81,7 @@ pub fn teach(model: &Path, lessons: &[Lesson], options: &LearnOptions, output: &
         complain(report, output);
     }
     let report = learned?;
-    for (label, views) in &report.added {
-        output.text(format_args!("{label}: learned {}", counted(*views, "view")))?;
-        output.record(json!({"label": label, "added": views}))?;
-    }
+    report.added.iter().try_for_each(|(label, views)| tell(label, *views, output))?;
     if report.repeated > 0 {
         output.note(format_args!("{} had been learned before", counted(report.repeated, "photo")));
     }

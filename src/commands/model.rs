@@ -2,12 +2,16 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use serde_json::json;
-use turnsight_recognize::{Model, Task, forget_backgrounds, merge, remove, rename, save_threshold};
+use turnsight_recognize::{
+    Model, Preset, Settings, Task, forget_backgrounds, merge, remove, rename, save_threshold, settings_of,
+};
 
+use super::learn;
 use crate::files::{Writer, has_extension};
+use crate::flags::PresetName;
 use crate::output::{Output, counted};
 use crate::pages::fdg;
-use crate::records;
+use crate::{download, records};
 
 const TASKS: [Task; 2] = [Task::Classify, Task::Locate];
 
@@ -23,6 +27,7 @@ pub struct File {
   turnsight model list --model things.model
   turnsight model show mug --model things.model --output mug.html
   turnsight model rename mug 'blue mug' --model things.model
+  turnsight model rebuild --preset deep --model things.model
   turnsight model merge laptop.model lab.model --model all.model")]
 pub enum Command {
     /// List the objects
@@ -58,6 +63,14 @@ pub enum Command {
         /// Remove the thresholds that `evaluate --tune` saved
         #[arg(long, conflicts_with_all = ["labels", "background"])]
         thresholds: bool,
+        #[command(flatten)]
+        file: File,
+    },
+    /// Learn the model's own pictures again, under another preset
+    Rebuild {
+        /// Which attributes to use [default: the model's own]
+        #[arg(long, value_name = "NAME")]
+        preset: Option<PresetName>,
         #[command(flatten)]
         file: File,
     },
@@ -97,12 +110,32 @@ pub fn run(command: Command, output: &mut Output) -> Result<()> {
             output.record(json!({ "removed": labels }))?;
             output.text(format_args!("removed {}", labels.join(", ")))
         }
+        Command::Rebuild { preset, file } => rebuild(&file.model, preset.map(Preset::from), output),
         Command::Merge { others, file } => {
+            others.iter().take(1).try_for_each(|other| download::prepare_for(other, None, &output.may_proceed()))?;
             let added = merge(file.model, &others)?;
             output.record(json!({ "added": added }))?;
             output.text(format_args!("added {}", counted(added, "view")))
         }
     }
+}
+
+fn rebuild(model: &Path, preset: Option<Preset>, output: &mut Output) -> Result<()> {
+    let (old, proceed, mut objects) = (settings_of(model)?.preset, output.may_proceed(), Vec::new());
+    let preset = preset.unwrap_or(old);
+    download::prepare(Settings::new(preset, None), &proceed)?;
+    output.with_progress(usize::MAX, |_, bar| {
+        turnsight_recognize::rebuild(model, preset, |label, views, total| {
+            objects.push((label.to_owned(), views));
+            bar.set_length(total as u64);
+            bar.inc(views as u64);
+            proceed()
+        })
+    })?;
+    objects.iter().try_for_each(|(label, views)| learn::tell(label, *views, output))?;
+    let forgotten = if preset == old { "" } else { "; a tuned threshold must be tuned again" };
+    output.note(format_args!("the model now has the preset {preset}{forgotten}"));
+    Ok(())
 }
 
 fn list(model: &Model, output: &Output) -> Result<()> {

@@ -51,6 +51,7 @@ impl From<Error> for Refusal {
                 Self::new(StatusCode::CONFLICT, format!("there is already an object {label:?}"))
             }
             Error::BadLabel(_) => Self::bad(error),
+            Error::NoBackbone(_) => Self::new(StatusCode::BAD_GATEWAY, error),
             Error::Changed(_) => Self { is_stale: true, ..Self::busy(error) },
             _ => Self::fault(error),
         }

@@ -11,6 +11,7 @@ use turnsight_recognize::{Error, Model};
 
 use super::refusal::Refusal;
 use crate::current::Current;
+use crate::download;
 
 /// How many requests may wait for each kind of work.
 const MOST_WAITING: usize = 32;
@@ -74,7 +75,7 @@ impl Workshop {
         ensure!(has_folder, "{}: there is no such folder for the model", path.display());
         let (answering, changing) = (Lane::new(threads, threads)?, Lane::new(threads, 1)?);
         let workshop = Self { current: Current::new(path), answering, changing };
-        workshop.model()?;
+        workshop.model()?.into_iter().try_for_each(|model| download::prepare(model.settings(), &|| true))?;
         Ok(workshop)
     }
 

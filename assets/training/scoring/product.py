@@ -3,6 +3,7 @@
 import hashlib
 import json
 import subprocess
+import zlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -29,8 +30,8 @@ class Product:
     def ask(self, suite: Suite, objects: list[Path], photos: list[Path], weights: Weights, trace: bool) -> list[Any]:
         """For each photo, the answers of a model of these objects, or with `trace` all its measures."""
         self.models.mkdir(parents=True, exist_ok=True)
-        learned = [(path, path.stat().st_size) for folder in objects for path in photos_in(folder)]
-        name = f"{suite.folder.name}-{self.preset}-{hashlib.sha256(repr(learned).encode()).hexdigest()[:12]}.model"
+        learned = [(it.parent.name, it.name, zlib.crc32(it.read_bytes())) for one in objects for it in photos_in(one)]
+        name = f"{self.preset}-{hashlib.sha256(repr(learned).encode()).hexdigest()[:12]}.model"
         request = {
             "model": self.models / name,
             "preset": self.preset,

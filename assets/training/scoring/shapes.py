@@ -26,5 +26,11 @@ STANDARD_SCREEN = [
     *linear("Votes Confirmations Minor OffCentre"),
 ]
 
-SCORE = {"standard": STANDARD_SCORE}
-SCREEN = {"standard": STANDARD_SCREEN}
+DEEP_SCORE = [
+    *STANDARD_SCORE,
+    *linear("Tokens MissingTokens UnconfirmedTokens FamiliarTokens TokensBehind Class MeanToken GistBehind Mapped"),
+]
+DEEP_SCREEN = [*STANDARD_SCREEN, *linear("Gist GistBehind")]
+
+SCORE = {"standard": STANDARD_SCORE, "deep": DEEP_SCORE}
+SCREEN = {"standard": STANDARD_SCREEN, "deep": DEEP_SCREEN}

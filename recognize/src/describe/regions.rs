@@ -38,6 +38,9 @@ pub struct Part {
     /// How far those stray in disturbed copies of a learned view.
     #[serde(default)]
     pub(crate) spread: f32,
+    /// Its number in its own view, which is also that of its token.
+    #[serde(default)]
+    pub(crate) region: u8,
 }
 
 impl Part {
@@ -141,7 +144,7 @@ fn graph(segmentation: &Segmentation, cut: &Cut, least_saturation: f32, features
     for border in borders {
         border.between.iter().for_each(|&region| inner[region] += border.length);
     }
-    let part = |((region, &inner), (features, spread)): ((&Region, &usize), _)| {
+    let part = |(((region, &inner), (features, spread)), number): (((&Region, &usize), _), u8)| {
         let (colour, position) = (region.colour(), cut.to_object().apply(region.centre()));
         Part {
             colour,
@@ -154,9 +157,10 @@ fn graph(segmentation: &Segmentation, cut: &Cut, least_saturation: f32, features
             position,
             features,
             spread,
+            region: number,
         }
     };
-    let parts: Vec<Part> = regions.iter().zip(&inner).zip(features).map(part).collect();
+    let parts: Vec<Part> = regions.iter().zip(&inner).zip(features).zip(0..).map(part).collect();
     let all_borders: usize = inner.iter().sum();
     let mut arcs = Vec::with_capacity(2 * borders.len());
     for border in borders {

@@ -11,6 +11,7 @@ use super::features::Features;
 use super::histogram::{Histogram, hellinger, tint};
 use super::regions::{self, RegionGraph};
 use super::surface::{FULL, Surface};
+use super::tokens::Gist;
 use crate::imaging::bytes::{RING, RingPair, correlations};
 use crate::imaging::light::Light;
 use crate::imaging::pose::{Frame, distance};
@@ -47,6 +48,7 @@ const SMOOTHING: f32 = 0.3;
 pub(crate) struct Signature {
     /// Those of all its regions together.
     pub features: Features,
+    pub gist: Gist,
     pub axis: Axis,
     pub backdrop: [f32; 3],
     pub mean: [f32; 3],
@@ -101,6 +103,7 @@ impl Signature {
         }
         Self {
             features: regions::whole(graph),
+            gist: Gist::default(),
             axis: cut.axis,
             backdrop: cut.backdrop,
             mean,

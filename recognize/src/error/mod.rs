@@ -35,6 +35,15 @@ pub enum Error {
     /// The model was made with another preset or calibration than the one asked for.
     #[error("{0}: {1}")]
     SettingsDiffer(PathBuf, String),
+    /// The deep preset's weights are not on this machine and could not be downloaded, or are damaged.
+    #[error(transparent)]
+    NoBackbone(turnsight_backbone::Error),
+    /// The model was learned with the weights that have the first SHA-256, and the second is that of those at hand.
+    #[error(
+        "the model was learned with other weights (SHA-256 {0}, not {1}); set TURNSIGHT_BACKBONE_SHA256 as it was then, or run \
+         `turnsight model rebuild --preset deep`"
+    )]
+    OtherBackbone(String, String),
     /// The model has no object with this label.
     #[error("{0}: there is no object {1:?}")]
     NoSuchObject(PathBuf, String),

@@ -1,6 +1,7 @@
 //! From the photos of one lesson to views that are ready to be added.
 
 use rayon::prelude::*;
+use turnsight_backbone::Backbone;
 use turnsight_segment::Photo;
 use turnsight_segment::boxes::Bounds;
 
@@ -55,7 +56,7 @@ fn load(source: &Source, known: &[Digest]) -> Result<Loaded, Outcome> {
 fn examine_group(
     sources: &[&Source],
     known: &[Digest],
-    context: &Context,
+    (context, backbone): (&Context, Option<&Backbone>),
     progress: &(dyn Fn() + Sync),
 ) -> Vec<Outcome> {
     let loaded: Vec<_> = sources.par_iter().map(|source| load(source, known)).collect();
@@ -72,7 +73,7 @@ fn examine_group(
         };
         let encoded = picture.ok_or(Outcome::Empty)?.encode(context.settings.recipe().is_lossless);
         let picture = Picture::decode(&encoded).ok_or(Outcome::Empty)?;
-        let study = Study::new(&picture, shot.digest, shot.degrees, &context.settings);
+        let study = Study::new(&picture, shot.digest, shot.degrees, &context.settings, backbone);
         let (is_guess, has_company) = subject.map_or((false, false), |it| (it.is_guess, it.has_company));
         Ok(Outcome::New(Box::new(NewView { shot, encoded, study, is_guess, has_company })))
     };
@@ -87,7 +88,7 @@ fn examine_group(
 pub(super) fn examine(
     sources: &[Source],
     known: &[Digest],
-    context: &Context,
+    (context, backbone): (&Context, Option<&Backbone>),
     progress: &(dyn Fn() + Sync),
     proceed: &dyn Fn() -> bool,
 ) -> Option<Vec<Outcome>> {
@@ -95,7 +96,7 @@ pub(super) fn examine(
     let count = sources.len().div_ceil(GROUP);
     let group = |first: usize| {
         let sources: Vec<_> = sources.iter().skip(first).step_by(count).collect();
-        proceed().then(|| examine_group(&sources, known, context, progress).into_iter())
+        proceed().then(|| examine_group(&sources, known, (context, backbone), progress).into_iter())
     };
     let mut groups: Vec<_> = (0..count).map(group).collect::<Option<_>>()?;
     (0..sources.len()).map(|number| groups[number % count].next()).collect()

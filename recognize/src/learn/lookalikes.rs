@@ -1,7 +1,6 @@
 //! Finding objects that would be taken for each other.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use rayon::prelude::*;
 use turnsight_fdg::Pruning;
@@ -30,7 +29,7 @@ pub(crate) fn find(model: &Reader, is_asked: impl Fn(&str) -> bool + Sync) -> Re
             let picture = model.picture(object, &view.picture)?;
             let pyramid = Pyramid::new(&picture.pixels);
             let subject = Subject::new(&pyramid, picture.silhouette, &model.settings, Origin::Whole);
-            let ranked = rank(&ask, &pyramid, Arc::new(subject), EVEN, |_| {})?;
+            let ranked = rank(&ask, &pyramid, subject, (&[], EVEN), |_, _| {})?;
             if let Some(other) =
                 ranked.iter().find(|other| other.object != object && other.distance < EVEN - CONFUSABLE)
             {

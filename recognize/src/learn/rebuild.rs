@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::error::{Error, ViewId};
 use crate::object::synthesis::{Learned, Study, Synthesis};
-use crate::settings::{Settings, Task};
+use crate::settings::{Preset, Settings, Task};
 use crate::store::{Database, Draft, Shot};
 
 /// Pictures are decoded this many at a time, which bounds the memory.
@@ -14,10 +14,10 @@ const BATCH: usize = 64;
 
 /// Adds some of an object's pictures to what is known of it.
 fn study(source: &Database, id: i64, shots: &[Shot], learned: &mut Learned, synthesis: Synthesis) -> Result<(), Error> {
-    let (settings, mut studies) = (source.settings, Vec::new());
+    let (settings, backbone, mut studies) = (source.settings, source.settings.backbone()?, Vec::new());
     for shots in shots.chunks(BATCH) {
         let pictures: Vec<_> = shots.iter().map(|shot| source.picture(id, &shot.digest)).collect::<Result<_, _>>()?;
-        let study = |(picture, shot): (_, &Shot)| Study::new(picture, shot.digest, shot.degrees, &settings);
+        let study = |(picture, shot): (_, &Shot)| Study::new(picture, shot.digest, shot.degrees, &settings, backbone);
         studies.par_extend(pictures.par_iter().zip(shots).map(study));
     }
     learned.add(studies, &settings, synthesis);
@@ -53,20 +53,63 @@ pub(super) fn import(target: &Database, source: &Database) -> Result<usize, Erro
     target.copy_scenes(None, source, None).map(|()| added)
 }
 
+/// Derives everything from the pictures again. `done` is as in [`rebuild`].
+fn relearn(database: &mut Database, mut done: impl FnMut(&str, usize, usize) -> bool) -> Result<(), Error> {
+    if database.is_outdated() {
+        database.renew()?;
+    }
+    let objects = database.labels()?;
+    let shots: Vec<_> = objects.iter().map(|object| shots_of(database, object.0)).collect::<Result<_, _>>()?;
+    let total = shots.iter().map(Vec::len).sum();
+    for ((id, label, synthesis), shots) in objects.into_iter().zip(shots) {
+        let mut learned = Learned::default();
+        study(database, id, &shots, &mut learned, synthesis)?;
+        database.save(&label, synthesis, &[], &learned)?;
+        if !done(&label, shots.len(), total) {
+            return Err(Error::Stopped(database.path.clone()));
+        }
+    }
+    database.describe_scenes()
+}
+
 /// Starts a change to a model, which is first rebuilt if it is outdated. With `new`, a missing model is made.
 pub(super) fn begin(path: &Path, new: Option<Settings>) -> Result<Draft, Error> {
     let mut draft = Draft::begin(path, new)?;
-    let database = &mut draft.database;
-    if database.is_outdated() {
-        database.renew()?;
-        for (id, label, synthesis) in database.labels()? {
-            let mut learned = Learned::default();
-            study(database, id, &shots_of(database, id)?, &mut learned, synthesis)?;
-            database.save(&label, synthesis, &[], &learned)?;
-        }
-        database.describe_scenes()?;
+    if draft.database.is_outdated() {
+        relearn(&mut draft.database, |_, _, _| true)?;
     }
     Ok(draft)
+}
+
+/// How a model treats photos. Unlike opening it, this takes the same time for any model, and never rebuilds it.
+pub fn settings_of(model: impl AsRef<Path>) -> Result<Settings, Error> {
+    Database::open(model.as_ref()).map(|database| database.settings)
+}
+
+/// Makes a model without objects, unless there is one already.
+pub fn create(model: impl AsRef<Path>, settings: Settings) -> Result<(), Error> {
+    settings.calibration.unwrap_or_default().check()?;
+    begin(model.as_ref(), Some(settings))?.commit()
+}
+
+/// Learns a model's own pictures again under a preset. The file changes all at once at the end. Another preset has other
+/// confidences, so it forgets the tuned thresholds.
+///
+/// `done` is given each object's label, its number of views, and that of all objects. If it returns false, the error is
+/// [`Error::Stopped`].
+pub fn rebuild(
+    model: impl AsRef<Path>,
+    preset: Preset,
+    done: impl FnMut(&str, usize, usize) -> bool,
+) -> Result<(), Error> {
+    let mut draft = Draft::begin(model.as_ref(), None)?;
+    let (old, database) = (draft.database.settings, &mut draft.database);
+    database.set_settings(Settings::new(preset, old.calibration))?;
+    relearn(database, done)?;
+    if preset != old.preset {
+        [Task::Classify, Task::Locate].into_iter().try_for_each(|task| database.save_threshold(task, None))?;
+    }
+    draft.commit()
 }
 
 /// Opens a model. An outdated one is rebuilt, in its own file if that can be written and otherwise in a temporary one.

@@ -7,6 +7,7 @@ use crate::describe::features::{self, Features};
 use crate::describe::regions::{HUE_CIRCLE, Link, Part, RegionGraph};
 use crate::imaging::bytes::squared_distances;
 use crate::imaging::pose::Pose;
+use crate::object::token_costs::TokenCosts;
 use crate::settings::{LEAST_PROBABILITY, Preset, Settings};
 
 /// The most that being out of place costs, beside a cost of about 1 for unrelated features.
@@ -27,32 +28,34 @@ const WORTH_MERGING: f64 = 0.15;
 
 /// What is known about how a photo relates to one of an FDG's views.
 #[derive(Clone, Copy)]
-pub(crate) struct Viewing {
+pub(crate) struct Viewing<'a> {
     pub view: Option<usize>,
     /// From the view's coordinates to those of the photo's object.
     pub pose: Pose,
+    /// Where there are tokens, they count as much as the built-in features.
+    pub tokens: Option<&'a TokenCosts>,
 }
 
-impl Viewing {
+impl Viewing<'_> {
     /// The next view of a turntable: the same way up.
     pub fn upright() -> Self {
-        Self { view: None, pose: Pose::grid([0.0; 2], 1.0) }
+        Self { view: None, pose: Pose::grid([0.0; 2], 1.0), tokens: None }
     }
 }
 
 /// The distributions of the regions' attributes.
 #[derive(Clone, Copy)]
-pub(crate) enum Attributes {
+pub(crate) enum Attributes<'a> {
     /// Hue alone, in smoothed histograms (section 10.2).
     Hue(Bins),
     /// The learned features and the place, around the nearest sighting.
-    All(Viewing),
+    All(Viewing<'a>),
 }
 
 impl Settings {
-    pub(crate) fn attributes(&self, viewing: Viewing) -> Attributes {
+    pub(crate) fn attributes<'a>(&self, viewing: Viewing<'a>) -> Attributes<'a> {
         match self.preset {
-            Preset::Standard => Attributes::All(viewing),
+            Preset::Standard | Preset::Deep => Attributes::All(viewing),
             Preset::Thesis => Attributes::Hue(Bins::circular(
                 self.calibration.unwrap_or_default().hue_bin_width.into(),
                 HUE_CIRCLE.into(),
@@ -92,12 +95,19 @@ fn part_costs(seen: &[&Part], vertex: &Element<Part>, viewing: &Viewing) -> [f32
     for (view, learned) in vertex.sightings() {
         squared_distances(learned.features.bytes(), &features[..seen.len()], &mut squares);
         let ([x, y], is_aligned) = (viewing.pose.apply(learned.position), viewing.view.is_none_or(|it| it == view));
+        let mut unlike = squares.map(|square| Features::scaled(square) / (1.0 + widening));
+        if let Some(tokens) = viewing.tokens {
+            unlike
+                .iter_mut()
+                .zip(seen)
+                .for_each(|(own, part)| *own = own.midpoint(tokens.between((view, learned), part)));
+        }
         for lane in 0..BATCH {
             let error = match is_aligned {
                 true => squared(xs[lane] - x, REACH) + squared(ys[lane] - y, REACH),
                 false => OTHER_VIEW + squared(radii[lane] - learned.radius, REACH),
             };
-            let cost = Features::scaled(squares[lane]) / (1.0 + widening) + MISPLACED * error / (1.0 + error);
+            let cost = unlike[lane] + MISPLACED * error / (1.0 + error);
             least[lane] = least[lane].min(cost);
         }
     }
@@ -114,7 +124,7 @@ fn link_error(seen: &Link, learned: &Link) -> f32 {
     turned + squared(seen.length - learned.length, LINK_TOLERANCE)
 }
 
-impl Densities<Part, Link> for Attributes {
+impl Densities<Part, Link> for Attributes<'_> {
     #[inline(always)]
     fn vertex(&self, value: &Part, vertex: &Element<Part>) -> f64 {
         match self {
@@ -151,7 +161,7 @@ impl Densities<Part, Link> for Attributes {
     }
 }
 
-impl Attributes {
+impl Attributes<'_> {
     /// What a graph's distance is divided by, so that graphs of many regions and of few can share a threshold.
     pub fn extent(&self, graph: &RegionGraph) -> f64 {
         graph.vertices().map(|part| self.vertex_importance(part)).sum()

@@ -63,7 +63,7 @@ impl Settings {
                 move |a: &Part, b| hues(a.hue, b.hue),
                 move |a: &Link, b| hues(a.hue_difference, b.hue_difference),
             ),
-            Preset::Standard => {
+            Preset::Standard | Preset::Deep => {
                 EditCosts::new(move |a, b| steps(part_error(a, b)), move |a, b| steps(link_error(a, b)))
             }
         }

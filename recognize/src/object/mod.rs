@@ -9,6 +9,7 @@ pub(crate) mod sides;
 pub(crate) mod sparse;
 pub(crate) mod synthesis;
 pub(crate) mod template;
+pub(crate) mod token_costs;
 
 use std::sync::OnceLock;
 
@@ -19,10 +20,12 @@ use crate::describe::histogram::{Histogram, Texture};
 use crate::describe::picture::Digest;
 use crate::describe::regions::{Link, Part};
 use crate::describe::surface::Surface;
+use crate::describe::tokens::Token;
 use crate::imaging::light::Light;
 use crate::imaging::pose::Frame;
 use crate::object::sides::Side;
 use crate::object::template::Template;
+use crate::object::token_costs::TokenCosts;
 
 /// A mixture of two views is a little closer to anything, which this makes up for.
 const BETWEEN: f32 = 0.02;
@@ -47,6 +50,8 @@ pub(crate) struct View {
     pub texture: Texture,
     /// How many of its patches have a high contrast.
     pub bold: f32,
+    /// Under the deep preset, one for each of its regions.
+    pub tokens: Vec<Token>,
     #[serde(skip)]
     coarse: OnceLock<Template>,
     #[serde(skip)]
@@ -68,6 +73,7 @@ impl View {
             surface,
             texture,
             bold: 0.0,
+            tokens: Vec::new(),
             coarse,
             fine,
             colours,
@@ -118,9 +124,15 @@ impl Object {
             .fold(least, f32::min)
     }
 
+    /// How the tokens of a photo's regions compare with those on one of its FDGs; `None` without tokens.
+    pub fn token_costs(&self, aspect: usize, seen: &[Token]) -> Option<TokenCosts> {
+        let views = self.views.iter().filter(|view| view.aspect == aspect).map(|view| (view.number, &view.tokens[..]));
+        (!seen.is_empty()).then(|| TokenCosts::new(views, seen))
+    }
+
     /// About how much memory it takes once its views have been laid on photos.
     pub fn bytes(&self) -> usize {
-        VIEW_BYTES * self.views.len()
+        VIEW_BYTES * self.views.len() + self.views.iter().flat_map(|view| &view.tokens).map(Token::bytes).sum::<usize>()
     }
 
     /// Whether it can be used as an object of so many views, as it can unless the file was damaged.

@@ -1,5 +1,6 @@
 //! Adding views to what is known of an object.
 
+use turnsight_backbone::Backbone;
 use turnsight_fdg::{Fdg, Linkage, cluster_hierarchically};
 
 use crate::describe::Description;
@@ -8,6 +9,7 @@ use crate::describe::patches::{self, Patch};
 use crate::describe::picture::{Digest, Picture};
 use crate::describe::regions::RegionGraph;
 use crate::describe::signature::Signature;
+use crate::describe::token_grid::TokenGrid;
 use crate::imaging::pose::Frame;
 use crate::imaging::pyramid::Pyramid;
 use crate::object::densities::{Attributes, Viewing};
@@ -21,6 +23,8 @@ const MANY_VIEWS: f32 = 32.0;
 
 /// How many disturbed copies of a view its regions learn from. With the view, each mirroring comes twice.
 const COPIES: usize = 7;
+/// The backbone's tokens do not survive a turn, so a view's are the mean over these shares of a full one.
+const TURNS: [f32; 4] = [0.0, 0.25, 0.5, 0.75];
 /// A patch that stands out by this many grey levels is seldom lost to blur or noise.
 const BOLD: f32 = 7.0;
 
@@ -48,10 +52,20 @@ pub(crate) struct Study {
 
 impl Study {
     /// `degrees` is the side that it shows, if its name says so.
-    pub fn new(picture: &Picture, digest: Digest, degrees: Option<f32>, settings: &Settings) -> Self {
+    pub fn new(
+        picture: &Picture,
+        digest: Digest,
+        degrees: Option<f32>,
+        settings: &Settings,
+        backbone: Option<&Backbone>,
+    ) -> Self {
         let pyramid = Pyramid::new(&picture.pixels);
-        let Description { cut, graph, surface, texture, signature } =
-            Description::new(&pyramid, &picture.silhouette, settings, COPIES);
+        let mut description = Description::new(&pyramid, &picture.silhouette, settings, COPIES);
+        if let Some(backbone) = backbone {
+            let grids = TURNS.map(|turn| TokenGrid::of_thing(backbone, &pyramid, &description.cut, turn));
+            description.take_tokens(&grids.each_ref());
+        }
+        let Description { cut, graph, surface, texture, signature, tokens, .. } = description;
         let (pose, mut patches, mut groups) = (cut.pose(), Vec::new(), Vec::new());
         if settings.recipe().aligns {
             patches = patches::of_object(&pyramid, &picture.silhouette, 1.0);
@@ -62,6 +76,7 @@ impl Study {
         }
         let frame = Frame::new(pose.centre(), pose.size(), 0.0);
         let mut view = View::new(digest, frame, surface, texture);
+        view.tokens = tokens;
         view.bold = patches.iter().filter(|it| it.contrast > BOLD).count() as f32;
         (view.side.degrees, view.side.is_named) = (degrees, degrees.is_some());
         Self { view, graph, signature, patches, groups }

@@ -26,7 +26,8 @@ impl Proposer for Frame {
             return Ok(Vec::new());
         } else if objects.len() > MOST_OBJECTS {
             let whole = Description::new(&query.pyramid, &whole_frame(query.size()), &model.settings, 0);
-            objects = Shortlist::new(model, &whole.signature, MOST_OBJECTS).objects.iter().map(|it| it.1).collect();
+            objects =
+                Shortlist::new(model, &whole.signature, &[], MOST_OBJECTS).objects.iter().map(|it| it.1).collect();
         }
         let views =
             objects.iter().flat_map(|&it| (0..model.signatures[it].len() as u32).map(move |view| (it as u32, view)));

@@ -12,7 +12,7 @@ use crate::verify::hypothesis::Hypothesis;
 use crate::verify::subject::Origin;
 
 /// The log-odds that the expected outline adds to those of the cut-out within it, and takes away around it.
-const TRUST: f32 = 2.5;
+pub(super) const TRUST: f32 = 2.5;
 
 pub(super) struct Guided;
 

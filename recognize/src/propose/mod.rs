@@ -4,6 +4,7 @@ mod copies;
 mod frame;
 mod groups;
 mod guided;
+mod likeness;
 mod mirror;
 mod patches;
 mod pieces;
@@ -13,7 +14,7 @@ mod things;
 mod tiles;
 
 use self::proposer::Proposer;
-use crate::settings::Task;
+use crate::settings::{Preset, Task};
 use crate::verify::query::Ask;
 
 /// The proposers that a question needs, the cheapest first.
@@ -24,6 +25,7 @@ pub(crate) fn proposers(ask: &Ask) -> Vec<Box<dyn Proposer>> {
         all.extend((ask.task == Task::Locate).then(|| Box::new(tiles::Tiles) as _));
         all.push(Box::new(mirror::Mirror));
         all.push(Box::new(patches::Patches { is_mirrored: false }));
+        all.extend((ask.model.settings.preset == Preset::Deep).then(|| Box::new(likeness::Likeness) as _));
         all.push(Box::new(groups::Groups::default()));
         all.push(Box::new(frame::Frame));
         all.push(Box::new(patches::Patches { is_mirrored: true }));

@@ -38,6 +38,21 @@ measures! {
         /// The distance between the mean features of the photo's object and of the view, and of all the object's views.
         Whole,
         MeanWhole,
+        /// The distance of the backbone's tokens: from the photo's regions to their vertices, and from the view's regions to
+        /// the nearest of the photo's.
+        Tokens,
+        MissingTokens,
+        /// `Tokens` times `Confirmations`, since the backbone is poor at print; and times `Familiar`.
+        UnconfirmedTokens,
+        FamiliarTokens,
+        /// How far `Tokens` is behind the least of any object for this outline.
+        TokensBehind,
+        /// The distance of the class token from the nearest view's, and likewise of the mean token.
+        Class,
+        MeanToken,
+        /// The mean of both for this view, and how far the nearest view's is behind that of any object.
+        Gist,
+        GistBehind,
     }
     Arcs { Arcs, }
     Relations { Relations, }
@@ -114,6 +129,8 @@ measures! {
         Piece,
         /// 1 for an outline that a learned view gave or guided.
         Guided,
+        /// 1 for an outline from the maps of likeness.
+        Mapped,
         /// 1 for a pose that was proposed without an outline.
         Searched,
         /// How nearly a guided outline is that of something that was cut out, and so has had its chance.

@@ -55,8 +55,10 @@ fn run(query: &Query) -> Result<Matches, Error> {
             let places: usize =
                 proposals.iter().map(|it| if let Proposal::Poses(_, places) = it { *places } else { 1 }).sum();
             (left, is_limited) = (left - places, is_limited || places == room);
-            let verified: Vec<_> =
-                proposals.into_par_iter().map(|it| verify(query, it, bar)).collect::<Result<_, _>>()?;
+            let verified: Vec<_> = proposals
+                .into_par_iter()
+                .map(|it| verify(query, it, &progress.hypotheses, bar))
+                .collect::<Result<_, _>>()?;
             if places > 0 {
                 progress.add(verified.into_iter().flatten().map(|it| Hypothesis { proposer: number, ..it }).collect());
             }

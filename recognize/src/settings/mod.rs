@@ -1,10 +1,12 @@
 //! What a user chooses for a model: a preset and a calibration.
 
+mod backbone;
 mod recipe;
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
+use turnsight_backbone::Digest;
 use turnsight_segment::Thresholds;
 
 pub(crate) use self::recipe::LEAST_PROBABILITY;
@@ -20,11 +22,17 @@ pub enum Preset {
     Standard,
     /// Chapter 10 of the thesis: mean hue on vertices, hue difference on arcs, and nothing else.
     Thesis,
+    /// The standard one, with the tokens of a pretrained network on its vertices too. That is downloaded on first use.
+    Deep,
 }
 
 impl fmt::Display for Preset {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.pad(if *self == Self::Thesis { "thesis" } else { "standard" })
+        formatter.pad(match self {
+            Self::Standard => "standard",
+            Self::Thesis => "thesis",
+            Self::Deep => "deep",
+        })
     }
 }
 
@@ -81,7 +89,7 @@ impl Calibration {
     }
 }
 
-/// How a model treats photos. It is fixed when the model is made.
+/// How a model treats photos. It is fixed when the model is made, or [rebuilt](crate::rebuild).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Settings {
@@ -89,12 +97,15 @@ pub struct Settings {
     pub preset: Preset,
     /// What replaces the preset's thresholds and bin width, if anything.
     pub calibration: Option<Calibration>,
+    /// The SHA-256 of the pretrained weights that made the tokens.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    backbone: Option<Digest>,
 }
 
 impl Settings {
     /// A preset, with or without a calibration.
     pub fn new(preset: Preset, calibration: Option<Calibration>) -> Self {
-        Self { preset, calibration }
+        Self { preset, calibration, backbone: (preset == Preset::Deep).then(backbone::digest).and_then(Result::ok) }
     }
 
     /// The thresholds in force.
@@ -108,7 +119,8 @@ impl Settings {
         if self.preset != other.preset {
             let (own, other) = (self.preset, other.preset);
             return Some(format!(
-                "the model has the preset {own}, and presets cannot be mixed; use {own}, or learn a new model with {other}"
+                "the model has the preset {own}, and presets cannot be mixed; use {own}, or convert it with \
+                 `turnsight model rebuild --preset {other}`"
             ));
         }
         let made = if self.calibration.is_some() { "with another calibration" } else { "without a calibration" };

@@ -34,7 +34,7 @@ impl Settings {
         matcher.search = Search::default().with_bound(Bound::Minima);
         matcher.costs.charge_deletions = false;
         match self.preset {
-            Preset::Standard => {
+            Preset::Standard | Preset::Deep => {
                 matcher.search.budget = 28;
                 // Vertices and arcs are weighed by their shares, which add up to 1, while relations count in pairs.
                 let weights = &mut matcher.costs.weights;

@@ -86,8 +86,11 @@ impl Database {
         if *attributes > ATTRIBUTES {
             return Err(Error::NewerFormat(path.to_owned()));
         }
-        database.settings =
-            serde_json::from_str(settings).map_err(|error| database.damaged(&format!("its settings: {error}")))?;
+        database.settings = serde_json::from_str(settings).map_err(|error| match error.to_string() {
+            // A later release may know more presets.
+            cause if cause.starts_with("unknown variant") => Error::NewerFormat(path.to_owned()),
+            cause => database.damaged(&format!("its settings: {cause}")),
+        })?;
         database
             .settings
             .calibration

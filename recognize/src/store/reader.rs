@@ -9,6 +9,7 @@ use crate::describe::features;
 use crate::describe::picture::{Digest, Picture};
 use crate::describe::scenery::Scenery;
 use crate::describe::signature::Signature;
+use crate::describe::tokens::Token;
 use crate::error::Error;
 use crate::imaging::change::Thumbnail;
 use crate::object::landmarks::PatchesByView;
@@ -38,6 +39,7 @@ pub(crate) struct Reader {
     pub(super) rows: Vec<Rows>,
     generation: i64,
     pub(super) atlas: OnceLock<Atlas>,
+    mean_tokens: OnceLock<Vec<Token>>,
     pub(super) cache: Cache,
 }
 
@@ -70,6 +72,7 @@ impl Reader {
             rows,
             generation,
             atlas: OnceLock::new(),
+            mean_tokens: OnceLock::new(),
             cache: Cache::new(CACHE_BYTES[usize::from(is_large)]),
         })
     }
@@ -85,6 +88,12 @@ impl Reader {
     /// The photos of the empty scene that show more than one bare surface.
     pub fn empty_scenes(&self) -> impl Iterator<Item = &Thumbnail> {
         self.backgrounds.iter().filter(|it| !it.is_bare).map(|it| &it.thumbnail)
+    }
+
+    /// For each object, the mean of all its tokens.
+    pub fn mean_tokens(&self) -> &[Token] {
+        let mean = |views: &Vec<Signature>| Token::mean(views.iter().map(|view| (&view.gist.mean, 1.0)));
+        self.mean_tokens.get_or_init(|| self.signatures.iter().map(mean).collect())
     }
 
     /// The number of the object with this label.

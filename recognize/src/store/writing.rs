@@ -13,6 +13,7 @@ use crate::describe::picture::Encoded;
 use crate::describe::signature::Signature;
 use crate::error::Error;
 use crate::object::synthesis::{Learned, Synthesis};
+use crate::settings::Settings;
 
 impl Database {
     pub(super) fn write(&self, statement: &str, values: impl Params) -> Result<(), Error> {
@@ -116,6 +117,15 @@ impl Database {
         tables::renew(&self.connection, self.format).map_err(|error| self.write_failure(error))?;
         (self.format, self.attributes) = (FORMAT, ATTRIBUTES);
         Ok(())
+    }
+
+    /// Gives the model other settings. Its derived tables must then be made anew.
+    pub fn set_settings(&mut self, settings: Settings) -> Result<(), Error> {
+        self.settings = settings;
+        self.write(
+            "UPDATE model SET settings = ?",
+            [serde_json::to_string(&settings).expect("settings are plain values")],
+        )
     }
 
     /// An empty database with the same settings in a temporary file, which SQLite deletes when it is closed.

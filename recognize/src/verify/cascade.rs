@@ -98,28 +98,39 @@ impl Cascade<'_> {
 }
 
 /// The best hypothesis of each of the likeliest objects for something that was cut out, best first. `pyramid` is the photo as
-/// it is, and `complete` adds the measures that only the caller knows.
+/// it is, `known` are its earlier matches, and `complete` adds the measures that only the caller knows.
 pub(crate) fn rank(
     ask: &Ask,
     pyramid: &Pyramid,
-    subject: Arc<Subject>,
-    bar: f32,
-    complete: impl Fn(&mut Hypothesis) + Sync,
+    mut subject: Subject,
+    (known, bar): (&[Hypothesis], f32),
+    complete: impl Fn(&mut Hypothesis, &Silhouette) + Sync,
 ) -> Result<Vec<Hypothesis>, Error> {
-    let (Ask { model, weights, .. }, recipe, seen) = (*ask, ask.model.settings.recipe(), &subject.description);
+    let (Ask { model, weights, without, .. }, recipe) = (*ask, ask.model.settings.recipe());
     // The first outlines owe `classify` its runners-up, however badly those fit.
     let is_owed = ask.task == Task::Classify && subject.origin == Origin::Whole && !subject.is_mirrored;
     let top = if is_owed || !recipe.aligns { recipe.finalists.max(ask.top) } else { 0 };
-    let mut shortlist =
-        Shortlist::new(model, &seen.signature, recipe.shortlist.max(top).saturating_add(ask.without.len()));
-    shortlist.objects.retain(|entry| !ask.without.contains(&entry.1));
-    if subject.origin != Origin::Whole && shortlist.objects.iter().all(|entry| entry.0 > UNRELATED) {
+    let shortlist_of = |Subject { description, behind, .. }: &Subject| {
+        let count = recipe.shortlist.max(top).saturating_add(without.len());
+        let mut shortlist = Shortlist::new(model, &description.signature, behind, count);
+        shortlist.objects.retain(|entry| !without.contains(&entry.1));
+        shortlist
+    };
+    let mut shortlist = shortlist_of(&subject);
+    if matches!(subject.origin, Origin::Piece | Origin::Guided) && shortlist.objects.iter().all(|it| it.0 > UNRELATED) {
         return Ok(Vec::new());
     }
+    subject.take_tokens(model, without, pyramid, subjects(known))?;
+    if !subject.behind.is_empty() {
+        shortlist = shortlist_of(&subject);
+    }
+    let subject = Arc::new(subject);
+    let (seen, complete) = (&subject.description, |it: &mut Hypothesis| complete(it, &subject.outline));
     let mut hypotheses = shortlist.hypotheses(seen, top, MARGINS[0]);
     for hypothesis in &mut hypotheses {
         hypothesis.evidence[Measure::Mirrored] = subject.is_mirrored.into();
         hypothesis.compare_signatures(model, &seen.signature);
+        hypothesis.compare_gists(model, &subject);
         complete(hypothesis);
     }
     if recipe.aligns {
@@ -153,24 +164,50 @@ pub(crate) fn rank(
     Ok(hypotheses)
 }
 
-/// Cuts the photo along a searched view's outline, and compares what is inside.
-fn conclude(query: &Query, mut hypothesis: Hypothesis) -> Result<Option<Hypothesis>, Error> {
-    let (Ask { model, weights, .. }, is_mirrored) = (query.ask, hypothesis.is_mirrored());
-    let surface = &model.object(hypothesis.object)?.views[hypothesis.view].surface;
-    let Some(outline) = surface.silhouette(&hypothesis.pose, query.size()) else { return Ok(None) };
-    let mut subject = Subject::new(&query.side(is_mirrored), outline, &model.settings, Origin::Guided);
-    if is_mirrored {
-        (subject.outline, subject.is_mirrored) = (subject.outline.mirrored(query.size()[0] as f32), true);
-    }
-    let subject = Arc::new(subject);
-    hypothesis.compare(&query.ask, &subject)?;
-    hypothesis.compare_place(query, &subject.outline);
-    hypothesis.distance = weights.score.distance(&hypothesis.evidence);
-    Ok(Some(hypothesis).filter(|hypothesis| !query.is_background(hypothesis)))
+fn subjects(hypotheses: &[Hypothesis]) -> impl Iterator<Item = &Subject> {
+    hypotheses.iter().filter_map(|it| it.subject.as_deref())
 }
 
-/// The matches at a proposed place. Those that cannot come under `bar` may be left out.
-pub(crate) fn verify(query: &Query, proposal: Proposal, bar: f32) -> Result<Vec<Hypothesis>, Error> {
+/// Cuts the photo along the outlines of searched views, and compares what is inside.
+fn conclude(query: &Query, finalists: Vec<Hypothesis>, known: &[Hypothesis]) -> Result<Vec<Hypothesis>, Error> {
+    let (Ask { model, weights, without, .. }, width) = (query.ask, query.size()[0] as f32);
+    let cut = |it: &Hypothesis| {
+        let outline = model.object(it.object)?.views[it.view].surface.silhouette(&it.pose, query.size());
+        let Some(outline) = outline else { return Ok(None) };
+        let mut subject = Subject::new(&query.side(it.is_mirrored()), outline, &model.settings, Origin::Guided);
+        if it.is_mirrored() {
+            (subject.outline, subject.is_mirrored) = (subject.outline.mirrored(width), true);
+        }
+        Ok(Some(subject))
+    };
+    let (cuts, mut hypotheses) = (finalists.par_iter().map(cut).collect::<Result<Vec<_>, Error>>()?, Vec::new());
+    for (hypothesis, mut subject) in finalists.into_iter().zip(cuts).filter_map(|(it, cut)| Some((it, cut?))) {
+        subject.take_tokens(
+            model,
+            without,
+            &query.side(subject.is_mirrored),
+            subjects(known).chain(subjects(&hypotheses)),
+        )?;
+        hypotheses.push(Hypothesis { subject: Some(Arc::new(subject)), ..hypothesis });
+    }
+    hypotheses.par_iter_mut().try_for_each(|it| {
+        let Some(subject) = it.subject.clone() else { return Ok(()) };
+        it.compare(&query.ask, &subject)?;
+        it.compare_place(query, &subject.outline);
+        it.distance = weights.score.distance(&it.evidence);
+        Ok::<_, Error>(())
+    })?;
+    hypotheses.retain(|it| !query.is_background(it));
+    Ok(hypotheses)
+}
+
+/// The matches at a proposed place. `known` are those so far. Any that cannot come under `bar` may be left out.
+pub(crate) fn verify(
+    query: &Query,
+    proposal: Proposal,
+    known: &[Hypothesis],
+    bar: f32,
+) -> Result<Vec<Hypothesis>, Error> {
     let Query { ask, pyramid, .. } = query;
     let subject = match proposal {
         Proposal::Outline(outline, origin) => Subject::new(pyramid, outline, &ask.model.settings, origin),
@@ -181,12 +218,9 @@ pub(crate) fn verify(query: &Query, proposal: Proposal, bar: f32) -> Result<Vec<
             });
             let is_mirrored = hypotheses.first().is_some_and(Hypothesis::is_mirrored);
             let (pyramid, keypoints) = (query.side(is_mirrored), query.keypoints[usize::from(is_mirrored)].get());
-            let finalists = Cascade { ask, pyramid, keypoints, hypotheses, bar }.run(most, 0)?;
-            return finalists.into_par_iter().filter_map(|it| conclude(query, it).transpose()).collect();
+            return conclude(query, Cascade { ask, pyramid, keypoints, hypotheses, bar }.run(most, 0)?, known);
         }
     };
-    let subject = Arc::new(subject);
-    let complete = |it: &mut Hypothesis| it.compare_place(query, &subject.outline);
-    let ranked = rank(ask, pyramid, Arc::clone(&subject), bar, complete)?;
+    let ranked = rank(ask, pyramid, subject, (known, bar), |it, outline| it.compare_place(query, outline))?;
     Ok(if ranked.first().is_some_and(|best| query.is_background(best)) { Vec::new() } else { ranked })
 }

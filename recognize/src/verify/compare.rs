@@ -14,6 +14,7 @@ use super::subject::{Origin, Subject};
 use crate::describe::cut::Cut;
 use crate::describe::histogram::Histogram;
 use crate::describe::patches::Patch;
+use crate::describe::regions::Part;
 use crate::describe::signature::Signature;
 use crate::error::Error;
 use crate::imaging::pose::Point;
@@ -68,6 +69,7 @@ impl Hypothesis {
     fn note_unconfirmed(&mut self) {
         let evidence = &mut self.evidence;
         evidence[M::Unconfirmed] = evidence[M::Confirmations] * (evidence[M::Regions] + evidence[M::Missing]);
+        evidence[M::UnconfirmedTokens] = evidence[M::Confirmations] * evidence[M::Tokens];
     }
 
     pub(super) fn compare_signatures(&mut self, model: &Reader, seen: &Signature) {
@@ -78,12 +80,22 @@ impl Hypothesis {
         self.evidence[M::Proportions] = (ratio(own) - ratio(seen)).abs();
     }
 
+    /// Compares what the backbone makes of the subject as a whole, if it has been asked.
+    pub(super) fn compare_gists(&mut self, model: &Reader, subject: &Subject) {
+        let Some(&behind) = subject.behind.get(self.object) else { return };
+        let (views, seen) = (&model.signatures[self.object], &subject.description.signature.gist);
+        self.evidence[M::Class] = seen.class.nearest(views.iter().map(|view| &view.gist.class));
+        self.evidence[M::MeanToken] = seen.mean.nearest(views.iter().map(|view| &view.gist.mean));
+        (self.evidence[M::Gist], self.evidence[M::GistBehind]) = (views[self.view].gist.distance(seen), behind);
+    }
+
     /// Takes the measures that need the subject's description.
     pub(super) fn compare(&mut self, ask: &Ask, subject: &Arc<Subject>) -> Result<(), Error> {
         let (model, seen) = (ask.model, &subject.description.signature);
         let object = model.object(self.object)?;
         clarity::measure(&mut self.evidence, &model.signatures[self.object], seen);
         self.compare_signatures(model, seen);
+        self.compare_gists(model, subject);
         if model.settings.recipe().aligns {
             self.compare_histograms(&object, subject);
         }
@@ -92,8 +104,9 @@ impl Hypothesis {
         }
         self.evidence[M::Piece] = (subject.origin == Origin::Piece).into();
         self.evidence[M::Guided] = (subject.origin == Origin::Guided).into();
+        self.evidence[M::Mapped] = (subject.origin == Origin::Mapped).into();
         (self.bounds, self.subject) = (subject.outline.bounds(), Some(Arc::clone(subject)));
-        self.match_graph(ask, &object.views[self.view], subject)
+        self.match_graph(ask, &object, subject)
     }
 
     /// Notes how far it is from being what the photo was taken of, if that is the question.
@@ -109,7 +122,7 @@ impl Hypothesis {
     pub(super) fn compare_place(&mut self, query: &Query, outline: &Silhouette) {
         let [left, top, right, bottom] = outline.bounds();
         self.note_prominence(query, [left.midpoint(right), top.midpoint(bottom)], outline.area());
-        if self.evidence[M::Guided] > 0.0 {
+        if self.evidence[M::Guided] + self.evidence[M::Mapped] > 0.0 {
             let things = query.backdrop.objects();
             self.evidence[M::Repeated] = things.iter().map(|thing| outline.overlap(thing)).fold(0.0, f32::max);
         }
@@ -119,6 +132,7 @@ impl Hypothesis {
         }
         self.note_unconfirmed();
         self.evidence[M::FamiliarColours] = self.evidence[M::Familiar] * self.evidence[M::PooledColours];
+        self.evidence[M::FamiliarTokens] = self.evidence[M::Familiar] * self.evidence[M::Tokens];
         self.evidence[M::BrightMissing] = self.evidence[M::Bright] * self.evidence[M::Missing];
     }
 
@@ -153,29 +167,43 @@ impl Hypothesis {
     }
 
     /// Matches the subject's region graph to the FDG that has the view.
-    fn match_graph(&mut self, ask: &Ask, view: &View, Subject { description, .. }: &Subject) -> Result<(), Error> {
+    fn match_graph(&mut self, ask: &Ask, object: &Object, Subject { description, .. }: &Subject) -> Result<(), Error> {
+        let view = &object.views[self.view];
+        let tokens = object.token_costs(view.aspect, &description.tokens);
         let (aspects, settings) = (ask.model.aspects(self.object)?, ask.model.settings);
         let (graph, fdg) = (&description.graph, &aspects[view.aspect]);
         let pose = description.cut.pose().inverse().after(&self.pose);
-        let attributes = settings.attributes(Viewing { view: Some(view.number), pose });
+        let attributes = settings.attributes(Viewing { view: Some(view.number), pose, tokens: tokens.as_ref() });
         let (found, terms) = settings.recipe().matcher.with_pruning(ask.pruning).explain(graph, fdg, &attributes);
         (self.labelling, self.optimal) = (found.labelling, found.optimal);
         let extent = attributes.extent(graph);
         self.evidence[M::Regions] = (terms.vertices / extent) as f32;
         self.evidence[M::Arcs] = (terms.arcs / extent) as f32;
         self.evidence[M::Relations] = (terms.relations / extent) as f32;
-        let own = fdg.vertices().iter().filter_map(|vertex| vertex.value_in(view.number));
+        let own = || fdg.vertices().iter().filter_map(|vertex| vertex.value_in(view.number));
         let nearest = |features| graph.vertices().map(|seen| seen.features.distance(features)).fold(1.0, f32::min);
-        self.evidence[M::Missing] = own.map(|part| part.share() * nearest(&part.features)).sum();
+        self.evidence[M::Missing] = own().map(|part| part.share() * nearest(&part.features)).sum();
+        if let Some(tokens) = &tokens {
+            let matched = |(seen, label): (&Part, &Option<usize>)| {
+                seen.share() * label.map_or(1.0, |vertex| tokens.at(&fdg.vertices()[vertex], seen))
+            };
+            let nearest =
+                |own| graph.vertices().map(|seen| tokens.between((view.number, own), seen)).fold(1.0, f32::min);
+            self.evidence[M::Tokens] = graph.vertices().zip(&self.labelling).map(matched).sum();
+            self.evidence[M::MissingTokens] = own().map(|part| part.share() * nearest(part)).sum();
+        }
         Ok(())
     }
 }
 
 /// A change of light takes a photo away from all objects alike, so it matters besides how far each is behind the nearest.
 pub(super) fn compare_with_each_other(hypotheses: &mut [Hypothesis]) {
-    for (own, behind) in
-        [(M::PooledColours, M::ColoursBehind), (M::Texture, M::TextureBehind), (M::Regions, M::RegionsBehind)]
-    {
+    for (own, behind) in [
+        (M::PooledColours, M::ColoursBehind),
+        (M::Texture, M::TextureBehind),
+        (M::Regions, M::RegionsBehind),
+        (M::Tokens, M::TokensBehind),
+    ] {
         let least = hypotheses.iter().map(|it| it.evidence[own]).fold(f32::INFINITY, f32::min);
         hypotheses.iter_mut().for_each(|it| it.evidence[behind] = it.evidence[own] - least);
     }

@@ -26,12 +26,15 @@ pub(crate) struct Shortlist<'a> {
 }
 
 /// The `count` nearest objects. Their features, which lie together, are a lower bound that rules out nearly all of them.
-fn nearest(model: &Reader, seen: &Signature, count: usize) -> Vec<(f32, usize)> {
+fn nearest(model: &Reader, seen: &Signature, behind: &[f32], count: usize) -> Vec<(f32, usize)> {
     let mut squares = vec![0; model.features.len()];
     squared_distances(seen.features.bytes(), &model.features, &mut squares);
     let mut rest = &squares[..];
+    let behind = |object: usize| behind.get(object).copied().unwrap_or(0.0);
+    // The bits of floats that are not negative sort as they do.
+    let bound = |least: u32, object: usize| ((Features::scaled(least) + behind(object)).to_bits(), object);
     let mut bounds: Vec<(u32, usize)> = (model.signatures.iter().zip(0..))
-        .filter_map(|(views, object)| Some((*rest.split_off(..views.len())?.iter().min()?, object)))
+        .filter_map(|(views, object)| Some(bound(*rest.split_off(..views.len())?.iter().min()?, object)))
         .collect();
     let compared = count.saturating_mul(COMPARED);
     if bounds.len() > compared {
@@ -41,11 +44,11 @@ fn nearest(model: &Reader, seen: &Signature, count: usize) -> Vec<(f32, usize)> 
     bounds.sort_unstable();
     let (mut objects, mut farthest) = (Vec::<(f32, usize)>::new(), f32::INFINITY);
     for (bound, object) in bounds {
-        if Features::scaled(bound) >= farthest {
+        if f32::from_bits(bound) >= farthest {
             break;
         }
         let closer = |least: f32, view: &Signature| match view.features.distance(&seen.features) < least {
-            true => least.min(view.distance(seen)),
+            true => least.min(view.distance(seen) + behind(object)),
             false => least,
         };
         let least = model.signatures[object].iter().fold(farthest, closer);
@@ -59,9 +62,9 @@ fn nearest(model: &Reader, seen: &Signature, count: usize) -> Vec<(f32, usize)> 
 }
 
 impl<'a> Shortlist<'a> {
-    /// Keeps `count` objects, which must be 1 or more.
-    pub fn new(model: &'a Reader, seen: &Signature, count: usize) -> Self {
-        Self { known: &model.signatures, objects: nearest(model, seen, count) }
+    /// Keeps `count` objects, which must be 1 or more. `behind` has something to add to each object's distance, or is empty.
+    pub fn new(model: &'a Reader, seen: &Signature, behind: &[f32], count: usize) -> Self {
+        Self { known: &model.signatures, objects: nearest(model, seen, behind, count) }
     }
 
     /// The best views of the first `least` objects and of any within `margin` of the nearest, each turned as fits best.

@@ -7,12 +7,18 @@ use turnsight_segment::Silhouette;
 use crate::describe::Description;
 use crate::describe::histogram::Histogram;
 use crate::describe::patches::{self, Patch};
+use crate::describe::signature::Signature;
+use crate::describe::token_grid::TokenGrid;
+use crate::error::Error;
 use crate::imaging::light::Light;
 use crate::imaging::pyramid::Pyramid;
 use crate::settings::Settings;
+use crate::store::Reader;
 
 /// In a photo that is darker than this, fainter patches count.
 const WELL_LIT: f32 = 0.5;
+/// Outlines that overlap by this much share one run of the backbone.
+const SAME_PLACE: f32 = 0.65;
 
 /// Where an outline comes from.
 #[derive(Clone, Copy, PartialEq)]
@@ -23,6 +29,8 @@ pub(crate) enum Origin {
     Piece,
     /// What a learned view expects, wholly or as a hint to the cut-out.
     Guided,
+    /// Where the backbone's tokens are like a learned object's.
+    Mapped,
 }
 
 pub(crate) struct Subject {
@@ -32,6 +40,10 @@ pub(crate) struct Subject {
     pub colours: Histogram,
     pub is_mirrored: bool,
     pub origin: Origin,
+    /// Under the deep preset, how far each object's gist is behind the nearest.
+    pub behind: Vec<f32>,
+    /// Its tokens, unless it took another subject's.
+    grid: Option<TokenGrid>,
     patches: OnceLock<Vec<Patch>>,
 }
 
@@ -39,7 +51,40 @@ impl Subject {
     pub fn new(pyramid: &Pyramid, outline: Silhouette, settings: &Settings, origin: Origin) -> Self {
         let description = Description::new(pyramid, &outline, settings, 0);
         let colours = Histogram::of_colours(&description.surface, Light::UNCHANGED);
-        Self { outline, description, colours, is_mirrored: false, origin, patches: OnceLock::new() }
+        Self {
+            outline,
+            description,
+            colours,
+            is_mirrored: false,
+            origin,
+            behind: Vec::new(),
+            grid: None,
+            patches: OnceLock::new(),
+        }
+    }
+
+    /// Gives its regions their tokens, if the preset has any and it has none yet. The backbone takes far longer than all the
+    /// rest, so a `known` subject at about the same place lends its grid. `pyramid` is the side of the photo that it describes.
+    pub fn take_tokens<'a>(
+        &mut self,
+        model: &Reader,
+        without: &[usize],
+        pyramid: &Pyramid,
+        known: impl IntoIterator<Item = &'a Self>,
+    ) -> Result<(), Error> {
+        let Some(backbone) = model.settings.backbone()?.filter(|_| self.behind.is_empty()) else { return Ok(()) };
+        let is_here = |it: &Self| it.is_mirrored == self.is_mirrored && it.outline.overlap(&self.outline) > SAME_PLACE;
+        let lent = known.into_iter().find_map(|it| it.grid.as_ref().filter(|_| is_here(it)));
+        let own = || TokenGrid::of_thing(backbone, pyramid, &self.description.cut, 0.0);
+        let grid = lent.unwrap_or_else(|| self.grid.insert(own()));
+        self.description.take_tokens(&[grid]);
+        let seen = &self.description.signature.gist;
+        let nearest = |views: &Vec<Signature>| views.iter().map(|view| view.gist.distance(seen)).fold(1.0, f32::min);
+        self.behind = model.signatures.iter().map(nearest).collect();
+        without.iter().for_each(|&object| self.behind[object] = 1.0);
+        let least = self.behind.iter().copied().fold(1.0, f32::min);
+        self.behind.iter_mut().for_each(|distance| *distance -= least);
+        Ok(())
     }
 
     /// What a mirror makes of it. `pyramid` is the photo as it is.
@@ -51,6 +96,8 @@ impl Subject {
             colours: self.colours.clone(),
             is_mirrored: true,
             origin: self.origin,
+            behind: self.behind.clone(),
+            grid: None,
             patches: Vec::from_iter(self.patches(pyramid).iter().rev().map(|patch| patch.mirrored(width))).into(),
         }
     }

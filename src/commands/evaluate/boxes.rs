@@ -73,6 +73,7 @@ pub fn run(job: &Job, boxes: &Path, output: &mut Output) -> Result<()> {
     output.table(["object", "boxes", "found", "right"], labels.iter().map(row))?;
     output.text("")?;
     output.text(summary(&all))?;
+    trials.at(threshold).answered.into_iter().for_each(|answered| job.advise(answered, output));
     let objects: Vec<Value> = labels.iter().map(|(label, counts)| fields(json!({"label": label}), counts)).collect();
     output.record(records::joined(fields(json!({"photos": compared.len(), "objects": objects}), &all), chosen))
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::{Result, bail};
 use serde_json::{Value, json};
-use turnsight_recognize::{Model, Options, Task, save_threshold};
+use turnsight_recognize::{Model, Options, Preset, Task, save_threshold};
 
 use crate::evaluation::tuning::Trials;
 use crate::output::{Output, number};
@@ -18,7 +18,19 @@ pub struct Job<'a> {
     pub tuned: Option<&'a Path>,
 }
 
+/// A model that is right less often than this is weak.
+const WEAK: f64 = 0.85;
+
 impl Job<'_> {
+    /// Suggests the deep preset for a standard model that got only this share right.
+    pub fn advise(&self, share: f64, output: &Output) {
+        if share < WEAK && self.model.settings().preset == Preset::Standard {
+            output.note(
+                "the deep preset may do better on these photos: `turnsight model rebuild --preset deep --model FILE`",
+            );
+        }
+    }
+
     /// The threshold at which the answers count, and the fields that say so. A tuned one is printed and saved.
     pub fn threshold(&self, task: Task, trials: &Trials, output: &Output) -> Result<(f32, Value)> {
         let before = trials.at(self.options.min_confidence);

@@ -52,7 +52,11 @@ pub fn run(job: &Job, neighbours: Option<usize>, output: &mut Output) -> Result<
         let curve = baseline.is_none().then(|| curve::values(&trials, threshold));
         Writer::sparing(&photos).write(path, report::page(&scores, curve).as_bytes())?;
     }
-    print(&scores, fields, output)
+    print(&scores, fields, output)?;
+    if let Some(answered) = trials.at(threshold).answered.filter(|_| baseline.is_none()) {
+        job.advise(answered, output);
+    }
+    Ok(())
 }
 
 fn print(scores: &Scores, threshold: Value, output: &Output) -> Result<()> {

@@ -3,6 +3,7 @@
 import { ask, change, model, pathOf, send } from "./api.js";
 import { complain, counted, element, find, guarded, make, say, write } from "./dom.js";
 import { gallery, removeObject } from "./gallery.js";
+import { showPreset } from "./preset.js";
 
 /** @type {WeakMap<Element, string>} */
 const labels = new WeakMap();
@@ -54,7 +55,7 @@ export function reset() {
   const isShown = !element("#objects").hidden;
   element("#cards").replaceChildren(...(isShown ? model.objects.map(card) : []));
   find("#download", HTMLButtonElement).disabled = model.objects.length === 0;
-  if (isShown) showRemarks().catch(complain);
+  if (isShown) Promise.all([showRemarks(), showPreset()]).catch(complain);
 }
 
 element("#download").onclick = guarded(async () => {

@@ -2,6 +2,7 @@
 
 import { ask, model, send } from "./api.js";
 import { complain, element, find, guarded, make, write } from "./dom.js";
+import { settings } from "./preset.js";
 import { hasCamera, showCamera, showPhoto, stage, watch } from "./stage.js";
 import { explain, isExplaining } from "./why.js";
 
@@ -109,10 +110,10 @@ input.onchange = guarded(async () => {
 const showThreshold = () => write(element("#threshold-value"), `${slider.value}%`);
 slider.oninput = showThreshold;
 // It starts at the threshold that the model was tuned to.
-/** @type {Promise<{min_confidence: {locate: number}}>} */ (ask("GET", "settings")).then((settings) => {
-  slider.valueAsNumber = 100 * settings.min_confidence.locate;
+settings.addEventListener("change", () => {
+  slider.valueAsNumber = 100 * settings.threshold;
   showThreshold();
-}, complain);
+});
 slider.onchange = lookAgain;
 element("#sample").onclick = guarded(openSample);
 element("#live").onclick = reset;

@@ -22,6 +22,7 @@ const PARTS: &[(&str, &str)] = parts![
     "files.js",
     "gallery.js",
     "objects.js",
+    "preset.js",
     "recognise.js",
     "ring.js",
     "stage.js",

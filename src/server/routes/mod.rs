@@ -23,6 +23,7 @@ struct Shared {
     workshop: Arc<Workshop>,
     viewfinder: Arc<Mutex<Viewfinder>>,
     removed: Arc<Mutex<Option<objects::Removed>>>,
+    progress: Arc<Mutex<Option<settings::Progress>>>,
 }
 
 type State = axum::extract::State<Shared>;
@@ -45,7 +46,8 @@ pub fn all(workshop: Arc<Workshop>) -> Router {
         .route("/api/objects/{label}/restore", post(objects::restore))
         .route("/api/objects/{label}/views", get(objects::views).post(teaching::add_views))
         .route("/api/objects/{label}/views/{id}", delete(objects::remove_view))
-        .route("/api/settings", get(settings::show))
+        .route("/api/settings", get(settings::show).put(settings::choose))
+        .route("/api/progress", get(settings::progress))
         .route("/api/lookalikes", get(objects::lookalikes))
         .route(
             "/api/background",
@@ -54,5 +56,5 @@ pub fn all(workshop: Arc<Workshop>) -> Router {
         .route("/api/samples", post(teaching::add_samples))
         .route("/api/samples/{number}", get(files::sample))
         .route("/api/model", get(files::model))
-        .with_state(Shared { workshop, viewfinder: Arc::default(), removed: Arc::default() })
+        .with_state(Shared { workshop, viewfinder: Arc::default(), removed: Arc::default(), progress: Arc::default() })
 }

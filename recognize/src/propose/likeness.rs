@@ -1,0 +1,129 @@
+//! The places where the backbone's tokens are like those of a learned object. They find what the cut-out misses.
+
+use rayon::prelude::*;
+use turnsight_segment::{Backdrop, Raster, Silhouette};
+
+use super::guided::TRUST;
+use super::proposer::{Proposer, Turn};
+use crate::describe::token_grid::TokenGrid;
+use crate::error::Error;
+use crate::settings::Task;
+use crate::verify::cascade::Proposal;
+use crate::verify::query::Ask;
+use crate::verify::subject::Origin;
+
+/// The tokens that the photo is seen in, and the most places that are proposed: for the most prominent object, and for all.
+const TOKENS: [usize; 2] = [300, 750];
+const PLACES: [usize; 2] = [2, 10];
+/// So many objects get a map.
+const MOST_OBJECTS: usize = 24;
+/// The backdrop is taken to be the least alike so much of a map. A peak must be that alike, and stand out by that much.
+const GROUND: f32 = 0.3;
+const LEAST_PEAK: f32 = 0.3;
+const RISE: f32 = 0.08;
+/// A token may belong to an object that it is this much less like than the likest.
+const RIVALRY: f32 = 0.06;
+/// Outlines are drawn on a grid that is this many times finer than the tokens'.
+const FINER: usize = 4;
+/// The cut-out's outline replaces a rough one that it overlaps by this much. One that overlaps another by that much was tried.
+const AGREES: f32 = 0.5;
+const TRIED: f32 = 0.85;
+
+pub(super) struct Likeness;
+
+/// For each of the likeliest objects, how like its nearest region each token is.
+fn maps(Ask { model, without, .. }: &Ask, grid: &TokenGrid) -> Result<Vec<Vec<f32>>, Error> {
+    let mut objects: Vec<usize> = (0..model.infos.len()).filter(|object| !without.contains(object)).collect();
+    if objects.len() > MOST_OBJECTS {
+        let means = model.mean_tokens();
+        objects.sort_by_cached_key(|&object| means[object].nearest(&grid.tokens).to_bits());
+        objects.truncate(MOST_OBJECTS);
+    }
+    let map = |object: usize| {
+        let object = model.object(object)?;
+        Ok(grid
+            .tokens
+            .iter()
+            .map(|token| 1.0 - token.nearest(object.views.iter().flat_map(|view| &view.tokens)))
+            .collect())
+    };
+    objects.into_par_iter().map(map).collect()
+}
+
+fn ground(map: &[f32]) -> f32 {
+    *map.to_vec().select_nth_unstable_by((GROUND * map.len() as f32) as usize, f32::total_cmp).1
+}
+
+/// A map of so many columns on the finer grid, interpolated.
+fn finer(map: &[f32], columns: usize) -> Raster<f32> {
+    let rows = map.len() / columns;
+    let between = |cell: usize, count: usize| {
+        let place = ((cell as f32 + 0.5) / FINER as f32 - 0.5).max(0.0);
+        [(place as usize, 1.0 - place.fract()), ((place as usize + 1).min(count - 1), place.fract())]
+    };
+    let along =
+        |x: usize, row: usize| between(x, columns).iter().map(|it| it.1 * map[row * columns + it.0]).sum::<f32>();
+    Raster::from_fn(FINER * columns, FINER * rows, |x, y| between(y, rows).iter().map(|it| it.1 * along(x, it.0)).sum())
+}
+
+/// The cells that can be reached from `start` over those that `belong`.
+fn flood(start: (usize, usize), [width, height]: [usize; 2], belong: impl Fn((usize, usize)) -> bool) -> Raster<bool> {
+    let (mut mask, mut open) = (Raster::from_fn(width, height, |_, _| false), vec![start]);
+    while let Some((x, y)) = open.pop() {
+        if x < width && y < height && !mask[(x, y)] && belong((x, y)) {
+            mask[(x, y)] = true;
+            open.extend([(x + 1, y), (x.wrapping_sub(1), y), (x, y + 1), (x, y.wrapping_sub(1))]);
+        }
+    }
+    mask
+}
+
+/// Rough outlines around the highest peaks: each reaches down to half of its height above the ground.
+fn peaks(turn: &Turn, grid: &TokenGrid, maps: &[Vec<f32>], most: usize) -> Vec<Silhouette> {
+    let (columns, size, side) = (grid.columns, turn.query.size(), grid.to_photo.size());
+    let best: Vec<f32> = (0..grid.tokens.len()).map(|at| maps.iter().map(|map| map[at]).fold(0.0, f32::max)).collect();
+    let (least, mut order) = (LEAST_PEAK.max(ground(&best) + RISE), Vec::from_iter(0..best.len()));
+    order.sort_by(|&a, &b| best[b].total_cmp(&best[a]));
+    let mut outlines: Vec<Silhouette> = Vec::new();
+    for peak in order.into_iter().take_while(|&peak| best[peak] >= least) {
+        let centre =
+            |(x, y): (usize, usize)| grid.to_photo.apply([x, y].map(|cell| (cell as f32 + 0.5) / FINER as f32));
+        let taken = || outlines.iter().chain(turn.progress.sure().map(|it| it.outline()));
+        let is_free = |cell, reach: f32| {
+            let [x, y] = centre(cell);
+            let near = [[x - reach, y], [x + reach, y], [x, y - reach], [x, y + reach], [x, y]];
+            (0.0..size[0] as f32).contains(&x)
+                && (0.0..size[1] as f32).contains(&y)
+                && !taken().any(|outline| near.iter().any(|&point| outline.contains(point)))
+        };
+        let start = (peak % columns * FINER + FINER / 2, peak / columns * FINER + FINER / 2);
+        if outlines.len() < most && is_free(start, side) {
+            let own = maps.iter().find(|map| map[peak] == best[peak]).unwrap_or(&best);
+            let low = ground(own);
+            let unrivalled = own.iter().zip(&best).map(|(&own, best)| if own > best - RIVALRY { own } else { low });
+            let (heights, level) = (finer(&Vec::from_iter(unrivalled), columns), low.midpoint(own[peak]));
+            let mask = flood(start, [heights.width(), heights.height()], |it| heights[it] > level && is_free(it, 0.0));
+            let outline = Silhouette::new(&mask, grid.to_photo.centre(), side / FINER as f32);
+            outlines.extend(outline.map(|it| it.filled()).filter(|it| it.area() > 1.5 * side * side));
+        }
+    }
+    outlines
+}
+
+impl Proposer for Likeness {
+    fn propose(&mut self, turn: Turn) -> Result<Vec<Proposal>, Error> {
+        let (query, task) = (turn.query, usize::from(turn.query.ask.task == Task::Locate));
+        let is_explained = turn.progress.parts.is_empty() && !query.seems_empty();
+        let Some(backbone) = query.ask.model.settings.backbone()?.filter(|_| !is_explained) else {
+            return Ok(Vec::new());
+        };
+        let grid = TokenGrid::of_photo(backbone, &query.pyramid, TOKENS[task]);
+        let roughs = peaks(&turn, &grid, &maps(&query.ask, &grid)?, PLACES[task].min(turn.room));
+        let refined = |rough: Silhouette| {
+            Backdrop::look_for(query.photo, &rough, TRUST).filter(|it| it.overlap(&rough) > AGREES).unwrap_or(rough)
+        };
+        let tried = || turn.progress.hypotheses.iter().filter(|it| !it.is_searched()).map(|it| it.outline());
+        let outlines = roughs.into_par_iter().map(refined).filter(|own| tried().all(|it| it.overlap(own) < TRIED));
+        Ok(outlines.map(|outline| Proposal::Outline(outline, Origin::Mapped)).collect())
+    }
+}
