@@ -42,6 +42,10 @@ impl Model {
         py.detach(|| Ok(embed::objects(&*self.0.model().map_err(of_model)?).to_string()))
     }
 
+    fn preset(&self, py: Python) -> PyResult<String> {
+        py.detach(|| Ok(self.0.model().map_err(of_model)?.settings().preset.to_string()))
+    }
+
     /// `verb` is `classify`, `locate` or `explain`.
     fn answer(
         &self,

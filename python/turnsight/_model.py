@@ -67,6 +67,11 @@ class Model:
         """Its objects, in the natural order of their labels."""
         return [ObjectInfo(**one) for one in json.loads(self._native.objects())]
 
+    @property
+    def preset(self) -> str:
+        """One of "standard", "deep" and "thesis"."""
+        return self._native.preset()
+
     def _ask(self, verb: str, photos: list[Given], min_confidence: float | None, top: int) -> list[str | Exception]:
         if min_confidence is not None and not 0 <= min_confidence <= 1:
             raise ValueError(f"expected a min_confidence from 0 to 1, not {min_confidence}")

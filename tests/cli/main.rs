@@ -2,6 +2,7 @@
 
 mod calibration;
 mod data_sets;
+mod deep;
 mod graphs;
 mod inputs;
 mod locating;
@@ -16,4 +17,6 @@ mod streams;
 mod support;
 mod surroundings;
 mod thresholds;
+#[path = "../../backbone/tests/support/tiny.rs"]
+mod tiny;
 mod videos;

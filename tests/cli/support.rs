@@ -1,6 +1,6 @@
 //! A scratch folder to run the binary in, and photos to give it.
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -9,6 +9,9 @@ use std::sync::LazyLock;
 
 use image::{Rgb, RgbImage};
 use serde_json::Value;
+use turnsight_backbone::Digest;
+
+use crate::tiny;
 
 pub const OBJECTS: [&str; 8] = ["ball", "carton", "mug", "rocket", "toadstool", "tower-a", "tower-b", "truck"];
 
@@ -132,11 +135,27 @@ impl Ran {
     }
 }
 
-pub struct Dir(tempfile::TempDir);
+/// It has the environment variables that its commands get.
+pub struct Dir(tempfile::TempDir, Vec<(&'static str, OsString)>);
 
 impl Dir {
     pub fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
+        Self(tempfile::tempdir().unwrap(), Vec::new())
+    }
+
+    pub fn set(&mut self, variable: &'static str, value: impl Into<OsString>) {
+        self.1.push((variable, value.into()));
+    }
+
+    /// Gives its commands a cache of their own and no network, and with a seed a tiny backbone of random weights.
+    pub fn offline(mut self, seed: Option<u64>) -> Self {
+        let weights = seed.map(tiny::weights);
+        weights.iter().for_each(|weights| self.write("backbone/model.safetensors", weights));
+        self.set("TURNSIGHT_BACKBONE", if seed.is_some() { "backbone" } else { "" });
+        self.set("TURNSIGHT_BACKBONE_SHA256", weights.map(|it| Digest::of(&it).to_string()).unwrap_or_default());
+        self.set("HF_HUB_CACHE", "cache");
+        self.set("HF_HUB_OFFLINE", "1");
+        self
     }
 
     /// With the model `m` of all the samples.
@@ -159,7 +178,7 @@ impl Dir {
     pub fn command(&self, line: &str) -> Command {
         let word = |word: &str| word.strip_prefix('@').map_or_else(|| word.replace('~', " ").into(), repository);
         let mut command = Command::new(env!("CARGO_BIN_EXE_turnsight"));
-        command.current_dir(self.0.path()).args(line.split(' ').map(word));
+        command.current_dir(self.0.path()).args(line.split(' ').map(word)).envs(self.1.clone());
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }

@@ -15,7 +15,9 @@ fn the_threshold_changes_no_confidence_and_no_ranking() {
     let covered =
         RgbImage::from_fn(224, 224, |x, y| if x < 115 { Rgb([90, 60, 110]) } else { sample("tower-a")[(x, y)] });
     let mut scene = clutter(500, 300, 3);
-    [("mug", 120.0), ("truck", 350.0)].map(|(object, x)| paste(&mut scene, &sample(object), [x, 150.0], 0.3, 0.8));
+    for (object, x) in [("mug", 120.0), ("truck", 350.0)] {
+        paste(&mut scene, &sample(object), [x, 150.0], 0.3, 0.8);
+    }
     [covered, amid_clutter(&sample("ball"), 2), scene]
         .iter()
         .zip(0..)

@@ -3,6 +3,7 @@
 mod api;
 mod browser;
 mod page;
+mod preset;
 mod refusals;
 
 use std::io::{BufRead, BufReader};

@@ -1,0 +1,160 @@
+//! The deep preset. All but the last tests have a tiny backbone with random weights.
+
+use std::time::Duration;
+
+use image::imageops;
+use rusqlite::Connection;
+use turnsight_backbone::{Digest, PATCH, Source};
+
+use crate::support::{Dir, OBJECTS, amid_clutter, paste, sample, table};
+use crate::tiny;
+
+const LEARN: &str = "learn @assets/learn/mug @assets/learn/truck";
+const PHOTOS: &str = "@assets/test/mug/01.jpg @assets/test/truck/01.jpg";
+
+fn answers(dir: &Dir, model: &str) -> String {
+    dir.run(&format!("classify {PHOTOS} --model {model} --json --min-confidence 0")).exits(0).stdout
+}
+
+fn settings(dir: &Dir, model: &str) -> String {
+    let connection = Connection::open(dir.path(model)).unwrap();
+    connection.query_row("SELECT settings FROM model", [], |row| row.get(0)).unwrap()
+}
+
+#[test]
+fn every_command_works_and_the_tokens_count_in_the_graph_match() {
+    let (dir, mut scene) = (Dir::new().offline(Some(1)), table(500, 300));
+    dir.run(&format!("{LEARN} --preset deep --model m")).exits(0);
+    dir.run("learn @assets/learn/rocket --model m").exits(0);
+    assert!(settings(&dir, "m").contains(&Digest::of(&tiny::weights(1)).to_string()));
+    paste(&mut scene, &sample("mug"), [130.0, 150.0], 0.0, 1.0);
+    paste(&mut scene, &sample("truck"), [370.0, 150.0], 0.0, 1.0);
+    dir.save("frames/0.png", &scene);
+    dir.save("clutter.png", &amid_clutter(&sample("rocket"), 3));
+    let ran = dir.run(&format!("classify {PHOTOS} clutter.png --model m --json")).exits(0);
+    assert_eq!(ran.column("label"), ["mug", "truck", "rocket"]);
+    for line in ["locate frames/0.png", "watch --all --input frames"] {
+        let found = dir.run(&format!("{line} --model m --json")).exits(0).stdout;
+        assert!(found.contains("\"mug\"") && found.contains("\"truck\""), "{line}: {found}");
+    }
+    dir.run("explain clutter.png --model m --output why.html").exits(0);
+    assert!(dir.text("why.html").contains("rocket"));
+
+    let other = Dir::new().offline(Some(2));
+    other.run(&format!("{LEARN} @assets/learn/rocket --preset deep --model m")).exits(0);
+    assert_ne!(answers(&dir, "m"), answers(&other, "m"));
+}
+
+#[test]
+fn rebuilding_gives_what_learning_would_have_in_both_directions() {
+    let dir = Dir::new().offline(Some(1));
+    for preset in ["standard", "deep"] {
+        dir.run(&format!("{LEARN} --preset {preset} --model {preset}")).exits(0);
+    }
+    assert_ne!(answers(&dir, "standard"), answers(&dir, "deep"));
+    dir.write("m", dir.read("standard"));
+    dir.run("evaluate @assets/test --model m --tune").exits(0);
+    for preset in ["deep", "standard"] {
+        let ran = dir.run(&format!("model rebuild --preset {preset} --model m --json")).exits(0);
+        assert!(ran.column("label") == ["mug", "truck"] && ran.column("added") == ["8", "8"]);
+        assert_eq!(answers(&dir, "m"), answers(&dir, preset));
+        assert!(!dir.run("model list --model m").exits(0).stdout.contains("threshold"));
+    }
+    dir.run("learn @assets/learn/ball --preset deep --model m").exits(2).says("model rebuild --preset deep");
+}
+
+#[test]
+fn released_models_are_converted() {
+    let dir = Dir::new().offline(Some(1));
+    for fixture in ["format-1.model", "format-2.model"] {
+        dir.copy(&format!("tests/fixtures/{fixture}"), "m");
+        dir.run("model rebuild --preset deep --model m").exits(0);
+        assert!(dir.objects("m") == ["mug 3", "rocket 3"] && settings(&dir, "m").contains("deep"));
+        let ran = dir.run("classify @assets/test/mug/01.jpg @assets/test/rocket/01.jpg --model m --json");
+        assert_eq!(ran.exits(0).column("label"), ["mug", "rocket"]);
+    }
+}
+
+#[test]
+fn a_kill_during_a_rebuild_leaves_the_old_model_or_the_new_one() {
+    let dir = Dir::new().offline(Some(1));
+    let whole = ["standard", "deep"].map(|preset| {
+        dir.run(&format!("{LEARN} --preset {preset} --model {preset}")).exits(0);
+        answers(&dir, preset)
+    });
+    for delay in [0, 30, 100, 250, 500] {
+        dir.write("m", dir.read("standard"));
+        let mut child = dir.command("model rebuild --preset deep --model m").spawn().unwrap();
+        std::thread::sleep(Duration::from_millis(delay));
+        child.kill().and_then(|()| child.wait()).unwrap();
+        assert!(whole.contains(&answers(&dir, "m")), "after {delay} ms");
+    }
+}
+
+#[test]
+fn without_the_weights_nothing_is_made_or_changed_and_the_standard_preset_does_not_ask() {
+    let (dir, equipped) = (Dir::new().offline(None), Dir::new().offline(Some(1)));
+    dir.run(&format!("{LEARN} --model m")).exits(0);
+    let before = dir.read("m");
+    for line in [&format!("{LEARN} --preset deep --model new"), "model rebuild --preset deep --model m"] {
+        dir.run(line).exits(2).says("facebook/dinov2-small").says("huggingface.co").says("TURNSIGHT_BACKBONE");
+    }
+    assert!(dir.read("m") == before && dir.list(".") == ["m"]);
+
+    // A deep model can still be listed, and converted.
+    equipped.run(&format!("{LEARN} --preset deep --model m")).exits(0);
+    dir.write("deep", equipped.read("m"));
+    dir.run(&format!("classify {PHOTOS} --model deep")).exits(2).says("learned with other weights");
+    assert_eq!(dir.objects("deep"), ["mug 8", "truck 8"]);
+    dir.run("model rebuild --preset standard --model deep").exits(0);
+    assert_eq!(answers(&dir, "deep"), answers(&dir, "m"));
+}
+
+#[test]
+fn a_preset_that_this_release_does_not_know_is_refused() {
+    let dir = Dir::with_model();
+    let rename = "UPDATE model SET settings = replace(settings, 'standard', 'deeper')";
+    Connection::open(dir.path("m")).unwrap().execute_batch(rename).unwrap();
+    dir.run("model list --model m").exits(2).says("m: the model has a newer");
+}
+
+#[test]
+fn evaluate_suggests_it_for_a_weak_standard_model_alone() {
+    let dir = Dir::with_model();
+    dir.copy("assets/stranger.jpg", "hard/mug/1.jpg");
+    dir.run("evaluate hard --model m").says("--preset deep");
+    assert!(!dir.run("evaluate @assets/test --model m").exits(0).stderr.contains("deep"));
+}
+
+/// The values are those of `transformers`, in floats, for the first channels of three tokens.
+#[test]
+#[ignore = "downloads the backbone"]
+fn the_real_backbone_gives_the_tokens_of_the_reference() {
+    const EXPECTED: [(usize, [f32; 8]); 3] = [
+        (0, [-1.12, 0.48, -3.22, 4.79, 2.85, -0.94, -0.2, -1.94]),
+        (1, [-3.96, -3.67, -0.95, 0.18, 0.31, -0.58, -1.49, 0.29]),
+        (77, [-0.76, 1.17, -4.26, 3.37, 1.34, -0.04, 0.3, -1.98]),
+    ];
+    let backbone = Source::from_env().unwrap().load(&|_, _| true).unwrap();
+    let photo = imageops::crop_imm(&sample("truck"), 14, 42, 14 * PATCH as u32, 10 * PATCH as u32).to_image();
+    let tokens = backbone.tokens(photo.as_raw().as_chunks().0, 14);
+    for (token, expected) in EXPECTED {
+        let own = &tokens[token * backbone.width()..][..expected.len()];
+        assert!(own.iter().zip(expected).all(|(own, expected)| (own - expected).abs() < 0.4), "{token}: {own:?}");
+    }
+}
+
+#[test]
+#[ignore = "downloads the backbone"]
+fn the_real_backbone_names_the_samples_also_blurred_in_clutter_and_refuses_a_stranger() {
+    let dir = Dir::new();
+    dir.run("learn @assets/learn --preset deep --model m").exits(0);
+    for (number, object) in OBJECTS.into_iter().enumerate() {
+        dir.save(&format!("plain/{object}.png"), &sample(object));
+        dir.save(&format!("blurred/{object}.png"), &imageops::blur(&amid_clutter(&sample(object), number), 1.5));
+    }
+    for folder in ["plain", "blurred"] {
+        assert_eq!(dir.run(&format!("classify {folder} --model m --json")).column("label"), OBJECTS);
+    }
+    assert_eq!(dir.run("classify @assets/stranger.jpg --model m --json").column("label"), ["-"]);
+}
