@@ -18,11 +18,13 @@ from scoring import judge, thresholds
 from scoring.fit import STRANGERS, Group, Problem, Shape, fit, odds
 from scoring.product import Product, Weights, build
 from scoring.questions import Measured, measure
-from scoring.shapes import SCORE, SCREEN
+from scoring.shapes import GATE, SCORE, SCREEN
 from scoring.suites import Suite, read_list
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILT_IN = ROOT / "recognize/weights/score.json"
+PHOTOS = {"standard": 400, "deep": 100}
+"""The most photos of a folder that a fit sees. The backbone makes each ten times as dear."""
 
 
 def say(text: str) -> None:
@@ -57,7 +59,11 @@ def fitted(all_measured: list[Measured], preset: str) -> Weights:
     sure = thresholds.sure(
         finals([it for it in all_measured if not it.suite.is_locating] or all_measured), names, score
     )
-    return {"sure": sure, "beam": beam, "slack": slack, "score": score, "screen": screen}
+    weights = {"sure": sure, "beam": beam, "slack": slack, "score": score, "screen": screen}
+    if preset in GATE:
+        plain = fit(finals(all_measured), names, GATE[preset])
+        weights["gate"] = {"reach": thresholds.reach(finals(all_measured), names, plain, score), "score": plain}
+    return weights
 
 
 def left_out_loss(all_measured: list[Measured], shapes: list[Shape]) -> float:
@@ -83,7 +89,8 @@ def print_left_out(product: Product, all_measured: list[Measured]) -> None:
     for source in dict.fromkeys(it.suite.source for it in all_measured):
         say(f"fitting without {source}")
         weights = fitted([it for it in all_measured if it.suite.source != source], product.preset)
-        judged += [judge.judge(product, it.suite, weights) for it in all_measured if it.suite.source == source]
+        own = [it.suite for it in all_measured if it.suite.source == source and not it.suite.is_variant]
+        judged += [judge.judge(product, suite, weights) for suite in own]
     print(f"\nThe preset {product.preset}, each source under a fit that left it out:\n")
     print(judge.figures_table(judged), judge.confidence_table(judged, STRANGERS), sep="\n\n", flush=True)
 
@@ -91,7 +98,7 @@ def print_left_out(product: Product, all_measured: list[Measured]) -> None:
 def as_text(presets: dict[str, Weights]) -> str:
     """JSON with a line for each row."""
     text = json.dumps({"presets": presets})
-    for start, indent in (('["', 6), ('"score"', 4), ('"screen"', 4), *((f'"{name}"', 2) for name in presets)):
+    for start, indent in (('["', 6), ('"score"', 4), ('"screen"', 4), ('"gate"', 4), *((f'"{name}"', 2) for name in presets)):
         text = text.replace(start, "\n" + " " * indent + start).replace(" \n", "\n")
     return text + "\n"
 
@@ -101,7 +108,7 @@ def main() -> None:
     parser.add_argument("list", type=Path, help="the file that lists the folders")
     parser.add_argument("--root", type=Path, default=Path(), help="where the folders are")
     parser.add_argument("--preset", choices=SCORE, action="append", help="fit this one alone, and keep the others")
-    parser.add_argument("--photos", type=int, default=400, help="the most photos of a folder that the fit sees")
+    parser.add_argument("--photos", type=int, help="the most photos of a folder that the fit sees")
     parser.add_argument("--leave-out", action="store_true", help="also judge each source by a fit without it")
     parser.add_argument("--worth", action="store_true", help="also print what each measure adds on left-out sources")
     parser.add_argument("--output", type=Path, default=BUILT_IN)
@@ -114,7 +121,7 @@ def main() -> None:
     program, presets = build(ROOT), json.loads(BUILT_IN.read_text())["presets"]
     for preset in arguments.preset or SCORE:
         product = Product(program, preset, arguments.work / "models")
-        all_measured = measured(product, suites, presets[preset], arguments.photos, arguments.work)
+        all_measured = measured(product, suites, presets[preset], arguments.photos or PHOTOS[preset], arguments.work)
         presets[preset] = fitted(all_measured, preset)
         arguments.output.write_text(as_text(presets))
         say(f"wrote the preset {preset} to {arguments.output}")

@@ -86,7 +86,7 @@ def confidence_table(all_judged: list[Judged], strangers: float) -> str:
     """Confidence against the share that is right. Each source counts alike, and a stranger counts `strangers`."""
     lines = ["| Command | Confidence | Answers | Mean confidence | Right |", "|---|---|--:|--:|--:|"]
     for command, is_locating in (("classify", False), ("locate", True)):
-        own = [it for it in all_judged if it.suite.is_locating == is_locating and ":" not in it.suite.name]
+        own = [it for it in all_judged if it.suite.is_locating == is_locating]
         sizes = {
             it.suite.source: sum(len(other.claims) for other in own if other.suite.source == it.suite.source)
             for it in own

@@ -18,7 +18,9 @@ HIT, ELSEWHERE = 0.5, 0.1
 """A match is of a box from the first of these overlaps up, and has nothing to do with it under the second."""
 SAME_PLACE = 0.4
 """Two poses are in one place within this share of their size, and this logarithm of it."""
-WIDER = {"beam": 4.5, "slack": 6.5}
+SCENE = 3
+"""A photo for `locate` asks about as many questions as so many for `classify`."""
+WIDER, WIDER_REACH = {"beam": 4.5, "slack": 6.5}, 4.5
 SURE = {False: 99.0, True: 6.0}
 """While measuring, the search keeps more than any fit will ask of it. `classify` is never sure, so that all proposers
 run. `locate` must be, to go on to other places."""
@@ -107,8 +109,10 @@ def screenings(groups: list[list[Match]], right: list[Match], labels: set[str]) 
 
 def measure(product: Product, suite: Suite, weights: Weights, most: int) -> Measured:
     """Asks a model of all objects about up to `most` photos, and a model that lacks it about each one's object."""
-    locating, photos, result = suite.is_locating, sample(suite.photos, most), Measured(suite, [], [], [])
-    weights = weights | WIDER | {"sure": SURE[locating]}
+    locating, result = suite.is_locating, Measured(suite, [], [], [])
+    photos, weights = sample(suite.photos, most // SCENE if locating else most), weights | WIDER | {"sure": SURE[locating]}
+    if "gate" in weights:
+        weights["gate"] = weights["gate"] | {"reach": WIDER_REACH}
     runs = [(suite.objects, photos)]
     for number, half in enumerate(suite.halves()):
         lacking = {path.name for path in suite.objects} - {path.name for path in half}

@@ -28,9 +28,10 @@ STANDARD_SCREEN = [
 
 DEEP_SCORE = [
     *STANDARD_SCORE,
-    *linear("Tokens MissingTokens UnconfirmedTokens FamiliarTokens TokensBehind Class MeanToken GistBehind Mapped"),
+    *linear("Fused Tokens MissingTokens UnconfirmedTokens FamiliarTokens TokensBehind Class MeanToken GistBehind Mapped"),
 ]
-DEEP_SCREEN = [*STANDARD_SCREEN, *linear("Gist GistBehind")]
 
 SCORE = {"standard": STANDARD_SCORE, "deep": DEEP_SCORE}
-SCREEN = {"standard": STANDARD_SCREEN, "deep": DEEP_SCREEN}
+SCREEN = {"standard": STANDARD_SCREEN, "deep": [*STANDARD_SCREEN, *linear("GistBehind")]}
+GATE = {"deep": STANDARD_SCORE}
+"""What says whether a place is worth a run of the backbone."""

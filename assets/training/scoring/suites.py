@@ -43,6 +43,10 @@ class Suite:
     def is_locating(self) -> bool:
         return any((self.folder / "test").glob("*.txt"))
 
+    @property
+    def is_variant(self) -> bool:
+        return ":" in self.name
+
     def halves(self) -> list[list[Path]]:
         """Each half of the objects is strange to a model of the other."""
         middle = (len(self.objects) + 1) // 2

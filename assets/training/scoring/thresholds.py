@@ -7,7 +7,7 @@ from .fit import Doubles, Group, Table, odds, shares
 from .questions import Question
 
 LOST = 0.005
-"""The share of right poses that the screen may drop."""
+"""The share of right poses that the screen may drop, and of right answers that the gate may."""
 CHANGED = 0.005
 """The share of answers that stopping early may change, or whose confidence it may leave too low by over `NOTICED`."""
 NOTICED = 0.08
@@ -23,6 +23,16 @@ def margins(groups: list[Group], names: list[str], screen: Table, score: Table) 
         behind.append(np.array([each.max(), end]) - each[question.answers == 0].max())
     beam, slack = np.quantile(behind, 1 - LOST, axis=0, weights=shares(groups), method="inverted_cdf")
     return round(float(beam), 2), round(float(slack), 2)
+
+
+def reach(groups: list[Group], names: list[str], plain: Table, score: Table) -> float:
+    """How far under even odds a right answer may be without its tokens, if it is over them in the end."""
+    lowest = []
+    for question in (question for group in groups for question in group.questions):
+        right = question.measures[question.answers == 0]
+        accepted = odds(plain, names, right[odds(score, names, right) > 0])
+        lowest.append(-accepted.max() if len(accepted) else 0.0)
+    return round(float(np.quantile(lowest, 1 - LOST, weights=shares(groups), method="inverted_cdf")), 2)
 
 
 def verdict(question: Question, each: Doubles, proposers: int) -> tuple[int, float]:

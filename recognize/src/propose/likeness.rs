@@ -13,7 +13,7 @@ use crate::verify::query::Ask;
 use crate::verify::subject::Origin;
 
 /// The tokens that the photo is seen in, and the most places that are proposed: for the most prominent object, and for all.
-const TOKENS: [usize; 2] = [300, 750];
+const TOKENS: [usize; 2] = [256, 640];
 const PLACES: [usize; 2] = [2, 10];
 /// So many objects get a map.
 const MOST_OBJECTS: usize = 24;

@@ -38,6 +38,8 @@ measures! {
         /// The distance between the mean features of the photo's object and of the view, and of all the object's views.
         Whole,
         MeanWhole,
+        /// `Regions` with the backbone's tokens in each vertex's cost, beside the built-in features.
+        Fused,
         /// The distance of the backbone's tokens: from the photo's regions to their vertices, and from the view's regions to
         /// the nearest of the photo's.
         Tokens,
@@ -50,8 +52,7 @@ measures! {
         /// The distance of the class token from the nearest view's, and likewise of the mean token.
         Class,
         MeanToken,
-        /// The mean of both for this view, and how far the nearest view's is behind that of any object.
-        Gist,
+        /// How far the mean of both, for the nearest view, is behind that of any object.
         GistBehind,
     }
     Arcs { Arcs, }

@@ -50,6 +50,22 @@ impl Table {
     }
 }
 
+/// Chooses the places that are worth a run of the backbone, which takes far longer than all the rest.
+#[derive(Clone, Deserialize)]
+pub(crate) struct Gate {
+    /// For a match with all its measures but those of tokens.
+    pub score: Table,
+    /// How much further than the full score that may put a right match.
+    reach: f32,
+}
+
+impl Gate {
+    /// Whether a match at this distance might come under `bar` with its tokens. Far beyond even odds, nothing matters.
+    pub fn admits(&self, distance: f32, bar: f32) -> bool {
+        distance < bar.min(EVEN + self.reach) + self.reach
+    }
+}
+
 /// All that is fitted for one preset.
 #[derive(Clone, Deserialize)]
 pub(crate) struct Weights {
@@ -63,6 +79,8 @@ pub(crate) struct Weights {
     pub slack: f32,
     /// The log-odds from which an answer is beyond doubt: looking further would hardly ever change it.
     pub sure: f32,
+    /// Only a preset with a backbone has one.
+    pub gate: Option<Gate>,
 }
 
 impl Weights {
@@ -74,7 +92,7 @@ impl Weights {
     fn thesis() -> Self {
         let row = |measure| Row(measure, [0.0, f32::MAX], [EVEN / THESIS_EVEN; 2]);
         let score = Table { bias: EVEN, rows: [Measure::Regions, Measure::Arcs, Measure::Relations].map(row).into() };
-        Self { screen: score.clone(), score, beam: f32::INFINITY, slack: f32::INFINITY, sure: 0.0 }
+        Self { screen: score.clone(), score, beam: f32::INFINITY, slack: f32::INFINITY, sure: 0.0, gate: None }
     }
 }
 

@@ -17,7 +17,7 @@ use super::votes::Keypoints;
 use crate::error::Error;
 use crate::imaging::pyramid::Pyramid;
 use crate::score::measure::Measure;
-use crate::score::weights::EVEN;
+use crate::score::weights::{EVEN, Table};
 use crate::settings::Task;
 
 /// How far behind the shortlist's best an object may be, and one of its views, and still be aligned.
@@ -102,35 +102,49 @@ impl Cascade<'_> {
 pub(crate) fn rank(
     ask: &Ask,
     pyramid: &Pyramid,
-    mut subject: Subject,
+    subject: Subject,
     (known, bar): (&[Hypothesis], f32),
     complete: impl Fn(&mut Hypothesis, &Silhouette) + Sync,
 ) -> Result<Vec<Hypothesis>, Error> {
-    let (Ask { model, weights, without, .. }, recipe) = (*ask, ask.model.settings.recipe());
+    let (weights, mut subject) = (ask.weights, Arc::new(subject));
+    let is_first = ask.task == Task::Classify && known.is_empty();
+    let is_gated = !is_first && subject.origin != Origin::Mapped && subject.behind.is_empty();
+    if let Some(gate) = weights.gate.as_ref().filter(|_| is_gated) {
+        let plain = rank_by(&gate.score, &Ask { trace: None, ..*ask }, pyramid, &subject, (bar, false), &complete)?;
+        if !plain.first().is_some_and(|best| gate.admits(best.distance, bar)) {
+            return Ok(Vec::new());
+        }
+    }
+    let alone = Arc::get_mut(&mut subject).expect("no hypothesis has it");
+    alone.take_tokens(ask.model, ask.without, pyramid, subjects(known))?;
     // The first outlines owe `classify` its runners-up, however badly those fit.
     let is_owed = ask.task == Task::Classify && subject.origin == Origin::Whole && !subject.is_mirrored;
+    rank_by(&weights.score, ask, pyramid, &subject, (bar, is_owed), &complete)
+}
+
+/// As [`rank`], by this score and with what the subject has.
+fn rank_by(
+    score: &Table,
+    ask: &Ask,
+    pyramid: &Pyramid,
+    subject: &Arc<Subject>,
+    (bar, is_owed): (f32, bool),
+    complete: impl Fn(&mut Hypothesis, &Silhouette) + Sync,
+) -> Result<Vec<Hypothesis>, Error> {
+    let (Ask { model, weights, without, .. }, recipe) = (*ask, ask.model.settings.recipe());
+    let (seen, complete) = (&subject.description, |it: &mut Hypothesis| complete(it, &subject.outline));
     let top = if is_owed || !recipe.aligns { recipe.finalists.max(ask.top) } else { 0 };
-    let shortlist_of = |Subject { description, behind, .. }: &Subject| {
-        let count = recipe.shortlist.max(top).saturating_add(without.len());
-        let mut shortlist = Shortlist::new(model, &description.signature, behind, count);
-        shortlist.objects.retain(|entry| !without.contains(&entry.1));
-        shortlist
-    };
-    let mut shortlist = shortlist_of(&subject);
+    let count = recipe.shortlist.max(top).saturating_add(without.len());
+    let mut shortlist = Shortlist::new(model, &seen.signature, &subject.behind, count);
+    shortlist.objects.retain(|entry| !without.contains(&entry.1));
     if matches!(subject.origin, Origin::Piece | Origin::Guided) && shortlist.objects.iter().all(|it| it.0 > UNRELATED) {
         return Ok(Vec::new());
     }
-    subject.take_tokens(model, without, pyramid, subjects(known))?;
-    if !subject.behind.is_empty() {
-        shortlist = shortlist_of(&subject);
-    }
-    let subject = Arc::new(subject);
-    let (seen, complete) = (&subject.description, |it: &mut Hypothesis| complete(it, &subject.outline));
     let mut hypotheses = shortlist.hypotheses(seen, top, MARGINS[0]);
     for hypothesis in &mut hypotheses {
         hypothesis.evidence[Measure::Mirrored] = subject.is_mirrored.into();
         hypothesis.compare_signatures(model, &seen.signature);
-        hypothesis.compare_gists(model, &subject);
+        hypothesis.compare_gists(model, subject);
         complete(hypothesis);
     }
     if recipe.aligns {
@@ -143,12 +157,12 @@ pub(crate) fn rank(
     let weigh = |hypotheses: &mut Vec<Hypothesis>, patches| {
         for hypothesis in &mut *hypotheses {
             hypothesis.compare_patches(model, patches)?;
-            hypothesis.distance = weights.score.distance(&hypothesis.evidence);
+            hypothesis.distance = score.distance(&hypothesis.evidence);
         }
         sort(hypotheses);
         Ok(())
     };
-    hypotheses.par_iter_mut().with_min_len(4).try_for_each(|it| it.compare(ask, &subject).map(|()| complete(it)))?;
+    hypotheses.par_iter_mut().with_min_len(4).try_for_each(|it| it.compare(ask, subject).map(|()| complete(it)))?;
     compare_with_each_other(&mut hypotheses);
     weigh(&mut hypotheses, &[])?;
     // Patches take longer than all the rest, so they are looked for only where they could change the answer. Any but
@@ -169,34 +183,40 @@ fn subjects(hypotheses: &[Hypothesis]) -> impl Iterator<Item = &Subject> {
 }
 
 /// Cuts the photo along the outlines of searched views, and compares what is inside.
-fn conclude(query: &Query, finalists: Vec<Hypothesis>, known: &[Hypothesis]) -> Result<Vec<Hypothesis>, Error> {
+fn conclude(
+    query: &Query,
+    finalists: Vec<Hypothesis>,
+    (known, bar): (&[Hypothesis], f32),
+) -> Result<Vec<Hypothesis>, Error> {
     let (Ask { model, weights, without, .. }, width) = (query.ask, query.size()[0] as f32);
-    let cut = |it: &Hypothesis| {
+    let weigh = |it: &mut Hypothesis, subject: &Arc<Subject>, score: &Table| {
+        it.compare(&query.ask, subject)?;
+        it.compare_place(query, &subject.outline);
+        it.distance = score.distance(&it.evidence);
+        Ok::<_, Error>(())
+    };
+    let cut = |mut it: Hypothesis| {
         let outline = model.object(it.object)?.views[it.view].surface.silhouette(&it.pose, query.size());
         let Some(outline) = outline else { return Ok(None) };
         let mut subject = Subject::new(&query.side(it.is_mirrored()), outline, &model.settings, Origin::Guided);
         if it.is_mirrored() {
             (subject.outline, subject.is_mirrored) = (subject.outline.mirrored(width), true);
         }
-        Ok(Some(subject))
+        weigh(&mut it, &Arc::new(subject), weights.gate.as_ref().map_or(&weights.score, |gate| &gate.score))?;
+        Ok(Some(it))
     };
-    let (cuts, mut hypotheses) = (finalists.par_iter().map(cut).collect::<Result<Vec<_>, Error>>()?, Vec::new());
-    for (hypothesis, mut subject) in finalists.into_iter().zip(cuts).filter_map(|(it, cut)| Some((it, cut?))) {
-        subject.take_tokens(
-            model,
-            without,
-            &query.side(subject.is_mirrored),
-            subjects(known).chain(subjects(&hypotheses)),
-        )?;
-        hypotheses.push(Hypothesis { subject: Some(Arc::new(subject)), ..hypothesis });
+    let mut hypotheses =
+        finalists.into_par_iter().filter_map(|it| cut(it).transpose()).collect::<Result<Vec<_>, Error>>()?;
+    if let Some(gate) = &weights.gate {
+        sort(&mut hypotheses);
+        for mut it in std::mem::take(&mut hypotheses).into_iter().filter(|it| gate.admits(it.distance, bar)) {
+            let mut subject = it.subject.take().and_then(Arc::into_inner).expect("it has its subject alone");
+            let side = query.side(subject.is_mirrored);
+            subject.take_tokens(model, without, &side, subjects(known).chain(subjects(&hypotheses)))?;
+            weigh(&mut it, &Arc::new(subject), &weights.score)?;
+            hypotheses.push(it);
+        }
     }
-    hypotheses.par_iter_mut().try_for_each(|it| {
-        let Some(subject) = it.subject.clone() else { return Ok(()) };
-        it.compare(&query.ask, &subject)?;
-        it.compare_place(query, &subject.outline);
-        it.distance = weights.score.distance(&it.evidence);
-        Ok::<_, Error>(())
-    })?;
     hypotheses.retain(|it| !query.is_background(it));
     Ok(hypotheses)
 }
@@ -218,7 +238,7 @@ pub(crate) fn verify(
             });
             let is_mirrored = hypotheses.first().is_some_and(Hypothesis::is_mirrored);
             let (pyramid, keypoints) = (query.side(is_mirrored), query.keypoints[usize::from(is_mirrored)].get());
-            return conclude(query, Cascade { ask, pyramid, keypoints, hypotheses, bar }.run(most, 0)?, known);
+            return conclude(query, Cascade { ask, pyramid, keypoints, hypotheses, bar }.run(most, 0)?, (known, bar));
         }
     };
     let ranked = rank(ask, pyramid, subject, (known, bar), |it, outline| it.compare_place(query, outline))?;

@@ -86,7 +86,7 @@ impl Hypothesis {
         let (views, seen) = (&model.signatures[self.object], &subject.description.signature.gist);
         self.evidence[M::Class] = seen.class.nearest(views.iter().map(|view| &view.gist.class));
         self.evidence[M::MeanToken] = seen.mean.nearest(views.iter().map(|view| &view.gist.mean));
-        (self.evidence[M::Gist], self.evidence[M::GistBehind]) = (views[self.view].gist.distance(seen), behind);
+        self.evidence[M::GistBehind] = behind;
     }
 
     /// Takes the measures that need the subject's description.
@@ -173,13 +173,16 @@ impl Hypothesis {
         let (aspects, settings) = (ask.model.aspects(self.object)?, ask.model.settings);
         let (graph, fdg) = (&description.graph, &aspects[view.aspect]);
         let pose = description.cut.pose().inverse().after(&self.pose);
-        let attributes = settings.attributes(Viewing { view: Some(view.number), pose, tokens: tokens.as_ref() });
-        let (found, terms) = settings.recipe().matcher.with_pruning(ask.pruning).explain(graph, fdg, &attributes);
-        (self.labelling, self.optimal) = (found.labelling, found.optimal);
-        let extent = attributes.extent(graph);
-        self.evidence[M::Regions] = (terms.vertices / extent) as f32;
-        self.evidence[M::Arcs] = (terms.arcs / extent) as f32;
-        self.evidence[M::Relations] = (terms.relations / extent) as f32;
+        // With tokens, the second match stands, and the first says what the built-in features make of the regions alone.
+        for (measure, tokens) in [(M::Regions, None)].into_iter().chain(tokens.as_ref().map(|it| (M::Fused, Some(it)))) {
+            let attributes = settings.attributes(Viewing { view: Some(view.number), pose, tokens });
+            let (found, terms) = settings.recipe().matcher.with_pruning(ask.pruning).explain(graph, fdg, &attributes);
+            (self.labelling, self.optimal) = (found.labelling, found.optimal);
+            let extent = attributes.extent(graph);
+            self.evidence[measure] = (terms.vertices / extent) as f32;
+            self.evidence[M::Arcs] = (terms.arcs / extent) as f32;
+            self.evidence[M::Relations] = (terms.relations / extent) as f32;
+        }
         let own = || fdg.vertices().iter().filter_map(|vertex| vertex.value_in(view.number));
         let nearest = |features| graph.vertices().map(|seen| seen.features.distance(features)).fold(1.0, f32::min);
         self.evidence[M::Missing] = own().map(|part| part.share() * nearest(&part.features)).sum();
