@@ -98,7 +98,13 @@ def print_left_out(product: Product, all_measured: list[Measured]) -> None:
 def as_text(presets: dict[str, Weights]) -> str:
     """JSON with a line for each row."""
     text = json.dumps({"presets": presets})
-    for start, indent in (('["', 6), ('"score"', 4), ('"screen"', 4), ('"gate"', 4), *((f'"{name}"', 2) for name in presets)):
+    for start, indent in (
+        ('["', 6),
+        ('"score"', 4),
+        ('"screen"', 4),
+        ('"gate"', 4),
+        *((f'"{name}"', 2) for name in presets),
+    ):
         text = text.replace(start, "\n" + " " * indent + start).replace(" \n", "\n")
     return text + "\n"
 

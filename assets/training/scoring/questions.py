@@ -110,7 +110,10 @@ def screenings(groups: list[list[Match]], right: list[Match], labels: set[str]) 
 def measure(product: Product, suite: Suite, weights: Weights, most: int) -> Measured:
     """Asks a model of all objects about up to `most` photos, and a model that lacks it about each one's object."""
     locating, result = suite.is_locating, Measured(suite, [], [], [])
-    photos, weights = sample(suite.photos, most // SCENE if locating else most), weights | WIDER | {"sure": SURE[locating]}
+    photos, weights = (
+        sample(suite.photos, most // SCENE if locating else most),
+        weights | WIDER | {"sure": SURE[locating]},
+    )
     if "gate" in weights:
         weights["gate"] = weights["gate"] | {"reach": WIDER_REACH}
     runs = [(suite.objects, photos)]

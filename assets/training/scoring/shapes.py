@@ -16,7 +16,9 @@ STANDARD_SCORE = [
     Shape(("Regions", "Arcs", "Relations")),
     Shape(("Colours",), pieces=2),
     *linear("Missing BrightMissing MeanWhole RegionsBehind ColoursBehind FamiliarColours Texture TextureBehind"),
-    *linear("Unconfirmed Mirrored Confirmations Votes Rich Bold Recoloured Tint Chroma Detail Proportions Cast Turn Hidden"),
+    *linear(
+        "Unconfirmed Mirrored Confirmations Votes Rich Bold Recoloured Tint Chroma Detail Proportions Cast Turn Hidden"
+    ),
     *linear("Colourless Broad Bright Minor OffCentre Piece Guided Repeated"),
 ]
 STANDARD_SCREEN = [
@@ -28,7 +30,9 @@ STANDARD_SCREEN = [
 
 DEEP_SCORE = [
     *STANDARD_SCORE,
-    *linear("Fused Tokens MissingTokens UnconfirmedTokens FamiliarTokens TokensBehind Class MeanToken GistBehind Mapped"),
+    *linear(
+        "Fused Tokens MissingTokens UnconfirmedTokens FamiliarTokens TokensBehind Class MeanToken GistBehind Mapped"
+    ),
 ]
 
 SCORE = {"standard": STANDARD_SCORE, "deep": DEEP_SCORE}

@@ -174,7 +174,8 @@ impl Hypothesis {
         let (graph, fdg) = (&description.graph, &aspects[view.aspect]);
         let pose = description.cut.pose().inverse().after(&self.pose);
         // With tokens, the second match stands, and the first says what the built-in features make of the regions alone.
-        for (measure, tokens) in [(M::Regions, None)].into_iter().chain(tokens.as_ref().map(|it| (M::Fused, Some(it)))) {
+        for (measure, tokens) in [(M::Regions, None)].into_iter().chain(tokens.as_ref().map(|it| (M::Fused, Some(it))))
+        {
             let attributes = settings.attributes(Viewing { view: Some(view.number), pose, tokens });
             let (found, terms) = settings.recipe().matcher.with_pruning(ask.pruning).explain(graph, fdg, &attributes);
             (self.labelling, self.optimal) = (found.labelling, found.optimal);

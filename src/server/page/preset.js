@@ -22,7 +22,8 @@ export async function showPreset() {
   const now = await ask("GET", "settings");
   if (box.disabled) return;
   box.checked = now.preset === "deep";
-  const download = now.deep_download > 0 ? ` It first downloads ${megabytes(now.deep_download)} MB from huggingface.co.` : "";
+  const download =
+    now.deep_download > 0 ? ` It first downloads ${megabytes(now.deep_download)} MB from huggingface.co.` : "";
   write(element("#deep-note"), `Better at wire, fur, cloth and blur, and several times slower.${download}`);
   if (now.preset === preset) return;
   preset = now.preset;

@@ -15,7 +15,8 @@ const DEEP: &[u8] = br#"{"preset": "deep"}"#;
 fn with_mirror() -> (Dir, Sender<()>) {
     let (mut dir, listener) = (Dir::new().offline(Some(1)), TcpListener::bind("127.0.0.1:0").unwrap());
     dir.set("HF_ENDPOINT", format!("http://{}", listener.local_addr().unwrap()));
-    for (variable, value) in [("TURNSIGHT_BACKBONE", ""), ("HF_HUB_OFFLINE", ""), ("NO_PROXY", "*"), ("no_proxy", "*")] {
+    for (variable, value) in [("TURNSIGHT_BACKBONE", ""), ("HF_HUB_OFFLINE", ""), ("NO_PROXY", "*"), ("no_proxy", "*")]
+    {
         dir.set(variable, value);
     }
     let (sender, receiver) = channel();
