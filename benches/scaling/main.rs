@@ -1,4 +1,4 @@
-//! How time and memory grow: `cargo bench --bench scaling [-- learn|answer|change|worst]` prints a row for each question.
+//! How time and memory grow: `cargo bench --bench scaling [-- learn|answer|change|worst|deep]` prints a row for each question.
 //!
 //! It draws made-up objects into `target/`, times the real binary on one thread, and reads its peak memory from GNU time
 //! (`/usr/bin/time`). Each time is the least of a few runs. Models that the other rows need are learned once and kept.
@@ -191,6 +191,27 @@ fn worst() -> Result<()> {
     Ok(())
 }
 
+/// Its views are dear, so the two large models have only two of each object.
+fn deep() -> Result<()> {
+    let learn = |objects: usize, views: usize, threads: usize| {
+        let (name, photos) = (format!("deep-{objects}x{views}.model"), lessons(objects, views)?);
+        let fresh = || Ok(fs::exists(&name)?.then(|| fs::remove_file(&name)).transpose().map(drop)?);
+        let learned = run(1, &format!("learn {photos} --preset deep --model {name} --threads {threads}"), fresh)?;
+        let count = (objects * views) as f64;
+        let (seconds, size) = (learned.seconds / count, fs::metadata(&name)?.len() as f64 / count / 1e3);
+        eprintln!("{name}: {seconds:.2} s and {size:.0} KB a view on {threads} threads");
+        anyhow::Ok(name)
+    };
+    let classify = |objects: usize| {
+        let photo = |it: usize| (format!("{}/{it}", it * 37 % objects), photos::portrait(it * 37 % objects, 0.03));
+        let (photos, model) =
+            (folder(&format!("few-{objects}"), 100, photo)?, learn(objects, 2, rayon::current_num_threads())?);
+        run(2, &format!("classify {photos} --model {model}"), || Ok(()))
+    };
+    learn(10, VIEWS, 1)?;
+    compare("Deep: classify 100 photos, against 100 and 1,000 objects", [100, 1000], classify, top1)
+}
+
 fn main() -> Result<()> {
     let root = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("scaling");
     fs::create_dir_all(&root)?;
@@ -198,6 +219,12 @@ fn main() -> Result<()> {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     let is_wanted = |name: &str| wanted.is_empty() || wanted.iter().any(|word| word == name);
     println!("| Work | Small | Large | Time ratio |\n|---|---|---|--:|");
-    let parts = [("learn", learning as fn() -> _), ("answer", answering), ("change", changing), ("worst", worst)];
+    let parts = [
+        ("learn", learning as fn() -> _),
+        ("answer", answering),
+        ("change", changing),
+        ("worst", worst),
+        ("deep", deep),
+    ];
     parts.into_iter().filter(|part| is_wanted(part.0)).try_for_each(|part| part.1())
 }

@@ -6,7 +6,7 @@ use image::imageops;
 use rusqlite::Connection;
 use turnsight_backbone::{Digest, PATCH, Source};
 
-use crate::support::{Dir, OBJECTS, amid_clutter, paste, sample, table};
+use crate::support::{Dir, OBJECTS, amid_clutter, jpeg, paste, sample, table};
 use crate::tiny;
 
 const LEARN: &str = "learn @assets/learn/mug @assets/learn/truck";
@@ -29,11 +29,12 @@ fn every_command_works_and_the_tokens_count_in_the_graph_match() {
     assert!(settings(&dir, "m").contains(&Digest::of(&tiny::weights(1)).to_string()));
     paste(&mut scene, &sample("mug"), [130.0, 150.0], 0.0, 1.0);
     paste(&mut scene, &sample("truck"), [370.0, 150.0], 0.0, 1.0);
-    dir.save("frames/0.png", &scene);
+    dir.save("scene.png", &scene);
+    dir.write("clip", jpeg(&scene).repeat(4));
     dir.save("clutter.png", &amid_clutter(&sample("rocket"), 3));
     let ran = dir.run(&format!("classify {PHOTOS} clutter.png --model m --json")).exits(0);
     assert_eq!(ran.column("label"), ["mug", "truck", "rocket"]);
-    for line in ["locate frames/0.png", "watch --all --input frames"] {
+    for line in ["locate scene.png", "watch --all --input clip"] {
         let found = dir.run(&format!("{line} --model m --json")).exits(0).stdout;
         assert!(found.contains("\"mug\"") && found.contains("\"truck\""), "{line}: {found}");
     }
@@ -73,6 +74,16 @@ fn released_models_are_converted() {
         let ran = dir.run("classify @assets/test/mug/01.jpg @assets/test/rocket/01.jpg --model m --json");
         assert_eq!(ran.exits(0).column("label"), ["mug", "rocket"]);
     }
+}
+
+/// Its pictures need no backbone. The ignored test below opens it as it is.
+#[test]
+fn a_released_deep_model_is_converted_without_the_weights() {
+    let dir = Dir::new().offline(None);
+    dir.copy("tests/fixtures/format-3-deep.model", "m");
+    dir.run(&format!("classify {PHOTOS} --model m")).exits(2).says("facebook/dinov2-small");
+    dir.run("model rebuild --preset standard --model m").exits(0);
+    assert_eq!(dir.objects("m"), ["mug 3", "rocket 3"]);
 }
 
 #[test]
@@ -157,4 +168,7 @@ fn the_real_backbone_names_the_samples_also_blurred_in_clutter_and_refuses_a_str
         assert_eq!(dir.run(&format!("classify {folder} --model m --json")).column("label"), OBJECTS);
     }
     assert_eq!(dir.run("classify @assets/stranger.jpg --model m --json").column("label"), ["-"]);
+    dir.copy("tests/fixtures/format-3-deep.model", "released");
+    let ran = dir.run("classify plain/mug.png plain/rocket.png --model released --json");
+    assert_eq!(ran.column("label"), ["mug", "rocket"]);
 }

@@ -148,9 +148,11 @@ fn pictures(model: &std::path::Path) -> Vec<Vec<u8>> {
 fn the_files_of_every_format_open() {
     let dir = Dir::new();
     dir.save("scene.png", &amid_clutter(&sample("rocket"), 3));
-    for fixture in ["format-1.model", "format-1-attributes-2.model", "format-2.model"] {
+    for fixture in ["format-1.model", "format-1-attributes-2.model", "format-2.model", "format-3.model"] {
         dir.copy(&format!("tests/fixtures/{fixture}"), "m");
         assert_eq!(dir.objects("m"), ["mug 3", "rocket 3"]);
+        let is_tuned = dir.run("model list --model m").stdout.contains("threshold 0.5 for classify");
+        assert_eq!(is_tuned, fixture == "format-3.model");
         let ran = dir.run("classify @assets/test/mug/01.jpg @assets/test/rocket/01.jpg scene.png --model m --json");
         assert_eq!(ran.exits(0).column("label"), ["mug", "rocket", "rocket"]);
         dir.run("learn @assets/learn/truck --model m --calibration @tests/fixtures/format-1.toml").exits(0);
