@@ -15,6 +15,7 @@ import sys
 from pathlib import Path
 
 from scoring import judge, thresholds
+from scoring.drawn import drawn
 from scoring.fit import STRANGERS, Group, Problem, Shape, fit, odds
 from scoring.product import Product, Weights, build
 from scoring.questions import Measured, measure
@@ -86,7 +87,7 @@ def print_worth(all_measured: list[Measured], preset: str) -> None:
 
 def print_left_out(product: Product, all_measured: list[Measured]) -> None:
     judged = []
-    for source in dict.fromkeys(it.suite.source for it in all_measured):
+    for source in dict.fromkeys(it.suite.source for it in all_measured if not it.suite.is_variant):
         say(f"fitting without {source}")
         weights = fitted([it for it in all_measured if it.suite.source != source], product.preset)
         own = [it.suite for it in all_measured if it.suite.source == source and not it.suite.is_variant]
@@ -124,7 +125,9 @@ def main() -> None:
     suites = read_list(arguments.list, arguments.root.absolute(), arguments.work.absolute())
     if (arguments.leave_out or arguments.worth) and len({suite.source for suite in suites}) < 2:
         raise ValueError(f"{arguments.list}: leaving a source out needs at least two")
-    program, presets = build(ROOT), json.loads(BUILT_IN.read_text())["presets"]
+    suites.append(drawn(ROOT, arguments.work.absolute()))
+    program = build(ROOT, "--package", "turnsight-recognize", "--example", "measures")
+    presets = json.loads(BUILT_IN.read_text())["presets"]
     for preset in arguments.preset or SCORE:
         product = Product(program, preset, arguments.work / "models")
         all_measured = measured(product, suites, presets[preset], arguments.photos or PHOTOS[preset], arguments.work)

@@ -14,9 +14,10 @@ Weights = dict[str, Any]
 """One preset's entry in the file of weights."""
 
 
-def build(root: Path) -> Path:
-    command = ["cargo", "build", "--release", "--package", "turnsight-recognize", "--example", "measures"]
-    built = subprocess.run([*command, "--message-format", "json"], cwd=root, stdout=subprocess.PIPE, check=True)
+def build(root: Path, *target: str) -> Path:
+    """The program that cargo makes of these arguments."""
+    command = ["cargo", "build", "--release", *target, "--message-format", "json"]
+    built = subprocess.run(command, cwd=root, stdout=subprocess.PIPE, check=True)
     return Path(next(path for line in built.stdout.splitlines() if (path := json.loads(line).get("executable"))))
 
 

@@ -19,7 +19,7 @@ STANDARD_SCORE = [
     *linear(
         "Unconfirmed Mirrored Confirmations Votes Rich Bold Recoloured Tint Chroma Detail Proportions Cast Turn Hidden"
     ),
-    *linear("Colourless Broad Bright Minor OffCentre Piece Guided Repeated"),
+    *linear("Colourless Broad Bright Minor OffCentre Piece Guided Repeated Misfit Small"),
 ]
 STANDARD_SCREEN = [
     Shape(("Hidden",), pieces=2),

@@ -2,7 +2,6 @@
 
 use turnsight_segment::boxes::{Bounds, area, overlap, shared};
 
-use crate::score::measure::Measure;
 use crate::score::weights::EVEN;
 use crate::verify::hypothesis::Hypothesis;
 
@@ -12,17 +11,13 @@ const AREA_WORTH: f32 = 1.0;
 /// object or of a copy of its own.
 const MOST_SHARED: f32 = 0.5;
 const MOST_TAKEN: [f32; 2] = [0.6, 0.25];
-/// Another view of an object may add to its box if it is no further behind than this, and overlaps it by that much.
+/// True copies of an object fit within this of each other.
 const AS_SURE: f32 = 8.0;
+/// Another view of an object may add to its box if it is no further behind than this, and overlaps it by that much.
+const WIDENING: f32 = 4.0;
 const SAME_PLACE: f32 = 0.4;
-/// A cut-out that misfits its best view by more than this may be several copies of it, whose colours fit as well as one's.
-/// It yields its place to two such copies that are up to that much worse.
-const SEVERAL: f32 = 0.4;
+/// What may be several copies yields its place to two of them that are up to this much worse.
 const YIELDED: f32 = 5.0;
-
-fn may_be_several(hypothesis: &Hypothesis) -> bool {
-    hypothesis.evidence[Measure::Misfit] > SEVERAL
-}
 
 fn holds_copies(whole: &Hypothesis, all: &[&Hypothesis]) -> bool {
     let is_copy = |it: &&&Hypothesis| {
@@ -59,7 +54,7 @@ pub(crate) fn winners<'a>(hypotheses: impl IntoIterator<Item = &'a Hypothesis>) 
     let cost = |it: &Hypothesis| it.distance - AREA_WORTH * it.outline().area().ln();
     let (mut hypotheses, mut winners) = (Vec::from_iter(hypotheses), Vec::new());
     let all = hypotheses.clone();
-    hypotheses.retain(|hypothesis| !(may_be_several(hypothesis) && holds_copies(hypothesis, &all)));
+    hypotheses.retain(|hypothesis| !(hypothesis.may_be_several() && holds_copies(hypothesis, &all)));
     hypotheses.sort_by(|a, b| (a.distance > EVEN).cmp(&(b.distance > EVEN)).then(cost(a).total_cmp(&cost(b))));
     for hypothesis in hypotheses {
         if fits_beside(hypothesis, &winners) {
@@ -70,11 +65,18 @@ pub(crate) fn winners<'a>(hypotheses: impl IntoIterator<Item = &'a Hypothesis>) 
     winners
 }
 
-fn extent(own: &Hypothesis, all: &[Hypothesis]) -> Bounds {
+fn extent(own: &Hypothesis, all: &[Hypothesis], winners: &[&Hypothesis]) -> Bounds {
+    let is_twin = |it: &&&Hypothesis| {
+        (it.object, it.view) == (own.object, own.view)
+            && it.distance < own.distance + AS_SURE
+            && overlap(own.bounds, it.bounds) < SAME_PLACE
+    };
+    let spans = |other: &Hypothesis, it: &Hypothesis| shared(other.bounds, it.bounds) > MOST_SHARED * area(it.bounds);
     let agrees = |other: &&Hypothesis| {
         other.object == own.object
-            && other.distance < EVEN.min(own.distance + AS_SURE)
+            && other.distance < EVEN.min(own.distance + WIDENING)
             && overlap(own.bounds, other.bounds) > SAME_PLACE
+            && !winners.iter().filter(is_twin).any(|twin| spans(other, twin))
     };
     [0, 1, 2, 3].map(|side| {
         let outwards = if side < 2 { -1.0 } else { 1.0 };
@@ -88,10 +90,12 @@ fn extent(own: &Hypothesis, all: &[Hypothesis]) -> Bounds {
 
 /// A photo is mostly taken between two learned views, and a search finds only the side that each shares with it. So a
 /// searched box grows as far as two matches that are about as sure of the same place both reach, and halfway to where only
-/// one does.
+/// one does. A match that also takes in a twin next to it has no say.
 pub(crate) fn widen(hypotheses: &mut [Hypothesis]) {
-    let widened =
-        |it: &Hypothesis| if it.is_searched() && it.distance < EVEN { extent(it, hypotheses) } else { it.bounds };
+    let winners = winners(hypotheses.iter().filter(|it| it.distance < EVEN));
+    let widened = |it: &Hypothesis| {
+        if it.is_searched() && it.distance < EVEN { extent(it, hypotheses, &winners) } else { it.bounds }
+    };
     let extents: Vec<Bounds> = hypotheses.iter().map(widened).collect();
     hypotheses.iter_mut().zip(extents).for_each(|(hypothesis, bounds)| hypothesis.bounds = bounds);
 }

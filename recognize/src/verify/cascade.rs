@@ -15,6 +15,7 @@ use super::shortlist::Shortlist;
 use super::subject::{Origin, Subject};
 use super::votes::Keypoints;
 use crate::error::Error;
+use crate::imaging::pose::distance;
 use crate::imaging::pyramid::Pyramid;
 use crate::score::measure::Measure;
 use crate::score::weights::{EVEN, Table};
@@ -26,6 +27,8 @@ const MARGINS: [f32; 2] = [0.35, 0.22];
 const UNRELATED: f32 = 0.95;
 /// How many views of an outline are aligned, at most, and how many compared in full.
 const VIEWS: [usize; 2] = [16, 5];
+/// A pose lies on a match within this share of its size. Even thin copies side by side are further apart.
+const ON: f32 = 0.2;
 
 /// A place that is worth a look.
 pub(crate) enum Proposal {
@@ -44,6 +47,8 @@ struct Cascade<'a> {
     pyramid: Pyramid,
     keypoints: Option<&'a Keypoints>,
     hypotheses: Vec<Hypothesis>,
+    /// Earlier matches that are beyond doubt. A pose that slides onto one of them would find nothing new.
+    settled: Vec<&'a Hypothesis>,
     /// A match whose distance is over this cannot change the answer.
     bar: f32,
 }
@@ -90,6 +95,10 @@ impl Cascade<'_> {
             thin(&mut self.hypotheses, (8 * most).min(80), 12);
         }
         self.align(false, 3, f32::INFINITY)?;
+        let is_on = |it: &Hypothesis, known: &Hypothesis| {
+            it.object == known.object && distance(it.pose.centre(), known.pose.centre()) < ON * known.pose.size()
+        };
+        self.hypotheses.retain(|it| !self.settled.iter().any(|known| is_on(it, known)));
         let limit = self.screen(most + most.min(12), top);
         self.align(true, 2, limit)?;
         self.screen(most, top);
@@ -152,7 +161,8 @@ fn rank_by(
         let limit = hypotheses.first().map_or(0.0, |best| best.distance + MARGINS[1]);
         narrow(&mut hypotheses, VIEWS[0], limit, top);
         let pyramid = if subject.is_mirrored { pyramid.mirrored() } else { pyramid.clone() };
-        hypotheses = Cascade { ask, pyramid, keypoints: None, hypotheses, bar }.run(VIEWS[1], top)?;
+        hypotheses =
+            Cascade { ask, pyramid, keypoints: None, hypotheses, settled: Vec::new(), bar }.run(VIEWS[1], top)?;
     }
     let weigh = |hypotheses: &mut Vec<Hypothesis>, patches| {
         for hypothesis in &mut *hypotheses {
@@ -202,7 +212,15 @@ fn conclude(
         if it.is_mirrored() {
             (subject.outline, subject.is_mirrored) = (subject.outline.mirrored(width), true);
         }
-        weigh(&mut it, &Arc::new(subject), weights.gate.as_ref().map_or(&weights.score, |gate| &gate.score))?;
+        let (subject, score) = (Arc::new(subject), weights.gate.as_ref().map_or(&weights.score, |gate| &gate.score));
+        weigh(&mut it, &subject, score)?;
+        // Bold clutter uses up the photo's share of patches, so a match in doubt gets those within its own outline.
+        if !it.is_mirrored() && (EVEN - weights.sure..bar + weights.beam).contains(&it.distance) {
+            let mut closer = it.clone();
+            closer.compare_patches(model, subject.patches(&query.pyramid))?;
+            closer.distance = score.distance(&closer.evidence);
+            it = if closer.distance < it.distance { closer } else { it };
+        }
         Ok(Some(it))
     };
     let mut hypotheses =
@@ -238,7 +256,10 @@ pub(crate) fn verify(
             });
             let is_mirrored = hypotheses.first().is_some_and(Hypothesis::is_mirrored);
             let (pyramid, keypoints) = (query.side(is_mirrored), query.keypoints[usize::from(is_mirrored)].get());
-            return conclude(query, Cascade { ask, pyramid, keypoints, hypotheses, bar }.run(most, 0)?, (known, bar));
+            let sure = known.iter().take_while(|it| it.distance < EVEN - ask.weights.sure);
+            let settled = sure.filter(|it| it.is_mirrored() == is_mirrored && !it.may_be_several());
+            let cascade = Cascade { ask, pyramid, keypoints, hypotheses, settled: settled.collect(), bar };
+            return conclude(query, cascade.run(most, 0)?, (known, bar));
         }
     };
     let ranked = rank(ask, pyramid, subject, (known, bar), |it, outline| it.compare_place(query, outline))?;

@@ -35,6 +35,8 @@ const ALIKE: f32 = 0.1;
 const TURN_STEEPNESS: f32 = 5.0;
 /// An object smaller than this, as the root of its area in pixels, matches by chance more easily.
 const SMALL: f32 = 120.0;
+/// A thing counts as no larger than this share of the photo, since the cut-out can take all of the clutter for one.
+const AMPLE: f32 = 0.33;
 
 impl Hypothesis {
     pub(super) fn take_alignment(&mut self, Alignment { pose, light, fit }: Alignment) {
@@ -113,6 +115,7 @@ impl Hypothesis {
     pub(super) fn note_prominence(&mut self, query: &Query, [x, y]: Point, area: f32) {
         if query.ask.task == Task::Classify {
             let largest = query.backdrop.objects().first().map_or(0.0, Silhouette::area);
+            let largest = largest.min(AMPLE * query.size().iter().product::<usize>() as f32);
             self.evidence[M::Minor] = (largest / area.max(1.0)).ln().max(0.0);
             self.evidence[M::OffCentre] = off_centre([x, y, x, y], query.size());
         }

@@ -11,6 +11,9 @@ use crate::imaging::light::Light;
 use crate::imaging::pose::Pose;
 use crate::score::measure::{Evidence, Measure};
 
+/// A cut-out that misfits its best view by more than this may be several copies of it, whose colours fit as well as one's.
+const SEVERAL: f32 = 0.4;
+
 #[derive(Clone)]
 pub(crate) struct Hypothesis {
     pub object: usize,
@@ -60,6 +63,10 @@ impl Hypothesis {
 
     pub fn is_mirrored(&self) -> bool {
         self.evidence[Measure::Mirrored] > 0.0
+    }
+
+    pub fn may_be_several(&self) -> bool {
+        self.evidence[Measure::Misfit] > SEVERAL
     }
 
     /// Its outline in the photo as it is. Only a hypothesis that is verified has one.
