@@ -24,7 +24,7 @@ from scoring.suites import Suite, read_list
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILT_IN = ROOT / "recognize/weights/score.json"
-PHOTOS = {"standard": 400, "deep": 100}
+PHOTOS = {"standard": 400, "deep": 50}
 """The most photos of a folder that a fit sees. The backbone makes each ten times as dear."""
 
 

@@ -38,6 +38,8 @@ class Shape:
     pieces: int = 1
     least: float = 0.0
     """The least slope. At 0, more of it can only speak against a match."""
+    beyond: float = 0.0
+    """It counts only beyond the value that this share of the right matches stay under."""
 
 
 @dataclass(frozen=True)
@@ -108,7 +110,8 @@ def fit(groups: list[Group], names: list[str], shapes: list[Shape]) -> Table:
         values = problem.measures[:, [names.index(name) for name in shape.names]].sum(1)
         # Slopes change where the right matches lie thickest, which is where answers are decided.
         inner = np.quantile(values[rights], np.linspace(0.1, 1.0, shape.pieces + 1)[1:-1])
-        knots, unit = np.unique(np.round([0, *inner, UNBOUNDED], 3)), float(values.std()) + 1e-3
+        first = np.quantile(values[rights], shape.beyond) if shape.beyond else 0
+        knots, unit = np.unique(np.round([first, *inner, UNBOUNDED], 3)), float(values.std()) + 1e-3
         for low, high in zip(knots, knots[1:], strict=False):
             pieces.append((number, float(low), float(high), unit))
             basis.append((values.clip(low, high) - low) / unit)

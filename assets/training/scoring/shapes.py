@@ -16,10 +16,11 @@ STANDARD_SCORE = [
     Shape(("Regions", "Arcs", "Relations")),
     Shape(("Colours",), pieces=2),
     *linear("Missing BrightMissing MeanWhole RegionsBehind ColoursBehind FamiliarColours Texture TextureBehind"),
-    *linear(
-        "Unconfirmed Mirrored Confirmations Votes Rich Bold Recoloured Tint Chroma Detail Proportions Cast Turn Hidden"
-    ),
-    *linear("Colourless Broad Bright Minor OffCentre Piece Guided Repeated Misfit Small"),
+    *linear("Unconfirmed Mirrored Confirmations Votes Recoloured Tint Chroma Detail Proportions Cast Turn Hidden"),
+    # A plain view owes fewer patches. Without a floor, one with hardly any would match whatever has its colour.
+    Shape(("Rich",), beyond=0.1),
+    Shape(("Bold",), beyond=0.1),
+    *linear("Colourless Broad Bright Minor OffCentre Piece Guided Repeated Small"),
 ]
 STANDARD_SCREEN = [
     Shape(("Hidden",), pieces=2),

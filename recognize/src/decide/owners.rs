@@ -65,7 +65,7 @@ pub(crate) fn winners<'a>(hypotheses: impl IntoIterator<Item = &'a Hypothesis>) 
     winners
 }
 
-fn extent(own: &Hypothesis, all: &[Hypothesis], winners: &[&Hypothesis]) -> Bounds {
+fn extent(own: &Hypothesis, all: &[Hypothesis], winners: &[&Hypothesis], sure: f32) -> Bounds {
     let is_twin = |it: &&&Hypothesis| {
         (it.object, it.view) == (own.object, own.view)
             && it.distance < own.distance + AS_SURE
@@ -74,7 +74,7 @@ fn extent(own: &Hypothesis, all: &[Hypothesis], winners: &[&Hypothesis]) -> Boun
     let spans = |other: &Hypothesis, it: &Hypothesis| shared(other.bounds, it.bounds) > MOST_SHARED * area(it.bounds);
     let agrees = |other: &&Hypothesis| {
         other.object == own.object
-            && other.distance < EVEN.min(own.distance + WIDENING)
+            && other.distance < (EVEN - sure).min(own.distance + WIDENING)
             && overlap(own.bounds, other.bounds) > SAME_PLACE
             && !winners.iter().filter(is_twin).any(|twin| spans(other, twin))
     };
@@ -90,11 +90,11 @@ fn extent(own: &Hypothesis, all: &[Hypothesis], winners: &[&Hypothesis]) -> Boun
 
 /// A photo is mostly taken between two learned views, and a search finds only the side that each shares with it. So a
 /// searched box grows as far as two matches that are about as sure of the same place both reach, and halfway to where only
-/// one does. A match that also takes in a twin next to it has no say.
-pub(crate) fn widen(hypotheses: &mut [Hypothesis]) {
+/// one does. A match has no say if its log-odds are under `sure`, or if it also takes in a twin next to it.
+pub(crate) fn widen(hypotheses: &mut [Hypothesis], sure: f32) {
     let winners = winners(hypotheses.iter().filter(|it| it.distance < EVEN));
     let widened = |it: &Hypothesis| {
-        if it.is_searched() && it.distance < EVEN { extent(it, hypotheses, &winners) } else { it.bounds }
+        if it.is_searched() && it.distance < EVEN { extent(it, hypotheses, &winners, sure) } else { it.bounds }
     };
     let extents: Vec<Bounds> = hypotheses.iter().map(widened).collect();
     hypotheses.iter_mut().zip(extents).for_each(|(hypothesis, bounds)| hypothesis.bounds = bounds);
