@@ -51,7 +51,7 @@ fn fits_beside(hypothesis: &Hypothesis, winners: &[&Hypothesis]) -> bool {
 
 /// The best hypothesis of each place, best first.
 pub(crate) fn winners<'a>(hypotheses: impl IntoIterator<Item = &'a Hypothesis>) -> Vec<&'a Hypothesis> {
-    let cost = |it: &Hypothesis| it.distance - AREA_WORTH * it.outline().area().ln();
+    let cost = |it: &Hypothesis| it.distance - AREA_WORTH * (it.outline().area() * it.explained()).ln();
     let (mut hypotheses, mut winners) = (Vec::from_iter(hypotheses), Vec::new());
     let all = hypotheses.clone();
     hypotheses.retain(|hypothesis| !(hypothesis.may_be_several() && holds_copies(hypothesis, &all)));

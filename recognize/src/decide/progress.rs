@@ -6,7 +6,6 @@ use turnsight_segment::boxes::{Bounds, contains, length, widened};
 use super::owners::winners;
 use super::verdict::Verdict;
 use crate::imaging::pose::Point;
-use crate::score::measure::Measure;
 use crate::score::weights::EVEN;
 use crate::settings::Task;
 use crate::verify::hypothesis::Hypothesis;
@@ -48,7 +47,7 @@ impl<'a> Progress<'a> {
         let judge = |it: &Hypothesis| (it.clone(), f64::from(Verdict::new(it, &self.hypotheses).confidence) > least);
         self.found = winners(self.hypotheses.iter().filter(|it| it.distance < EVEN)).into_iter().map(judge).collect();
         let left = |(number, thing): (usize, &Silhouette)| {
-            let covered = |it: &Hypothesis| it.outline().shared_area(thing) * (1.0 - it.evidence[Measure::Misfit]);
+            let covered = |it: &Hypothesis| it.outline().shared_area(thing) * it.explained();
             let covered: f32 = self.sure().map(covered).sum();
             (covered < EXPLAINED * thing.area()).then_some((number, thing.area() - covered))
         };

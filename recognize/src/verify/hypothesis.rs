@@ -65,6 +65,11 @@ impl Hypothesis {
         self.evidence[Measure::Mirrored] > 0.0
     }
 
+    /// The share of its outline that its view accounts for.
+    pub fn explained(&self) -> f32 {
+        1.0 - self.evidence[Measure::Misfit]
+    }
+
     pub fn may_be_several(&self) -> bool {
         self.evidence[Measure::Misfit] > SEVERAL
     }
