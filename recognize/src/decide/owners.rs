@@ -65,7 +65,7 @@ pub(crate) fn winners<'a>(hypotheses: impl IntoIterator<Item = &'a Hypothesis>) 
     winners
 }
 
-fn extent(own: &Hypothesis, all: &[Hypothesis], winners: &[&Hypothesis], sure: f32) -> Bounds {
+fn extent(own: &Hypothesis, all: &[Hypothesis], winners: &[&Hypothesis]) -> Bounds {
     let is_twin = |it: &&&Hypothesis| {
         (it.object, it.view) == (own.object, own.view)
             && it.distance < own.distance + AS_SURE
@@ -74,7 +74,8 @@ fn extent(own: &Hypothesis, all: &[Hypothesis], winners: &[&Hypothesis], sure: f
     let spans = |other: &Hypothesis, it: &Hypothesis| shared(other.bounds, it.bounds) > MOST_SHARED * area(it.bounds);
     let agrees = |other: &&Hypothesis| {
         other.object == own.object
-            && other.distance < (EVEN - sure).min(own.distance + WIDENING)
+            && other.is_searched()
+            && other.distance < EVEN.min(own.distance + WIDENING)
             && overlap(own.bounds, other.bounds) > SAME_PLACE
             && !winners.iter().filter(is_twin).any(|twin| spans(other, twin))
     };
@@ -90,11 +91,11 @@ fn extent(own: &Hypothesis, all: &[Hypothesis], winners: &[&Hypothesis], sure: f
 
 /// A photo is mostly taken between two learned views, and a search finds only the side that each shares with it. So a
 /// searched box grows as far as two matches that are about as sure of the same place both reach, and halfway to where only
-/// one does. A match has no say if its log-odds are under `sure`, or if it also takes in a twin next to it.
-pub(crate) fn widen(hypotheses: &mut [Hypothesis], sure: f32) {
+/// one does. A cut-out has no say, since it may take in clutter; nor has a match that takes in a twin next to it.
+pub(crate) fn widen(hypotheses: &mut [Hypothesis]) {
     let winners = winners(hypotheses.iter().filter(|it| it.distance < EVEN));
     let widened = |it: &Hypothesis| {
-        if it.is_searched() && it.distance < EVEN { extent(it, hypotheses, &winners, sure) } else { it.bounds }
+        if it.is_searched() && it.distance < EVEN { extent(it, hypotheses, &winners) } else { it.bounds }
     };
     let extents: Vec<Bounds> = hypotheses.iter().map(widened).collect();
     hypotheses.iter_mut().zip(extents).for_each(|(hypothesis, bounds)| hypothesis.bounds = bounds);

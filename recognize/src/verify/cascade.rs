@@ -178,8 +178,11 @@ fn rank_by(
     // Patches take longer than all the rest, so they are looked for only where they could change the answer. Any but
     // the first outlines compete with others that have them.
     if let Some(best) = hypotheses.first().filter(|_| recipe.aligns) {
-        let second = hypotheses.iter().find(|it| it.object != best.object).map_or(EVEN, |it| it.distance.min(EVEN));
-        let matter = if is_owed { best.distance + weights.sure > second } else { best.distance < bar + weights.slack };
+        let mut rivals = Vec::from_iter(hypotheses.iter().filter(|it| it.object != best.object));
+        rivals.sort_by_key(|it| it.object);
+        rivals.dedup_by_key(|it| it.object);
+        let doubt: f32 = rivals.iter().map(|it| it.distance).chain([EVEN]).map(|it| (best.distance - it).exp()).sum();
+        let matter = if is_owed { doubt > (-weights.sure).exp() } else { best.distance < bar + weights.slack };
         if matter {
             weigh(&mut hypotheses, subject.patches(pyramid))?;
         }
