@@ -1,4 +1,4 @@
-"""A folder of drawn photos. It has what the real ones lack: a learned setting with nothing in it, such as an empty hand."""
+"""A folder of drawn photos, for what the real ones lack: a learned setting with nothing in it, like an empty hand."""
 
 import subprocess
 from pathlib import Path
