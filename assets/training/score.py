@@ -12,6 +12,7 @@ import json
 import pickle
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 from scoring import judge, thresholds
@@ -26,6 +27,8 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILT_IN = ROOT / "recognize/weights/score.json"
 PHOTOS = {"standard": 400, "deep": 50}
 """The most photos of a folder that a fit sees. The backbone makes each ten times as dear."""
+SCREENED_STEP = 7
+"""The screen takes most of a fit's time, so fits that leave a source out see every so many of its questions."""
 
 
 def say(text: str) -> None:
@@ -89,7 +92,8 @@ def print_left_out(product: Product, all_measured: list[Measured]) -> None:
     judged = []
     for source in dict.fromkeys(it.suite.source for it in all_measured if not it.suite.is_variant):
         say(f"fitting without {source}")
-        weights = fitted([it for it in all_measured if it.suite.source != source], product.preset)
+        rest = [replace(it, screened=it.screened[::SCREENED_STEP]) for it in all_measured if it.suite.source != source]
+        weights = fitted(rest, product.preset)
         own = [it.suite for it in all_measured if it.suite.source == source and not it.suite.is_variant]
         judged += [judge.judge(product, suite, weights) for suite in own]
     print(f"\nThe preset {product.preset}, each source under a fit that left it out:\n")

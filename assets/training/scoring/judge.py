@@ -7,10 +7,12 @@ import numpy as np
 
 from .product import Product, Weights
 from .questions import HIT, overlap
-from .suites import Suite, Truth, truth_of
+from .suites import Suite, Truth, sample, truth_of
 
 THRESHOLD, SURE = 0.5, 0.9
 BANDS = (0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 1.0)
+MOST_STRANGERS = 50
+"""Strangers run every proposer, so each half of the objects is shown no more of them."""
 
 
 @dataclass
@@ -18,8 +20,8 @@ class Judged:
     suite: Suite
     figures: dict[str, float]
     """Shares from 0 to 1, by name."""
-    claims: list[tuple[float, bool, bool]] = field(default_factory=list)
-    """Each confidence, whether its label is right, and whether the photo is of a stranger."""
+    claims: list[tuple[float, bool, float]] = field(default_factory=list)
+    """Each confidence, whether its label is right, and how many strangers the photo stands for, if any."""
 
 
 def hits(found: list[Any], truth: Truth) -> list[bool]:
@@ -38,7 +40,7 @@ def locating(product: Product, suite: Suite, weights: Weights) -> Judged:
     for photo, found in zip(suite.photos, product.ask(suite, suite.objects, suite.photos, weights, False), strict=True):
         truth, labelled = truth_of(photo), [it for it in found if it[2] >= THRESHOLD]
         right, total = right + sum(hits(labelled, truth)), total + len(labelled) + len(truth)
-        judged.claims += [(it[1], hit, False) for it, hit in zip(found, hits(found, truth), strict=True)]
+        judged.claims += [(it[1], hit, 0) for it, hit in zip(found, hits(found, truth), strict=True)]
     judged.figures["F1"] = 2 * right / max(total, 1)
     return judged
 
@@ -52,10 +54,11 @@ def classifying(product: Product, suite: Suite, weights: Weights) -> Judged:
             for half in suite.halves()
         ]
     for objects, photos in runs:
-        for photo, answers in zip(photos, product.ask(suite, objects, photos, weights, False), strict=True):
+        asked = photos if objects == suite.objects else sample(photos, MOST_STRANGERS)
+        for photo, answers in zip(asked, product.ask(suite, objects, asked, weights, False), strict=True):
             label, confidence, joint, _ = answers[0] if answers else (None, 0.0, 0.0, None)
             is_right, is_stranger = label == photo.parent.name, all(it.name != photo.parent.name for it in objects)
-            claims.append((confidence, is_right, is_stranger))
+            claims.append((confidence, is_right, is_stranger * len(photos) / len(asked)))
             if is_stranger:
                 refused.append(joint < THRESHOLD)
             else:
@@ -87,14 +90,13 @@ def confidence_table(all_judged: list[Judged], strangers: float) -> str:
     lines = ["| Command | Confidence | Answers | Mean confidence | Right |", "|---|---|--:|--:|--:|"]
     for command, is_locating in (("classify", False), ("locate", True)):
         own = [it for it in all_judged if it.suite.is_locating == is_locating]
-        sizes = {
-            it.suite.source: sum(len(other.claims) for other in own if other.suite.source == it.suite.source)
-            for it in own
-        }
+        sizes: dict[str, float] = {}
+        for it in own:
+            sizes[it.suite.source] = sizes.get(it.suite.source, 0) + sum(claim[2] or 1 for claim in it.claims)
         claims = [(*claim, sizes[it.suite.source]) for it in own for claim in it.claims]
         for low, high in zip(BANDS, BANDS[1:], strict=False):
             if band := [claim for claim in claims if low < claim[0] <= high]:
-                weights = [(strangers if is_stranger else 1) / size for _, _, is_stranger, size in band]
+                weights = [(strangers * count or 1) / size for _, _, count, size in band]
                 mean, right = np.average([claim[:2] for claim in band], 0, weights)
                 lines.append(f"| {command} | {low} to {high} | {len(band)} | {100 * mean:.1f} | {100 * right:.1f} |")
     return "\n".join(lines)

@@ -218,7 +218,7 @@ fn conclude(
         let (subject, score) = (Arc::new(subject), weights.gate.as_ref().map_or(&weights.score, |gate| &gate.score));
         weigh(&mut it, &subject, score)?;
         // Bold clutter uses up the photo's share of patches, so a match in doubt gets those within its own outline.
-        if !it.is_mirrored() && (EVEN - weights.sure..bar + weights.beam).contains(&it.distance) {
+        if !it.is_mirrored() && (query.ask.settled()..bar + weights.beam).contains(&it.distance) {
             let mut closer = it.clone();
             closer.compare_patches(model, subject.patches(&query.pyramid))?;
             closer.distance = score.distance(&closer.evidence);
@@ -259,7 +259,7 @@ pub(crate) fn verify(
             });
             let is_mirrored = hypotheses.first().is_some_and(Hypothesis::is_mirrored);
             let (pyramid, keypoints) = (query.side(is_mirrored), query.keypoints[usize::from(is_mirrored)].get());
-            let sure = known.iter().take_while(|it| it.distance < EVEN - ask.weights.sure);
+            let sure = known.iter().take_while(|it| it.distance < ask.settled());
             let settled = sure.filter(|it| it.is_mirrored() == is_mirrored && !it.may_be_several());
             let cascade = Cascade { ask, pyramid, keypoints, hypotheses, settled: settled.collect(), bar };
             return conclude(query, cascade.run(most, 0)?, (known, bar));

@@ -13,7 +13,7 @@ use crate::imaging::change::Thumbnail;
 use crate::imaging::light::brightened;
 use crate::imaging::pyramid::Pyramid;
 use crate::score::measure::Measure;
-use crate::score::weights::Weights;
+use crate::score::weights::{EVEN, Weights};
 use crate::settings::Task;
 use crate::store::Reader;
 
@@ -33,6 +33,14 @@ pub(crate) struct Ask<'a> {
     pub without: &'a [usize],
     /// Receives each group of hypotheses that is screened, for fitting the weights.
     pub trace: Option<&'a Mutex<Vec<Vec<Hypothesis>>>>,
+}
+
+impl Ask<'_> {
+    /// A match under this distance needs no closer look. None is so for `classify`: it searches on only while a good match
+    /// has a rival, and the two must then be looked at alike.
+    pub fn settled(&self) -> f32 {
+        if self.task == Task::Locate { EVEN - self.weights.sure } else { f32::NEG_INFINITY }
+    }
 }
 
 pub(crate) struct Query<'a> {
