@@ -109,8 +109,9 @@ input.onchange = guarded(async () => {
 });
 const showThreshold = () => write(element("#threshold-value"), `${slider.value}%`);
 slider.oninput = showThreshold;
-// It starts at the threshold that the model was tuned to.
+// It starts at the threshold that the model was tuned to, which needs finer steps.
 settings.addEventListener("change", () => {
+  if (settings.threshold !== 0.5) Object.assign(slider, { min: "1", max: "99.9", step: "0.1" });
   slider.valueAsNumber = 100 * settings.threshold;
   showThreshold();
 });
