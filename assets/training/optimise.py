@@ -14,12 +14,14 @@ MOMENTUM = 0.9
 MATRIX_RATE = 0.006
 """The length of a step, as a share of a kernel's own. Kernels before a normalisation keep their length."""
 OTHER_RATE = 0.003
+HAS_16_BITS = bool(getattr(torch.cpu, "_is_avx512_bf16_supported", bool)())
+"""Where the processor lacks them, 16-bit numbers are emulated, which is many times slower than 32."""
 
 
 def orthogonalised(matrix: Tensor) -> Tensor:
     """A matrix with the same singular vectors and all singular values near 1, by Newton-Schulz iteration."""
     wide = matrix if len(matrix) <= matrix.shape[1] else matrix.T
-    wide = (wide / (wide.norm() + 1e-9)).bfloat16()
+    wide = (wide / (wide.norm() + 1e-9)).to(torch.bfloat16 if HAS_16_BITS else torch.float32)
     for _ in range(4):
         gram = wide @ wide.T
         wide = 3.4445 * wide + (2.0315 * gram @ gram - 4.775 * gram) @ wide
@@ -67,7 +69,7 @@ def train(network: Network, loss_of: Callable[[], Tensor], steps: int, checkpoin
 
 def run(network: Network, pictures: Tensor) -> Tensor:
     """The network's answer, computed with 16-bit numbers, which is twice as fast where the processor has them."""
-    with torch.autocast("cpu", torch.bfloat16):
+    with torch.autocast("cpu", torch.bfloat16, enabled=HAS_16_BITS):
         answer: Tensor = network(pictures)
     return answer
 

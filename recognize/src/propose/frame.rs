@@ -22,7 +22,7 @@ impl Proposer for Frame {
         let (query, model) = (turn.query, turn.query.ask.model);
         let [width, height] = query.size().map(|side| side as f32);
         let (centre, mut objects) = ([width / 2.0, height / 2.0], Vec::from_iter(0..model.infos.len()));
-        if !turn.is_free(centre, false) {
+        if !turn.is_free(centre, false) || turn.progress.found.len() > 1 {
             return Ok(Vec::new());
         } else if objects.len() > MOST_OBJECTS {
             let whole = Description::new(&query.pyramid, &whole_frame(query.size()), &model.settings, 0);

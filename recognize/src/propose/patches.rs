@@ -4,7 +4,6 @@ use super::poses::Guess;
 use super::proposer::{Proposer, Turn};
 use crate::error::Error;
 use crate::verify::cascade::Proposal;
-use crate::verify::hypothesis::Hypothesis;
 
 /// How many poses are aligned, and how many of one object in one place.
 const ALIGNED: (usize, usize) = (80, 8);
@@ -12,8 +11,6 @@ const ALIGNED: (usize, usize) = (80, 8);
 const SUPPORT_WEIGHT: f32 = 0.15;
 /// A mirror image is rare, so a pose there needs this much support.
 const MIRROR_SUPPORT: f32 = 1.5;
-/// Print is legible once this many of its patches are found again.
-const LEGIBLE: usize = 15;
 
 pub(super) struct Patches {
     pub is_mirrored: bool,
@@ -21,10 +18,9 @@ pub(super) struct Patches {
 
 impl Proposer for Patches {
     fn propose(&mut self, turn: Turn) -> Result<Vec<Proposal>, Error> {
-        // A mirror turns the whole photo round, so print that is the right way round rules it out.
-        let is_legible = |it: &Hypothesis| !it.is_mirrored() && it.confirmations.len() > LEGIBLE;
-        let is_mirrored = self.is_mirrored;
-        if turn.progress.parts.is_empty() || is_mirrored && turn.progress.sure().any(is_legible) {
+        // A mirror turns the whole photo round, so a match that is the right way round rules it out.
+        let (is_mirrored, best) = (self.is_mirrored, turn.progress.found.first());
+        if turn.progress.parts.is_empty() || is_mirrored && best.is_some_and(|best| !best.0.is_mirrored()) {
             return Ok(Vec::new());
         }
         let mut poses = turn.keypoints(is_mirrored)?.poses(|point| turn.is_free(point, is_mirrored));

@@ -19,6 +19,7 @@ pub(super) struct Pieces;
 impl Proposer for Pieces {
     fn propose(&mut self, Turn { query, progress, room, .. }: Turn) -> Result<Vec<Proposal>, Error> {
         let pieces = progress.open.iter().flat_map(|open| query.backdrop.pieces(open.0));
+        let pieces = pieces.filter(|piece| piece.doubt() < Backdrop::MOST_DOUBT);
         Ok(from_closer(query.photo, pieces.take(room.div_ceil(2)).collect()))
     }
 }

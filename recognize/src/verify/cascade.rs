@@ -10,12 +10,11 @@ use super::compare::compare_with_each_other;
 use super::confirm::shortfall;
 use super::hypothesis::Hypothesis;
 use super::query::{Ask, Query};
-use super::select::{narrow, sort, thin};
+use super::select::{narrow, repeats, sort, thin};
 use super::shortlist::Shortlist;
 use super::subject::{Origin, Subject};
 use super::votes::Keypoints;
 use crate::error::Error;
-use crate::imaging::pose::distance;
 use crate::imaging::pyramid::Pyramid;
 use crate::score::measure::Measure;
 use crate::score::weights::{EVEN, Table};
@@ -27,8 +26,11 @@ const MARGINS: [f32; 2] = [0.35, 0.22];
 const UNRELATED: f32 = 0.95;
 /// How many views of an outline are aligned, at most, and how many compared in full.
 const VIEWS: [usize; 2] = [16, 5];
-/// A pose lies on a match within this share of its size. Even thin copies side by side are further apart.
-const ON: f32 = 0.2;
+/// A pose lies on a match if its centre does, unless it is this many times as large: the match may be a part of it.
+const LARGER: f32 = 1.3;
+/// Poses that are likelier wrong than right are compared this many at a time, while one comes within that of even odds.
+const AT_A_TIME: usize = 2;
+const NEARLY_EVEN: f32 = 1.0;
 
 /// A place that is worth a look.
 pub(crate) enum Proposal {
@@ -47,8 +49,8 @@ struct Cascade<'a> {
     pyramid: Pyramid,
     keypoints: Option<&'a Keypoints>,
     hypotheses: Vec<Hypothesis>,
-    /// Earlier matches that are beyond doubt. A pose that slides onto one of them would find nothing new.
-    settled: Vec<&'a Hypothesis>,
+    /// The earlier matches, if poses are searched.
+    known: &'a [Hypothesis],
     /// A match whose distance is over this cannot change the answer.
     bar: f32,
 }
@@ -77,6 +79,20 @@ impl Cascade<'_> {
         Ok(())
     }
 
+    /// Drops the poses that would find nothing new: those that were compared before, or slid onto a match beyond doubt.
+    fn drop_known(&mut self) {
+        let (settled, width) = (self.ask.settled(), self.pyramid.size()[0] as f32);
+        let is_known = |it: &Hypothesis, known: &Hypothesis| {
+            let [x, y] = it.pose.centre();
+            let is_on = known.distance < settled
+                && !known.may_be_several()
+                && it.pose.size() < LARGER * known.pose.size()
+                && known.outline().contains([if it.is_mirrored() { width - x } else { x }, y]);
+            is_on || known.is_searched() && known.is_mirrored() == it.is_mirrored() && repeats(it, known)
+        };
+        self.hypotheses.retain(|it| !self.known.iter().any(|known| is_known(it, known)));
+    }
+
     /// Keeps the `most` best that might still matter, and runners-up for `top` objects. Returns the distance from which
     /// none can matter.
     fn screen(&mut self, most: usize, top: usize) -> f32 {
@@ -95,12 +111,10 @@ impl Cascade<'_> {
             thin(&mut self.hypotheses, (8 * most).min(80), 12);
         }
         self.align(false, 3, f32::INFINITY)?;
-        let is_on = |it: &Hypothesis, known: &Hypothesis| {
-            it.object == known.object && distance(it.pose.centre(), known.pose.centre()) < ON * known.pose.size()
-        };
-        self.hypotheses.retain(|it| !self.settled.iter().any(|known| is_on(it, known)));
+        self.drop_known();
         let limit = self.screen(most + most.min(12), top);
         self.align(true, 2, limit)?;
+        self.drop_known();
         self.screen(most, top);
         Ok(self.hypotheses)
     }
@@ -162,7 +176,7 @@ fn rank_by(
         narrow(&mut hypotheses, VIEWS[0], limit, top);
         let pyramid = if subject.is_mirrored { pyramid.mirrored() } else { pyramid.clone() };
         hypotheses =
-            Cascade { ask, pyramid, keypoints: None, hypotheses, settled: Vec::new(), bar }.run(VIEWS[1], top)?;
+            Cascade { ask, pyramid, keypoints: None, hypotheses, known: &[], bar }.run(VIEWS[1], top)?;
     }
     let weigh = |hypotheses: &mut Vec<Hypothesis>, patches| {
         for hypothesis in &mut *hypotheses {
@@ -198,7 +212,7 @@ fn subjects(hypotheses: &[Hypothesis]) -> impl Iterator<Item = &Subject> {
 /// Cuts the photo along the outlines of searched views, and compares what is inside.
 fn conclude(
     query: &Query,
-    finalists: Vec<Hypothesis>,
+    mut finalists: Vec<Hypothesis>,
     (known, bar): (&[Hypothesis], f32),
 ) -> Result<Vec<Hypothesis>, Error> {
     let (Ask { model, weights, without, .. }, width) = (query.ask, query.size()[0] as f32);
@@ -226,8 +240,17 @@ fn conclude(
         }
         Ok(Some(it))
     };
-    let mut hypotheses =
-        finalists.into_par_iter().filter_map(|it| cut(it).transpose()).collect::<Result<Vec<_>, Error>>()?;
+    // Chance fits crowd just beyond even odds, and comparing one in full takes as long as aligning fifty.
+    let mut hypotheses = Vec::new();
+    while !finalists.is_empty() {
+        let count = finalists.partition_point(|it| it.distance < EVEN).max(AT_A_TIME).min(finalists.len());
+        let some = finalists.par_drain(..count).filter_map(|it| cut(it).transpose());
+        let some = some.collect::<Result<Vec<_>, Error>>()?;
+        if count <= AT_A_TIME && some.iter().all(|it| it.distance > EVEN + NEARLY_EVEN) {
+            finalists.clear();
+        }
+        hypotheses.extend(some);
+    }
     if let Some(gate) = &weights.gate {
         sort(&mut hypotheses);
         for mut it in std::mem::take(&mut hypotheses).into_iter().filter(|it| gate.admits(it.distance, bar)) {
@@ -259,9 +282,7 @@ pub(crate) fn verify(
             });
             let is_mirrored = hypotheses.first().is_some_and(Hypothesis::is_mirrored);
             let (pyramid, keypoints) = (query.side(is_mirrored), query.keypoints[usize::from(is_mirrored)].get());
-            let sure = known.iter().take_while(|it| it.distance < ask.settled());
-            let settled = sure.filter(|it| it.is_mirrored() == is_mirrored && !it.may_be_several());
-            let cascade = Cascade { ask, pyramid, keypoints, hypotheses, settled: settled.collect(), bar };
+            let cascade = Cascade { ask, pyramid, keypoints, hypotheses, known, bar };
             return conclude(query, cascade.run(most, 0)?, (known, bar));
         }
     };

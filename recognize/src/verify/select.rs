@@ -11,6 +11,11 @@ pub(crate) fn sort(hypotheses: &mut [Hypothesis]) {
     hypotheses.sort_by(|a, b| a.distance.total_cmp(&b.distance));
 }
 
+/// Whether two lay the same view in the same way.
+pub(super) fn repeats(a: &Hypothesis, b: &Hypothesis) -> bool {
+    (a.object, a.view) == (b.object, b.view) && b.pose.is_near(&a.pose, SAME_POSE)
+}
+
 /// Keeps the best `most` hypotheses, without repeats, and with no more than `each` of one object in one place.
 pub(crate) fn thin(hypotheses: &mut Vec<Hypothesis>, most: usize, each: usize) {
     sort(hypotheses);
@@ -20,11 +25,10 @@ pub(crate) fn thin(hypotheses: &mut Vec<Hypothesis>, most: usize, each: usize) {
             other.object == hypothesis.object
                 && distance(other.pose.centre(), hypothesis.pose.centre()) < BESIDE * other.pose.size()
         };
-        let repeats =
-            |other: &Hypothesis| other.view == hypothesis.view && other.pose.is_near(&hypothesis.pose, SAME_POSE);
+        let is_repeat = || kept.iter().filter(beside).any(|other| repeats(&hypothesis, other));
         if kept.len() == most {
             break;
-        } else if kept.iter().filter(beside).count() < each && !kept.iter().filter(beside).any(repeats) {
+        } else if kept.iter().filter(beside).count() < each && !is_repeat() {
             kept.push(hypothesis);
         }
     }

@@ -109,6 +109,9 @@ impl Overview<'_> {
 }
 
 impl Backdrop {
+    /// A piece or a small thing with more [doubt](Silhouette::doubt) than this is hardly ever an object.
+    pub const MOST_DOUBT: f32 = 0.3;
+
     /// Finds the backdrop. The time hardly depends on the photo's size, and grows with the number of objects.
     pub fn find(photo: &Photo) -> Self {
         Self::find_with(photo, None)

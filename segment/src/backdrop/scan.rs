@@ -2,7 +2,7 @@
 
 use super::sight::{LIKELY, SIDE, Sight};
 use crate::boxes::{Bounds, area, length};
-use crate::{Raster, Rgb, Silhouette};
+use crate::{Backdrop, Raster, Rgb, Silhouette};
 
 /// The network finds a thing that is this many of its pixels long.
 const VISIBLE: f32 = 9.0;
@@ -52,7 +52,7 @@ pub(super) fn small_things(pixels: &Raster<Rgb>, smallest: f32) -> Vec<Silhouett
             let things =
                 sight.things(LIKELY).into_iter().flat_map(|thing| sight.pieces(&thing).into_iter().chain([thing]));
             let is_wanted = |it: &Silhouette| !sight.cuts_off(it, frame) && length(it.bounds()) > SHORT * smallest;
-            found.extend(things.filter(is_wanted));
+            found.extend(things.filter(|it| it.doubt() < Backdrop::MOST_DOUBT).filter(is_wanted));
             let spots: Vec<_> = sight.spots().into_iter().filter(is_wanted).collect();
             found.extend(Some(spots).filter(|spots| spots.len() >= CROWD).unwrap_or_default());
         }
