@@ -27,7 +27,7 @@ pub fn lessons(
 ) -> Result<Vec<Lesson>> {
     let (listener, said) = mpsc::channel();
     let found =
-        lessons::at(path, label, boxes, &lessons::Empty::at(empty)?, &mut Output::sending(listener, Arc::default()));
+        lessons::at(path, label, boxes, &lessons::Apart::at(empty)?, &mut Output::sending(listener, Arc::default()));
     remarks.extend(
         said.into_iter()
             .filter_map(|it| if let Said::Warning(text) | Said::Note(text) = it { Some(text) } else { None }),

@@ -58,41 +58,36 @@ pub fn add_frames(path: &Path, name: &Path, views: &mut Vec<Source>) -> Result<(
     Ok(())
 }
 
-/// The files and folders that show the empty scene, each as it was named and as it really is.
+/// The files and folders that show the empty scene or strangers, and so are no object's.
 #[derive(Default)]
-pub struct Empty<'a>(Vec<(&'a Path, PathBuf)>);
+pub struct Apart(Vec<PathBuf>);
 
-impl<'a> Empty<'a> {
-    pub fn at(paths: &'a [PathBuf]) -> Result<Self> {
-        let find = |path: &'a PathBuf| Ok((path.as_path(), path.canonicalize().with_context(|| path_text(path))?));
-        paths.iter().map(find).collect::<Result<_>>().map(Self)
+impl Apart {
+    pub fn at(paths: &[PathBuf]) -> Result<Self> {
+        paths.iter().map(|path| path.canonicalize().with_context(|| path_text(path))).collect::<Result<_>>().map(Self)
     }
 
     fn holds(&self, file: &Path) -> bool {
-        !self.0.is_empty()
-            && file.canonicalize().is_ok_and(|file| self.0.iter().any(|empty| file.starts_with(&empty.1)))
-    }
-
-    pub fn lessons(&self, output: &mut Output) -> Result<Vec<Lesson>> {
-        let mut lessons = Vec::new();
-        for (path, _) in &self.0 {
-            lessons.extend(
-                to_learn(path, Some("empty"), &Self::default(), output)?
-                    .into_iter()
-                    .map(|it| Lesson::background(it.views)),
-            );
-        }
-        Ok(lessons)
+        !self.0.is_empty() && file.canonicalize().is_ok_and(|file| self.0.iter().any(|apart| file.starts_with(apart)))
     }
 }
 
+/// The photos and the frames at each of some paths.
+pub fn unlabelled(paths: &[PathBuf], output: &mut Output) -> Result<Vec<Vec<Source>>> {
+    let mut all = Vec::new();
+    for path in paths {
+        all.extend(to_learn(path, Some("none"), &Apart::default(), output)?.into_iter().map(|lesson| lesson.views));
+    }
+    Ok(all)
+}
+
 /// The objects to learn from a folder, with each video replaced by some of its frames. The empty scene may be in it too.
-fn to_learn(folder: &Path, label: Option<&str>, empty: &Empty, output: &mut Output) -> Result<Vec<Lesson>> {
+fn to_learn(folder: &Path, label: Option<&str>, apart: &Apart, output: &mut Output) -> Result<Vec<Lesson>> {
     let mut lessons = in_folder(folder, label, Purpose::Learning, |path| is_video(path) || is_photo(path), output)?;
-    lessons.iter_mut().for_each(|lesson| lesson.views.retain(|view| !empty.holds(view.path())));
+    lessons.iter_mut().for_each(|lesson| lesson.views.retain(|view| !apart.holds(view.path())));
     ensure!(
         lessons.iter().any(|lesson| !lesson.views.is_empty()),
-        "{}: all its photos are given as --background",
+        "{}: all its photos are given as --background or --strangers",
         folder.display()
     );
     for lesson in &mut lessons {
@@ -120,12 +115,12 @@ pub fn at(
     path: &Path,
     label: Option<&str>,
     boxes: Option<&Path>,
-    empty: &Empty,
+    apart: &Apart,
     output: &mut Output,
 ) -> Result<Vec<Lesson>> {
     match boxes {
         Some(boxes) => Ok(Lesson::from_boxes(&marked(path, boxes, Purpose::Learning, output)?)),
-        None => to_learn(path, label, empty, output),
+        None => to_learn(path, label, apart, output),
     }
 }
 

@@ -16,7 +16,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from scoring import judge, thresholds
-from scoring.drawn import drawn
+from scoring.drawn import drawn, packets
 from scoring.fit import STRANGERS, Group, Problem, Shape, fit, odds
 from scoring.product import Product, Weights, build
 from scoring.questions import Measured, measure
@@ -129,7 +129,7 @@ def main() -> None:
     suites = read_list(arguments.list, arguments.root.absolute(), arguments.work.absolute())
     if (arguments.leave_out or arguments.worth) and len({suite.source for suite in suites}) < 2:
         raise ValueError(f"{arguments.list}: leaving a source out needs at least two")
-    suites.append(drawn(ROOT, arguments.work.absolute()))
+    suites += [drawn(ROOT, arguments.work.absolute()), packets(arguments.work.absolute())]
     program = build(ROOT, "--package", "turnsight-recognize", "--example", "measures")
     presets = json.loads(BUILT_IN.read_text())["presets"]
     for preset in arguments.preset or SCORE:

@@ -66,17 +66,18 @@ pub use answer::{
 };
 pub use describe::analysis::Analysis;
 pub use describe::regions::{Link, Part, RegionGraph};
-pub use error::{Error, LearnReport, ViewId, Warning};
+pub use error::{Error, LearnReport, Lookalike, ViewId, Warning};
 pub use learn::rebuild::{create, rebuild, settings_of};
 pub use learn::{
-    LearnOptions, Lesson, Mark, MarkedPhoto, MarkedPhotos, Purpose, Source, check_label, copy, find_boxes, find_files,
-    find_lessons, find_lessons_among, find_photos, find_split, forget_backgrounds, learn, learn_while, merge,
-    merge_object, remove, remove_view, rename, save_threshold,
+    Correction, LearnOptions, Lesson, Mark, MarkedPhoto, MarkedPhotos, Purpose, Source, check_label, copy, correct,
+    find_boxes, find_files, find_lessons, find_lessons_among, find_photos, find_split, forget_backgrounds,
+    forget_strangers, learn, learn_while, merge, merge_object, remove, remove_view, rename, save_threshold,
+    set_fixed_camera,
 };
 pub use object::synthesis::Synthesis;
 pub use score::term::Term;
 pub use settings::{Calibration, Preset, Settings, Task};
-pub use store::ObjectInfo;
+pub use store::{ObjectInfo, when_waiting};
 pub use thesis::NearestViews;
 pub use turnsight_backbone::NAME as BACKBONE;
 pub use turnsight_segment::{Photo, Raster, Rgb};

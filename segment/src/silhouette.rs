@@ -51,7 +51,7 @@ impl Silhouette {
     }
 
     /// The objects of a foreground mask, largest first. Pieces that nearly touch are one object; specks are none.
-    pub(crate) fn split(mask: &Raster<bool>, origin: [f32; 2], step: f32) -> Vec<Self> {
+    pub fn split(mask: &Raster<bool>, origin: [f32; 2], step: f32) -> Vec<Self> {
         let groups = components(&dilate(mask, 1 + mask.width().max(mask.height()) / NEARLY));
         let least = mask.cells().len() / SPECK[0];
         let large = groups.iter().filter(|group| group.area() > least);

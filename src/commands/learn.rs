@@ -21,7 +21,7 @@ use crate::{download, lessons};
   turnsight learn coil-100/ --model coil.model          obj7__45.png, obj8__0.png, ...")]
 pub struct Args {
     /// A video, or a folder of photos and videos, is one object, named after it; a folder of folders is many
-    #[arg(value_name = "DIR", required_unless_present = "background")]
+    #[arg(value_name = "DIR", required_unless_present_any = ["background", "strangers"])]
     folders: Vec<PathBuf>,
     /// The model file; it is made if it does not exist
     #[arg(long, value_name = "FILE")]
@@ -35,6 +35,12 @@ pub struct Args {
     /// Photos or a video of the empty scene: what they show is never part of an object, and never an answer
     #[arg(long, value_name = "DIR")]
     background: Vec<PathBuf>,
+    /// Photos or a video of things that are none of the objects: what looks more like those gets no label
+    #[arg(long, value_name = "DIR")]
+    strangers: Vec<PathBuf>,
+    /// The camera stays where it is, so size in the picture tells objects apart; the model remembers it
+    #[arg(long)]
+    fixed_camera: bool,
     /// Write a page of every view with the outline that was learned, doubtful ones first
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
@@ -46,12 +52,15 @@ pub struct Args {
 }
 
 pub fn run(args: Args, output: &mut Output) -> Result<()> {
-    let options = args.treatment.learn_options(args.synthesis)?;
-    let (mut lessons, empty) = (Vec::new(), lessons::Empty::at(&args.background)?);
+    let mut options = args.treatment.learn_options(args.synthesis)?;
+    options.fixed_camera = args.fixed_camera;
+    let apart = [&args.background[..], &args.strangers].concat();
+    let (mut lessons, apart) = (Vec::new(), lessons::Apart::at(&apart)?);
     for folder in &args.folders {
-        lessons.extend(lessons::at(folder, args.label.as_deref(), args.boxes.as_deref(), &empty, output)?);
+        lessons.extend(lessons::at(folder, args.label.as_deref(), args.boxes.as_deref(), &apart, output)?);
     }
-    lessons.extend(empty.lessons(output)?);
+    lessons.extend(lessons::unlabelled(&args.background, output)?.into_iter().map(Lesson::background));
+    lessons.extend(lessons::unlabelled(&args.strangers, output)?.into_iter().map(Lesson::strangers));
     let report = teach(&args.model, &lessons, &options, output)?;
     let Some(page) = &args.report else { return Ok(()) };
     let inputs = lessons.iter().flat_map(|lesson| &lesson.views).map(|view| view.path());
@@ -62,7 +71,7 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
 fn complain(report: &LearnReport, output: &mut Output) {
     report.unreadable.iter().for_each(|(path, error)| output.error(format_args!("{}: {error}", path.display())));
     report.bad_boxes.iter().for_each(|error| output.error(error));
-    report.warnings.iter().for_each(|warning| output.warn(warning));
+    report.warnings.iter().for_each(|warning| output.warn(report.text_of(warning)));
 }
 
 pub fn tell(label: &str, views: usize, output: &Output) -> Result<()> {
@@ -87,6 +96,12 @@ pub fn teach(model: &Path, lessons: &[Lesson], options: &LearnOptions, output: &
     }
     if report.backgrounds > 0 {
         output.note(format_args!("learned {} of the empty scene", counted(report.backgrounds, "photo")));
+    }
+    if report.strangers > 0 {
+        output.note(format_args!("learned {} of strangers", counted(report.strangers, "photo")));
+    }
+    for label in &report.mended {
+        output.note(format_args!("{label}: left out of its outlines what the other objects' photos show too"));
     }
     Ok(report)
 }

@@ -17,6 +17,7 @@ STANDARD_SCORE = [
     Shape(("Colours",), pieces=2),
     *linear("Missing BrightMissing MeanWhole RegionsBehind ColoursBehind FamiliarColours Texture TextureBehind"),
     *linear("Unconfirmed Confirmations Votes Recoloured Tint Chroma Detail Proportions Cast Turn Hidden"),
+    *linear("Contradiction Outdone Contradicted Coloured"),
     # The mirrored variants make mirrors seem common. At no price, an object would tie with its learned mirror image.
     Shape(("Mirrored",), least=0.5),
     # A plain view owes fewer patches. Without a floor, one with hardly any would match whatever has its colour.

@@ -54,6 +54,8 @@ pub struct Explanation {
     pub classification: Classification,
     /// The match of each candidate, best first.
     pub candidates: Vec<Reasons>,
+    /// If the best two nearly tied, the box in [`Photo::pixels`] where they differ most.
+    pub decisive: Option<[f32; 4]>,
 }
 
 impl Model {
@@ -69,7 +71,12 @@ impl Model {
             self.reasons(hypothesis, confidence, &to_photo).transpose()
         };
         let candidates = ranking.iter().filter_map(reasons).collect::<Result<_, _>>()?;
-        Ok(Explanation { classification: self.classification(&found, photo, options)?, candidates })
+        let decisive = match self.ranking(&found, 2)[..] {
+            [(best, _), (second, _)] => best.differences.iter().find(|it| it.0 == second.object),
+            _ => None,
+        };
+        let decisive = decisive.map(|it| shrink.apply_to_bounds(it.1));
+        Ok(Explanation { classification: self.classification(&found, photo, options)?, candidates, decisive })
     }
 
     /// `from_matched` leads from the picture that was matched to the photo at its working size.

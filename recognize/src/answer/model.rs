@@ -3,14 +3,19 @@
 use std::path::Path;
 
 use turnsight_fdg::Fdg;
+use turnsight_segment::Photo;
 
 use super::results::Options;
+use crate::describe::picture::aspect_of;
 use crate::describe::regions::{Link, Part};
-use crate::error::Error;
+use crate::error::{Error, Lookalike};
 use crate::learn::{lookalikes, rebuild};
 use crate::score::weights::Weights;
 use crate::settings::{Settings, Task};
 use crate::store::{ObjectInfo, Reader};
+
+/// Rounding changes the shape of a photo by less than this share.
+const SAME_ASPECT: f32 = 0.02;
 
 /// A model as it was when it was opened: later changes to the file are not seen. It can be shared between threads.
 ///
@@ -77,7 +82,29 @@ impl Model {
 
     /// The pairs of objects that may be taken for each other. It classifies two views of each object.
     pub fn lookalikes(&self) -> Result<Vec<[String; 2]>, Error> {
+        Ok(self.differences()?.into_iter().map(|pair| pair.labels).collect())
+    }
+
+    /// The same pairs, with what tells them apart.
+    pub fn differences(&self) -> Result<Vec<Lookalike>, Error> {
         lookalikes::find(&self.parts, |_| true)
+    }
+
+    /// How many photos of strangers it has.
+    pub fn strangers(&self) -> usize {
+        self.parts.strangers.len()
+    }
+
+    /// Whether it has a fixed camera whose photos had another shape than this one, so that sizes may not compare.
+    pub fn is_other_camera(&self, photo: &Photo) -> bool {
+        let is_other = |aspect: f32| (aspect_of(photo) / aspect - 1.0).abs() > SAME_ASPECT;
+        self.settings().fixed_camera && self.parts.aspect.is_some_and(is_other)
+    }
+
+    /// Whether an object's views are known to go all the way round it.
+    pub fn is_all_round(&self, label: &str) -> Result<bool, Error> {
+        let views = &self.parts.object(self.parts.find(label)?)?.views;
+        Ok(views.iter().all(|view| view.side.degrees.is_some() && !view.side.is_named))
     }
 
     /// The FDGs of an object's regions, one for each group of like views.

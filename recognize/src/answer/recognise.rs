@@ -43,16 +43,7 @@ impl Model {
     }
 
     pub(super) fn ask(&self, task: Task, options: &Options) -> Ask<'_> {
-        let top = options.top;
-        Ask {
-            model: &self.parts,
-            weights: &self.weights,
-            task,
-            top,
-            pruning: options.pruning,
-            without: &[],
-            trace: None,
-        }
+        Ask { top: options.top, pruning: options.pruning, ..Ask::new(&self.parts, &self.weights, task) }
     }
 
     pub(super) fn search(&self, photo: &Photo, task: Task, options: &Options) -> Result<Matches, Error> {

@@ -2,4 +2,5 @@
 
 pub(crate) mod owners;
 pub(crate) mod progress;
+mod ties;
 pub(crate) mod verdict;

@@ -4,13 +4,14 @@ use turnsight_segment::Silhouette;
 use turnsight_segment::boxes::{Bounds, contains, length, widened};
 
 use super::owners::winners;
+use super::ties::Ties;
 use super::verdict::Verdict;
+use crate::error::Error;
 use crate::imaging::pose::Point;
 use crate::score::weights::EVEN;
 use crate::settings::Task;
 use crate::verify::hypothesis::Hypothesis;
 use crate::verify::query::Query;
-use crate::verify::select::sort;
 
 /// A thing is explained once the views of sure matches cover this share of it.
 const EXPLAINED: f32 = 0.65;
@@ -29,20 +30,24 @@ pub(crate) struct Progress<'a> {
     pub open: Vec<(usize, f32)>,
     /// The boxes in which further objects may lie.
     pub parts: Vec<Bounds>,
+    ties: Ties,
 }
 
 impl<'a> Progress<'a> {
     pub fn new(query: &'a Query<'a>) -> Self {
-        let mut progress =
-            Self { query, hypotheses: Vec::new(), found: Vec::new(), open: Vec::new(), parts: Vec::new() };
-        progress.add(Vec::new());
+        let (hypotheses, found, open, parts, ties) = Default::default();
+        let mut progress = Self { query, hypotheses, found, open, parts, ties };
+        progress.take_stock();
         progress
     }
 
-    pub fn add(&mut self, hypotheses: Vec<Hypothesis>) {
-        let (things, size) = (self.query.backdrop.objects(), self.query.size());
+    pub fn add(&mut self, hypotheses: Vec<Hypothesis>) -> Result<(), Error> {
         self.hypotheses.extend(hypotheses.into_iter().filter(|it| it.distance.is_finite()));
-        sort(&mut self.hypotheses);
+        self.ties.settle(self.query, &mut self.hypotheses).map(|()| self.take_stock())
+    }
+
+    fn take_stock(&mut self) {
+        let (things, size) = (self.query.backdrop.objects(), self.query.size());
         let least = 1.0 / (1.0 + (-f64::from(self.query.ask.weights.sure)).exp());
         let judge = |it: &Hypothesis| (it.clone(), f64::from(Verdict::new(it, &self.hypotheses).confidence) > least);
         self.found = winners(self.hypotheses.iter().filter(|it| it.distance < EVEN)).into_iter().map(judge).collect();

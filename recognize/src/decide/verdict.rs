@@ -7,7 +7,7 @@ use crate::score::weights::EVEN;
 use crate::verify::hypothesis::Hypothesis;
 
 /// Two matches are of one place if their boxes share this much of their union.
-const SAME_PLACE: f32 = 0.5;
+pub(super) const SAME_PLACE: f32 = 0.5;
 /// Another object ties with the best if it is at least this share as likely.
 const TIE: f32 = 0.25;
 /// The log-odds against a photo being a mirror image.

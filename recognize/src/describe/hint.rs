@@ -28,6 +28,8 @@ const SPECK: f32 = 0.005;
 /// A pixel has moved if its change is over this, and that share of those at each side is taken for noise.
 const MOVED: f32 = 0.3;
 const STRAYS: f32 = 0.03;
+/// Photos that agree on less than this share as they lie are not worth shifting onto each other.
+const MAY_BE_SAME: f32 = 0.25;
 /// The slack has this many pixels besides.
 const LEAST_SLACK: f32 = 3.0;
 
@@ -50,6 +52,18 @@ pub(crate) fn from_backgrounds<'a>(
 /// Whether such a hint shows something to be as it was in the empty scene, in a photo of this width.
 pub(crate) fn is_background(hint: &Raster<f32>, outline: &Silhouette, width: usize) -> bool {
     mean_within(hint, outline, width) < UNCHANGED * AGAINST_BACKGROUND[0]
+}
+
+/// From a photo in which another object was learned; `None` if that is of another scene.
+pub(crate) fn from_lesson(seen: &Thumbnail, lesson: &Thumbnail) -> Option<Raster<f32>> {
+    seen.changes_in_place(lesson).filter(|it| it.1 > MAY_BE_SAME)?;
+    from_backgrounds(seen, std::iter::once(lesson))
+}
+
+/// Whether such a hint shows something to be part of the scene: it is as it was, while the object that stood there is gone.
+pub(crate) fn is_furniture(hint: &Raster<f32>, outline: &Silhouette, width: usize) -> bool {
+    let changed = hint.cells().iter().filter(|&&odds| odds > 0.5 * AGAINST_BACKGROUND[1]).count();
+    is_background(hint, outline, width) && changed as f32 > SPECK * hint.cells().len() as f32
 }
 
 /// Whether something is a scrap of the scene that a hint failed to rule out, in a photo of this size.

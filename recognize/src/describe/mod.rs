@@ -6,6 +6,7 @@ pub(crate) mod cut;
 mod disturb;
 pub(crate) mod features;
 pub(crate) mod groups;
+pub(crate) mod held;
 pub(crate) mod hint;
 pub(crate) mod histogram;
 pub(crate) mod patches;

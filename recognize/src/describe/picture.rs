@@ -5,7 +5,7 @@ use image::codecs::png::{CompressionType, FilterType, PngDecoder, PngEncoder};
 use image::{DynamicImage, ExtendedColorType, ImageEncoder};
 use sha2::{Digest as _, Sha256};
 use turnsight_segment::boxes::{Bounds, overlap, widened};
-use turnsight_segment::{Backdrop, Photo, Raster, Rgb, Silhouette};
+use turnsight_segment::{Backdrop, Photo, Raster, Rgb, Silhouette, colour};
 
 use super::prominence::{prominence, stands_apart, whole_frame};
 use crate::imaging::pose::Pose;
@@ -20,7 +20,10 @@ const QUALITY: u8 = 90;
 const MARGIN: f32 = 0.25;
 
 /// An outline whose own box has this share of a drawn one is taken to be of the whole object. Boxes are drawn loosely.
-const FILLS_BOX: f32 = 0.6;
+pub(crate) const FILLS_BOX: f32 = 0.6;
+/// A thing that is lighter than this is put on that ground, if it has none of its own.
+const LIGHT: f32 = 100.0;
+const DARK_GROUND: Rgb = [48; 3];
 
 /// Identifies a photo by its pixels, whatever its file is called.
 pub(crate) type Digest = [u8; 32];
@@ -32,6 +35,51 @@ pub(crate) fn digest(photo: &Photo) -> Digest {
         .chain_update(pixels.cells().as_flattened())
         .finalize()
         .into()
+}
+
+/// Where a picture lay in its photo. Lengths are shares of the root of the photo's area, so any resolution has the same.
+#[derive(Clone, Copy)]
+pub(crate) struct Placement {
+    pub corner: [f32; 2],
+    /// The side of one of its pixels.
+    pub step: f32,
+    /// The photo's longer side for its shorter.
+    pub aspect: f32,
+    /// Whether its outline is final: the user gave it, or it was compared with other objects' photos.
+    pub is_settled: bool,
+}
+
+/// A photo that an object was learned from.
+#[derive(Clone, Copy)]
+pub(crate) struct Shot {
+    pub digest: Digest,
+    /// The side that its name gave.
+    pub degrees: Option<f32>,
+    /// Pictures from earlier releases have none.
+    pub placement: Option<Placement>,
+}
+
+/// The root of a photo's area, in its pixels.
+pub(crate) fn unit_of(photo: &Photo) -> f32 {
+    (photo.pixels().cells().len() as f32).sqrt()
+}
+
+/// A photo's longer side for its shorter.
+pub(crate) fn aspect_of(photo: &Photo) -> f32 {
+    let [width, height] = photo.size().map(|side| side as f32);
+    width.max(height) / width.min(height)
+}
+
+/// The outline of what is in a box: the cut-out's if that fills the box, and otherwise the whole box.
+pub(crate) fn outline_within(photo: &Photo, bounds: Bounds) -> Option<Silhouette> {
+    let (origin, size) =
+        ([bounds[0], bounds[1]], [2, 3].map(|side| (bounds[side] - bounds[side - 2]).round() as usize));
+    let backdrop = Backdrop::find(photo);
+    let clipped =
+        backdrop.objects().iter().filter_map(|it| Silhouette::new(&it.resample(origin, 1.0, size), origin, 1.0));
+    let largest = clipped.max_by(|a, b| a.area().total_cmp(&b.area()));
+    let whole_box = || Silhouette::new(&Raster::from_fn(size[0], size[1], |_, _| true), origin, 1.0);
+    largest.filter(|it| overlap(it.bounds(), bounds) > FILLS_BOX).or_else(whole_box)
 }
 
 /// An object with its surroundings, and its mask.
@@ -54,16 +102,30 @@ impl Picture {
         }
     }
 
-    /// What is in a box: its outline if the cut-out finds one that fills the box, and otherwise the whole box.
-    pub fn within(photo: &Photo, bounds: Bounds) -> Option<Self> {
-        let (origin, size) =
-            ([bounds[0], bounds[1]], [2, 3].map(|side| (bounds[side] - bounds[side - 2]).round() as usize));
-        let backdrop = Backdrop::find(photo);
-        let clipped =
-            backdrop.objects().iter().filter_map(|it| Silhouette::new(&it.resample(origin, 1.0, size), origin, 1.0));
-        let largest = clipped.max_by(|a, b| a.area().total_cmp(&b.area()));
-        let whole_box = || Silhouette::new(&Raster::from_fn(size[0], size[1], |_, _| true), origin, 1.0);
-        Self::around(photo, &largest.filter(|it| overlap(it.bounds(), bounds) > FILLS_BOX).or_else(whole_box)?)
+    /// All that is opaque in a photo with an alpha channel. A light thing is put on a dark ground and a dark one on
+    /// white, as a screen would show them.
+    pub fn of_opaque(photo: &Photo) -> Option<Self> {
+        let (pixels, mask) = (photo.pixels(), photo.mask()?);
+        let inside = pixels.cells().iter().zip(mask.cells()).filter(|cell| *cell.1).map(|cell| *cell.0);
+        let ground = if colour::opponent(colour::mean(inside))[0] > LIGHT { DARK_GROUND } else { [u8::MAX; 3] };
+        let grounded =
+            Raster::from_fn(mask.width(), mask.height(), |x, y| if mask[(x, y)] { pixels[(x, y)] } else { ground });
+        let picture = Self::around(&photo.with_pixels(grounded), &Silhouette::new(mask, [0.0; 2], 1.0)?)?;
+        let (width, height) = (picture.mask.width(), picture.mask.height());
+        // An icon fills its file, but its edges need some ground beside them.
+        let room = if picture.silhouette.is_clear_of_frame([width, height]) { 0 } else { width.max(height) / 8 };
+        let padded = Raster::from_fn(width + 2 * room, height + 2 * room, |x, y| {
+            let at = (x.wrapping_sub(room), y.wrapping_sub(room));
+            if at.0 < width && at.1 < height { (picture.pixels[at], picture.mask[at]) } else { (ground, false) }
+        });
+        let to_photo = picture.to_photo.after(&Pose::grid([-(room as f32); 2], 1.0));
+        Some(Self { to_photo, ..Self::new(padded.map(|cell| cell.0), padded.map(|cell| cell.1))? })
+    }
+
+    /// Where it lay in a photo of this [unit](unit_of) and [aspect](aspect_of).
+    pub fn placement(&self, unit: f32, aspect: f32, is_settled: bool) -> Placement {
+        let corner = self.to_photo.centre().map(|place| place / unit);
+        Placement { corner, step: self.to_photo.size() / unit, aspect, is_settled }
     }
 
     pub fn around(photo: &Photo, silhouette: &Silhouette) -> Option<Self> {
@@ -79,7 +141,7 @@ impl Picture {
         Some(Self { to_photo: Pose::grid(origin, step), ..picture })
     }
 
-    fn new(pixels: Raster<Rgb>, mask: Raster<bool>) -> Option<Self> {
+    pub fn new(pixels: Raster<Rgb>, mask: Raster<bool>) -> Option<Self> {
         Some(Self {
             silhouette: Silhouette::new(&mask, [0.0; 2], 1.0)?,
             pixels,
@@ -118,6 +180,7 @@ impl Picture {
 }
 
 /// A picture in a model.
+#[derive(Clone)]
 pub(crate) struct Encoded {
     /// The mask. In a lossless picture, as all from format 1 are, it is the alpha channel, and the colours are here too.
     pub png: Vec<u8>,

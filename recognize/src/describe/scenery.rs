@@ -34,6 +34,11 @@ impl Scenery {
 
     /// Whether it shows what looks the same as a thing, and is closer to it than `limit`.
     pub fn shows(&self, thing: &Signature, limit: f32) -> bool {
-        self.things.iter().any(|own| own.distance(thing) < limit.min(SAME_THING))
+        self.nearest(thing) < limit.min(SAME_THING)
+    }
+
+    /// The distance to the likest of its things.
+    pub fn nearest(&self, thing: &Signature) -> f32 {
+        self.things.iter().map(|own| own.distance(thing)).fold(f32::MAX, f32::min)
     }
 }

@@ -4,7 +4,7 @@ mod report;
 
 use std::path::PathBuf;
 
-pub use self::report::{LearnReport, ViewId, Warning};
+pub use self::report::{LearnReport, Lookalike, ViewId, Warning};
 
 /// Why a model could not be read or changed, or photos not be found. A model is never left half changed.
 #[derive(Debug, thiserror::Error)]
@@ -29,6 +29,15 @@ pub enum Error {
     /// [transient](crate::Model::open_transient) one, or on a file system without locks.
     #[error("{0}: the model was changed while it was in use; try again")]
     Changed(PathBuf),
+    /// Another program is changing the model, and [waiting](crate::when_waiting) for it was given up.
+    #[error("{0}: another program is changing the model; nothing was changed, so try again")]
+    Busy(PathBuf),
+    /// A change was cut short, and cannot be undone from here. The text says what to do.
+    #[error("{0}: {1}")]
+    Unfinished(PathBuf, String),
+    /// A correction of an outline lies outside its picture, or leaves nothing of the object.
+    #[error("{0}; nothing was changed")]
+    BadCorrection(String),
     /// The model could not be saved.
     #[error("{0}: cannot save the model ({1}); nothing was changed")]
     NotSaved(PathBuf, String),

@@ -51,6 +51,42 @@ impl fmt::Display for Warning {
     }
 }
 
+/// Two objects that would be taken for each other, and what tells them apart. Its text says so, and what would help.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Lookalike {
+    /// Their labels.
+    pub labels: [String; 2],
+    /// A view of each that shows the same side.
+    pub views: [ViewId; 2],
+    /// Where those differ most, as a box in shares of each one's width and height; `None` if they hardly do.
+    pub places: Option<[[f32; 4]; 2]>,
+    /// Whether each has a size of its own in its photos, which only counts with a fixed camera.
+    pub differs_in_size: bool,
+}
+
+impl fmt::Display for Lookalike {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let [first, second] = &self.labels;
+        write!(formatter, "{first:?} and {second:?} look alike and may be confused; ")?;
+        let third = |from: f32, to: f32| ((1.5 * (from + to)) as usize).min(2);
+        match self.places {
+            _ if self.differs_in_size => {
+                formatter.write_str("their sizes differ, so if the camera stays where it is, learn with --fixed-camera")
+            }
+            Some([[left, top, right, bottom], _]) => write!(
+                formatter,
+                "they differ most at the {}{} of the first, so keep that part sharp and in view",
+                ["upper ", "", "lower "][third(top, bottom)],
+                ["left", "middle", "right"][third(left, right)]
+            ),
+            None => formatter.write_str(
+                "nothing in these views tells them apart, so add views of the sides where they differ, or learn them under one label",
+            ),
+        }
+    }
+}
+
 /// What came of learning.
 #[derive(Debug, Default)]
 #[non_exhaustive]
@@ -67,6 +103,20 @@ pub struct LearnReport {
     pub bad_boxes: Vec<super::Error>,
     /// How many photos of the empty scene the model gained.
     pub backgrounds: usize,
+    /// How many photos of strangers the model gained.
+    pub strangers: usize,
+    /// More about each [`Warning::Confusable`].
+    pub lookalikes: Vec<Lookalike>,
+    /// The objects that were learned before, and whose outlines were mended by what the new ones share with them.
+    pub mended: Vec<String>,
     /// The photo of each view that was learned, now or before, by its [id](crate::LearnedView::id).
     pub sources: HashMap<ViewId, PathBuf>,
+}
+
+impl LearnReport {
+    /// The text of one of its warnings, with all that it knows about that.
+    pub fn text_of(&self, warning: &Warning) -> String {
+        let is_meant = |it: &&Lookalike| matches!(warning, Warning::Confusable(a, b) if it.labels.each_ref() == [a, b]);
+        self.lookalikes.iter().find(is_meant).map_or_else(|| warning.to_string(), Lookalike::to_string)
+    }
 }

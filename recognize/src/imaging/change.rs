@@ -95,8 +95,18 @@ impl Thumbnail {
         Self { width: pixels.width(), bytes: pixels.cells().as_flattened().to_vec() }
     }
 
-    fn pixels(&self) -> Option<Raster<Rgb>> {
+    pub fn pixels(&self) -> Option<Raster<Rgb>> {
         Raster::new(self.width, (self.bytes.len() / 3).checked_div(self.width)?, self.bytes.as_chunks().0.to_vec())
+    }
+
+    /// How it differs from another photo if the camera has not moved: each pixel's change, the share of them that is
+    /// unchanged, and the other's pixels in this one's light. `None` if that has another shape.
+    pub fn changes_in_place(&self, other: &Self) -> Option<(Raster<f32>, f32, Raster<Rgb>)> {
+        let is_like = self.width == other.width && self.bytes.len() == other.bytes.len();
+        let (seen, other) = (self.pixels().filter(|_| is_like)?, other.pixels()?);
+        let (changes, unchanged) = compare(&seen, &Pyramid::new(&other), &Pose::grid([0.0; 2], 1.0));
+        let gains = gains(seen.cells(), other.map(|pixel| Some(pixel.map(f32::from))).cells());
+        Some((blur(&changes, 1.0), unchanged, other.map(|it| [0, 1, 2].map(|c| (gains[c] * f32::from(it[c])) as u8))))
     }
 
     /// For each of its pixels, from -1 where another photo shows the same to 1 where it shows something else. `None` if

@@ -2,6 +2,8 @@
 
 pub(crate) mod bytes;
 pub(crate) mod change;
+pub(crate) mod detail;
+pub(crate) mod flood;
 pub(crate) mod lanes;
 pub(crate) mod light;
 pub(crate) mod pose;

@@ -65,6 +65,12 @@ impl Pose {
         Frame { centre: self.apply(frame.centre), axis: [a[0] * x + a[1] * y, b[0] * x + b[1] * y] }
     }
 
+    /// The upright box around what it makes of one.
+    pub fn apply_to_bounds(&self, [left, top, right, bottom]: [f32; 4]) -> [f32; 4] {
+        let corners = [[left, top], [right, top], [left, bottom], [right, bottom]].map(|corner| self.apply(corner));
+        corners.into_iter().map(|[x, y]| [x, y, x, y]).reduce(turnsight_segment::boxes::union).unwrap_or_default()
+    }
+
     /// `first`, then this.
     pub fn after(&self, first: &Self) -> Self {
         let [a, b] = &first.0;

@@ -3,14 +3,13 @@
 use rayon::prelude::*;
 use turnsight_backbone::Backbone;
 use turnsight_segment::Photo;
-use turnsight_segment::boxes::Bounds;
+use turnsight_segment::boxes::{Bounds, length};
 
 use super::subject::{self, Context};
 use super::{Source, close_up};
-use crate::describe::picture::{Digest, Encoded, Picture, digest};
+use crate::describe::picture::{Digest, Encoded, Picture, Shot, aspect_of, digest, outline_within, unit_of};
 use crate::error::Error;
 use crate::object::synthesis::Study;
-use crate::store::Shot;
 
 /// At most this many photos are in memory, and compared with each other.
 const GROUP: usize = 24;
@@ -37,19 +36,23 @@ struct Loaded {
     photo: Photo,
     bounds: Option<Bounds>,
     shot: Shot,
+    /// The root of the whole photo's area in the pixels of `photo`, and its aspect.
+    shape: [f32; 2],
 }
 
 fn load(source: &Source, known: &[Digest]) -> Result<Loaded, Outcome> {
     let (mut photo, mut bounds) = (source.load().map_err(Outcome::Unreadable)?, None);
+    let mut shape = [unit_of(&photo), aspect_of(&photo)];
     if let Source::Boxed(path, mark) = source {
-        let drawn = mark.bounds_in(path, photo.size()).map_err(Outcome::BadBox)?;
+        let ([width, height], drawn) = (photo.size(), mark.bounds_in(path, photo.size()).map_err(Outcome::BadBox)?);
         let (close, within) = close_up::of(photo, drawn);
+        shape[0] = (width as f32 * height as f32).sqrt() * length(within) / length(drawn);
         (photo, bounds) = (close, Some(within));
     }
-    let shot = Shot { digest: digest(&photo), degrees: source.degrees() };
+    let shot = Shot { digest: digest(&photo), degrees: source.degrees(), placement: None };
     match known.contains(&shot.digest) {
         true => Err(Outcome::Repeated(shot.digest)),
-        false => Ok(Loaded { photo: photo.without_detail(), bounds, shot }),
+        false => Ok(Loaded { photo: photo.without_detail(), bounds, shot, shape }),
     }
 }
 
@@ -66,14 +69,18 @@ fn examine_group(
     let subjects: Vec<_> =
         loaded.iter().map(|it| it.as_ref().ok().filter(is_whole).and_then(|_| subjects.next()?)).collect();
     let outcome = |(loaded, subject): (Result<Loaded, Outcome>, Option<subject::Subject>)| {
-        let Loaded { photo, bounds, shot } = loaded?;
+        let Loaded { photo, bounds, mut shot, shape: [unit, aspect] } = loaded?;
         let picture = match bounds {
-            Some(bounds) => Picture::within(&photo, bounds),
+            Some(bounds) => outline_within(&photo, bounds).and_then(|outline| Picture::around(&photo, &outline)),
+            None if photo.mask().is_some() => Picture::of_opaque(&photo),
             None => subject.as_ref().and_then(|subject| Picture::around(&photo, &subject.outline)),
         };
-        let encoded = picture.ok_or(Outcome::Empty)?.encode(context.settings.recipe().is_lossless);
+        let picture = picture.ok_or(Outcome::Empty)?;
+        let is_settled = photo.mask().is_some() || subject.as_ref().is_none_or(|it| it.is_settled);
+        shot.placement = Some(picture.placement(unit, aspect, is_settled));
+        let encoded = picture.encode(context.settings.recipe().is_lossless);
         let picture = Picture::decode(&encoded).ok_or(Outcome::Empty)?;
-        let study = Study::new(&picture, shot.digest, shot.degrees, &context.settings, backbone);
+        let study = Study::new(&picture, &shot, &context.settings, backbone);
         let (is_guess, has_company) = subject.map_or((false, false), |it| (it.is_guess, it.has_company));
         Ok(Outcome::New(Box::new(NewView { shot, encoded, study, is_guess, has_company })))
     };

@@ -49,18 +49,30 @@ pub struct Lesson {
     pub label: String,
     /// Its photos.
     pub views: Vec<Source>,
-    pub(super) is_background: bool,
+    pub(super) kind: Kind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Kind {
+    Object,
+    Background,
+    Strangers,
 }
 
 impl Lesson {
     /// A label and its views.
     pub fn new(label: impl Into<String>, views: impl IntoIterator<Item = Source>) -> Self {
-        Self { label: label.into(), views: views.into_iter().collect(), is_background: false }
+        Self { label: label.into(), views: views.into_iter().collect(), kind: Kind::Object }
     }
 
     /// Photos of the empty scene. The model keeps them: what they show is never part of an object, and never an answer.
     pub fn background(views: impl IntoIterator<Item = Source>) -> Self {
-        Self { is_background: true, ..Self::new("background", views) }
+        Self { kind: Kind::Background, ..Self::new("background", views) }
+    }
+
+    /// Photos of things that are none of the objects. What looks more like one of those than like an object is no answer.
+    pub fn strangers(views: impl IntoIterator<Item = Source>) -> Self {
+        Self { kind: Kind::Strangers, ..Self::new("strangers", views) }
     }
 
     /// A lesson for each label that some boxes have.

@@ -6,7 +6,7 @@ use super::rebuild;
 use crate::error::{Error, ViewId};
 use crate::object::synthesis::Synthesis;
 use crate::settings::Task;
-use crate::store::Database;
+use crate::store::{Database, STRANGERS};
 
 /// Checks that a label has some text and no control characters.
 pub fn check_label(label: &str) -> Result<(), Error> {
@@ -55,17 +55,11 @@ pub fn remove(model: impl AsRef<Path>, labels: &[impl AsRef<str>]) -> Result<(),
 /// Removes one of an object's [views](crate::Model::views), and learns the others again. With its last, the object goes.
 pub fn remove_view(model: impl AsRef<Path>, label: &str, view: ViewId) -> Result<(), Error> {
     let draft = rebuild::begin(model.as_ref(), None)?;
-    let old @ (database, id, _) = object_in(&draft.database, label)?;
-    let shots = database.shots(id)?;
-    if shots.iter().all(|shot| shot.digest != view) {
-        return Err(Error::NoSuchView(database.path.clone(), label.to_owned()));
+    let mut pictures = rebuild::pictures_of(&draft.database, id_of(&draft.database, label)?)?;
+    if pictures.extract_if(.., |picture| picture.0.digest == view).count() == 0 {
+        return Err(Error::NoSuchView(model.as_ref().to_owned(), label.to_owned()));
     }
-    // An open model may still read the old object's pictures, so a new one takes its place. No label has a line break.
-    database.rename(id, label, "\n")?;
-    if shots.len() > 1 {
-        rebuild::import_object(database, label, old, Some(view))?;
-    }
-    database.remove(id)?;
+    rebuild::replace(&draft.database, label, &pictures)?;
     draft.commit()
 }
 
@@ -83,6 +77,20 @@ pub fn save_threshold(model: impl AsRef<Path>, task: Task, min_confidence: Optio
 pub fn forget_backgrounds(model: impl AsRef<Path>) -> Result<(), Error> {
     let draft = rebuild::begin(model.as_ref(), None)?;
     draft.database.keep_scenes(None, 0)?;
+    draft.commit()
+}
+
+/// Forgets the photos of strangers.
+pub fn forget_strangers(model: impl AsRef<Path>) -> Result<(), Error> {
+    let draft = rebuild::begin(model.as_ref(), None)?;
+    draft.database.keep_scenes(STRANGERS, 0)?;
+    draft.commit()
+}
+
+/// Says whether the camera [stays where it is](crate::Settings::fixed_camera).
+pub fn set_fixed_camera(model: impl AsRef<Path>, is_fixed: bool) -> Result<(), Error> {
+    let mut draft = rebuild::begin(model.as_ref(), None)?;
+    draft.database.fix_camera(is_fixed)?;
     draft.commit()
 }
 
@@ -104,11 +112,12 @@ pub fn merge_object(model: impl AsRef<Path>, other: impl AsRef<Path>, label: &st
     let source = Database::open(other.as_ref())?;
     let draft = rebuild::begin(model.as_ref(), Some(source.settings))?;
     check_settings(&draft.database, &source)?;
-    let added = rebuild::import_object(&draft.database, label, object_in(&source, label)?, None)?;
+    let added = rebuild::import_object(&draft.database, label, object_in(&source, label)?)?;
     draft.commit().map(|()| added)
 }
 
-/// Copies a model to a file that does not exist yet. Unlike a plain copy, it is whole even if a change is under way.
+/// Copies a model to a file that does not exist yet. Unlike a plain copy, it is whole even if a change is under way, and
+/// holds nothing that was removed.
 pub fn copy(model: impl AsRef<Path>, target: impl AsRef<Path>) -> Result<(), Error> {
     Database::open(model.as_ref())?.copy_to(target.as_ref())
 }

@@ -3,8 +3,10 @@
 mod boxes;
 mod close_up;
 mod consensus;
+mod correct;
 mod course;
 pub(crate) mod doubt;
+mod earlier;
 mod examine;
 mod folders;
 mod lesson;
@@ -18,17 +20,20 @@ use std::collections::HashSet;
 use std::path::Path;
 
 pub use self::boxes::{Mark, MarkedPhoto, MarkedPhotos, find_boxes};
+pub use self::correct::{Correction, correct};
 use self::course::Course;
 pub use self::folders::{find_files, find_lessons, find_lessons_among, find_photos};
+use self::lesson::Kind;
 pub use self::lesson::{Lesson, Source};
 pub use self::manage::{
-    check_label, copy, forget_backgrounds, merge, merge_object, remove, remove_view, rename, save_threshold,
+    check_label, copy, forget_backgrounds, forget_strangers, merge, merge_object, remove, remove_view, rename,
+    save_threshold, set_fixed_camera,
 };
 pub use self::splits::{Purpose, find_split};
 use crate::error::{Error, LearnReport, Warning};
 use crate::object::synthesis::Synthesis;
 use crate::settings::{Calibration, Preset, Settings};
-use crate::store::{Database, Reader};
+use crate::store::{Database, Reader, STRANGERS};
 
 /// Objects are learned side by side in batches of about this many photos, which bounds the memory.
 const BATCH: usize = 64;
@@ -43,6 +48,8 @@ pub struct LearnOptions {
     pub calibration: Option<Calibration>,
     /// How views become FDGs.
     pub synthesis: Synthesis,
+    /// Whether to make size in the picture count from now on.
+    pub fixed_camera: bool,
 }
 
 /// Adds objects, or more views of known ones, to a new or existing model, in parallel. `progress` is called once
@@ -72,17 +79,21 @@ pub fn learn_while(
     let path = model.as_ref();
     lessons.iter().try_for_each(|lesson| check_label(&lesson.label))?;
     options.calibration.unwrap_or_default().check()?;
-    let draft = rebuild::begin(path, Some(Settings::new(options.preset.unwrap_or_default(), options.calibration)))?;
+    let mut draft = rebuild::begin(path, Some(Settings::new(options.preset.unwrap_or_default(), options.calibration)))?;
     let own = draft.database.settings;
     if let Some(conflict) =
         own.conflict(&Settings::new(options.preset.unwrap_or(own.preset), options.calibration.or(own.calibration)))
     {
         return Err(Error::SettingsDiffer(path.to_owned(), conflict));
     }
-    let mut report = LearnReport::default();
-    let (empty, lessons): (Vec<&Lesson>, Vec<_>) = lessons.iter().partition(|lesson| lesson.is_background);
-    for source in empty.iter().flat_map(|lesson| &lesson.views) {
+    let (mut report, fixes_camera) = (LearnReport::default(), options.fixed_camera && !own.fixed_camera);
+    fixes_camera.then(|| draft.database.fix_camera(true)).transpose()?;
+    let (empty, lessons): (Vec<&Lesson>, Vec<_>) = lessons.iter().partition(|lesson| lesson.kind != Kind::Object);
+    for (kind, source) in empty.iter().flat_map(|lesson| lesson.views.iter().map(|view| (lesson.kind, view))) {
         match (source.load(), progress()).0 {
+            Ok(photo) if kind == Kind::Strangers => {
+                report.strangers += usize::from(draft.database.add_scene(STRANGERS, &photo)?)
+            }
             Ok(photo) => report.backgrounds += usize::from(draft.database.add_scene(None, &photo)?),
             Err(error) => report.unreadable.push((source.path().to_owned(), error)),
         }
@@ -110,11 +121,13 @@ pub fn learn_while(
     if !has_grown && !was_known {
         return Err(Error::NothingLearned(path.to_owned(), Box::new(report)));
     }
-    if has_grown || report.backgrounds > 0 {
+    if has_grown || fixes_camera || report.backgrounds + report.strangers > 0 {
+        report.mended = if has_grown { earlier::mend(&draft.database)? } else { Vec::new() };
         draft.commit()?;
         let grown: HashSet<&str> = report.added.iter().filter(|it| it.1 > 0).map(|it| it.0.as_str()).collect();
         let pairs = lookalikes::find(&Reader::new(Database::open(path)?)?, |label| grown.contains(label) && proceed())?;
-        report.warnings.extend(pairs.into_iter().map(|[first, second]| Warning::Confusable(first, second)));
+        report.warnings.extend(pairs.iter().map(|it| Warning::Confusable(it.labels[0].clone(), it.labels[1].clone())));
+        report.lookalikes = pairs;
     }
     Ok(report)
 }

@@ -4,10 +4,11 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use crate::error::{Error, ViewId};
+use crate::describe::picture::{Encoded, Picture, Shot};
+use crate::error::Error;
 use crate::object::synthesis::{Learned, Study, Synthesis};
 use crate::settings::{Preset, Settings, Task};
-use crate::store::{Database, Draft, Shot};
+use crate::store::{Database, Draft, STRANGERS};
 
 /// Pictures are decoded this many at a time, which bounds the memory.
 const BATCH: usize = 64;
@@ -17,7 +18,7 @@ fn study(source: &Database, id: i64, shots: &[Shot], learned: &mut Learned, synt
     let (settings, backbone, mut studies) = (source.settings, source.settings.backbone()?, Vec::new());
     for shots in shots.chunks(BATCH) {
         let pictures: Vec<_> = shots.iter().map(|shot| source.picture(id, &shot.digest)).collect::<Result<_, _>>()?;
-        let study = |(picture, shot): (_, &Shot)| Study::new(picture, shot.digest, shot.degrees, &settings, backbone);
+        let study = |(picture, shot)| Study::new(picture, shot, &settings, backbone);
         studies.par_extend(pictures.par_iter().zip(shots).map(study));
     }
     learned.add(studies, &settings, synthesis);
@@ -29,16 +30,15 @@ fn shots_of(database: &Database, id: i64) -> Result<Vec<Shot>, Error> {
     if shots.is_empty() { Err(database.damaged(&format!("object {id} has no pictures"))) } else { Ok(shots) }
 }
 
-/// Learns those pictures of one of `source`'s objects that the object called `label` in `target` lacks, but for `left_out`.
-/// Returns their number.
+/// Learns those pictures of one of `source`'s objects that the object called `label` in `target` lacks, and returns
+/// their number.
 pub(super) fn import_object(
     target: &Database,
     label: &str,
     (source, id, synthesis): (&Database, i64, Synthesis),
-    left_out: Option<ViewId>,
 ) -> Result<usize, Error> {
     let ((mut learned, known), mut shots) = (target.known(label)?, shots_of(source, id)?);
-    shots.retain(|shot| !known.contains(&shot.digest) && Some(shot.digest) != left_out);
+    shots.retain(|shot| !known.contains(&shot.digest));
     study(source, id, &shots, &mut learned, synthesis)?;
     let pictures: Vec<_> =
         shots.iter().map(|&shot| Ok((shot, source.encoded(id, &shot.digest)?))).collect::<Result<_, Error>>()?;
@@ -46,11 +46,32 @@ pub(super) fn import_object(
     target.copy_scenes(target.find(label)?, source, Some(id)).map(|()| pictures.len())
 }
 
-/// The same for all of its objects, under their own labels, and for its photos of the empty scene.
+/// The same for all of its objects, under their own labels, and for its photos of the empty scene and of strangers.
 pub(super) fn import(target: &Database, source: &Database) -> Result<usize, Error> {
-    let import = |(id, label, synthesis): (_, String, _)| import_object(target, &label, (source, id, synthesis), None);
+    let import = |(id, label, synthesis): (_, String, _)| import_object(target, &label, (source, id, synthesis));
     let added = source.labels()?.into_iter().map(import).sum::<Result<_, _>>()?;
-    target.copy_scenes(None, source, None).map(|()| added)
+    [None, STRANGERS].into_iter().try_for_each(|kind| target.copy_scenes(kind, source, kind)).map(|()| added)
+}
+
+pub(super) fn pictures_of(database: &Database, id: i64) -> Result<Vec<(Shot, Encoded)>, Error> {
+    shots_of(database, id)?.into_iter().map(|shot| Ok((shot, database.encoded(id, &shot.digest)?))).collect()
+}
+
+/// Learns an object anew from these pictures. Without any, it goes.
+pub(super) fn replace(database: &Database, label: &str, pictures: &[(Shot, Encoded)]) -> Result<(), Error> {
+    let id = database.find(label)?.ok_or_else(|| Error::NoSuchObject(database.path.clone(), label.to_owned()))?;
+    // An open model may still read the old object's pictures, so a new one takes its place. No label has a line break.
+    database.rename(id, label, "\n")?;
+    if !pictures.is_empty() {
+        let (settings, backbone, synthesis) =
+            (database.settings, database.settings.backbone()?, database.synthesis(id)?);
+        let study = |(shot, it): &(Shot, Encoded)| Some(Study::new(&Picture::decode(it)?, shot, &settings, backbone));
+        let (studies, mut learned) = (pictures.par_iter().map(study).collect::<Option<Vec<_>>>(), Learned::default());
+        learned.add(studies.ok_or_else(|| database.damaged("a picture is unreadable"))?, &settings, synthesis);
+        database.save(label, synthesis, pictures, &learned)?;
+        database.copy_scenes(database.find(label)?, database, Some(id))?;
+    }
+    database.remove(id)
 }
 
 /// Derives everything from the pictures again. `done` is as in [`rebuild`].
@@ -104,7 +125,9 @@ pub fn rebuild(
 ) -> Result<(), Error> {
     let mut draft = Draft::begin(model.as_ref(), None)?;
     let (old, database) = (draft.database.settings, &mut draft.database);
-    database.set_settings(Settings::new(preset, old.calibration))?;
+    let mut settings = Settings::new(preset, old.calibration);
+    settings.fixed_camera = old.fixed_camera;
+    database.set_settings(settings)?;
     relearn(database, done)?;
     if preset != old.preset {
         [Task::Classify, Task::Locate].into_iter().try_for_each(|task| database.save_threshold(task, None))?;

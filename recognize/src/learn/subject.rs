@@ -10,6 +10,7 @@ use turnsight_segment::{Backdrop, Photo, Raster, Silhouette};
 
 use super::consensus::{Outlined, estrangement, mend};
 use crate::describe::Description;
+use crate::describe::held;
 use crate::describe::hint::{self, mean_within};
 use crate::describe::prominence::{is_all_face, prominence, stands_apart, whole_frame};
 use crate::describe::scenery::Scenery;
@@ -55,6 +56,8 @@ pub(crate) struct Subject {
     pub is_guess: bool,
     /// Whether the photo shows more than it and a plain backdrop.
     pub has_company: bool,
+    /// Whether other objects' photos have nothing more to say about it.
+    pub is_settled: bool,
 }
 
 struct Candidate {
@@ -123,6 +126,10 @@ impl<'p> Shot<'p> {
                 .is_some_and(|it| it.area() > FILLS * self.photo.pixels().cells().len() as f32)
     }
 
+    fn may_be_held(&self) -> bool {
+        self.photo.mask().is_none() && !self.is_filled() && held::may_be_held(self.thumbnail())
+    }
+
     fn hint(&self, siblings: &[&Self], backgrounds: &[Scenery], others: &[Scenery]) -> Option<Raster<f32>> {
         let telling: Vec<_> = backgrounds.iter().filter(|it| !(it.is_bare && self.is_simple())).collect();
         if self.photo.mask().is_some() || telling.is_empty() && self.is_simple() {
@@ -170,9 +177,22 @@ impl<'p> Shot<'p> {
 /// The subject of each of one object's photos; `None` where there is nothing.
 pub(crate) fn find(photos: &[&Photo], context: &Context) -> Vec<Option<Subject>> {
     let (shots, settings): (Vec<Shot>, _) = (photos.par_iter().copied().map(Shot::new).collect(), &context.settings);
-    let others = if shots.iter().all(Shot::is_simple) { Vec::new() } else { (context.others)() };
+    let is_alone = |shot: &Shot| shot.is_simple() && !shot.may_be_held();
+    let others = if shots.par_iter().all(is_alone) { Vec::new() } else { (context.others)() };
+    let in_hand = |shot: &Shot| {
+        let others = others.iter().map(|other| &other.thumbnail);
+        shot.may_be_held().then(|| held::outline((shot.photo, shot.thumbnail()), others, None)).flatten()
+    };
+    let mut held: Vec<_> = shots.par_iter().map(in_hand).collect();
+    // What seems to reach into a few of the photos only is rather a shadow, or the edge of a table.
+    if 2 * held.iter().flatten().count() < shots.len() {
+        held.fill(None);
+    }
     let are_cropped = 2 * shots.iter().filter(|shot| shot.lacks_subject() || shot.is_filled()).count() >= shots.len();
     let weigh = |(number, shot): (usize, &Shot)| {
+        if let Some(outline) = held[number].clone() {
+            return (vec![Candidate { outline, merit: 0.0, signature: OnceLock::new() }], true);
+        }
         let (count, compared) = (shots.len(), COMPARED.min(shots.len() - 1));
         let siblings: Vec<_> =
             (1..=compared).map(|step| &shots[(number + step * count / (compared + 1)) % count]).collect();
@@ -196,8 +216,9 @@ pub(crate) fn find(photos: &[&Photo], context: &Context) -> Vec<Option<Subject>>
             all => all.iter().map(|it| (merit(it), it)).max_by(|a, b| a.0.total_cmp(&b.0))?.1,
         };
         let (is_guess, has_company) =
-            (!shot.backdrop.is_plain() && !hinted[number], !shot.is_simple() && !shot.is_filled());
-        Some(Subject { outline: best.outline.clone(), is_guess, has_company })
+            (!shot.backdrop.is_plain() && !hinted[number], !is_alone(shot) && !shot.is_filled());
+        let is_settled = held[number].is_some() || !has_company || !context.backgrounds.is_empty();
+        Some(Subject { outline: best.outline.clone(), is_guess, has_company, is_settled })
     };
     let mut subjects: Vec<_> = shots.par_iter().enumerate().map(choose).collect();
     let found = shots.iter().zip(&mut subjects).zip(hinted).filter_map(|((shot, subject), is_hinted)| {

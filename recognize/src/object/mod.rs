@@ -6,6 +6,7 @@ pub(crate) mod index;
 pub(crate) mod landmarks;
 pub(crate) mod shelf;
 pub(crate) mod sides;
+pub(crate) mod sizes;
 pub(crate) mod sparse;
 pub(crate) mod synthesis;
 pub(crate) mod template;
@@ -24,6 +25,7 @@ use crate::describe::tokens::Token;
 use crate::imaging::light::Light;
 use crate::imaging::pose::Frame;
 use crate::object::sides::Side;
+use crate::object::sizes::Sizes;
 use crate::object::template::Template;
 use crate::object::token_costs::TokenCosts;
 
@@ -42,6 +44,8 @@ pub(crate) struct View {
     pub picture: Digest,
     /// The object's own coordinates within the picture.
     pub frame: Frame,
+    /// The root of the share of its photo that it covers, if that is known.
+    pub size: Option<f32>,
     /// The FDG that has its regions, and its number there.
     pub aspect: usize,
     pub number: usize,
@@ -67,6 +71,7 @@ impl View {
         Self {
             picture,
             frame,
+            size: None,
             aspect: 0,
             number: 0,
             side: Side::default(),
@@ -102,6 +107,7 @@ pub(crate) struct Object {
     pub views: Vec<View>,
     /// How many photos it was shown, with those that only repeated a view.
     pub photos: usize,
+    pub sizes: Sizes,
     #[serde(skip)]
     pooled: OnceLock<Histogram>,
 }

@@ -10,8 +10,12 @@ const SMALLEST_RING: usize = 4;
 /// Views form a ring if neighbours are closer than this share of the distance between views two or three apart. An object
 /// that looks much the same from several sides is hard to tell from a shuffle, and this trades the two mistakes.
 const NEIGHBOURLY: f32 = 0.75;
-/// And if the last is no further from the first than this many times the longest other step.
-const CLOSED: f32 = 1.15;
+/// And if the last is no further from the first than this many times the longest other step, and that many times the median.
+const CLOSED: [f32; 2] = [1.15, 2.0];
+/// And if no step is this many times the mean, as when a thing is only waved about.
+const UNEVEN: f32 = 2.5;
+/// And if the later views are not the earlier ones in reverse, to within this share of a step.
+const RETRACED: f32 = 0.2;
 /// And if their backdrops are no further apart than this.
 const SAME_PLACE: f32 = 0.9;
 /// Nothing can be said of what lies between views that are more degrees apart than this.
@@ -26,19 +30,30 @@ pub(crate) struct Side {
     pub is_named: bool,
 }
 
-/// Whether views go once round an object, in order.
+/// Whether views go once round an object, in one direction and in about even steps.
 fn is_ring(views: &[Signature]) -> bool {
     let count = views.len();
-    let steps = |apart: usize| -> Vec<f32> {
-        let step = |(a, b): (&Signature, &Signature)| a.turned_distance(b, 0.0).sqrt() * a.distance(b);
-        views.iter().zip(views.iter().cycle().skip(apart)).map(step).collect()
-    };
     if count < SMALLEST_RING || views.iter().any(|view| view.backdrop_change(&views[0]) > SAME_PLACE) {
         return false;
     }
-    let (near, far) = (steps(1), (2..=(count / 2).min(3)).map(|apart| steps(apart).iter().sum()).fold(0.0, f32::max));
-    near.iter().sum::<f32>() < NEIGHBOURLY * far
-        && near[count - 1] < CLOSED * near[..count - 1].iter().copied().fold(0.0, f32::max)
+    let step = |a: usize, b: usize| {
+        views[a].turned_distance(&views[b % count], 0.0).sqrt() * views[a].distance(&views[b % count])
+    };
+    let mean_over = |apart: usize| (0..count).map(|view| step(view, view + apart)).sum::<f32>() / count as f32;
+    let (near, far) = (mean_over(1), (2..=(count / 2).min(3)).map(mean_over).fold(0.0, f32::max));
+    let (closing, mut others) = (step(count - 1, 0), Vec::from_iter((1..count).map(|view| step(view - 1, view))));
+    others.sort_by(f32::total_cmp);
+    let (median, longest) = (others[others.len() / 2], others[others.len() - 1]);
+    // On the way there and back again, the views lie in pairs about the turning point.
+    let retraces = |pivot: usize| {
+        let pairs = (0..count).filter(|view| (2..count - 1).contains(&((2 * view + count - pivot) % count)));
+        let distances = Vec::from_iter(pairs.map(|view| step(view, pivot + count - view)));
+        distances.iter().sum::<f32>() < RETRACED * near * distances.len() as f32
+    };
+    near < NEIGHBOURLY * far
+        && closing < (CLOSED[0] * longest).min(CLOSED[1] * median)
+        && longest < UNEVEN * near
+        && !(0..count).any(retraces)
 }
 
 impl Object {

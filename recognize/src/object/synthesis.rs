@@ -6,7 +6,7 @@ use turnsight_fdg::{Fdg, Linkage, cluster_hierarchically};
 use crate::describe::Description;
 use crate::describe::groups::{self, Group};
 use crate::describe::patches::{self, Patch};
-use crate::describe::picture::{Digest, Picture};
+use crate::describe::picture::{Picture, Shot};
 use crate::describe::regions::RegionGraph;
 use crate::describe::signature::Signature;
 use crate::describe::token_grid::TokenGrid;
@@ -51,14 +51,7 @@ pub(crate) struct Study {
 }
 
 impl Study {
-    /// `degrees` is the side that it shows, if its name says so.
-    pub fn new(
-        picture: &Picture,
-        digest: Digest,
-        degrees: Option<f32>,
-        settings: &Settings,
-        backbone: Option<&Backbone>,
-    ) -> Self {
+    pub fn new(picture: &Picture, shot: &Shot, settings: &Settings, backbone: Option<&Backbone>) -> Self {
         let pyramid = Pyramid::new(&picture.pixels);
         let mut description = Description::new(&pyramid, &picture.silhouette, settings, COPIES);
         if let Some(backbone) = backbone {
@@ -75,10 +68,11 @@ impl Study {
             frames.for_each(|frame| *frame = pose.inverse().apply_to_frame(frame));
         }
         let frame = Frame::new(pose.centre(), pose.size(), 0.0);
-        let mut view = View::new(digest, frame, surface, texture);
+        let mut view = View::new(shot.digest, frame, surface, texture);
+        view.size = shot.placement.map(|it| it.step * pose.size());
         view.tokens = tokens;
         view.bold = patches.iter().filter(|it| it.contrast > BOLD).count() as f32;
-        (view.side.degrees, view.side.is_named) = (degrees, degrees.is_some());
+        (view.side.degrees, view.side.is_named) = (shot.degrees, shot.degrees.is_some());
         Self { view, graph, signature, patches, groups }
     }
 
@@ -111,7 +105,8 @@ impl Learned {
     /// Algorithm 4. Only the FDG of the most alike view is tried, which keeps the time per view constant.
     fn add_view(&mut self, Study { mut view, graph, signature, patches, groups }: Study, settings: &Settings) {
         let recipe = settings.recipe();
-        let (Object { views, photos, .. }, aspects) = (&mut self.object, &mut self.aspects);
+        let (Object { views, photos, sizes, .. }, aspects) = (&mut self.object, &mut self.aspects);
+        view.size.into_iter().for_each(|size| sizes.add(size));
         (view.side.order, *photos) = (*photos, photos.saturating_add(1));
         let repeat = recipe.repeat * (views.len() as f32 / MANY_VIEWS).powi(2).max(1.0);
         let apart: Vec<f32> = self.signatures.iter().map(|known| known.upright_distance(&signature)).collect();

@@ -7,6 +7,7 @@ use super::guided::TRUST;
 use super::proposer::{Proposer, Turn};
 use crate::describe::token_grid::TokenGrid;
 use crate::error::Error;
+use crate::imaging::flood::flood;
 use crate::settings::Task;
 use crate::verify::cascade::Proposal;
 use crate::verify::query::Ask;
@@ -64,18 +65,6 @@ fn finer(map: &[f32], columns: usize) -> Raster<f32> {
     let along =
         |x: usize, row: usize| between(x, columns).iter().map(|it| it.1 * map[row * columns + it.0]).sum::<f32>();
     Raster::from_fn(FINER * columns, FINER * rows, |x, y| between(y, rows).iter().map(|it| it.1 * along(x, it.0)).sum())
-}
-
-/// The cells that can be reached from `start` over those that `belong`.
-fn flood(start: (usize, usize), [width, height]: [usize; 2], belong: impl Fn((usize, usize)) -> bool) -> Raster<bool> {
-    let (mut mask, mut open) = (Raster::from_fn(width, height, |_, _| false), vec![start]);
-    while let Some((x, y)) = open.pop() {
-        if x < width && y < height && !mask[(x, y)] && belong((x, y)) {
-            mask[(x, y)] = true;
-            open.extend([(x + 1, y), (x.wrapping_sub(1), y), (x, y + 1), (x, y.wrapping_sub(1))]);
-        }
-    }
-    mask
 }
 
 /// Rough outlines around the highest peaks: each reaches down to half of its height above the ground.

@@ -1,9 +1,11 @@
 //! The first step of an answer: from a photo to the places that are worth a look. Each way has a file.
 
 mod copies;
+mod flat;
 mod frame;
 mod groups;
 mod guided;
+mod held;
 mod likeness;
 mod mirror;
 mod patches;
@@ -21,6 +23,8 @@ use crate::verify::query::Ask;
 pub(crate) fn proposers(ask: &Ask) -> Vec<Box<dyn Proposer>> {
     let mut all: Vec<Box<dyn Proposer>> = vec![Box::new(things::Things::Largest), Box::new(things::Things::Others)];
     if ask.model.settings.recipe().aligns {
+        all.push(Box::new(flat::Flat));
+        all.push(Box::new(held::Held));
         all.push(Box::new(pieces::Pieces));
         all.extend((ask.task == Task::Locate).then(|| Box::new(tiles::Tiles) as _));
         all.push(Box::new(mirror::Mirror));

@@ -91,6 +91,18 @@ measures! {
         Strain,
         /// How far patches are confirmed although the colours disagree, as on a variant with the same print.
         Recoloured,
+        /// How much of the view has edges where the photo has others. Glare and a finger have none, so they do not count.
+        Contradiction,
+    }
+    Differences {
+        /// In a near tie, how much better a rival fits where the two differ.
+        Outdone,
+        /// And how much worse than elsewhere it fits there itself, as it does if the photo shows a third look-alike.
+        Contradicted,
+    }
+    Size {
+        /// With a fixed camera, the log-odds against its size. They need no weight.
+        Size,
     }
     Outline {
         /// How little of an edge the photo has along the view's outline.
@@ -130,6 +142,8 @@ measures! {
         Piece,
         /// 1 for an outline that a learned view gave or guided.
         Guided,
+        /// 1 for an outline that colours gave: on a screen, or in a hand.
+        Coloured,
         /// 1 for an outline from the maps of likeness.
         Mapped,
         /// 1 for a pose that was proposed without an outline.

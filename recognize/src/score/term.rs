@@ -28,6 +28,10 @@ pub enum Term {
     Search,
     /// How closely this photo must match: more so if it is bright, the object broad and the backdrop the learned one.
     Clarity,
+    /// In a near tie, the places where the rivals differ.
+    Differences,
+    /// The size in the picture of a fixed camera.
+    Size,
 }
 
 impl Term {
@@ -45,6 +49,8 @@ impl Term {
             Self::Pose => ("pose", "being stretched, turned, mirrored, small or cut off"),
             Self::Search => ("search", "chance matches are likelier when many places are tried"),
             Self::Clarity => ("clarity", "a clear view on a familiar backdrop, or a grey one, must match more closely"),
+            Self::Differences => ("differences", "the places where it differs from its look-alikes"),
+            Self::Size => ("size", "how large it is in the picture"),
         }
     }
 

@@ -32,9 +32,10 @@ pub(crate) struct Table {
 impl Table {
     fn costs(&self, evidence: &Evidence) -> impl Iterator<Item = (Measure, f32)> {
         let column = usize::from(evidence[Measure::Searched] > 0.0);
-        self.rows.iter().map(move |&Row(measure, [from, to], weights)| {
+        let fitted = self.rows.iter().map(move |&Row(measure, [from, to], weights)| {
             (measure, weights[column] * (evidence[measure].clamp(from, to) - from))
-        })
+        });
+        fitted.chain(Some((Measure::Size, evidence[Measure::Size])).filter(|cost| cost.1 > 0.0))
     }
 
     pub fn distance(&self, evidence: &Evidence) -> f32 {

@@ -60,7 +60,8 @@ fn run(query: &Query) -> Result<Matches, Error> {
                 .map(|it| verify(query, it, &progress.hypotheses, bar))
                 .collect::<Result<_, _>>()?;
             if places > 0 {
-                progress.add(verified.into_iter().flatten().map(|it| Hypothesis { proposer: number, ..it }).collect());
+                progress
+                    .add(verified.into_iter().flatten().map(|it| Hypothesis { proposer: number, ..it }).collect())?;
             }
             if !proposer.repeats() || task == 0 || progress.found.len() <= before {
                 break;
@@ -76,8 +77,9 @@ fn run(query: &Query) -> Result<Matches, Error> {
 /// Searches the picture between any black bars.
 fn look(ask: Ask, photo: &Photo) -> Result<Matches, Error> {
     let whole = [photo.pixels().width(), photo.pixels().height()];
-    // The empty scene has the same bars, and is compared with them.
-    let cropped = if ask.model.empty_scenes().next().is_none() { photo.without_bars() } else { None };
+    // The empty scene has the same bars, and is compared with them. So had the photos that sizes were learned from.
+    let keeps_bars = ask.model.empty_scenes().next().is_some() || ask.model.settings.fixed_camera;
+    let cropped = if keeps_bars { None } else { photo.without_bars() };
     let (photo, corner) = cropped.as_ref().map_or((photo, [0; 2]), |(photo, corner)| (photo, *corner));
     let query = Query::new(ask, photo);
     // What looks like an empty black backdrop may be a very dim photo.

@@ -97,6 +97,9 @@ pub struct Settings {
     pub preset: Preset,
     /// What replaces the preset's thresholds and bin width, if anything.
     pub calibration: Option<Calibration>,
+    /// Whether an object's size in the picture counts.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub fixed_camera: bool,
     /// The SHA-256 of the pretrained weights that made the tokens.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     backbone: Option<Digest>,
@@ -105,7 +108,8 @@ pub struct Settings {
 impl Settings {
     /// A preset, with or without a calibration.
     pub fn new(preset: Preset, calibration: Option<Calibration>) -> Self {
-        Self { preset, calibration, backbone: (preset == Preset::Deep).then(backbone::digest).and_then(Result::ok) }
+        let backbone = (preset == Preset::Deep).then(backbone::digest).and_then(Result::ok);
+        Self { preset, calibration, fixed_camera: false, backbone }
     }
 
     /// The thresholds in force.

@@ -1,11 +1,12 @@
 //! Opening a file as a model, and what SQLite's errors mean.
 
 use std::io::ErrorKind;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
+use super::journal::{self, journal_of, other_name};
 use super::tables::{APPLICATION_ID, FORMAT};
 use crate::error::Error;
 
@@ -39,6 +40,18 @@ fn numbers(connection: &Connection) -> rusqlite::Result<[u32; 2]> {
     Ok([read("application_id")? as u32, read("user_version")? as u32])
 }
 
+/// It opens neither file, for the sake of the locks.
+fn is_same_inode(first: &Path, second: &Path) -> bool {
+    #[cfg(unix)]
+    let identity = |path: &Path| {
+        use std::os::unix::fs::MetadataExt;
+        path.metadata().ok().map(|file| (file.dev(), file.ino()))
+    };
+    #[cfg(not(unix))]
+    let identity = |path: &Path| path.canonicalize().ok();
+    identity(first) == identity(second)
+}
+
 /// A connection that can write if the file allows it. Even a reader needs that, to undo a change that was cut short.
 pub(super) fn connect(path: &Path) -> Result<Connection, Error> {
     let failed = |error: std::io::Error| match error.kind() {
@@ -58,12 +71,26 @@ pub(super) fn connect(path: &Path) -> Result<Connection, Error> {
         // It may be in the middle of a change.
         Err(_) => {}
     }
+    // The journal of a change under another link lies beside that one, and opening it there applies it.
+    let is_link = |name: &PathBuf| journal_of(name).exists() && is_same_inode(name, path);
+    other_name(path).filter(is_link).map(|name| connect(&name)).transpose()?;
+    journal::check(path)?;
     let open = || {
         let connection = Connection::open_with_flags(&absolute, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
         connection.busy_timeout(PATIENCE)?;
-        Ok((numbers(&connection)?, connection))
+        let numbers = numbers(&connection)?;
+        // What is removed is overwritten, and on macOS only the second makes a commit reach the disk.
+        connection.execute_batch("PRAGMA secure_delete = FAST; PRAGMA fullfsync = ON")?;
+        Ok((numbers, connection))
     };
-    match open().map_err(|error| failure(path, error))? {
+    let explained = |error: rusqlite::Error| match error.sqlite_error_code() {
+        Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen) if journal_of(path).exists() => Error::Unfinished(
+            path.to_owned(),
+            "a change was cut short; to undo it, open the model once with the right to write it and its folder".into(),
+        ),
+        _ => failure(path, error),
+    };
+    match open().map_err(explained)? {
         ([APPLICATION_ID, 1..=FORMAT], connection) => Ok(connection),
         ([APPLICATION_ID, 0], _) => Err(Error::Damaged(path.to_owned(), "it has no format version".into())),
         ([APPLICATION_ID, _], _) => Err(Error::NewerFormat(path.to_owned())),

@@ -8,9 +8,10 @@ use serde::de::DeserializeOwned;
 
 use super::blob::unpack;
 use super::connect::{connect, failure};
+use super::journal::lost_journal;
 use super::pin::pin;
-use super::tables::{ATTRIBUTES, FORMAT, WITH_EXTRAS};
-use crate::describe::picture::{Digest, Encoded, Picture};
+use super::tables::{ATTRIBUTES, FORMAT, WITH_EXTRAS, WITH_PLACEMENTS};
+use crate::describe::picture::{Digest, Encoded, Picture, Placement, Shot};
 use crate::describe::signature::Signature;
 use crate::error::Error;
 use crate::object::landmarks::Landmarks;
@@ -28,7 +29,7 @@ pub(crate) struct Database {
     pub settings: Settings,
     pub(super) format: u32,
     pub(super) attributes: i64,
-    _pin: Option<File>,
+    pub(super) pin: Option<File>,
 }
 
 /// One learned object.
@@ -53,14 +54,6 @@ pub(crate) struct Entry {
     pub signatures: Vec<Signature>,
 }
 
-/// A photo that an object was learned from.
-#[derive(Clone, Copy)]
-pub(crate) struct Shot {
-    pub digest: Digest,
-    /// The side that its name gave.
-    pub degrees: Option<f32>,
-}
-
 fn synthesis(row: &Row, column: usize) -> rusqlite::Result<Synthesis> {
     Ok(match row.get_ref(column)?.as_str()? {
         "single" => Synthesis::Single,
@@ -73,13 +66,14 @@ impl Database {
     /// Opens a model to be read. Rows that later changes replace are kept for it.
     pub fn open(path: &Path) -> Result<Self, Error> {
         let pin = pin(path);
-        Ok(Self { _pin: pin, ..Self::read_from(Ok(connect(path)?), path)? })
+        let database = Self { pin, ..Self::read_from(Ok(connect(path)?), path)? };
+        if lost_journal(path) { database.verify_whole().map(|()| database) } else { Ok(database) }
     }
 
     pub(super) fn read_from(connection: rusqlite::Result<Connection>, path: &Path) -> Result<Self, Error> {
         let connection = connection.map_err(|error| failure(path, error))?;
         let settings = Settings::default();
-        let mut database = Self { connection, path: path.to_owned(), settings, format: 0, attributes: 0, _pin: None };
+        let mut database = Self { connection, path: path.to_owned(), settings, format: 0, attributes: 0, pin: None };
         let read = |row: &Row| Ok((row.get::<_, i64>(0)?, row.get::<_, String>(1)?));
         let rows = database.rows("SELECT attributes, settings FROM model", [], read)?;
         let (attributes, settings) = rows.first().ok_or_else(|| database.damaged("its settings are missing"))?;
@@ -103,15 +97,7 @@ impl Database {
 
     /// Lets later changes delete the rows that they replace.
     pub fn unpinned(self) -> Self {
-        Self { _pin: None, ..self }
-    }
-
-    /// Writes the model as it is now to a file that does not exist yet.
-    pub fn copy_to(&self, target: &Path) -> Result<(), Error> {
-        let not_saved = |cause: &dyn ToString| Error::NotSaved(target.to_owned(), cause.to_string());
-        let absolute = std::path::absolute(target).map_err(|error| not_saved(&error))?;
-        let name = absolute.as_os_str().as_encoded_bytes();
-        self.connection.execute("VACUUM INTO CAST(? AS TEXT)", [name]).map(drop).map_err(|error| not_saved(&error))
+        Self { pin: None, ..self }
     }
 
     pub fn is_outdated(&self) -> bool {
@@ -145,6 +131,10 @@ impl Database {
             .rows("SELECT synthesis FROM objects WHERE id = ?", [id], |row| synthesis(row, 0))?
             .pop()
             .unwrap_or_default())
+    }
+
+    pub fn label(&self, id: i64) -> Result<String, Error> {
+        Ok(self.rows("SELECT label FROM objects WHERE id = ?", [id], |row| row.get(0))?.pop().unwrap_or_default())
     }
 
     pub fn find(&self, label: &str) -> Result<Option<i64>, Error> {
@@ -231,8 +221,24 @@ impl Database {
             true => "(SELECT degrees FROM angles WHERE picture = pictures.id)",
             false => "NULL",
         };
-        let query = format!("SELECT digest, {degrees} FROM pictures WHERE object = ? ORDER BY id");
-        self.rows(&query, [id], |row| Ok(Shot { digest: row.get(0)?, degrees: row.get(1)? }))
+        let placed = match self.attributes >= WITH_PLACEMENTS {
+            true => "x, y, step, aspect, settled FROM pictures LEFT JOIN placements ON picture = id",
+            false => "NULL FROM pictures",
+        };
+        let read = |row: &Row| {
+            let placement = |x: f32| {
+                let (corner, step, aspect) = ([x, row.get(3)?], row.get(4)?, row.get(5)?);
+                Ok::<_, rusqlite::Error>(Placement { corner, step, aspect, is_settled: row.get(6)? })
+            };
+            let placement = row.get::<_, Option<f32>>(2)?.map(placement).transpose()?;
+            Ok(Shot { digest: row.get(0)?, degrees: row.get(1)?, placement: placement.filter(|it| it.step > 0.0) })
+        };
+        self.rows(&format!("SELECT digest, {degrees}, {placed} WHERE object = ? ORDER BY id"), [id], read)
+    }
+
+    /// The longer side for the shorter of the photo that was learned last.
+    pub(super) fn aspect(&self) -> Result<Option<f32>, Error> {
+        Ok(self.rows("SELECT aspect FROM placements ORDER BY picture DESC LIMIT 1", [], |row| row.get(0))?.pop())
     }
 
     fn no_picture(&self, id: i64) -> Error {
@@ -253,9 +259,15 @@ impl Database {
     /// Checks SQLite's structure and every object's graphs, before a change builds on them. Of a large file, only what the
     /// change reads is checked.
     pub(super) fn verify(&self) -> Result<(), Error> {
-        if self.number("PRAGMA page_count", [])? * self.number("PRAGMA page_size", [])? > MOST_VERIFIED {
+        if self.number("PRAGMA page_count", [])? * self.number("PRAGMA page_size", [])? > MOST_VERIFIED
+            && !lost_journal(&self.path)
+        {
             return Ok(());
         }
+        self.verify_whole()
+    }
+
+    fn verify_whole(&self) -> Result<(), Error> {
         let verdict: Vec<String> = self.rows("PRAGMA quick_check(1)", [], |row| row.get(0))?;
         if verdict != ["ok"] {
             return Err(self.damaged(&verdict.concat().replace('\n', " ")));

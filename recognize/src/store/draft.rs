@@ -1,16 +1,18 @@
 //! Changing a model safely: in place, in one transaction. A new model is made under another name, and moved into place.
 
 use std::ffi::OsString;
-use std::fs::{self, File};
+use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use rusqlite::Connection;
+use rusqlite::{Connection, ErrorCode};
 use same_file::Handle;
 
 use super::connect::{PATIENCE, connect};
+use super::journal::{Changing, is_mounted_alone};
 use super::pin::is_pinned;
+use super::waiting::wait_for;
 use super::{Database, tables};
 use crate::error::Error;
 use crate::settings::Settings;
@@ -40,6 +42,7 @@ struct Newborn {
 pub(crate) struct Draft {
     pub database: Database,
     newborn: Option<Newborn>,
+    _changing: Option<Changing>,
 }
 
 /// `.name.suffix` beside `path`.
@@ -47,19 +50,18 @@ fn beside(path: &Path, suffix: &str) -> PathBuf {
     path.with_file_name(OsString::from_iter([".".as_ref(), path.file_name().unwrap_or_default(), suffix.as_ref()]))
 }
 
-/// Waits for the only lock on a file. Its last holder deleted it, so the lock counts only if it is still there.
-fn lock(path: PathBuf) -> io::Result<(Temporary, Handle)> {
-    loop {
-        // Windows locks no file that is open only for appending, and opens none whose deletion is under way.
-        let open = || File::options().read(true).write(true).create(true).truncate(false).open(&path);
-        let again = |_| (std::thread::sleep(PAUSE), open()).1;
-        let file = (0..if cfg!(windows) { 100 } else { 0 }).fold(open(), |opened, _| opened.or_else(again))?;
-        file.lock()?;
-        let held = Handle::from_file(file)?;
-        if Handle::from_path(&path).is_ok_and(|current| current == held) {
-            return Ok((Temporary(path), held));
-        }
+/// Tries for the only lock on a file. Its last holder deleted it, so the lock counts only if it is still there.
+fn try_lock(path: &Path) -> io::Result<Option<(Temporary, Handle)>> {
+    // Windows locks no file that is open only for appending, and opens none whose deletion is under way.
+    let open = || File::options().read(true).write(true).create(true).truncate(false).open(path);
+    let again = |_| (std::thread::sleep(PAUSE), open()).1;
+    let file = (0..if cfg!(windows) { 100 } else { 0 }).fold(open(), |opened, _| opened.or_else(again))?;
+    match file.try_lock() {
+        Err(TryLockError::WouldBlock) => return Ok(None),
+        locked => locked?,
     }
+    let held = Handle::from_file(file)?;
+    Ok(Handle::from_path(path).is_ok_and(|current| current == held).then(|| (Temporary(path.to_owned()), held)))
 }
 
 /// The file that a path leads to, which need not exist yet.
@@ -97,7 +99,7 @@ impl Draft {
             (connected, _) => return Self::in_place(connected?, path),
         };
         let target = resolve(path).map_err(|cause| not_saved(path, cause))?;
-        let lock = lock(beside(&target, ".lock")).map_err(|cause| not_saved(path, cause))?;
+        let lock = wait_for(path, || try_lock(&beside(&target, ".lock")).map_err(|cause| not_saved(path, cause)))?;
         if target.exists() {
             drop(lock);
             return Self::begin(path, None);
@@ -115,29 +117,40 @@ impl Draft {
         Ok(Self {
             database: Database::read_from(Ok(connection), path)?,
             newborn: Some(Newborn { file, target, _lock: lock }),
+            _changing: None,
         })
     }
 
     fn in_place(connection: Connection, path: &Path) -> Result<Self, Error> {
-        let mut database = Database::read_from(Ok(connection), path)?;
+        let database = Database::read_from(Ok(connection), path)?;
         let is_read_only = database.connection.is_readonly(rusqlite::MAIN_DB).unwrap_or(true);
         if is_read_only || path.metadata().is_ok_and(|file| file.permissions().readonly()) {
             return Err(not_saved(path, "the file is read-only"));
         }
-        let start = |connection: &mut Connection| {
-            connection.busy_handler(Some(|_| (std::thread::sleep(PAUSE), true).1))?;
+        if is_mounted_alone(path) {
+            return Err(not_saved(
+                path,
+                "the file is mounted on its own, where a kill could damage it; mount its folder",
+            ));
+        }
+        let start = || {
+            let connection = &database.connection;
+            connection.busy_timeout(Duration::ZERO)?;
             connection.execute_batch(&format!("PRAGMA cache_spill = -{HELD}; BEGIN IMMEDIATE"))?;
             connection.busy_timeout(PATIENCE)
         };
-        start(&mut database.connection).map_err(|error| database.write_failure(error))?;
+        wait_for(path, || match start() {
+            Err(error) if error.sqlite_error_code() == Some(ErrorCode::DatabaseBusy) => Ok(None),
+            started => started.map(Some).map_err(|error| database.write_failure(error)),
+        })?;
         // The change that was waited for may have rebuilt the model.
         let database = Database::read_from(Ok(database.connection), path)?;
-        database.verify().map(|()| Self { database, newborn: None })
+        database.verify().map(|()| Self { database, newborn: None, _changing: Some(Changing::note(path)) })
     }
 
     /// Indexes the model and saves it.
     pub fn commit(self) -> Result<(), Error> {
-        let Self { database, newborn } = self;
+        let Self { database, newborn, _changing } = self;
         database.index()?;
         if let Some(newborn) = newborn {
             database.collect().and_then(|()| database.write("COMMIT", []))?;
@@ -146,13 +159,24 @@ impl Draft {
             return newborn.publish().map_err(|cause| not_saved(&path, cause));
         }
         database.write("COMMIT", [])?;
-        // What was replaced goes once no open model needs it. If that fails, or another change has begun, it is left to
-        // the next one.
-        let _ = database.connection.busy_timeout(Duration::ZERO);
-        if database.write("BEGIN IMMEDIATE", []).is_ok() && !is_pinned(&database.path) {
-            let _ = database.connection.busy_timeout(PATIENCE);
-            let _ = database.collect().and_then(|()| database.write("COMMIT", []));
-        }
+        database.tidy();
         Ok(())
+    }
+}
+
+impl Database {
+    /// Deletes what was replaced, unless an open model needs it. If that fails, or another change has begun, it is left to
+    /// the next one.
+    pub(super) fn tidy(&self) {
+        let _ = self.connection.busy_timeout(Duration::ZERO);
+        if self.number("SELECT count(*) FROM retired", []).is_ok_and(|rows| rows > 0)
+            && !is_mounted_alone(&self.path)
+            && self.write("BEGIN IMMEDIATE", []).is_ok()
+            && !is_pinned(&self.path)
+        {
+            let _ = self.connection.busy_timeout(PATIENCE);
+            let _changing = Changing::note(&self.path);
+            let _ = self.collect().and_then(|()| self.write("COMMIT", []));
+        }
     }
 }

@@ -2,6 +2,8 @@
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use turnsight_segment::Photo;
+
 use super::cache::Cache;
 use super::database::Entry;
 use super::{Atlas, Database, ObjectInfo};
@@ -12,6 +14,7 @@ use crate::describe::signature::Signature;
 use crate::describe::tokens::Token;
 use crate::error::Error;
 use crate::imaging::change::Thumbnail;
+use crate::imaging::pyramid::Pyramid;
 use crate::object::landmarks::PatchesByView;
 use crate::object::{Aspects, GRAPH_BYTES, Object};
 use crate::settings::{Settings, Task};
@@ -22,12 +25,18 @@ const MANY_VIEWS: usize = 8_000;
 /// few hundred objects.
 const CACHE_BYTES: [usize; 2] = [160 << 20, 48 << 20];
 
+/// A photo is compared with the scenes around so many objects.
+const LESSONS: usize = 3;
+
 /// Objects are numbered in the order of their labels.
 pub(crate) struct Reader {
     pub settings: Settings,
     pub infos: Vec<ObjectInfo>,
     /// The photos of the empty scene.
     pub backgrounds: Vec<Scenery>,
+    pub strangers: Vec<Scenery>,
+    /// The longer side for the shorter of the photo that was learned last.
+    pub aspect: Option<f32>,
     /// `[object][view]`.
     pub signatures: Vec<Vec<Signature>>,
     /// The features of all those views, one after the other.
@@ -40,6 +49,8 @@ pub(crate) struct Reader {
     generation: i64,
     pub(super) atlas: OnceLock<Atlas>,
     mean_tokens: OnceLock<Vec<Token>>,
+    /// The latest scenes around objects, as the file has them and once they are needed.
+    lessons: (Vec<(i64, Vec<u8>)>, OnceLock<Vec<(usize, Thumbnail)>>),
     pub(super) cache: Cache,
 }
 
@@ -62,6 +73,9 @@ impl Reader {
         let (rows, (infos, signatures)) = entries.into_iter().map(apart).unzip();
         Ok(Self {
             settings: database.settings,
+            strangers: database.strangers()?,
+            aspect: database.aspect()?,
+            lessons: (database.lessons(LESSONS)?, OnceLock::new()),
             infos,
             signatures,
             backgrounds,
@@ -88,6 +102,15 @@ impl Reader {
     /// The photos of the empty scene that show more than one bare surface.
     pub fn empty_scenes(&self) -> impl Iterator<Item = &Thumbnail> {
         self.backgrounds.iter().filter(|it| !it.is_bare).map(|it| &it.thumbnail)
+    }
+
+    /// The latest whole photos that objects were learned from, each with its object.
+    pub fn lessons(&self) -> &[(usize, Thumbnail)] {
+        let read = |(id, jpeg): &(i64, Vec<u8>)| {
+            let photo = Photo::read_within(&jpeg[..], Photo::WORKING_SIDE / 2).ok()?;
+            Some((self.rows.iter().position(|rows| rows.id == *id)?, Thumbnail::of(&Pyramid::new(photo.pixels()))))
+        };
+        self.lessons.1.get_or_init(|| self.lessons.0.iter().filter_map(read).collect())
     }
 
     /// For each object, the mean of all its tokens.
@@ -144,5 +167,15 @@ impl Reader {
 
     pub fn scenes_of_others(&self, label: &str, most: usize) -> Result<Vec<Scenery>, Error> {
         self.read(|database| database.scenes_of_others(label, most))
+    }
+}
+
+impl Drop for Reader {
+    /// What was removed while it was open goes now, unless another still needs it.
+    fn drop(&mut self) {
+        let database = self.database.get_mut().unwrap_or_else(PoisonError::into_inner);
+        if database.pin.take().is_some() && database.generation().is_ok_and(|now| now != self.generation) {
+            database.tidy();
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! The whole photos that a model keeps: those of the empty scene, and one of the scene around an object.
+//! The whole photos that a model keeps: those of the empty scene and of strangers, and one of the scene around an object.
 
 use turnsight_segment::Photo;
 
@@ -13,6 +13,9 @@ use crate::imaging::pyramid::Pyramid;
 
 /// Older photos of the empty scene are forgotten. Each is compared with every photo that is answered.
 const MOST_BACKGROUNDS: i64 = 12;
+const MOST_STRANGERS: i64 = 500;
+/// What the photos of strangers have for an object.
+pub(crate) const STRANGERS: Option<i64> = Some(-1);
 
 impl Database {
     /// Keeps a photo of the scene around an object in the place of any earlier one, or else of the empty scene. Returns
@@ -27,7 +30,12 @@ impl Database {
         }
         self.write("INSERT INTO scenes (object, digest, jpeg) VALUES (?, ?, ?)", (object, digest, jpeg))?;
         self.describe_scene(self.connection.last_insert_rowid())?;
-        self.keep_scenes(object, if object.is_some() { 1 } else { MOST_BACKGROUNDS }).map(|()| true)
+        let most = match object {
+            None => MOST_BACKGROUNDS,
+            STRANGERS => MOST_STRANGERS,
+            Some(_) => 1,
+        };
+        self.keep_scenes(object, most).map(|()| true)
     }
 
     fn scene(&self, id: i64) -> Result<Photo, Error> {
@@ -76,6 +84,18 @@ impl Database {
     /// The photos of the empty scene.
     pub fn backgrounds(&self) -> Result<Vec<Scenery>, Error> {
         self.scenery("SELECT id FROM scenes WHERE object IS NULL ORDER BY id", [])
+    }
+
+    /// The photos of strangers, without their thumbnails.
+    pub(super) fn strangers(&self) -> Result<Vec<Scenery>, Error> {
+        let ids = self.rows("SELECT id FROM scenes WHERE object = ? ORDER BY id", [STRANGERS], |row| row.get(0))?;
+        ids.into_iter().map(|id| self.derived("scenery", id, "", |_| true)).collect()
+    }
+
+    /// The newest scenes around objects, each as that object and a JPEG.
+    pub fn lessons(&self, most: usize) -> Result<Vec<(i64, Vec<u8>)>, Error> {
+        let query = "SELECT object, jpeg FROM scenes WHERE object > 0 ORDER BY id DESC LIMIT ?";
+        self.rows(query, [most as i64], |row| Ok((row.get(0)?, row.get(1)?)))
     }
 
     /// The newest scenes around other objects than the one with this label.

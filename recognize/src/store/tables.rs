@@ -13,9 +13,11 @@ pub(super) const FORMAT: u32 = 3;
 pub(super) const WITH_CHOICES: u32 = 3;
 /// The version of everything derived from the pictures. Raise it with any change to what is measured or to how
 /// that is stored; older models are then rebuilt.
-pub(super) const ATTRIBUTES: i64 = 7;
+pub(super) const ATTRIBUTES: i64 = 8;
 /// The first `ATTRIBUTES` whose files have the tables `angles` and `scenes`.
 pub(super) const WITH_EXTRAS: i64 = 4;
+/// And the table `placements`.
+pub(super) const WITH_PLACEMENTS: i64 = 8;
 
 /// The table of the leaves whose descriptors have this length.
 pub(super) fn leaves(length: usize) -> &'static str {
@@ -54,11 +56,15 @@ pub(super) fn renew(connection: &Connection, format: u32) -> rusqlite::Result<()
         "PRAGMA user_version = {FORMAT};
          CREATE TABLE IF NOT EXISTS thresholds (task TEXT PRIMARY KEY, min_confidence REAL NOT NULL);
          CREATE TABLE IF NOT EXISTS angles (picture INTEGER PRIMARY KEY, degrees REAL NOT NULL);
+         CREATE TABLE IF NOT EXISTS placements (
+             picture INTEGER PRIMARY KEY, x REAL NOT NULL, y REAL NOT NULL, step REAL NOT NULL, aspect REAL NOT NULL,
+             settled INTEGER NOT NULL);
          CREATE TABLE IF NOT EXISTS scenes (id INTEGER PRIMARY KEY, object INTEGER, digest BLOB NOT NULL, jpeg BLOB NOT NULL);
          CREATE INDEX IF NOT EXISTS scenes_by_object ON scenes (object);
          DROP TABLE IF EXISTS atlas;
          DELETE FROM pictures WHERE object NOT IN (SELECT id FROM objects);
          DELETE FROM angles WHERE picture NOT IN (SELECT id FROM pictures);
+         DELETE FROM placements WHERE picture NOT IN (SELECT id FROM pictures);
          UPDATE model SET attributes = {ATTRIBUTES};"
     ))?;
     let plain = "id INTEGER PRIMARY KEY, data BLOB NOT NULL";

@@ -7,9 +7,9 @@ use rusqlite::{Connection, Params};
 
 use super::blob::pack;
 use super::connect::failure;
-use super::database::{Database, Entry, Shot};
+use super::database::{Database, Entry};
 use super::tables::{self, ATTRIBUTES, FORMAT, leaf_row};
-use crate::describe::picture::Encoded;
+use crate::describe::picture::{Encoded, Placement, Shot};
 use crate::describe::signature::Signature;
 use crate::error::Error;
 use crate::object::synthesis::{Learned, Synthesis};
@@ -46,13 +46,20 @@ impl Database {
             "SELECT 1 + max((SELECT ifnull(max(id), 0) FROM objects), (SELECT ifnull(max(object), 0) FROM pictures))";
         let id = self.find(label)?.map_or_else(|| self.number(free, []), Ok)?;
         self.write("REPLACE INTO objects VALUES (?, ?, ?)", (id, label, synthesis))?;
-        for (Shot { digest, degrees }, Encoded { png, jpeg }) in pictures {
+        for (Shot { digest, degrees, placement }, Encoded { png, jpeg }) in pictures {
             self.write(
                 "INSERT INTO pictures (object, digest, png, jpeg) VALUES (?, ?, ?, ?)",
                 (id, digest, png, jpeg),
             )?;
+            let picture = self.connection.last_insert_rowid();
             if let Some(degrees) = degrees {
-                self.write("REPLACE INTO angles VALUES (last_insert_rowid(), ?)", [degrees])?;
+                self.write("REPLACE INTO angles VALUES (?, ?)", (picture, degrees))?;
+            }
+            if let Some(Placement { corner: [x, y], step, aspect, is_settled }) = placement {
+                self.write(
+                    "REPLACE INTO placements VALUES (?, ?, ?, ?, ?, ?)",
+                    (picture, x, y, step, aspect, is_settled),
+                )?;
             }
         }
         self.write("INSERT INTO graphs (data) VALUES (?)", [pack(&learned.aspects, b"")])?;
@@ -68,6 +75,14 @@ impl Database {
     /// The summary has the number of views, that of vertices, and the signatures.
     fn summarise(&self, id: i64, label: &str, summary: (usize, usize, &[Signature])) -> Result<(), Error> {
         self.write("REPLACE INTO summaries VALUES (?, ?)", (id, pack(&summary, label.as_bytes())))
+    }
+
+    /// Notes that an object's outlines are final.
+    pub fn settle(&self, id: i64) -> Result<(), Error> {
+        self.write(
+            "UPDATE placements SET settled = 1 WHERE picture IN (SELECT id FROM pictures WHERE object = ?)",
+            [id],
+        )
     }
 
     pub fn rename(&self, id: i64, old: &str, new: &str) -> Result<(), Error> {
@@ -106,7 +121,10 @@ impl Database {
             self.write("DELETE FROM landmarks WHERE id = ?", [parts])?;
         }
         for object in retired("object")? {
-            self.write("DELETE FROM angles WHERE picture IN (SELECT id FROM pictures WHERE object = ?)", [object])?;
+            for table in ["angles", "placements"] {
+                let own = "SELECT id FROM pictures WHERE object = ?";
+                self.write(&format!("DELETE FROM {table} WHERE picture IN ({own})"), [object])?;
+            }
             self.write("DELETE FROM pictures WHERE object = ?", [object])?;
         }
         self.write("DELETE FROM retired", [])
@@ -126,6 +144,13 @@ impl Database {
             "UPDATE model SET settings = ?",
             [serde_json::to_string(&settings).expect("settings are plain values")],
         )
+    }
+
+    /// Sizes are always learned, so this needs no rebuild.
+    pub fn fix_camera(&mut self, is_fixed: bool) -> Result<(), Error> {
+        let mut settings = self.settings;
+        settings.fixed_camera = is_fixed;
+        self.set_settings(settings)
     }
 
     /// An empty database with the same settings in a temporary file, which SQLite deletes when it is closed.

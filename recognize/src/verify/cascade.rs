@@ -1,5 +1,6 @@
 //! Aligning ever fewer hypotheses ever more closely, and comparing the last of them in full.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -26,6 +27,8 @@ const MARGINS: [f32; 2] = [0.35, 0.22];
 const UNRELATED: f32 = 0.95;
 /// How many views of an outline are aligned, at most, and how many compared in full.
 const VIEWS: [usize; 2] = [16, 5];
+/// Every object that is aligned this nearly as well as the best is compared in full, however many look-alikes there are.
+const TIED: f32 = 1.5;
 /// A pose lies on a match if its centre does, unless it is this many times as large: the match may be a part of it.
 const LARGER: f32 = 1.3;
 /// Poses that are likelier wrong than right are compared this many at a time, while one comes within that of even odds.
@@ -57,10 +60,12 @@ struct Cascade<'a> {
 
 impl Cascade<'_> {
     fn align(&mut self, is_fine: bool, rounds: usize, limit: f32) -> Result<(), Error> {
-        let (Ask { model, weights, trace, .. }, keypoints) = (*self.ask, self.keypoints);
+        let (Ask { model, weights, trace, unit, .. }, keypoints) = (*self.ask, self.keypoints);
         let align = |aligner: &mut Aligner, it: &mut Hypothesis| {
-            let view = &model.object(it.object)?.views[it.view];
+            let object = model.object(it.object)?;
+            let view = &object.views[it.view];
             it.take_alignment(aligner.settle(if is_fine { view.fine() } else { view.coarse() }, it.pose, rounds));
+            it.evidence[Measure::Size] = unit.map_or(0.0, |unit| object.sizes.cost(it.pose.size() / unit));
             it.evidence[Measure::Coarse] = (!is_fine).into();
             if let Some(keypoints) = keypoints {
                 it.evidence[Measure::Votes] =
@@ -100,7 +105,9 @@ impl Cascade<'_> {
         let best = self.hypotheses.first().filter(|_| are_rivals).map_or(f32::INFINITY, |best| best.distance);
         let limit = (best + self.ask.weights.beam).min(self.bar + self.ask.weights.slack);
         thin(&mut self.hypotheses, usize::MAX, most.div_ceil(2).min(6));
-        narrow(&mut self.hypotheses, most, limit, top);
+        let tied = self.hypotheses.iter().take_while(|it| it.distance < limit.min(best + TIED) && are_rivals);
+        let tied = BTreeSet::from_iter(tied.map(|it| it.object)).len();
+        narrow(&mut self.hypotheses, most, limit, top.max(tied));
         limit
     }
 
@@ -160,7 +167,9 @@ fn rank_by(
     let count = recipe.shortlist.max(top).saturating_add(without.len());
     let mut shortlist = Shortlist::new(model, &seen.signature, &subject.behind, count);
     shortlist.objects.retain(|entry| !without.contains(&entry.1));
-    if matches!(subject.origin, Origin::Piece | Origin::Guided) && shortlist.objects.iter().all(|it| it.0 > UNRELATED) {
+    if matches!(subject.origin, Origin::Coloured | Origin::Piece | Origin::Guided)
+        && shortlist.objects.iter().all(|it| it.0 > UNRELATED)
+    {
         return Ok(Vec::new());
     }
     let mut hypotheses = shortlist.hypotheses(seen, top, MARGINS[0]);
@@ -175,8 +184,7 @@ fn rank_by(
         let limit = hypotheses.first().map_or(0.0, |best| best.distance + MARGINS[1]);
         narrow(&mut hypotheses, VIEWS[0], limit, top);
         let pyramid = if subject.is_mirrored { pyramid.mirrored() } else { pyramid.clone() };
-        hypotheses =
-            Cascade { ask, pyramid, keypoints: None, hypotheses, known: &[], bar }.run(VIEWS[1], top)?;
+        hypotheses = Cascade { ask, pyramid, keypoints: None, hypotheses, known: &[], bar }.run(VIEWS[1], top)?;
     }
     let weigh = |hypotheses: &mut Vec<Hypothesis>, patches| {
         for hypothesis in &mut *hypotheses {

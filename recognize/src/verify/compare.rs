@@ -45,6 +45,7 @@ impl Hypothesis {
         evidence[M::Colour] = fit.colour;
         evidence[M::Tint] = 1.0 - fit.tint;
         evidence[M::Detail] = 1.0 - fit.detail;
+        evidence[M::Contradiction] = fit.contradiction;
         evidence[M::Chroma] = fit.chroma;
         evidence[M::Strain] = fit.strain;
         evidence[M::Rim] = 1.0 - fit.rim;
@@ -106,6 +107,7 @@ impl Hypothesis {
         }
         self.evidence[M::Piece] = (subject.origin == Origin::Piece).into();
         self.evidence[M::Guided] = (subject.origin == Origin::Guided).into();
+        self.evidence[M::Coloured] = (subject.origin == Origin::Coloured).into();
         self.evidence[M::Mapped] = (subject.origin == Origin::Mapped).into();
         (self.bounds, self.subject) = (subject.outline.bounds(), Some(Arc::clone(subject)));
         self.match_graph(ask, &object, subject)

@@ -34,11 +34,13 @@ pub(crate) struct Hypothesis {
     /// Whether that labelling is proven to be the best.
     pub optimal: bool,
     pub confirmations: Vec<Confirmation>,
+    /// The objects that it nearly tied with, each with the box in the photo where the two differ most.
+    pub differences: Vec<(usize, Bounds)>,
 }
 
 impl Hypothesis {
     pub fn new((object, view): (usize, usize), pose: Pose, distance: f32) -> Self {
-        let (proposer, evidence, bounds, subject, labelling, optimal, confirmations) = Default::default();
+        let (proposer, evidence, bounds, subject, labelling, optimal, confirmations, differences) = Default::default();
         let light = Light::UNCHANGED;
         Self {
             object,
@@ -53,6 +55,7 @@ impl Hypothesis {
             labelling,
             optimal,
             confirmations,
+            differences,
         }
     }
 
@@ -63,6 +66,11 @@ impl Hypothesis {
 
     pub fn is_mirrored(&self) -> bool {
         self.evidence[Measure::Mirrored] > 0.0
+    }
+
+    /// From the view's coordinates to the photo as it is, which is so many pixels wide.
+    pub fn to_photo(&self, width: usize) -> Pose {
+        if self.is_mirrored() { Pose::mirror(width as f32).after(&self.pose) } else { self.pose }
     }
 
     /// The share of its outline that its view accounts for.

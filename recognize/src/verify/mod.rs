@@ -8,6 +8,7 @@ pub(crate) mod cascade;
 mod clarity;
 mod compare;
 mod confirm;
+pub(crate) mod differences;
 pub(crate) mod hypothesis;
 pub(crate) mod query;
 pub(crate) mod select;

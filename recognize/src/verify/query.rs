@@ -1,5 +1,6 @@
 //! A photo, and what is asked of it.
 
+use std::cell::LazyCell;
 use std::sync::{Mutex, OnceLock};
 
 use turnsight_fdg::Pruning;
@@ -9,6 +10,7 @@ use super::clarity::{Border, border};
 use super::hypothesis::Hypothesis;
 use super::votes::Keypoints;
 use crate::describe::hint;
+use crate::describe::picture::unit_of;
 use crate::imaging::change::Thumbnail;
 use crate::imaging::light::brightened;
 use crate::imaging::pyramid::Pyramid;
@@ -31,11 +33,18 @@ pub(crate) struct Ask<'a> {
     pub pruning: Pruning,
     /// The objects to answer without, as if they had not been learned.
     pub without: &'a [usize],
+    /// With a fixed camera, the root of the photo's area in the pixels that are looked at.
+    pub unit: Option<f32>,
     /// Receives each group of hypotheses that is screened, for fitting the weights.
     pub trace: Option<&'a Mutex<Vec<Vec<Hypothesis>>>>,
 }
 
-impl Ask<'_> {
+impl<'a> Ask<'a> {
+    /// With the default options.
+    pub fn new(model: &'a Reader, weights: &'a Weights, task: Task) -> Self {
+        Self { model, weights, task, top: 3, pruning: Pruning::None, without: &[], unit: None, trace: None }
+    }
+
     /// A match under this distance needs no closer look. None is so for `classify`: it searches on only while a good match
     /// has a rival, and the two must then be looked at alike.
     pub fn settled(&self) -> f32 {
@@ -55,6 +64,8 @@ pub(crate) struct Query<'a> {
     pub keypoints: [OnceLock<Keypoints>; 2],
     /// How the photo differs from the empty scene, if the model knows that.
     hint: Option<Raster<f32>>,
+    /// And from the photos of its scene in which objects were learned, each with that object.
+    lessons: OnceLock<Vec<(usize, Raster<f32>)>>,
 }
 
 impl<'a> Query<'a> {
@@ -71,7 +82,9 @@ impl<'a> Query<'a> {
         if !is_plain && let Some(brighter) = brightened(pixels) {
             pyramid = Pyramid::new(&brighter);
         }
-        Self { ask, photo, backdrop, is_plain, pyramid, border: border(pixels), keypoints: Default::default(), hint }
+        let ask = Ask { unit: ask.model.settings.fixed_camera.then(|| unit_of(photo)), ..ask };
+        let (keypoints, lessons) = Default::default();
+        Self { ask, photo, backdrop, is_plain, pyramid, border: border(pixels), keypoints, hint, lessons }
     }
 
     pub fn size(&self) -> [usize; 2] {
@@ -88,12 +101,25 @@ impl<'a> Query<'a> {
         self.backdrop.objects().is_empty() && self.hint.is_none()
     }
 
-    /// Whether what was matched is in a photo of the empty scene: in the same place, or looking more like that than like
-    /// the object.
+    /// Whether what was matched stood there, just so, while other objects were learned.
+    fn is_furniture(&self, hypothesis: &Hypothesis) -> bool {
+        let lessons = self.lessons.get_or_init(|| {
+            let (lessons, seen) = (self.ask.model.lessons(), LazyCell::new(|| Thumbnail::of(&self.pyramid)));
+            lessons.iter().filter_map(|(object, it)| Some((*object, hint::from_lesson(&seen, it)?))).collect()
+        });
+        lessons.iter().any(|it| it.0 != hypothesis.object)
+            && lessons.iter().all(|it| hint::is_furniture(&it.1, hypothesis.outline(), self.size()[0]))
+    }
+
+    /// Whether what was matched is known to be no object: it is in the same place in a photo of the scene, or it looks more
+    /// like something there or like a stranger than like the object.
     pub fn is_background(&self, hypothesis: &Hypothesis) -> bool {
         let Some(subject) = &hypothesis.subject else { return false };
+        let (model, seen) = (self.ask.model, &subject.description.signature);
         let own = hypothesis.evidence[Measure::Whole] + hypothesis.evidence[Measure::Palette];
         self.hint.as_ref().is_some_and(|hint| hint::is_background(hint, &subject.outline, self.size()[0]))
-            || self.ask.model.backgrounds.iter().any(|empty| empty.shows(&subject.description.signature, 0.5 * own))
+            || model.backgrounds.iter().any(|empty| empty.shows(seen, 0.5 * own))
+            || model.strangers.iter().any(|stranger| stranger.nearest(seen) < own)
+            || hypothesis.distance < EVEN && self.is_furniture(hypothesis)
     }
 }

@@ -25,6 +25,8 @@ const SAME_PLACE: f32 = 0.65;
 pub(crate) enum Origin {
     /// The cut-out's look at the whole photo.
     Whole,
+    /// What its colours tell from a screen's ground, or from the hand that holds it.
+    Coloured,
     /// One of its further guesses: a piece of a thing, or a small thing.
     Piece,
     /// What a learned view expects, wholly or as a hint to the cut-out.

@@ -5,6 +5,7 @@
 
 mod colours;
 mod field;
+mod flat;
 mod pieces;
 mod scan;
 mod sight;
@@ -191,6 +192,11 @@ impl Backdrop {
     /// the surest first. The time grows with the photo's area over the square of that.
     pub fn small_things(photo: &Photo, smallest: f32) -> Vec<Silhouette> {
         if photo.mask().is_some() { Vec::new() } else { scan::small_things(photo.pixels(), smallest) }
+    }
+
+    /// What stands on a ground of one exact colour, as on a screen, largest first. A camera's photo has no such things.
+    pub fn flat_things(photo: &Photo) -> Vec<Silhouette> {
+        if photo.mask().is_some() { Vec::new() } else { flat::things(photo.pixels()) }
     }
 
     /// The thing that a rough outline stands for, from a look of its own; `None` if that shows nothing like it.

@@ -1,0 +1,69 @@
+//! Settling near ties, and keeping what came of it for later matches at the same place.
+
+use std::sync::OnceLock;
+
+use turnsight_segment::boxes::{Bounds, overlap};
+
+use super::owners::winners;
+use super::verdict::{SAME_PLACE, Verdict};
+use crate::error::Error;
+use crate::imaging::pyramid::Pyramid;
+use crate::score::measure::Measure;
+use crate::score::weights::EVEN;
+use crate::verify::differences::{PIXELS, Standing, compare};
+use crate::verify::hypothesis::Hypothesis;
+use crate::verify::query::Query;
+use crate::verify::select::sort;
+
+/// Objects within these log-odds of the best nearly tie with it. No more than that many are compared.
+const NEAR: f32 = 3.0;
+const MOST_RIVALS: usize = 6;
+/// For more pixels, the photo is read again at up to this side.
+const LARGER_SIDE: u32 = 2400;
+
+#[derive(Default)]
+pub(super) struct Ties {
+    /// Each place, and the objects that were compared there.
+    settled: Vec<(Bounds, Vec<(usize, Standing)>)>,
+    larger: OnceLock<Option<Pyramid>>,
+}
+
+impl Ties {
+    /// Gives the matches the measures of the comparisons at their places, and sorts them.
+    fn apply(&self, query: &Query, hypotheses: &mut [Hypothesis]) {
+        for (place, standings) in &self.settled {
+            for it in hypotheses.iter_mut().filter(|it| overlap(it.bounds, *place) > SAME_PLACE) {
+                if let Some((_, standing)) = standings.iter().find(|standing| standing.0 == it.object) {
+                    it.evidence[Measure::Outdone] = standing.outdone;
+                    it.evidence[Measure::Contradicted] = standing.contradicted;
+                    it.differences.clone_from(&standing.differences);
+                    it.distance = query.ask.weights.score.distance(&it.evidence);
+                }
+            }
+        }
+        sort(hypotheses);
+    }
+
+    /// Compares the rivals of each likely match, unless that was done before. It leaves the matches sorted.
+    pub fn settle(&mut self, query: &Query, hypotheses: &mut [Hypothesis]) -> Result<(), Error> {
+        self.apply(query, hypotheses);
+        let aligns = query.ask.model.settings.recipe().aligns;
+        for best in winners(hypotheses.iter().filter(|it| aligns && it.distance < EVEN)) {
+            let earlier = self.settled.iter().position(|it| overlap(it.0, best.bounds) > SAME_PLACE);
+            let known = earlier.map_or(&[][..], |place| &self.settled[place].1);
+            let is_known = |it: &Hypothesis| known.iter().any(|standing| standing.0 == it.object);
+            let others = Verdict::new(best, hypotheses).others.into_iter().map(|other| other.0);
+            let others = others.filter(|it| it.distance < best.distance + NEAR || is_known(it));
+            let rivals: Vec<_> = std::iter::once(best).chain(others).take(MOST_RIVALS).collect();
+            if rivals.len() > 1 && known.len() < MOST_RIVALS && !rivals.iter().all(|it| is_known(it)) {
+                let larger = || query.photo.in_more_detail(LARGER_SIDE).map(|photo| Pyramid::new(photo.pixels()));
+                let larger = (best.pose.size() < PIXELS[1]).then(|| self.larger.get_or_init(larger).as_ref()).flatten();
+                let standings = compare(query.ask.model, larger.unwrap_or(&query.pyramid), query.size(), &rivals)?;
+                earlier.map(|place| self.settled.swap_remove(place));
+                self.settled.push((best.bounds, rivals.iter().map(|it| it.object).zip(standings).collect()));
+            }
+        }
+        self.apply(query, hypotheses);
+        Ok(())
+    }
+}

@@ -1,0 +1,107 @@
+//! Telling an object from the hand and the person that hold it, by other objects' photos from the same camera.
+//!
+//! What holds a thing reaches in from the frame, moves, and is in all those photos. The object has the colours that they
+//! lack. A colour that is shared but never at the frame may be a look-alike's, so the cut-out decides about it.
+
+use turnsight_segment::boxes::{Bounds, shared};
+use turnsight_segment::{Backdrop, Photo, Raster, Rgb, Silhouette, blur};
+
+use crate::describe::hint::mean_within;
+use crate::describe::histogram::{Histogram, colour_point};
+use crate::imaging::change::Thumbnail;
+
+/// The bins are wide enough for a hand that turns in the light.
+const BINS: [usize; 3] = [5, 17, 17];
+/// The frame is this many pixels of a thumbnail wide.
+const FRAME: usize = 3;
+/// Two photos are from one camera that stood still if this share of them is unchanged.
+const SAME_CAMERA: f32 = 0.4;
+/// Something reaches in if it has this share of the frame. A pixel is of something if it differs by so many levels.
+const REACHES: f32 = 0.02;
+const STANDS_OUT: u8 = 40;
+/// A colour starts to be the object's own, and surely is, if it is so many times as common as in other objects' photos.
+const OWN: [f32; 2] = [2.0, 5.0];
+/// What is added to a colour's share of a photo, and the share of the frame from which it is surely the holder's.
+const RARE: f32 = 0.0005;
+const AT_FRAME: f32 = 0.004;
+/// A colour of which less than this share moves at the frame is rather the room's.
+const MOVES: f32 = 0.15;
+/// Own colours must cover this share of the photo.
+const LEAST_OWN: f32 = 0.002;
+/// The log-odds for an own colour, for the holder's, and for what is unchanged. They can overrule the cut-out.
+const ODDS: [f32; 3] = [10.0, -9.0, -8.0];
+/// What a pixel that only changed counts beside one of an own colour, in choosing the thing.
+const ONLY_CHANGED: f32 = 0.2;
+
+fn frame(pixels: &Raster<Rgb>) -> impl Iterator<Item = (usize, usize)> + use<> {
+    let (width, height) = (pixels.width(), pixels.height());
+    let all = (0..height).flat_map(move |y| (0..width).map(move |x| (x, y)));
+    all.filter(move |&(x, y)| x.min(y) < FRAME || x + FRAME >= width || y + FRAME >= height)
+}
+
+/// The pixels of the frame that do not have its usual colour, and how many it has in all.
+fn intruders(pixels: &Raster<Rgb>) -> (Vec<(usize, usize)>, f32) {
+    let mut colours: Vec<Rgb> = frame(pixels).map(|at| pixels[at]).collect();
+    let middle = colours.len() / 2;
+    let usual = [0, 1, 2].map(|c| colours.select_nth_unstable_by_key(middle, |it| it[c]).1[c]);
+    let stands_out = |&at: &(usize, usize)| pixels[at].iter().zip(usual).any(|(a, b)| a.abs_diff(b) > STANDS_OUT);
+    (frame(pixels).filter(stands_out).collect(), colours.len() as f32)
+}
+
+/// Whether anything reaches into a photo.
+pub(crate) fn may_be_held(photo: &Thumbnail) -> bool {
+    photo.pixels().map(|it| intruders(&it)).is_some_and(|(intruders, all)| intruders.len() as f32 > REACHES * all)
+}
+
+fn histogram(colours: &[Rgb]) -> Histogram {
+    Histogram::of_samples(BINS, colours, |colour| colour_point(colour.map(f32::from)))
+}
+
+/// The object in a photo, given with its thumbnail; `None` if it is not held, or has no colours of its own. With `near`, it
+/// must reach into that box.
+pub(crate) fn outline<'a>(
+    (photo, seen): (&Photo, &Thumbnail),
+    others: impl Iterator<Item = &'a Thumbnail>,
+    near: Option<Bounds>,
+) -> Option<Silhouette> {
+    let pixels = seen.pixels().filter(|_| photo.mask().is_none() && may_be_held(seen))?;
+    let others: Vec<_> =
+        others.filter_map(|other| seen.changes_in_place(other)).filter(|it| it.1 > SAME_CAMERA).collect();
+    others.first()?;
+    let (all, theirs) = (histogram(pixels.cells()), Vec::from_iter(others.iter().map(|it| histogram(it.2.cells()))));
+    let points = pixels.map(|pixel| colour_point(pixel.map(f32::from)));
+    let rarity = |point, theirs: f32| {
+        ((all.share_at(BINS, point) / (theirs + RARE) / OWN[0]).ln() / (OWN[1] / OWN[0]).ln()).clamp(0.0, 1.0)
+    };
+    let shares = |point| theirs.iter().map(move |it| it.share_at(BINS, point));
+    let own = points.map(|&point| rarity(point, shares(point).sum::<f32>() / theirs.len() as f32));
+    let changes = |at: (usize, usize)| others.iter().map(move |it| it.0[at]);
+    let (most_change, mean_change) =
+        (|at| changes(at).fold(-1.0, f32::max), |at| changes(at).sum::<f32>() / others.len() as f32);
+    let (mut holder, frame) = intruders(&pixels);
+    holder.retain(|&at| own[at] < 0.5);
+    let moving = Vec::from_iter(holder.iter().copied().filter(|&at| most_change(at) > 0.0));
+    let (width, height) = (pixels.width(), pixels.height());
+    // One of the others may be a look-alike, so what any one of them lacks helps to choose the thing.
+    let changed = |at| (2.0 * mean_change(at)).clamp(0.0, 1.0);
+    let gained = Raster::from_fn(width, height, |x, y| {
+        rarity(points[(x, y)], shares(points[(x, y)]).fold(1.0, f32::min)) * changed((x, y))
+    });
+    let gain = gained.cells().iter().sum::<f32>() / (width * height) as f32;
+    if (moving.len() as f32) < REACHES * frame || gain < LEAST_OWN {
+        return None;
+    }
+    let [holder, moving] = [holder, moving]
+        .map(|it| (it.len() as f32 / frame, histogram(&Vec::from_iter(it.iter().map(|&at| pixels[at])))));
+    let odds = Raster::from_fn(width, height, |x, y| {
+        let [all, moving] = [&holder, &moving].map(|it| it.0 * it.1.share_at(BINS, points[(x, y)]));
+        let held = (all.min(moving / MOVES) / AT_FRAME).min(1.0);
+        let against = (ODDS[1] * held * (1.0 - own[(x, y)])).min(ODDS[2] * (-most_change((x, y))).max(0.0));
+        ODDS[0] * own[(x, y)] * changed((x, y)) + against
+    });
+    let worth = Raster::from_fn(width, height, |x, y| gained[(x, y)] + ONLY_CHANGED * mean_change((x, y)));
+    let backdrop = Backdrop::find_with(photo, Some(&blur(&odds, 1.0)));
+    let things = backdrop.objects().iter().filter(|it| near.is_none_or(|near| shared(it.bounds(), near) > 0.0));
+    let things = things.map(|it| (it.area() * mean_within(&worth, it, photo.pixels().width()), it));
+    things.filter(|it| it.0 > 0.0).max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1.clone())
+}

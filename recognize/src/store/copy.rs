@@ -1,0 +1,59 @@
+//! Copies that are handed out. They hold nothing that was removed, whoever has the model open.
+
+use std::fs::File;
+use std::io::{self, Seek, SeekFrom, Write};
+use std::path::Path;
+
+use rusqlite::Connection;
+
+use super::Database;
+use super::journal::COUNTERS;
+use crate::error::Error;
+
+/// Gives a file that nobody has open a random count of changes, so that no other file's journal passes for its own.
+fn stamp(path: &Path) -> io::Result<()> {
+    let (mut file, count) = (File::options().write(true).open(path)?, fastrand::u32(1 << 16..1 << 31));
+    for offset in COUNTERS {
+        file.seek(SeekFrom::Start(offset as u64)).and_then(|_| file.write_all(&count.to_be_bytes()))?;
+    }
+    file.sync_all()
+}
+
+impl Database {
+    fn vacuum_into(&self, target: &Path) -> rusqlite::Result<usize> {
+        self.connection.execute("VACUUM INTO CAST(? AS TEXT)", [target.as_os_str().as_encoded_bytes()])
+    }
+
+    /// Drops what open models still read, and indexes anew the shelves that have a removed object's landmarks.
+    fn purge(&self) -> Result<(), Error> {
+        self.write("BEGIN", [])?;
+        if self.is_outdated() {
+            // Its derived tables are made anew when it is opened, and may have any layout.
+            self.write("DELETE FROM pictures WHERE object NOT IN (SELECT id FROM objects)", [])?;
+        } else {
+            let stale = "SELECT id FROM shelves WHERE views > (SELECT ifnull(sum(views), 0) FROM places WHERE shelf = shelves.id)";
+            self.write(&format!("INSERT INTO retired SELECT 'shelf', id FROM ({stale})"), [])?;
+            self.write(
+                "UPDATE places SET shelf = NULL WHERE shelf IN (SELECT id FROM retired WHERE kind = 'shelf')",
+                [],
+            )?;
+            self.index().and_then(|()| self.collect())?;
+        }
+        self.write("COMMIT", []).and_then(|()| self.write("VACUUM", []))
+    }
+
+    /// Writes the model as it is now to a file that does not exist yet. That appears whole or not at all.
+    pub fn copy_to(&self, target: &Path) -> Result<(), Error> {
+        let not_saved = |cause: &dyn ToString| Error::NotSaved(target.to_owned(), cause.to_string());
+        let absolute = std::path::absolute(target).map_err(|error| not_saved(&error))?;
+        if absolute.metadata().is_ok_and(|file| file.len() > 0) {
+            return Err(not_saved(&"the file exists"));
+        }
+        let beside = tempfile::Builder::new().prefix(".turnsight").tempdir_in(absolute.parent().unwrap_or(&absolute));
+        let beside = beside.map_err(|error| not_saved(&error))?;
+        let copy = beside.path().join("copy");
+        self.vacuum_into(&copy).map_err(|error| not_saved(&error))?;
+        Self::read_from(Connection::open(&copy), target)?.purge()?;
+        stamp(&copy).and_then(|()| std::fs::rename(&copy, &absolute)).map_err(|error| not_saved(&error))
+    }
+}
