@@ -10,6 +10,8 @@ use crate::describe::hint::mean_within;
 use crate::describe::histogram::{Histogram, colour_point};
 use crate::imaging::change::Thumbnail;
 
+/// Colours make a rougher outline than the cut-out does, so that stands if the two overlap by this much.
+pub(crate) const AGREES: f32 = 0.6;
 /// The bins are wide enough for a hand that turns in the light.
 const BINS: [usize; 3] = [5, 17, 17];
 /// The frame is this many pixels of a thumbnail wide.

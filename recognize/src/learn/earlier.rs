@@ -14,9 +14,6 @@ use crate::imaging::pose::Pose;
 use crate::imaging::pyramid::Pyramid;
 use crate::store::Database;
 
-/// An outline that the new one overlaps by this much is left as it is.
-const AGREES: f32 = 0.85;
-
 /// A picture cut out anew. What the model lacks of its photo is taken from the one whole photo that it has of that object.
 fn mended(shot: &Shot, old: &Encoded, scene: &Photo, others: &[&Thumbnail]) -> Option<(Shot, Encoded)> {
     let (placement, picture) = (shot.placement.filter(|it| !it.is_settled)?, Picture::decode(old)?);
@@ -32,7 +29,7 @@ fn mended(shot: &Shot, old: &Encoded, scene: &Photo, others: &[&Thumbnail]) -> O
     let seen = Thumbnail::of(&Pyramid::new(photo.pixels()));
     let outline = held::outline((&photo, &seen), others.iter().copied(), Some(bounds))?;
     let before = Silhouette::new(&picture.mask, to_photo.centre(), to_photo.size())?;
-    let new = Picture::around(&photo, &outline).filter(|_| outline.overlap(&before) < AGREES)?;
+    let new = Picture::around(&photo, &outline).filter(|_| outline.overlap(&before) < held::AGREES)?;
     let placement = Some(new.placement(unit, placement.aspect, true));
     Some((Shot { placement, ..*shot }, new.encode(old.jpeg.is_none())))
 }
@@ -55,7 +52,7 @@ pub(super) fn mend(database: &Database) -> Result<Vec<String>, Error> {
         database.settle(*id)?;
         let old = rebuild::pictures_of(database, *id)?;
         let new: Vec<_> = shots.par_iter().zip(&old).map(|(shot, old)| mended(shot, &old.1, scene, &others)).collect();
-        if new.iter().any(Option::is_some) {
+        if 2 * new.iter().flatten().count() >= new.len() {
             let label = database.label(*id)?;
             rebuild::replace(
                 database,

@@ -181,7 +181,8 @@ pub(crate) fn find(photos: &[&Photo], context: &Context) -> Vec<Option<Subject>>
     let others = if shots.par_iter().all(is_alone) { Vec::new() } else { (context.others)() };
     let in_hand = |shot: &Shot| {
         let others = others.iter().map(|other| &other.thumbnail);
-        shot.may_be_held().then(|| held::outline((shot.photo, shot.thumbnail()), others, None)).flatten()
+        let outline = shot.may_be_held().then(|| held::outline((shot.photo, shot.thumbnail()), others, None)).flatten();
+        outline.filter(|own| shot.backdrop.objects().first().is_none_or(|thing| thing.overlap(own) < held::AGREES))
     };
     let mut held: Vec<_> = shots.par_iter().map(in_hand).collect();
     // What seems to reach into a few of the photos only is rather a shadow, or the edge of a table.
