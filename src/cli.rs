@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
+use turnsight_recognize::when_waiting;
 
 use crate::commands::*;
 use crate::output::Output;
@@ -57,7 +58,7 @@ pub enum Command {
     Capture(capture::Args),
     /// Recognise live, and print what is seen whenever it changes
     Watch(watch::Args),
-    /// List, show, rename, remove and merge a model's objects
+    /// List, show, rename, remove, merge, export and back up a model's objects
     #[command(subcommand)]
     Model(model::Command),
     /// Group unlabelled photos or graph files
@@ -71,6 +72,10 @@ pub enum Command {
 
 impl Command {
     pub fn run(self, output: &mut Output) -> Result<()> {
+        when_waiting(output.waiting(output.may_proceed()), || self.dispatch(output))
+    }
+
+    fn dispatch(self, output: &mut Output) -> Result<()> {
         match self {
             Self::Demo => demo::run(output),
             Self::Serve(args) => serve::run(args, output),

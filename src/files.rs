@@ -44,19 +44,26 @@ impl Writer {
         Self { inputs: inputs.into_iter().filter_map(|path| path.as_ref().canonicalize().ok()).collect() }
     }
 
+    /// Fails if the file must not be replaced.
+    pub fn check(&self, path: &Path) -> Result<()> {
+        let mut start = [0; 15];
+        let is_database = path.is_file()
+            && fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+            && start == *b"SQLite format 3";
+        if is_database || path.canonicalize().is_ok_and(|real| self.inputs.contains(&real)) {
+            bail!("that would overwrite {}; choose another name", if is_database { "a model" } else { "an input" });
+        }
+        Ok(())
+    }
+
     /// Replaces a file all at once, so that a full disk leaves the old one.
     pub fn write(&self, path: &Path, bytes: &[u8]) -> Result<()> {
         let write = || {
             let target = path.canonicalize().or_else(|_| std::path::absolute(path))?;
             if path.exists() && !path.is_file() {
-                return Ok(fs::write(path, bytes)?);
+                return anyhow::Ok(fs::write(path, bytes)?);
             }
-            let mut start = [0; 15];
-            let is_database = fs::File::open(&target).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-                && start == *b"SQLite format 3";
-            if is_database || self.inputs.contains(&target) {
-                bail!("that would overwrite {}; choose another name", if is_database { "a model" } else { "an input" });
-            }
+            self.check(path)?;
             let folder = target.parent().context("not a file name")?;
             fs::create_dir_all(folder)?;
             let mut copy =
@@ -69,6 +76,12 @@ impl Writer {
         };
         write().with_context(|| format!("cannot write {}", path.display()))
     }
+}
+
+/// A label as the name of one file or folder.
+pub fn folder_for(label: &str) -> PathBuf {
+    let name = label.replace(['/', '\\', ':', '*', '?', '"', '<', '>', '|'], "_");
+    name.strip_prefix('.').map_or_else(|| name.clone(), |rest| format!("_{rest}")).into()
 }
 
 /// `folder/<stem>.png` for each photo, with `-2`, `-3` and so on where stems repeat.

@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use turnsight_recognize::{
-    Lesson, MarkedPhoto, MarkedPhotos, Purpose, Source, find_boxes, find_lessons_among, find_split,
+    Lesson, MarkedPhoto, MarkedPhotos, Purpose, Source, find_boxes, find_lessons_among, find_split, has_boxes,
 };
 use turnsight_segment::is_photo;
 
 use crate::camera::quality::{Look, Reel};
 use crate::camera::video::{Video, is_video};
 use crate::camera::{Content, Frame};
-use crate::output::{Output, path_text};
+use crate::output::{Output, counted, path_text};
 
 /// The most views that are taken from one video. A full turn then has one every 22 degrees.
 const VIEWS_PER_VIDEO: usize = 16;
@@ -30,6 +30,7 @@ pub fn in_folder(
     is_wanted: fn(&Path) -> bool,
     output: &mut Output,
 ) -> Result<Vec<Lesson>> {
+    let folder = &output.unpacked(folder)?;
     let split = find_split(folder, purpose);
     split.iter().filter_map(|split| split.file_name()).for_each(|split| say_split(folder, split, purpose, output));
     let (lessons, errors) = find_lessons_among(split.as_deref().unwrap_or(folder), label, is_wanted)?;
@@ -38,10 +39,12 @@ pub fn in_folder(
 }
 
 /// Adds sharp and different frames of a video to `views`, under a name. If it breaks off, those from before count.
-pub fn add_frames(path: &Path, name: &Path, views: &mut Vec<Source>) -> Result<()> {
+pub fn add_frames(path: &Path, name: &Path, views: &mut Vec<Source>, output: &Output) -> Result<()> {
     let mut reel = Reel::new(VIEWS_PER_VIDEO);
-    let ended = Video::open(path)?.enumerate().try_for_each(|(number, jpeg)| {
-        let frame = Frame { number, content: Content::Jpeg(jpeg?) };
+    let video = Video::open(path)?;
+    video.warning.iter().for_each(|warning| output.warn(format_args!("{}: {warning}", name.display())));
+    let ended = video.enumerate().try_for_each(|(number, frame)| {
+        let frame = frame.map(|(time, jpeg)| Frame { number, time, content: Content::Jpeg(jpeg) })?;
         let look = Look::of(&frame.photo()?);
         reel.add(frame, look);
         anyhow::Ok(())
@@ -99,7 +102,7 @@ fn to_learn(folder: &Path, label: Option<&str>, apart: &Apart, output: &mut Outp
             if !is_video(file.path()) {
                 views.push(file);
             } else if !stills.contains(&file.path().with_extension(""))
-                && let Err(error) = add_frames(file.path(), file.path(), &mut views)
+                && let Err(error) = add_frames(file.path(), file.path(), &mut views, output)
             {
                 output.error(format_args!("{}: {error:#}", file.path().display()));
             }
@@ -120,13 +123,28 @@ pub fn at(
 ) -> Result<Vec<Lesson>> {
     match boxes {
         Some(boxes) => Ok(Lesson::from_boxes(&marked(path, boxes, Purpose::Learning, output)?)),
-        None => to_learn(path, label, apart, output),
+        None => {
+            if has_boxes(output.unpacked(path)?) {
+                output.warn(format_args!(
+                    "{0} has files of boxes, but whole photos are learned; to learn the boxes, add --boxes {0}",
+                    path.display()
+                ));
+            }
+            to_learn(path, label, apart, output)
+        }
     }
 }
 
 /// The photos in a folder that have boxes. What cannot be used is reported.
 pub fn marked(folder: &Path, boxes: &Path, purpose: Purpose, output: &mut Output) -> Result<Vec<MarkedPhoto>> {
-    let MarkedPhotos { photos, split, errors, .. } = find_boxes(folder, boxes, purpose)?;
+    let MarkedPhotos { photos, untold, split, errors, .. } =
+        find_boxes(output.unpacked(folder)?, output.unpacked(boxes)?, purpose)?;
+    if untold > 0 {
+        output.note(format_args!(
+            "no file of boxes tells of {}, so anything found there counts as wrong",
+            counted(untold, "photo")
+        ));
+    }
     split.iter().for_each(|split| say_split(folder, split, purpose, output));
     errors.into_iter().for_each(|error| output.error(error));
     Ok(photos)

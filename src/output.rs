@@ -1,15 +1,18 @@
 //! Results to stdout, everything else to stderr, and the exit code that follows from them.
 
+use std::cell::Cell;
 use std::fmt::{self, Display};
 use std::io::{self, ErrorKind, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::Sender;
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::Value;
+use turnsight_recognize::{Unpacked, is_archive};
 
 /// Whoever was reading the results has stopped, as `head` does. That is no failure.
 #[derive(Debug)]
@@ -33,6 +36,8 @@ pub struct Output {
     listener: Option<Sender<Said>>,
     /// Set by a program that runs a command and wants it to stop.
     stop: Arc<AtomicBool>,
+    /// The archives that the command has unpacked, each with its own path, which messages give for the folder.
+    pub archives: Vec<(PathBuf, Unpacked)>,
 }
 
 /// What a command gives to a program that runs it.
@@ -68,7 +73,8 @@ pub fn counted(count: usize, noun: &str) -> String {
 
 impl Output {
     pub fn new(json: bool) -> Self {
-        Self { json, failed: false, recognised: None, bar: ProgressBar::hidden(), listener: None, stop: Arc::default() }
+        let (failed, recognised, listener, stop, archives) = Default::default();
+        Self { json, failed, recognised, bar: ProgressBar::hidden(), listener, stop, archives }
     }
 
     /// One that sends its records, notes, warnings and errors, and prints nothing.
@@ -80,6 +86,29 @@ impl Output {
     pub fn may_proceed(&self) -> impl Fn() -> bool + Sync + use<> {
         let stop = Arc::clone(&self.stop);
         move || !stop.load(Ordering::Relaxed)
+    }
+
+    /// What a change is given while it waits for another: it says so once, and goes on while `proceed` says yes.
+    pub fn waiting<F: Fn() -> bool>(&self, proceed: F) -> impl Fn(&Path, Duration) -> bool + use<F> {
+        let has_said = Cell::new(false);
+        move |model, waited| {
+            if waited > Duration::from_millis(500) && !has_said.replace(true) {
+                let _ = writeln!(
+                    io::stderr(),
+                    "{}: waiting for another program that is changing it",
+                    printable(model.display())
+                );
+            }
+            proceed()
+        }
+    }
+
+    /// The folder that stands for a path: an archive's is a temporary one.
+    pub fn unpacked(&mut self, path: &Path) -> Result<PathBuf> {
+        if is_archive(path) && self.archives.iter().all(|it| it.0 != path) {
+            self.archives.push((path.to_owned(), Unpacked::open(path, Unpacked::MOST_BYTES)?));
+        }
+        Ok(self.archives.iter().find(|it| it.0 == path).map_or(path, |it| it.1.path()).to_owned())
     }
 
     pub fn bytes(&self, bytes: &[u8]) -> Result<()> {
@@ -124,6 +153,8 @@ impl Output {
 
     /// With stderr closed, or the listener gone, there is nobody left to tell.
     fn say(&self, heading: &str, message: impl Display) {
+        let named = |text: String, it: &(PathBuf, Unpacked)| text.replace(&path_text(it.1.path()), &path_text(&it.0));
+        let message = self.archives.iter().fold(message.to_string(), named);
         match &self.listener {
             Some(listener) if heading.is_empty() => drop(listener.send(Said::Note(printable(message)))),
             Some(listener) => drop(listener.send(Said::Warning(printable(message)))),

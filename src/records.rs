@@ -1,9 +1,17 @@
 //! Answers as JSON, and as lines for people.
 
+use std::collections::BTreeMap;
+
 use serde_json::{Value, json};
-use turnsight_recognize::{Classification, Detection, Explanation, ObjectInfo, Pose, Scene};
+use turnsight_recognize::{
+    Classification, Count, Crossing, Detection, Explanation, Line, ObjectInfo, Pose, Scene, Sighting, Tracked, ViewId,
+};
 
 use crate::output::number;
+
+/// The warning for a photo that a fixed camera cannot have taken.
+pub const OTHER_CAMERA: &str =
+    "it has another shape than the photos that this model's fixed camera took, so sizes may not compare";
 
 /// The fields of one object, followed by those of another.
 pub fn joined(mut first: Value, second: Value) -> Value {
@@ -29,7 +37,7 @@ pub fn pose(pose: Option<Pose>) -> Value {
 pub fn classification(answer: &Classification) -> Value {
     let candidates: Vec<Value> =
         answer.candidates.iter().map(|one| json!({"label": one.label, "distance": number(one.distance)})).collect();
-    let fields = json!({"label": answer.label, "confidence": number(answer.confidence), "candidates": candidates, "box": answer.bounds});
+    let fields = json!({"label": answer.label, "confidence": number(answer.confidence), "rivals": answer.rivals, "candidates": candidates, "box": answer.bounds});
     joined(fields, pose(answer.pose))
 }
 
@@ -45,7 +53,7 @@ pub fn explanation(explanation: &Explanation) -> Value {
 
 pub fn detection(found: &Detection) -> Value {
     joined(
-        json!({"label": found.label, "confidence": number(found.confidence), "box": found.bounds}),
+        json!({"label": found.label, "confidence": number(found.confidence), "rivals": found.rivals, "box": found.bounds}),
         pose(Some(found.pose)),
     )
 }
@@ -62,6 +70,57 @@ pub fn box_text([left, top, right, bottom]: [u32; 4]) -> String {
     format!("at {left},{top} to {right},{bottom}")
 }
 
+/// "mug (0.98)", or for a tie "mug or cup (0.51)".
+fn named(label: &str, rivals: &[String], confidence: f32) -> String {
+    format!("{} ({confidence:.2})", if rivals.is_empty() { label.to_owned() } else { rivals.join(" or ") })
+}
+
+pub fn verdict(answer: &Classification) -> String {
+    match (&answer.label, answer.candidates.first()) {
+        (Some(label), _) => named(label, &answer.rivals, answer.confidence),
+        (None, Some(nearest)) => format!("unknown (nearest: {}, {:.2})", nearest.label, answer.confidence),
+        (None, None) => "unknown".into(),
+    }
+}
+
 pub fn detection_text(found: &Detection) -> String {
-    format!("{} ({:.2}) {}", found.label, found.confidence, box_text(found.bounds))
+    format!("{} {}", named(&found.label, &found.rivals, found.confidence), box_text(found.bounds))
+}
+
+pub fn tracked(object: &Tracked) -> Value {
+    joined(json!({"id": object.id}), detection(&object.detection))
+}
+
+pub fn direction(crossing: &Crossing) -> &'static str {
+    if crossing.is_forward { "forward" } else { "backward" }
+}
+
+pub fn crossing(crossing: &Crossing) -> Value {
+    json!({"id": crossing.id, "label": crossing.label, "direction": direction(crossing)})
+}
+
+pub fn counts(counts: &BTreeMap<String, Count>) -> Value {
+    counts.iter().map(|(label, it)| (label.clone(), json!({"forward": it.forward, "backward": it.backward}))).collect()
+}
+
+/// A frame as the route and Python give it.
+pub fn sighting(seen: &Sighting, so_far: &BTreeMap<String, Count>) -> Value {
+    let (objects, crossings) = (seen.objects.iter().map(tracked), seen.crossings.iter().map(crossing));
+    json!({"objects": Vec::from_iter(objects), "crossings": Vec::from_iter(crossings), "counts": counts(so_far)})
+}
+
+/// A line as it is typed.
+pub fn line(text: &str) -> Result<Line, &'static str> {
+    let numbers: Option<Vec<f32>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
+    numbers.and_then(|it| Line::new(it.try_into().ok()?)).ok_or("expected two different points, such as 400,0,400,480")
+}
+
+pub fn id_text(id: &ViewId) -> String {
+    id.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// The reverse of `id_text`.
+pub fn view_id(text: &str) -> Option<ViewId> {
+    let byte = |pair: &[u8]| u8::from_str_radix(str::from_utf8(pair).ok()?, 16).ok();
+    text.as_bytes().chunks(2).map(byte).collect::<Option<Vec<u8>>>()?.try_into().ok()
 }

@@ -21,8 +21,10 @@ pub fn of_model(error: Error) -> PyErr {
     match &error {
         Error::Io(_, cause) => of_kind(cause.kind(), &error),
         Error::NoModel(_) => PyFileNotFoundError::new_err(error.to_string()),
-        Error::NotSaved(..) | Error::Changed(_) | Error::NoBackbone(_) => PyOSError::new_err(error.to_string()),
-        Error::NoSuchObject(..) => PyKeyError::new_err(error.to_string()),
+        Error::NotSaved(..) | Error::Changed(_) | Error::Busy(_) | Error::Unfinished(..) | Error::NoBackbone(_) => {
+            PyOSError::new_err(error.to_string())
+        }
+        Error::NoSuchObject(..) | Error::NoSuchView(..) => PyKeyError::new_err(error.to_string()),
         _ => invalid(error),
     }
 }

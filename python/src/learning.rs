@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 use turnsight::embed;
-use turnsight_recognize::{Error, LearnOptions, LearnReport, Lesson, Preset, Source, Synthesis, learn_while};
+use turnsight_recognize::{Error, LearnOptions, LearnReport, Lesson, Preset, Source, Synthesis, Unpacked, learn_while};
 
 use crate::errors::{invalid, of_any, of_model};
 use crate::photo::Given;
@@ -13,8 +13,8 @@ use crate::threads;
 
 /// Photos, folders or videos, with their label unless folders give it.
 type Group = (Option<String>, Vec<Given>);
-/// The preset's name, the calibration's name and content, and the name of the synthesis.
-type Manner = (Option<String>, Option<(String, Vec<u8>)>, String);
+/// The preset's name, the calibration's name and content, the name of the synthesis, and whether the camera is fixed.
+type Manner = (Option<String>, Option<(String, Vec<u8>)>, String, bool);
 /// An object's label, and the counts that the command prints for it.
 type Counts = (String, [usize; 4]);
 
@@ -23,6 +23,7 @@ fn lessons(
     boxes: Option<&Path>,
     empty: &[PathBuf],
     remarks: &mut Vec<String>,
+    archives: &mut Vec<Unpacked>,
 ) -> PyResult<Vec<Lesson>> {
     let mut lessons = Vec::new();
     for (label, photos) in groups {
@@ -32,7 +33,7 @@ fn lessons(
                 views.push(Source::Photo(given.name.clone(), given.load()?.without_detail()));
                 continue;
             };
-            let found = embed::lessons(path, label.as_deref(), boxes, empty, remarks).map_err(of_any)?;
+            let found = embed::lessons(path, label.as_deref(), boxes, empty, remarks, archives).map_err(of_any)?;
             match label {
                 Some(_) => views.extend(found.into_iter().flat_map(|lesson| lesson.views)),
                 None => lessons.extend(found),
@@ -57,11 +58,12 @@ fn complaints(report: &LearnReport) -> impl Iterator<Item = String> {
     let unreadable = report.unreadable.iter().map(|(path, error)| format!("{}: {error}", path.display()));
     unreadable
         .chain(report.bad_boxes.iter().map(Error::to_string))
-        .chain(report.warnings.iter().map(ToString::to_string))
+        .chain(report.warnings.iter().map(|warning| report.text_of(warning)))
 }
 
-fn options((preset, calibration, synthesis): Manner) -> PyResult<LearnOptions> {
+fn options((preset, calibration, synthesis, fixed_camera): Manner) -> PyResult<LearnOptions> {
     let mut options = LearnOptions::default();
+    options.fixed_camera = fixed_camera;
     options.preset = match preset.as_deref() {
         None => None,
         Some("standard") => Some(Preset::Standard),
@@ -92,18 +94,22 @@ fn options((preset, calibration, synthesis): Manner) -> PyResult<LearnOptions> {
 pub fn learn(
     model: PathBuf,
     groups: Vec<Group>,
-    background: Vec<Given>,
+    apart: [Vec<Given>; 2],
     boxes: Option<PathBuf>,
     manner: Manner,
     remarks: &Bound<PyList>,
 ) -> PyResult<()> {
     let options = options(manner)?;
-    let empty: Vec<PathBuf> = background.iter().filter_map(Given::file).map(Path::to_owned).collect();
-    let background = [(Some("empty".into()), background)];
+    // Those of the empty scene and of strangers.
+    let files: Vec<PathBuf> = apart.iter().flatten().filter_map(Given::file).map(Path::to_owned).collect();
+    let apart = apart.map(|photos| [(Some("none".into()), photos)]);
     with_remarks(remarks, |remarks, proceed| {
-        let mut all = lessons(&groups, boxes.as_deref(), &empty, remarks)?;
-        let scenes = lessons(&background, None, &[], remarks)?.into_iter().filter(|it| !it.views.is_empty());
-        all.extend(scenes.map(|lesson| Lesson::background(lesson.views)));
+        let archives = &mut Vec::new();
+        let mut all = lessons(&groups, boxes.as_deref(), &files, remarks, archives)?;
+        for (group, lesson) in apart.iter().zip([Lesson::background, Lesson::strangers]) {
+            let found = lessons(group, None, &[], remarks, archives)?.into_iter().filter(|it| !it.views.is_empty());
+            all.extend(found.map(|it| lesson(it.views)));
+        }
         embed::prepare_for(&model, options.preset, proceed).map_err(of_model)?;
         let learned = learn_while(&model, &all, &options, &|| {}, proceed);
         if let Err(Error::NothingLearned(_, report)) = &learned {
@@ -118,7 +124,8 @@ pub fn learn(
 #[pyfunction]
 pub fn calibrate(groups: Vec<Group>, remarks: &Bound<PyList>) -> PyResult<(String, Vec<Counts>)> {
     with_remarks(remarks, |remarks, _| {
-        let outcome = turnsight_calibration::calibrate(&lessons(&groups, None, &[], remarks)?);
+        let archives = &mut Vec::new();
+        let outcome = turnsight_calibration::calibrate(&lessons(&groups, None, &[], remarks, archives)?);
         if let Err(turnsight_calibration::Error::NothingPasses(failures)) = &outcome {
             remarks.extend(failures.iter().map(ToString::to_string));
         }

@@ -8,6 +8,7 @@ mod learning;
 mod model;
 mod photo;
 mod threads;
+mod tracker;
 
 use pyo3::prelude::*;
 
@@ -25,6 +26,11 @@ fn write(path: std::path::PathBuf, text: &str) -> PyResult<()> {
     turnsight::embed::write(&path, text.as_bytes()).map_err(errors::of_any)
 }
 
+#[pyfunction]
+fn picture(photo: photo::Given, objects: Vec<(String, f32, [f32; 4])>) -> PyResult<String> {
+    Ok(turnsight::embed::picture(&photo.load()?, &objects))
+}
+
 #[pymodule]
 mod _native {
     #[pymodule_export]
@@ -34,7 +40,9 @@ mod _native {
     #[pymodule_export]
     use super::model::Model;
     #[pymodule_export]
-    use super::{command, write};
+    use super::tracker::Tracker;
+    #[pymodule_export]
+    use super::{command, picture, write};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

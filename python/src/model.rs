@@ -7,14 +7,14 @@ use pyo3::prelude::*;
 use pyo3::types::PyList;
 use rayon::prelude::*;
 use turnsight::embed::{self, Current};
-use turnsight_recognize::{self as recognize, Error, Task};
+use turnsight_recognize::{self as recognize, Correction, Error, Task};
 
 use crate::errors::{invalid, of_any, of_model};
 use crate::photo::Given;
 use crate::threads;
 
 #[pyclass(frozen, module = "turnsight._native")]
-pub struct Model(Current);
+pub struct Model(pub Current);
 
 /// An answer as JSON, or why the photo has none.
 #[derive(IntoPyObject)]
@@ -65,14 +65,21 @@ impl Model {
                 Ok(photo) => photo,
                 Err(error) => return Ok(Answer::Unreadable(error)),
             };
-            let record = self.0.look(|model| match verb {
-                _ if model.objects().is_empty() => Ok(None),
-                "classify" => embed::classify(model, &photo, &options(model)).map(Some),
-                "locate" => embed::locate(model, &photo, &options(model)).map(Some),
-                _ => embed::explain(model, &given.name, &photo, &options(model)).map(Some),
+            let record = self.0.look(|model| {
+                match verb {
+                    _ if model.objects().is_empty() => Ok(None),
+                    "classify" => embed::classify(model, &photo, &options(model)).map(Some),
+                    "locate" => embed::locate(model, &photo, &options(model)).map(Some),
+                    _ => embed::explain(model, &given.name, &photo, &options(model)).map(Some),
+                }
+                .map(|record| record.map(|it| (it, model.is_other_camera(&photo))))
             });
             let empty = || invalid(format!("{}: the model has no objects; learn some first", self.0.path().display()));
-            Ok(Answer::Json(record.map_err(of_model)?.ok_or_else(empty)?.to_string()))
+            let (mut record, is_other_camera) = record.map_err(of_model)?.ok_or_else(empty)?;
+            if is_other_camera {
+                record["warning"] = format!("{}: {}", given.name.display(), embed::OTHER_CAMERA).into();
+            }
+            Ok(Answer::Json(record.to_string()))
         };
         if let [photo] = &photos[..] {
             return threads::run_brief(py, || Ok(vec![answer(photo)?]));
@@ -90,6 +97,18 @@ impl Model {
         let outcome = threads::run_until(remarks.py(), run);
         said.into_iter().try_for_each(|remark| remarks.append(remark))?;
         Ok(outcome?.to_string())
+    }
+
+    /// The JSON of the route that lists an object's views.
+    fn views(&self, py: Python, label: &str) -> PyResult<Vec<String>> {
+        let list =
+            |model: &recognize::Model| Ok(model.views(label)?.iter().map(|it| embed::listed(it).to_string()).collect());
+        threads::run(py, |_| self.0.look(list).map_err(of_model))
+    }
+
+    fn correct(&self, py: Python, label: &str, view: &str, bounds: [f32; 4], is_object: bool) -> PyResult<usize> {
+        let view = embed::view_id(view).ok_or_else(|| invalid(format!("{view:?} is not the id of a view")))?;
+        self.change(py, |path| recognize::correct(path, label, &Correction::new(view, bounds, is_object)))
     }
 
     fn rename(&self, py: Python, old: &str, new: &str) -> PyResult<()> {

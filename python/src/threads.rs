@@ -9,6 +9,8 @@ use std::time::Duration;
 use pyo3::exceptions::{PyOSError, PyRuntimeError};
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
+use turnsight::embed;
+use turnsight_recognize::when_waiting;
 
 /// How often Python is asked for signals.
 const LISTENING: Duration = Duration::from_millis(50);
@@ -40,7 +42,11 @@ pub fn run_brief<T: Send>(py: Python, work: impl FnOnce() -> PyResult<T> + Send)
 
 /// Runs `work`, which should end early once the function that it is given says not to proceed.
 pub fn run<T: Send>(py: Python, work: impl FnOnce(&(dyn Fn() -> bool + Sync)) -> PyResult<T> + Send) -> PyResult<T> {
-    run_until(py, |stopped| work(&|| !stopped.load(Ordering::Relaxed)))
+    run_until(py, |stopped| {
+        let flag = Arc::clone(&stopped);
+        let listener = embed::waiting(move || !flag.load(Ordering::Relaxed));
+        when_waiting(listener, || work(&|| !stopped.load(Ordering::Relaxed)))
+    })
 }
 
 /// The same, with a flag that is set when it should end.

@@ -17,12 +17,16 @@ from ._results import (
     Calibration,
     Candidate,
     Classification,
+    Crossing,
     Detection,
     Explanation,
     ObjectInfo,
+    Track,
     TurnsightWarning,
+    View,
 )
 from ._segmentation import felzenszwalb
+from ._tracker import Tracker
 
 __version__: str = _native.VERSION
 
@@ -31,13 +35,17 @@ __all__ = [
     "Calibration",
     "Candidate",
     "Classification",
+    "Crossing",
     "Detection",
     "EditDistance",
     "Explanation",
     "Model",
     "ObjectInfo",
     "Photo",
+    "Track",
+    "Tracker",
     "TurnsightWarning",
+    "View",
     "calibrate",
     "edit_distance",
     "felzenszwalb",

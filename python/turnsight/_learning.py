@@ -44,6 +44,8 @@ def learn(
     *,
     label: str | None = None,
     background: Photos = (),
+    strangers: Photos = (),
+    fixed_camera: bool = False,
     boxes: PathLike | None = None,
     bgr: bool = False,
     preset: Literal["standard", "deep", "thesis"] | None = None,
@@ -53,9 +55,10 @@ def learn(
     """Adds objects, or more views of them, to a new or existing model file, and returns that model.
 
     `photos` is a folder with a subfolder for each object, a list of folders, or a mapping of labels to photos. With
-    `label`, all are of one object. `background` has photos of the empty scene, and `boxes` is a file or folder in the
-    format of Pascal VOC, YOLO or COCO. A preset or calibration that is left out is the model's own. The preset
-    "deep" downloads 88 MB of weights on its first use.
+    `label`, all are of one object. A ZIP file stands for a folder. `background` has photos of the empty scene, and
+    `strangers` of things that are none of the objects. With `fixed_camera`, size in the picture counts. `boxes` is a
+    file or folder in the format of Pascal VOC, YOLO, COCO, LabelMe or Edge Impulse. A preset or calibration that is
+    left out is the model's own. The preset "deep" downloads 88 MB of weights on its first use.
 
     A file that cannot be read gets a warning, and the rest are learned. After an error or Ctrl-C, nothing has changed.
     """
@@ -67,10 +70,9 @@ def learn(
         tuning = ("the calibration", calibration.toml.encode())
     else:
         tuning = None if calibration is None else (os.fspath(calibration), Path(calibration).read_bytes())
+    apart = [_listed(background, "background", bgr), _listed(strangers, "stranger", bgr)]
     with warning_of() as remarks:
-        _native.learn(
-            model, groups, _listed(background, "background", bgr), boxes, (preset, tuning, synthesis), remarks
-        )
+        _native.learn(model, groups, apart, boxes, (preset, tuning, synthesis, bool(fixed_camera)), remarks)
     return Model(model)
 
 

@@ -1,19 +1,30 @@
 """A model file."""
 
+import atexit
 import json
 import os
-import shutil
 import tempfile
 import warnings
-import weakref
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Literal, overload
 
-from . import _native
+from . import _copies, _native
 from ._photos import Given, PathLike, Photo, given, is_one
-from ._results import Classification, Detection, Explanation, ObjectInfo, Record, TurnsightWarning, frozen, warning_of
+from ._results import (
+    Classification,
+    Detection,
+    Detections,
+    Explanation,
+    ObjectInfo,
+    Record,
+    TurnsightWarning,
+    View,
+    frozen,
+    pictured,
+    warning_of,
+)
 
 PHOTOS_PER_CORE = 16
 """A batch takes this many photos at a time, so that its memory does not grow with its length."""
@@ -21,25 +32,28 @@ PHOTOS_PER_CORE = 16
 Errors = Literal["raise", "warn"]
 
 
-def _detections(record: Record) -> list[Detection]:
+def check_confidence(min_confidence: float | None) -> None:
+    if min_confidence is not None and not 0 <= min_confidence <= 1:
+        raise ValueError(f"expected a min_confidence from 0 to 1, not {min_confidence}")
+
+
+def _record(answer: str) -> Record:
+    record: Record = json.loads(answer)
+    if "warning" in record:
+        warnings.warn(record.pop("warning"), TurnsightWarning, stacklevel=4)
+    return record
+
+
+def _detections(record: Record) -> Detections:
     if record["limited"]:
         message = "a photo has more things than can be looked at, so objects may be missing; take it in parts"
         warnings.warn(message, TurnsightWarning, stacklevel=3)
-    return [Detection(**frozen(one)) for one in record["objects"]]
-
-
-def _delete(folder: Path, owner: int) -> None:
-    # A forked process must leave its parent's copy alone.
-    if os.getpid() == owner:
-        shutil.rmtree(folder, ignore_errors=True)
+    return Detections(Detection(**frozen(one)) for one in record["objects"])
 
 
 def _unpickle(content: bytes) -> "Model":
-    folder = Path(tempfile.mkdtemp(prefix="turnsight-"))
     model = Model.__new__(Model)
-    weakref.finalize(model, _delete, folder, os.getpid())
-    (folder / "copy.model").write_bytes(content)
-    Model.__init__(model, folder / "copy.model")
+    Model.__init__(model, _copies.write(content, model))
     model._is_copy = True
     return model
 
@@ -73,17 +87,16 @@ class Model:
         return self._native.preset()
 
     def _ask(self, verb: str, photos: list[Given], min_confidence: float | None, top: int) -> list[str | Exception]:
-        if min_confidence is not None and not 0 <= min_confidence <= 1:
-            raise ValueError(f"expected a min_confidence from 0 to 1, not {min_confidence}")
+        check_confidence(min_confidence)
         if top < 1:
             raise ValueError(f"expected a top of 1 or more, not {top}")
         return self._native.answer(verb, photos, min_confidence, top)
 
-    def _one(self, verb: str, photo: Photo, bgr: bool, min_confidence: float | None, top: int = 3) -> Record:
-        (answer,) = self._ask(verb, [given(photo, "the photo", bgr)], min_confidence, top)
+    def _one(self, verb: str, photo: Given, min_confidence: float | None, top: int = 3) -> Record:
+        (answer,) = self._ask(verb, [photo], min_confidence, top)
         if isinstance(answer, Exception):
             raise answer
-        return dict(json.loads(answer))
+        return _record(answer)
 
     def _many(
         self, verb: str, photos: Iterable[Photo], bgr: bool, errors: Errors, min_confidence: float | None, top: int = 3
@@ -97,7 +110,7 @@ class Model:
         while some := list(islice(checked, PHOTOS_PER_CORE * (os.cpu_count() or 1))):
             for answer in self._ask(verb, some, min_confidence, top):
                 if isinstance(answer, str):
-                    yield json.loads(answer)
+                    yield _record(answer)
                 elif errors == "raise":
                     raise answer
                 else:
@@ -112,17 +125,19 @@ class Model:
 
         Raises OSError if a file cannot be read, and ValueError if it is no photo.
         """
-        return Classification(**frozen(self._one("classify", photo, bgr, min_confidence, top)))
+        checked = given(photo, "the photo", bgr)
+        return pictured(Classification(**frozen(self._one("classify", checked, min_confidence, top))), checked)
 
     def locate(self, photo: Photo, *, bgr: bool = False, min_confidence: float | None = None) -> list[Detection]:
         """Finds every known object, the most confident first."""
-        return _detections(self._one("locate", photo, bgr, min_confidence))
+        checked = given(photo, "the photo", bgr)
+        return pictured(_detections(self._one("locate", checked, min_confidence)), checked)
 
     def explain(
         self, photo: Photo, *, bgr: bool = False, min_confidence: float | None = None, top: int = 3
     ) -> Explanation:
         """Classifies a photo, and draws what the answer rests on."""
-        return Explanation(**frozen(self._one("explain", photo, bgr, min_confidence, top)))
+        return Explanation(**frozen(self._one("explain", given(photo, "the photo", bgr), min_confidence, top)))
 
     @overload
     def classify_many(
@@ -222,6 +237,42 @@ class Model:
             raise ValueError(f"{folder}: none of the photos could be read")
         return records[0]
 
+    def export_boxes(
+        self,
+        photos: PathLike,
+        folder: PathLike,
+        *,
+        format: Literal["yolo", "coco", "voc"] = "yolo",
+        min_confidence: float | None = None,
+        overwrite: bool = False,
+        report: PathLike | None = None,
+    ) -> list[Record]:
+        """Writes a folder's photos, and what `locate` finds in them, as a data set. Returns the command's JSON.
+
+        The folder must be new or empty, unless `overwrite` is set. `report` is a page with the doubtful photos first.
+        """
+        flags = {"format": format, "min_confidence": min_confidence, "overwrite": overwrite, "report": report}
+        return self._command("locate", [photos], export=folder, **flags)
+
+    def export(self, folder: PathLike) -> None:
+        """Writes its pictures, with their masks as alpha, as a folder that `learn` reads."""
+        self._command("model export", [folder])
+
+    def views(self, label: str) -> list[View]:
+        """An object's views, in the order they were learned."""
+        return [View(**json.loads(one)) for one in self._native.views(label)]
+
+    def correct(self, label: str, view: View | str, place: tuple[float, ...], *, is_object: bool = True) -> int:
+        """Says "this is it", or else "not this", of a place in a view. The object's other views follow.
+
+        The place is x and y, or left, top, right and bottom, in shares of the view's picture. Returns how many views
+        changed.
+        """
+        if len(place) not in (2, 4):
+            raise ValueError(f"expected a place of two or four numbers, not {place}")
+        name = view.id if isinstance(view, View) else view
+        return self._changeable().correct(label, name, [*place, *place][:4], is_object)
+
     def _changeable(self) -> _native.Model:
         if self._is_copy:
             raise ValueError("this model came from a pickle, so a change would be lost; change what save(path) returns")
@@ -252,6 +303,8 @@ class Model:
         return Model(path)
 
     def __reduce__(self) -> tuple[Callable[[bytes], "Model"], tuple[bytes]]:
+        atexit.unregister(_copies.sweep)
+        atexit.register(_copies.sweep)
         with tempfile.TemporaryDirectory(prefix="turnsight-") as folder:
             self._native.copy(Path(folder, "copy.model"))
             return _unpickle, (Path(folder, "copy.model").read_bytes(),)

@@ -14,6 +14,8 @@ Photo: TypeAlias = Union[PathLike, bytes, bytearray, memoryview, "Image", "NDArr
 
 MOST_PIXELS = 1 << 28
 """As for files."""
+ORIENTATION = 0x0112
+"""The EXIF tag, for which Pillow has a name only from 9.3."""
 
 
 class Given(NamedTuple):
@@ -53,9 +55,9 @@ def _of_array(array: "NDArray[Any]", name: str, bgr: bool) -> Given:
 
 def _of_image(image: "Image", name: str) -> Given:
     import numpy as np
-    from PIL import ExifTags, ImageOps
+    from PIL import ImageOps
 
-    if image.getexif().get(ExifTags.Base.Orientation, 1) != 1:
+    if image.getexif().get(ORIENTATION, 1) != 1:
         image = ImageOps.exif_transpose(image)
     if image.mode.startswith("I;16"):
         return _of_array((np.asarray(image) >> 8).astype("uint8"), name, bgr=False)

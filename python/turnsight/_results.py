@@ -5,10 +5,10 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias, TypeVar
 
 from . import _native
-from ._photos import PathLike
+from ._photos import Given, PathLike
 
 Box: TypeAlias = tuple[int, int, int, int]
 Record: TypeAlias = dict[str, Any]
@@ -29,6 +29,36 @@ def warning_of() -> Iterator[list[str]]:
             warnings.warn(remark, TurnsightWarning, stacklevel=4)
 
 
+class Pictured:
+    """A result that a notebook shows on its photo. That is no field, so it is not compared, converted or pickled."""
+
+    def _boxes(self) -> list[tuple[str, float, Box]]:
+        raise NotImplementedError
+
+    def _repr_html_(self) -> str | None:
+        photo = self.__dict__.get("_photo")
+        try:
+            picture = photo and _native.picture(photo, self._boxes())
+        except (OSError, ValueError):
+            return None
+        style = "max-width: 100%; max-height: 480px"
+        return picture and f'<img alt="" style="{style}" src="{picture}"><pre>{html.escape(repr(self))}</pre>'
+
+    def __getstate__(self) -> Record:
+        return {name: value for name, value in self.__dict__.items() if name != "_photo"}
+
+
+Result = TypeVar("Result", bound=Pictured)
+MOST_KEPT = 8 << 20
+"""A result keeps a photo in memory only if that has no more bytes."""
+
+
+def pictured(result: Result, photo: Given) -> Result:
+    if len(photo.data or b"") <= MOST_KEPT:
+        result.__dict__["_photo"] = photo
+    return result
+
+
 @dataclass(frozen=True, repr=False)
 class Candidate:
     """An object that a photo might show."""
@@ -44,7 +74,7 @@ class Candidate:
 
 
 @dataclass(frozen=True, repr=False)
-class Classification:
+class Classification(Pictured):
     """What a photo shows. The box and the pose are None if the label is."""
 
     label: str | None
@@ -60,6 +90,11 @@ class Classification:
     turn: float | None
     """How far it is turned in the picture, in degrees clockwise."""
     mirrored: bool | None
+    rivals: tuple[str, ...] = field(default=(), kw_only=True)
+    """The objects that the photo cannot tell apart, best first; empty without a tie. They share their confidence."""
+
+    def _boxes(self) -> list[tuple[str, float, Box]]:
+        return [(self.label, self.confidence, self.box)] if self.label and self.box else []
 
     def __repr__(self) -> str:
         nearest = self.label is None and self.candidates
@@ -94,9 +129,51 @@ class Detection:
     angle: float | None
     turn: float
     mirrored: bool
+    rivals: tuple[str, ...] = field(default=(), kw_only=True)
 
     def __repr__(self) -> str:
         return f"Detection(label={self.label!r}, confidence={self.confidence:.2f}, box={self.box})"
+
+
+class Detections(Pictured, list[Detection]):
+    """The list that `locate` returns."""
+
+    def _boxes(self) -> list[tuple[str, float, Box]]:
+        return [(found.label, found.confidence, found.box) for found in self]
+
+
+@dataclass(frozen=True, repr=False)
+class Track(Detection):
+    """An object that is followed. Its label is the one that it has mostly had."""
+
+    id: int
+
+    def __repr__(self) -> str:
+        return f"Track(id={self.id}, label={self.label!r}, box={self.box})"
+
+
+@dataclass(frozen=True)
+class Crossing:
+    """The object with this number has crossed the line."""
+
+    id: int
+    label: str
+    direction: Literal["forward", "backward"]
+
+
+@dataclass(frozen=True)
+class View:
+    """A learned photo of an object. A notebook shows it with its outline."""
+
+    id: str
+    angle: float | None
+    doubtful: bool
+    """Whether it is unlike the object's other views."""
+    picture: str = field(repr=False)
+    """A `data:` address."""
+
+    def _repr_html_(self) -> str:
+        return f'<img alt="" src="{html.escape(self.picture)}">'
 
 
 @dataclass(frozen=True)
@@ -135,6 +212,7 @@ class Calibration:
 def frozen(record: Record) -> Record:
     """An answer's JSON, with tuples in the place of its lists."""
     record["box"] = record["box"] and tuple(record["box"])
+    record["rivals"] = tuple(record["rivals"])
     if "candidates" in record:
         record["candidates"] = tuple(Candidate(**one) for one in record["candidates"])
     return record

@@ -50,9 +50,13 @@ mod propose;
 
 mod search;
 
+mod data;
+
 mod learn;
 
 mod answer;
+
+mod watch;
 
 mod thesis;
 
@@ -62,15 +66,18 @@ pub mod index_bench;
 
 pub use answer::{
     Candidate, Classification, Correspondence, Detection, Explanation, LearnedView, Model, Options, Pose, Preview,
-    Reasons, Scene, Tracked, Tracker,
+    Reasons, Scene,
+};
+pub use data::{
+    BoxFormat, Export, Exported, Mark, MarkedPhoto, MarkedPhotos, Purpose, Unpacked, check_label, find_boxes,
+    find_files, find_photos, find_split, has_boxes, is_archive,
 };
 pub use describe::analysis::Analysis;
 pub use describe::regions::{Link, Part, RegionGraph};
 pub use error::{Error, LearnReport, Lookalike, ViewId, Warning};
 pub use learn::rebuild::{create, rebuild, settings_of};
 pub use learn::{
-    Correction, LearnOptions, Lesson, Mark, MarkedPhoto, MarkedPhotos, Purpose, Source, check_label, copy, correct,
-    find_boxes, find_files, find_lessons, find_lessons_among, find_photos, find_split, forget_backgrounds,
+    Correction, LearnOptions, Lesson, Source, copy, correct, find_lessons, find_lessons_among, forget_backgrounds,
     forget_strangers, learn, learn_while, merge, merge_object, remove, remove_view, rename, save_threshold,
     set_fixed_camera,
 };
@@ -81,3 +88,4 @@ pub use store::{ObjectInfo, when_waiting};
 pub use thesis::NearestViews;
 pub use turnsight_backbone::NAME as BACKBONE;
 pub use turnsight_segment::{Photo, Raster, Rgb};
+pub use watch::{Count, Crossing, Line, Sighting, Tracked, Tracker, Watcher};

@@ -1,9 +1,14 @@
-//! Frames from a camera, a video or an MJPEG stream.
+//! Frames from a camera, an address, a video or an MJPEG stream.
 
+mod address;
 #[cfg_attr(not(feature = "camera"), path = "no_device.rs")]
 pub mod device;
 mod feed;
+mod ffmpeg;
+mod network;
 pub mod quality;
+mod queue;
+pub mod recorder;
 pub mod video;
 
 use std::path::PathBuf;
@@ -11,7 +16,7 @@ use std::path::PathBuf;
 use image::codecs::jpeg::JpegEncoder;
 use turnsight_recognize::{Photo, Raster};
 
-pub use self::feed::Feed;
+pub use self::feed::{Feed, was_interrupted};
 use crate::drawing::image_of;
 
 pub const NO_CAMERA: &str = "no camera was found; connect one, or read a video with --input";
@@ -24,8 +29,9 @@ pub struct SourceFlags {
     /// The resolution, such as 1280x720 [default: the nearest to 640x480]
     #[arg(long, value_name = "WxH", conflicts_with = "input", value_parser = resolution)]
     resolution: Option<[u32; 2]>,
-    /// Read this video, or an MJPEG stream from a file or from stdin (-), in place of a camera
-    #[arg(long, value_name = "FILE")]
+    /// Read this in place of a camera: an http, https or rtsp address, a video, or an MJPEG stream from a file or from
+    /// stdin (-) [default: $TURNSIGHT_INPUT]
+    #[arg(long, value_name = "SOURCE")]
     input: Option<PathBuf>,
 }
 
@@ -36,8 +42,15 @@ fn resolution(text: &str) -> Result<[u32; 2], String> {
 }
 
 impl SourceFlags {
+    pub fn input(&self) -> Option<PathBuf> {
+        let is_open = self.camera.is_none() && self.resolution.is_none();
+        let variable = || std::env::var_os("TURNSIGHT_INPUT").filter(|it| is_open && !it.is_empty());
+        self.input.clone().or_else(|| variable().map(Into::into))
+    }
+
+    /// Whether it is a recording or a pipe, and not a camera.
     pub fn is_stream(&self) -> bool {
-        self.input.is_some()
+        self.input().is_some_and(|input| matches!(address::Address::of(&input), Ok(None)))
     }
 }
 
@@ -50,6 +63,8 @@ pub enum Content {
 pub struct Frame {
     /// Its place among all frames, from 0.
     pub number: usize,
+    /// The seconds into the input.
+    pub time: f64,
     pub content: Content,
 }
 

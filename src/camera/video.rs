@@ -1,15 +1,18 @@
-//! Video files, which `ffmpeg` turns into JPEG frames. It is run directly, with no shell, and opens no network.
+//! Video, which `ffmpeg` turns into JPEG frames. For a file it opens no network.
 
 use std::ffi::OsString;
 use std::fs::File;
-use std::io::{ErrorKind, Read, Seek};
 use std::path::Path;
-use std::process::{Child, ChildStdout, Command, Stdio};
+use std::process::{ChildStdout, Command};
+use std::sync::LazyLock;
+use std::sync::mpsc::{self, Receiver};
+use std::time::Duration;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Result, anyhow, bail};
 use serde_json::Value;
 use turnsight_segment::JpegStream;
 
+use super::ffmpeg::{self, Tool, cause, knows};
 use crate::files::has_extension;
 
 const EXTENSIONS: [&str; 14] =
@@ -20,100 +23,141 @@ const CONTAINERS: &str = "mov,matroska,avi,mpegts,mpeg,ogg,asf,flv";
 const LONGEST: u32 = 1920;
 /// Video this high that does not name its colour matrix has BT.709's, as players assume.
 const HIGH_DEFINITION: u64 = 720;
-const MISSING: &str = "reading a video needs ffmpeg and ffprobe, which were not found; install them with \
-                       `apt install ffmpeg`, `brew install ffmpeg` or `winget install ffmpeg`";
+/// These print each frame's time, and then give it one that no other has, since the encoder refuses a repeat.
+const TIMES: &str =
+    r"metadata=add:key=turnsight:value=1,metadata=print:key=turnsight:direct=1:file='pipe\:2',settb=1,setpts=N";
+const NO_TONE_MAPPING: &str =
+    "this ffmpeg cannot convert HDR video, so its colours will be pale; ffmpeg 7.1 or later can";
 
 pub fn is_video(path: &Path) -> bool {
     has_extension(path, &EXTENSIONS)
 }
 
-/// A tool with the video as its input. Its complaints go to `log`, where they cannot fill a pipe.
-fn tool(name: &str, path: &Path, log: &File) -> Result<Command> {
-    let mut command = Command::new(name);
-    command.args(["-v", "error", "-protocol_whitelist", "file", "-format_whitelist", CONTAINERS, "-i"]);
+/// Whether bytes start as one of the containers does. HEIC and AVIF photos start much like MP4.
+pub fn is_video_content(bytes: &[u8]) -> bool {
+    let is_film =
+        |brand: &[u8]| [&b"iso"[..], b"mp4", b"qt ", b"M4V", b"3g", b"avc"].iter().any(|it| brand.starts_with(it));
+    [&b"\x1a\x45\xdf\xa3"[..], b"OggS", b"FLV", b"\0\0\x01\xba", b"\x30\x26\xb2\x75"]
+        .iter()
+        .any(|it| bytes.starts_with(it))
+        || bytes
+            .get(4..12)
+            .is_some_and(|start| start.starts_with(b"ftyp") && is_film(&start[4..]) || start.ends_with(b"AVI "))
+}
+
+fn on_file(name: &str, path: &Path) -> Result<Command> {
+    let mut command = ffmpeg::command(name);
+    command.args(["-protocol_whitelist", "file", "-format_whitelist", CONTAINERS, "-i"]);
     command.arg(OsString::from_iter(["file:".as_ref(), std::path::absolute(path)?.as_os_str()]));
-    command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(log.try_clone()?);
-    // Ctrl-C is for this program, which then ends the tool.
-    #[cfg(unix)]
-    std::os::unix::process::CommandExt::process_group(&mut command, 0);
     Ok(command)
 }
 
-fn start(command: &mut Command) -> Result<Child> {
-    command.spawn().map_err(|error| if error.kind() == ErrorKind::NotFound { anyhow!(MISSING) } else { error.into() })
-}
-
-/// The last thing that a tool said.
-fn complaint(mut log: &File) -> String {
-    let mut said = Vec::new();
-    let _ = log.rewind().and_then(|()| log.take(1 << 16).read_to_end(&mut said));
-    let said = String::from_utf8_lossy(&said);
-    let last = said.lines().rfind(|line| !line.trim().is_empty()).unwrap_or("it gave no reason");
-    last.rsplit(": ").next().unwrap_or(last).to_owned()
-}
-
-/// The filters that give square pixels in JPEG's colours, which are BT.601's at full range.
-fn filters(stream: &Value) -> String {
-    let tag = |name: &str| stream[name].as_str().filter(|&value| value != "unknown");
+/// The filters that give square pixels in JPEG's colours, which are BT.601's at full range, and any warning about those.
+/// `can` says whether a filter has an option.
+fn filters(stream: &Value, can: impl Fn(&str, &str) -> bool) -> (String, Option<&'static str>) {
+    let tag = |name: &str| stream[name].as_str().filter(|&value| !matches!(value, "unknown" | "reserved"));
     let height = stream["height"].as_u64().min(stream["width"].as_u64()).unwrap_or(0);
-    let wide = matches!(tag("color_transfer"), Some("smpte2084" | "arib-std-b67"));
     let guess = if tag("color_space").is_none() && height >= HIGH_DEFINITION { "bt709" } else { "auto" };
     let factor = format!("min(1,{LONGEST}/max(iw*sar,ih))");
-    let size = format!("w='2*ceil(iw*sar*{factor}/2)':h='2*ceil(ih*{factor}/2)'");
-    let jpeg = "out_color_matrix=bt601:out_range=pc";
-    match wide {
-        // HDR's diffuse white is at 203 nits, and what is brighter is rolled off.
-        true => format!(
-            "zscale=t=linear:npl=203,format=gbrpf32le,zscale=p=bt709,tonemap=mobius:param=0.7:desat=0,\
-             zscale=t=bt709,format=gbrp,scale={size}:{jpeg},format=yuvj420p"
-        ),
-        false => format!("scale={size}:in_color_matrix={guess}:{jpeg},format=yuvj420p"),
+    let size = format!("scale=w='2*ceil(iw*sar*{factor}/2)':h='2*ceil(ih*{factor}/2)'");
+    let jpeg = "out_color_matrix=bt601:out_range=pc,format=yuvj420p";
+    if !matches!(tag("color_transfer"), Some("smpte2084" | "arib-std-b67")) {
+        return (format!("{size}:in_color_matrix={guess}:{jpeg}"), None);
+    }
+    // What HDR video leaves untagged is as in BT.2100.
+    let untagged = [
+        ("color_primaries", ":color_primaries=bt2020"),
+        ("color_space", ":colorspace=bt2020nc"),
+        ("color_range", ":range=tv"),
+    ];
+    let tags = String::from_iter(untagged.into_iter().filter(|it| tag(it.0).is_none()).map(|it| it.1));
+    let tags = format!("setparams=field_mode=auto{tags}");
+    if can("filter=zscale", "npl") {
+        // Its diffuse white is at 203 nits, and what is brighter is rolled off.
+        let mapped =
+            "zscale=t=linear:npl=203,format=gbrpf32le,zscale=p=bt709,tonemap=mobius:param=0.7:desat=0,zscale=t=bt709";
+        (format!("{tags},{size},format=yuv444p10le,{tags},{mapped},format=gbrp,scale={jpeg}"), None)
+    } else if can("filter=scale", "out_transfer") {
+        (format!("{tags},{size}:out_transfer=bt709:out_primaries=bt709:{jpeg}"), None)
+    } else {
+        (format!("{tags},{size}:{jpeg}"), Some(NO_TONE_MAPPING))
     }
 }
 
-/// The frames of a video, upright, as JPEGs.
+/// The frames of a video as it has them, upright, each as its time in seconds and a JPEG.
 pub struct Video {
-    ffmpeg: Child,
+    pub tool: Tool,
     frames: JpegStream<ChildStdout>,
-    log: File,
+    times: Receiver<f64>,
+    time: f64,
     ended: bool,
+    /// In seconds, if the file says.
+    pub duration: Option<f64>,
+    pub warning: Option<&'static str>,
 }
 
 impl Video {
     pub fn open(path: &Path) -> Result<Self> {
         File::open(path)?;
-        let log = tempfile::tempfile().context("cannot make a temporary file")?;
-        let query = ["-select_streams", "V:0", "-show_streams", "-of", "json"];
-        let probed = start(tool("ffprobe", path, &log)?.args(query))?.wait_with_output()?;
+        let query = ["-select_streams", "V:0", "-show_streams", "-show_format", "-of", "json"];
+        let probed = ffmpeg::start(on_file("ffprobe", path)?.args(query))?.wait_with_output()?;
         let description: Value = serde_json::from_slice(&probed.stdout).unwrap_or_default();
         let Some(stream) = description["streams"].get(0) else {
             match probed.status.success() {
                 true => bail!("the file holds no video"),
-                false => bail!("not a video that ffmpeg can read ({})", complaint(&log)),
+                false => {
+                    bail!("not a video that ffmpeg can read ({})", cause(&String::from_utf8_lossy(&probed.stderr)))
+                }
             }
         };
-        let output = ["-nostdin", "-map", "0:V:0", "-vf", &filters(stream), "-q:v", "2", "-f", "mjpeg", "-"];
-        let mut ffmpeg = start(tool("ffmpeg", path, &log)?.args(output))?;
-        let frames = JpegStream::new(ffmpeg.stdout.take().expect("the output is piped"));
-        Ok(Self { ffmpeg, frames, log, ended: false })
+        let duration = description["format"]["duration"].as_str().and_then(|seconds| seconds.parse().ok());
+        Ok(Self { duration, ..Self::of(on_file("ffmpeg", path)?, stream)? })
+    }
+
+    /// From a command that has its input, and what `ffprobe` says of that, if anything.
+    pub fn of(mut command: Command, stream: &Value) -> Result<Self> {
+        static PACE: LazyLock<&str> = LazyLock::new(|| if knows("long", "-fps_mode") { "-fps_mode" } else { "-vsync" });
+        let ((filters, warning), (timer, times)) = (filters(stream, knows), mpsc::channel());
+        command.args(["-nostdin", "-map", "0:V:0", "-vf", &format!("{filters},{TIMES}"), &PACE, "passthrough"]);
+        let takes = move |line: &str| match line.rsplit_once("pts_time:") {
+            Some((_, seconds)) => timer.send(seconds.trim().parse().unwrap_or(f64::NAN)).is_ok(),
+            None => line.starts_with("turnsight="),
+        };
+        let tool = Tool::start(command.args(["-q:v", "2", "-flush_packets", "1", "-f", "mjpeg", "-"]), takes)?;
+        let frames = JpegStream::new(tool.process.lock().stdout.take().expect("the output is piped"));
+        Ok(Self { tool, frames, times, time: 0.0, ended: false, duration: None, warning })
+    }
+
+    /// The next frame; `None` at the end, whatever its cause.
+    pub fn frame(&mut self) -> Option<Result<(f64, Vec<u8>)>> {
+        let frame = self.frames.next()?;
+        // A frame's time is printed before the frame.
+        self.time = self.time.max(self.times.recv_timeout(Duration::from_secs(1)).unwrap_or(self.time));
+        Some(frame.map(|jpeg| (self.time, jpeg)).map_err(Into::into))
     }
 }
 
 impl Iterator for Video {
-    type Item = Result<Vec<u8>>;
+    type Item = Result<(f64, Vec<u8>)>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        if let Some(frame) = self.frames.next() {
-            return Some(frame.map_err(Into::into));
-        }
-        let failed =
-            !std::mem::replace(&mut self.ended, true) && !self.ffmpeg.wait().is_ok_and(|status| status.success());
-        failed.then(|| Err(anyhow!("ffmpeg could not read all of the video ({})", complaint(&self.log))))
+        self.frame().or_else(|| {
+            let said = (!std::mem::replace(&mut self.ended, true)).then(|| self.tool.finish())?.err()?;
+            Some(Err(anyhow!("ffmpeg could not read all of the video ({})", cause(&said))))
+        })
     }
 }
 
-impl Drop for Video {
-    fn drop(&mut self) {
-        let _ = self.ffmpeg.kill().and_then(|()| self.ffmpeg.wait());
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn hdr_is_converted_by_whatever_this_ffmpeg_has() {
+        let stream = serde_json::json!({"color_transfer": "smpte2084"});
+        let (newer, warning) = filters(&stream, |topic, _| topic == "filter=scale");
+        assert!(newer.contains("out_transfer=bt709") && !newer.contains("zscale") && warning.is_none());
+        let (older, warning) = filters(&stream, |_, _| false);
+        assert!(!older.contains("out_transfer") && !older.contains("zscale") && warning.is_some());
     }
 }

@@ -6,11 +6,12 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
 use serde_json::json;
-use turnsight_recognize::{LearnOptions, Lesson, Model, Source, check_label};
+use turnsight_recognize::{LearnOptions, Lesson, Model, Source, check_label, when_waiting};
 
 use super::learn::teach;
 use crate::camera::quality::{Gate, Look, Reel};
-use crate::camera::{Feed, Frame, SourceFlags};
+use crate::camera::{Feed, Frame, SourceFlags, was_interrupted};
+use crate::files::folder_for;
 use crate::flags::{count, not_negative};
 use crate::output::{Output, counted, path_text};
 
@@ -23,7 +24,7 @@ const PATIENCE: Duration = Duration::from_secs(3);
 
 #[derive(clap::Args)]
 #[command(after_help = "With a camera, each press of Enter takes a view, unless --interval is given.
-With --input, the views are spread evenly over the whole stream, unless --interval is given.
+From a video or a pipe, the views are spread evenly over the whole stream, unless --interval is given.
 
 Examples:
   turnsight capture --label mug --views 8 --model things.model
@@ -83,12 +84,6 @@ impl Album {
     }
 }
 
-/// A label as one folder name.
-fn folder_for(label: &str) -> PathBuf {
-    let name = label.replace(['/', '\\', ':', '*', '?', '"', '<', '>', '|'], "_");
-    name.strip_prefix('.').map_or_else(|| name.clone(), |rest| format!("_{rest}")).into()
-}
-
 pub fn run(args: Args, output: &mut Output) -> Result<()> {
     check_label(&args.label)?;
     // Find a bad model before the views are taken.
@@ -104,11 +99,14 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
     } else {
         live(&mut feed, &args, keys.as_ref(), empty.as_ref(), &mut album, output)
     };
-    let (interrupted, saved) = (feed.was_interrupted(), album.saved.len());
+    let (interrupted, saved) = (was_interrupted(), album.saved.len());
     drop(feed);
     if let Some(model) = args.model.as_deref().filter(|_| saved > 0) {
         let [views, empty] = [&album, &backgrounds].map(|album| album.saved.iter().cloned().map(Source::File));
-        teach(model, &[Lesson::new(&args.label, views), Lesson::background(empty)], &LearnOptions::default(), output)?;
+        // Ctrl-C ends the taking of views, and then any waiting for another program.
+        let (lessons, was) = ([Lesson::new(&args.label, views), Lesson::background(empty)], was_interrupted());
+        let listener = output.waiting(move || was || !was_interrupted());
+        when_waiting(listener, || teach(model, &lessons, &LearnOptions::default(), output))?;
     }
     let kept = format!("{} of {} kept in {}", counted(saved, "view"), args.views, album.folder.display());
     match taken {

@@ -22,7 +22,7 @@ pub struct Args {
     /// List this many candidates [default: 3 in JSON, none otherwise]
     #[arg(long, value_name = "N", value_parser = count)]
     top: Option<usize>,
-    /// Print CSV: path, label, confidence, and each candidate of --top with its distance
+    /// Print CSV: path, label, confidence, each candidate of --top with its distance, and the rivals of a tie
     #[arg(long)]
     csv: bool,
 }
@@ -31,23 +31,20 @@ pub fn record(path: &Path, answer: &Classification) -> Value {
     records::joined(json!({"path": path_text(path)}), records::classification(answer))
 }
 
-pub fn verdict(answer: &Classification) -> String {
-    match (&answer.label, answer.candidates.first()) {
-        (Some(label), _) => format!("{label} ({:.2})", answer.confidence),
-        (None, Some(nearest)) => format!("unknown (nearest: {}, {:.2})", nearest.label, answer.confidence),
-        (None, None) => "unknown".into(),
-    }
-}
-
 /// Spreadsheets run a cell that starts like a formula. A leading apostrophe keeps it text.
 fn inert(text: &str) -> String {
     let risky = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
     format!("{}{text}", if risky { "'" } else { "" })
 }
 
-fn write_row(output: &Output, first: [String; 3], top: usize, candidate: impl Fn(usize) -> [String; 2]) -> Result<()> {
+fn write_row(
+    output: &Output,
+    [first @ .., last]: [String; 4],
+    top: usize,
+    candidate: impl Fn(usize) -> [String; 2],
+) -> Result<()> {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(first.into_iter().chain((0..top).flat_map(candidate)))?;
+    writer.write_record(first.into_iter().chain((0..top).flat_map(candidate)).chain([last]))?;
     output.bytes(&writer.into_inner()?)
 }
 
@@ -58,20 +55,22 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
     let listed = args.top.unwrap_or(0).min(model.objects().len());
     let photos = args.photos.list(output)?;
     if args.csv {
-        let headings = ["path", "label", "confidence"].map(str::to_owned);
+        let headings = ["path", "label", "confidence", "rivals"].map(str::to_owned);
         write_row(output, headings, listed, |rank| {
             ["candidate", "distance"].map(|name| format!("{name}_{}", rank + 1))
         })?;
     }
-    let classify = |_, photo| Ok(model.classify(&photo, &options)?);
-    process(&photos, Photo::WORKING_SIDE, output, classify, |output, number, answer| {
+    let classify = |_, photo| Ok((model.classify(&photo, &options)?, model.is_other_camera(&photo)));
+    process(&photos, Photo::WORKING_SIDE, output, classify, |output, number, (answer, is_other)| {
         let path = &photos[number];
+        is_other.then(|| output.warn(format_args!("{}: {}", path.display(), records::OTHER_CAMERA)));
         output.tried(answer.label.is_some());
         if args.csv {
             let first = [
                 inert(&path_text(path)),
                 inert(answer.label.as_deref().unwrap_or("")),
                 format!("{:.4}", answer.confidence),
+                inert(&answer.rivals.join(" or ")),
             ];
             let candidate = |rank| {
                 answer
@@ -82,7 +81,7 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
             return write_row(output, first, listed, |rank| candidate(rank).unwrap_or_default());
         }
         output.record(record(path, &answer))?;
-        output.text(format_args!("{}: {}", path.display(), verdict(&answer)))?;
+        output.text(format_args!("{}: {}", path.display(), records::verdict(&answer)))?;
         answer
             .candidates
             .iter()

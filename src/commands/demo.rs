@@ -39,7 +39,7 @@ pub fn run(output: &mut Output) -> Result<()> {
     output.text("")?;
     output.text(format_args!("{right} of {all} right, {unsure} \"unknown\" and {} wrong.", all - right - unsure))?;
     output.text("The two towers differ only in the order of their colours.")?;
-    output.text(format_args!("An object that was never learned: {}", classify::verdict(&stranger)))?;
+    output.text(format_args!("An object that was never learned: {}", crate::records::verdict(&stranger)))?;
     output.text("")?;
     output.text("Next, with a folder of photos for each of your objects in photos/:")?;
     output.text("  turnsight learn photos --model things.model")?;

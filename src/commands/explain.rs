@@ -4,7 +4,6 @@ use anyhow::Result;
 use serde_json::json;
 use turnsight_recognize::{Photo, Task};
 
-use super::classify;
 use crate::batch::load;
 use crate::files::Writer;
 use crate::flags::Recognition;
@@ -33,5 +32,5 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
     let answer = &explanation.classification;
     output.tried(answer.label.is_some());
     output.record(records::joined(json!({"path": path_text(&args.photo)}), records::explanation(&explanation)))?;
-    output.text(format_args!("{}: {}; see {}", args.photo.display(), classify::verdict(answer), args.output.display()))
+    output.text(format_args!("{}: {}; see {}", args.photo.display(), records::verdict(answer), args.output.display()))
 }

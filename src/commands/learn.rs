@@ -20,7 +20,7 @@ use crate::{download, lessons};
   turnsight learn images/ --boxes labels/ --model things.model
   turnsight learn coil-100/ --model coil.model          obj7__45.png, obj8__0.png, ...")]
 pub struct Args {
-    /// A video, or a folder of photos and videos, is one object, named after it; a folder of folders is many
+    /// A video, or a folder of photos and videos, is one object, named after it; a folder of folders is many; a .zip or a Teachable Machine project stands for a folder
     #[arg(value_name = "DIR", required_unless_present_any = ["background", "strangers"])]
     folders: Vec<PathBuf>,
     /// The model file; it is made if it does not exist
@@ -29,7 +29,7 @@ pub struct Args {
     /// Learn all the photos as one object with this label
     #[arg(long)]
     label: Option<String>,
-    /// Learn what is in these boxes: a file or a folder in the format of Pascal VOC, YOLO or COCO
+    /// Learn what is in these boxes: a file or a folder in the format of Pascal VOC, YOLO, COCO, LabelMe or Edge Impulse
     #[arg(long, value_name = "PATH", conflicts_with = "label")]
     boxes: Option<PathBuf>,
     /// Photos or a video of the empty scene: what they show is never part of an object, and never an answer

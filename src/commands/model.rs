@@ -1,15 +1,18 @@
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
+use image::{ImageFormat, Rgba, RgbaImage};
 use serde_json::json;
 use turnsight_recognize::{
-    Model, Preset, Settings, Task, forget_backgrounds, merge, remove, rename, save_threshold, settings_of,
+    Model, Preset, Settings, Task, copy, forget_backgrounds, forget_strangers, merge, remove, rename, save_threshold,
+    set_fixed_camera, settings_of,
 };
 
 use super::learn;
-use crate::files::{Writer, has_extension};
+use crate::drawing::encode;
+use crate::files::{Writer, folder_for, has_extension};
 use crate::flags::PresetName;
-use crate::output::{Output, counted};
+use crate::output::{Output, counted, path_text};
 use crate::pages::fdg;
 use crate::{download, records};
 
@@ -52,10 +55,10 @@ pub enum Command {
         #[command(flatten)]
         file: File,
     },
-    /// Remove objects, the photos of the empty scene, or the tuned thresholds
+    /// Remove objects, the photos of the empty scene or of strangers, or a setting
     Remove {
         /// The objects
-        #[arg(value_name = "LABEL", required_unless_present_any = ["background", "thresholds"])]
+        #[arg(value_name = "LABEL", required_unless_present_any = ["background", "thresholds", "strangers", "fixed_camera"])]
         labels: Vec<String>,
         /// Remove the photos of the empty scene
         #[arg(long, conflicts_with = "labels")]
@@ -63,6 +66,12 @@ pub enum Command {
         /// Remove the thresholds that `evaluate --tune` saved
         #[arg(long, conflicts_with_all = ["labels", "background"])]
         thresholds: bool,
+        /// Remove the photos of strangers
+        #[arg(long, conflicts_with_all = ["labels", "background", "thresholds"])]
+        strangers: bool,
+        /// Stop counting size in the picture
+        #[arg(long, conflicts_with_all = ["labels", "background", "thresholds", "strangers"])]
+        fixed_camera: bool,
         #[command(flatten)]
         file: File,
     },
@@ -71,6 +80,22 @@ pub enum Command {
         /// Which attributes to use [default: the model's own]
         #[arg(long, value_name = "NAME")]
         preset: Option<PresetName>,
+        #[command(flatten)]
+        file: File,
+    },
+    /// Copy the model to a new file; that is safe while it is in use or being changed
+    Backup {
+        /// The copy
+        #[arg(value_name = "COPY")]
+        target: PathBuf,
+        #[command(flatten)]
+        file: File,
+    },
+    /// Write the model's pictures, with their masks as alpha, as a folder that `learn` reads
+    Export {
+        /// A new or empty folder
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
         #[command(flatten)]
         file: File,
     },
@@ -105,6 +130,22 @@ pub fn run(command: Command, output: &mut Output) -> Result<()> {
             output.record(json!({ "removed": [] }))?;
             output.text("removed the tuned thresholds")
         }
+        Command::Remove { strangers: true, file, .. } => {
+            forget_strangers(file.model)?;
+            output.record(json!({ "removed": [] }))?;
+            output.text("removed the photos of strangers")
+        }
+        Command::Remove { fixed_camera: true, file, .. } => {
+            set_fixed_camera(file.model, false)?;
+            output.record(json!({ "removed": [] }))?;
+            output.text("size in the picture no longer counts")
+        }
+        Command::Backup { target, file } => {
+            copy(file.model, &target)?;
+            output.record(json!({"path": path_text(&target)}))?;
+            output.text(format_args!("saved {}", target.display()))
+        }
+        Command::Export { folder, file } => export(&Model::open(file.model)?, &folder, output),
         Command::Remove { labels, file, .. } => {
             remove(file.model, &labels)?;
             output.record(json!({ "removed": labels }))?;
@@ -138,6 +179,33 @@ fn rebuild(model: &Path, preset: Option<Preset>, output: &mut Output) -> Result<
     Ok(())
 }
 
+fn export(model: &Model, folder: &Path, output: &Output) -> Result<()> {
+    let is_empty = !folder.read_dir().is_ok_and(|mut files| files.next().is_some());
+    ensure!(is_empty, "{}: it is not empty; choose another folder", folder.display());
+    for object in model.objects() {
+        let name = folder_for(&object.label);
+        let names = (1..).map(|it| if it > 1 { format!("{}-{it}", name.display()).into() } else { name.clone() });
+        let own = names.map(|name: PathBuf| folder.join(name)).find(|it| !it.exists()).unwrap_or_default();
+        if own.file_name() != Some(object.label.as_ref()) {
+            output.warn(format_args!("{:?} cannot be a folder's name, so it is in {}", object.label, own.display()));
+        }
+        for (view, number) in model.views(&object.label)?.iter().zip(1..) {
+            let pixel = |x: u32, y: u32| {
+                let ([red, green, blue], is_inside) =
+                    (view.pixels[(x as usize, y as usize)], view.mask[(x as usize, y as usize)]);
+                Rgba([red, green, blue, u8::MAX * u8::from(is_inside)])
+            };
+            let picture = RgbaImage::from_fn(view.mask.width() as u32, view.mask.height() as u32, pixel);
+            let angle = view.angle.map(|degrees| format!("__{degrees:.0}")).unwrap_or_default();
+            Writer::sparing([""; 0])
+                .write(&own.join(format!("{number:03}{angle}.png")), &encode(picture, ImageFormat::Png))?;
+        }
+        output.record(json!({"label": object.label, "views": object.views, "path": path_text(&own)}))?;
+        output.text(format_args!("{}: {}", own.display(), counted(object.views, "view")))?;
+    }
+    Ok(())
+}
+
 fn list(model: &Model, output: &Output) -> Result<()> {
     let (objects, settings) = (model.objects(), model.settings());
     objects.iter().try_for_each(|one| output.record(records::object(one)))?;
@@ -148,7 +216,10 @@ fn list(model: &Model, output: &Output) -> Result<()> {
     let calibrated = if settings.calibration.is_some() { ", calibrated" } else { "" };
     let empty =
         (model.backgrounds() > 0).then(|| format!(", {} of the empty scene", counted(model.backgrounds(), "photo")));
-    let empty = empty.unwrap_or_default();
+    let strangers = (model.strangers() > 0).then(|| format!(", {} of strangers", counted(model.strangers(), "photo")));
+    let empty = String::from_iter(
+        empty.into_iter().chain(strangers).chain(settings.fixed_camera.then(|| ", fixed camera".into())),
+    );
     let tuned = |task| Some(format!(", threshold {} for {task}", model.threshold(task)?));
     let tuned: String = TASKS.into_iter().filter_map(tuned).collect();
     output.text(format_args!(

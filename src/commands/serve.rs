@@ -40,7 +40,7 @@ pub fn run(Args { model, port, host, token }: Args, output: &mut Output) -> Resu
     let listener = TcpListener::bind(address)
         .with_context(|| format!("cannot listen on {address}; choose another --port, or 0 for a free one"))?;
     let url = format!("http://{}", listener.local_addr()?);
-    server::run(listener, workshop, Access { is_local, token }, || {
+    server::run(listener, workshop, Access { token }, || {
         output.record(json!({ "url": url }))?;
         output.text(format_args!("Open {url} in a browser. Ctrl-C stops the server."))
     })

@@ -33,7 +33,7 @@ pub struct Marking<'a> {
 }
 
 /// A light colour for each number. Steps of the golden angle keep any few of them far apart.
-fn colour_of(number: usize) -> Rgb<u8> {
+pub fn colour_of(number: usize) -> Rgb<u8> {
     let lightness = [0.86, 0.78, 0.72][number % 3];
     Rgb(Srgb::from_color(Oklch::new(lightness, 0.17, 137.508 * number as f32 - 40.0)).into_format::<u8>().into())
 }

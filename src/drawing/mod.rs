@@ -2,10 +2,13 @@
 
 pub mod boxes;
 mod captions;
+pub mod contours;
+pub mod tracks;
 
 use image::{DynamicImage, ImageFormat, Rgb, RgbImage};
-use imageproc::drawing::{draw_antialiased_line_segment_mut, draw_filled_circle_mut};
+use imageproc::drawing::{draw_antialiased_line_segment_mut, draw_filled_circle_mut, draw_hollow_rect_mut};
 use imageproc::pixelops::interpolate;
+use imageproc::rect::Rect;
 use turnsight_recognize::{Analysis, Raster};
 
 const BLACK: Rgb<u8> = Rgb([20, 20, 20]);
@@ -102,4 +105,14 @@ pub fn outlined(pixels: &Raster<[u8; 3]>, mask: &Raster<bool>) -> RgbImage {
             (false, _) => pixels[(x, y)].map(|value| value / 2 + 100),
         }
     }))
+}
+
+/// Draws a box that is given in shares of the picture's sides.
+pub fn ring(image: &mut RgbImage, bounds: [f32; 4]) {
+    let [left, top, right, bottom] =
+        [0, 1, 2, 3].map(|it| (bounds[it] * [image.width(), image.height()][it % 2] as f32) as i32);
+    for room in 1..4 {
+        let [width, height] = [right - left, bottom - top].map(|side| (side + 2 * room).max(1) as u32);
+        draw_hollow_rect_mut(image, Rect::at(left - room, top - room).of_size(width, height), OUTLINE);
+    }
 }

@@ -2,4 +2,5 @@
 
 pub mod boxes;
 pub mod labels;
+pub mod precision;
 pub mod tuning;

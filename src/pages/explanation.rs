@@ -31,8 +31,18 @@ pub fn of(model: &Model, name: &Path, photo: &Photo, options: &Options) -> Resul
         "best": candidates.first().map(|best| matched(photo, best)),
         "candidates": Vec::from_iter(candidates.iter().map(candidate)),
         "terms": terms(candidates),
+        "rivals": explanation.classification.rivals.join(" or "),
+        "decisive": explanation.decisive.filter(|_| candidates.len() > 1).map(|place| decisive(photo, place)),
     });
     Ok((explanation, render("explanation.html", &values)))
+}
+
+/// The photo with a box around the place that decided a near tie.
+fn decisive(photo: &Photo, place: [f32; 4]) -> String {
+    let mut image = drawing::image_of(photo.pixels());
+    let size = [image.width(), image.height()];
+    drawing::ring(&mut image, std::array::from_fn(|side| place[side] / size[side % 2] as f32));
+    data_url(image, Jpeg)
 }
 
 fn candidate(one: &Reasons) -> Value {

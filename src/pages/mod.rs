@@ -5,6 +5,7 @@ pub mod curve;
 pub mod explanation;
 pub mod fdg;
 pub mod report;
+pub mod review;
 pub mod views;
 
 use std::sync::LazyLock;
@@ -34,7 +35,8 @@ static TEMPLATES: LazyLock<Environment> = LazyLock::new(|| {
     all.add_filter("counted", |count: usize, noun: &str| counted(count, noun));
     all.add_filter("fixed", |value: f64, digits: usize| format!("{value:.digits$}"));
     let frame = templates!["page.html", "style.css", "boxed.html", "curve.html"];
-    let pages = templates!["box_report.html", "explanation.html", "fdg.html", "report.html", "views.html"];
+    let pages =
+        templates!["box_report.html", "explanation.html", "fdg.html", "report.html", "review.html", "views.html"];
     for (name, source) in frame.into_iter().chain(pages) {
         all.add_template(name, source).expect("the built-in templates are valid");
     }

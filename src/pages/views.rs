@@ -4,19 +4,44 @@ use std::collections::HashSet;
 
 use anyhow::Result;
 use image::{ImageFormat, RgbImage};
-use serde_json::json;
-use turnsight_recognize::{LearnReport, LearnedView, Model, Warning};
+use serde_json::{Value, json};
+use turnsight_recognize::{Error, LearnReport, LearnedView, Lookalike, Model, Warning};
 
 use super::{data_url, render};
-use crate::drawing::{outlined, reduced};
-use crate::output::path_text;
+use crate::drawing::{image_of, outlined, reduced, ring};
+use crate::output::{number, path_text};
+use crate::records::id_text;
 
 /// The longer side of a picture.
 const SIDE: u32 = 260;
 
 /// A view with its outline, in small.
-pub fn miniature(view: &LearnedView) -> RgbImage {
+fn miniature(view: &LearnedView) -> RgbImage {
     reduced(&outlined(&view.pixels, &view.mask), SIDE)
+}
+
+/// A view as the route and Python list it.
+pub fn listed(view: &LearnedView) -> Value {
+    json!({
+        "id": id_text(&view.id),
+        "angle": view.angle.map(number),
+        "doubtful": view.oddness >= 1.0,
+        "picture": data_url(miniature(view), ImageFormat::Jpeg),
+    })
+}
+
+/// Two look-alikes: their labels, what tells them apart, and a view of each with a box around that.
+pub fn lookalike(model: &Model, pair: &Lookalike) -> Result<Value, Error> {
+    let picture = |side: usize| {
+        let view = model.views(&pair.labels[side])?.into_iter().find(|view| view.id == pair.views[side]);
+        Ok(view.map(|view| {
+            let mut image = reduced(&image_of(&view.pixels), SIDE);
+            pair.places.iter().for_each(|places| ring(&mut image, places[side]));
+            data_url(image, ImageFormat::Jpeg)
+        }))
+    };
+    let pictures = (0..2).map(picture).collect::<Result<Vec<_>, Error>>()?;
+    Ok(json!({"labels": pair.labels, "text": pair.to_string(), "pictures": pictures}))
 }
 
 fn doubt(view: &LearnedView, report: &LearnReport) -> Option<&'static str> {
@@ -49,12 +74,12 @@ pub fn page(model: &Model, report: &LearnReport) -> Result<String> {
         objects.push((label, sound));
     }
     doubtful.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let remarks =
-        report.warnings.iter().filter(|warning| matches!(warning, Warning::NoObject(_) | Warning::Confusable(..)));
+    let remarks = report.warnings.iter().filter(|warning| matches!(warning, Warning::NoObject(_)));
     let values = json!({
         "title": "What was learned",
         "count": doubtful.len() + objects.iter().map(|object| object.1.len()).sum::<usize>(),
         "remarks": Vec::from_iter(remarks.map(Warning::to_string)),
+        "lookalikes": report.lookalikes.iter().map(|it| lookalike(model, it)).collect::<Result<Vec<_>, _>>()?,
         "doubtful": Vec::from_iter(doubtful.into_iter().map(|view| view.1)),
         "objects": objects,
     });

@@ -27,8 +27,7 @@ const HEADERS: [(&str, &str); 5] = [
 ];
 
 pub struct Access {
-    /// Whether the server listens on loopback.
-    pub is_local: bool,
+    /// Without one, the server listens on loopback.
     pub token: Option<String>,
 }
 
@@ -45,15 +44,18 @@ impl Access {
         let text = |name: &str| request.headers().get(name).map(|value| value.to_str().unwrap_or("?"));
         let (host, is_api) = (text("host").unwrap_or_default(), request.uri().path().starts_with("/api/"));
         let is_own = |origin: &str| origin.split_once("://").is_some_and(|(_, rest)| rest.eq_ignore_ascii_case(host));
-        let is_foreign = text("origin").is_some_and(|origin| !is_own(origin))
+        // A proxy changes the names. With a token they do not matter, since no other site can know it.
+        let is_open = self.token.is_none();
+        let is_foreign = is_open && text("origin").is_some_and(|origin| !is_own(origin))
             || is_api && matches!(text("sec-fetch-site"), Some("cross-site" | "same-site"));
         let shown = text("authorization").and_then(|value| value.split_once(' '));
         let shown = shown.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")).map_or("", |it| it.1.trim());
         let lacks_token = self.token.as_ref().is_some_and(|token| token.as_bytes().ct_ne(shown.as_bytes()).into());
         let (status, reason) = match () {
-            () if self.is_local && !is_this_machine(host) => {
-                (StatusCode::FORBIDDEN, "the Host is not this machine; use 127.0.0.1 or localhost")
-            }
+            () if is_open && !is_this_machine(host) => (
+                StatusCode::FORBIDDEN,
+                "the Host is not this machine; use 127.0.0.1 or localhost, or behind a proxy --token",
+            ),
             () if is_foreign => (StatusCode::FORBIDDEN, "a page of another Origin may not use this server"),
             () if is_api && lacks_token => {
                 (StatusCode::UNAUTHORIZED, "the token is missing or wrong; send `Authorization: Bearer TOKEN`")

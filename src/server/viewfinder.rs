@@ -1,7 +1,5 @@
 //! Judging a camera's frames while an object is turned in front of it.
 
-use image::{GrayImage, Luma};
-use imageproc::contours::find_contours;
 use turnsight_recognize::{Photo, Preview, Raster};
 use turnsight_segment::boxes::{Bounds, overlap};
 
@@ -23,21 +21,6 @@ pub fn look_at(photo: &Photo, preview: &Preview) -> Look {
     let (pixels, [left, top, right, bottom]) = (photo.pixels(), preview.bounds.map(|side| side as usize));
     let pixel = |x: usize, y: usize| pixels[((left + x).min(pixels.width() - 1), (top + y).min(pixels.height() - 1))];
     Look::of(&Photo::from_raster(Raster::from_fn(right - left + 1, bottom - top + 1, pixel)))
-}
-
-/// The lines around a mask and its holes, in shares of its width and height.
-pub fn outline(mask: &Raster<bool>) -> Vec<Vec<[f64; 2]>> {
-    let size = [mask.width(), mask.height()].map(|side| side as u32);
-    // A margin closes the lines where the mask meets its frame.
-    let is_inside = |x: u32, y: u32| x < size[0] && y < size[1] && mask[(x as usize, y as usize)];
-    let image = GrayImage::from_fn(size[0] + 2, size[1] + 2, |x, y| {
-        Luma([is_inside(x.wrapping_sub(1), y.wrapping_sub(1)).into()])
-    });
-    let share = |place: u32, side: u32| (1e3 * (f64::from(place) - 0.5) / f64::from(side)).round() / 1e3;
-    let lines = find_contours::<u32>(&image).into_iter();
-    lines
-        .map(|line| line.points.iter().step_by(2).map(|it| [share(it.x, size[0]), share(it.y, size[1])]).collect())
-        .collect()
 }
 
 impl Viewfinder {

@@ -2,12 +2,13 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 use axum::http::StatusCode;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use tokio::sync::Semaphore;
-use turnsight_recognize::{Error, Model};
+use turnsight_recognize::{Error, Model, when_waiting};
 
 use super::refusal::Refusal;
 use crate::current::Current;
@@ -15,6 +16,8 @@ use crate::download;
 
 /// How many requests may wait for each kind of work.
 const MOST_WAITING: usize = 32;
+/// How long a change waits for another program's.
+const PATIENCE: Duration = Duration::from_secs(10);
 
 /// How soon a look at the model is wanted.
 #[derive(Clone, Copy, PartialEq)]
@@ -22,7 +25,7 @@ pub enum Haste {
     /// Now or never, as for a camera's frame.
     Live,
     InTurn,
-    /// In turn with the changes, where it holds up no recognition.
+    /// In a queue of its own, where it holds up no recognition and waits for no change.
     Leisure,
 }
 
@@ -65,6 +68,7 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 pub struct Workshop {
     current: Current,
     answering: Lane,
+    browsing: Lane,
     changing: Lane,
 }
 
@@ -74,7 +78,7 @@ impl Workshop {
         let has_folder = std::path::absolute(&path)?.parent().is_some_and(Path::is_dir);
         ensure!(has_folder, "{}: there is no such folder for the model", path.display());
         let (answering, changing) = (Lane::new(threads, threads)?, Lane::new(threads, 1)?);
-        let workshop = Self { current: Current::new(path), answering, changing };
+        let workshop = Self { current: Current::new(path), answering, browsing: Lane::new(threads, 1)?, changing };
         workshop.model()?.into_iter().try_for_each(|model| download::prepare(model.settings(), &|| true))?;
         Ok(workshop)
     }
@@ -88,7 +92,7 @@ impl Workshop {
     }
 
     fn lane(&self, haste: Haste) -> &Lane {
-        if haste == Haste::Leisure { &self.changing } else { &self.answering }
+        if haste == Haste::Leisure { &self.browsing } else { &self.answering }
     }
 
     pub async fn look<T: Send + 'static>(
@@ -114,7 +118,20 @@ impl Workshop {
         change: impl FnOnce(&Path) -> Result<T, Refusal> + Send + 'static,
     ) -> Result<T, Refusal> {
         let workshop = Arc::clone(self);
-        let job = move || workshop.changing.pool.install(|| workshop.current.change(change));
+        // The time in the queue counts, or each of many requests would wait in full for the same program.
+        let asked = Instant::now();
+        let is_patient = move |_: &Path, waited: Duration| asked.elapsed() < PATIENCE || waited < PATIENCE / 10;
+        let job =
+            move || workshop.changing.pool.install(|| when_waiting(is_patient, || workshop.current.change(change)));
         self.changing.run(true, job).await
+    }
+
+    /// Reads the model's file, also while a change waits.
+    pub async fn read<T: Send + 'static>(
+        self: &Arc<Self>,
+        read: fn(&Path) -> Result<T, Refusal>,
+    ) -> Result<T, Refusal> {
+        let workshop = Arc::clone(self);
+        self.browsing.run(true, move || workshop.browsing.pool.install(|| read(workshop.current.path()))).await
     }
 }

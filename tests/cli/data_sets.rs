@@ -21,14 +21,14 @@ fn only_the_train_split_is_learned_and_only_the_test_split_scored() {
 }
 
 /// A folder with a photo of a mug and a rocket on a table, and their boxes.
-fn table(photo: &str) -> (Dir, [[u32; 4]; 2]) {
+pub fn table(photo: &str) -> (Dir, [[u32; 4]; 2]) {
     let (dir, mut scene) = (Dir::new(), crate::support::table(500, 300));
     let boxes = [("mug", 130.0), ("rocket", 360.0)].map(|(it, x)| paste(&mut scene, &sample(it), [x, 150.0], 0.0, 1.0));
     dir.save(photo, &scene);
     (dir, boxes)
 }
 
-fn voc(name: &str, objects: &[(&str, [u32; 4])]) -> String {
+pub fn voc(name: &str, objects: &[(&str, [u32; 4])]) -> String {
     let object = |(label, [left, top, right, bottom]): &(&str, [u32; 4])| {
         format!(
             "<object><name>{label}</name><bndbox><xmin>{left}.5</xmin><ymin>{top}</ymin><xmax>{right}</xmax>\
@@ -41,7 +41,7 @@ fn voc(name: &str, objects: &[(&str, [u32; 4])]) -> String {
     )
 }
 
-fn yolo(boxes: [[u32; 4]; 2]) -> String {
+pub fn yolo(boxes: [[u32; 4]; 2]) -> String {
     let line = |(class, bounds): (usize, [u32; 4])| {
         let [left, top, right, bottom] = bounds.map(f64::from);
         format!(
@@ -56,7 +56,7 @@ fn yolo(boxes: [[u32; 4]; 2]) -> String {
 }
 
 #[track_caller]
-fn assert_learned(dir: &Dir, arguments: &str) {
+pub fn assert_learned(dir: &Dir, arguments: &str) {
     dir.run(&format!("learn {arguments} --model m")).exits(0);
     assert_eq!(dir.objects("m"), ["mug 1", "rocket 1"]);
     let ran = dir.run("classify @assets/test/mug/01.jpg @assets/test/rocket/01.jpg --model m --json").exits(0);

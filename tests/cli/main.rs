@@ -1,13 +1,20 @@
 //! The command line, end to end.
 
 mod calibration;
+mod counting;
+mod data_set_layouts;
 mod data_sets;
 mod deep;
+mod exports;
 mod graphs;
+mod held;
 mod inputs;
 mod locating;
+mod lookalikes;
 mod model_changes;
 mod model_file;
+mod model_safety;
+mod network;
 mod pages;
 mod poses;
 mod recognition;

@@ -6,7 +6,7 @@ use image::{Rgb, RgbImage};
 
 use crate::support::{Dir, Ran};
 
-fn ffmpeg(dir: &Dir, arguments: &str) {
+pub fn ffmpeg(dir: &Dir, arguments: &str) {
     let mut command = Command::new("ffmpeg");
     Ran::of(command.current_dir(dir.path(".")).args(["-v", "error"]).args(arguments.split(' ')).output().unwrap())
         .exits(0);
@@ -69,4 +69,30 @@ fn frames_are_upright_and_keep_their_colours() {
             "{video}: {seen:?}"
         );
     }
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn uneven_frames_are_counted_and_timed_as_they_are() {
+    let dir = Dir::with_model();
+    (0..9).for_each(|it| {
+        dir.copy(&format!("assets/test/{}/01.jpg", if it < 6 { "mug" } else { "truck" }), format!("{it}.jpg"))
+    });
+    ffmpeg(
+        &dir,
+        "-i %d.jpg -vf settb=1/1000,setpts=N*N*20 -vsync passthrough -enc_time_base 1/1000 -c:v mjpeg -q:v 2 uneven.mkv",
+    );
+    let ran = dir.run("watch --input uneven.mkv --model m --steady 1 --json").exits(0);
+    assert_eq!([ran.column("frame"), ran.column("time")], [["0", "6"], ["0.0", "0.72"]]);
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn hdr_of_an_odd_size_with_only_its_transfer_tagged_is_read() {
+    let dir = Dir::new();
+    dir.save("card.png", &RgbImage::from_fn(321, 241, |x, _| Rgb(if x < 160 { [40, 170, 60] } else { [128; 3] })));
+    ffmpeg(&dir, "-i card.png -pix_fmt yuv420p10le -color_trc arib-std-b67 -c:v ffv1 odd.mkv");
+    dir.run("capture --label odd --views 1 --input odd.mkv").exits(0);
+    let Rgb([red, green, blue]) = image::open(dir.path("odd/001.jpg")).unwrap().into_rgb8()[(50, 50)];
+    assert!(green / 2 > red.max(blue));
 }

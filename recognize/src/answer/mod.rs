@@ -6,12 +6,10 @@ mod model;
 mod preview;
 mod recognise;
 mod results;
-mod track;
 mod views;
 
 pub use self::explain::{Correspondence, Explanation, Reasons};
 pub use self::model::Model;
 pub use self::preview::Preview;
 pub use self::results::{Candidate, Classification, Detection, Options, Pose, Scene};
-pub use self::track::{Tracked, Tracker};
 pub use self::views::LearnedView;

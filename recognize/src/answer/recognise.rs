@@ -1,6 +1,7 @@
 //! Classifying and locating: from what the search found to an answer.
 
 use turnsight_segment::Photo;
+use turnsight_segment::boxes::length;
 
 use super::model::Model;
 use super::results::{Candidate, Classification, Detection, Options, Pose, Scene};
@@ -11,6 +12,9 @@ use crate::search::{MOST_OBJECTS, Matches, search};
 use crate::settings::Task;
 use crate::verify::hypothesis::Hypothesis;
 use crate::verify::query::Ask;
+
+/// The cells along the longer side of a detection's mask.
+const MASK_SIDE: f32 = 64.0;
 
 impl Model {
     /// Names the most prominent known object in a photo.
@@ -106,6 +110,12 @@ impl Model {
             ((place * full[axis] as f32 / matches.whole[axis] as f32).round() as u32).min(full[axis])
         };
         let (object, views) = (self.parts.object(best.object)?, &self.parts.signatures[best.object]);
+        let (corner, step) = ([best.bounds[0], best.bounds[1]], length(best.bounds) / MASK_SIDE);
+        let mask = best.outline().resample(
+            corner,
+            step,
+            [0, 1].map(|it| ((best.bounds[it + 2] - corner[it]) / step).round() as usize),
+        );
         let best = verdict.posed;
         let (turn, mirrored) = (best.pose.angle(), best.is_mirrored());
         let angle =
@@ -118,6 +128,7 @@ impl Model {
             joint_confidence: verdict.joint_confidence(),
             bounds: std::array::from_fn(enlarge),
             pose: Pose { angle, turn: if mirrored { -turn } else { turn }.to_degrees(), mirrored },
+            mask,
         })
     }
 }

@@ -1,6 +1,7 @@
 //! What is asked, and what is answered.
 
 use turnsight_fdg::Pruning;
+use turnsight_segment::Raster;
 
 use crate::search::MOST_OBJECTS;
 
@@ -81,6 +82,8 @@ pub struct Detection {
     pub bounds: [u32; 4],
     /// How it lies.
     pub pose: Pose,
+    /// What it covers, on a coarse grid over its box.
+    pub mask: Raster<bool>,
 }
 
 /// The known objects in a photo.

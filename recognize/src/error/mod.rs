@@ -71,6 +71,9 @@ pub enum Error {
     /// A file of boxes, or a box on this photo, cannot be used.
     #[error("{0}: {1}")]
     BadBoxes(PathBuf, String),
+    /// An archive is damaged, too large, or has a file that would lie outside its folder.
+    #[error("{0}: {1}")]
+    BadArchive(PathBuf, String),
     /// The folder holds no photos.
     #[error("{0}: no photos were found here")]
     NoPhotos(PathBuf),

@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 use turnsight_backbone::Backbone;
-use turnsight_segment::Photo;
 use turnsight_segment::boxes::{Bounds, length};
+use turnsight_segment::{Photo, Silhouette};
 
 use super::subject::{self, Context};
 use super::{Source, close_up};
@@ -35,24 +35,25 @@ pub(super) enum Outcome {
 struct Loaded {
     photo: Photo,
     bounds: Option<Bounds>,
+    drawn: Option<Silhouette>,
     shot: Shot,
     /// The root of the whole photo's area in the pixels of `photo`, and its aspect.
     shape: [f32; 2],
 }
 
 fn load(source: &Source, known: &[Digest]) -> Result<Loaded, Outcome> {
-    let (mut photo, mut bounds) = (source.load().map_err(Outcome::Unreadable)?, None);
+    let (mut photo, mut bounds, mut outline) = (source.load().map_err(Outcome::Unreadable)?, None, None);
     let mut shape = [unit_of(&photo), aspect_of(&photo)];
     if let Source::Boxed(path, mark) = source {
         let ([width, height], drawn) = (photo.size(), mark.bounds_in(path, photo.size()).map_err(Outcome::BadBox)?);
         let (close, within) = close_up::of(photo, drawn);
         shape[0] = (width as f32 * height as f32).sqrt() * length(within) / length(drawn);
-        (photo, bounds) = (close, Some(within));
+        (photo, bounds, outline) = (close, Some(within), mark.outline([width, height], drawn, within));
     }
     let shot = Shot { digest: digest(&photo), degrees: source.degrees(), placement: None };
     match known.contains(&shot.digest) {
         true => Err(Outcome::Repeated(shot.digest)),
-        false => Ok(Loaded { photo: photo.without_detail(), bounds, shot, shape }),
+        false => Ok(Loaded { photo: photo.without_detail(), bounds, drawn: outline, shot, shape }),
     }
 }
 
@@ -69,9 +70,11 @@ fn examine_group(
     let subjects: Vec<_> =
         loaded.iter().map(|it| it.as_ref().ok().filter(is_whole).and_then(|_| subjects.next()?)).collect();
     let outcome = |(loaded, subject): (Result<Loaded, Outcome>, Option<subject::Subject>)| {
-        let Loaded { photo, bounds, mut shot, shape: [unit, aspect] } = loaded?;
+        let Loaded { photo, bounds, drawn, mut shot, shape: [unit, aspect] } = loaded?;
         let picture = match bounds {
-            Some(bounds) => outline_within(&photo, bounds).and_then(|outline| Picture::around(&photo, &outline)),
+            Some(bounds) => {
+                drawn.or_else(|| outline_within(&photo, bounds)).and_then(|outline| Picture::around(&photo, &outline))
+            }
             None if photo.mask().is_some() => Picture::of_opaque(&photo),
             None => subject.as_ref().and_then(|subject| Picture::around(&photo, &subject.outline)),
         };

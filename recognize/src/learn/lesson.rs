@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use turnsight_segment::Photo;
 
-use super::boxes::{Mark, MarkedPhoto};
+use crate::data::{Mark, MarkedPhoto};
 
 /// Where a view comes from.
 #[derive(Clone, Debug)]

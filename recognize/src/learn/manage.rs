@@ -3,19 +3,11 @@
 use std::path::Path;
 
 use super::rebuild;
+use crate::data::check_label;
 use crate::error::{Error, ViewId};
 use crate::object::synthesis::Synthesis;
 use crate::settings::Task;
 use crate::store::{Database, STRANGERS};
-
-/// Checks that a label has some text and no control characters.
-pub fn check_label(label: &str) -> Result<(), Error> {
-    if label.trim().is_empty() || label.contains(char::is_control) {
-        Err(Error::BadLabel(label.to_owned()))
-    } else {
-        Ok(())
-    }
-}
 
 fn id_of(database: &Database, label: &str) -> Result<i64, Error> {
     database.find(label)?.ok_or_else(|| Error::NoSuchObject(database.path.clone(), label.to_owned()))

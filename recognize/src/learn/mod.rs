@@ -1,6 +1,5 @@
 //! Learning objects into a model.
 
-mod boxes;
 mod close_up;
 mod consensus;
 mod correct;
@@ -13,23 +12,21 @@ mod lesson;
 pub(crate) mod lookalikes;
 mod manage;
 pub(crate) mod rebuild;
-mod splits;
 pub(crate) mod subject;
 
 use std::collections::HashSet;
 use std::path::Path;
 
-pub use self::boxes::{Mark, MarkedPhoto, MarkedPhotos, find_boxes};
 pub use self::correct::{Correction, correct};
 use self::course::Course;
-pub use self::folders::{find_files, find_lessons, find_lessons_among, find_photos};
+pub use self::folders::{find_lessons, find_lessons_among};
 use self::lesson::Kind;
 pub use self::lesson::{Lesson, Source};
 pub use self::manage::{
-    check_label, copy, forget_backgrounds, forget_strangers, merge, merge_object, remove, remove_view, rename,
-    save_threshold, set_fixed_camera,
+    copy, forget_backgrounds, forget_strangers, merge, merge_object, remove, remove_view, rename, save_threshold,
+    set_fixed_camera,
 };
-pub use self::splits::{Purpose, find_split};
+use crate::data::check_label;
 use crate::error::{Error, LearnReport, Warning};
 use crate::object::synthesis::Synthesis;
 use crate::settings::{Calibration, Preset, Settings};

@@ -50,7 +50,8 @@ pub(crate) struct Reader {
     pub(super) atlas: OnceLock<Atlas>,
     mean_tokens: OnceLock<Vec<Token>>,
     /// The latest scenes around objects, as the file has them and once they are needed.
-    lessons: (Vec<(i64, Vec<u8>)>, OnceLock<Vec<(usize, Thumbnail)>>),
+    scenes: Vec<(i64, Vec<u8>)>,
+    lessons: OnceLock<Vec<(usize, Thumbnail)>>,
     pub(super) cache: Cache,
 }
 
@@ -75,7 +76,8 @@ impl Reader {
             settings: database.settings,
             strangers: database.strangers()?,
             aspect: database.aspect()?,
-            lessons: (database.lessons(LESSONS)?, OnceLock::new()),
+            scenes: database.lessons(LESSONS)?,
+            lessons: OnceLock::new(),
             infos,
             signatures,
             backgrounds,
@@ -110,7 +112,7 @@ impl Reader {
             let photo = Photo::read_within(&jpeg[..], Photo::WORKING_SIDE / 2).ok()?;
             Some((self.rows.iter().position(|rows| rows.id == *id)?, Thumbnail::of(&Pyramid::new(photo.pixels()))))
         };
-        self.lessons.1.get_or_init(|| self.lessons.0.iter().filter_map(read).collect())
+        self.lessons.get_or_init(|| self.scenes.iter().filter_map(read).collect())
     }
 
     /// For each object, the mean of all its tokens.

@@ -9,6 +9,7 @@ use turnsight_recognize::{MarkedPhoto, Photo, Purpose, Task};
 use super::job::Job;
 use crate::batch::process;
 use crate::evaluation::boxes::{Comparison, Counts, summary, tally};
+use crate::evaluation::precision::mean_average;
 use crate::evaluation::tuning::Trials;
 use crate::files::Writer;
 use crate::output::Output;
@@ -73,6 +74,12 @@ pub fn run(job: &Job, boxes: &Path, output: &mut Output) -> Result<()> {
     output.table(["object", "boxes", "found", "right"], labels.iter().map(row))?;
     output.text("")?;
     output.text(summary(&all))?;
+    let precision = mean_average(&everything);
+    if let Some([loose, all]) = precision.map(|both| both.map(|share| 100.0 * share)) {
+        output.text(format_args!("mAP {loose:.1}% at an overlap of 0.5, and {all:.1}% over 0.5 to 0.95"))?;
+    }
+    let chosen =
+        records::joined(json!({"map50": precision.map(|it| it[0]), "map50_95": precision.map(|it| it[1])}), chosen);
     trials.at(threshold).answered.into_iter().for_each(|answered| job.advise(answered, output));
     let objects: Vec<Value> = labels.iter().map(|(label, counts)| fields(json!({"label": label}), counts)).collect();
     output.record(records::joined(fields(json!({"photos": compared.len(), "objects": objects}), &all), chosen))

@@ -35,7 +35,7 @@ pub struct Args {
     /// Write a page with the rates at each threshold, the confusion matrix and the missed photos
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
-    /// Score `locate` against these boxes: a file or a folder in the format of Pascal VOC, YOLO or COCO
+    /// Score `locate` against these boxes: a file or a folder in the format of Pascal VOC, YOLO, COCO, LabelMe or Edge Impulse
     #[arg(long, value_name = "PATH", conflicts_with = "baseline")]
     boxes: Option<PathBuf>,
     /// Save in the model the threshold that makes the fewest mistakes here: for `classify`, or with --boxes for `locate`

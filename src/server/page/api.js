@@ -3,7 +3,7 @@
 import { find } from "./dom.js";
 
 /** @typedef {{label: string, views: number}} Known */
-/** @typedef {{label: string, confidence: number, box: [number, number, number, number]}} Detection */
+/** @typedef {{id?: number, label: string, confidence: number, rivals: string[], box: [number, number, number, number]}} Detection */
 /** @typedef {{id: string, doubtful: boolean, picture: string}} View */
 /** @typedef {{added: number, warnings: string[]}} Taught */
 
@@ -37,7 +37,9 @@ export async function send(method, path, body) {
     throw new Error("Turnsight does not answer. Is it still running?");
   });
   if (response.ok) return response;
-  const { error } = await response.json();
+  // A proxy answers with a page of its own.
+  const cause = response.status === 413 ? "That is too large for the proxy before Turnsight" : "The request failed";
+  const error = (await response.json().catch(() => null))?.error ?? `${cause} (HTTP ${response.status}).`;
   if (response.status !== 401) throw response.status === 429 ? new Dropped(error) : new Error(error);
   if (token === sessionStorage.getItem("token")) await askForToken();
   return send(method, path, body);
@@ -57,18 +59,22 @@ export function pathOf(label) {
 export const model = Object.assign(new EventTarget(), { objects: /** @type {Known[]} */ ([]) });
 let listed = "";
 
-/** @returns {Promise<void>} */
-export async function refresh() {
+/**
+ * With `isChanged`, the event is sent even if the list is the same.
+ * @type {(isChanged?: boolean) => Promise<void>}
+ */
+export async function refresh(isChanged = false) {
   /** @type {Known[]} */
   const objects = await ask("GET", "objects");
-  if (JSON.stringify(objects) === listed) return;
+  if (JSON.stringify(objects) === listed && !isChanged) return;
   listed = JSON.stringify(objects);
   model.objects = objects;
   model.dispatchEvent(new Event("change"));
 }
 
 /** @type {<T>(method: string, path: string, body?: BodyInit) => Promise<T>} */
-export const change = (method, path, body) => /** @type {Promise<never>} */ (ask(method, path, body)).finally(refresh);
+export const change = (method, path, body) =>
+  /** @type {Promise<never>} */ (ask(method, path, body)).finally(() => refresh());
 
 /** @type {(label: string, body: BodyInit) => Promise<Taught>} */
 export const teach = (label, body) => change("POST", `${pathOf(label)}/views`, body);

@@ -1,5 +1,7 @@
 // Finding and making elements, and telling the user things. Text only ever goes in as text.
 
+/** @typedef {[number, number, number, number]} Ends */
+
 /**
  * @template {Element} T
  * @param {string} selector
@@ -79,3 +81,27 @@ export const guarded = (action) => (event) => {
   event.preventDefault();
   (async () => action())().catch(complain);
 };
+
+/**
+ * Calls `moved` while the pointer is dragged over an element, and `done` when it is let go. Each is given the two ends, in
+ * shares of that element.
+ * @type {(target: HTMLElement, moved: (ends: Ends) => void, done: (ends: Ends) => unknown) => void}
+ */
+export function onDrag(target, moved, done) {
+  /** @type {(event: PointerEvent) => [number, number]} */
+  const place = ({ clientX, clientY }) => {
+    const { left, top, width, height } = target.getBoundingClientRect();
+    const within = (/** @type {number} */ share) => Math.min(1, Math.max(0, share));
+    return [within((clientX - left) / width), within((clientY - top) / height)];
+  };
+  target.onpointerdown = (down) => {
+    down.preventDefault();
+    const start = place(down);
+    target.setPointerCapture(down.pointerId);
+    target.onpointermove = (event) => moved([...start, ...place(event)]);
+    target.onpointerup = (event) => {
+      [target.onpointermove, target.onpointerup] = [null, null];
+      guarded(() => done([...start, ...place(event)]))(event);
+    };
+  };
+}

@@ -1,6 +1,7 @@
-// An object's views with their outlines, each of which can be removed.
+// An object's views with their outlines, each of which can be corrected or removed.
 
 import { ask, change, pathOf } from "./api.js";
+import { correct } from "./correct.js";
 import { guarded, make, say } from "./dom.js";
 
 /** @type {(label: string) => Promise<void>} */
@@ -13,7 +14,9 @@ export async function removeObject(label) {
 export async function gallery(label) {
   /** @type {import("./api.js").View[]} */
   const views = await ask("GET", `${pathOf(label)}/views`);
-  return views.map(({ id, doubtful, picture }, place) => {
+  return views.map((view, place) => {
+    const { id, doubtful, picture } = view;
+    const open = guarded(() => correct(label, view));
     const name = `view ${place + 1} of ${label}${doubtful ? ", which is unlike the others" : ""}`;
     const onclick = guarded(() =>
       views.length > 1 ? change("DELETE", `${pathOf(label)}/views/${id}`) : removeObject(label),
@@ -21,8 +24,9 @@ export async function gallery(label) {
     return make(
       "li",
       { className: doubtful ? "doubtful" : "", title: name },
-      make("img", { src: picture, alt: name }),
+      make("img", { src: picture, alt: name, onclick: open }),
       make("button", { type: "button", ariaLabel: `Remove ${name}`, onclick }, "×"),
+      make("button", { type: "button", className: "edit", ariaLabel: `Correct ${name}`, onclick: open }, "✎"),
     );
   });
 }

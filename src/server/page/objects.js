@@ -40,13 +40,19 @@ function card({ label, views }) {
 
 /** @returns {Promise<void>} */
 async function showRemarks() {
-  /** @type {[{photos: number}, string[][]]} */
-  const [{ photos }, pairs] = await Promise.all([ask("GET", "background"), ask("GET", "lookalikes")]);
-  element("#forget").hidden = photos === 0;
-  const advice = "look alike and may be confused. Teach the sides where they differ.";
-  element("#lookalikes").replaceChildren(
-    ...pairs.map((pair) => make("li", { className: "warning" }, `${pair.join(" and ")} ${advice}`)),
-  );
+  /** @type {[{photos: number}, {photos: number}, {labels: string[], text: string, pictures: string[]}[]]} */
+  const [empty, strangers, pairs] = await Promise.all([
+    ask("GET", "background"),
+    ask("GET", "strangers"),
+    ask("GET", "differences"),
+  ]);
+  element("#forget").hidden = empty.photos === 0;
+  element("#forget-strangers").hidden = strangers.photos === 0;
+  const warnings = pairs.map(({ labels, text, pictures }) => {
+    const images = pictures.map((src, side) => make("img", { src, alt: labels[side], title: labels[side] }));
+    return make("li", { className: "warning row" }, ...images, make("p", {}, `${text}.`));
+  });
+  element("#lookalikes").replaceChildren(...warnings);
 }
 
 /** @type {() => void} */
@@ -64,4 +70,5 @@ element("#download").onclick = guarded(async () => {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 });
 element("#forget").onclick = guarded(() => change("DELETE", "background").then(showRemarks));
+element("#forget-strangers").onclick = guarded(() => change("DELETE", "strangers").then(showRemarks));
 model.addEventListener("change", reset);

@@ -1,6 +1,7 @@
 // The step "Recognise": boxes on the picture, and the list of answers.
 
 import { ask, model, send } from "./api.js";
+import * as count from "./count.js";
 import { complain, element, find, guarded, make, write } from "./dom.js";
 import { settings } from "./preset.js";
 import { hasCamera, showCamera, showPhoto, stage, watch } from "./stage.js";
@@ -39,6 +40,8 @@ function items(selector, count, item) {
 function draw(shot, all) {
   all.sort((a, b) => a.box[0] - b.box[0]);
   const percent = (/** @type {Detection} */ found) => `${Math.floor(100 * found.confidence)}%`;
+  const name = (/** @type {Detection} */ { id, label, rivals }) =>
+    `${id ? `#${id} ` : ""}${rivals.join(" or ") || label}`;
   /** @type {(item: HTMLElement, found?: Detection) => void} */
   const bind = (item, found) => {
     item.style.setProperty("--own", colour(found));
@@ -51,13 +54,13 @@ function draw(shot, all) {
     const shares = [top / shot.height, 1 - right / shot.width, 1 - bottom / shot.height, left / shot.width];
     item.style.inset = shares.map((share) => `${100 * share}%`).join(" ");
     item.classList.toggle("high", top < 0.06 * shot.height);
-    write(find("span", HTMLElement, item), `${found.label} ${percent(found)}`);
+    write(find("span", HTMLElement, item), `${name(found)} ${percent(found)}`);
     bind(item, found);
   }
   const row = () => make("li", {}, make("button", { type: "button" }, make("strong"), make("span")));
   for (const [place, item] of items("#answers", Math.max(1, all.length), row).entries()) {
     const found = all[place];
-    write(find("strong", HTMLElement, item), found?.label ?? "Nothing known");
+    write(find("strong", HTMLElement, item), found ? name(found) : "Nothing known");
     write(find("span", HTMLElement, item), found ? percent(found) : "");
     bind(item, found);
   }
@@ -68,7 +71,9 @@ function draw(shot, all) {
 async function look(shot) {
   const [shown, threshold] = [photo, least()];
   /** @type {{objects: Detection[]}} */
-  const { objects } = await ask("POST", `locate?min_confidence=${threshold}&live=${!shown}`, shot.blob);
+  const { objects } = await (count.isFollowing() && !shown
+    ? count.follow(shot, threshold)
+    : ask("POST", `locate?min_confidence=${threshold}&live=${!shown}`, shot.blob));
   if (isShown() && shown === photo && threshold === least() && (photo || hasCamera())) draw(shot, objects);
 }
 
@@ -77,6 +82,7 @@ function clear() {
   element("#boxes").replaceChildren();
   element("#answers").replaceChildren();
   element("#live").hidden = !photo;
+  element("#following").hidden = Boolean(photo) || !hasCamera();
   write(
     element("#answer-note"),
     model.objects.length > 0 ? "Use the camera, or open or drop a photo." : "Teach an object first.",
@@ -86,6 +92,7 @@ function clear() {
 /** @type {(blob: Blob) => Promise<void>} */
 export async function open(blob) {
   photo = await showPhoto(blob);
+  count.stop();
   clear();
   await look(photo);
 }
@@ -96,6 +103,7 @@ export const openSample = async () => open(await (await send("GET", `samples/${+
 /** Goes back to the camera, whenever this step or the camera comes or goes. @type {() => void} */
 export function reset() {
   photo = undefined;
+  count.stop();
   showCamera();
   clear();
 }
@@ -111,7 +119,8 @@ const showThreshold = () => write(element("#threshold-value"), `${slider.value}%
 slider.oninput = showThreshold;
 // It starts at the threshold that the model was tuned to, which needs finer steps.
 settings.addEventListener("change", () => {
-  if (settings.threshold !== 0.5) Object.assign(slider, { min: "1", max: "99.9", step: "0.1" });
+  if ((100 * settings.threshold) % Number(slider.step) !== 0)
+    Object.assign(slider, { min: "1", max: "99.9", step: "0.1" });
   slider.valueAsNumber = 100 * settings.threshold;
   showThreshold();
 });

@@ -1,5 +1,5 @@
 // The ring of the sides that were seen. A camera cannot measure a turn, so the views lie in the order that they came,
-// and are spread evenly once the first one comes round again.
+// and are spread evenly once the server sees a full turn in them and the first one follows the last.
 
 import { counted, find } from "./dom.js";
 
@@ -18,18 +18,25 @@ function shape(tag, attributes, text = "") {
 
 export class Ring {
   views = 0;
-  /** Whether the later half of the views has been in sight. */
-  hasLeft = false;
+  /** The view that was seen last. */
+  last = 0;
+  /** Whether the first view came after the last, and not on the way back. */
+  hasReturned = false;
   isClosed = false;
 
   /**
    * @param {number} views How many the object has.
    * @param {number | null} facing Which of them the camera sees now.
+   * @param {boolean} [isAllRound] Whether the server finds that they go round the object.
    * @returns {void}
    */
-  update(views, facing) {
-    this.hasLeft = views >= FEWEST && (this.hasLeft || (facing !== null && 2 * facing >= views));
-    this.isClosed = this.hasLeft && (this.isClosed || facing === 0);
+  update(views, facing, isAllRound = this.isClosed) {
+    if (views > this.views) this.last = views - 1;
+    if (facing !== null && facing !== this.last) {
+      this.hasReturned ||= views >= FEWEST && 2 * this.last >= views && 4 * facing < views;
+      this.last = facing;
+    }
+    this.isClosed = isAllRound && this.hasReturned;
     this.views = views;
     const places = this.isClosed ? views : Math.max(USUAL, views + 2);
     /** @type {(place: number, radius: number, kind?: string) => SVGElement} */
@@ -56,6 +63,8 @@ export class Ring {
    */
   next(facing) {
     if (this.isClosed) return "That is all the way round. Next, tilt it to show the top, or press Done.";
+    if (this.hasReturned)
+      return "That is the first side again, but no even turn was seen. Show any side that is missing, or press Done.";
     const behind = this.views - 1 - (facing ?? this.views - 1);
     if (behind > 0) return `This side is known. Turn on past ${counted(behind, "more known side")}, to the open dot.`;
     return "Next, turn it a little further the same way, to the open dot.";

@@ -7,7 +7,7 @@ import { gallery } from "./gallery.js";
 import { Ring } from "./ring.js";
 import { grab, hasCamera, stage, watch } from "./stage.js";
 
-/** @typedef {{advice: string, views: number, nearest: number | null, cluttered: boolean, outline: number[][][]}} Preview */
+/** @typedef {{advice: string, views: number, nearest: number | null, all_round: boolean, cluttered: boolean, outline: number[][][]}} Preview */
 
 /** @type {Record<string, string>} */
 const ADVICE = {
@@ -33,7 +33,7 @@ function record(on) {
 async function look(shot) {
   const name = label();
   /** @type {Preview} */
-  const { advice, views, nearest, cluttered, outline } = await ask(
+  const { advice, views, nearest, all_round, cluttered, outline } = await ask(
     "POST",
     `preview?label=${encodeURIComponent(name)}`,
     shot.blob,
@@ -42,7 +42,7 @@ async function look(shot) {
   find("#outline", SVGElement).setAttribute("d", outline.map((line) => `M${line.join("L")}Z`).join(""));
   element("#cluttered").hidden = !cluttered;
   const facing = advice === "seen" ? nearest : null;
-  ring.update(views, facing);
+  ring.update(views, facing, all_round);
   const idle = name ? "Press Start, and turn it slowly all the way round." : "What is inside the line will be learned.";
   write(
     element("#advice"),

@@ -1,6 +1,6 @@
 // The dialog that explains an answer, and turns it into a view of the right object.
 
-import { model, send, teach } from "./api.js";
+import { change, model, refresh, send, teach } from "./api.js";
 import { element, find, guarded, make, say } from "./dom.js";
 import { cut } from "./stage.js";
 
@@ -45,6 +45,12 @@ export async function explain(shot, found, { isAlone, least }) {
     make("button", { type: "button", onclick: guarded(() => correct(label)) }, label);
   element("#corrections").replaceChildren(...model.objects.map(button));
   element("#new-object").onsubmit = guarded(() => correct(field.value.trim()));
+  element("#stranger").onclick = guarded(async () => {
+    dialog.close();
+    await change("POST", "strangers", picture);
+    await refresh(true);
+    say("What looks like that now gets no label. You can forget it under Objects.");
+  });
   field.value = "";
   page.srcdoc = "";
   dialog.showModal();

@@ -8,6 +8,7 @@ use axum::response::Html;
 use serde::Deserialize;
 use turnsight_recognize::{Error, Model, Options, Photo, Task};
 
+use super::uploads::Upload;
 use super::{Reply, State, photo};
 use crate::server::refusal::Refusal;
 use crate::server::workshop::Haste;
@@ -21,6 +22,18 @@ pub struct Manner {
     live: bool,
 }
 
+/// The model if it can answer, and the options for that.
+pub fn ready(model: Option<&Model>, task: Task, min_confidence: Option<f32>) -> Result<(&Model, Options), Refusal> {
+    if min_confidence.is_some_and(|least| !(0.0..=1.0).contains(&least)) {
+        return Err(Refusal::bad("min_confidence must be a number from 0 to 1"));
+    }
+    let model = model.filter(|model| !model.objects().is_empty());
+    let model = model.ok_or_else(|| Refusal::new(StatusCode::CONFLICT, "the model has no objects; teach one first"))?;
+    let mut options = model.options(task);
+    options.min_confidence = min_confidence.unwrap_or(options.min_confidence);
+    Ok((model, options))
+}
+
 async fn answer<T: Send + 'static>(
     shared: State,
     manner: Manner,
@@ -28,29 +41,26 @@ async fn answer<T: Send + 'static>(
     task: Task,
     answer: fn(&Model, &Photo, &Options) -> Result<T, Error>,
 ) -> Result<T, Refusal> {
-    if manner.min_confidence.is_some_and(|least| !(0.0..=1.0).contains(&least)) {
-        return Err(Refusal::bad("min_confidence must be a number from 0 to 1"));
-    }
     let look = move |model: Option<&Model>| {
-        let (photo, model) = (photo(&body)?, model.filter(|model| !model.objects().is_empty()));
-        let model =
-            model.ok_or_else(|| Refusal::new(StatusCode::CONFLICT, "the model has no objects; teach one first"))?;
-        let mut options = model.options(task);
-        options.min_confidence = manner.min_confidence.unwrap_or(options.min_confidence);
+        let (photo, (model, options)) = (photo(&body)?, ready(model, task, manner.min_confidence)?);
         Ok(answer(model, &photo, &options)?)
     };
     shared.workshop.look(if manner.live { Haste::Live } else { Haste::InTurn }, look).await
 }
 
-pub async fn classify(shared: State, Query(manner): Query<Manner>, body: Bytes) -> Reply {
+pub async fn classify(shared: State, Query(manner): Query<Manner>, Upload(body): Upload) -> Reply {
     Ok(Json(records::classification(&answer(shared, manner, body, Task::Classify, Model::classify).await?)))
 }
 
-pub async fn locate(shared: State, Query(manner): Query<Manner>, body: Bytes) -> Reply {
+pub async fn locate(shared: State, Query(manner): Query<Manner>, Upload(body): Upload) -> Reply {
     Ok(Json(records::scene(&answer(shared, manner, body, Task::Locate, Model::scene).await?)))
 }
 
-pub async fn explain(shared: State, Query(manner): Query<Manner>, body: Bytes) -> Result<Html<String>, Refusal> {
+pub async fn explain(
+    shared: State,
+    Query(manner): Query<Manner>,
+    Upload(body): Upload,
+) -> Result<Html<String>, Refusal> {
     let page = |model: &Model, photo: &Photo, options: &Options| {
         Ok(Html(pages::explanation::of(model, "This picture".as_ref(), photo, options)?.1))
     };

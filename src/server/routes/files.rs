@@ -18,6 +18,8 @@ const PARTS: &[(&str, &str)] = parts![
     "icon.svg",
     "api.js",
     "app.js",
+    "correct.js",
+    "count.js",
     "dom.js",
     "files.js",
     "gallery.js",
@@ -60,5 +62,14 @@ pub async fn model(shared: State) -> Result<impl IntoResponse, Refusal> {
     };
     let headers =
         [(CONTENT_TYPE, "application/octet-stream"), (CONTENT_DISPOSITION, "attachment; filename=\"turnsight.model\"")];
-    Ok((headers, shared.workshop.change(read).await?))
+    Ok((headers, shared.workshop.read(read).await?))
+}
+
+pub async fn openapi() -> impl IntoResponse {
+    ([(CONTENT_TYPE, "application/json")], include_str!("openapi.json"))
+}
+
+/// It needs no token, so it says no more than that the server answers.
+pub async fn health() -> impl IntoResponse {
+    axum::Json(serde_json::json!({"status": "ok"}))
 }

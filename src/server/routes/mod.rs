@@ -1,10 +1,12 @@
-//! The routes, which `docs/serve.md` describes.
+//! The routes, which `docs/serve.md` and `openapi.json` describe.
 
 mod answers;
 mod files;
 mod objects;
 mod settings;
 mod teaching;
+mod tracking;
+mod uploads;
 
 use std::sync::{Arc, Mutex};
 
@@ -24,6 +26,7 @@ struct Shared {
     viewfinder: Arc<Mutex<Viewfinder>>,
     removed: Arc<Mutex<Option<objects::Removed>>>,
     progress: Arc<Mutex<Option<settings::Progress>>>,
+    streams: Arc<Mutex<tracking::Streams>>,
 }
 
 type State = axum::extract::State<Shared>;
@@ -37,6 +40,9 @@ pub fn all(workshop: Arc<Workshop>) -> Router {
     Router::new()
         .route("/", get(files::index))
         .route("/{file}", get(files::part))
+        .route("/health", get(files::health))
+        .route("/openapi.json", get(files::openapi))
+        .route("/api/track", post(tracking::track))
         .route("/api/classify", post(answers::classify))
         .route("/api/locate", post(answers::locate))
         .route("/api/explain", post(answers::explain))
@@ -45,7 +51,7 @@ pub fn all(workshop: Arc<Workshop>) -> Router {
         .route("/api/objects/{label}", patch(objects::rename).delete(objects::remove))
         .route("/api/objects/{label}/restore", post(objects::restore))
         .route("/api/objects/{label}/views", get(objects::views).post(teaching::add_views))
-        .route("/api/objects/{label}/views/{id}", delete(objects::remove_view))
+        .route("/api/objects/{label}/views/{id}", delete(objects::remove_view).patch(objects::correct))
         .route("/api/settings", get(settings::show).put(settings::choose))
         .route("/api/progress", get(settings::progress))
         .route("/api/lookalikes", get(objects::lookalikes))
@@ -53,8 +59,20 @@ pub fn all(workshop: Arc<Workshop>) -> Router {
             "/api/background",
             get(teaching::count_backgrounds).post(teaching::add_background).delete(teaching::forget_backgrounds),
         )
+        .route("/api/differences", get(objects::differences))
+        .route(
+            "/api/strangers",
+            get(teaching::count_strangers).post(teaching::add_strangers).delete(teaching::forget_strangers),
+        )
+        .route("/api/archive", post(teaching::add_archive))
         .route("/api/samples", post(teaching::add_samples))
         .route("/api/samples/{number}", get(files::sample))
         .route("/api/model", get(files::model))
-        .with_state(Shared { workshop, viewfinder: Arc::default(), removed: Arc::default(), progress: Arc::default() })
+        .with_state(Shared {
+            workshop,
+            viewfinder: Arc::default(),
+            removed: Arc::default(),
+            progress: Arc::default(),
+            streams: Arc::default(),
+        })
 }

@@ -3,13 +3,12 @@
 use axum::Json;
 use axum::body::Bytes;
 use axum::extract::Path;
-use image::ImageFormat;
+use serde::Deserialize;
 use serde_json::{Value, json};
-use turnsight_recognize::{self as recognize, LearnedView, Model, ViewId};
+use turnsight_recognize::{self as recognize, Correction, Model, ViewId};
 
 use super::{Reply, State};
-use crate::output::number;
-use crate::pages::{data_url, views::miniature};
+use crate::pages::views::{listed, lookalike};
 use crate::records;
 use crate::server::refusal::Refusal;
 use crate::server::workshop::{Haste, lock};
@@ -21,13 +20,8 @@ pub struct Removed {
     model: Vec<u8>,
 }
 
-fn id_text(id: &ViewId) -> String {
-    id.iter().map(|byte| format!("{byte:02x}")).collect()
-}
-
-fn parse_id(text: &str) -> Option<ViewId> {
-    let byte = |pair: &[u8]| u8::from_str_radix(str::from_utf8(pair).ok()?, 16).ok();
-    text.as_bytes().chunks(2).map(byte).collect::<Option<Vec<u8>>>()?.try_into().ok()
+fn parse_id(text: &str) -> Result<ViewId, Refusal> {
+    records::view_id(text).ok_or_else(|| Refusal::missing(format!("{text:?} is not the id of a view")))
 }
 
 pub async fn list(shared: State) -> Reply {
@@ -41,17 +35,35 @@ pub async fn lookalikes(shared: State) -> Reply {
     shared.workshop.look(Haste::Leisure, find).await
 }
 
-pub async fn views(shared: State, Path(label): Path<String>) -> Reply {
-    let record = |view: &LearnedView| {
-        json!({
-            "id": id_text(&view.id),
-            "angle": view.angle.map(number),
-            "doubtful": view.oddness >= 1.0,
-            "picture": data_url(miniature(view), ImageFormat::Jpeg),
-        })
+pub async fn differences(shared: State) -> Reply {
+    let find = |model: Option<&Model>| {
+        let Some(model) = model else { return Ok(Json(json!([]))) };
+        Ok(Json(model.differences()?.iter().map(|pair| lookalike(model, pair)).collect::<Result<_, _>>()?))
     };
+    shared.workshop.look(Haste::Leisure, find).await
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Corrected {
+    #[serde(rename = "box")]
+    bounds: [f32; 4],
+    is_object: bool,
+}
+
+pub async fn correct(shared: State, Path((label, id)): Path<(String, String)>, body: Bytes) -> Reply {
+    let Corrected { bounds, is_object } =
+        serde_json::from_slice(&body).map_err(|it| Refusal::bad(format!("the body: {it}")))?;
+    let correction = Correction::new(parse_id(&id)?, bounds, is_object);
+    let correct = move |model: &std::path::Path| {
+        Ok(Json(json!({"label": label, "changed": recognize::correct(model, &label, &correction)?})))
+    };
+    shared.workshop.change(correct).await
+}
+
+pub async fn views(shared: State, Path(label): Path<String>) -> Reply {
     let list = move |model: Option<&Model>| {
-        Ok(Json(model.ok_or_else(|| Refusal::no_object(&label))?.views(&label)?.iter().map(record).collect()))
+        Ok(Json(model.ok_or_else(|| Refusal::no_object(&label))?.views(&label)?.iter().map(listed).collect()))
     };
     shared.workshop.look(Haste::Leisure, list).await
 }
@@ -97,7 +109,7 @@ pub async fn restore(shared: State, Path(label): Path<String>) -> Reply {
 }
 
 pub async fn remove_view(shared: State, Path((label, id)): Path<(String, String)>) -> Reply {
-    let view = parse_id(&id).ok_or_else(|| Refusal::missing(format!("{id:?} is not the id of a view")))?;
+    let view = parse_id(&id)?;
     let remove = move |model: &std::path::Path| {
         recognize::remove_view(model, &label, view)?;
         Ok(Json(json!({"label": label, "removed": [id]})))

@@ -1,71 +1,43 @@
 //! Learning views, the empty scene and the samples, and looking at a frame beforehand.
 
-use std::path::PathBuf;
-
 use axum::Json;
-use axum::body::Bytes;
-use axum::extract::multipart::MultipartError;
-use axum::extract::{FromRequest, Multipart, Path, Query, Request};
-use axum::http::header::CONTENT_TYPE;
+use axum::extract::{Path, Query};
 use serde::Deserialize;
 use serde_json::json;
 use turnsight_recognize::{
-    self as recognize, Error, LearnOptions, LearnReport, Lesson, Model, Photo, Preview, Source, Warning,
+    self as recognize, Error, LearnOptions, LearnReport, Lesson, Model, Photo, Preview, Source, Unpacked, Warning,
+    has_boxes,
 };
 
+use super::uploads::{Upload, Uploads};
 use super::{Reply, State, photo};
-use crate::camera::video::is_video;
+use crate::camera::video::{is_video, is_video_content};
+use crate::drawing::contours::outline;
+use crate::output::{Output, Said};
 use crate::server::refusal::Refusal;
-use crate::server::viewfinder::{look_at, outline};
+use crate::server::viewfinder::look_at;
 use crate::server::workshop::{Haste, lock};
 use crate::{lessons, samples};
 
-/// The most files of one request, all of whose photos are in memory at once.
-const MOST_FILES: usize = 48;
-
-/// The files of a request with their names: those of a form, or the body itself.
-pub struct Uploads(Vec<(PathBuf, Bytes)>);
-
-impl<S: Send + Sync> FromRequest<S> for Uploads {
-    type Rejection = Refusal;
-
-    async fn from_request(request: Request, state: &S) -> Result<Self, Refusal> {
-        let kind = request.headers().get(CONTENT_TYPE).and_then(|kind| kind.to_str().ok()).unwrap_or_default();
-        if !kind.starts_with("multipart/form-data") {
-            let body = Bytes::from_request(request, state).await.map_err(Refusal::bad)?;
-            return Ok(Self(vec![("the photo".into(), body)]));
-        }
-        let (mut form, mut files) = (Multipart::from_request(request, state).await.map_err(Refusal::bad)?, Vec::new());
-        let broken = |error: MultipartError| Refusal::bad(format!("the form: {}", error.body_text()));
-        while let Some(field) = form.next_field().await.map_err(broken)? {
-            if files.len() == MOST_FILES {
-                return Err(Refusal::bad(format!("a request may have {MOST_FILES} files")));
-            }
-            files.push((field.file_name().unwrap_or("a file").into(), field.bytes().await.map_err(broken)?));
-        }
-        Ok(Self(files))
-    }
-}
-
 /// Adds a photo, or some frames of a video. Its name only tells which it is, and is never used as a path.
 fn add_source(name: &std::path::Path, bytes: &[u8], views: &mut Vec<Source>) -> anyhow::Result<()> {
-    if !is_video(name) {
+    if !is_video(name) && !is_video_content(bytes) {
         views.push(Source::Photo(name.to_owned(), Photo::read(bytes)?.without_detail()));
         return Ok(());
     }
     let folder = tempfile::tempdir()?;
     std::fs::write(folder.path().join("video"), bytes)?;
-    lessons::add_frames(&folder.path().join("video"), name, views)
+    lessons::add_frames(&folder.path().join("video"), name, views, &Output::new(true))
 }
 
 /// Without the advice on flags, which a page has no use for.
-fn warning_text(warning: &Warning) -> String {
+fn warning_text(report: &LearnReport, warning: &Warning) -> String {
     match warning {
         Warning::BusyBackdrop(name) => {
             format!("{}: the backdrop may be learned too; use a plain one, or teach the empty scene", name.display())
         }
         Warning::OutlinesDisagree(label, _) => format!("a view of {label:?} is unlike the others; check its outline"),
-        _ => warning.to_string(),
+        _ => report.text_of(warning),
     }
 }
 
@@ -85,11 +57,11 @@ fn learn(
     }
     match recognize::learn(model, &[lesson(views)], &LearnOptions::default(), &|| {}) {
         Ok(report) => {
-            warnings.extend(report.warnings.iter().map(warning_text));
+            warnings.extend(report.warnings.iter().map(|it| warning_text(&report, it)));
             Ok((report, warnings))
         }
         Err(Error::NothingLearned(_, report)) => {
-            warnings.extend(report.warnings.iter().map(warning_text));
+            warnings.extend(report.warnings.iter().map(|it| warning_text(&report, it)));
             Err(Refusal::bad(warnings.join("\n")))
         }
         Err(error) => Err(error.into()),
@@ -121,6 +93,63 @@ pub async fn forget_backgrounds(shared: State) -> Reply {
     shared.workshop.change(|model| Ok(recognize::forget_backgrounds(model).map(|()| Json(json!({"photos": 0})))?)).await
 }
 
+pub async fn add_strangers(shared: State, uploads: Uploads) -> Reply {
+    let add = |model: &std::path::Path| {
+        let (report, warnings) = learn(model, uploads, Lesson::strangers)?;
+        Ok(Json(json!({"added": report.strangers, "warnings": warnings})))
+    };
+    shared.workshop.change(add).await
+}
+
+pub async fn count_strangers(shared: State) -> Reply {
+    shared.workshop.look(Haste::InTurn, |model| Ok(Json(json!({"photos": model.map_or(0, Model::strangers)})))).await
+}
+
+pub async fn forget_strangers(shared: State) -> Reply {
+    shared.workshop.change(|model| Ok(recognize::forget_strangers(model).map(|()| Json(json!({"photos": 0})))?)).await
+}
+
+/// The most that an archive may hold once it is unpacked.
+const MOST_UNPACKED: u64 = 1 << 30;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Archive {
+    /// The label of photos that are in no folder.
+    name: Option<String>,
+}
+
+/// Learns a ZIP file as `learn` does, with its boxes if it has any.
+pub async fn add_archive(shared: State, Query(Archive { name }): Query<Archive>, Upload(body): Upload) -> Reply {
+    let add = move |model: &std::path::Path| {
+        let (folder, name) = (tempfile::tempdir()?, crate::files::folder_for(name.as_deref().unwrap_or("archive")));
+        let file = folder.path().join(format!("{}.zip", name.display()));
+        std::fs::write(&file, &body).map_err(|error| Refusal::bad(format!("the archive: {error}")))?;
+        let unpacked = Unpacked::open(&file, MOST_UNPACKED);
+        let unpacked =
+            unpacked.map_err(|it| Refusal::bad(it.to_string().replace(&*file.to_string_lossy(), "the archive")))?;
+        let (root, (listener, said)) = (unpacked.path(), std::sync::mpsc::channel());
+        let plain = |text: String| text.replace(&*root.to_string_lossy(), "the archive");
+        let boxes = has_boxes(root).then_some(root);
+        let found =
+            lessons::at(root, None, boxes, &Default::default(), &mut Output::sending(listener, Default::default()));
+        let found = found.map_err(|error| Refusal::bad(plain(format!("{error:#}"))))?;
+        let report = match recognize::learn(model, &found, &LearnOptions::default(), &|| {}) {
+            Err(Error::NothingLearned(..)) => {
+                return Err(Refusal::bad("none of the photos in the archive could be learned"));
+            }
+            learned => learned?,
+        };
+        let warnings = (said.into_iter().filter_map(|it| if let Said::Warning(text) = it { Some(text) } else { None }))
+            .chain(report.unreadable.iter().map(|(path, error)| format!("{}: {error}", path.display())))
+            .chain(report.bad_boxes.iter().map(Error::to_string))
+            .chain(report.warnings.iter().map(|it| warning_text(&report, it)));
+        let added: usize = report.added.iter().map(|it| it.1).sum();
+        Ok(Json(json!({"added": added, "warnings": Vec::from_iter(warnings.map(plain))})))
+    };
+    shared.workshop.change(add).await
+}
+
 pub async fn add_samples(shared: State) -> Reply {
     let add = |model: &std::path::Path| {
         let lessons = samples::lessons(&samples::LEARN).map_err(Refusal::fault)?;
@@ -137,7 +166,7 @@ pub struct Pupil {
     label: String,
 }
 
-pub async fn preview(shared: State, Query(Pupil { label }): Query<Pupil>, body: Bytes) -> Reply {
+pub async fn preview(shared: State, Query(Pupil { label }): Query<Pupil>, Upload(body): Upload) -> Reply {
     let viewfinder = shared.viewfinder.clone();
     let look = move |model: Option<&Model>| {
         let (photo, object) = (photo(&body)?, model.and_then(|it| it.objects().iter().find(|it| it.label == label)));
@@ -148,6 +177,7 @@ pub async fn preview(shared: State, Query(Pupil { label }): Query<Pupil>, body: 
             "advice": advice,
             "views": object.map_or(0, |object| object.views),
             "nearest": preview.and_then(|preview| preview.nearest),
+            "all_round": model.zip(object).map(|(model, _)| model.is_all_round(&label)).transpose()?.unwrap_or(false),
             "cluttered": preview.is_some_and(|preview| preview.is_guess),
             "outline": preview.map(|preview| outline(&preview.mask)).unwrap_or_default(),
         })))

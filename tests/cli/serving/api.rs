@@ -104,6 +104,7 @@ fn a_video_is_taught_and_a_broken_one_is_named() {
     server.upload("objects/truck/views", &[("bad.mp4", vec![0; 99])]).refused(400, "bad.mp4: not a video");
     assert_eq!(server.upload("objects/truck/views", &[("turn.mp4", dir.read("turn.mp4"))]).json()["added"], 8);
     assert_eq!(server.ask("POST classify", &jpeg(&sample("truck"))).json()["label"], "truck");
+    assert_eq!(server.ask("POST objects/again/views", &dir.read("turn.mp4")).json()["added"], 8);
 }
 
 #[test]
@@ -209,4 +210,32 @@ fn the_page_and_all_that_it_names_are_built_in() {
         let (path, name) = entry.map(|entry| (entry.path(), entry.file_name().into_string().unwrap())).unwrap();
         assert!(name.ends_with(".json") || get(&name).ok() == std::fs::read(path).unwrap(), "{name}");
     }
+}
+
+#[test]
+fn a_form_is_answered_as_a_body_is_and_health_needs_no_token() {
+    let (dir, photo) = (Dir::with_model(), jpeg(&sample("mug")));
+    let server = Server::start(&dir, "");
+    for route in ["classify", "locate"] {
+        assert_eq!(
+            server.upload(route, &[("a.jpg", photo.clone())]).json(),
+            server.ask(&format!("POST {route}"), &photo).json()
+        );
+        server.upload(route, &vec![("a.jpg", photo.clone()); 2]).refused(400, "one file");
+    }
+    let server = Server::start(&dir, "--token secret");
+    assert_eq!(request("GET", &format!("{}/health", server.url), &[], b"").json(), json!({"status": "ok"}));
+}
+
+#[test]
+fn a_change_gives_up_on_another_writer_and_all_reading_goes_on() {
+    let dir = Dir::with_model();
+    let (server, writer) = (Server::start(&dir, ""), rusqlite::Connection::open(dir.path("m")).unwrap());
+    writer.execute_batch("BEGIN IMMEDIATE").unwrap();
+    std::thread::scope(|scope| {
+        scope.spawn(|| server.ask("DELETE objects/mug", b"").refused(503, "another program"));
+        assert_eq!(server.ask("POST classify", &jpeg(&sample("mug"))).json()["label"], "mug");
+        ["GET objects/mug/views", "GET model"].iter().for_each(|line| _ = server.ask(line, b"").ok());
+    });
+    assert_eq!(server.objects().len(), 8);
 }

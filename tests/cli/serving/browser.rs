@@ -36,7 +36,7 @@ impl Browser {
         args.push(format!("--use-file-for-fake-video-capture={}", dir.path("film.mjpeg").display()));
         let mut browser = Self { driver, session: format!("http://127.0.0.1:{port}/session") };
         let started =
-            browser.post("", json!({"capabilities": {"alwaysMatch": {"goog:chromeOptions": {"args": args}}}}));
+            browser.post("", json!({"capabilities": {"alwaysMatch": {"acceptInsecureCerts": true, "goog:chromeOptions": {"args": args}}}}));
         browser.session += &format!("/{}", started["sessionId"].as_str().unwrap());
         browser
     }
@@ -90,6 +90,20 @@ impl Browser {
     #[track_caller]
     pub fn press(&self, selector: &str, keys: &str) {
         self.act(selector, "value", json!({ "text": keys }));
+    }
+
+    /// Drags the mouse between two places, in shares of an element.
+    #[track_caller]
+    pub fn drag(&self, selector: &str, from: [f32; 2], to: [f32; 2]) {
+        self.shows(selector, "");
+        let to_place = |[x, y]: [f32; 2]| {
+            let place = format!("((it) => [it.x + {x} * it.width, it.y + {y} * it.height].map(Math.round))");
+            let place = self.value(&format!("{place}($({}).getBoundingClientRect())", json!(selector)));
+            json!({"type": "pointerMove", "x": place[0], "y": place[1]})
+        };
+        let [down, up] = ["pointerDown", "pointerUp"].map(|kind| json!({"type": kind, "button": 0}));
+        let steps = [to_place(from), down, to_place(to), up];
+        self.post("/actions", json!({"actions": [{"type": "pointer", "id": "mouse", "actions": steps}]}));
     }
 
     /// Replaces a field's text, and presses Enter.

@@ -2,8 +2,10 @@
 
 mod api;
 mod browser;
+mod description;
 mod page;
 mod preset;
+mod proxy;
 mod refusals;
 
 use std::io::{BufRead, BufReader};

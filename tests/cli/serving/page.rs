@@ -123,8 +123,9 @@ fn a_first_visit_on_a_phone_without_a_camera_has_the_samples_and_files() {
     browser.shows("#count", "8");
 
     browser.click("nav a[href='#teach']");
-    dir.copy("assets/stranger.jpg", "more/<i>new/1.jpg");
-    dir.write("more/<i>new/notes.txt", "not a photo");
+    dir.copy("assets/stranger.jpg", "more/train/<i>new/monday/1.jpg");
+    dir.copy("assets/stranger.jpg", "more/test/other/1.jpg");
+    dir.write("more/train/<i>new/notes.txt", "not a photo");
     browser.press("#folder", dir.path("more").to_str().unwrap());
     browser.shows("#toast", "Learned 1 view.");
     assert_eq!(dir.objects("m")[..2], ["<i>new 1", "ball 7"]);
@@ -144,4 +145,39 @@ fn the_slider_moves_the_threshold() {
     browser.press("#threshold", "\u{e010}");
     browser.shows("#threshold-value", "95%");
     browser.wait_for("performance.getEntriesByType('resource').some((it) => it.name.includes('min_confidence=0.95'))");
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn an_outline_is_corrected_with_a_click_and_an_answer_is_none_of_them() {
+    let dir = Dir::new();
+    let block = crate::held::mug_on_a_block(&dir);
+    let (server, browser) = (Server::start(&dir, ""), Browser::start(&dir, false));
+    browser.open(&format!("{}/#objects", server.url));
+    browser.click("#cards .gallery img");
+    browser.click("#not-it");
+    browser.drag("#correct-picture", block, block);
+    browser.shows("#correct-note", "Changed the outline in 3 views.");
+    browser.photograph("correct");
+    browser.open(&format!("{}/#recognise", server.url));
+    browser.press("#photo", repository("assets/test/mug/01.jpg").to_str().unwrap());
+    browser.shows("#answers", "mug");
+    browser.click("#answers button");
+    browser.click("#stranger");
+    browser.shows("#answers", "Nothing known");
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn what_crosses_a_line_that_was_drawn_is_counted() {
+    let dir = Dir::with_model();
+    play(&dir, (0..16u8).map(|step| together(&[("mug", 140.0 + 45.0 * f32::from(step.min(16 - step)))])));
+    let (server, browser) = (Server::start(&dir, ""), Browser::start(&dir, true));
+    browser.open(&server.url);
+    browser.click("#camera-start");
+    browser.click("#follow");
+    browser.drag("#pad", [0.45, 0.05], [0.55, 0.95]);
+    browser.wait_for("/mug [1-9]\\d* forward, [1-9]\\d* backward/.test($('#counts').textContent)");
+    browser.shows(".box", "#");
+    browser.photograph("count");
 }

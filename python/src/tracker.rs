@@ -1,0 +1,41 @@
+//! Following and counting objects from frame to frame.
+
+use std::sync::{Mutex, PoisonError};
+
+use pyo3::prelude::*;
+use turnsight::embed;
+use turnsight_recognize::{Line, Task, Watcher};
+
+use crate::errors::{invalid, of_model};
+use crate::model::Model;
+use crate::photo::Given;
+use crate::threads;
+
+#[pyclass(frozen, module = "turnsight._native")]
+pub struct Tracker(Mutex<Watcher>);
+
+#[pymethods]
+impl Tracker {
+    #[new]
+    fn new(steady: usize, line: Option<[f32; 4]>) -> PyResult<Self> {
+        let line =
+            line.map(|ends| Line::new(ends).ok_or_else(|| invalid("expected a line between two different points")));
+        Ok(Self(Mutex::new(Watcher::new(steady, line.transpose()?))))
+    }
+
+    /// The JSON of the route that does the same.
+    fn look(&self, py: Python, model: &Model, frame: Given, min_confidence: Option<f32>) -> PyResult<String> {
+        threads::run_brief(py, || {
+            let (photo, kept) = (frame.load()?, || self.0.lock().unwrap_or_else(PoisonError::into_inner));
+            let look = |model: &turnsight_recognize::Model| {
+                let (mut options, mut watcher) = (model.options(Task::Locate), kept().clone());
+                options.min_confidence = min_confidence.unwrap_or(options.min_confidence);
+                let seen = watcher.look(model, &photo, &options, 1)?;
+                let record = embed::sighting(&seen, watcher.counts()).to_string();
+                *kept() = watcher;
+                Ok(record)
+            };
+            model.0.look(look).map_err(of_model)
+        })
+    }
+}

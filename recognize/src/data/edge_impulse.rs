@@ -1,0 +1,40 @@
+//! Edge Impulse: a `bounding_boxes.labels` in each folder, or an `info.labels` for all.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::json::{Rows, number, text};
+use super::mark::{Entry, Mark};
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+struct File<'a> {
+    #[serde(borrow)]
+    bounding_boxes: BTreeMap<String, Rows<'a>>,
+    files: Rows<'a>,
+}
+
+fn mark(name: &str, row: &Value) -> Result<Mark, String> {
+    match ["x", "y", "width", "height"].map(|field| number(&row[field])) {
+        [Some(x), Some(y), Some(width), Some(height)] if !row["label"].is_null() => {
+            Ok(Mark::new(text(&row["label"]), [x, y, x + width, y + height]))
+        }
+        _ => Err(format!("a box of {name:?} needs a \"label\", \"x\", \"y\", \"width\" and \"height\"")),
+    }
+}
+
+pub(super) fn parse(json: &str) -> Result<Vec<Entry>, String> {
+    let file: File = serde_json::from_str(json).map_err(|error| format!("not valid Edge Impulse labels: {error}"))?;
+    let in_folder = file.bounding_boxes.iter().map(|(name, rows)| Entry {
+        name: Some(name.clone()),
+        marks: rows.values().map(|row| mark(name, &row)).collect(),
+    });
+    let in_all = file.files.each::<Value>(json).filter_map(|(line, photo)| {
+        let (name, rows) = (photo["path"].as_str()?, photo["boundingBoxes"].as_array()?);
+        let marks = rows.iter().map(|row| mark(name, row).map_err(|cause| format!("line {line}: {cause}")));
+        Some(Entry { name: Some(name.to_owned()), marks: marks.collect() })
+    });
+    Ok(in_folder.chain(in_all).collect())
+}

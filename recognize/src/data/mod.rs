@@ -1,0 +1,53 @@
+//! Data sets, as labelling tools write and read them. Each format has a file.
+
+mod album;
+mod archive;
+mod coco;
+mod edge_impulse;
+mod export;
+mod files;
+mod found;
+mod json;
+mod labelme;
+mod mark;
+mod reading;
+mod shape;
+mod splits;
+mod turn;
+mod upright;
+mod voc;
+mod yolo;
+
+use std::path::PathBuf;
+
+pub use self::archive::{Unpacked, is_archive};
+pub use self::export::{BoxFormat, Export, Exported};
+pub use self::files::{find_files, find_photos};
+pub use self::mark::{Mark, check_label};
+pub use self::reading::{find_boxes, has_boxes};
+pub use self::splits::{Purpose, find_split};
+use crate::error::Error;
+
+/// A photo and the boxes on it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct MarkedPhoto {
+    /// The photo's file.
+    pub path: PathBuf,
+    /// Its boxes. There are none if it was found to hold no object.
+    pub marks: Vec<Mark>,
+}
+
+/// What [`find_boxes`] found.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct MarkedPhotos {
+    /// In natural order.
+    pub photos: Vec<MarkedPhoto>,
+    /// How many of them no file tells of. They are taken to hold no object, and are there only for testing.
+    pub untold: usize,
+    /// The split that they were taken from, if the photos are divided.
+    pub split: Option<String>,
+    /// Whatever could not be used.
+    pub errors: Vec<Error>,
+}

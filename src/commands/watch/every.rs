@@ -1,0 +1,91 @@
+//! `watch --all`: following every object, counting, and recording that.
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use image::ImageFormat;
+use serde_json::json;
+use turnsight_recognize::{Photo, Sighting, Tracked, Watcher};
+use turnsight_segment::boxes::length;
+
+use super::{Job, moment};
+use crate::camera::Frame;
+use crate::camera::recorder::Recorder;
+use crate::drawing::{encode, tracks};
+use crate::files::{Writer, folder_for};
+use crate::output::{Closed, Output};
+use crate::records::{self, joined};
+
+/// An object is printed again once a side of its box has moved by this share of its length.
+const MOVED: f32 = 0.25;
+
+fn is_as_shown((now, shown): (&Tracked, &Tracked)) -> bool {
+    let [now_at, shown_at] = [now, shown].map(|object| object.detection.bounds.map(|side| side as f32));
+    (now.id, &now.detection.label) == (shown.id, &shown.detection.label)
+        && now_at.iter().zip(shown_at).all(|(now, shown)| (now - shown).abs() <= MOVED * length(shown_at))
+}
+
+fn print(frame: &Frame, objects: &[Tracked], output: &mut Output) -> Result<()> {
+    output.tried(!objects.is_empty());
+    output.record(joined(moment(frame), json!({"objects": Vec::from_iter(objects.iter().map(records::tracked))})))?;
+    let lines =
+        Vec::from_iter(objects.iter().map(|it| format!("#{} {}", it.id, records::detection_text(&it.detection))));
+    output.text(if lines.is_empty() { "no known object".into() } else { lines.join("; ") })
+}
+
+/// Saves the frame with one object marked, under a name that no file has.
+fn snapshot(job: &Job, folder: &Path, photo: &Photo, object: &Tracked) -> Result<()> {
+    let stem = format!("{:06}-{}", object.id, folder_for(&object.detection.label).display());
+    let names =
+        (1..).map(|count| folder.join(if count > 1 { format!("{stem}-{count}.jpg") } else { format!("{stem}.jpg") }));
+    let picture = tracks::draw(&job.model, photo, std::slice::from_ref(object), None);
+    Writer::sparing([""; 0])
+        .write(&names.into_iter().find(|it| !it.exists()).unwrap_or_default(), &encode(picture, ImageFormat::Jpeg))
+}
+
+pub fn run(job: &Job, output: &mut Output) -> Result<()> {
+    let (args, mut watcher) = (&job.args, Watcher::new(job.args.steady, job.args.line));
+    if let Some(path) = &args.output {
+        Writer::sparing(args.source.input()).check(path).with_context(|| format!("cannot write {}", path.display()))?;
+    }
+    let mut recorder = args.output.as_deref().map(Recorder::new).transpose()?;
+    let (mut shown, mut frames, mut last, mut warned) = (None::<Vec<Tracked>>, 0, None::<(usize, _)>, false);
+    let ended = job.each_frame(output, |frame, photo, output| {
+        let since = last.replace((frame.number, moment(frame))).map_or(1, |last| frame.number - last.0);
+        let Sighting { objects, new, crossings, is_limited, .. } =
+            watcher.look(&job.model, photo, &job.options, since)?;
+        if is_limited && !std::mem::replace(&mut warned, true) {
+            output.warn(format_args!(
+                "frame {} has more things than can be looked at, so objects may be missing",
+                frame.number
+            ));
+        }
+        frames += 1;
+        let is_old = |shown: &Vec<Tracked>| shown.len() == objects.len() && objects.iter().zip(shown).all(is_as_shown);
+        if frames >= args.steady && !shown.as_ref().is_some_and(is_old) {
+            print(frame, shown.insert(objects.clone()), output)?;
+        }
+        for crossing in &crossings {
+            output.record(joined(moment(frame), json!({"crossing": records::crossing(crossing)})))?;
+            let direction = records::direction(crossing);
+            output
+                .text(format_args!("#{} {} crossed {direction} at {:.1} s", crossing.id, crossing.label, frame.time))?;
+        }
+        if let Some(folder) = &args.snapshots {
+            objects.iter().filter(|it| new.contains(&it.id)).try_for_each(|it| snapshot(job, folder, photo, it))?;
+        }
+        let counted = args.line.map(|line| (line, watcher.counts()));
+        recorder.iter_mut().try_for_each(|it| it.add(tracks::draw(&job.model, photo, &objects, counted), frame.time))
+    });
+    // Whatever ended it, what was counted and recorded until then is kept.
+    let recorded = recorder.map(Recorder::finish).transpose();
+    if let Some((_, moment)) =
+        last.filter(|_| args.line.is_some() && !ended.as_ref().is_err_and(|it| it.is::<Closed>()))
+    {
+        output.record(joined(moment, json!({"counts": records::counts(watcher.counts())})))?;
+        let rows =
+            watcher.counts().iter().map(|(label, it)| [label.clone(), it.forward.to_string(), it.backward.to_string()]);
+        output.table(["crossed", "forward", "backward"], rows)?;
+    }
+    ended.and(recorded.map(drop))
+}

@@ -1,0 +1,93 @@
+//! Objects that differ in one word, in size, or not at all.
+
+use image::{Rgb, RgbImage};
+use imageproc::drawing::{draw_filled_circle_mut, draw_filled_rect_mut, draw_text_mut};
+use imageproc::rect::Rect;
+use serde_json::json;
+
+use crate::support::{Dir, paste, sample, table, view};
+
+/// A packet with a word on it, turned and scaled on a table.
+fn packet(word: &str, angle: f32, scale: f32) -> RgbImage {
+    let (mut face, mut scene) = (RgbImage::from_pixel(224, 224, Rgb([140; 3])), table(440, 420));
+    let font = ab_glyph::FontRef::try_from_slice(dejavu::sans::bold()).unwrap();
+    draw_filled_rect_mut(&mut face, Rect::at(10, 45).of_size(204, 134), Rgb([250, 235, 150]));
+    draw_filled_rect_mut(&mut face, Rect::at(10, 45).of_size(204, 40), Rgb([20, 90, 50]));
+    draw_filled_circle_mut(&mut face, (178, 140), 24, Rgb([210, 40, 40]));
+    draw_text_mut(&mut face, Rgb([250, 250, 0]), 22, 50, 28.0, &font, "Fastener");
+    draw_text_mut(&mut face, Rgb([20, 20, 90]), 22, 100, 36.0, &font, word);
+    draw_text_mut(&mut face, Rgb([20, 20, 90]), 22, 150, 15.0, &font, "zinc, 50 pieces");
+    paste(&mut scene, &face, [220.0, 210.0], angle, scale);
+    scene
+}
+
+#[test]
+fn one_digit_tells_packets_apart_and_the_pages_show_where() {
+    let (dir, words) = (Dir::new(), ["M3x8", "M4x8", "M5x8", "M6x8"]);
+    for (word, shot) in words.iter().flat_map(|word| (0..4u8).map(move |shot| (word, shot))) {
+        let photo = packet(word, 1.3 * f32::from(shot), 1.5 - 0.1 * f32::from(shot));
+        dir.save(&format!("{}/{word}/{shot}.png", if shot < 2 { "learn" } else { "test" }), &photo);
+    }
+    dir.run("learn learn --model m --report r.html").exits(0).says("they differ most at the");
+    assert!(dir.text("r.html").contains("they differ most at the"));
+    let ran = dir.run("classify test --model m --json").exits(0);
+    assert_eq!(ran.column("label"), words.map(|word| [word; 2]).concat());
+    assert_eq!(ran.column("rivals"), ["[]"; 8]);
+    dir.save("upright.png", &packet("M5x8", 0.0, 1.5));
+    let (model, photo) =
+        (turnsight_recognize::Model::open(dir.path("m")), turnsight_recognize::Photo::open(dir.path("upright.png")));
+    let [left, top, right, bottom] =
+        model.unwrap().explain(&photo.unwrap(), &Default::default()).unwrap().decisive.unwrap();
+    assert!(
+        (left..right).contains(&148.0) && (top..bottom).contains(&220.0) && right - left < 100.0,
+        "{left} {top} {right} {bottom}"
+    );
+    dir.run("explain upright.png --model m --output e.html").exits(0);
+    assert!(dir.text("e.html").contains("What decided"));
+}
+
+#[test]
+fn one_thing_under_two_names_is_a_tie_in_every_output() {
+    let dir = Dir::new();
+    dir.run("learn @assets/learn/mug --label =first --model m").exits(0);
+    dir.run("learn @assets/learn/mug --label second --model m")
+        .exits(0)
+        .says("nothing in these views tells them apart");
+    let ask = |line: &str| dir.run(&format!("{line} @assets/test/mug/01.jpg --model m")).exits(0);
+    let row = ask("classify --json").rows().remove(0);
+    assert!(
+        row["label"] == "=first"
+            && row["rivals"] == json!(["=first", "second"])
+            && row["confidence"].as_f64() < Some(0.6)
+    );
+    assert_eq!(ask("locate --json").rows()[0]["objects"][0]["rivals"], row["rivals"]);
+    assert!(
+        ask("classify").stdout.contains(": =first or second (0.")
+            && ask("classify --csv").stdout.ends_with(",'=first or second\n")
+    );
+}
+
+#[test]
+fn with_a_fixed_camera_sizes_are_objects_and_another_size_is_a_stranger() {
+    let dir = Dir::new();
+    let shot = |photo: &RgbImage, scale: f32, [width, height]: [u32; 2]| {
+        let (mut scene, zoom) = (table(width, height), height as f32 / 360.0);
+        paste(&mut scene, photo, [240.0 * zoom, 180.0 * zoom], 0.0, scale * zoom);
+        scene
+    };
+    for (label, scale) in [("large", 1.3), ("small", 0.8)] {
+        (0..3).for_each(|it| dir.save(&format!("learn/{label}/{it}.png"), &shot(&view("ball", it), scale, [480, 360])));
+        dir.save(&format!("test/{label}.png"), &shot(&sample("ball"), scale, [640, 480]));
+    }
+    dir.save("test/third.png", &shot(&sample("ball"), 1.03, [480, 360]));
+    dir.run("learn learn --model m").exits(0).says("learn with --fixed-camera");
+    assert!(dir.run("classify test --model m --json").column("label").iter().all(|label| label != "-"));
+    dir.run("learn learn --model m --fixed-camera").exits(0);
+    dir.run("model rebuild --model m").exits(0);
+    let ran = dir.run("classify test --model m --json").exits(0);
+    assert!(ran.column("label") == ["large", "small", "-"] && ran.stderr.is_empty(), "{}", ran.stdout);
+    dir.save("wide.png", &shot(&sample("ball"), 1.3, [640, 360]));
+    dir.run("classify wide.png --model m").says("wide.png: it has another shape");
+    dir.run("model remove --fixed-camera --model m").exits(0);
+    assert_ne!(dir.run("classify test/third.png --model m --json").column("label"), ["-"]);
+}
