@@ -142,7 +142,7 @@ fn damaged_files_give_errors_and_never_a_panic() {
     let others = [("a.labels", labels), ("data.yaml", "kpt_shape: [1, 2]\ntrain: a.txt\nnames: {0: it}".into())];
     for (name, text) in triangles().into_iter().chain(others) {
         dir.write("boxes/classes.txt", "it");
-        for _ in 0..150 {
+        for _ in 0..400 {
             let mut bytes = text.clone().into_bytes();
             for _ in 0..rng.usize(1..4) {
                 let (at, junk) = (

@@ -127,7 +127,7 @@ fn formulas_stay_text_in_csv() {
     dir.run("learn @assets/learn/mug --model m --label =SUM(1,\"2\")").exits(0);
     dir.copy(MUG, "+1.jpg");
     let ran = dir.run("classify +1.jpg --model m --csv").exits(0);
-    assert!(ran.stdout.starts_with("path,label,confidence\n'+1.jpg,\"'=SUM(1,\"\"2\"\")\","), "{}", ran.stdout);
+    assert!(ran.stdout.starts_with("path,label,confidence,rivals\n'+1.jpg,\"'=SUM(1,\"\"2\"\")\","), "{}", ran.stdout);
 }
 
 #[test]

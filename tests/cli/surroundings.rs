@@ -113,6 +113,9 @@ fn the_empty_scene_is_kept_for_later_objects_and_is_never_an_answer() {
     let labels =
         || dir.run("classify empty.png both.png @assets/test/carton/01.jpg --model merged --json").column("label");
     assert_eq!(labels(), ["-", "mug", "carton"]);
+    // The objects' own photos show the desk too.
+    dir.run("model remove mug rocket --model merged").exits(0);
+    assert_eq!(labels(), ["-", "-", "carton"]);
     dir.run("model remove --background --model merged").exits(0);
     assert_eq!(labels(), ["carton"; 3]);
     dir.run("learn learn/mug --background nowhere --model m").exits(2).says("nowhere: ");

@@ -59,7 +59,8 @@ def photographed(face: Image.Image, dice: random.Random) -> Image.Image:
 
 
 def packets(work: Path) -> Suite:
-    suite, dice = Suite("packets", "drawn:packets", work / "variants" / "packets"), random.Random(0)
+    """They teach which of two look-alikes it is. Whether it is any is left to real photos."""
+    suite, dice = Suite("packets", "drawn:packets", work / "variants" / "packets", (0.5, 0.0)), random.Random(0)
     if not (suite.folder / "done").exists():
         # The names put two of each family in each half of the objects.
         for number, (member, family) in enumerate((member, family) for member in range(4) for family in range(6)):

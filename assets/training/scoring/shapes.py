@@ -13,11 +13,12 @@ def linear(names: str) -> list[Shape]:
 
 
 STANDARD_SCORE = [
-    Shape(("Regions", "Arcs", "Relations")),
+    # The floor keeps the graph match in the lead where drawn print would teach the fit to do without it.
+    Shape(("Regions", "Arcs", "Relations"), least=3.0),
     Shape(("Colours",), pieces=2),
     *linear("Missing BrightMissing MeanWhole RegionsBehind ColoursBehind FamiliarColours Texture TextureBehind"),
     *linear("Unconfirmed Confirmations Votes Recoloured Tint Chroma Detail Proportions Cast Turn Hidden"),
-    *linear("Contradiction Outdone Contradicted Coloured"),
+    *linear("Contradiction Outdone Coloured"),
     # The mirrored variants make mirrors seem common. At no price, an object would tie with its learned mirror image.
     Shape(("Mirrored",), least=0.5),
     # A plain view owes fewer patches. Without a floor, one with hardly any would match whatever has its colour.

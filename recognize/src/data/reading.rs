@@ -40,6 +40,8 @@ fn parse(path: &Path, classes: &mut Classes) -> Result<Content, Error> {
     let (text, split) = (read_text(path)?, path.file_stem().and_then(Split::named));
     let is_list = || text.trim().is_empty() || !yolo::is_boxes(path, &text);
     let parsed = match (text.trim_start().chars().next(), split) {
+        // A list of classes may begin with any sign.
+        (Some('<' | '{'), _) if has_extension(path, &["txt"]) => Ok(Content::Many(Vec::new())),
         (Some('<'), _) => voc::parse(path, &text).map(Content::One),
         (Some('{'), _) => match serde_json::from_str(&text) {
             Err(error) => Err(format!("not valid JSON: {error}")),

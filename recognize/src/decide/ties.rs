@@ -34,8 +34,7 @@ impl Ties {
         for (place, standings) in &self.settled {
             for it in hypotheses.iter_mut().filter(|it| overlap(it.bounds, *place) > SAME_PLACE) {
                 if let Some((_, standing)) = standings.iter().find(|standing| standing.0 == it.object) {
-                    it.evidence[Measure::Outdone] = standing.outdone;
-                    it.evidence[Measure::Contradicted] = standing.contradicted;
+                    it.evidence[Measure::Outdone] = standing.outdone * it.confirmed().powi(2);
                     it.differences.clone_from(&standing.differences);
                     it.distance = query.ask.weights.score.distance(&it.evidence);
                 }

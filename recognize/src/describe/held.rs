@@ -16,7 +16,7 @@ pub(crate) const AGREES: f32 = 0.6;
 const BINS: [usize; 3] = [5, 17, 17];
 /// The frame is this many pixels of a thumbnail wide.
 const FRAME: usize = 3;
-/// Two photos are from one camera that stood still if this share of them is unchanged.
+/// Two photos are from one camera that stood about still if this share of them is unchanged in place.
 const SAME_CAMERA: f32 = 0.4;
 /// Something reaches in if it has this share of the frame. A pixel is of something if it differs by so many levels.
 const REACHES: f32 = 0.02;
@@ -60,17 +60,18 @@ fn histogram(colours: &[Rgb]) -> Histogram {
 }
 
 /// The object in a photo, given with its thumbnail; `None` if it is not held, or has no colours of its own. With `near`, it
-/// must reach into that box.
+/// must reach into that box. With `is_sure`, its other photos have shown that it is held, and this one need not.
 pub(crate) fn outline<'a>(
     (photo, seen): (&Photo, &Thumbnail),
     others: impl Iterator<Item = &'a Thumbnail>,
     near: Option<Bounds>,
+    is_sure: bool,
 ) -> Option<Silhouette> {
     let pixels = seen.pixels().filter(|_| photo.mask().is_none() && may_be_held(seen))?;
-    let others: Vec<_> =
-        others.filter_map(|other| seen.changes_in_place(other)).filter(|it| it.1 > SAME_CAMERA).collect();
+    let least_same = if is_sure { 0.5 * SAME_CAMERA } else { SAME_CAMERA };
+    let others: Vec<_> = others.filter_map(|other| seen.changes_beside(other, least_same)).collect();
     others.first()?;
-    let (all, theirs) = (histogram(pixels.cells()), Vec::from_iter(others.iter().map(|it| histogram(it.2.cells()))));
+    let (all, theirs) = (histogram(pixels.cells()), Vec::from_iter(others.iter().map(|it| histogram(it.1.cells()))));
     let points = pixels.map(|pixel| colour_point(pixel.map(f32::from)));
     let rarity = |point, theirs: f32| {
         ((all.share_at(BINS, point) / (theirs + RARE) / OWN[0]).ln() / (OWN[1] / OWN[0]).ln()).clamp(0.0, 1.0)
@@ -90,7 +91,7 @@ pub(crate) fn outline<'a>(
         rarity(points[(x, y)], shares(points[(x, y)]).fold(1.0, f32::min)) * changed((x, y))
     });
     let gain = gained.cells().iter().sum::<f32>() / (width * height) as f32;
-    if (moving.len() as f32) < REACHES * frame || gain < LEAST_OWN {
+    if !is_sure && ((moving.len() as f32) < REACHES * frame || gain < LEAST_OWN) {
         return None;
     }
     let [holder, moving] = [holder, moving]

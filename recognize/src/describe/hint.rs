@@ -56,8 +56,7 @@ pub(crate) fn is_background(hint: &Raster<f32>, outline: &Silhouette, width: usi
 
 /// From a photo in which another object was learned; `None` if that is of another scene.
 pub(crate) fn from_lesson(seen: &Thumbnail, lesson: &Thumbnail) -> Option<Raster<f32>> {
-    seen.changes_in_place(lesson).filter(|it| it.1 > MAY_BE_SAME)?;
-    from_backgrounds(seen, std::iter::once(lesson))
+    from_backgrounds(seen, std::iter::once(lesson).filter(|lesson| seen.is_in_place(lesson, MAY_BE_SAME)))
 }
 
 /// Whether such a hint shows something to be part of the scene: it is as it was, while the object that stood there is gone.

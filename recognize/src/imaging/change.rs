@@ -87,6 +87,16 @@ fn compare(seen: &Raster<Rgb>, other: &Pyramid, pose: &Pose) -> (Raster<f32>, f3
     (changes, unchanged as f32 / (width * height) as f32)
 }
 
+fn in_place(seen: &Raster<Rgb>, other: &Pyramid) -> (Raster<f32>, f32) {
+    compare(seen, other, &Pose::grid([0.0; 2], 1.0))
+}
+
+/// The comparison after the camera's move is undone, if that leaves more unchanged than the one in place.
+fn steadied(seen: &Raster<Rgb>, other: &Pyramid, in_place: (Raster<f32>, f32)) -> (Raster<f32>, f32) {
+    let pose = (in_place.1 < UNMOVED).then(|| register(&Pyramid::new(seen), other)).flatten();
+    pose.map(|pose| compare(seen, other, &pose)).filter(|moved| moved.1 > in_place.1).unwrap_or(in_place)
+}
+
 impl Thumbnail {
     pub fn of(pyramid: &Pyramid) -> Self {
         let [width, height] = pyramid.size().map(|side| side as f32);
@@ -99,28 +109,32 @@ impl Thumbnail {
         Raster::new(self.width, (self.bytes.len() / 3).checked_div(self.width)?, self.bytes.as_chunks().0.to_vec())
     }
 
-    /// How it differs from another photo if the camera has not moved: each pixel's change, the share of them that is
-    /// unchanged, and the other's pixels in this one's light. `None` if that has another shape.
-    pub fn changes_in_place(&self, other: &Self) -> Option<(Raster<f32>, f32, Raster<Rgb>)> {
+    /// Its pixels and another's, if that has the same shape.
+    fn pair(&self, other: &Self) -> Option<(Raster<Rgb>, Raster<Rgb>)> {
         let is_like = self.width == other.width && self.bytes.len() == other.bytes.len();
-        let (seen, other) = (self.pixels().filter(|_| is_like)?, other.pixels()?);
-        let (changes, unchanged) = compare(&seen, &Pyramid::new(&other), &Pose::grid([0.0; 2], 1.0));
+        self.pixels().filter(|_| is_like).zip(other.pixels())
+    }
+
+    /// Whether more than this share of it is as in another photo, with no move of the camera.
+    pub fn is_in_place(&self, other: &Self, share: f32) -> bool {
+        self.pair(other).is_some_and(|(seen, other)| in_place(&seen, &Pyramid::new(&other)).1 > share)
+    }
+
+    /// Each pixel's change from another photo, and the other's pixels in this one's light. `None` unless it
+    /// [is in place](Self::is_in_place) to this share.
+    pub fn changes_beside(&self, other: &Self, share: f32) -> Option<(Raster<f32>, Raster<Rgb>)> {
+        let (seen, other) = self.pair(other)?;
+        let pyramid = Pyramid::new(&other);
+        let changes = steadied(&seen, &pyramid, Some(in_place(&seen, &pyramid)).filter(|it| it.1 > share)?).0;
         let gains = gains(seen.cells(), other.map(|pixel| Some(pixel.map(f32::from))).cells());
-        Some((blur(&changes, 1.0), unchanged, other.map(|it| [0, 1, 2].map(|c| (gains[c] * f32::from(it[c])) as u8))))
+        Some((blur(&changes, 1.0), other.map(|it| [0, 1, 2].map(|c| (gains[c] * f32::from(it[c])) as u8))))
     }
 
     /// For each of its pixels, from -1 where another photo shows the same to 1 where it shows something else. `None` if
     /// that is of another scene. The camera may have been held in a hand, and the exposure may differ.
     pub fn changes_from(&self, other: &Self) -> Option<Raster<f32>> {
-        let is_like = self.width == other.width && self.bytes.len() == other.bytes.len();
-        let (seen, other) = (self.pixels().filter(|_| is_like)?, Pyramid::new(&other.pixels()?));
-        let mut best = compare(&seen, &other, &Pose::grid([0.0; 2], 1.0));
-        if best.1 < UNMOVED
-            && let Some(moved) = register(&Pyramid::new(&seen), &other).map(|pose| compare(&seen, &other, &pose))
-            && moved.1 > best.1
-        {
-            best = moved;
-        }
+        let (seen, other) = self.pair(other).map(|(seen, other)| (seen, Pyramid::new(&other)))?;
+        let best = steadied(&seen, &other, in_place(&seen, &other));
         (best.1 > SAME_SCENE).then(|| blur(&best.0, 1.0))
     }
 }

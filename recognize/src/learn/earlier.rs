@@ -27,7 +27,7 @@ fn mended(shot: &Shot, old: &Encoded, scene: &Photo, others: &[&Thumbnail]) -> O
         if contains(bounds, point) { level.sample(&[across], &[down]).map(|[value]| value as u8) } else { size[(x, y)] }
     }));
     let seen = Thumbnail::of(&Pyramid::new(photo.pixels()));
-    let outline = held::outline((&photo, &seen), others.iter().copied(), Some(bounds))?;
+    let outline = held::outline((&photo, &seen), others.iter().copied(), Some(bounds), true)?;
     let before = Silhouette::new(&picture.mask, to_photo.centre(), to_photo.size())?;
     let new = Picture::around(&photo, &outline).filter(|_| outline.overlap(&before) < held::AGREES)?;
     let placement = Some(new.placement(unit, placement.aspect, true));
@@ -46,7 +46,7 @@ pub(super) fn mend(database: &Database) -> Result<Vec<String>, Error> {
         let (shots, others) =
             (database.shots(*id)?, Vec::from_iter(lessons.iter().filter(|it| it.0 != *id).map(|it| &it.1)));
         let is_open = shots.iter().any(|shot| shot.placement.is_some_and(|it| !it.is_settled));
-        if !is_open || held::outline((scene, seen), others.iter().copied(), None).is_none() {
+        if !is_open || held::outline((scene, seen), others.iter().copied(), None, false).is_none() {
             continue;
         }
         database.settle(*id)?;

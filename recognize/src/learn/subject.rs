@@ -179,16 +179,17 @@ pub(crate) fn find(photos: &[&Photo], context: &Context) -> Vec<Option<Subject>>
     let (shots, settings): (Vec<Shot>, _) = (photos.par_iter().copied().map(Shot::new).collect(), &context.settings);
     let is_alone = |shot: &Shot| shot.is_simple() && !shot.may_be_held();
     let others = if shots.par_iter().all(is_alone) { Vec::new() } else { (context.others)() };
-    let in_hand = |shot: &Shot| {
+    let in_hand = |shot: &Shot, is_sure: bool| {
         let others = others.iter().map(|other| &other.thumbnail);
-        let outline = shot.may_be_held().then(|| held::outline((shot.photo, shot.thumbnail()), others, None)).flatten();
+        let find = || held::outline((shot.photo, shot.thumbnail()), others, None, is_sure);
+        let outline = shot.may_be_held().then(find).flatten();
         outline.filter(|own| shot.backdrop.objects().first().is_none_or(|thing| thing.overlap(own) < held::AGREES))
     };
-    let mut held: Vec<_> = shots.par_iter().map(in_hand).collect();
+    let held: Vec<_> = shots.par_iter().map(|shot| in_hand(shot, false)).collect();
     // What seems to reach into a few of the photos only is rather a shadow, or the edge of a table.
-    if 2 * held.iter().flatten().count() < shots.len() {
-        held.fill(None);
-    }
+    let is_held = 2 * held.iter().flatten().count() >= shots.len();
+    let complete = |(held, shot): (Option<_>, &Shot)| is_held.then(|| held.or_else(|| in_hand(shot, true))).flatten();
+    let held: Vec<_> = held.into_par_iter().zip(&shots).map(complete).collect();
     let are_cropped = 2 * shots.iter().filter(|shot| shot.lacks_subject() || shot.is_filled()).count() >= shots.len();
     let weigh = |(number, shot): (usize, &Shot)| {
         if let Some(outline) = held[number].clone() {

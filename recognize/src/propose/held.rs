@@ -16,7 +16,7 @@ impl Proposer for Held {
             return Ok(Vec::new());
         }
         let outline =
-            held::outline((query.photo, &Thumbnail::of(&query.pyramid)), lessons.iter().map(|it| &it.1), None);
+            held::outline((query.photo, &Thumbnail::of(&query.pyramid)), lessons.iter().map(|it| &it.1), None, false);
         Ok(Vec::from_iter(outline.map(|outline| Proposal::Outline(outline, Origin::Coloured))))
     }
 }

@@ -95,10 +95,9 @@ measures! {
         Contradiction,
     }
     Differences {
-        /// In a near tie, how much better a rival fits where the two differ.
+        /// In a near tie, how much better a rival fits where the two differ. It counts as far as patches confirm the
+        /// match: only then do the pictures lie on the photo to the pixel.
         Outdone,
-        /// And how much worse than elsewhere it fits there itself, as it does if the photo shows a third look-alike.
-        Contradicted,
     }
     Size {
         /// With a fixed camera, the log-odds against its size. They need no weight.

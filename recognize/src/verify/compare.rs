@@ -69,6 +69,11 @@ impl Hypothesis {
         Ok(())
     }
 
+    /// How far patches vouch for it, from 0 to 1.
+    pub fn confirmed(&self) -> f32 {
+        (1.0 - self.evidence[M::Confirmations] / shortfall(0.0)).max(0.0)
+    }
+
     fn note_unconfirmed(&mut self) {
         let evidence = &mut self.evidence;
         evidence[M::Unconfirmed] = evidence[M::Confirmations] * (evidence[M::Regions] + evidence[M::Missing]);

@@ -23,9 +23,8 @@ const REACH: f32 = 0.2;
 /// What the comparison says of one of the rivals.
 #[derive(Clone, Default)]
 pub(crate) struct Standing {
-    /// As the measures of these names.
+    /// How much better than it a rival fits, at most, where the two differ.
     pub outdone: f32,
-    pub contradicted: f32,
     /// The rivals that it plainly differs from, each with the box in the photo where it does so most.
     pub differences: Vec<(usize, Bounds)>,
 }
@@ -119,16 +118,15 @@ pub(crate) fn compare(
         let weights = Raster::from_fn(width, height, |x, y| {
             apart[(x, y)].powi(2) * laid[a].inside[(x, y)] * laid[b].inside[(x, y)]
         });
-        let place = peak(&weights, REACH * pixels).map(|bounds| to_photo.apply_to_bounds(bounds));
+        // Without a plain difference, the weights are noise, and the tie stands.
+        let Some(place) = peak(&weights, REACH * pixels) else { continue };
         for (own, other) in [(a, b), (b, a)] {
             let [error, rivals_error] = [own, other].map(|it| weighted_mean(&laid[it].errors, &weights));
-            let (standing, usual) = (&mut standings[own], weighted_mean(&laid[own].errors, &laid[own].inside));
             // Glare or a turn makes a difference too, but then the photo is unlike both.
             let is_shown = (1.0 - rivals_error / (weighted_mean(&apart, &weights) + 1e-6)).max(0.0);
-            standing.outdone =
-                standing.outdone.max(is_shown * (error - rivals_error) / (error + rivals_error + SAME_PRINT));
-            standing.contradicted = standing.contradicted.max((error - usual) / (error + usual + SAME_PRINT));
-            standing.differences.extend(place.map(|place| (rivals[other].object, place)));
+            let outdone = is_shown * (error - rivals_error) / (error + rivals_error + SAME_PRINT);
+            standings[own].outdone = standings[own].outdone.max(outdone);
+            standings[own].differences.push((rivals[other].object, to_photo.apply_to_bounds(place)));
         }
     }
     Ok(standings)

@@ -37,8 +37,9 @@ fn every_route_is_described_and_answers_as_described() {
     let server = Server::start(&dir, "");
     let root = request("GET", &format!("{}/openapi.json", server.url), &[], b"").json();
     let source = std::fs::read_to_string(repository("src/server/routes/mod.rs")).unwrap();
-    let routed =
-        BTreeSet::from_iter(source.split('"').filter(|it| it.starts_with('/') && !matches!(*it, "/" | "/{file}")));
+    let routed = BTreeSet::from_iter(
+        source.split('"').skip(1).filter(|it| it.starts_with('/') && !matches!(*it, "/" | "/{file}")),
+    );
     assert_eq!(routed, root["paths"].as_object().unwrap().keys().map(String::as_str).collect());
     for (path, operations) in root["paths"].as_object().unwrap() {
         for method in ["get", "post", "put", "patch", "delete"] {
