@@ -2,5 +2,6 @@
 
 pub(crate) mod owners;
 pub(crate) mod progress;
+mod size;
 mod ties;
 pub(crate) mod verdict;

@@ -4,6 +4,7 @@ use turnsight_segment::Silhouette;
 use turnsight_segment::boxes::{Bounds, contains, length, widened};
 
 use super::owners::winners;
+use super::size;
 use super::ties::Ties;
 use super::verdict::Verdict;
 use crate::error::Error;
@@ -41,8 +42,10 @@ impl<'a> Progress<'a> {
         progress
     }
 
-    pub fn add(&mut self, hypotheses: Vec<Hypothesis>) -> Result<(), Error> {
+    pub fn add(&mut self, mut hypotheses: Vec<Hypothesis>) -> Result<(), Error> {
+        hypotheses.iter_mut().filter(|it| it.distance < EVEN).for_each(|it| self.query.discount_scenery(it));
         self.hypotheses.extend(hypotheses.into_iter().filter(|it| it.distance.is_finite()));
+        size::measure(&self.query.ask, &mut self.hypotheses)?;
         self.ties.settle(self.query, &mut self.hypotheses).map(|()| self.take_stock())
     }
 

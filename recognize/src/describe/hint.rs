@@ -54,7 +54,18 @@ pub(crate) fn is_background(hint: &Raster<f32>, outline: &Silhouette, width: usi
     mean_within(hint, outline, width) < UNCHANGED * AGAINST_BACKGROUND[0]
 }
 
-/// From a photo in which another object was learned; `None` if that is of another scene.
+/// Whether such a hint shows the same at a point.
+pub(crate) fn is_unchanged_at(hint: &Raster<f32>, point: [f32; 2], width: usize) -> bool {
+    let [x, y] = point.map(|place| (place * hint.width() as f32 / width as f32) as usize);
+    hint[(x.min(hint.width() - 1), y.min(hint.height() - 1))] < UNCHANGED * AGAINST_BACKGROUND[0]
+}
+
+/// Whether such a hint shows most of something to have changed.
+pub(crate) fn has_changed(hint: &Raster<f32>, outline: &Silhouette, width: usize) -> bool {
+    mean_within(&hint.map(|&odds| odds.signum()), outline, width) > 0.0
+}
+
+/// From a photo in which an object was learned; `None` if that is of another scene.
 pub(crate) fn from_lesson(seen: &Thumbnail, lesson: &Thumbnail) -> Option<Raster<f32>> {
     from_backgrounds(seen, std::iter::once(lesson).filter(|lesson| seen.is_in_place(lesson, MAY_BE_SAME)))
 }

@@ -155,6 +155,12 @@ impl Signature {
             + self.colour_distance(other).powi(2)
     }
 
+    /// About that of its mirror image.
+    pub fn mirrored(&self) -> Self {
+        let rings = std::array::from_fn(|at| self.rings[at - at % ANGLES + (3 * ANGLES / 2 - at % ANGLES) % ANGLES]);
+        Self { rings, axis: Axis { angle: PI - self.axis.angle, ..self.axis }, ..self.clone() }
+    }
+
     /// How unlike another view it is as they stand, 0 for the same.
     pub fn upright_distance(&self, other: &Self) -> f32 {
         let (mut error, mut energy) = (0, 1);

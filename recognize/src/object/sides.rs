@@ -47,8 +47,13 @@ fn is_ring(views: &[Signature]) -> bool {
     // On the way there and back again, the views lie in pairs about the turning point.
     let retraces = |pivot: usize| {
         let pairs = (0..count).filter(|view| (2..count - 1).contains(&((2 * view + count - pivot) % count)));
-        let distances = Vec::from_iter(pairs.map(|view| step(view, pivot + count - view)));
-        distances.iter().sum::<f32>() < RETRACED * near * distances.len() as f32
+        let pairs = Vec::from_iter(pairs.map(|view| (view, (pivot + count - view) % count)));
+        let mean =
+            |of: &dyn Fn(usize, usize) -> f32| pairs.iter().map(|it| of(it.0, it.1)).sum::<f32>() / pairs.len() as f32;
+        let (apart, direct) = (mean(&step) / near, mean(&|a, b| views[a].upright_distance(&views[b])));
+        let mirrored = mean(&|a, b| views[a].mirrored().upright_distance(&views[b]));
+        // A symmetric object's ring has such pairs too, but they are mirror images.
+        apart < RETRACED || apart < NEIGHBOURLY && direct < NEIGHBOURLY * mirrored
     };
     near < NEIGHBOURLY * far
         && closing < (CLOSED[0] * longest).min(CLOSED[1] * median)

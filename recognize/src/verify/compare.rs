@@ -60,13 +60,25 @@ impl Hypothesis {
     pub(super) fn compare_patches(&mut self, model: &Reader, seen: &[Patch]) -> Result<(), Error> {
         let learned = &model.patches(self.object)?[self.view];
         self.confirmations = confirm(learned, seen, &self.pose);
+        self.count_confirmations();
+        self.evidence[M::Rich] = (1.0 + learned.len() as f32).ln();
+        self.evidence[M::Bold] = model.object(self.object)?.views[self.view].bold.ln_1p();
+        Ok(())
+    }
+
+    fn count_confirmations(&mut self) {
         let found: f32 = self.confirmations.iter().map(|patch| patch.likeness).sum();
         self.evidence[M::Confirmations] = shortfall(found);
         self.note_unconfirmed();
         self.evidence[M::Recoloured] = (shortfall(0.0) - shortfall(found)) * self.evidence[M::Tint].powi(2);
-        self.evidence[M::Rich] = (1.0 + learned.len() as f32).ln();
-        self.evidence[M::Bold] = model.object(self.object)?.views[self.view].bold.ln_1p();
-        Ok(())
+    }
+
+    pub fn drop_patches(&mut self) {
+        self.confirmations.clear();
+        self.count_confirmations();
+        if self.is_searched() {
+            self.evidence[M::Votes] = shortfall(0.0);
+        }
     }
 
     /// How far patches vouch for it, from 0 to 1.

@@ -54,10 +54,11 @@ struct Stage {
 }
 
 impl Stage {
-    fn lay(&self, model: &Reader, rival: &Hypothesis, photo_width: usize) -> Result<Laid, Error> {
-        let view = &model.object(rival.object)?.views[rival.view];
-        let picture = model.picture(rival.object, &view.picture)?;
-        let to_picture = view.frame.pose().after(&rival.to_photo(photo_width).inverse()).after(&self.to_photo);
+    /// `pose` leads from the view into the photo.
+    fn lay(&self, model: &Reader, (object, view): (usize, usize), pose: Pose) -> Result<Laid, Error> {
+        let view = &model.object(object)?.views[view];
+        let picture = model.picture(object, &view.picture)?;
+        let to_picture = view.frame.pose().after(&pose.inverse()).after(&self.to_photo);
         let (pyramid, step) =
             (Pyramid::new(&picture.pixels), distance(to_picture.apply([1.0, 0.0]), to_picture.centre()));
         let points = |moved: &dyn Fn(usize, usize) -> Point| {
@@ -110,7 +111,19 @@ pub(crate) fn compare(
     let in_photo = points.map(|point| (0..2).all(|axis| (0.0..size[axis] as f32).contains(&point[axis])));
     let seen = planes(pyramid, zoom * first.pose.size() / pixels, &points.map(|it| it.map(|place| zoom * place)));
     let stage = Stage { to_photo, detail: Detail::of(&seen[..3]), greys: Detail::of(&seen[3..]), in_photo };
-    let laid: Vec<Laid> = rivals.iter().map(|rival| stage.lay(model, rival, size[0])).collect::<Result<_, _>>()?;
+    // Two sides of one object differ too. So a rival that has the first's very view is judged by that one.
+    let lay = |rival: &&Hypothesis| {
+        let apart = |view: usize| {
+            model.signatures[rival.object][view].upright_distance(&model.signatures[first.object][first.view])
+        };
+        let views = 0..model.signatures[rival.object].len();
+        let twin = views.min_by(|&a, &b| apart(a).total_cmp(&apart(b)));
+        match twin.filter(|&view| apart(view) < model.settings.recipe().repeat) {
+            Some(view) => stage.lay(model, (rival.object, view), first.to_photo(size[0])),
+            None => stage.lay(model, (rival.object, rival.view), rival.to_photo(size[0])),
+        }
+    };
+    let laid: Vec<Laid> = rivals.iter().map(lay).collect::<Result<_, _>>()?;
 
     let mut standings = vec![Standing::default(); rivals.len()];
     for (a, b) in (0..laid.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {

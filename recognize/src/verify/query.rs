@@ -101,12 +101,30 @@ impl<'a> Query<'a> {
         self.backdrop.objects().is_empty() && self.hint.is_none()
     }
 
-    /// Whether what was matched stood there, just so, while other objects were learned.
-    fn is_furniture(&self, hypothesis: &Hypothesis) -> bool {
-        let lessons = self.lessons.get_or_init(|| {
+    /// Its changes from the photos in which objects were learned here, each with its object.
+    fn lessons(&self) -> &[(usize, Raster<f32>)] {
+        self.lessons.get_or_init(|| {
             let (lessons, seen) = (self.ask.model.lessons(), LazyCell::new(|| Thumbnail::of(&self.pyramid)));
             lessons.iter().filter_map(|(object, it)| Some((*object, hint::from_lesson(&seen, it)?))).collect()
-        });
+        })
+    }
+
+    /// Takes its patches from a match if most of them stayed as they were while its object turned or left. They are then bits
+    /// of the scene that got into its outlines.
+    pub fn discount_scenery(&self, it: &mut Hypothesis) {
+        let own = self.lessons().iter().find(|lesson| lesson.0 == it.object && !it.is_mirrored());
+        let width = self.size()[0];
+        let Some((_, changes)) = own.filter(|own| hint::has_changed(&own.1, it.outline(), width)) else { return };
+        let stayed = it.confirmations.iter().filter(|patch| hint::is_unchanged_at(changes, patch.seen, width));
+        if 2 * stayed.count() > it.confirmations.len() {
+            it.drop_patches();
+            it.distance = self.ask.weights.score.distance(&it.evidence);
+        }
+    }
+
+    /// Whether what was matched stood there, just so, while other objects were learned.
+    fn is_furniture(&self, hypothesis: &Hypothesis) -> bool {
+        let lessons = self.lessons();
         lessons.iter().any(|it| it.0 != hypothesis.object)
             && lessons.iter().all(|it| hint::is_furniture(&it.1, hypothesis.outline(), self.size()[0]))
     }
