@@ -4,13 +4,15 @@ use std::cell::LazyCell;
 use std::sync::{Mutex, OnceLock};
 
 use turnsight_fdg::Pruning;
-use turnsight_segment::{Backdrop, Photo, Raster};
+use turnsight_segment::{Backdrop, Photo, Raster, Silhouette};
 
 use super::clarity::{Border, border};
 use super::hypothesis::Hypothesis;
 use super::votes::Keypoints;
+use crate::describe::Description;
 use crate::describe::hint;
 use crate::describe::picture::unit_of;
+use crate::describe::signature::Signature;
 use crate::imaging::change::Thumbnail;
 use crate::imaging::light::brightened;
 use crate::imaging::pyramid::Pyramid;
@@ -66,6 +68,8 @@ pub(crate) struct Query<'a> {
     hint: Option<Raster<f32>>,
     /// And from the photos of its scene in which objects were learned, each with that object.
     lessons: OnceLock<Vec<(usize, Raster<f32>)>>,
+    /// Those of the backdrop's things.
+    signatures: OnceLock<Vec<Signature>>,
 }
 
 impl<'a> Query<'a> {
@@ -83,8 +87,8 @@ impl<'a> Query<'a> {
             pyramid = Pyramid::new(&brighter);
         }
         let ask = Ask { unit: ask.model.settings.fixed_camera.then(|| unit_of(photo)), ..ask };
-        let (keypoints, lessons) = Default::default();
-        Self { ask, photo, backdrop, is_plain, pyramid, border: border(pixels), keypoints, hint, lessons }
+        let (keypoints, lessons, signatures) = Default::default();
+        Self { ask, photo, backdrop, is_plain, pyramid, border: border(pixels), keypoints, hint, lessons, signatures }
     }
 
     pub fn size(&self) -> [usize; 2] {
@@ -129,6 +133,18 @@ impl<'a> Query<'a> {
             && lessons.iter().all(|it| hint::is_furniture(&it.1, hypothesis.outline(), self.size()[0]))
     }
 
+    /// Whether a match lies on a thing that, as a whole, looks more like a stranger than like the object.
+    fn is_on_stranger(&self, hypothesis: &Hypothesis) -> bool {
+        let (model, things) = (self.ask.model, self.backdrop.objects());
+        let describe = |thing| Description::new(&self.pyramid, thing, &model.settings, 0).signature;
+        let is_here = |thing: &Silhouette| thing.shared_area(hypothesis.outline()) > 0.5 * hypothesis.outline().area();
+        things.iter().position(|thing| !model.strangers.is_empty() && is_here(thing)).is_some_and(|thing| {
+            let seen = &self.signatures.get_or_init(|| things.iter().map(describe).collect())[thing];
+            let own = model.signatures[hypothesis.object].iter().map(|it| it.distance(seen)).fold(f32::MAX, f32::min);
+            model.strangers.iter().any(|stranger| stranger.shows(seen, own))
+        })
+    }
+
     /// Whether what was matched is known to be no object: it is in the same place in a photo of the scene, or it looks more
     /// like something there or like a stranger than like the object.
     pub fn is_background(&self, hypothesis: &Hypothesis) -> bool {
@@ -138,6 +154,7 @@ impl<'a> Query<'a> {
         self.hint.as_ref().is_some_and(|hint| hint::is_background(hint, &subject.outline, self.size()[0]))
             || model.backgrounds.iter().any(|empty| empty.shows(seen, 0.5 * own))
             || model.strangers.iter().any(|stranger| stranger.nearest(seen) < own)
+            || self.is_on_stranger(hypothesis)
             || hypothesis.distance < EVEN && self.is_furniture(hypothesis)
     }
 }
