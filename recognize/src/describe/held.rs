@@ -68,8 +68,10 @@ pub(crate) fn outline<'a>(
     is_sure: bool,
 ) -> Option<Silhouette> {
     let pixels = seen.pixels().filter(|_| photo.mask().is_none() && may_be_held(seen))?;
-    let least_same = if is_sure { 0.5 * SAME_CAMERA } else { SAME_CAMERA };
-    let others: Vec<_> = others.filter_map(|other| seen.changes_beside(other, least_same)).collect();
+    let others = Vec::from_iter(others);
+    (is_sure || others.iter().any(|other| seen.is_in_place(other, SAME_CAMERA))).then_some(())?;
+    // The more photos are compared, the fewer of the person's colours are missing from all of them.
+    let others = Vec::from_iter(others.iter().filter_map(|other| seen.changes_beside(other, 0.5 * SAME_CAMERA)));
     others.first()?;
     let (all, theirs) = (histogram(pixels.cells()), Vec::from_iter(others.iter().map(|it| histogram(it.1.cells()))));
     let points = pixels.map(|pixel| colour_point(pixel.map(f32::from)));
