@@ -77,9 +77,13 @@ impl Trials {
     /// The threshold with the fewest mistakes. Of several that are equal it is `usual`, or else the middle of the nearest run
     /// of them, which leaves room on both sides. `None` without known objects or without strangers to weigh them against.
     pub fn best(&self, usual: f32) -> Option<Rates> {
-        let (curve, at_usual) = (self.curve(), self.at(usual));
+        let at_usual = self.at(usual);
         at_usual.answered.and(at_usual.refused)?;
-        let least = curve.iter().map(|it| it.cost).fold(f64::INFINITY, f64::min);
+        let least_of = |curve: &[Rates]| curve.iter().map(|it| it.cost).fold(f64::INFINITY, f64::min);
+        // A narrow gap can lie between two of the curve's thresholds.
+        let (curve, fine) = (self.curve(), Vec::from_iter((18..1000).map(|step| self.at(step as f32 / 1e3))));
+        let curve = if least_of(&fine) < least_of(&curve) { fine } else { curve };
+        let least = least_of(&curve);
         let runs = curve.chunk_by(|a, b| a.cost == b.cost).filter(|run| run[0].cost == least);
         let away = |rates: &Rates| (rates.threshold - usual).abs();
         let nearest = runs.map(|run| run[run.len() / 2]).min_by(|a, b| away(a).total_cmp(&away(b)));
@@ -112,6 +116,7 @@ mod tests {
         assert_eq!(best(&[0.3, 0.9], &[0.0, 0.1], &[]), Some(0.182));
         assert_eq!(best(&[0.99, 1.0], &[0.8], &[]), Some(0.953));
         assert_eq!(best(&[0.99, 1.0], &[0.01], &[]), Some(0.5));
+        assert_eq!(best(&[0.9065, 1.0], &[0.9035], &[]), Some(0.905));
     }
 
     #[test]

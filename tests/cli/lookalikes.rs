@@ -76,17 +76,19 @@ fn with_a_fixed_camera_sizes_are_objects_and_another_size_is_a_stranger() {
         scene
     };
     for (label, scale) in [("large", 1.3), ("small", 0.8)] {
-        (0..3).for_each(|it| dir.save(&format!("learn/{label}/{it}.png"), &shot(&view("ball", it), scale, [480, 360])));
-        dir.save(&format!("test/{label}.png"), &shot(&sample("ball"), scale, [640, 480]));
+        (0..3).for_each(|it| {
+            dir.save(&format!("learn/{label}/{it}.png"), &shot(&view("toadstool", it), scale, [480, 360]))
+        });
+        dir.save(&format!("test/{label}.png"), &shot(&sample("toadstool"), scale, [640, 480]));
     }
-    dir.save("test/third.png", &shot(&sample("ball"), 1.03, [480, 360]));
+    dir.save("test/third.png", &shot(&sample("toadstool"), 1.03, [480, 360]));
     dir.run("learn learn --model m").exits(0).says("learn with --fixed-camera");
     assert!(dir.run("classify test --model m --json").column("label").iter().all(|label| label != "-"));
     dir.run("learn learn --model m --fixed-camera").exits(0);
     dir.run("model rebuild --model m").exits(0);
     let ran = dir.run("classify test --model m --json").exits(0);
     assert!(ran.column("label") == ["large", "small", "-"] && ran.stderr.is_empty(), "{}", ran.stdout);
-    dir.save("wide.png", &shot(&sample("ball"), 1.3, [640, 360]));
+    dir.save("wide.png", &shot(&sample("toadstool"), 1.3, [640, 360]));
     dir.run("classify wide.png --model m").says("wide.png: it has another shape");
     dir.run("model remove --fixed-camera --model m").exits(0);
     assert_ne!(dir.run("classify test/third.png --model m --json").column("label"), ["-"]);

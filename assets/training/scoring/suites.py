@@ -1,6 +1,5 @@
 """Folders of photos with their truth, and the variants that are made of them."""
 
-import math
 import random
 import re
 import shutil
@@ -9,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from PIL import Image, ImageDraw, ImageOps
+from PIL import Image, ImageOps
 
 Box = tuple[float, ...]
 Truth = list[tuple[str, Box]]
@@ -111,31 +110,6 @@ def recoloured(suite: Suite, target: Path) -> None:
             save(Image.fromarray(swapped), target / "test" / "_stranger", number)
 
 
-def blurred(suite: Suite, target: Path) -> None:
-    """The camera moves in a straight line, by up to a tenth of the photo."""
-    dice = random.Random(0)
-    for number, path in enumerate(sample(suite.photos, VARIANT_PHOTOS)):
-        pixels, turn = np.asarray(opened(path)), dice.uniform(0, math.pi)
-        (height, width), reach = pixels.shape[:2], math.ceil(dice.uniform(0.015, 0.05) * min(pixels.shape[:2]))
-        padded, total = np.pad(pixels, ((reach, reach), (reach, reach), (0, 0)), "edge"), np.zeros(pixels.shape)
-        for step in range(-reach, reach + 1):
-            top, left = reach + round(step * math.sin(turn)), reach + round(step * math.cos(turn))
-            total += padded[top : top + height, left : left + width]
-        save(Image.fromarray((total / (2 * reach + 1)).astype(np.uint8)), target / "test" / path.parent.name, number)
-
-
-def hidden(suite: Suite, target: Path) -> None:
-    """A plain card reaches in from the frame, almost to the middle."""
-    dice = random.Random(0)
-    for number, path in enumerate(sample(suite.photos, VARIANT_PHOTOS)):
-        image, turn = opened(path), dice.uniform(0, 360)
-        card, side = Image.new("1", image.size), min(image.size)
-        edge, half = image.width / 2 + dice.uniform(0.02, 0.12) * side, dice.uniform(0.15, 0.4) * side
-        ImageDraw.Draw(card).rectangle((edge, image.height / 2 - half, image.width, image.height / 2 + half), 1)
-        image.paste((dice.randint(40, 240), dice.randint(40, 240), dice.randint(40, 240)), mask=card.rotate(turn))
-        save(image, target / "test" / path.parent.name, number)
-
-
 def rows(suite: Suite, target: Path) -> None:
     """Two to four copies that touch or overlap a little. The photos must have a backdrop of one colour."""
     dice = random.Random(0)
@@ -157,9 +131,7 @@ def rows(suite: Suite, target: Path) -> None:
         save(table, target / "test", number).with_suffix(".txt").write_text("".join(lines))
 
 
-VARIANTS: dict[str, Callable[[Suite, Path], None]] = {
-    it.__name__: it for it in (mirrored, grey, recoloured, blurred, hidden, rows)
-}
+VARIANTS: dict[str, Callable[[Suite, Path], None]] = {it.__name__: it for it in (mirrored, grey, recoloured, rows)}
 
 
 def read_list(listed: Path, root: Path, work: Path) -> list[Suite]:

@@ -33,6 +33,8 @@ const FILLS: f32 = 0.8;
 const HINTED: f32 = 0.5;
 const PIECE: f32 = -0.5;
 const SHARED: f32 = -2.0;
+/// This share of something that is in another object's photos is in them too. Else look-alikes would lose a part each.
+const MOST: f32 = 2.0 / 3.0;
 /// Where the likeliest thing in clutter is small or cut off, the whole photo starts this far ahead of it.
 const WHOLE_PHOTO: f32 = 1.0;
 /// Merit has this besides, for each unit by which the other views are further from it than two sides of one object mostly are.
@@ -208,7 +210,11 @@ pub(crate) fn find(photos: &[&Photo], context: &Context) -> Vec<Option<Subject>>
             let rest = shots.iter().zip(&candidates).enumerate().filter(|other| other.0 != number);
             let views = rest.map(|(_, (shot, all))| all.iter().map(|it| shot.signature(it, settings)).collect());
             let views: Vec<_> = views.chain(context.known.iter().map(|view| vec![view])).collect();
-            let is_shared = others.iter().chain(context.backgrounds).any(|other| other.shows(signature, f32::MAX));
+            let is_most_of =
+                |whole: &&Candidate| candidate.outline.shared_area(&whole.outline) > MOST * whole.outline.area();
+            let mut wholes = candidates[number].iter().filter(is_most_of).map(|it| shot.signature(it, settings));
+            let is_shared =
+                wholes.any(|it| others.iter().chain(context.backgrounds).any(|other| other.shows(it, f32::MAX)));
             candidate.merit
                 + UNSUPPORTED * (estrangement(signature, &views) - OTHER_SIDE).max(0.0)
                 + SHARED * f32::from(is_shared && !shot.is_filled())
