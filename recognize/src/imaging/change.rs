@@ -115,9 +115,12 @@ impl Thumbnail {
         self.pixels().filter(|_| is_like).zip(other.pixels())
     }
 
-    /// Whether more than this share of it is as in another photo, with no move of the camera.
+    /// Whether more than this share of it is as in another photo, with no move of the camera. It looks at a sample.
     pub fn is_in_place(&self, other: &Self, share: f32) -> bool {
-        self.pair(other).is_some_and(|(seen, other)| in_place(&seen, &Pyramid::new(&other)).1 > share)
+        let thinned = |all: Raster<Rgb>| {
+            Raster::from_fn(all.width().div_ceil(4), all.height().div_ceil(4), |x, y| all[(4 * x, 4 * y)])
+        };
+        self.pair(other).is_some_and(|(seen, other)| in_place(&thinned(seen), &Pyramid::new(&thinned(other))).1 > share)
     }
 
     /// Each pixel's change from another photo, and the other's pixels in this one's light. `None` unless it

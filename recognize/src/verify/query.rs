@@ -1,6 +1,5 @@
 //! A photo, and what is asked of it.
 
-use std::cell::LazyCell;
 use std::sync::{Mutex, OnceLock};
 
 use turnsight_fdg::Pruning;
@@ -66,8 +65,9 @@ pub(crate) struct Query<'a> {
     pub keypoints: [OnceLock<Keypoints>; 2],
     /// How the photo differs from the empty scene, if the model knows that.
     hint: Option<Raster<f32>>,
-    /// And from the photos of its scene in which objects were learned, each with that object.
-    lessons: OnceLock<Vec<(usize, Raster<f32>)>>,
+    /// And from each of the model's lessons. These are costly, and made when they are needed.
+    lessons: Vec<OnceLock<Option<Raster<f32>>>>,
+    thumbnail: OnceLock<Thumbnail>,
     /// Those of the backdrop's things.
     signatures: OnceLock<Vec<Signature>>,
 }
@@ -87,8 +87,21 @@ impl<'a> Query<'a> {
             pyramid = Pyramid::new(&brighter);
         }
         let ask = Ask { unit: ask.model.settings.fixed_camera.then(|| unit_of(photo)), ..ask };
-        let (keypoints, lessons, signatures) = Default::default();
-        Self { ask, photo, backdrop, is_plain, pyramid, border: border(pixels), keypoints, hint, lessons, signatures }
+        let (keypoints, thumbnail, signatures) = Default::default();
+        let lessons = vec![OnceLock::new(); ask.model.lessons().len()];
+        Self {
+            ask,
+            photo,
+            backdrop,
+            is_plain,
+            pyramid,
+            border: border(pixels),
+            keypoints,
+            hint,
+            lessons,
+            thumbnail,
+            signatures,
+        }
     }
 
     pub fn size(&self) -> [usize; 2] {
@@ -105,20 +118,18 @@ impl<'a> Query<'a> {
         self.backdrop.objects().is_empty() && self.hint.is_none()
     }
 
-    /// Its changes from the photos in which objects were learned here, each with its object.
-    fn lessons(&self) -> &[(usize, Raster<f32>)] {
-        self.lessons.get_or_init(|| {
-            let (lessons, seen) = (self.ask.model.lessons(), LazyCell::new(|| Thumbnail::of(&self.pyramid)));
-            lessons.iter().filter_map(|(object, it)| Some((*object, hint::from_lesson(&seen, it)?))).collect()
-        })
+    /// Its changes from one of the model's lessons, if that was taken here.
+    fn since_lesson(&self, lesson: usize) -> Option<&Raster<f32>> {
+        let seen = || self.thumbnail.get_or_init(|| Thumbnail::of(&self.pyramid));
+        self.lessons[lesson].get_or_init(|| hint::from_lesson(seen(), &self.ask.model.lessons()[lesson].1)).as_ref()
     }
 
     /// Takes its patches from a match if most of them stayed as they were while its object turned or left. They are then bits
     /// of the scene that got into its outlines.
     pub fn discount_scenery(&self, it: &mut Hypothesis) {
-        let own = self.lessons().iter().find(|lesson| lesson.0 == it.object && !it.is_mirrored());
-        let width = self.size()[0];
-        let Some((_, changes)) = own.filter(|own| hint::has_changed(&own.1, it.outline(), width)) else { return };
+        let own = self.ask.model.lessons().iter().position(|lesson| lesson.0 == it.object && !it.is_mirrored());
+        let (changes, width) = (own.and_then(|own| self.since_lesson(own)), self.size()[0]);
+        let Some(changes) = changes.filter(|changes| hint::has_changed(changes, it.outline(), width)) else { return };
         let stayed = it.confirmations.iter().filter(|patch| hint::is_unchanged_at(changes, patch.seen, width));
         if 2 * stayed.count() > it.confirmations.len() {
             it.drop_patches();
@@ -128,9 +139,10 @@ impl<'a> Query<'a> {
 
     /// Whether what was matched stood there, just so, while other objects were learned.
     fn is_furniture(&self, hypothesis: &Hypothesis) -> bool {
-        let lessons = self.lessons();
-        lessons.iter().any(|it| it.0 != hypothesis.object)
-            && lessons.iter().all(|it| hint::is_furniture(&it.1, hypothesis.outline(), self.size()[0]))
+        let lessons = self.ask.model.lessons().iter().enumerate();
+        let mut here = lessons.filter_map(|(number, lesson)| Some((lesson.0, self.since_lesson(number)?)));
+        here.clone().all(|it| hint::is_furniture(it.1, hypothesis.outline(), self.size()[0]))
+            && here.any(|it| it.0 != hypothesis.object)
     }
 
     /// Whether a match lies on a thing that, as a whole, looks more like a stranger than like the object.
