@@ -40,7 +40,8 @@ fn two_objects_are_taught_recognised_corrected_and_renamed_and_all_is_there_afte
     let dir = Dir::new();
     let (server, browser) = (Server::start(&dir, ""), Browser::start(&dir, true));
     for object in ["mug", "truck"] {
-        play(&dir, turn(object));
+        // Slowly, since a side that a busy machine misses is taken a lap later, out of order.
+        play(&dir, turn(object).flat_map(|frame| std::iter::repeat_n(frame, 3)));
         browser.open(&format!("{}/#teach", server.url));
         if object == "mug" {
             browser.click("#camera-start");
