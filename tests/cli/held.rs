@@ -169,8 +169,8 @@ fn small_transparent_sprites_are_found_on_a_screen_at_other_scales() {
 fn a_whole_turn_is_all_round_and_a_quarter_is_not() {
     let dir = Dir::new();
     (0..3).for_each(|number| dir.save(&format!("quarter/{number}.png"), &view("truck", number)));
-    dir.run("learn quarter @assets/learn/truck --model m").exits(0);
-    let model = Model::open(dir.path("m")).unwrap();
-    let is_round = |label| model.is_all_round(label).unwrap();
-    assert!(is_round("truck") && !is_round("quarter"));
+    dir.run("learn quarter --model quarter.model").exits(0);
+    dir.run("learn @assets/learn/truck --model truck.model").exits(0);
+    let is_round = |label| Model::open(dir.path(format!("{label}.model"))).unwrap().is_all_round(label).unwrap();
+    assert_eq!([is_round("truck"), is_round("quarter")], [true, false]);
 }
