@@ -3,7 +3,6 @@
 use super::proposer::{Proposer, Turn};
 use crate::describe::held;
 use crate::error::Error;
-use crate::imaging::change::Thumbnail;
 use crate::verify::cascade::Proposal;
 use crate::verify::subject::Origin;
 
@@ -15,8 +14,7 @@ impl Proposer for Held {
         if lessons.is_empty() {
             return Ok(Vec::new());
         }
-        let outline =
-            held::outline((query.photo, &Thumbnail::of(&query.pyramid)), lessons.iter().map(|it| &it.1), None, false);
+        let outline = held::outline((query.photo, query.thumbnail()), lessons.iter().map(|it| &it.1), None, false);
         Ok(Vec::from_iter(outline.map(|outline| Proposal::Outline(outline, Origin::Coloured))))
     }
 }

@@ -66,7 +66,7 @@ pub(crate) struct Query<'a> {
     /// How the photo differs from the empty scene, if the model knows that.
     hint: Option<Raster<f32>>,
     /// And from each of the model's lessons. These are costly, and made when they are needed.
-    lessons: Vec<OnceLock<Option<Raster<f32>>>>,
+    lessons: OnceLock<Vec<OnceLock<Option<Raster<f32>>>>>,
     thumbnail: OnceLock<Thumbnail>,
     /// Those of the backdrop's things.
     signatures: OnceLock<Vec<Signature>>,
@@ -87,8 +87,7 @@ impl<'a> Query<'a> {
             pyramid = Pyramid::new(&brighter);
         }
         let ask = Ask { unit: ask.model.settings.fixed_camera.then(|| unit_of(photo)), ..ask };
-        let (keypoints, thumbnail, signatures) = Default::default();
-        let lessons = vec![OnceLock::new(); ask.model.lessons().len()];
+        let (keypoints, lessons, thumbnail, signatures) = Default::default();
         Self {
             ask,
             photo,
@@ -118,10 +117,15 @@ impl<'a> Query<'a> {
         self.backdrop.objects().is_empty() && self.hint.is_none()
     }
 
+    pub fn thumbnail(&self) -> &Thumbnail {
+        self.thumbnail.get_or_init(|| Thumbnail::of(&self.pyramid))
+    }
+
     /// Its changes from one of the model's lessons, if that was taken here.
     fn since_lesson(&self, lesson: usize) -> Option<&Raster<f32>> {
-        let seen = || self.thumbnail.get_or_init(|| Thumbnail::of(&self.pyramid));
-        self.lessons[lesson].get_or_init(|| hint::from_lesson(seen(), &self.ask.model.lessons()[lesson].1)).as_ref()
+        let lessons = self.ask.model.lessons();
+        let changes = &self.lessons.get_or_init(|| vec![OnceLock::new(); lessons.len()])[lesson];
+        changes.get_or_init(|| hint::from_lesson(self.thumbnail(), &lessons[lesson].1)).as_ref()
     }
 
     /// Takes its patches from a match if most of them stayed as they were while its object turned or left. They are then bits
