@@ -34,8 +34,8 @@ fn the_angle_lies_between_views_that_have_it_in_their_names_or_form_a_ring() {
 }
 
 #[test]
-fn views_in_no_order_give_no_angle() {
-    for order in [&[0, 3, 6, 1, 5, 2, 7, 4][..], &[0, 1, 2]] {
+fn views_in_no_order_or_of_part_of_a_turn_give_no_angle() {
+    for order in [&[0, 3, 6, 1, 5, 2, 7, 4][..], &[0, 1, 2], &[0, 1, 2, 3], &[0, 1, 2, 3, 4], &[0, 1, 2, 3, 4, 5]] {
         let dir = Dir::new();
         order
             .iter()

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::describe::cut::Axis;
 use crate::describe::signature::Signature;
 use crate::object::{Object, View};
 
@@ -18,6 +19,9 @@ const UNEVEN: f32 = 2.5;
 const RETRACED: f32 = 0.2;
 /// And if their backdrops are no further apart than this.
 const SAME_PLACE: f32 = 0.9;
+/// And if opposite views differ in the logarithm of their width for their height by less than this, and that share of what
+/// views at right angles do. Seen from behind, anything has about its own outline, mirrored.
+const OPPOSITE: [f32; 2] = [0.08, 0.4];
 /// Nothing can be said of what lies between views that are more degrees apart than this.
 const WIDEST_GAP: f32 = 100.0;
 
@@ -28,6 +32,18 @@ pub(crate) struct Side {
     pub degrees: Option<f32>,
     /// Whether the photo's name gave them.
     pub is_named: bool,
+}
+
+/// How much the logarithm of width for height changes between views that are this share of their number apart.
+fn change_of_shape(views: &[Signature], share: f32) -> f32 {
+    let shape = |view: usize| {
+        let Axis { angle, deviations: [along, across] } = views[view % views.len()].axis;
+        let (sin, cos) = angle.sin_cos();
+        ((along * cos).hypot(across * sin) / (along * sin).hypot(across * cos)).ln()
+    };
+    let (apart, count) = (share * views.len() as f32, views.len());
+    let later = |view: usize| (1.0 - apart.fract()) * shape(view) + apart.fract() * shape(view + 1);
+    (0..count).map(|view| (shape(view) - later(view + apart as usize)).abs()).sum::<f32>() / count as f32
 }
 
 /// Whether views go once round an object, in one direction and in about even steps.
@@ -59,6 +75,7 @@ fn is_ring(views: &[Signature]) -> bool {
         && closing < (CLOSED[0] * longest).min(CLOSED[1] * median)
         && longest < UNEVEN * near
         && !(0..count).any(retraces)
+        && change_of_shape(views, 0.5) < OPPOSITE[0] + OPPOSITE[1] * change_of_shape(views, 0.25)
 }
 
 impl Object {
