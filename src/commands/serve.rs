@@ -5,7 +5,7 @@ use anyhow::{Context, Result, ensure};
 use serde_json::json;
 
 use crate::output::Output;
-use crate::server::{self, Access, Workshop};
+use crate::server::{self, Access, Engine};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -36,11 +36,11 @@ pub fn run(Args { model, port, host, token }: Args, output: &mut Output) -> Resu
     let address = address.with_context(|| format!("--host {host}: there is no such address"))?;
     let is_local = address.ip().is_loopback();
     ensure!(is_local || token.is_some(), "--host {host} lets other machines in, so it needs --token");
-    let workshop = Workshop::new(model, rayon::current_num_threads())?;
+    let engine = Engine::new(model, rayon::current_num_threads())?;
     let listener = TcpListener::bind(address)
         .with_context(|| format!("cannot listen on {address}; choose another --port, or 0 for a free one"))?;
     let url = format!("http://{}", listener.local_addr()?);
-    server::run(listener, workshop, Access { token }, || {
+    server::run(listener, engine, Access { token }, || {
         output.record(json!({ "url": url }))?;
         output.text(format_args!("Open {url} in a browser. Ctrl-C stops the server."))
     })

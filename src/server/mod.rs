@@ -1,11 +1,11 @@
 //! The server of `serve`: its page, and the API that the page and other programs use.
 
 mod access;
+mod engine;
 mod intake;
 mod refusal;
 mod routes;
 mod viewfinder;
-mod workshop;
 
 use std::io::Write;
 use std::sync::Arc;
@@ -23,8 +23,8 @@ use tokio::sync::Semaphore;
 use tokio_io_timeout::TimeoutStream;
 
 pub use self::access::Access;
+pub use self::engine::Engine;
 use self::intake::{Intake, PATIENCE};
-pub use self::workshop::Workshop;
 
 const MOST_CONNECTIONS: usize = 128;
 const CROWDED: &[u8] = b"HTTP/1.1 503 Service Unavailable\r\nContent-Type: application/json\r\nRetry-After: 1\r\n\
@@ -58,11 +58,11 @@ async fn accept(listener: TcpListener, app: Router) {
 /// Calls `announce` once requests are taken, and serves until Ctrl-C. A change that is under way is then finished.
 pub fn run(
     listener: std::net::TcpListener,
-    workshop: Workshop,
+    engine: Engine,
     access: Access,
     announce: impl FnOnce() -> Result<()>,
 ) -> Result<()> {
-    let app = routes::all(Arc::new(workshop))
+    let app = routes::all(Arc::new(engine))
         .layer(DefaultBodyLimit::disable())
         .layer(map_response(refusal::as_json))
         .layer(from_fn_with_state(Arc::new(Intake::new()), intake::receive))

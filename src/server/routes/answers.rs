@@ -10,8 +10,8 @@ use turnsight_recognize::{Error, Model, Options, Photo, Task};
 
 use super::uploads::Upload;
 use super::{Reply, State, photo};
+use crate::server::engine::Haste;
 use crate::server::refusal::Refusal;
-use crate::server::workshop::Haste;
 use crate::{pages, records};
 
 #[derive(Deserialize)]
@@ -45,7 +45,7 @@ async fn answer<T: Send + 'static>(
         let (photo, (model, options)) = (photo(&body)?, ready(model, task, manner.min_confidence)?);
         Ok(answer(model, &photo, &options)?)
     };
-    shared.workshop.look(if manner.live { Haste::Live } else { Haste::InTurn }, look).await
+    shared.engine.look(if manner.live { Haste::Live } else { Haste::InTurn }, look).await
 }
 
 pub async fn classify(shared: State, Query(manner): Query<Manner>, Upload(body): Upload) -> Reply {

@@ -62,7 +62,7 @@ pub async fn model(shared: State) -> Result<impl IntoResponse, Refusal> {
     };
     let headers =
         [(CONTENT_TYPE, "application/octet-stream"), (CONTENT_DISPOSITION, "attachment; filename=\"turnsight.model\"")];
-    Ok((headers, shared.workshop.read(read).await?))
+    Ok((headers, shared.engine.read(read).await?))
 }
 
 pub async fn openapi() -> impl IntoResponse {

@@ -15,14 +15,14 @@ use axum::{Json, Router};
 use serde_json::Value;
 use turnsight_recognize::Photo;
 
+use super::engine::Engine;
 use super::refusal::Refusal;
 use super::viewfinder::Viewfinder;
-use super::workshop::Workshop;
 
 /// What the routes share.
 #[derive(Clone)]
 struct Shared {
-    workshop: Arc<Workshop>,
+    engine: Arc<Engine>,
     viewfinder: Arc<Mutex<Viewfinder>>,
     removed: Arc<Mutex<Option<objects::Removed>>>,
     progress: Arc<Mutex<Option<settings::Progress>>>,
@@ -36,7 +36,7 @@ fn photo(bytes: &[u8]) -> Result<Photo, Refusal> {
     Photo::read(bytes).map_err(|error| Refusal::bad(format!("the photo: {error}")))
 }
 
-pub fn all(workshop: Arc<Workshop>) -> Router {
+pub fn all(engine: Arc<Engine>) -> Router {
     Router::new()
         .route("/", get(files::index))
         .route("/{file}", get(files::part))
@@ -69,7 +69,7 @@ pub fn all(workshop: Arc<Workshop>) -> Router {
         .route("/api/samples/{number}", get(files::sample))
         .route("/api/model", get(files::model))
         .with_state(Shared {
-            workshop,
+            engine,
             viewfinder: Arc::default(),
             removed: Arc::default(),
             progress: Arc::default(),

@@ -10,8 +10,8 @@ use turnsight_recognize::{self as recognize, Correction, Model, ViewId};
 use super::{Reply, State};
 use crate::pages::views::{listed, lookalike};
 use crate::records;
+use crate::server::engine::{Haste, lock};
 use crate::server::refusal::Refusal;
-use crate::server::workshop::{Haste, lock};
 
 /// The object that was removed last.
 pub struct Removed {
@@ -27,12 +27,12 @@ fn parse_id(text: &str) -> Result<ViewId, Refusal> {
 pub async fn list(shared: State) -> Reply {
     let list =
         |model: Option<&Model>| Ok(Json(model.iter().flat_map(|it| it.objects()).map(records::object).collect()));
-    shared.workshop.look(Haste::InTurn, list).await
+    shared.engine.look(Haste::InTurn, list).await
 }
 
 pub async fn lookalikes(shared: State) -> Reply {
     let find = |model: Option<&Model>| Ok(Json(json!(model.map(Model::lookalikes).transpose()?.unwrap_or_default())));
-    shared.workshop.look(Haste::Leisure, find).await
+    shared.engine.look(Haste::Leisure, find).await
 }
 
 pub async fn differences(shared: State) -> Reply {
@@ -40,7 +40,7 @@ pub async fn differences(shared: State) -> Reply {
         let Some(model) = model else { return Ok(Json(json!([]))) };
         Ok(Json(model.differences()?.iter().map(|pair| lookalike(model, pair)).collect::<Result<_, _>>()?))
     };
-    shared.workshop.look(Haste::Leisure, find).await
+    shared.engine.look(Haste::Leisure, find).await
 }
 
 #[derive(Deserialize)]
@@ -58,14 +58,14 @@ pub async fn correct(shared: State, Path((label, id)): Path<(String, String)>, b
     let correct = move |model: &std::path::Path| {
         Ok(Json(json!({"label": label, "changed": recognize::correct(model, &label, &correction)?})))
     };
-    shared.workshop.change(correct).await
+    shared.engine.change(correct).await
 }
 
 pub async fn views(shared: State, Path(label): Path<String>) -> Reply {
     let list = move |model: Option<&Model>| {
         Ok(Json(model.ok_or_else(|| Refusal::no_object(&label))?.views(&label)?.iter().map(listed).collect()))
     };
-    shared.workshop.look(Haste::Leisure, list).await
+    shared.engine.look(Haste::Leisure, list).await
 }
 
 pub async fn rename(shared: State, Path(old): Path<String>, body: Bytes) -> Reply {
@@ -75,7 +75,7 @@ pub async fn rename(shared: State, Path(old): Path<String>, body: Bytes) -> Repl
         recognize::rename(model, &old, &new)?;
         Ok(Json(json!({"old": old, "new": new})))
     };
-    shared.workshop.change(rename).await
+    shared.engine.change(rename).await
 }
 
 pub async fn remove(shared: State, Path(label): Path<String>) -> Reply {
@@ -89,7 +89,7 @@ pub async fn remove(shared: State, Path(label): Path<String>) -> Reply {
         *lock(&removed) = Some(kept);
         Ok(Json(json!({"removed": [label]})))
     };
-    shared.workshop.change(remove).await
+    shared.engine.change(remove).await
 }
 
 pub async fn restore(shared: State, Path(label): Path<String>) -> Reply {
@@ -105,7 +105,7 @@ pub async fn restore(shared: State, Path(label): Path<String>) -> Reply {
         *lock(&removed) = None;
         Ok(Json(json!({"label": label, "added": added})))
     };
-    shared.workshop.change(restore).await
+    shared.engine.change(restore).await
 }
 
 pub async fn remove_view(shared: State, Path((label, id)): Path<(String, String)>) -> Reply {
@@ -114,5 +114,5 @@ pub async fn remove_view(shared: State, Path((label, id)): Path<(String, String)
         recognize::remove_view(model, &label, view)?;
         Ok(Json(json!({"label": label, "removed": [id]})))
     };
-    shared.workshop.change(remove).await
+    shared.engine.change(remove).await
 }

@@ -8,8 +8,8 @@ use turnsight_recognize::{self as recognize, Error, Model, Options, Preset, Sett
 
 use super::{Reply, State};
 use crate::output::number;
+use crate::server::engine::{Haste, lock};
 use crate::server::refusal::Refusal;
-use crate::server::workshop::{Haste, lock};
 
 /// How far a change of preset has come: in bytes while it downloads, and then in views.
 #[derive(Clone, Copy, Serialize)]
@@ -28,7 +28,7 @@ pub async fn show(shared: State) -> Reply {
             "deep_download": Preset::Deep.download(),
         })))
     };
-    shared.workshop.look(Haste::InTurn, show).await
+    shared.engine.look(Haste::InTurn, show).await
 }
 
 pub async fn progress(shared: State) -> Json<Value> {
@@ -59,6 +59,6 @@ pub async fn choose(shared: State, body: Bytes) -> Reply {
         *lock(&progress) = None;
         Ok(outcome?)
     };
-    shared.workshop.change(change).await?;
+    shared.engine.change(change).await?;
     show(shared).await
 }

@@ -14,9 +14,9 @@ use super::{Reply, State, photo};
 use crate::camera::video::{is_video, is_video_content};
 use crate::drawing::contours::outline;
 use crate::output::{Output, Said};
+use crate::server::engine::{Haste, lock};
 use crate::server::refusal::Refusal;
 use crate::server::viewfinder::look_at;
-use crate::server::workshop::{Haste, lock};
 use crate::{lessons, samples};
 
 /// Adds a photo, or some frames of a video. Its name only tells which it is, and is never used as a path.
@@ -74,7 +74,7 @@ pub async fn add_views(shared: State, Path(label): Path<String>, uploads: Upload
         let added: usize = report.added.iter().map(|it| it.1).sum();
         Ok(Json(json!({"label": label, "added": added, "warnings": warnings})))
     };
-    shared.workshop.change(add).await
+    shared.engine.change(add).await
 }
 
 pub async fn add_background(shared: State, uploads: Uploads) -> Reply {
@@ -82,15 +82,15 @@ pub async fn add_background(shared: State, uploads: Uploads) -> Reply {
         let (report, warnings) = learn(model, uploads, Lesson::background)?;
         Ok(Json(json!({"added": report.backgrounds, "warnings": warnings})))
     };
-    shared.workshop.change(add).await
+    shared.engine.change(add).await
 }
 
 pub async fn count_backgrounds(shared: State) -> Reply {
-    shared.workshop.look(Haste::InTurn, |model| Ok(Json(json!({"photos": model.map_or(0, Model::backgrounds)})))).await
+    shared.engine.look(Haste::InTurn, |model| Ok(Json(json!({"photos": model.map_or(0, Model::backgrounds)})))).await
 }
 
 pub async fn forget_backgrounds(shared: State) -> Reply {
-    shared.workshop.change(|model| Ok(recognize::forget_backgrounds(model).map(|()| Json(json!({"photos": 0})))?)).await
+    shared.engine.change(|model| Ok(recognize::forget_backgrounds(model).map(|()| Json(json!({"photos": 0})))?)).await
 }
 
 pub async fn add_strangers(shared: State, uploads: Uploads) -> Reply {
@@ -98,15 +98,15 @@ pub async fn add_strangers(shared: State, uploads: Uploads) -> Reply {
         let (report, warnings) = learn(model, uploads, Lesson::strangers)?;
         Ok(Json(json!({"added": report.strangers, "warnings": warnings})))
     };
-    shared.workshop.change(add).await
+    shared.engine.change(add).await
 }
 
 pub async fn count_strangers(shared: State) -> Reply {
-    shared.workshop.look(Haste::InTurn, |model| Ok(Json(json!({"photos": model.map_or(0, Model::strangers)})))).await
+    shared.engine.look(Haste::InTurn, |model| Ok(Json(json!({"photos": model.map_or(0, Model::strangers)})))).await
 }
 
 pub async fn forget_strangers(shared: State) -> Reply {
-    shared.workshop.change(|model| Ok(recognize::forget_strangers(model).map(|()| Json(json!({"photos": 0})))?)).await
+    shared.engine.change(|model| Ok(recognize::forget_strangers(model).map(|()| Json(json!({"photos": 0})))?)).await
 }
 
 /// The most that an archive may hold once it is unpacked.
@@ -147,7 +147,7 @@ pub async fn add_archive(shared: State, Query(Archive { name }): Query<Archive>,
         let added: usize = report.added.iter().map(|it| it.1).sum();
         Ok(Json(json!({"added": added, "warnings": Vec::from_iter(warnings.map(plain))})))
     };
-    shared.workshop.change(add).await
+    shared.engine.change(add).await
 }
 
 pub async fn add_samples(shared: State) -> Reply {
@@ -156,7 +156,7 @@ pub async fn add_samples(shared: State) -> Reply {
         let added = recognize::learn(model, &lessons, &LearnOptions::default(), &|| {})?.added;
         Ok(Json(added.iter().map(|(label, added)| json!({"label": label, "added": added})).collect()))
     };
-    shared.workshop.change(add).await
+    shared.engine.change(add).await
 }
 
 #[derive(Deserialize)]
@@ -182,5 +182,5 @@ pub async fn preview(shared: State, Query(Pupil { label }): Query<Pupil>, Upload
             "outline": preview.map(|preview| outline(&preview.mask)).unwrap_or_default(),
         })))
     };
-    shared.workshop.look(Haste::Live, look).await
+    shared.engine.look(Haste::Live, look).await
 }

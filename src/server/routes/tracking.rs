@@ -12,8 +12,8 @@ use super::answers::ready;
 use super::uploads::Upload;
 use super::{Reply, State, photo};
 use crate::records;
+use crate::server::engine::{Haste, lock};
 use crate::server::refusal::Refusal;
-use crate::server::workshop::{Haste, lock};
 
 /// So many streams are remembered, and an object appears once it is in that many frames.
 const MOST_STREAMS: usize = 16;
@@ -50,5 +50,5 @@ pub async fn track(shared: State, Query(manner): Query<Manner>, Upload(body): Up
         *lock(&watcher) = own;
         Ok(Json(record))
     };
-    shared.workshop.look(Haste::InTurn, look).await
+    shared.engine.look(Haste::InTurn, look).await
 }

@@ -65,22 +65,22 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-pub struct Workshop {
+pub struct Engine {
     current: Current,
     answering: Lane,
     browsing: Lane,
     changing: Lane,
 }
 
-impl Workshop {
+impl Engine {
     /// Fails if the file is not a model, or could never be made.
     pub fn new(path: PathBuf, threads: usize) -> Result<Self> {
         let has_folder = std::path::absolute(&path)?.parent().is_some_and(Path::is_dir);
         ensure!(has_folder, "{}: there is no such folder for the model", path.display());
         let (answering, changing) = (Lane::new(threads, threads)?, Lane::new(threads, 1)?);
-        let workshop = Self { current: Current::new(path), answering, browsing: Lane::new(threads, 1)?, changing };
-        workshop.model()?.into_iter().try_for_each(|model| download::prepare(model.settings(), &|| true))?;
-        Ok(workshop)
+        let engine = Self { current: Current::new(path), answering, browsing: Lane::new(threads, 1)?, changing };
+        engine.model()?.into_iter().try_for_each(|model| download::prepare(model.settings(), &|| true))?;
+        Ok(engine)
     }
 
     /// `None` until there is one.
@@ -100,12 +100,12 @@ impl Workshop {
         haste: Haste,
         look: impl Fn(Option<&Model>) -> Result<T, Refusal> + Send + Sync + 'static,
     ) -> Result<T, Refusal> {
-        let workshop = Arc::clone(self);
+        let engine = Arc::clone(self);
         let job = move || {
-            let (model, pool) = (workshop.model(), &workshop.lane(haste).pool);
+            let (model, pool) = (engine.model(), &engine.lane(haste).pool);
             pool.install(|| match model.map_err(Refusal::from).and_then(|model| look(model.as_deref())) {
                 // An ordinary open model outlasts any further change.
-                Err(refusal) if refusal.is_stale => look(Some(&Model::open(workshop.current.path())?)),
+                Err(refusal) if refusal.is_stale => look(Some(&Model::open(engine.current.path())?)),
                 outcome => outcome,
             })
         };
@@ -117,12 +117,11 @@ impl Workshop {
         self: &Arc<Self>,
         change: impl FnOnce(&Path) -> Result<T, Refusal> + Send + 'static,
     ) -> Result<T, Refusal> {
-        let workshop = Arc::clone(self);
+        let engine = Arc::clone(self);
         // The time in the queue counts, or each of many requests would wait in full for the same program.
         let asked = Instant::now();
         let is_patient = move |_: &Path, waited: Duration| asked.elapsed() < PATIENCE || waited < PATIENCE / 10;
-        let job =
-            move || workshop.changing.pool.install(|| when_waiting(is_patient, || workshop.current.change(change)));
+        let job = move || engine.changing.pool.install(|| when_waiting(is_patient, || engine.current.change(change)));
         self.changing.run(true, job).await
     }
 
@@ -131,7 +130,7 @@ impl Workshop {
         self: &Arc<Self>,
         read: fn(&Path) -> Result<T, Refusal>,
     ) -> Result<T, Refusal> {
-        let workshop = Arc::clone(self);
-        self.browsing.run(true, move || workshop.browsing.pool.install(|| read(workshop.current.path()))).await
+        let engine = Arc::clone(self);
+        self.browsing.run(true, move || engine.browsing.pool.install(|| read(engine.current.path()))).await
     }
 }
