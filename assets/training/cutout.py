@@ -41,7 +41,7 @@ def build() -> Network:
 
 
 def channels(pixels: Tensor) -> Tensor:
-    """From values of 0 to 255 to the network's input, as `segment/src/backdrop/sight.rs` computes it."""
+    """From values of 0 to 255 to the network's input, as `segment/src/backdrop/prediction.rs` computes it."""
     logs = (pixels + (0.12 * pixels.mean((1, 2, 3), keepdim=True) + 3)).log_()
     logs -= logs.mean((2, 3), keepdim=True)
     return torch.cat([2 * logs / (logs.abs() + 0.5), pixels / 128 - 1], 1)

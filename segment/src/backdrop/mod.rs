@@ -7,13 +7,13 @@ mod colours;
 mod field;
 mod flat;
 mod pieces;
+mod prediction;
 mod scan;
-mod sight;
 
 use std::sync::Arc;
 
 use self::field::Field;
-use self::sight::{LIKELY, SIDE, Sight};
+use self::prediction::{LIKELY, Prediction, SIDE};
 use crate::bars::frame;
 use crate::boxes::{Bounds, area, length};
 use crate::{Photo, Raster, Rgb, Silhouette};
@@ -56,7 +56,7 @@ const CLEAR: f32 = 0.1;
 pub struct Backdrop {
     objects: Vec<Silhouette>,
     /// The look that found each, unless the photo has a mask.
-    sights: Vec<Arc<Sight>>,
+    predictions: Vec<Arc<Prediction>>,
     plain: bool,
     one_surface: bool,
 }
@@ -78,32 +78,33 @@ fn surroundings(thing: &Silhouette, frame: Bounds, least: f32) -> Bounds {
 struct Overview<'a> {
     pixels: &'a Raster<Rgb>,
     hint: Option<Field>,
-    whole: Arc<Sight>,
+    whole: Arc<Prediction>,
     /// Whether closer looks are smaller, and a large thing with a clear outline gets none.
     is_hasty: bool,
 }
 
 impl Overview<'_> {
     /// A closer look in the place of a rough outline, and what it finds. If that runs out of the look, there is one more.
-    fn refined(&self, rough: &Silhouette) -> (Arc<Sight>, Vec<Silhouette>) {
+    fn refined(&self, rough: &Silhouette) -> (Arc<Prediction>, Vec<Silhouette>) {
         let (frame, mut around, mut is_last) = (self.whole.odds.bounds, rough.clone(), false);
         loop {
-            let (bounds, mut sight) =
+            let (bounds, mut prediction) =
                 (surroundings(&around, frame, LEAST_MARGIN * self.whole.step()), Arc::clone(&self.whole));
             let is_clear = self.is_hasty && rough.area().sqrt() > LARGE * self.whole.step() && rough.doubt() < CLEAR;
             if !is_clear && area(bounds) * LEAST_ZOOM.powi(2) < area(frame) {
-                let mut closer = Sight::new(self.pixels, bounds, if self.is_hasty { HASTY_SIDES[1] } else { SIDE });
+                let mut closer =
+                    Prediction::new(self.pixels, bounds, if self.is_hasty { HASTY_SIDES[1] } else { SIDE });
                 // The wider look saw more of the backdrop, and errs in other places.
                 closer.odds.add(&self.whole.odds, PRIOR);
                 self.hint.iter().for_each(|hint| closer.take_hint(hint));
                 closer.close_false_holes();
-                sight = Arc::new(closer);
+                prediction = Arc::new(closer);
             }
-            let mut found = sight.things(LIKELY);
+            let mut found = prediction.things(LIKELY);
             found.retain(|thing| thing.shared_area(rough) > TOUCHING * thing.area().min(rough.area()));
-            match found.first().filter(|thing| !is_last && sight.cuts_off(thing, frame)) {
+            match found.first().filter(|thing| !is_last && prediction.cuts_off(thing, frame)) {
                 Some(longer) => (around, is_last) = (longer.clone(), true),
-                None => return (sight, found),
+                None => return (prediction, found),
             }
         }
     }
@@ -133,7 +134,7 @@ impl Backdrop {
     fn look(photo: &Photo, hint: Option<&Raster<f32>>, may_hurry: bool) -> Self {
         if let Some(mask) = photo.mask() {
             let objects = Silhouette::split(mask, [0.0; 2], 1.0);
-            return Self { objects, sights: Vec::new(), plain: true, one_surface: true };
+            return Self { objects, predictions: Vec::new(), plain: true, one_surface: true };
         }
         let pixels = photo.pixels();
         let hint = hint.map(|values| Field {
@@ -141,12 +142,12 @@ impl Backdrop {
             values: values.clone(),
         });
         let first_look = |side: f32| {
-            let mut whole = Sight::new(pixels, frame(pixels), side);
+            let mut whole = Prediction::new(pixels, frame(pixels), side);
             hint.iter().for_each(|hint| whole.take_hint(hint));
             whole.close_false_holes();
             (whole.things(POSSIBLE), whole)
         };
-        let is_enough = |(roughs, whole): &(Vec<Silhouette>, Sight)| {
+        let is_enough = |(roughs, whole): &(Vec<Silhouette>, Prediction)| {
             let is_in_view = |thing: &Silhouette| {
                 length(thing.bounds()) > VISIBLE * whole.step()
                     && thing.is_clear_of_frame([pixels.width(), pixels.height()])
@@ -156,15 +157,15 @@ impl Backdrop {
         let glance = may_hurry.then(|| first_look(HASTY_SIDES[0])).filter(is_enough);
         let (is_hasty, (roughs, whole)) = (glance.is_some(), glance.unwrap_or_else(|| first_look(SIDE)));
         let overview = Overview { pixels, hint, is_hasty, whole: Arc::new(whole) };
-        let (whole, mut found) = (&overview.whole, Vec::<(Silhouette, Arc<Sight>)>::new());
+        let (whole, mut found) = (&overview.whole, Vec::<(Silhouette, Arc<Prediction>)>::new());
         let is_new = |found: &[(Silhouette, _)], thing: &Silhouette| {
             found.iter().all(|(known, _)| known.shared_area(thing) < SAME_THING * thing.area())
         };
         for rough in roughs.iter().take(MOST_LOOKS) {
             if is_new(&found, rough) {
-                let (sight, mut things) = overview.refined(rough);
+                let (prediction, mut things) = overview.refined(rough);
                 things.retain(|thing| is_new(&found, thing));
-                found.extend(things.into_iter().map(|thing| (thing, Arc::clone(&sight))));
+                found.extend(things.into_iter().map(|thing| (thing, Arc::clone(&prediction))));
             }
         }
         if roughs.len() > MOST_LOOKS {
@@ -173,8 +174,8 @@ impl Backdrop {
             found.extend(rest.into_iter().map(|thing| (thing, Arc::clone(whole))));
         }
         found.sort_by(|a, b| b.0.area().total_cmp(&a.0.area()));
-        let ((objects, sights), plain) = (found.into_iter().unzip(), whole.clutter < CLUTTERED);
-        Self { objects, sights, plain, one_surface: plain && whole.second_surface < DIVIDED }
+        let ((objects, predictions), plain) = (found.into_iter().unzip(), whole.clutter < CLUTTERED);
+        Self { objects, predictions, plain, one_surface: plain && whole.second_surface < DIVIDED }
     }
 
     /// The objects, largest first. Things that touch may be one of them.
@@ -185,7 +186,7 @@ impl Backdrop {
     /// The things that the object of this number may be made of, roughly and the likeliest first; none if it seems to be
     /// one. They may overlap: a piece that may itself be several is followed by those.
     pub fn pieces(&self, object: usize) -> Vec<Silhouette> {
-        self.sights.get(object).map_or_else(Vec::new, |sight| sight.pieces(&self.objects[object]))
+        self.predictions.get(object).map_or_else(Vec::new, |prediction| prediction.pieces(&self.objects[object]))
     }
 
     /// Rough outlines of things that are too small for a look at the whole photo, down to about `smallest` pixels long,
@@ -201,10 +202,11 @@ impl Backdrop {
 
     /// The thing that a rough outline stands for, from a look of its own; `None` if that shows nothing like it.
     pub fn look_closer(photo: &Photo, rough: &Silhouette) -> Option<Silhouette> {
-        let mut sight = Sight::new(photo.pixels(), surroundings(rough, frame(photo.pixels()), LEAST_MARGIN), SIDE);
-        sight.close_false_holes();
-        let things = sight.things(LIKELY).into_iter().filter(|thing| thing.shared_area(rough) > 0.0);
-        let outlines = things.flat_map(|thing| sight.pieces(&thing).into_iter().chain([thing]));
+        let mut prediction =
+            Prediction::new(photo.pixels(), surroundings(rough, frame(photo.pixels()), LEAST_MARGIN), SIDE);
+        prediction.close_false_holes();
+        let things = prediction.things(LIKELY).into_iter().filter(|thing| thing.shared_area(rough) > 0.0);
+        let outlines = things.flat_map(|thing| prediction.pieces(&thing).into_iter().chain([thing]));
         let best = outlines.map(|outline| (outline.overlap(rough), outline)).max_by(|a, b| a.0.total_cmp(&b.0));
         best.filter(|best| best.0 > SAME_THING).map(|best| best.1)
     }
@@ -213,15 +215,16 @@ impl Backdrop {
     /// added to the log-odds within that outline, and taken from those around it. Its doubt is that without them.
     pub fn look_for(photo: &Photo, expected: &Silhouette, trust: f32) -> Option<Silhouette> {
         let bounds = surroundings(expected, frame(photo.pixels()), LEAST_MARGIN);
-        let mut sight = Sight::new(photo.pixels(), bounds, SIDE);
-        let step = 2.0 * sight.step();
+        let mut prediction = Prediction::new(photo.pixels(), bounds, SIDE);
+        let step = 2.0 * prediction.step();
         let size = [2, 3].map(|side| ((bounds[side] - bounds[side - 2]) / step).round() as usize);
         let values =
             expected.resample([bounds[0], bounds[1]], step, size).map(|&inside| if inside { trust } else { -trust });
-        let unguided = sight.clone();
-        sight.take_hint(&Field { bounds, values: crate::blur(&values, 1.0) });
-        sight.close_false_holes();
-        let things = unguided.judged(sight.things(LIKELY)).into_iter().map(|thing| (thing.overlap(expected), thing));
+        let unguided = prediction.clone();
+        prediction.take_hint(&Field { bounds, values: crate::blur(&values, 1.0) });
+        prediction.close_false_holes();
+        let things =
+            unguided.judged(prediction.things(LIKELY)).into_iter().map(|thing| (thing.overlap(expected), thing));
         things.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 > SAME_THING).map(|best| best.1)
     }
 

@@ -41,44 +41,68 @@ pub(super) fn sure_parts(thing: &Silhouette, odds: &Raster<f32>) -> Vec<Silhouet
     parts
 }
 
-fn around((x, y): (usize, usize)) -> [(usize, usize); 4] {
-    [(x.wrapping_sub(1), y), (x + 1, y), (x, y.wrapping_sub(1)), (x, y + 1)]
-}
+/// In place of a core's number: a cell that is not of the thing, and one that no core has reached.
+const OUTSIDE: u32 = u32::MAX;
+const OPEN: u32 = u32::MAX - 1;
 
 /// Grows the cores over the mask, the faintest edges first, and returns each cell's core.
-fn flood(cores: &mut [Component], mask: &Raster<bool>, edges: &Raster<f32>) -> Raster<Option<usize>> {
-    let (mut owners, mut queue) = (mask.map(|_| None), BinaryHeap::new());
-    let entry = |(x, y): (usize, usize)| Reverse(((LEVELS * edges[(x, y)]) as i32, x, y));
-    for (core, cells) in cores.iter().map(Component::cells).enumerate() {
-        cells.for_each(|cell| owners[cell] = Some(core));
+fn flood(cores: &mut [Component], mask: &Raster<bool>, edges: &Raster<f32>) -> Raster<u32> {
+    let (mut owners, [width, height]) =
+        (mask.map(|&it| if it { OPEN } else { OUTSIDE }), [mask.width(), mask.height()]);
+    for (core, number) in cores.iter().zip(0..) {
+        core.0.iter().for_each(|(y, xs)| owners.cells_mut()[y * width..][xs.clone()].fill(number));
     }
-    let is_open =
-        |(x, y): (usize, usize)| x < mask.width() && y < mask.height() && mask[(x, y)] && owners[(x, y)].is_none();
-    queue.extend(
-        cores.iter().flat_map(Component::cells).filter(|&cell| around(cell).into_iter().any(is_open)).map(entry),
-    );
-    while let Some(Reverse((_, x, y))) = queue.pop() {
-        let core = owners[(x, y)].expect("only owned cells are queued");
-        for (x, y) in around((x, y)) {
-            if x < mask.width() && y < mask.height() && mask[(x, y)] && owners[(x, y)].is_none() {
-                owners[(x, y)] = Some(core);
-                cores[core].0.push((y, x..x + 1));
-                queue.push(entry((x, y)));
+    let around = |(x, y): (usize, usize)| {
+        [(x.saturating_sub(1), y), ((x + 1).min(width - 1), y), (x, y.saturating_sub(1)), (x, (y + 1).min(height - 1))]
+    };
+    // The level, the column and the row, in 20 bits each.
+    let entry = |(x, y): (usize, usize)| {
+        let level = ((LEVELS * edges[(x, y)]) as i16).cast_unsigned() ^ 0x8000;
+        Reverse(u64::from(level) << 40 | (x as u64) << 20 | y as u64)
+    };
+    let mut shore = Vec::new();
+    for (y, row) in owners.cells().chunks(width).enumerate() {
+        let open = row.iter().enumerate().filter(|it| *it.1 == OPEN);
+        shore.extend(open.flat_map(|(x, _)| around((x, y))).filter(|&cell| owners[cell] < OPEN).map(entry));
+    }
+    let mut queue = BinaryHeap::from(shore);
+    while let Some(Reverse(key)) = queue.pop() {
+        let from = ((key >> 20 & 0xf_ffff) as usize, (key & 0xf_ffff) as usize);
+        for cell in around(from) {
+            if owners[cell] == OPEN {
+                owners[cell] = owners[from];
+                queue.push(entry(cell));
             }
+        }
+    }
+    cores.iter_mut().for_each(|core| core.0.clear());
+    for (y, row) in owners.cells().chunks(width).enumerate() {
+        let mut start = 0;
+        for run in row.chunk_by(|a, b| a == b) {
+            if let Some(core) = cores.get_mut(run[0] as usize) {
+                core.0.push((y, start..start + run.len()));
+            }
+            start += run.len();
         }
     }
     owners
 }
 
-/// For each two parts that meet, the sum of the edge along their border and its length.
-fn borders(owners: &Raster<Option<usize>>, edges: &Raster<f32>) -> BTreeMap<[usize; 2], [f32; 2]> {
+/// For each two of the grown parts that meet, the sum of the edge along their border and its length.
+fn borders(parts: &[Component], owners: &Raster<u32>, edges: &Raster<f32>) -> BTreeMap<[usize; 2], [f32; 2]> {
     let mut borders = BTreeMap::<_, [f32; 2]>::new();
-    for (x, y) in (0..owners.height()).flat_map(|y| (0..owners.width()).map(move |x| (x, y))) {
-        for before in [(x.saturating_sub(1), y), (x, y.saturating_sub(1))] {
-            if let Some((a, b)) = owners[(x, y)].zip(owners[before]).filter(|(a, b)| a != b) {
-                let [sum, length] = borders.entry([a.min(b), a.max(b)]).or_default();
-                (*sum, *length) = (*sum + edges[(x, y)].max(edges[before]), *length + 1.0);
-            }
+    let mut add = |own: (usize, usize), before: (usize, usize)| {
+        let (a, b) = (owners[own], owners[before]);
+        if a != b && b < OPEN {
+            let [sum, length] = borders.entry([a.min(b) as usize, a.max(b) as usize]).or_default();
+            (*sum, *length) = (*sum + edges[own].max(edges[before]), *length + 1.0);
+        }
+    };
+    for (y, xs) in parts.iter().flat_map(|part| &part.0) {
+        add((xs.start, *y), (xs.start.saturating_sub(1), *y));
+        let [own, above] = [*y, y.saturating_sub(1)].map(|y| &owners.row(y)[xs.clone()]);
+        if own != above {
+            xs.clone().for_each(|x| add((x, *y), (x, y - 1)));
         }
     }
     borders
@@ -94,7 +118,8 @@ pub(super) fn of(thing: &Silhouette, edges: &Raster<f32>, pixel: f32) -> Vec<Sil
     if parts.len() < 2 {
         return Vec::new();
     }
-    let (mut borders, mut pieces) = (borders(&flood(&mut parts, mask, edges), edges), Vec::new());
+    let owners = flood(&mut parts, mask, edges);
+    let (mut borders, mut pieces) = (borders(&parts, &owners, edges), Vec::new());
     let mut offer = |part: &Component, edge: f32| {
         let piece = (edge > CLEAR).then(|| Silhouette::of_component(part, mask, origin, step)).flatten();
         pieces.extend(

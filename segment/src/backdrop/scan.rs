@@ -1,6 +1,6 @@
 //! Looking for small things, tile by tile and on ever finer grids.
 
-use super::sight::{LIKELY, SIDE, Sight};
+use super::prediction::{LIKELY, Prediction, SIDE};
 use crate::boxes::{Bounds, area, length};
 use crate::{Backdrop, Raster, Rgb, Silhouette};
 
@@ -48,12 +48,14 @@ pub(super) fn small_things(pixels: &Raster<Rgb>, smallest: f32) -> Vec<Silhouett
         let [columns, rows] = [2, 3].map(|side| spans(frame[side], (SIDE * step).round()));
         let tiles = rows.flat_map(|[top, bottom]| columns.clone().map(move |[left, right]| [left, top, right, bottom]));
         for tile in tiles.filter(|&tile| !is_blank(pixels, tile, 2 * step as usize + 1)) {
-            let sight = Sight::new(pixels, tile, SIDE);
-            let things =
-                sight.things(LIKELY).into_iter().flat_map(|thing| sight.pieces(&thing).into_iter().chain([thing]));
-            let is_wanted = |it: &Silhouette| !sight.cuts_off(it, frame) && length(it.bounds()) > SHORT * smallest;
+            let prediction = Prediction::new(pixels, tile, SIDE);
+            let things = prediction
+                .things(LIKELY)
+                .into_iter()
+                .flat_map(|thing| prediction.pieces(&thing).into_iter().chain([thing]));
+            let is_wanted = |it: &Silhouette| !prediction.cuts_off(it, frame) && length(it.bounds()) > SHORT * smallest;
             found.extend(things.filter(|it| it.doubt() < Backdrop::MOST_DOUBT).filter(is_wanted));
-            let spots: Vec<_> = sight.spots().into_iter().filter(is_wanted).collect();
+            let spots: Vec<_> = prediction.spots().into_iter().filter(is_wanted).collect();
             found.extend(Some(spots).filter(|spots| spots.len() >= CROWD).unwrap_or_default());
         }
     }

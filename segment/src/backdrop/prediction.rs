@@ -42,7 +42,7 @@ const SECOND_SURFACE: usize = 6;
 
 /// What the network made of a rectangle.
 #[derive(Clone, Debug)]
-pub(super) struct Sight {
+pub(super) struct Prediction {
     /// The log-odds of being an object, and of being on the edge of one.
     pub odds: Field,
     edges: Field,
@@ -91,7 +91,7 @@ fn log_odds(value: i16) -> f32 {
     f32::from(value) * (1.0 / Map::ONE)
 }
 
-impl Sight {
+impl Prediction {
     /// Looks at whole pixels of the photo, scaled to about `side` squared.
     pub fn new(pixels: &Raster<Rgb>, bounds: Bounds, side: f32) -> Self {
         let shape = ((bounds[2] - bounds[0]) / (bounds[3] - bounds[1])).clamp(1.0 / LONGEST, LONGEST).sqrt();
