@@ -17,10 +17,10 @@ from pathlib import Path
 
 from scoring import judge, thresholds
 from scoring.drawn import drawn, packets
-from scoring.fit import STRANGERS, Group, Problem, Shape, fit, odds
+from scoring.fit import STRANGERS, Group, Problem, Shape, Table, fit, fit_upon, odds
 from scoring.product import Product, Weights, build
 from scoring.questions import Measured, measure
-from scoring.shapes import GATE, SCORE, SCREEN
+from scoring.shapes import SCORE, SCREEN
 from scoring.suites import Suite, read_list
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -55,45 +55,54 @@ def finals(all_measured: list[Measured]) -> list[Group]:
     return [Group(it.suite.source, it.final, it.suite.emphasis) for it in all_measured if it.final]
 
 
-def fitted(all_measured: list[Measured], preset: str) -> Weights:
+def base_of(standard: list[Measured], without: str = "") -> Table | None:
+    """The standard score, on which another preset builds; `None` if there are no measures for it."""
+    groups = [group for group in finals(standard) if group.source != without]
+    return fit(groups, standard[0].names, SCORE["standard"]) if standard else None
+
+
+def score_of(groups: list[Group], names: list[str], shapes: list[Shape], base: Table | None) -> Table:
+    return fit_upon(base, groups, names, shapes) if base else fit(groups, names, shapes)
+
+
+def fitted(all_measured: list[Measured], preset: str, base: Table | None) -> Weights:
     names = all_measured[0].names
     screened = [Group(it.suite.source, it.screened) for it in all_measured if it.screened]
-    score, screen = fit(finals(all_measured), names, SCORE[preset]), fit(screened, names, SCREEN[preset])
+    score, screen = score_of(finals(all_measured), names, SCORE[preset], base), fit(screened, names, SCREEN[preset])
     beam, slack = thresholds.margins(screened, names, screen, score)
-    sure = thresholds.sure(
-        finals([it for it in all_measured if not it.suite.is_locating] or all_measured), names, score
-    )
-    weights = {"sure": sure, "beam": beam, "slack": slack, "score": score, "screen": screen}
-    if preset in GATE:
-        plain = fit(finals(all_measured), names, GATE[preset])
-        weights["gate"] = {"reach": thresholds.reach(finals(all_measured), names, plain, score), "score": plain}
+    singles = finals([it for it in all_measured if not it.suite.is_locating] or all_measured)
+    stops = {name: thresholds.sure(singles, names, score, noticed) for name, noticed in thresholds.NOTICED.items()}
+    weights: Weights = {**stops, "beam": beam, "slack": slack, "score": score, "screen": screen}
+    if base:
+        weights["gate"] = {"reach": thresholds.reach(finals(all_measured), names, base, score), "score": base}
     return weights
 
 
-def left_out_loss(all_measured: list[Measured], shapes: list[Shape]) -> float:
+def left_out_loss(all_measured: list[Measured], shapes: list[Shape], bases: dict[str, Table | None]) -> float:
     """The mean loss on each source of a fit without it."""
     groups, names, losses = finals(all_measured), all_measured[0].names, []
     for source in sorted({group.source for group in groups}):
-        table = fit([group for group in groups if group.source != source], names, shapes)
+        table = score_of([group for group in groups if group.source != source], names, shapes, bases[source])
         own = Problem([Group(source, group.questions) for group in groups if group.source == source])
         losses.append(own.loss(odds(table, names, own.measures))[0] @ own.shares)
     return float(sum(losses) / len(losses))
 
 
-def print_worth(all_measured: list[Measured], preset: str) -> None:
-    whole = left_out_loss(all_measured, SCORE[preset])
+def print_worth(all_measured: list[Measured], preset: str, standard: list[Measured]) -> None:
+    bases = {source: base_of(standard, source) for source in {it.suite.source for it in all_measured}}
+    whole = left_out_loss(all_measured, SCORE[preset], bases)
     print(f"\nLeft-out loss {whole:.3f}, and how much it rises without each measure:\n")
     for shape in SCORE[preset]:
         rest = [other for other in SCORE[preset] if other is not shape]
-        print(f"{'+'.join(shape.names):24}{left_out_loss(all_measured, rest) - whole:+.3f}", flush=True)
+        print(f"{'+'.join(shape.names):24}{left_out_loss(all_measured, rest, bases) - whole:+.3f}", flush=True)
 
 
-def print_left_out(product: Product, all_measured: list[Measured]) -> None:
+def print_left_out(product: Product, all_measured: list[Measured], standard: list[Measured]) -> None:
     judged = []
     for source in dict.fromkeys(it.suite.source for it in all_measured if not it.suite.is_variant):
         say(f"fitting without {source}")
         rest = [replace(it, screened=it.screened[::SCREENED_STEP]) for it in all_measured if it.suite.source != source]
-        weights = fitted(rest, product.preset)
+        weights = fitted(rest, product.preset, base_of(standard, source))
         own = [it.suite for it in all_measured if it.suite.source == source and not it.suite.is_variant]
         judged += [judge.judge(product, suite, weights) for suite in own]
     print(f"\nThe preset {product.preset}, each source under a fit that left it out:\n")
@@ -131,17 +140,22 @@ def main() -> None:
         raise ValueError(f"{arguments.list}: leaving a source out needs at least two")
     suites += [drawn(ROOT, arguments.work.absolute()), packets(arguments.work.absolute())]
     program = build(ROOT, "--package", "turnsight-recognize", "--example", "measures")
-    presets = json.loads(BUILT_IN.read_text())["presets"]
-    for preset in arguments.preset or SCORE:
+    earlier = json.loads(BUILT_IN.read_text())["presets"]
+    presets = dict(earlier)
+
+    def measured_under(preset: str) -> list[Measured]:
         product = Product(program, preset, arguments.work / "models")
-        all_measured = measured(product, suites, presets[preset], arguments.photos or PHOTOS[preset], arguments.work)
-        presets[preset] = fitted(all_measured, preset)
+        return measured(product, suites, earlier[preset], arguments.photos or PHOTOS[preset], arguments.work)
+
+    for preset in arguments.preset or SCORE:
+        all_measured, standard = measured_under(preset), [] if preset == "standard" else measured_under("standard")
+        presets[preset] = fitted(all_measured, preset, base_of(standard))
         arguments.output.write_text(as_text(presets))
         say(f"wrote the preset {preset} to {arguments.output}")
         if arguments.leave_out:
-            print_left_out(product, all_measured)
+            print_left_out(Product(program, preset, arguments.work / "models"), all_measured, standard)
         if arguments.worth:
-            print_worth(all_measured, preset)
+            print_worth(all_measured, preset, standard)
 
 
 if __name__ == "__main__":

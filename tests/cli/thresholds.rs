@@ -53,6 +53,8 @@ fn a_tuned_threshold_refuses_a_look_alike_until_it_is_overridden_or_removed() {
     assert!(
         listed.contains(&format!("threshold {} for classify", row["min_confidence"])) && !listed.contains("locate")
     );
+    dir.run("model remove ball --model m").exits(0);
+    assert!(labelled("") < at_first);
     dir.run("model remove --thresholds --model m").exits(0);
     assert_eq!(labelled(""), at_first);
 }

@@ -5,7 +5,7 @@ have a column of weights, and a penalty ties the two together.
 """
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -143,3 +143,17 @@ def fit(groups: list[Group], names: list[str], shapes: list[Shape]) -> Table:
         weights = [round(float(slope) / unit, 3) for slope in own]
         rows += [[name, [low, high], weights] for name in shapes[number].names if any(weights)]
     return {"bias": round(float(biases[0]), 3), "rows": rows}
+
+
+def fit_upon(base: Table, groups: list[Group], names: list[str], shapes: list[Shape]) -> Table:
+    """A multiple of another table, and some more measures. So few weights need far fewer photos."""
+
+    def with_base(question: Question) -> Question:
+        costs = base["bias"] - odds(base, names, question.measures)
+        return replace(question, measures=np.c_[question.measures, costs].astype(np.float32))
+
+    groups = [replace(group, questions=[*map(with_base, group.questions)]) for group in groups]
+    table = fit(groups, [*names, "base"], [Shape(("base",)), *shapes])
+    factors = next((row[2] for row in table["rows"] if row[0] == "base"), [0, 0])
+    scaled = [[name, span, np.multiply(own, factors).round(3).tolist()] for name, span, own in base["rows"]]
+    return table | {"rows": scaled + [row for row in table["rows"] if row[0] != "base"]}

@@ -112,7 +112,7 @@ def measure(product: Product, suite: Suite, weights: Weights, most: int) -> Meas
     locating, result = suite.is_locating, Measured(suite, [], [], [])
     photos, weights = (
         sample(suite.photos, most // SCENE if locating else most),
-        weights | WIDER | {"sure": SURE[locating]},
+        weights | WIDER | dict.fromkeys(("sure", "enough"), SURE[locating]),
     )
     if "gate" in weights:
         weights["gate"] = weights["gate"] | {"reach": WIDER_REACH}

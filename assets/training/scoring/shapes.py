@@ -18,13 +18,13 @@ STANDARD_SCORE = [
     Shape(("Colours",), pieces=2),
     *linear("Missing BrightMissing MeanWhole RegionsBehind ColoursBehind FamiliarColours Texture TextureBehind"),
     *linear("Unconfirmed Confirmations Votes Recoloured Tint Chroma Detail Proportions Cast Turn Hidden"),
-    *linear("Contradiction Outdone Coloured"),
+    *linear("Contradiction Outdone Coloured BusyUnconfirmed PlainlyRecoloured FamiliarSurface"),
     # The mirrored variants make mirrors seem common. At no price, an object would tie with its learned mirror image.
     Shape(("Mirrored",), least=0.5),
     # A plain view owes fewer patches. Without a floor, one with hardly any would match whatever has its colour.
     Shape(("Rich",), beyond=0.1),
     Shape(("Bold",), beyond=0.1),
-    *linear("Colourless Broad Bright Minor OffCentre Piece Guided Repeated Small"),
+    *linear("Colourless Broad Bright Sharp Minor OffCentre Piece Guided Repeated Small"),
 ]
 STANDARD_SCREEN = [
     Shape(("Hidden",), pieces=2),
@@ -34,13 +34,10 @@ STANDARD_SCREEN = [
 ]
 
 DEEP_SCORE = [
-    *STANDARD_SCORE,
-    *linear(
-        "Fused Tokens MissingTokens UnconfirmedTokens FamiliarTokens TokensBehind Class MeanToken GistBehind Mapped"
-    ),
+    *linear("Fused Tokens MissingTokens UnconfirmedTokens FamiliarTokens TokensBehind"),
+    *linear("Class MeanToken GistBehind Mapped Sharp"),
 ]
+"""Besides a multiple of the standard score, which is fitted on eight times the photos."""
 
 SCORE = {"standard": STANDARD_SCORE, "deep": DEEP_SCORE}
 SCREEN = {"standard": STANDARD_SCREEN, "deep": [*STANDARD_SCREEN, *linear("GistBehind")]}
-GATE = {"deep": STANDARD_SCORE}
-"""What says whether a place is worth a run of the backbone."""

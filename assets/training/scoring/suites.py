@@ -110,6 +110,29 @@ def recoloured(suite: Suite, target: Path) -> None:
             save(Image.fromarray(swapped), target / "test" / "_stranger", number)
 
 
+def blurred(suite: Suite, target: Path) -> None:
+    """A camera that moves by up to a twentieth of the photo."""
+    dice = random.Random(0)
+    for number, path in enumerate(sample(suite.photos, VARIANT_PHOTOS)):
+        pixels, angle = np.asarray(opened(path), np.float32), dice.uniform(0, np.pi)
+        reach = dice.uniform(0.008, 0.025) * max(pixels.shape)
+        padded, (height, width) = np.pad(pixels, [(int(reach) + 1,) * 2] * 2 + [(0, 0)], "edge"), pixels.shape[:2]
+        corners = np.round(int(reach) + 1 + np.outer(np.linspace(-reach, reach, 15), [np.sin(angle), np.cos(angle)]))
+        mean = np.mean([padded[y : y + height, x : x + width] for y, x in corners.astype(int)], 0)
+        save(Image.fromarray(mean.astype(np.uint8)), target / "test" / path.parent.name, number)
+
+
+def hidden(suite: Suite, target: Path) -> None:
+    """Something plain stands before one side of the photo. The objects must be near the middle."""
+    dice = random.Random(0)
+    for number, path in enumerate(sample(suite.photos, VARIANT_PHOTOS)):
+        image, colour = opened(path), (dice.randint(30, 230), dice.randint(30, 230), dice.randint(30, 230))
+        (width, height), (start, margin) = image.size, (dice.uniform(0.52, 0.66), dice.uniform(0.03, 0.2))
+        left, right = (start, 0.97) if number % 2 else (0.03, 1 - start)
+        image.paste(colour, (int(left * width), int(margin * height), int(right * width), int((1 - margin) * height)))
+        save(image, target / "test" / path.parent.name, number)
+
+
 def rows(suite: Suite, target: Path) -> None:
     """Two to four copies that touch or overlap a little. The photos must have a backdrop of one colour."""
     dice = random.Random(0)
@@ -131,7 +154,9 @@ def rows(suite: Suite, target: Path) -> None:
         save(table, target / "test", number).with_suffix(".txt").write_text("".join(lines))
 
 
-VARIANTS: dict[str, Callable[[Suite, Path], None]] = {it.__name__: it for it in (mirrored, grey, recoloured, rows)}
+VARIANTS: dict[str, Callable[[Suite, Path], None]] = {
+    it.__name__: it for it in (mirrored, grey, recoloured, blurred, hidden, rows)
+}
 
 
 def read_list(listed: Path, root: Path, work: Path) -> list[Suite]:

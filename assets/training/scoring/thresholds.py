@@ -9,8 +9,9 @@ from .questions import Question
 LOST = 0.005
 """The share of right poses that the screen may drop, and of right answers that the gate may."""
 CHANGED = 0.005
-"""The share of answers that stopping early may change, or whose confidence it may leave too low by over `NOTICED`."""
-NOTICED = 0.08
+"""The share of answers that stopping early may change."""
+NOTICED = {"sure": 0.08, "enough": 0.25}
+"""For each threshold of stopping, how much too low it may leave a confidence before that counts as a change."""
 
 
 def margins(groups: list[Group], names: list[str], screen: Table, score: Table) -> tuple[float, float]:
@@ -44,12 +45,12 @@ def verdict(question: Question, each: Doubles, proposers: int) -> tuple[int, flo
     return int(best), float(each.max() - np.logaddexp.reduce([0.0, *others]))
 
 
-def sure(groups: list[Group], names: list[str], score: Table) -> float:
-    """The least log-odds from which later proposers hardly ever change an answer."""
+def sure(groups: list[Group], names: list[str], score: Table, noticed: float) -> float:
+    """The least log-odds from which later proposers hardly ever change an answer, or its confidence by `noticed`."""
     overturned = []
     for question in (question for group in groups for question in group.questions):
         each = odds(score, names, question.measures)
         *earlier, last = (verdict(question, each, number) for number in np.unique(question.proposers))
-        changed = (it for answer, it in earlier if answer != last[0] or expit(last[1]) - expit(it) > NOTICED)
+        changed = (it for answer, it in earlier if answer != last[0] or expit(last[1]) - expit(it) > noticed)
         overturned.append(max([0.0, *changed]))
     return round(float(np.quantile(overturned, 1 - CHANGED, weights=shares(groups), method="inverted_cdf")), 2)

@@ -1,6 +1,5 @@
 //! Data sets, as labelling tools write and read them. Each format has a file.
 
-mod album;
 mod archive;
 mod coco;
 mod edge_impulse;
@@ -10,6 +9,7 @@ mod found;
 mod json;
 mod labelme;
 mod mark;
+mod photo_index;
 mod reading;
 mod shape;
 mod splits;

@@ -7,9 +7,9 @@ use std::rc::Rc;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
-use super::album::{Album, Miss, steps};
 use super::files::{find_files, find_photos, has_extension, read_text};
 use super::mark::{Entry, Mark, check_label};
+use super::photo_index::{Miss, PhotoIndex, steps};
 use super::splits::{Purpose, Split};
 use super::yolo::Classes;
 use super::{MarkedPhoto, MarkedPhotos, coco, edge_impulse, labelme, upright, voc, yolo};
@@ -86,7 +86,7 @@ struct Told {
 struct Reading<'a> {
     folder: &'a Path,
     purpose: Purpose,
-    album: Album,
+    photo_index: PhotoIndex,
     told: Vec<Told>,
     errors: Vec<Error>,
 }
@@ -105,9 +105,9 @@ impl Reading<'_> {
         for Entry { name, marks } in entries {
             let named = PathBuf::from(name.as_deref().unwrap_or_default().replace('\\', "/"));
             let by_name =
-                || self.album.find(&steps(&within.with_file_name("").join(&named), true), split.as_ref(), &named);
+                || self.photo_index.find(&steps(&within.with_file_name("").join(&named), true), split.as_ref(), &named);
             // A photo and its file are often renamed together, and the name inside is then stale.
-            let by_file = is_own.then(|| self.album.find(&steps(within, true), split.as_ref(), &named));
+            let by_file = is_own.then(|| self.photo_index.find(&steps(within, true), split.as_ref(), &named));
             let photo = match by_file {
                 Some(found) if found.is_ok() || name.is_none() => found,
                 _ => by_name(),
@@ -153,7 +153,7 @@ impl Reading<'_> {
         for line in text.lines().map(str::trim).filter(|line| !line.is_empty()) {
             let named = PathBuf::from(line.replace('\\', "/"));
             let steps = steps(&within.with_file_name("").join(&named), turnsight_segment::is_photo(&named));
-            if let Ok(photo) = self.album.find(&steps, Some(split), &named) {
+            if let Ok(photo) = self.photo_index.find(&steps, Some(split), &named) {
                 let listed = &mut self.told[photo].listed;
                 *listed = listed.take().into_iter().chain([split.clone()]).min_by_key(|it| it.rank(self.purpose));
             }
@@ -162,14 +162,14 @@ impl Reading<'_> {
 
     /// The photos of the split that serves best.
     fn chosen(self) -> MarkedPhotos {
-        let Self { folder, purpose, album, told, mut errors } = self;
+        let Self { folder, purpose, photo_index, told, mut errors } = self;
         let has_lists = told.iter().any(|it| it.listed.is_some());
         let split_of = |((path, around), told): &((PathBuf, Option<Split>), Told)| match has_lists {
             true => told.listed.clone(),
             false if around.is_some() => Split::around(path.strip_prefix(folder).ok()?),
             false => told.filed.clone(),
         };
-        let all: Vec<_> = album.photos.into_iter().zip(told).collect();
+        let all: Vec<_> = photo_index.photos.into_iter().zip(told).collect();
         let splits = all.iter().filter(|it| it.1.marks.is_some()).map(split_of).filter(|it| it.is_some() || !has_lists);
         let splits: Option<Vec<_>> = splits.collect();
         let best = splits.and_then(|all| all.into_iter().min_by_key(|it| (it.rank(purpose), it.name.clone())));
@@ -218,8 +218,13 @@ pub fn find_boxes(folder: impl AsRef<Path>, boxes: impl AsRef<Path>, purpose: Pu
     if photos.is_empty() {
         return Err(errors.into_iter().next().unwrap_or_else(|| Error::NoPhotos(folder.to_owned())));
     }
-    let mut reading =
-        Reading { folder, purpose, told: vec![Told::default(); photos.len()], album: Album::new(photos), errors };
+    let mut reading = Reading {
+        folder,
+        purpose,
+        told: vec![Told::default(); photos.len()],
+        photo_index: PhotoIndex::new(photos),
+        errors,
+    };
     for file in find_files(root, may_hold_boxes) {
         match file.and_then(|file| Ok((parse(&file, &mut classes)?, file))) {
             Ok((content, file)) => reading.take(&file, &within(&file, root, &real_root), content),

@@ -13,8 +13,6 @@ const MOST_SHARED: f32 = 0.5;
 const MOST_TAKEN: [f32; 2] = [0.6, 0.25];
 /// True copies of an object fit within this of each other.
 const AS_SURE: f32 = 8.0;
-/// Another view of an object may add to its box if it is no further behind than this, and overlaps it by that much.
-const WIDENING: f32 = 4.0;
 const SAME_PLACE: f32 = 0.4;
 /// What may be several copies yields its place to two of them that are up to this much worse.
 const YIELDED: f32 = 5.0;
@@ -65,7 +63,7 @@ pub(crate) fn winners<'a>(hypotheses: impl IntoIterator<Item = &'a Hypothesis>) 
     winners
 }
 
-fn extent(own: &Hypothesis, all: &[Hypothesis], winners: &[&Hypothesis]) -> Bounds {
+fn extent(own: &Hypothesis, all: &[Hypothesis], winners: &[&Hypothesis], beam: f32) -> Bounds {
     let is_twin = |it: &&&Hypothesis| {
         (it.object, it.view) == (own.object, own.view)
             && it.distance < own.distance + AS_SURE
@@ -75,7 +73,7 @@ fn extent(own: &Hypothesis, all: &[Hypothesis], winners: &[&Hypothesis]) -> Boun
     let agrees = |other: &&Hypothesis| {
         other.object == own.object
             && other.is_searched()
-            && other.distance < EVEN.min(own.distance + WIDENING)
+            && other.distance < EVEN.min(own.distance + beam)
             && overlap(own.bounds, other.bounds) > SAME_PLACE
             && !winners.iter().filter(is_twin).any(|twin| spans(other, twin))
     };
@@ -90,12 +88,12 @@ fn extent(own: &Hypothesis, all: &[Hypothesis], winners: &[&Hypothesis]) -> Boun
 }
 
 /// A photo is mostly taken between two learned views, and a search finds only the side that each shares with it. So a
-/// searched box grows as far as two matches that are about as sure of the same place both reach, and halfway to where only
+/// searched box grows as far as two matches of the same place within `beam` of it both reach, and halfway to where only
 /// one does. A cut-out has no say, since it may take in clutter; nor has a match that takes in a twin next to it.
-pub(crate) fn widen(hypotheses: &mut [Hypothesis]) {
+pub(crate) fn widen(hypotheses: &mut [Hypothesis], beam: f32) {
     let winners = winners(hypotheses.iter().filter(|it| it.distance < EVEN));
     let widened = |it: &Hypothesis| {
-        if it.is_searched() && it.distance < EVEN { extent(it, hypotheses, &winners) } else { it.bounds }
+        if it.is_searched() && it.distance < EVEN { extent(it, hypotheses, &winners, beam) } else { it.bounds }
     };
     let extents: Vec<Bounds> = hypotheses.iter().map(widened).collect();
     hypotheses.iter_mut().zip(extents).for_each(|(hypothesis, bounds)| hypothesis.bounds = bounds);

@@ -12,7 +12,7 @@ use crate::imaging::pose::Point;
 use crate::score::weights::EVEN;
 use crate::settings::Task;
 use crate::verify::hypothesis::Hypothesis;
-use crate::verify::query::Query;
+use crate::verify::query::{Ask, Query};
 
 /// A thing is explained once the views of sure matches cover this share of it.
 const EXPLAINED: f32 = 0.65;
@@ -51,7 +51,9 @@ impl<'a> Progress<'a> {
 
     fn take_stock(&mut self) {
         let (things, size) = (self.query.backdrop.objects(), self.query.size());
-        let least = 1.0 / (1.0 + (-f64::from(self.query.ask.weights.sure)).exp());
+        let Ask { weights, task, .. } = self.query.ask;
+        // `locate` looks for nothing else where a match is settled, so it takes more.
+        let least = 1.0 / (1.0 + (-f64::from(if task == Task::Locate { weights.sure } else { weights.enough })).exp());
         let judge = |it: &Hypothesis| (it.clone(), f64::from(Verdict::new(it, &self.hypotheses).confidence) > least);
         self.found = winners(self.hypotheses.iter().filter(|it| it.distance < EVEN)).into_iter().map(judge).collect();
         let left = |(number, thing): (usize, &Silhouette)| {

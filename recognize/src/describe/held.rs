@@ -79,30 +79,30 @@ pub(crate) fn outline<'a>(
         ((all.share_at(BINS, point) / (theirs + RARE) / OWN[0]).ln() / (OWN[1] / OWN[0]).ln()).clamp(0.0, 1.0)
     };
     let shares = |point| theirs.iter().map(move |it| it.share_at(BINS, point));
-    let own = points.map(|&point| rarity(point, shares(point).sum::<f32>() / theirs.len() as f32));
+    let own = |point| rarity(point, shares(point).sum::<f32>() / theirs.len() as f32);
     let changes = |at: (usize, usize)| others.iter().map(move |it| it.0[at]);
     let (most_change, mean_change) =
         (|at| changes(at).fold(-1.0, f32::max), |at| changes(at).sum::<f32>() / others.len() as f32);
     let (mut holder, frame) = intruders(&pixels);
-    holder.retain(|&at| own[at] < 0.5);
+    holder.retain(|&at| own(points[at]) < 0.5);
     let moving = Vec::from_iter(holder.iter().copied().filter(|&at| most_change(at) > 0.0));
+    (is_sure || moving.len() as f32 >= REACHES * frame).then_some(())?;
     let (width, height) = (pixels.width(), pixels.height());
     // One of the others may be a look-alike, so what any one of them lacks helps to choose the thing.
     let changed = |at| (2.0 * mean_change(at)).clamp(0.0, 1.0);
     let gained = Raster::from_fn(width, height, |x, y| {
-        rarity(points[(x, y)], shares(points[(x, y)]).fold(1.0, f32::min)) * changed((x, y))
+        let (point, changed) = (points[(x, y)], changed((x, y)));
+        if changed > 0.0 { changed * rarity(point, shares(point).fold(1.0, f32::min)) } else { 0.0 }
     });
     let gain = gained.cells().iter().sum::<f32>() / (width * height) as f32;
-    if !is_sure && ((moving.len() as f32) < REACHES * frame || gain < LEAST_OWN) {
-        return None;
-    }
+    (is_sure || gain >= LEAST_OWN).then_some(())?;
     let [holder, moving] = [holder, moving]
         .map(|it| (it.len() as f32 / frame, histogram(&Vec::from_iter(it.iter().map(|&at| pixels[at])))));
     let odds = Raster::from_fn(width, height, |x, y| {
         let [all, moving] = [&holder, &moving].map(|it| it.0 * it.1.share_at(BINS, points[(x, y)]));
-        let held = (all.min(moving / MOVES) / AT_FRAME).min(1.0);
-        let against = (ODDS[1] * held * (1.0 - own[(x, y)])).min(ODDS[2] * (-most_change((x, y))).max(0.0));
-        ODDS[0] * own[(x, y)] * changed((x, y)) + against
+        let (held, own) = ((all.min(moving / MOVES) / AT_FRAME).min(1.0), own(points[(x, y)]));
+        let against = (ODDS[1] * held * (1.0 - own)).min(ODDS[2] * (-most_change((x, y))).max(0.0));
+        ODDS[0] * own * changed((x, y)) + against
     });
     let worth = Raster::from_fn(width, height, |x, y| gained[(x, y)] + ONLY_CHANGED * mean_change((x, y)));
     let backdrop = Backdrop::find_with(photo, Some(&blur(&odds, 1.0)));

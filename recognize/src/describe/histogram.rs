@@ -123,8 +123,8 @@ impl Histogram {
         let places = [0, 1, 2].map(|axis| point[axis].clamp(0.0, 0.9999) * (bins[axis] - 1) as f32);
         let corner = |corner: usize| {
             let (bin, weight) = (0..3).fold((0, 1.0), |(bin, weight), axis| {
-                let (up, share) = (corner >> axis & 1, places[axis].fract());
-                (bin * bins[axis] + places[axis] as usize + up, weight * [1.0 - share, share][up])
+                let (up, share) = (corner >> axis & 1, places[axis] - places[axis] as u8 as f32);
+                (bin * bins[axis] + usize::from(places[axis] as u8) + up, weight * [1.0 - share, share][up])
             });
             weight * (f32::from(self.0[bin]) / 255.0).powi(2)
         };

@@ -1,4 +1,4 @@
-//! Sums of products of bytes. The compiler vectorises them badly, so AVX2 has its own versions, with the same results.
+//! Sums of products of bytes. The compiler vectorises them badly, so AVX2 and AVX-512 have their own versions, with the same results.
 
 use multiversion::multiversion;
 use multiversion::target::match_target;
@@ -33,14 +33,18 @@ pub(crate) fn squared_distances<const N: usize>(query: &[u8; N], others: &[[u8; 
 }
 
 /// The same to coded vectors, with these levels.
-#[multiversion(targets("x86_64+avx+avx2"))]
+#[multiversion(targets("x86_64+avx2+avx512vnni", "x86_64+avx+avx2"))]
 pub(crate) fn coded_distances<const N: usize>(
     query: &[u8; N],
     levels: &[u8; 16],
     codes: &[Code],
     distances: &mut [u32],
 ) {
-    for (distance, code) in distances.iter_mut().zip(codes) {
+    let done = match_target! {
+        "x86_64+avx512vnni" => avx512::coded_distances(query, levels, codes, distances),
+        _ => 0,
+    };
+    for (distance, code) in distances[done..].iter_mut().zip(&codes[done..]) {
         *distance = match_target! {
             "x86_64+avx2" => avx2::coded_distance(query, levels, code),
             _ => plain::coded_distance(query, levels, code),
@@ -153,6 +157,49 @@ mod avx2 {
     }
 }
 
+#[cfg(target_arch = "x86_64")]
+mod avx512 {
+    use std::arch::x86_64::*;
+
+    use bytemuck::cast;
+
+    use super::*;
+
+    /// Does eight codes at a time, two in each register, and returns how many it did: all, or none if they are fewer.
+    #[inline]
+    #[target_feature(enable = "avx512f,avx512bw,avx512vl,avx512vnni")]
+    pub fn coded_distances<const N: usize>(
+        query: &[u8; N],
+        levels: &[u8; 16],
+        codes: &[Code],
+        distances: &mut [u32],
+    ) -> usize {
+        let (levels, bits) = (cast([*levels; 4]), 8 * size_of::<Code>() / N);
+        let Some(last) = codes.len().checked_sub(8) else { return 0 };
+        for first in (0..codes.len()).step_by(8).map(|first| first.min(last)) {
+            let codes: [Code; 8] = *codes[first..].first_chunk().expect("eight are left");
+            let (mut pairs, mut sums): ([__m512i; 4], _) = (cast(codes), [_mm512_setzero_si512(); 4]);
+            for &values in query.as_chunks::<32>().0 {
+                let values = cast([values; 2]);
+                for (pair, sums) in pairs.iter_mut().zip(&mut sums) {
+                    let coded = _mm512_shuffle_epi8(levels, _mm512_and_si512(*pair, _mm512_set1_epi8((1 << bits) - 1)));
+                    let apart = _mm512_or_si512(_mm512_subs_epu8(coded, values), _mm512_subs_epu8(values, coded));
+                    let apart = _mm512_min_epu8(apart, cast([MOST_APART; 64]));
+                    *sums = _mm512_dpbusd_epi32(*sums, apart, apart);
+                    *pair = _mm512_srl_epi16(*pair, _mm_cvtsi32_si128(bits as i32));
+                }
+            }
+            // Adding neighbours three times leaves one sum for each code.
+            let [even, odd] = [0, 1].map(|first| cast(std::array::from_fn::<i32, 16, _>(|it| 2 * it as i32 + first)));
+            let add =
+                |a, b| _mm512_add_epi32(_mm512_permutex2var_epi32(a, even, b), _mm512_permutex2var_epi32(a, odd, b));
+            let halves = add(add(sums[0], sums[1]), add(sums[2], sums[3]));
+            distances[first..][..8].copy_from_slice(&cast::<_, [u32; 16]>(add(halves, halves))[..8]);
+        }
+        codes.len()
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -163,12 +210,13 @@ mod tests {
         for _ in 0..50 {
             let [a, b]: [[u8; 128]; 2] = [(); 2].map(|()| std::array::from_fn(|_| rng.u8(..)));
             assert_eq!(squared_distance(&a[..100], &b[..100]), plain::squared_distance(&a[..100], &b[..100]));
-            let (levels, code, short) =
-                (b.last_chunk().unwrap(), *b.first_chunk().unwrap(), a.first_chunk::<64>().unwrap());
-            let mut found = [0; 2];
-            coded_distances(&a, levels, &[code], &mut found[..1]);
-            coded_distances(short, levels, &[code], &mut found[1..]);
-            assert_eq!(found, [plain::coded_distance(&a, levels, &code), plain::coded_distance(short, levels, &code)]);
+            let (levels, short) = (b.last_chunk().unwrap(), a.first_chunk::<64>().unwrap());
+            let codes: [Code; 19] = std::array::from_fn(|_| std::array::from_fn(|_| rng.u8(..)));
+            let mut found = [[0; 19]; 2];
+            coded_distances(&a, levels, &codes, &mut found[0]);
+            coded_distances(short, levels, &codes, &mut found[1]);
+            assert_eq!(found[0], codes.map(|code| plain::coded_distance(&a, levels, &code)));
+            assert_eq!(found[1], codes.map(|code| plain::coded_distance(short, levels, &code)));
             let others = [(); 2].map(|()| std::array::from_fn(|_| [rng.i16(-128..128), rng.i16(-128..128)]));
             assert_eq!(correlations(&a, &others), plain::correlations(&a, &others));
         }

@@ -52,7 +52,7 @@ pub(crate) struct Level<'a> {
     axes: [[f32; 2]; 2],
 }
 
-#[multiversion(targets("x86_64+avx+avx2"))]
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx+avx2"))]
 fn pack(pixels: &[Rgb], words: &mut Vec<u32>) {
     // A batch is zeroed and filled while it is in the cache.
     for pixels in pixels.chunks(PACKED) {
@@ -64,7 +64,7 @@ fn pack(pixels: &[Rgb], words: &mut Vec<u32>) {
     }
 }
 
-#[multiversion(targets("x86_64+avx+avx2"))]
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx+avx2"))]
 fn halve(plane: &Plane, words: &mut Vec<u32>) {
     words.resize(plane.width / 2 * (plane.height / 2), 0);
     for (words, rows) in words.chunks_exact_mut(plane.width / 2).zip(plane.words.chunks_exact(2 * plane.width)) {
@@ -194,7 +194,7 @@ impl Level<'_> {
     }
 }
 
-#[multiversion(targets("x86_64+avx+avx2"))]
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx+avx2"))]
 fn greys(level: &Level, origin: Point, step: f32, size: [usize; 2]) -> Vec<f32> {
     let Plane { width, height, words } = level.plane;
     let between = |axis: usize, cell: usize, length: usize| {
@@ -227,7 +227,7 @@ fn greys(level: &Level, origin: Point, step: f32, size: [usize; 2]) -> Vec<f32> 
     cells
 }
 
-#[multiversion(targets("x86_64+avx+avx2"))]
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx+avx2"))]
 fn sample_grid(level: &Level, start: impl Fn(f32) -> Point, step: Point, size: [usize; 2], planes: &mut [Vec<f32>; 3]) {
     let [width, height] = size;
     planes.iter_mut().for_each(|plane| plane.resize((width * height + 8).next_multiple_of(BATCH), 0.0));

@@ -1,8 +1,10 @@
 //! Laying one photo of a scene on another that was taken from nearly the same place.
 
+use multiversion::multiversion;
 use turnsight_segment::boxes::union;
 use turnsight_segment::{Raster, blur};
 
+use crate::imaging::lanes::ln;
 use crate::imaging::pose::{Correction, Point, Pose};
 use crate::imaging::pyramid::Pyramid;
 
@@ -30,40 +32,46 @@ const SHIFT_PRICE: f32 = 0.004;
 /// How much the pose resists scaling and turning, and stretching.
 const STIFFNESS: f32 = 10.0;
 const RIGIDITY: f32 = 1000.0;
+/// Shifts along a row are compared this many at a time.
+const LANES: usize = 8;
 
 /// The lightness of a grid of cells under `pose`, without its slow changes.
 fn detail(pyramid: &Pyramid, pose: &Pose, step: f32, size: [usize; 2]) -> Raster<f32> {
-    let level = pyramid.level(step);
-    let light = Raster::from_fn(size[0], size[1], |x, y| {
-        let [x, y] = pose.apply([x, y].map(|cell| step * (cell as f32 + 0.5)));
-        (level.sample(&[x], &[y]).as_flattened().iter().sum::<f32>() + DARK).ln()
-    });
+    let ([[across, ..], [down, ..]], mut planes) = (pose.0, Default::default());
+    let start = |y: f32| pose.apply([0.5 * step, step * (y + 0.5)]);
+    pyramid.level(step).sample_grid(start, [step * across, step * down], size, &mut planes);
+    let ([red, green, blue], mut light) = (&planes, Raster::from_fn(size[0], size[1], |_, _| 0.0));
+    for (light, ((red, green), blue)) in light.cells_mut().iter_mut().zip(red.iter().zip(green).zip(blue)) {
+        *light = ln(red + green + blue + DARK);
+    }
     let mut detail = blur(&light, SLOW);
     let cells = detail.cells_mut().iter_mut().zip(light.cells());
     cells.for_each(|(slow, light)| *slow = (light - *slow).clamp(-STRONGEST, STRONGEST));
     detail
 }
 
-/// The shift within `reach` at which a rectangle of `own` correlates best with `other`, and that correlation.
-fn best_shift(
-    own: &Raster<f32>,
-    other: &Raster<f32>,
-    [left, top, right, bottom]: [usize; 4],
-    reach: isize,
-) -> (Point, f32) {
-    let mut best = ([0.0; 2], -1.0);
-    for (dx, dy) in (-reach..=reach).flat_map(|dy| (-reach..=reach).map(move |dx| (dx, dy))) {
-        let mut sums = [0.0f32; 3];
+/// The shift within `reach` at which a rectangle of `own` correlates best with `other`, and that correlation. `other` has
+/// the same rows, and [`LANES`] more values.
+#[multiversion(targets("x86_64+avx+avx2"))]
+fn best_shift(own: &Raster<f32>, other: &[f32], [left, top, right, bottom]: [usize; 4], reach: isize) -> (Point, f32) {
+    let (noise, mut best) = (((right - left) * (bottom - top)) as f32 * FAINT * FAINT, ([0.0; 2], -1.0));
+    let energy = noise + (top..bottom).map(|y| own.row(y)[left..right].iter().map(|a| a * a).sum::<f32>()).sum::<f32>();
+    for (first, dy) in (-reach..=reach).flat_map(|dy| (-reach..=reach).step_by(LANES).map(move |dx| (dx, dy))) {
+        let (mut products, mut energies) = ([0.0f32; LANES], [noise; LANES]);
         for y in top..bottom {
-            let moved = &other.row(y.wrapping_add_signed(dy))[left.wrapping_add_signed(dx)..];
-            for (a, b) in own.row(y)[left..right].iter().zip(moved) {
-                sums = [sums[0] + a * b, sums[1] + a * a, sums[2] + b * b];
+            let moved = &other[y.wrapping_add_signed(dy) * own.width() + left.wrapping_add_signed(first)..];
+            for (a, others) in own.row(y)[left..right].iter().zip(moved.windows(LANES)) {
+                for lane in 0..LANES {
+                    products[lane] += a * others[lane];
+                    energies[lane] += others[lane] * others[lane];
+                }
             }
         }
-        let noise = ((right - left) * (bottom - top)) as f32 * FAINT * FAINT;
-        let correlation = sums[0] / ((sums[1] + noise) * (sums[2] + noise)).sqrt()
-            - SHIFT_PRICE * (dx * dx + dy * dy) as f32 / reach as f32;
-        best = if correlation > best.1 { ([dx as f32, dy as f32], correlation) } else { best };
+        for ((dx, product), other_energy) in (first..=reach).zip(products).zip(energies) {
+            let price = SHIFT_PRICE * (dx * dx + dy * dy) as f32 / reach as f32;
+            let correlation = product / (energy * other_energy).sqrt() - price;
+            best = if correlation > best.1 { ([dx as f32, dy as f32], correlation) } else { best };
+        }
     }
     best
 }
@@ -75,6 +83,7 @@ pub(super) fn register(own: &Pyramid, other: &Pyramid) -> Option<Pose> {
     for (round, step) in STEPS.into_iter().enumerate() {
         let [width, height] = size.map(|side| side / step as usize);
         let [seen, laid] = [(own, unmoved), (other, pose)].map(|(it, pose)| detail(it, &pose, step, [width, height]));
+        let laid = [laid.cells(), &[0.0; LANES]].concat();
         if round == 0 {
             let reach = FIRST_REACH.min(width.min(height) as isize / 4).max(1) as usize;
             let middle = [reach, reach, width.checked_sub(reach + 1)? + 1, height.checked_sub(reach + 1)? + 1];

@@ -3,11 +3,11 @@
 mod close_up;
 mod consensus;
 mod correct;
-mod course;
 pub(crate) mod doubt;
 mod earlier;
 mod examine;
 mod folders;
+mod learner;
 mod lesson;
 pub(crate) mod lookalikes;
 mod manage;
@@ -18,8 +18,8 @@ use std::collections::HashSet;
 use std::path::Path;
 
 pub use self::correct::{Correction, correct};
-use self::course::Course;
 pub use self::folders::{find_lessons, find_lessons_among};
+use self::learner::Learner;
 use self::lesson::Kind;
 pub use self::lesson::{Lesson, Source};
 pub use self::manage::{
@@ -95,7 +95,7 @@ pub fn learn_while(
             Err(error) => report.unreadable.push((source.path().to_owned(), error)),
         }
     }
-    let course = Course {
+    let learner = Learner {
         database: &draft.database,
         backgrounds: draft.database.backgrounds()?,
         lessons: &lessons,
@@ -111,7 +111,7 @@ pub fn learn_while(
             photos - lesson.views.len() < BATCH && labels.insert(lesson.label.clone())
         };
         let end = first + lessons[first..].iter().take_while(fits).count();
-        course.learn(std::mem::replace(&mut first, end)..end, &mut report)?;
+        learner.learn(std::mem::replace(&mut first, end)..end, &mut report)?;
     }
     let has_grown = report.added.iter().any(|(_, views)| *views > 0);
     let was_known = report.repeated > 0 || lessons.is_empty() && report.unreadable.is_empty() && !empty.is_empty();

@@ -5,6 +5,7 @@ use super::proposer::{Proposer, Turn};
 use crate::describe::groups;
 use crate::error::Error;
 use crate::object::shelf::Sighting;
+use crate::settings::Task;
 use crate::verify::cascade::Proposal;
 
 /// How many poses each group proposes.
@@ -18,7 +19,9 @@ pub(super) struct Groups(Vec<Guess>);
 
 impl Proposer for Groups {
     fn propose(&mut self, turn: Turn) -> Result<Vec<Proposal>, Error> {
-        if turn.progress.parts.is_empty() {
+        // It is the dearest way and seldom the only one, so for the most prominent object it is a last resort.
+        let is_needless = turn.query.ask.task == Task::Classify && !turn.progress.found.is_empty();
+        if turn.progress.parts.is_empty() || is_needless {
             return Ok(Vec::new());
         }
         if turn.round == 0 {
@@ -26,7 +29,9 @@ impl Proposer for Groups {
                 (turn.query.ask.model, groups::find(&turn.query.pyramid), Vec::new());
             groups.retain(|group| turn.is_free(group.frame.centre, false));
             let descriptors: Vec<_> = groups.iter().map(|group| &group.descriptor).collect();
-            for (group, nearest) in groups.iter().zip(model.atlas()?.nearest(model, &descriptors, NEIGHBOURS)?) {
+            for (group, nearest) in
+                groups.iter().zip(model.landmark_index()?.nearest(model, &descriptors, NEIGHBOURS)?)
+            {
                 let guess =
                     |&(view, frame): &Sighting| Guess { view, pose: frame.frame().onto(&group.frame), cost: 0.0 };
                 guesses.extend(nearest.iter().flat_map(|(_, sightings)| sightings).map(guess));

@@ -19,6 +19,8 @@ use crate::verify::votes::Keypoints;
 
 /// How many places of one batch are compared in full, for the most prominent object and for all.
 const PLACES: [usize; 2] = [6, 16];
+/// How many patches of a photo vote, likewise.
+const PATCHES: [usize; 2] = [1_200, 2_000];
 /// For all objects, a photo with this many pixels gets a second share of patches, and so on up to that many shares.
 const PIXELS_PER_SHARE: usize = 400_000;
 const MOST_SHARES: usize = 4;
@@ -41,7 +43,7 @@ pub(super) struct Guess {
     pub cost: f32,
 }
 
-#[multiversion(targets("x86_64+avx+avx2"))]
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx+avx2"))]
 fn add_costs(sparse: &[Vec<SparseTemplate>], pyramid: &Pyramid, guesses: &mut [Guess]) {
     for Guess { view: (object, view), pose, cost } in guesses {
         *cost += sparse[*object as usize][*view as usize].cost(pyramid, pose)
@@ -61,9 +63,10 @@ impl<'a> Turn<'a> {
             let patches = self.keypoints(false)?.patches.iter().rev().map(|patch| patch.mirrored(width as f32));
             Keypoints::new(query.ask.model, patches.collect(), MIRROR_STEP)?
         } else {
-            let most = if query.ask.task == Task::Locate { MOST_SHARES } else { 1 };
-            let shares = (width * height / PIXELS_PER_SHARE).clamp(1, most);
-            Keypoints::new(query.ask.model, patches::of_scene(&query.pyramid, &self.progress.parts, shares), 1)?
+            let is_locating = query.ask.task == Task::Locate;
+            let shares = (width * height / PIXELS_PER_SHARE).clamp(1, if is_locating { MOST_SHARES } else { 1 });
+            let (parts, most) = (&self.progress.parts, PATCHES[usize::from(is_locating)]);
+            Keypoints::new(query.ask.model, patches::of_scene(&query.pyramid, parts, most, shares), 1)?
         };
         Ok(cell.get_or_init(|| keypoints))
     }
@@ -84,7 +87,7 @@ impl<'a> Turn<'a> {
                 && (-margin..width + margin).contains(&x)
                 && (-margin..height + margin).contains(&y)
         });
-        let (sparse, pyramid) = (&self.query.ask.model.atlas()?.sparse, self.query.side(is_mirrored));
+        let (sparse, pyramid) = (&self.query.ask.model.landmark_index()?.sparse, self.query.side(is_mirrored));
         guesses.par_chunks_mut(512).for_each(|chunk| add_costs(sparse, &pyramid, chunk));
         guesses.sort_by(|a, b| a.cost.total_cmp(&b.cost));
         Ok(guesses)

@@ -60,7 +60,9 @@ measures! {
     Patches {
         /// How far the patches that were found again in place fall short of plenty.
         Confirmations,
-        /// The same for those that voted for the pose, which must be unlike other objects' patches.
+        /// That times `Busy`: a photo that shows detail has no excuse.
+        BusyUnconfirmed,
+        /// The same as `Confirmations` for those that voted for the pose, which must be unlike other objects' patches.
         Votes,
         /// The logarithm of how many patches the view has, and of how many of high contrast. A plain view owes fewer.
         Rich,
@@ -91,6 +93,10 @@ measures! {
         Strain,
         /// How far patches are confirmed although the colours disagree, as on a variant with the same print.
         Recoloured,
+        /// That as far as the photo shows the outline. Where it does not, the colours may be those of something in front.
+        PlainlyRecoloured,
+        /// `Colour` times `Familiar`.
+        FamiliarSurface,
         /// How much of the view has edges where the photo has others. Glare and a finger have none, so they do not count.
         Contradiction,
     }
@@ -135,6 +141,9 @@ measures! {
         /// The thing's width for its length, and its lightness.
         Broad,
         Bright,
+        /// How fine its detail is in the direction that has the least, and how strong it is.
+        Sharp,
+        Busy,
     }
     Search {
         /// 1 for one of the further outlines that are tried: a piece of what was cut out, or a small thing.

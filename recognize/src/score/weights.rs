@@ -78,8 +78,10 @@ pub(crate) struct Weights {
     pub beam: f32,
     /// How much further than the score the screen may put a right match.
     pub slack: f32,
-    /// The log-odds from which an answer is beyond doubt: looking further would hardly ever change it.
+    /// The log-odds from which an answer is beyond doubt: looking further would hardly ever change it, or its confidence.
     pub sure: f32,
+    /// Those from which it would hardly ever change the label.
+    pub enough: f32,
     /// Only a preset with a backbone has one.
     pub gate: Option<Gate>,
 }
@@ -93,7 +95,15 @@ impl Weights {
     fn thesis() -> Self {
         let row = |measure| Row(measure, [0.0, f32::MAX], [EVEN / THESIS_EVEN; 2]);
         let score = Table { bias: EVEN, rows: [Measure::Regions, Measure::Arcs, Measure::Relations].map(row).into() };
-        Self { screen: score.clone(), score, beam: f32::INFINITY, slack: f32::INFINITY, sure: 0.0, gate: None }
+        Self {
+            screen: score.clone(),
+            score,
+            beam: f32::INFINITY,
+            slack: f32::INFINITY,
+            sure: 0.0,
+            enough: 0.0,
+            gate: None,
+        }
     }
 }
 

@@ -70,7 +70,7 @@ fn run(query: &Query) -> Result<Matches, Error> {
     }
     let is_small = query.backdrop.objects().first().is_some_and(|thing| length(thing.bounds()) < TOO_FEW_PIXELS);
     let (needs_detail, mut hypotheses) = (is_small && !progress.is_answered(), progress.hypotheses);
-    widen(&mut hypotheses);
+    widen(&mut hypotheses, query.ask.weights.beam);
     Ok(Matches { hypotheses, size: query.size(), corner: [0; 2], whole: query.size(), is_limited, needs_detail })
 }
 

@@ -1,6 +1,5 @@
 //! The model file: one SQLite database, laid out as `docs/model-format.md` describes.
 
-mod atlas;
 mod blob;
 mod cache;
 mod connect;
@@ -8,6 +7,7 @@ mod copy;
 mod database;
 mod draft;
 mod journal;
+mod landmark_index;
 mod pin;
 mod reader;
 mod scenes;
@@ -17,10 +17,10 @@ mod thresholds;
 mod waiting;
 mod writing;
 
-pub(crate) use atlas::Atlas;
 pub(crate) use database::Database;
 pub use database::ObjectInfo;
 pub(crate) use draft::Draft;
+pub(crate) use landmark_index::LandmarkIndex;
 pub(crate) use reader::Reader;
 pub(crate) use scenes::STRANGERS;
 pub use waiting::when_waiting;

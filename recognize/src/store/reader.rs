@@ -6,7 +6,7 @@ use turnsight_segment::Photo;
 
 use super::cache::Cache;
 use super::database::Entry;
-use super::{Atlas, Database, ObjectInfo};
+use super::{Database, LandmarkIndex, ObjectInfo};
 use crate::describe::features;
 use crate::describe::picture::{Digest, Picture};
 use crate::describe::scenery::Scenery;
@@ -23,7 +23,7 @@ use crate::settings::{Settings, Task};
 const MANY_VIEWS: usize = 8_000;
 /// The memory for parts that may be needed again, which holds all of about 3,000 views. A large model keeps only its latest
 /// few hundred objects.
-const CACHE_BYTES: [usize; 2] = [160 << 20, 48 << 20];
+const CACHE_BYTES: [usize; 2] = [120 << 20, 48 << 20];
 
 /// A photo is compared with the scenes around so many objects.
 const LESSONS: usize = 3;
@@ -47,7 +47,7 @@ pub(crate) struct Reader {
     database: Mutex<Database>,
     pub(super) rows: Vec<Rows>,
     generation: i64,
-    pub(super) atlas: OnceLock<Atlas>,
+    pub(super) landmark_index: OnceLock<LandmarkIndex>,
     mean_tokens: OnceLock<Vec<Token>>,
     /// The latest scenes around objects, as the file has them and once they are needed.
     scenes: Vec<(i64, Vec<u8>)>,
@@ -87,7 +87,7 @@ impl Reader {
             database: Mutex::new(database),
             rows,
             generation,
-            atlas: OnceLock::new(),
+            landmark_index: OnceLock::new(),
             mean_tokens: OnceLock::new(),
             cache: Cache::new(CACHE_BYTES[usize::from(is_large)]),
         })

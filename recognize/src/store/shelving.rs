@@ -18,7 +18,7 @@ const GROWTH: i64 = 4;
 const LARGEST: i64 = 24_000;
 
 #[derive(Clone, Copy)]
-struct Stock {
+struct Count {
     shelf: i64,
     /// How many views it was made of, and how many of those the model still has.
     views: i64,
@@ -26,15 +26,15 @@ struct Stock {
 }
 
 /// The shelves to take apart when `new` views are added.
-fn outdated(mut stocks: Vec<Stock>, mut new: i64) -> Vec<i64> {
-    stocks.sort_by_key(|stock| stock.live);
-    let is_outdated = |&&Stock { views, live, .. }: &&Stock| {
+fn outdated(mut counts: Vec<Count>, mut new: i64) -> Vec<i64> {
+    counts.sort_by_key(|count| count.live);
+    let is_outdated = |&&Count { views, live, .. }: &&Count| {
         let is_stale = live < views && (views <= SMALL || 2 * live < views);
         let is_outdated = is_stale || new > 0 && live <= (GROWTH * new).clamp(SMALL, LARGEST / 2);
         new += if is_outdated { live } else { 0 };
         is_outdated
     };
-    stocks.iter().filter(is_outdated).map(|stock| stock.shelf).collect()
+    counts.iter().filter(is_outdated).map(|count| count.shelf).collect()
 }
 
 impl Database {
@@ -42,10 +42,10 @@ impl Database {
     pub fn index(&self) -> Result<(), Error> {
         let query = "SELECT id, views, (SELECT ifnull(sum(views), 0) FROM places WHERE shelf = shelves.id) FROM shelves
             WHERE id NOT IN (SELECT id FROM retired WHERE kind = 'shelf')";
-        let stocks =
-            self.rows(query, [], |row| Ok(Stock { shelf: row.get(0)?, views: row.get(1)?, live: row.get(2)? }))?;
+        let counts =
+            self.rows(query, [], |row| Ok(Count { shelf: row.get(0)?, views: row.get(1)?, live: row.get(2)? }))?;
         let unshelved = || self.number("SELECT sum(views) FROM places WHERE shelf IS NULL", []);
-        for shelf in outdated(stocks, unshelved()?) {
+        for shelf in outdated(counts, unshelved()?) {
             self.write("UPDATE places SET shelf = NULL WHERE shelf = ?", [shelf])?;
             self.write("INSERT INTO retired VALUES ('shelf', ?)", [shelf])?;
         }
@@ -75,21 +75,21 @@ mod tests {
 
     #[test]
     fn objects_that_come_one_by_one_leave_few_shelves_and_are_seldom_indexed_again() {
-        let (mut stocks, mut indexed) = (Vec::<Stock>::new(), 0);
+        let (mut counts, mut indexed) = (Vec::<Count>::new(), 0);
         for shelf in 0..10_000 {
-            let gone = outdated(stocks.clone(), 8);
-            let views = 8 + stocks.extract_if(.., |it| gone.contains(&it.shelf)).map(|it| it.live).sum::<i64>();
-            stocks.push(Stock { shelf, views, live: views });
+            let gone = outdated(counts.clone(), 8);
+            let views = 8 + counts.extract_if(.., |it| gone.contains(&it.shelf)).map(|it| it.live).sum::<i64>();
+            counts.push(Count { shelf, views, live: views });
             indexed += views;
-            assert!(stocks.len() <= 10);
+            assert!(counts.len() <= 10);
         }
         assert!(indexed < 30 * 80_000, "{indexed}");
     }
 
     #[test]
     fn a_large_shelf_is_left_alone_until_half_of_it_is_gone() {
-        let stock = |views, live| vec![Stock { shelf: 1, views, live }];
-        assert!(outdated(stock(800, 400), 8).is_empty() && outdated(stock(64, 64), 0).is_empty());
-        assert!(outdated(stock(800, 392), 0) == [1] && outdated(stock(64, 56), 0) == [1]);
+        let count = |views, live| vec![Count { shelf: 1, views, live }];
+        assert!(outdated(count(800, 400), 8).is_empty() && outdated(count(64, 64), 0).is_empty());
+        assert!(outdated(count(800, 392), 0) == [1] && outdated(count(64, 56), 0) == [1]);
     }
 }

@@ -61,7 +61,7 @@ pub(super) fn renew(connection: &Connection, format: u32) -> rusqlite::Result<()
              settled INTEGER NOT NULL);
          CREATE TABLE IF NOT EXISTS scenes (id INTEGER PRIMARY KEY, object INTEGER, digest BLOB NOT NULL, jpeg BLOB NOT NULL);
          CREATE INDEX IF NOT EXISTS scenes_by_object ON scenes (object);
-         DROP TABLE IF EXISTS atlas;
+         DROP TABLE IF EXISTS landmark_index;
          DELETE FROM pictures WHERE object NOT IN (SELECT id FROM objects);
          DELETE FROM angles WHERE picture NOT IN (SELECT id FROM pictures);
          DELETE FROM placements WHERE picture NOT IN (SELECT id FROM pictures);

@@ -6,6 +6,7 @@
 use turnsight_segment::Raster;
 use turnsight_segment::colour::opponent;
 
+use crate::describe::cut::Cut;
 use crate::describe::features::Features;
 use crate::describe::signature::{DARK, Signature};
 use crate::score::measure::{Evidence, Measure};
@@ -14,6 +15,8 @@ use crate::score::measure::{Evidence, Measure};
 const OTHER_BACKDROP: f32 = 0.35;
 /// Under this much colour for its lightness, a picture starts to count as grey. White things in a colour photo have more.
 const GREY: f32 = 0.012;
+/// Detail starts to count where it is one in so many of the lightness.
+const STRONG: f32 = 50.0;
 
 fn colourfulness(view: &Signature) -> f32 {
     let [object, backdrop] =
@@ -28,6 +31,27 @@ pub(super) fn measure(evidence: &mut Evidence, views: &[Signature], seen: &Signa
     evidence[Measure::Broad] = seen.axis.deviations[1] / seen.axis.deviations[0];
     evidence[Measure::Bright] = seen.lightness().min(0.4);
     evidence[Measure::MeanWhole] = Features::mean(views.iter().map(|it| (&it.features, 1.0))).distance(&seen.features);
+}
+
+/// How fine a thing's detail is in the direction that has the least, from 0 to 1, and the logarithm of how strong it is there.
+/// Blur takes both away, and a movement does so in one direction.
+pub(super) fn detail(Cut { pixels, mask, .. }: &Cut) -> [f32; 2] {
+    let lights: Vec<i32> = pixels.cells().iter().map(|pixel| pixel.iter().map(|&it| i32::from(it)).sum()).collect();
+    let width = pixels.width();
+    let along = |step: usize| {
+        let (mut bends, mut slopes, mut light, mut count) = (0, 0, 0, 1);
+        let others = lights[step..].iter().zip(&lights[2 * step..]).zip(&mask.cells()[step..]);
+        for (before, ((own, after), &inside)) in lights.iter().zip(others) {
+            let inside = i32::from(inside);
+            (bends, slopes) =
+                (bends + inside * (before + after - 2 * own).abs(), slopes + inside * (after - before).abs());
+            (light, count) = (light + inside * own, count + inside);
+        }
+        let [bend, slope, light] = [bends, slopes, light].map(|sum| sum as f32 / (3 * count) as f32);
+        [bend / (bend + slope + 1.0), (STRONG * bend / (light + DARK)).ln_1p()]
+    };
+    let all = [1, width - 1, width, width + 1].map(along);
+    [0, 1].map(|kind| all.iter().map(|it| it[kind]).fold(f32::MAX, f32::min))
 }
 
 /// The logarithms of the colours at some places along a photo's edges.

@@ -71,6 +71,7 @@ impl Hypothesis {
         self.evidence[M::Confirmations] = shortfall(found);
         self.note_unconfirmed();
         self.evidence[M::Recoloured] = (shortfall(0.0) - shortfall(found)) * self.evidence[M::Tint].powi(2);
+        self.evidence[M::PlainlyRecoloured] = self.evidence[M::Recoloured] * (1.0 - self.evidence[M::Rim]).max(0.0);
     }
 
     pub fn drop_patches(&mut self) {
@@ -89,6 +90,7 @@ impl Hypothesis {
     fn note_unconfirmed(&mut self) {
         let evidence = &mut self.evidence;
         evidence[M::Unconfirmed] = evidence[M::Confirmations] * (evidence[M::Regions] + evidence[M::Missing]);
+        evidence[M::BusyUnconfirmed] = evidence[M::Confirmations] * evidence[M::Busy];
         evidence[M::UnconfirmedTokens] = evidence[M::Confirmations] * evidence[M::Tokens];
     }
 
@@ -114,6 +116,7 @@ impl Hypothesis {
         let (model, seen) = (ask.model, &subject.description.signature);
         let object = model.object(self.object)?;
         clarity::measure(&mut self.evidence, &model.signatures[self.object], seen);
+        [self.evidence[M::Sharp], self.evidence[M::Busy]] = subject.detail;
         self.compare_signatures(model, seen);
         self.compare_gists(model, subject);
         if model.settings.recipe().aligns {
@@ -154,6 +157,7 @@ impl Hypothesis {
         }
         self.note_unconfirmed();
         self.evidence[M::FamiliarColours] = self.evidence[M::Familiar] * self.evidence[M::PooledColours];
+        self.evidence[M::FamiliarSurface] = self.evidence[M::Familiar] * self.evidence[M::Colour];
         self.evidence[M::FamiliarTokens] = self.evidence[M::Familiar] * self.evidence[M::Tokens];
         self.evidence[M::BrightMissing] = self.evidence[M::Bright] * self.evidence[M::Missing];
     }

@@ -1,13 +1,14 @@
 //! Finding a view's patches again where a pose puts them.
 
 use multiversion::multiversion;
+use turnsight_segment::boxes::union;
 
+use super::frames::{BLOCK, Block, agreeing};
 use crate::describe::code::{self, Code};
 use crate::describe::patches::{LENGTH, Patch};
-use crate::imaging::pose::{Frame, Point, Pose, distance};
+use crate::imaging::lanes::set_lanes;
+use crate::imaging::pose::{Frame, Point, Pose};
 
-/// Allows two frames to differ by about 33 degrees, or by a factor of 1.9 in size.
-const AGREEMENT: f32 = 0.17;
 /// How far from its expected place a patch is looked for, in the view's units.
 const REACH: f32 = 0.1;
 /// Descriptors this far apart, as a share of their length, have likeness 0.
@@ -33,31 +34,32 @@ pub(crate) struct Confirmation {
     pub likeness: f32,
 }
 
-/// Whether a learned frame, carried into the photo, lies within `reach` of a seen one, at about its size and angle.
-#[inline(always)]
-pub(super) fn agrees(expected: &Frame, seen: &Frame, reach: f32) -> bool {
-    let squared = |a: Point, b: Point| (a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2);
-    let sizes = squared(expected.axis, [0.0; 2]) + squared(seen.axis, [0.0; 2]);
-    (squared(expected.centre, seen.centre) < reach * reach) & (squared(expected.axis, seen.axis) < AGREEMENT * sizes)
-}
-
 /// Looks for each learned patch around its place under `pose`. `seen` is sorted by x.
-#[multiversion(targets("x86_64+avx+avx2"))]
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx+avx2"))]
 pub(super) fn confirm(learned: &[(Frame, Code)], seen: &[Patch], pose: &Pose) -> Vec<Confirmation> {
     let reach = REACH * pose.size();
+    let centres = learned.iter().map(|it| pose.apply(it.0.centre)).map(|[x, y]| [x, y, x, y]);
+    let Some([left, top, right, bottom]) = centres.reduce(union) else { return Vec::new() };
+    let [first, end] = [left - reach, right + reach].map(|x| seen.partition_point(|it| it.frame.centre[0] < x));
+    let near =
+        seen[first..end.max(first)].iter().filter(|it| (top - reach..bottom + reach).contains(&it.frame.centre[1]));
+    let near: Vec<&Patch> = near.collect();
+    let blocks: Vec<_> = near.chunks(BLOCK).map(|some| Block::new(some.iter().map(|it| it.frame))).collect();
     let mut found: Vec<Confirmation> = Vec::new();
     for (frame, code) in learned {
-        let expected = pose.apply_to_frame(frame);
-        let first = seen.partition_point(|other| other.frame.centre[0] < expected.centre[0] - reach);
-        let mut best = (u32::MAX, [0.0; 2]);
-        for other in seen[first..].iter().take_while(|other| other.frame.centre[0] < expected.centre[0] + reach) {
-            if agrees(&expected, &other.frame, reach) {
+        let (expected, mut best) = (pose.apply_to_frame(frame), (u32::MAX, [0.0; 2]));
+        let first = blocks.partition_point(|block| block.frame(BLOCK - 1).centre[0] < expected.centre[0] - reach);
+        for (block, patches) in blocks.iter().zip(near.chunks(BLOCK)).skip(first) {
+            if block.frame(0).centre[0] > expected.centre[0] + reach {
+                break;
+            }
+            for other in set_lanes(agreeing(|_| expected, block, reach)).map(|lane| patches[lane]) {
                 let apart = code::distance(&other.descriptor, code);
                 best = if apart < best.0 { (apart, other.frame.centre) } else { best };
             }
         }
         let likeness = ((UNLIKE - (best.0 as f32).sqrt() / LENGTH) / LIKENESS_SPAN).min(1.0);
-        let twin = |other: &&mut Confirmation| other.seen == best.1 || distance(other.learned, frame.centre) == 0.0;
+        let twin = |other: &&mut Confirmation| other.seen == best.1 || other.learned == frame.centre;
         if likeness > 0.0 {
             match found.iter_mut().find(twin) {
                 Some(twin) => twin.likeness = twin.likeness.max(likeness),

@@ -9,6 +9,7 @@ mod clarity;
 mod compare;
 mod confirm;
 pub(crate) mod differences;
+mod frames;
 pub(crate) mod hypothesis;
 pub(crate) mod query;
 pub(crate) mod select;

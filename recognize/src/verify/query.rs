@@ -132,6 +132,7 @@ impl<'a> Query<'a> {
     /// of the scene that got into its outlines.
     pub fn discount_scenery(&self, it: &mut Hypothesis) {
         let own = self.ask.model.lessons().iter().position(|lesson| lesson.0 == it.object && !it.is_mirrored());
+        let own = own.filter(|_| !it.confirmations.is_empty());
         let (changes, width) = (own.and_then(|own| self.since_lesson(own)), self.size()[0]);
         let Some(changes) = changes.filter(|changes| hint::has_changed(changes, it.outline(), width)) else { return };
         let stayed = it.confirmations.iter().filter(|patch| hint::is_unchanged_at(changes, patch.seen, width));

@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use turnsight_segment::Silhouette;
 
+use super::clarity;
 use crate::describe::Description;
 use crate::describe::histogram::Histogram;
 use crate::describe::patches::{self, Patch};
@@ -40,6 +41,8 @@ pub(crate) struct Subject {
     pub outline: Silhouette,
     pub description: Description,
     pub colours: Histogram,
+    /// How fine its detail is, and how strong.
+    pub detail: [f32; 2],
     pub is_mirrored: bool,
     pub origin: Origin,
     /// Under the deep preset, how far each object's gist is behind the nearest.
@@ -55,6 +58,7 @@ impl Subject {
         let colours = Histogram::of_colours(&description.surface, Light::UNCHANGED);
         Self {
             outline,
+            detail: clarity::detail(&description.cut),
             description,
             colours,
             is_mirrored: false,
@@ -96,6 +100,7 @@ impl Subject {
             outline: self.outline.clone(),
             description: self.description.mirrored(width),
             colours: self.colours.clone(),
+            detail: self.detail,
             is_mirrored: true,
             origin: self.origin,
             behind: self.behind.clone(),

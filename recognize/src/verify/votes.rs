@@ -2,11 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use multiversion::multiversion;
 use rayon::prelude::*;
 
-use super::confirm::agrees;
+use super::frames::{BLOCK, Block, agreeing};
 use crate::describe::patches::{LENGTH, Patch};
 use crate::error::Error;
+use crate::imaging::lanes::set_lanes;
 use crate::imaging::pose::{Correction, Frame, MOST_DISTORTION, Point, Pose};
 use crate::object::shelf::ViewId;
 use crate::store::Reader;
@@ -24,8 +26,6 @@ const DISTINCTNESS: f32 = 4.0;
 const MOST_POSES: usize = 24;
 /// A pose is fitted to the votes within each of these distances in turn, in the view's units.
 const NARROWING: [f32; 3] = [0.2, 0.12, 0.07];
-/// Votes that are further than this from its first guess take no part in that.
-const NEARBY: f32 = 0.35;
 /// A vote this close to an earlier pose proposes no other.
 const EXPLAINED: f32 = 0.05;
 /// How much that fit resists scaling and turning, and stretching.
@@ -43,63 +43,77 @@ struct Vote {
     weight: f32,
 }
 
-/// The affine pose that fits the agreeing votes best.
-fn refined(pose: &Pose, votes: &[Vote], reach: f32) -> Pose {
-    let (back, mut correction) = (pose.inverse(), Correction::new(STIFFNESS, RIGIDITY));
-    for vote in votes.iter().filter(|vote| agrees(&pose.apply_to_frame(&vote.learned), &vote.seen, reach * pose.size()))
-    {
-        let ([x, y], from) = (back.apply(vote.seen.centre), vote.learned.centre);
-        correction.add(from, [x - from[0], y - from[1]], [vote.weight, 0.0, vote.weight]);
-    }
-    Some(pose.after(&correction.solve())).filter(|refined| refined.distortion() < MOST_DISTORTION).unwrap_or(*pose)
+/// One view's votes, strongest first.
+struct Votes {
+    votes: Vec<Vote>,
+    /// Their learned and their seen frames again.
+    blocks: Vec<[Block; 2]>,
 }
 
-/// The weight of the votes that agree with a pose, each place counted once.
-fn support(pose: &Pose, votes: &[Vote], reach: f32) -> f32 {
-    let mut counted: Vec<&Vote> = Vec::new();
-    for vote in votes.iter().filter(|vote| agrees(&pose.apply_to_frame(&vote.learned), &vote.seen, reach * pose.size()))
-    {
-        if !counted
-            .iter()
-            .any(|other| other.seen.centre == vote.seen.centre || other.learned.centre == vote.learned.centre)
-        {
-            counted.push(vote);
-        }
+/// Gives `each` the number of every vote that agrees with a pose, to within `reach` of the view's units.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx+avx2"))]
+fn find_agreeing(blocks: &[[Block; 2]], pose: &Pose, reach: f32, mut each: impl FnMut(usize)) {
+    let reach = reach * pose.size();
+    for (number, [learned, seen]) in blocks.iter().enumerate() {
+        let bits = agreeing(|lane| pose.apply_to_frame(&learned.frame(lane)), seen, reach);
+        set_lanes(bits).for_each(|lane| each(number * BLOCK + lane));
     }
-    counted.iter().map(|vote| vote.weight).sum()
 }
 
-/// The poses that one view's votes suggest, with their support. The votes come strongest first.
-fn poses(votes: &[Vote]) -> Vec<(Pose, f32)> {
-    let (mut poses, mut near) = (Vec::<(Pose, f32)>::new(), Vec::<Vote>::new());
-    let explained = |poses: &[(Pose, f32)], vote: &Vote| {
-        poses.iter().any(|(pose, _)| agrees(&pose.apply_to_frame(&vote.learned), &vote.seen, EXPLAINED * pose.size()))
-    };
-    for vote in votes {
-        if poses.len() < MOST_POSES && !explained(&poses, vote) {
-            let mut pose = vote.learned.onto(&vote.seen);
-            let reach = (NEARBY * pose.size()).powi(2);
-            let is_near = |other: &&Vote| {
-                let ([x, y], [seen_x, seen_y]) = (pose.apply(other.learned.centre), other.seen.centre);
-                (x - seen_x).powi(2) + (y - seen_y).powi(2) < reach
-            };
-            near.clear();
-            near.extend(votes.iter().filter(is_near));
-            let mut weight = support(&pose, &near, NARROWING[0]);
-            if weight > vote.weight {
-                pose = NARROWING.into_iter().fold(pose, |pose, reach| refined(&pose, &near, reach));
-                weight = support(&pose, &near, NARROWING[2]);
+impl Votes {
+    fn new(votes: Vec<Vote>) -> Self {
+        let both =
+            |some: &[Vote]| [Block::new(some.iter().map(|it| it.learned)), Block::new(some.iter().map(|it| it.seen))];
+        Self { blocks: votes.chunks(BLOCK).map(both).collect(), votes }
+    }
+
+    /// The affine pose that fits the agreeing votes best.
+    fn refined(&self, pose: &Pose, reach: f32) -> Pose {
+        let (back, mut correction) = (pose.inverse(), Correction::new(STIFFNESS, RIGIDITY));
+        find_agreeing(&self.blocks, pose, reach, |number| {
+            let vote = &self.votes[number];
+            let ([x, y], from) = (back.apply(vote.seen.centre), vote.learned.centre);
+            correction.add(from, [x - from[0], y - from[1]], [vote.weight, 0.0, vote.weight]);
+        });
+        Some(pose.after(&correction.solve())).filter(|it| it.distortion() < MOST_DISTORTION).unwrap_or(*pose)
+    }
+
+    /// The weight of the votes that agree with a pose, each place counted once.
+    fn support(&self, pose: &Pose, reach: f32) -> f32 {
+        let mut counted: Vec<&Vote> = Vec::new();
+        find_agreeing(&self.blocks, pose, reach, |number| {
+            let vote = &self.votes[number];
+            if !counted.iter().any(|it| it.seen.centre == vote.seen.centre || it.learned.centre == vote.learned.centre)
+            {
+                counted.push(vote);
             }
-            poses.push((pose, weight));
-        }
+        });
+        counted.iter().map(|vote| vote.weight).sum()
     }
-    poses
+
+    /// The poses that it suggests, with their support.
+    fn poses(&self) -> Vec<(Pose, f32)> {
+        let (mut poses, mut explained) = (Vec::new(), vec![false; self.votes.len()]);
+        for (number, vote) in self.votes.iter().enumerate() {
+            if poses.len() < MOST_POSES && !explained[number] {
+                let mut pose = vote.learned.onto(&vote.seen);
+                let mut weight = self.support(&pose, NARROWING[0]);
+                if weight > vote.weight {
+                    pose = NARROWING.into_iter().fold(pose, |pose, reach| self.refined(&pose, reach));
+                    weight = self.support(&pose, NARROWING[2]);
+                }
+                find_agreeing(&self.blocks, &pose, EXPLAINED, |other| explained[other] = true);
+                poses.push((pose, weight));
+            }
+        }
+        poses
+    }
 }
 
-/// The patches of a photo, from left to right, and each view's votes from them, strongest first.
+/// The patches of a photo, from left to right, and each view's votes from them.
 pub(crate) struct Keypoints {
     pub patches: Vec<Patch>,
-    votes: BTreeMap<ViewId, Vec<Vote>>,
+    by_view: BTreeMap<ViewId, Votes>,
     /// How many patches each one that voted stands for.
     step: f32,
 }
@@ -108,34 +122,45 @@ impl Keypoints {
     /// Only every `step`th patch votes.
     pub fn new(model: &Reader, patches: Vec<Patch>, step: usize) -> Result<Self, Error> {
         let descriptors: Vec<_> = patches.iter().step_by(step).map(|patch| &patch.descriptor).collect();
-        let mut votes: BTreeMap<ViewId, Vec<Vote>> = BTreeMap::new();
+        let views = |views: &Vec<_>| vec![Vec::new(); views.len()];
+        let mut votes: Vec<Vec<Vec<Vote>>> = model.signatures.iter().map(|_| Vec::new()).collect();
         for (patch, nearest) in
-            patches.iter().step_by(step).zip(model.atlas()?.nearest(model, &descriptors, NEIGHBOURS)?)
+            patches.iter().step_by(step).zip(model.landmark_index()?.nearest(model, &descriptors, NEIGHBOURS)?)
         {
             // The last neighbour stands for how near a patch comes by chance.
             let last = nearest.iter().nth(NEIGHBOURS - 1).map_or(f32::MAX, |last| (last.0 as f32).sqrt());
             for (distance, sightings) in nearest.iter() {
                 let nearness = 1.0 - (distance as f32).sqrt() / (last.min(CHANCE * LENGTH) + 1.0);
                 let weight = (nearness * DISTINCTNESS + LEAST_WEIGHT).min(1.0);
-                for &(view, learned) in sightings.iter().filter(|_| weight > 0.0) {
-                    votes.entry(view).or_default().push(Vote { learned: learned.frame(), seen: patch.frame, weight });
+                for &((object, view), learned) in sightings.iter().filter(|_| weight > 0.0) {
+                    let own = &mut votes[object as usize];
+                    if own.is_empty() {
+                        *own = views(&model.signatures[object as usize]);
+                    }
+                    own[view as usize].push(Vote { learned: learned.frame(), seen: patch.frame, weight });
                 }
             }
         }
-        votes.values_mut().for_each(|votes| votes.sort_by(|a, b| b.weight.total_cmp(&a.weight)));
-        Ok(Self { patches, votes, step: step as f32 })
+        let mut by_view = BTreeMap::new();
+        for (views, object) in votes.into_iter().zip(0..) {
+            for (mut votes, view) in views.into_iter().zip(0..).filter(|it| !it.0.is_empty()) {
+                votes.sort_by(|a, b| b.weight.total_cmp(&a.weight));
+                by_view.insert((object, view), Votes::new(votes));
+            }
+        }
+        Ok(Self { patches, by_view, step: step as f32 })
     }
 
     /// Each view's poses and their support, from the votes at the points that `is_free` accepts.
     pub fn poses(&self, is_free: impl Fn(Point) -> bool + Sync) -> Vec<(ViewId, Pose, f32)> {
-        let of_view = |(&view, votes): (&ViewId, &Vec<Vote>)| {
-            let free: Vec<_> = votes.iter().filter(|it| is_free(it.seen.centre)).take(MOST_VOTES).copied().collect();
-            poses(&free).into_iter().map(move |(pose, support)| (view, pose, support))
+        let of_view = |(&view, all): (&ViewId, &Votes)| {
+            let free = all.votes.iter().filter(|it| is_free(it.seen.centre)).take(MOST_VOTES);
+            Votes::new(free.copied().collect()).poses().into_iter().map(move |(pose, support)| (view, pose, support))
         };
-        self.votes.par_iter().flat_map_iter(of_view).collect()
+        self.by_view.par_iter().flat_map_iter(of_view).collect()
     }
 
     pub fn support(&self, view: ViewId, pose: &Pose) -> f32 {
-        self.votes.get(&view).map_or(0.0, |votes| self.step * support(pose, votes, SUPPORT_REACH))
+        self.by_view.get(&view).map_or(0.0, |votes| self.step * votes.support(pose, SUPPORT_REACH))
     }
 }

@@ -5,10 +5,11 @@ use std::f32::consts::TAU;
 use std::sync::LazyLock;
 
 use multiversion::multiversion;
+use multiversion::target::match_target;
 use turnsight_segment::Raster;
 
 use super::{BYTES, Descriptor, LENGTH};
-use crate::imaging::lanes::{sum, whole};
+use crate::imaging::lanes::{self, sum, whole};
 use crate::imaging::pose::{Frame, Point};
 
 /// The step between samples, in sigmas of the blob.
@@ -26,7 +27,7 @@ const SECOND_PEAK: f32 = 0.8;
 const CAP: f32 = 0.2;
 
 /// The samples of the larger square, filled up to whole vectors.
-const SAMPLES: usize = ((SIDE + 1) * (SIDE + 1)).next_multiple_of(8);
+const SAMPLES: usize = ((SIDE + 1) * (SIDE + 1)).next_multiple_of(16);
 
 /// The offset of each sample from the middle of a square of `N + 1` a side, as a row for x and one for y.
 const fn offsets<const N: usize>() -> [[f32; SAMPLES]; 2] {
@@ -41,10 +42,10 @@ const fn offsets<const N: usize>() -> [[f32; SAMPLES]; 2] {
 
 /// The values on a square of `N + 1` a side, row by row. It is centred on `frame`, whose axis is the step between samples.
 #[inline(always)]
-fn samples<const N: usize>(layer: &Raster<f32>, frame: &Frame) -> [f32; SAMPLES] {
+fn samples<const N: usize>(layer: &Raster<u16>, frame: &Frame) -> [f32; SAMPLES] {
     let (pose, cells, width) = (frame.pose(), layer.cells(), layer.width());
     let (limits, offsets) = ([width, layer.height()].map(|side| side as f32 - 1.001), &const { offsets::<N>() });
-    let (count, mut firsts, mut shares) = (((N + 1) * (N + 1)).next_multiple_of(8), [0; SAMPLES], [[0.0; SAMPLES]; 2]);
+    let (count, mut firsts, mut shares) = (((N + 1) * (N + 1)).next_multiple_of(16), [0; SAMPLES], [[0.0; SAMPLES]; 2]);
     for sample in 0..count {
         let point = pose.apply([offsets[0][sample], offsets[1][sample]]);
         let [x, y] = [0, 1].map(|axis| if point[axis] > 0.0 { point[axis] } else { 0.0 });
@@ -52,15 +53,19 @@ fn samples<const N: usize>(layer: &Raster<f32>, frame: &Frame) -> [f32; SAMPLES]
         (shares[0][sample], shares[1][sample]) = (x - x.floor(), y - y.floor());
         firsts[sample] = whole(y.floor()) * width as u32 + whole(x.floor());
     }
-    let (mut upper, mut lower) = ([[0.0; 2]; SAMPLES], [[0.0; 2]; SAMPLES]);
+    // Two neighbours are read as one word.
+    let (mut upper, mut lower) = ([0; SAMPLES], [0; SAMPLES]);
+    let word = |pair: &[u16]| u32::from(pair[0]) | u32::from(pair[1]) << 16;
     for sample in 0..count {
         let block = &cells[firsts[sample] as usize..][..width + 2];
-        upper[sample].copy_from_slice(&block[..2]);
-        lower[sample].copy_from_slice(&block[width..]);
+        (upper[sample], lower[sample]) = (word(block), word(&block[width..]));
     }
     let mut values = [0.0; SAMPLES];
     for sample in 0..count {
-        let across = |[left, right]: [f32; 2]| left + shares[0][sample] * (right - left);
+        let across = |pair: u32| {
+            let (left, right) = ((pair & 0xffff) as i32 as f32, (pair >> 16) as i32 as f32);
+            left + shares[0][sample] * (right - left)
+        };
         values[sample] = across(upper[sample]) + shares[1][sample] * (across(lower[sample]) - across(upper[sample]));
     }
     values
@@ -69,9 +74,9 @@ fn samples<const N: usize>(layer: &Raster<f32>, frame: &Frame) -> [f32; SAMPLES]
 /// For the `N` by `N` squares between such samples, each gradient's direction in turns and its length. A square has the
 /// place of its first corner.
 #[inline(always)]
-fn gradients<const N: usize>(layer: &Raster<f32>, frame: &Frame) -> [[f32; SAMPLES]; 2] {
+fn gradients<const N: usize>(layer: &Raster<u16>, frame: &Frame) -> [[f32; SAMPLES]; 2] {
     let (samples, mut gradients) = (samples::<N>(layer, frame), [[0.0; SAMPLES]; 2]);
-    for at in 0..(N * (N + 1)).next_multiple_of(8) {
+    for at in 0..(N * (N + 1)).next_multiple_of(16) {
         let (falling, rising) = (samples[at + N + 2] - samples[at], samples[at + 1] - samples[at + N + 1]);
         let [x, y] = [falling + rising, falling - rising];
         (gradients[0][at], gradients[1][at]) = (turns([x, y]), (x * x + y * y).sqrt());
@@ -91,13 +96,13 @@ fn turns([x, y]: Point) -> f32 {
 }
 
 /// The one or two directions in which the gradients around a blob mostly point.
-#[multiversion(targets("x86_64+avx+avx2"))]
-pub(super) fn directions(layer: &Raster<f32>, centre: Point, sigma: f32) -> Vec<f32> {
+#[multiversion(targets("x86_64+avx2+avx512f", "x86_64+avx+avx2"))]
+pub(super) fn directions(layer: &Raster<u16>, centre: Point, sigma: f32) -> Vec<f32> {
     const STEPS: usize = 32;
     const N: usize = 10;
     let [angles, lengths] = gradients::<N>(layer, &Frame { centre, axis: [DIRECTION_SPACING * sigma, 0.0] });
     let (offsets, mut steps, mut weights) = (&const { offsets::<N>() }, [0; SAMPLES], [[0.0; SAMPLES]; 2]);
-    for at in 0..(N * (N + 1)).next_multiple_of(8) {
+    for at in 0..(N * (N + 1)).next_multiple_of(16) {
         let nearness = 1.0 - ((offsets[0][at] + 0.5).powi(2) + (offsets[1][at] + 0.5).powi(2)) / DIRECTION_REACH;
         let (weight, place) =
             (if nearness > 0.0 { nearness * nearness * lengths[at] } else { 0.0 }, angles[at] * STEPS as f32);
@@ -136,9 +141,12 @@ static SHARES: LazyLock<[[f32; SIDE]; 4]> = LazyLock::new(|| {
     })
 });
 
+/// Each cell has its shares within eight samples from these.
+const FIRST_SAMPLES: [usize; 4] = [0, 2, 6, 8];
+
 /// Four by four histograms of eight directions. `frame`'s axis has the blob's sigma as its length.
-#[multiversion(targets("x86_64+avx+avx2"))]
-pub(super) fn describe(layer: &Raster<f32>, frame: &Frame) -> Descriptor {
+#[multiversion(targets("x86_64+avx2+avx512f", "x86_64+avx+avx2"))]
+pub(super) fn describe(layer: &Raster<u16>, frame: &Frame) -> Descriptor {
     let [angles, lengths] =
         gradients::<SIDE>(layer, &Frame { centre: frame.centre, axis: frame.axis.map(|value| value * SPACING) });
     // `[row of cells][bin][column of samples]`.
@@ -160,11 +168,14 @@ pub(super) fn describe(layer: &Raster<f32>, frame: &Frame) -> Descriptor {
     }
     let mut cells = [[[0.0f32; BINS]; 4]; 4];
     for (cells, band) in cells.iter_mut().zip(&bands) {
-        for x in 0..SIDE {
-            let votes: [f32; BINS] = std::array::from_fn(|bin| band[bin][x]);
-            for (cell, shares) in cells.iter_mut().zip(shares) {
-                cell.iter_mut().zip(votes).for_each(|(sum, vote)| *sum += shares[x] * vote);
-            }
+        for ((cell, shares), first) in cells.iter_mut().zip(shares).zip(FIRST_SAMPLES) {
+            let eight = |row: &[f32; SIDE]| *row[first..].first_chunk().expect("it lies within the row");
+            let (mut rows, shares) = ([[0.0; 8]; BINS], eight(shares));
+            rows.iter_mut().zip(band).for_each(|(row, band)| *row = eight(band));
+            *cell = match_target! {
+                "x86_64+avx2" => lanes::avx2::dot_products(rows, shares),
+                _ => lanes::dot_products(rows, shares),
+            };
         }
     }
     let (mut values, mut descriptor) = ([0.0; BYTES], [0; BYTES]);

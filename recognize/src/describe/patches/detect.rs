@@ -1,8 +1,10 @@
 //! Finding blobs as extrema of the difference of Gaussians (Lowe, 2004).
 
 use multiversion::multiversion;
-use turnsight_segment::{Raster, blur};
+use turnsight_segment::Raster;
 
+use super::smooth::smooth;
+use crate::imaging::lanes::whole;
 use crate::imaging::pose::Point;
 
 /// Larger blobs survive blur and distance better, so they rank higher by this power of their size.
@@ -16,10 +18,12 @@ const SHARPEST: f32 = 0.7;
 /// A blob is an edge, and slides, if one of its curvatures is this many times the other.
 const EDGE_RATIO: f32 = 10.0;
 const BORDER: usize = 3;
+/// The layers have this many steps for each grey level.
+const STEPS: f32 = 128.0;
 
 /// A picture at one size, smoothed more and more.
 pub(super) struct Octave {
-    pub layers: Vec<Raster<f32>>,
+    pub layers: Vec<Raster<u16>>,
     /// A pixel's side, in pixels of the first octave.
     pub step: f32,
 }
@@ -40,12 +44,13 @@ fn sigma(layer: f32) -> f32 {
 
 pub(super) fn scale_space(grey: &Raster<f32>) -> Vec<Octave> {
     let mut octaves = Vec::new();
-    let (mut first, mut step) = (blur(grey, (SIGMA * SIGMA - SHARPEST.powi(2)).sqrt()), 1.0);
+    let grey = grey.map(|value| whole(value * STEPS) as u16);
+    let (mut first, mut step) = (smooth(&grey, (SIGMA * SIGMA - SHARPEST.powi(2)).sqrt()), 1.0);
     while first.width().min(first.height()) > 4 * BORDER {
         let mut layers = vec![first];
         for layer in 1..LAYERS + 3 {
             let extra = (sigma(layer as f32).powi(2) - sigma(layer as f32 - 1.0).powi(2)).sqrt();
-            layers.push(blur(&layers[layer - 1], extra));
+            layers.push(smooth(&layers[layer - 1], extra));
         }
         let doubled = &layers[LAYERS];
         first = Raster::from_fn(doubled.width() / 2, doubled.height() / 2, |x, y| doubled[(2 * x, 2 * y)]);
@@ -61,12 +66,14 @@ pub(super) fn blobs(octaves: &[Octave], least: f32) -> Vec<Blob> {
     let mut peaks = Vec::new();
     for (number, octave) in octaves.iter().enumerate() {
         let (width, height) = (octave.layers[0].width(), octave.layers[0].height());
+        let responses: Vec<_> = octave.layers.windows(2).map(|pair| response(&pair[0], &pair[1])).collect();
         for layer in 1..=LAYERS {
-            mark_peaks(&octave.layers[layer - 1..layer + 3], least, &mut peaks);
+            let responses = &responses[layer - 1..layer + 2];
+            mark_peaks(responses, width, (least * STEPS) as i16, &mut peaks);
             for at in memchr::memchr_iter(1, &peaks) {
                 let (x, y) = (at % width, at / width);
                 if (BORDER..width - BORDER).contains(&x) && (BORDER..height - BORDER).contains(&y) {
-                    blobs.extend(examine(&octave.layers[layer - 1..layer + 3], x, y).map(|(offset, strength)| Blob {
+                    blobs.extend(examine(responses, width, at).map(|(offset, strength)| Blob {
                         octave: number,
                         layer,
                         centre: [x as f32 + offset[0], y as f32 + offset[1]],
@@ -81,33 +88,35 @@ pub(super) fn blobs(octaves: &[Octave], least: f32) -> Vec<Blob> {
     blobs
 }
 
-/// Marks with 1 where the difference of the middle two of four layers stands out from its six neighbours.
-#[multiversion(targets("x86_64+avx+avx2"))]
-fn mark_peaks(layers: &[Raster<f32>], least: f32, peaks: &mut Vec<u8>) {
+/// The difference of two layers.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx+avx2"))]
+fn response(fine: &Raster<u16>, coarse: &Raster<u16>) -> Vec<i16> {
+    fine.cells().iter().zip(coarse.cells()).map(|(&fine, &coarse)| coarse.wrapping_sub(fine).cast_signed()).collect()
+}
+
+/// Marks with 1 where the middle one of three responses, with rows of this width, stands out from its six neighbours.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx+avx2"))]
+fn mark_peaks(responses: &[Vec<i16>], width: usize, least: i16, peaks: &mut Vec<u8>) {
     peaks.clear();
-    peaks.resize(layers[0].cells().len(), 0);
-    let (width, count) = (layers[0].width(), peaks.len() - 2 * layers[0].width());
-    let pair = |layer: usize, start: usize| {
-        (&layers[layer].cells()[start..][..count], &layers[layer + 1].cells()[start..][..count])
-    };
-    let (own, finer, coarser) = (pair(1, width), pair(0, width), pair(2, width));
-    let (left, right, above, below) = (pair(1, width - 1), pair(1, width + 1), pair(1, 0), pair(1, 2 * width));
-    let peaks = &mut peaks[width..][..count];
+    peaks.resize(responses[0].len(), 0);
+    let count = peaks.len() - 2 * width;
+    let [own, left, right, above, below] =
+        [width, width - 1, width + 1, 0, 2 * width].map(|start| &responses[1][start..][..count]);
+    let (finer, coarser, peaks) =
+        (&responses[0][width..][..count], &responses[2][width..][..count], &mut peaks[width..][..count]);
     for at in 0..count {
-        let response = |(fine, coarse): (&[f32], &[f32])| coarse[at] - fine[at];
-        let (size, sign) = (response(own).abs(), 1f32.copysign(response(own)));
-        let in_row = (size > response(left).abs()) & (size >= response(right).abs());
-        let in_column = (size > response(above).abs()) & (size >= response(below).abs());
-        let in_scale = (size >= sign * response(finer)) & (size >= sign * response(coarser));
+        let (size, sign) = (own[at].wrapping_abs(), own[at] >> 15 | 1);
+        let in_row = (size > left[at].wrapping_abs()) & (size >= right[at].wrapping_abs());
+        let in_column = (size > above[at].wrapping_abs()) & (size >= below[at].wrapping_abs());
+        let in_scale = (size >= sign.wrapping_mul(finer[at])) & (size >= sign.wrapping_mul(coarser[at]));
         peaks[at] = u8::from((size > least) & in_row & in_column & in_scale);
     }
 }
 
 /// For a true extremum that is no edge: its offset in x, y and layer, and its strength.
-fn examine(layers: &[Raster<f32>], x: usize, y: usize) -> Option<([f32; 3], f32)> {
-    let response = |layer: usize, dx: usize, dy: usize| {
-        layers[layer + 1][(x + dx - 1, y + dy - 1)] - layers[layer][(x + dx - 1, y + dy - 1)]
-    };
+fn examine(responses: &[Vec<i16>], width: usize, at: usize) -> Option<([f32; 3], f32)> {
+    let response =
+        |layer: usize, dx: usize, dy: usize| f32::from(responses[layer][at + dy * width + dx - width - 1]) / STEPS;
     let own = response(1, 1, 1);
     let (finer, coarser) = (response(0, 1, 1), response(2, 1, 1));
     let corners = [(0, 0), (2, 0), (0, 2), (2, 2)].map(|(dx, dy)| response(1, dx, dy));

@@ -2,6 +2,7 @@
 
 mod descriptor;
 mod detect;
+mod smooth;
 
 use crate::describe::picture;
 use crate::imaging::pose::{Frame, Pose};
@@ -24,8 +25,6 @@ const MOST_PER_VIEW: usize = 300;
 const SCENE_AREA: f32 = 180_000.0;
 /// But it is enlarged no more than this.
 const MOST_ZOOM: f32 = 2.2;
-/// The most patches of a photo.
-const MOST_PER_SCENE: usize = 2_000;
 
 pub(crate) const BYTES: usize = 128;
 pub(crate) type Descriptor = [u8; BYTES];
@@ -96,12 +95,13 @@ pub(crate) fn of_object(pyramid: &Pyramid, silhouette: &turnsight_segment::Silho
     find(pyramid, near, zoom, (LEAST_RESPONSE * light, MOST_PER_VIEW), |point| silhouette.contains(point))
 }
 
-/// The patches in some parts of a photo, from left to right. With an `effort` over 1, as many times the pixels are looked at.
-pub(crate) fn of_scene(pyramid: &Pyramid, parts: &[Bounds], effort: usize) -> Vec<Patch> {
+/// The patches in some parts of a photo, from left to right, and at `most` so many for all of it. With an `effort` over 1,
+/// that and the pixels that are looked at are as many times more.
+pub(crate) fn of_scene(pyramid: &Pyramid, parts: &[Bounds], most: usize, effort: usize) -> Vec<Patch> {
     let pixels = pyramid.size().map(|side| side as f32).iter().product::<f32>();
     let zoom = (effort as f32 * SCENE_AREA / pixels).sqrt().min(MOST_ZOOM);
     let share = (parts.iter().copied().map(area).sum::<f32>() / pixels).sqrt().min(1.0);
-    let most = (share * effort as f32 * MOST_PER_SCENE as f32) as usize;
+    let most = (share * effort as f32 * most as f32) as usize;
     let (all, is_wanted) =
         (parts.iter().copied().reduce(union), |point| parts.iter().any(|&part| contains(part, point)));
     let mut patches = find(pyramid, all.unwrap_or_default(), zoom, (LEAST_RESPONSE / 2.0, most), is_wanted);
@@ -122,7 +122,7 @@ mod tests {
         let grey = |x: usize, y: usize| fastrand::Rng::with_seed(((x + y / 3) / 9 * 99 + y / 7) as u64).u8(..);
         let pyramid = Pyramid::new(&Raster::from_fn(160, 120, |x, y| [grey(x, y); 3]));
         let (direct, mirrored) =
-            [pyramid.clone(), pyramid.mirrored()].map(|it| of_scene(&it, &[[0.0, 0.0, 160.0, 120.0]], 1)).into();
+            [pyramid.clone(), pyramid.mirrored()].map(|it| of_scene(&it, &[[0.0, 0.0, 160.0, 120.0]], 2000, 1)).into();
         let is_found = |patch: &Patch| {
             let near = mirrored.iter().filter(|other| distance(other.frame.centre, patch.frame.centre) < 1.0);
             near.into_iter().any(|other| squared_distance(&other.descriptor, &patch.descriptor) < 80 * 80)

@@ -4,19 +4,21 @@
 
 mod build;
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::borrow::Borrow;
 use std::sync::Arc;
 
+use multiversion::multiversion;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::build::Builder;
 use crate::describe::code::{self, Code};
 use crate::imaging::bytes::squared_distances;
+use crate::imaging::lanes::set_lanes;
 
 /// The most children of a node, and the most vectors in a leaf.
 const BRANCHES: usize = 16;
 const LEAF: usize = 128;
+const MOST_NEIGHBOURS: usize = 12;
 
 /// The nodes of a tree, level by level from the root.
 #[derive(Default, Serialize, Deserialize)]
@@ -65,10 +67,6 @@ impl<T> Leaf<T> {
             && self.values.iter().all(is_sound)
     }
 
-    pub fn bytes(&self) -> usize {
-        self.codes.capacity() + size_of::<u32>() * self.ends.capacity() + size_of::<T>() * self.values.capacity()
-    }
-
     fn values(&self, place: usize) -> &[T] {
         &self.values[place.checked_sub(1).map_or(0, |before| self.ends[before]) as usize..self.ends[place] as usize]
     }
@@ -101,40 +99,58 @@ impl<T> Leaf<T> {
 pub(crate) struct Neighbours<T> {
     count: usize,
     leaves: Vec<Arc<Leaf<T>>>,
-    /// Each one's squared distance, its leaf and its place there.
-    nearest: Vec<(u32, u16, u16)>,
+    /// Nearest first, each one's squared distance above the number of its leaf and its place there.
+    nearest: [u64; MOST_NEIGHBOURS],
 }
 
 impl<T> Neighbours<T> {
-    /// With room for `count`, which is 1 or more.
+    /// With room for `count`, from 1 to [`MOST_NEIGHBOURS`].
     pub fn new(count: usize) -> Self {
-        Self { count, leaves: Vec::with_capacity(8), nearest: Vec::with_capacity(count + 1) }
+        Self { count, leaves: Vec::with_capacity(8), nearest: [u64::MAX; MOST_NEIGHBOURS] }
     }
 
     /// Each one's squared distance and values, nearest first.
     pub fn iter(&self) -> impl Iterator<Item = (u32, &[T])> {
-        self.nearest
-            .iter()
-            .map(|&(distance, leaf, place)| (distance, self.leaves[usize::from(leaf)].values(place.into())))
+        let found = self.nearest[..self.count].iter().take_while(|&&key| key != u64::MAX);
+        found.map(|&key| ((key >> 32) as u32, self.leaves[key as u32 as usize / LEAF].values(key as usize % LEAF)))
     }
 
-    fn farthest(&self) -> u32 {
-        self.nearest.get(self.count - 1).map_or(u32::MAX, |last| last.0)
-    }
-
-    fn offer<const N: usize>(&mut self, query: &[u8; N], leaf: Arc<Leaf<T>>) {
-        let (mut distances, mut farthest) = ([0; LEAF], self.farthest());
+    fn offer<const N: usize>(&mut self, query: &[u8; N], leaf: &Arc<Leaf<T>>) {
+        let mut distances = [u32::MAX; LEAF];
         code::distances(query, leaf.codes.as_chunks().0, &mut distances);
-        for (&distance, place) in distances[..leaf.ends.len()].iter().zip(0..) {
-            if distance < farthest {
-                let rank = self.nearest.iter().filter(|other| other.0 <= distance).count();
-                self.nearest.insert(rank, (distance, self.leaves.len() as u16, place));
-                self.nearest.truncate(self.count);
-                farthest = self.farthest();
-            }
+        if take_nearer(
+            &mut self.nearest,
+            self.count,
+            &distances.as_chunks().0[..leaf.ends.len().div_ceil(16)],
+            self.leaves.len(),
+        ) {
+            self.leaves.push(Arc::clone(leaf));
         }
-        self.leaves.push(leaf);
     }
+}
+
+/// Sorts a leaf's distances in among the first `count` keys, and says whether any got there. Which will is hard to predict, so
+/// this hardly branches.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx+avx2"))]
+fn take_nearer(keys: &mut [u64; MOST_NEIGHBOURS], count: usize, distances: &[[u32; 16]], leaf: usize) -> bool {
+    let mut sorted = *keys;
+    for (distances, first) in distances.iter().zip((leaf * LEAF..).step_by(16)) {
+        let farthest = (sorted[count - 1] >> 32) as u32;
+        for lane in set_lanes((0..16).fold(0, |bits, lane| bits | u32::from(distances[lane] < farthest) << lane)) {
+            let (key, before) = (u64::from(distances[lane]) << 32 | (first + lane) as u64, sorted);
+            sorted[0] = before[0].min(key);
+            (1..MOST_NEIGHBOURS).for_each(|rank| sorted[rank] = before[rank].min(before[rank - 1].max(key)));
+        }
+    }
+    std::mem::replace(keys, sorted) != sorted
+}
+
+/// Removes the least of some keys. They are too few for a heap to pay.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx+avx2"))]
+fn take_least(keys: &mut Vec<u64>) -> Option<u64> {
+    let least = keys.iter().fold(u64::MAX, |least, &key| least.min(key));
+    let place = keys.iter().zip(0..).fold(0, |place, (&key, at)| place | if key == least { at } else { 0 });
+    (!keys.is_empty()).then(|| keys.swap_remove(place))
 }
 
 impl Tree {
@@ -146,29 +162,35 @@ impl Tree {
             && centres.len() == children.len() * length
     }
 
+    pub fn nodes(&self) -> usize {
+        self.firsts.len()
+    }
+
     /// Offers about `checks` vectors to `found`. `read` gives the leaf with a node's number.
-    pub fn search<const N: usize, T, E>(
+    pub fn search<const N: usize, T, L: Borrow<Arc<Leaf<T>>>, E>(
         &self,
         query: &[u8; N],
         checks: usize,
-        read: impl Fn(usize) -> Result<Arc<Leaf<T>>, E>,
+        read: impl Fn(usize) -> Result<L, E>,
         found: &mut Neighbours<T>,
     ) -> Result<(), E> {
         // A key is a distance above a node's number. The nearest child is followed at once, and its siblings wait.
-        let (mut queue, mut next, mut checked) = (BinaryHeap::with_capacity(8 * BRANCHES), Some(0u64), 0);
+        let (mut queue, mut next, mut checked) = (Vec::with_capacity(8 * BRANCHES), Some(0u64), 0);
         while let Some(node) = next.filter(|_| checked < checks).map(|key| key as u32 as usize) {
             let (first, children) = (self.firsts[node], usize::from(self.nodes.children[node]));
-            let mut distances = [0; BRANCHES];
-            squared_distances(query, &self.nodes.centres.as_chunks().0[first..][..children], &mut distances);
-            let keys = distances[..children].iter().zip(first as u64..).map(|(&it, child)| u64::from(it) << 32 | child);
-            next = keys.clone().min();
-            queue.extend(keys.filter(|&key| Some(key) != next).map(Reverse));
             if children == 0 {
                 let leaf = read(node)?;
-                checked += leaf.ends.len().max(1);
-                found.offer(query, leaf);
-                next = queue.pop().map(|key| key.0);
+                checked += leaf.borrow().ends.len().max(1);
+                found.offer(query, leaf.borrow());
+                next = take_least(&mut queue);
+                continue;
             }
+            let (mut distances, start) = ([0; BRANCHES], queue.len());
+            squared_distances(query, &self.nodes.centres.as_chunks().0[first..][..children], &mut distances);
+            let keys = distances[..children].iter().zip(first as u64..).map(|(&it, child)| u64::from(it) << 32 | child);
+            queue.extend(keys);
+            next = queue[start..].iter().copied().min();
+            next = next.map(|key| queue.swap_remove(start + (key as u32 as usize - first)));
         }
         Ok(())
     }

@@ -65,7 +65,7 @@ impl<'a> Aligner<'a> {
     }
 }
 
-#[multiversion(targets("x86_64+avx+avx2"))]
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx+avx2"))]
 fn step(aligner: &mut Aligner, template: &Template, pose: &Pose) -> Alignment {
     let Aligner { pyramid, window, probes, edges } = aligner;
     window.fill(pyramid, template, pose);

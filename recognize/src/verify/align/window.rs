@@ -48,7 +48,7 @@ impl Window {
     }
 }
 
-#[multiversion(targets("x86_64+avx+avx2"))]
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx+avx2"))]
 fn differentiate(window: &mut Window, count: usize) {
     let stride = window.stride;
     let [own, left, right, above, below] = [stride, stride - 1, stride + 1, 0, 2 * stride].map(|start| {

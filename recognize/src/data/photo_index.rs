@@ -17,7 +17,7 @@ pub(super) fn steps(path: &Path, has_extension: bool) -> Vec<String> {
     folders.chain(name.map(|name| name.to_string_lossy().to_lowercase())).collect()
 }
 
-pub(super) struct Album {
+pub(super) struct PhotoIndex {
     /// Each photo, and the split of its folder.
     pub photos: Vec<(PathBuf, Option<Split>)>,
     /// Their numbers, by each ending of their steps.
@@ -28,11 +28,11 @@ pub(super) struct Album {
 pub(super) enum Miss {
     Missing,
     Several,
-    /// It is of a split that the album does not have.
+    /// It is of a split that the index does not have.
     Elsewhere,
 }
 
-impl Album {
+impl PhotoIndex {
     /// Each photo comes with its path from the folder that holds both the photos and the boxes.
     pub fn new(photos: Vec<(PathBuf, PathBuf)>) -> Self {
         let mut endings = HashMap::<_, Vec<_>>::new();

@@ -1,7 +1,8 @@
 //! All the shelves of an open model, searched as one.
 
+use std::borrow::Borrow;
 use std::collections::{BTreeSet, HashMap};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
@@ -27,37 +28,42 @@ struct OpenShelf {
     /// Each member's number in the model unless it is gone, and how many views it has.
     objects: Vec<(Option<u32>, usize)>,
     checks: usize,
+    /// The leaves of the groups and of the patches that were read, by node. A large model keeps none.
+    kept: [Vec<OnceLock<Arc<Leaf>>>; 2],
 }
 
-pub(crate) struct Atlas {
+pub(crate) struct LandmarkIndex {
     /// `[object][view]`.
     pub sparse: Vec<Vec<SparseTemplate>>,
     shelves: Vec<OpenShelf>,
 }
 
 impl Reader {
-    pub fn atlas(&self) -> Result<&Atlas, Error> {
+    pub fn landmark_index(&self) -> Result<&LandmarkIndex, Error> {
         self.read(|database| {
-            if let Some(atlas) = self.atlas.get() {
-                return Ok(atlas);
+            if let Some(index) = self.landmark_index.get() {
+                return Ok(index);
             }
             let numbers: HashMap<_, _> =
                 self.rows.iter().zip(0..).map(|(rows, it)| ((rows.shelf, rows.parts), it)).collect();
-            let mut atlas = Atlas { sparse: self.rows.iter().map(|_| Vec::new()).collect(), shelves: Vec::new() };
+            let mut index =
+                LandmarkIndex { sparse: self.rows.iter().map(|_| Vec::new()).collect(), shelves: Vec::new() };
             let checks = if self.is_large { FEW_CHECKS } else { CHECKS };
             for row in self.rows.iter().map(|rows| rows.shelf).collect::<BTreeSet<_>>() {
                 let (Shelf { members, patches, groups }, mut objects) =
                     (database.derived("shelves", row, "", Shelf::is_sound)?, Vec::new());
                 for (parts, sparse) in members {
                     let number: Option<u32> =
-                        numbers.get(&(row, parts)).copied().filter(|&it: &u32| atlas.sparse[it as usize].is_empty());
+                        numbers.get(&(row, parts)).copied().filter(|&it: &u32| index.sparse[it as usize].is_empty());
                     objects.push((number, sparse.len()));
                     if let Some(number) = number {
-                        atlas.sparse[number as usize] = sparse;
+                        index.sparse[number as usize] = sparse;
                     }
                 }
                 let views: usize = objects.iter().filter(|it| it.0.is_some()).map(|it| it.1).sum();
-                atlas.shelves.push(OpenShelf {
+                index.shelves.push(OpenShelf {
+                    kept: [&groups, &patches]
+                        .map(|it| vec![OnceLock::new(); if self.is_large { 0 } else { it.nodes() }]),
                     row,
                     patches,
                     groups,
@@ -65,8 +71,8 @@ impl Reader {
                     checks: (checks * views).div_ceil(self.features.len()),
                 });
             }
-            match atlas.sparse.iter().map(Vec::len).eq(self.signatures.iter().map(Vec::len)) {
-                true => Ok(self.atlas.get_or_init(|| atlas)),
+            match index.sparse.iter().map(Vec::len).eq(self.signatures.iter().map(Vec::len)) {
+                true => Ok(self.landmark_index.get_or_init(|| index)),
                 false => Err(database.damaged("its shelves do not hold its objects")),
             }
         })
@@ -83,14 +89,24 @@ impl OpenShelf {
             database.derived(leaves(length), leaf_row(self.row, node), "", |leaf: &Leaf| leaf.is_sound(exists))?;
         Ok(leaf.filter_map(|&((member, view), frame)| Some(((self.objects[member as usize].0?, view), frame))))
     }
+
+    /// The same, read only once.
+    fn kept_leaf(&self, model: &Reader, length: usize, node: usize) -> Result<&Arc<Leaf>, Error> {
+        let kept = &self.kept[usize::from(length == patches::BYTES)][node];
+        if let Some(leaf) = kept.get() {
+            return Ok(leaf);
+        }
+        let leaf = model.read(|database| self.leaf(database, length, node))?;
+        Ok(kept.get_or_init(|| Arc::new(leaf)))
+    }
 }
 
-impl Atlas {
-    fn search<const N: usize>(
-        &self,
+impl LandmarkIndex {
+    fn search<'a, const N: usize, L: Borrow<Arc<Leaf>>>(
+        &'a self,
         queries: &[&[u8; N]],
         count: usize,
-        read: impl Fn(&OpenShelf, usize) -> Result<Arc<Leaf>, Error>,
+        read: impl Fn(&'a OpenShelf, usize) -> Result<L, Error>,
     ) -> Result<Vec<Neighbours<Sighting>>, Error> {
         let mut all: Vec<_> = queries.iter().map(|_| Neighbours::new(count)).collect();
         for shelf in &self.shelves {
@@ -109,19 +125,12 @@ impl Atlas {
         queries: &[&[u8; N]],
         count: usize,
     ) -> Result<Vec<Neighbours<Sighting>>, Error> {
-        let kept = |shelf: &OpenShelf, node: usize| {
-            model.cache.get(leaf_row(shelf.row, 2 * node + usize::from(N == patches::BYTES)), || {
-                let leaf = model.read(|database| shelf.leaf(database, N, node))?;
-                let bytes = leaf.bytes();
-                Ok((leaf, bytes))
-            })
-        };
         let search = |queries| match model.is_large {
             true => model.read(|database| {
                 database
                     .at_once(|| self.search(queries, count, |shelf, node| shelf.leaf(database, N, node).map(Arc::new)))
             }),
-            false => self.search(queries, count, kept),
+            false => self.search(queries, count, |shelf, node| shelf.kept_leaf(model, N, node)),
         };
         let batches: Vec<_> = queries.par_chunks(BATCH).map(search).collect::<Result<_, _>>()?;
         Ok(batches.into_iter().flatten().collect())

@@ -14,7 +14,7 @@ use crate::object::synthesis::{Learned, Synthesis};
 use crate::store::Database;
 
 /// All that one call is to learn.
-pub(super) struct Course<'a> {
+pub(super) struct Learner<'a> {
     pub database: &'a Database,
     pub backgrounds: Vec<Scenery>,
     pub lessons: &'a [&'a Lesson],
@@ -23,7 +23,7 @@ pub(super) struct Course<'a> {
     pub proceed: &'a (dyn Fn() -> bool + Sync),
 }
 
-impl Course<'_> {
+impl Learner<'_> {
     /// The new views of the lesson with this number, each with its source. The rest goes into the report.
     fn views(
         &self,
