@@ -5,7 +5,7 @@ use std::sync::Arc;
 use multiversion::multiversion;
 use turnsight_segment::{Raster, Rgb};
 
-use crate::imaging::lanes::whole;
+use crate::imaging::lanes::{less, more, whole};
 use crate::imaging::pose::Point;
 
 /// The points of a grid are interpolated this many at a time.
@@ -129,8 +129,7 @@ impl Level<'_> {
     fn place(&self, axis: usize, value: f32, length: usize, parts: f32) -> u32 {
         let (value, last) =
             ((value * self.axes[axis][0] + self.axes[axis][1]) * parts, (length as i32 - 1) as f32 * parts);
-        let value = if value > 0.0 { value } else { 0.0 };
-        whole(if value < last { value } else { last })
+        whole(less(more(value, 0.0), last))
     }
 
     /// Interpolated colours at some points, as a row for each channel; beyond the edge, those of the edge.

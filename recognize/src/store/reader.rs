@@ -22,7 +22,7 @@ use crate::settings::{Settings, Task};
 /// A model of more views than this is large: most of its parts must be read from the file each time.
 const MANY_VIEWS: usize = 8_000;
 /// The memory for parts that may be needed again, which holds all of about 3,000 views. A large model keeps only its latest
-/// few hundred objects.
+/// few hundred objects. The leaves of the index are kept besides, unless the model is large.
 const CACHE_BYTES: [usize; 2] = [120 << 20, 48 << 20];
 
 /// A photo is compared with the scenes around so many objects.

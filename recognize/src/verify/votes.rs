@@ -122,8 +122,7 @@ impl Keypoints {
     /// Only every `step`th patch votes.
     pub fn new(model: &Reader, patches: Vec<Patch>, step: usize) -> Result<Self, Error> {
         let descriptors: Vec<_> = patches.iter().step_by(step).map(|patch| &patch.descriptor).collect();
-        let views = |views: &Vec<_>| vec![Vec::new(); views.len()];
-        let mut votes: Vec<Vec<Vec<Vote>>> = model.signatures.iter().map(|_| Vec::new()).collect();
+        let mut votes: Vec<Vec<Vec<Vote>>> = vec![Vec::new(); model.signatures.len()];
         for (patch, nearest) in
             patches.iter().step_by(step).zip(model.landmark_index()?.nearest(model, &descriptors, NEIGHBOURS)?)
         {
@@ -134,9 +133,7 @@ impl Keypoints {
                 let weight = (nearness * DISTINCTNESS + LEAST_WEIGHT).min(1.0);
                 for &((object, view), learned) in sightings.iter().filter(|_| weight > 0.0) {
                     let own = &mut votes[object as usize];
-                    if own.is_empty() {
-                        *own = views(&model.signatures[object as usize]);
-                    }
+                    own.resize_with(model.signatures[object as usize].len(), Vec::new);
                     own[view as usize].push(Vote { learned: learned.frame(), seen: patch.frame, weight });
                 }
             }

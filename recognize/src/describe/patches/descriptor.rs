@@ -9,7 +9,7 @@ use multiversion::target::match_target;
 use turnsight_segment::Raster;
 
 use super::{BYTES, Descriptor, LENGTH};
-use crate::imaging::lanes::{self, sum, whole};
+use crate::imaging::lanes::{self, less, more, sum, whole};
 use crate::imaging::pose::{Frame, Point};
 
 /// The step between samples, in sigmas of the blob.
@@ -48,8 +48,7 @@ fn samples<const N: usize>(layer: &Raster<u16>, frame: &Frame) -> [f32; SAMPLES]
     let (count, mut firsts, mut shares) = (((N + 1) * (N + 1)).next_multiple_of(16), [0; SAMPLES], [[0.0; SAMPLES]; 2]);
     for sample in 0..count {
         let point = pose.apply([offsets[0][sample], offsets[1][sample]]);
-        let [x, y] = [0, 1].map(|axis| if point[axis] > 0.0 { point[axis] } else { 0.0 });
-        let (x, y) = (if x < limits[0] { x } else { limits[0] }, if y < limits[1] { y } else { limits[1] });
+        let [x, y] = [0, 1].map(|axis| less(more(point[axis], 0.0), limits[axis]));
         (shares[0][sample], shares[1][sample]) = (x - x.floor(), y - y.floor());
         firsts[sample] = whole(y.floor()) * width as u32 + whole(x.floor());
     }
@@ -87,8 +86,8 @@ fn gradients<const N: usize>(layer: &Raster<u16>, frame: &Frame) -> [[f32; SAMPL
 /// The direction of a vector in turns, from 0 to 1, to within a third of a degree.
 #[inline(always)]
 fn turns([x, y]: Point) -> f32 {
-    let (less, more) = if x.abs() < y.abs() { (x.abs(), y.abs()) } else { (y.abs(), x.abs()) };
-    let ratio = less / (more + 1e-12);
+    let (shorter, longer) = if x.abs() < y.abs() { (x.abs(), y.abs()) } else { (y.abs(), x.abs()) };
+    let ratio = shorter / (longer + 1e-12);
     let octant = ratio * (0.125 + 0.0434 * (1.0 - ratio));
     let quadrant = if y.abs() > x.abs() { 0.25 - octant } else { octant };
     let half = if x < 0.0 { 0.5 - quadrant } else { quadrant };
@@ -160,7 +159,7 @@ pub(super) fn describe(layer: &Raster<u16>, frame: &Frame) -> Descriptor {
         for bin in 0..BINS {
             for x in 0..SIDE {
                 let nearness = ((angles[x] * BINS as f32 - bin as f32).abs() - 4.0).abs() - 3.0;
-                let vote = lengths[x] * if nearness > 0.0 { nearness } else { 0.0 };
+                let vote = lengths[x] * more(nearness, 0.0);
                 upper[bin][x] += upper_share * vote;
                 lower[bin][x] += lower_share * vote;
             }
@@ -181,10 +180,7 @@ pub(super) fn describe(layer: &Raster<u16>, frame: &Frame) -> Descriptor {
     let (mut values, mut descriptor) = ([0.0; BYTES], [0; BYTES]);
     values.iter_mut().zip(cells.as_flattened().as_flattened()).for_each(|(square, value)| *square = value * value);
     let cap = CAP * sum(&values).sqrt();
-    values
-        .iter_mut()
-        .zip(cells.as_flattened().as_flattened())
-        .for_each(|(kept, &it)| *kept = if it < cap { it } else { cap });
+    values.iter_mut().zip(cells.as_flattened().as_flattened()).for_each(|(kept, &it)| *kept = less(it, cap));
     let scale = LENGTH * LENGTH / (sum(&values) + 1e-6);
     descriptor
         .iter_mut()

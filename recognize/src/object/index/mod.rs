@@ -145,12 +145,12 @@ fn take_nearer(keys: &mut [u64; MOST_NEIGHBOURS], count: usize, distances: &[[u3
     std::mem::replace(keys, sorted) != sorted
 }
 
-/// Removes the least of some keys. They are too few for a heap to pay.
+/// Removes the least of the keys from `start` on. They are too few for a heap to pay.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx+avx2"))]
-fn take_least(keys: &mut Vec<u64>) -> Option<u64> {
-    let least = keys.iter().fold(u64::MAX, |least, &key| least.min(key));
-    let place = keys.iter().zip(0..).fold(0, |place, (&key, at)| place | if key == least { at } else { 0 });
-    (!keys.is_empty()).then(|| keys.swap_remove(place))
+fn take_least(keys: &mut Vec<u64>, start: usize) -> Option<u64> {
+    let least = keys[start..].iter().fold(u64::MAX, |least, &key| least.min(key));
+    let place = keys[start..].iter().zip(0..).fold(0, |place, (&key, at)| place | if key == least { at } else { 0 });
+    (start < keys.len()).then(|| keys.swap_remove(start + place))
 }
 
 impl Tree {
@@ -182,15 +182,14 @@ impl Tree {
                 let leaf = read(node)?;
                 checked += leaf.borrow().ends.len().max(1);
                 found.offer(query, leaf.borrow());
-                next = take_least(&mut queue);
+                next = take_least(&mut queue, 0);
                 continue;
             }
             let (mut distances, start) = ([0; BRANCHES], queue.len());
             squared_distances(query, &self.nodes.centres.as_chunks().0[first..][..children], &mut distances);
             let keys = distances[..children].iter().zip(first as u64..).map(|(&it, child)| u64::from(it) << 32 | child);
             queue.extend(keys);
-            next = queue[start..].iter().copied().min();
-            next = next.map(|key| queue.swap_remove(start + (key as u32 as usize - first)));
+            next = take_least(&mut queue, start);
         }
         Ok(())
     }
