@@ -1,15 +1,16 @@
 """Fits every weight and threshold of the score: `python assets/training/score.py LIST --root DIR`.
 
-Each line of the list has a source of photos, a folder under the root, and optionally a variant to make of it and an
-emphasis such as `known=3` or `strangers=2`. A folder has `learn/LABEL/`, and either `test/LABEL/` or photos in `test/`
-that each have a `.txt` with a line of `LABEL [LEFT TOP RIGHT BOTTOM]` for each object. The result replaces
-`recognize/weights/score.json`.
+Each line of the list has a source of photos, a folder under the root, and optionally a variant to make of it, an
+emphasis such as `known=3` or `strangers=2`, and `standard` if it is for that preset alone. A folder has `learn/LABEL/`,
+and either `test/LABEL/` or photos in `test/` that each have a `.txt` with a line of `LABEL [LEFT TOP RIGHT BOTTOM]` for
+each object. The result replaces `recognize/weights/score.json`.
 """
 
 import argparse
 import hashlib
 import json
 import pickle
+import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -25,8 +26,10 @@ from scoring.suites import Suite, read_list
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILT_IN = ROOT / "recognize/weights/score.json"
-PHOTOS = {"standard": 400, "deep": 50}
+PHOTOS = {"standard": 400, "deep": 120}
 """The most photos of a folder that a fit sees. The backbone makes each ten times as dear."""
+VARIANT_SHARE = {"standard": 1, "deep": 3}
+"""A variant of a folder gets one in so many of those."""
 SCREENED_STEP = 7
 """The screen takes most of a fit's time, so fits that leave a source out see every so many of its questions."""
 
@@ -35,11 +38,11 @@ def say(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
-def measured(product: Product, suites: list[Suite], weights: Weights, most: int, work: Path) -> list[Measured]:
+def measured(product: Product, suites: list[Suite], weights: Weights, photos: int, work: Path) -> list[Measured]:
     """What was measured with the same program and weights before is not measured again."""
     all_measured, program = [], hashlib.sha256(product.program.read_bytes())
     for suite in suites:
-        key = program.copy()
+        key, most = program.copy(), photos // VARIANT_SHARE[product.preset] if suite.is_variant else photos
         key.update(json.dumps([product.preset, weights, most, suite.photos, suite.objects], default=str).encode())
         kept = work / f"{key.hexdigest()[:20]}.pickle"
         if not kept.exists():
@@ -94,7 +97,7 @@ def print_worth(all_measured: list[Measured], preset: str, standard: list[Measur
     print(f"\nLeft-out loss {whole:.3f}, and how much it rises without each measure:\n")
     for shape in SCORE[preset]:
         rest = [other for other in SCORE[preset] if other is not shape]
-        print(f"{'+'.join(shape.names):24}{left_out_loss(all_measured, rest, bases) - whole:+.3f}", flush=True)
+        print(f"{shape!s:32}{left_out_loss(all_measured, rest, bases) - whole:+.3f}", flush=True)
 
 
 def print_left_out(product: Product, all_measured: list[Measured], standard: list[Measured]) -> None:
@@ -111,9 +114,8 @@ def print_left_out(product: Product, all_measured: list[Measured], standard: lis
 
 def as_text(presets: dict[str, Weights]) -> str:
     """JSON with a line for each row."""
-    text = json.dumps({"presets": presets})
+    text = re.sub(r'(?=\["\w+", \[)', "\n" + " " * 6, json.dumps({"presets": presets}))
     for start, indent in (
-        ('["', 6),
         ('"score"', 4),
         ('"screen"', 4),
         ('"gate"', 4),
@@ -145,7 +147,8 @@ def main() -> None:
 
     def measured_under(preset: str) -> list[Measured]:
         product = Product(program, preset, arguments.work / "models")
-        return measured(product, suites, earlier[preset], arguments.photos or PHOTOS[preset], arguments.work)
+        own = [suite for suite in suites if preset == "standard" or not suite.is_standard_only]
+        return measured(product, own, earlier[preset], arguments.photos or PHOTOS[preset], arguments.work)
 
     for preset in arguments.preset or SCORE:
         all_measured, standard = measured_under(preset), [] if preset == "standard" else measured_under("standard")

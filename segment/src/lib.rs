@@ -35,7 +35,7 @@ mod segmentation;
 mod silhouette;
 
 pub use backdrop::Backdrop;
-pub use blur::blur;
+pub use blur::{blur, blur_words};
 pub use decode::{Error, JpegStream, MAX_PIXELS, is_photo, standalone_jpeg};
 pub use felzenszwalb::{felzenszwalb, felzenszwalb_channels};
 pub use photo::Photo;

@@ -5,6 +5,7 @@ have a column of weights, and a penalty ties the two together.
 """
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -17,8 +18,8 @@ from .questions import Question
 Doubles = NDArray[np.float64]
 Table = dict[str, Any]
 
-STRANGERS = 0.5
-"""What a stranger counts beside a known object: confidence holds where a third of the photos are strangers."""
+STRANGERS = 0.4
+"""What a stranger counts beside a known object: confidence holds where two photos in seven are strangers."""
 RANKING = 1.0
 """What putting the right object first counts beside knowing whether it is right."""
 FLOOR = 0.01
@@ -40,6 +41,11 @@ class Shape:
     """The least slope. At 0, more of it can only speak against a match."""
     beyond: float = 0.0
     """It counts only beyond the value that this share of the right matches stay under."""
+    times: tuple[str, ...] = ()
+    """Measures by which it is multiplied."""
+
+    def __str__(self) -> str:
+        return "*".join(["+".join(self.names), *self.times])
 
 
 @dataclass(frozen=True)
@@ -65,11 +71,16 @@ def shares(groups: list[Group]) -> Doubles:
     return np.concatenate(parts) / sum(part.sum() for part in parts)
 
 
+def product(of: Sequence[str], names: list[str], measures: NDArray[np.float32]) -> NDArray[np.float32]:
+    return np.prod(measures[:, [names.index(name) for name in of]], 1)
+
+
 def odds(table: Table, names: list[str], measures: NDArray[np.float32]) -> Doubles:
     """The log-odds of each match, as the product computes them."""
     column, result = (measures[:, names.index("Searched")] > 0).astype(int), np.full(len(measures), table["bias"])
-    for name, (low, high), weights in table["rows"]:
-        result -= np.array(weights)[column] * (measures[:, names.index(name)].clip(low, high) - low)
+    for name, (low, high), weights, *times in table["rows"]:
+        value = (measures[:, names.index(name)].clip(low, high) - low) * product(sum(times, []), names, measures)
+        result -= np.array(weights)[column] * value
     return result
 
 
@@ -101,6 +112,10 @@ class Problem:
         return -np.log(named + FLOOR) - RANKING * np.log(first + FLOOR), is_best * slopes[self.answer_of]
 
 
+def row(name: str, span: list[float], weights: list[float], times: Sequence[str]) -> list[Any]:
+    return [name, span, weights, *([[*times]] if times else [])]
+
+
 def fit(groups: list[Group], names: list[str], shapes: list[Shape]) -> Table:
     problem = Problem([group for group in groups if group.questions])
     is_searched = problem.measures[:, names.index("Searched")] > 0
@@ -111,10 +126,11 @@ def fit(groups: list[Group], names: list[str], shapes: list[Shape]) -> Table:
         # Slopes change where the right matches lie thickest, which is where answers are decided.
         inner = np.quantile(values[rights], np.linspace(0.1, 1.0, shape.pieces + 1)[1:-1])
         first = np.quantile(values[rights], shape.beyond) if shape.beyond else 0
-        knots, unit = np.unique(np.round([first, *inner, UNBOUNDED], 3)), float(values.std()) + 1e-3
+        factors = product(shape.times, names, problem.measures)
+        knots, unit = np.unique(np.round([first, *inner, UNBOUNDED], 3)), float((values * factors).std()) + 1e-3
         for low, high in zip(knots, knots[1:], strict=False):
             pieces.append((number, float(low), float(high), unit))
-            basis.append((values.clip(low, high) - low) / unit)
+            basis.append((values.clip(low, high) - low) * factors / unit)
     matrix = np.stack(basis, 1).astype(np.float32)
     means = matrix.mean(0)
     matrix -= means
@@ -141,7 +157,7 @@ def fit(groups: list[Group], names: list[str], shapes: list[Shape]) -> Table:
     rows = [["Searched", [0, 1], [0, round(biases[0] - biases[1], 3)]]]
     for (number, low, high, unit), own in zip(pieces, slopes, strict=True):
         weights = [round(float(slope) / unit, 3) for slope in own]
-        rows += [[name, [low, high], weights] for name in shapes[number].names if any(weights)]
+        rows += [row(name, [low, high], weights, shapes[number].times) for name in shapes[number].names if any(weights)]
     return {"bias": round(float(biases[0]), 3), "rows": rows}
 
 
@@ -154,6 +170,10 @@ def fit_upon(base: Table, groups: list[Group], names: list[str], shapes: list[Sh
 
     groups = [replace(group, questions=[*map(with_base, group.questions)]) for group in groups]
     table = fit(groups, [*names, "base"], [Shape(("base",)), *shapes])
-    factors = next((row[2] for row in table["rows"] if row[0] == "base"), [0, 0])
-    scaled = [[name, span, np.multiply(own, factors).round(3).tolist()] for name, span, own in base["rows"]]
-    return table | {"rows": scaled + [row for row in table["rows"] if row[0] != "base"]}
+    scaled = [
+        row(name, span, np.multiply(own, multiple[2]).round(3).tolist(), sum([*times, *multiple[3:]], []))
+        for multiple in table["rows"]
+        if multiple[0] == "base"
+        for name, span, own, *times in base["rows"]
+    ]
+    return table | {"rows": scaled + [it for it in table["rows"] if it[0] != "base"]}

@@ -4,7 +4,7 @@ import random
 import re
 import shutil
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +30,8 @@ class Suite:
     folder: Path
     emphasis: tuple[float, float] = (1.0, 1.0)
     """Factors on what its known objects count in the fit, and on what its strangers do."""
+    is_standard_only: bool = False
+    """Whether the fit of the deep preset, which is far slower, does without it."""
 
     @property
     def objects(self) -> list[Path]:
@@ -160,25 +162,24 @@ VARIANTS: dict[str, Callable[[Suite, Path], None]] = {
 
 
 def read_list(listed: Path, root: Path, work: Path) -> list[Suite]:
-    """Reads lines of `SOURCE FOLDER [VARIANT] [known=N] [strangers=N]`. Variants are made in `work`."""
+    """Reads lines of `SOURCE FOLDER [VARIANT] [known=N] [strangers=N] [standard]`. Variants are made in `work`."""
     suites: list[Suite] = []
     for number, line in enumerate(listed.read_text(encoding="utf-8-sig").splitlines(), 1):
         if not (words := line.split("#")[0].split()):
             continue
         stress = {found[1]: found[2] for word in words[2:] if (found := EMPHASIS.fullmatch(word))}
-        words = words[:2] + [word for word in words[2:] if not EMPHASIS.fullmatch(word)]
+        is_standard_only = "standard" in words[2:]
+        words = words[:2] + [word for word in words[2:] if word != "standard" and not EMPHASIS.fullmatch(word)]
         emphasis = (float(stress.get("known", 1)), float(stress.get("strangers", 1)))
         if len(words) not in (2, 3) or not set(words[2:]) <= set(VARIANTS):
             raise ValueError(f"{listed}, line {number}: expected a source, a folder, and one of {[*VARIANTS]} or none")
-        suite = Suite(words[0], Path(words[1]).name, root / words[1], emphasis)
+        suite = Suite(words[0], Path(words[1]).name, root / words[1], emphasis, is_standard_only)
         if not (suite.folder / "learn").is_dir() or not suite.objects or not suite.photos:
             raise ValueError(f"{listed}, line {number}: {suite.folder} needs photos in learn/LABEL/ and in test/")
         for variant in words[2:]:
             if suite.is_locating:
                 raise ValueError(f"{listed}, line {number}: a variant needs photos in test/LABEL/")
-            made = Suite(
-                suite.source, f"{suite.name}:{variant}", work / "variants" / f"{suite.name}-{variant}", emphasis
-            )
+            made = replace(suite, name=f"{suite.name}:{variant}", folder=work / "variants" / f"{suite.name}-{variant}")
             if not (made.folder / "done").exists():
                 shutil.rmtree(made.folder, ignore_errors=True)
                 shutil.copytree(suite.folder / "learn", made.folder / "learn", copy_function=shutil.copyfile)

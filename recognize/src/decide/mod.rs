@@ -1,5 +1,6 @@
 //! The last step of an answer: from the matches' distances to who owns each pixel, and how sure that is.
 
+pub(crate) mod boxes;
 pub(crate) mod owners;
 pub(crate) mod progress;
 mod size;

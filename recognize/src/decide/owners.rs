@@ -1,6 +1,6 @@
 //! Explaining a photo as a whole, so that each pixel has one owner.
 
-use turnsight_segment::boxes::{Bounds, area, overlap, shared};
+use turnsight_segment::boxes::{area, overlap, shared};
 
 use crate::score::weights::EVEN;
 use crate::verify::hypothesis::Hypothesis;
@@ -9,11 +9,10 @@ use crate::verify::hypothesis::Hypothesis;
 const AREA_WORTH: f32 = 1.0;
 /// Things hide each other, so a hypothesis may share this much of itself with others, and may take in that much of another
 /// object or of a copy of its own.
-const MOST_SHARED: f32 = 0.5;
+pub(super) const MOST_SHARED: f32 = 0.5;
 const MOST_TAKEN: [f32; 2] = [0.6, 0.25];
 /// True copies of an object fit within this of each other.
-const AS_SURE: f32 = 8.0;
-const SAME_PLACE: f32 = 0.4;
+pub(super) const AS_SURE: f32 = 8.0;
 /// What may be several copies yields its place to two of them that are up to this much worse.
 const YIELDED: f32 = 5.0;
 
@@ -61,40 +60,4 @@ pub(crate) fn winners<'a>(hypotheses: impl IntoIterator<Item = &'a Hypothesis>) 
     }
     winners.sort_by(|a, b| a.distance.total_cmp(&b.distance));
     winners
-}
-
-fn extent(own: &Hypothesis, all: &[Hypothesis], winners: &[&Hypothesis], beam: f32) -> Bounds {
-    let is_twin = |it: &&&Hypothesis| {
-        (it.object, it.view) == (own.object, own.view)
-            && it.distance < own.distance + AS_SURE
-            && overlap(own.bounds, it.bounds) < SAME_PLACE
-    };
-    let spans = |other: &Hypothesis, it: &Hypothesis| shared(other.bounds, it.bounds) > MOST_SHARED * area(it.bounds);
-    let agrees = |other: &&Hypothesis| {
-        other.object == own.object
-            && other.is_searched()
-            && other.distance < EVEN.min(own.distance + beam)
-            && overlap(own.bounds, other.bounds) > SAME_PLACE
-            && !winners.iter().filter(is_twin).any(|twin| spans(other, twin))
-    };
-    [0, 1, 2, 3].map(|side| {
-        let outwards = if side < 2 { -1.0 } else { 1.0 };
-        let mut reaches: Vec<f32> = all.iter().filter(agrees).map(|other| outwards * other.bounds[side]).collect();
-        reaches.sort_by(|a, b| b.total_cmp(a));
-        let start = outwards * own.bounds[side];
-        let [first, second] = [0, 1].map(|rank| reaches.get(rank).map_or(start, |reach| reach.max(start)));
-        outwards * second.max(start.midpoint(first))
-    })
-}
-
-/// A photo is mostly taken between two learned views, and a search finds only the side that each shares with it. So a
-/// searched box grows as far as two matches of the same place within `beam` of it both reach, and halfway to where only
-/// one does. A cut-out has no say, since it may take in clutter; nor has a match that takes in a twin next to it.
-pub(crate) fn widen(hypotheses: &mut [Hypothesis], beam: f32) {
-    let winners = winners(hypotheses.iter().filter(|it| it.distance < EVEN));
-    let widened = |it: &Hypothesis| {
-        if it.is_searched() && it.distance < EVEN { extent(it, hypotheses, &winners, beam) } else { it.bounds }
-    };
-    let extents: Vec<Bounds> = hypotheses.iter().map(widened).collect();
-    hypotheses.iter_mut().zip(extents).for_each(|(hypothesis, bounds)| hypothesis.bounds = bounds);
 }

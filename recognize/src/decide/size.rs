@@ -20,7 +20,7 @@ pub(super) fn measure(ask: &Ask, hypotheses: &mut [Hypothesis]) -> Result<(), Er
         if let Some(&(_, _, size)) = around.min_by(|a, b| a.0.total_cmp(&b.0)) {
             let cost = ask.model.object(it.object)?.sizes.cost(size / unit);
             it.evidence[Measure::Size] = it.evidence[Measure::Size].max(cost);
-            it.distance = ask.weights.score.distance(&it.evidence);
+            it.weigh(&ask.weights.score);
         }
     }
     Ok(())

@@ -36,7 +36,7 @@ impl Ties {
                 if let Some((_, standing)) = standings.iter().find(|standing| standing.0 == it.object) {
                     it.evidence[Measure::Outdone] = standing.outdone * it.confirmed().powi(2);
                     it.differences.clone_from(&standing.differences);
-                    it.distance = query.ask.weights.score.distance(&it.evidence);
+                    it.weigh(&query.ask.weights.score);
                 }
             }
         }

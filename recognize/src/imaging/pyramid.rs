@@ -170,9 +170,10 @@ impl Level<'_> {
         sample_grid(self, start, step, size, planes);
     }
 
-    /// The lightness on an upright grid, as [`Pyramid::resample`] takes it; `None` if that is empty.
-    pub fn greys(&self, origin: Point, step: f32, size: [usize; 2]) -> Option<Raster<f32>> {
-        Raster::new(size[0], size[1], greys(self, origin, step, size))
+    /// The lightness on an upright grid, as [`Pyramid::resample`] takes it, in so many `parts` of a grey level; `None` if the
+    /// grid is empty.
+    pub fn greys(&self, origin: Point, step: f32, size: [usize; 2], parts: f32) -> Option<Raster<u16>> {
+        Raster::new(size[0], size[1], greys(self, origin, step, size, parts))
     }
 
     /// The colours of the pixels that hold some points, as a row for each channel.
@@ -194,7 +195,7 @@ impl Level<'_> {
 }
 
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx+avx2"))]
-fn greys(level: &Level, origin: Point, step: f32, size: [usize; 2]) -> Vec<f32> {
+fn greys(level: &Level, origin: Point, step: f32, size: [usize; 2], parts: f32) -> Vec<u16> {
     let Plane { width, height, words } = level.plane;
     let between = |axis: usize, cell: usize, length: usize| {
         let place = level.place(axis, origin[axis] + step * (cell as f32 + 0.5), length, 256.0);
@@ -202,7 +203,7 @@ fn greys(level: &Level, origin: Point, step: f32, size: [usize; 2]) -> Vec<f32> 
     };
     let columns: Vec<_> = (0..size[0]).map(|x| between(0, x, *width)).collect();
     let [left, right] = columns.iter().fold([*width, 0], |[left, right], it| [left.min(it.0), right.max(it.0 + 2)]);
-    let (mut row, mut cells) = (vec![0.0; right.saturating_sub(left)], vec![0.0; size[0] * size[1]]);
+    let (mut row, mut cells) = (vec![0.0; right.saturating_sub(left)], vec![0; size[0] * size[1]]);
     // The last two rows that were interpolated across, the even one first.
     let mut lines = [(); 2].map(|()| (usize::MAX, vec![0.0; size[0]]));
     for (y, cells) in cells.chunks_mut(size[0].max(1)).enumerate() {
@@ -220,7 +221,7 @@ fn greys(level: &Level, origin: Point, step: f32, size: [usize; 2]) -> Vec<f32> 
             }
         }
         for ((cell, upper), lower) in cells.iter_mut().zip(&lines[above % 2].1).zip(&lines[1 - above % 2].1) {
-            *cell = upper + down * (lower - upper);
+            *cell = whole((upper + down * (lower - upper)) * parts) as u16;
         }
     }
     cells

@@ -52,8 +52,6 @@ pub(crate) struct View {
     pub side: Side,
     pub surface: Surface,
     pub texture: Texture,
-    /// How many of its patches have a high contrast.
-    pub bold: f32,
     /// Under the deep preset, one for each of its regions.
     pub tokens: Vec<Token>,
     #[serde(skip)]
@@ -77,7 +75,6 @@ impl View {
             side: Side::default(),
             surface,
             texture,
-            bold: 0.0,
             tokens: Vec::new(),
             coarse,
             fine,

@@ -25,8 +25,6 @@ const MANY_VIEWS: f32 = 32.0;
 const COPIES: usize = 7;
 /// The backbone's tokens do not survive a turn, so a view's are the mean over these shares of a full one.
 const TURNS: [f32; 4] = [0.0, 0.25, 0.5, 0.75];
-/// A patch that stands out by this many grey levels is seldom lost to blur or noise.
-const BOLD: f32 = 7.0;
 
 /// How the views of one object become FDGs (chapter 8).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -71,7 +69,6 @@ impl Study {
         let mut view = View::new(shot.digest, frame, surface, texture);
         view.size = shot.placement.map(|it| it.step * pose.size());
         view.tokens = tokens;
-        view.bold = patches.iter().filter(|it| it.contrast > BOLD).count() as f32;
         (view.side.degrees, view.side.is_named) = (shot.degrees, shot.degrees.is_some());
         Self { view, graph, signature, patches, groups }
     }

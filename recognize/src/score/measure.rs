@@ -31,10 +31,6 @@ measures! {
         RegionsBehind,
         /// How far the view's own vertices are from any of the photo's regions.
         Missing,
-        /// That times `Bright`: in good light a missing part has no excuse.
-        BrightMissing,
-        /// `Regions` and `Missing` times `Confirmations`: the regions count more where no patches vouch for the match.
-        Unconfirmed,
         /// The distance between the mean features of the photo's object and of the view, and of all the object's views.
         Whole,
         MeanWhole,
@@ -44,9 +40,6 @@ measures! {
         /// the nearest of the photo's.
         Tokens,
         MissingTokens,
-        /// `Tokens` times `Confirmations`, since the backbone is poor at print; and times `Familiar`.
-        UnconfirmedTokens,
-        FamiliarTokens,
         /// How far `Tokens` is behind the least of any object for this outline.
         TokensBehind,
         /// The distance of the class token from the nearest view's, and likewise of the mean token.
@@ -60,13 +53,10 @@ measures! {
     Patches {
         /// How far the patches that were found again in place fall short of plenty.
         Confirmations,
-        /// That times `Busy`: a photo that shows detail has no excuse.
-        BusyUnconfirmed,
-        /// The same as `Confirmations` for those that voted for the pose, which must be unlike other objects' patches.
+        /// The same for those that voted for the pose, which must be unlike other objects' patches.
         Votes,
-        /// The logarithm of how many patches the view has, and of how many of high contrast. A plain view owes fewer.
+        /// The logarithm of how many patches the view has. A plain view owes fewer.
         Rich,
-        Bold,
     }
     Colours {
         /// The shortlist's distance of coarse colours.
@@ -76,8 +66,6 @@ measures! {
         PooledColours,
         /// How far the latter is behind the least of any object for this outline.
         ColoursBehind,
-        /// `PooledColours` times `Familiar`: where the object was learned, its colours have no reason to change.
-        FamiliarColours,
     }
     Texture {
         /// The histogram distance to the nearest view, and how far that is behind the least of any object.
@@ -85,9 +73,8 @@ measures! {
         TextureBehind,
     }
     Surface {
-        /// These five come from the alignment's `Fit`.
+        /// These four come from the alignment's `Fit`.
         Colour,
-        Chroma,
         Tint,
         Detail,
         Strain,
@@ -95,8 +82,6 @@ measures! {
         Recoloured,
         /// That as far as the photo shows the outline. Where it does not, the colours may be those of something in front.
         PlainlyRecoloured,
-        /// `Colour` times `Familiar`.
-        FamiliarSurface,
         /// How much of the view has edges where the photo has others. Glare and a finger have none, so they do not count.
         Contradiction,
     }
@@ -120,6 +105,8 @@ measures! {
     Light {
         /// How far the gains of the three channels differ.
         Cast,
+        /// 1 if the photo is exposed as the view was, and about a quarter at a stop from that.
+        SameLight,
     }
     Pose {
         Distortion,

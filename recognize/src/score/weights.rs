@@ -17,11 +17,12 @@ const THESIS_EVEN: f32 = 0.9;
 static BUILT_IN: LazyLock<Presets> =
     LazyLock::new(|| Presets::parse(include_str!("../../weights/score.json")).expect("the built-in weights are valid"));
 
-/// A measure, the range in which it counts, and its weight for an outline that was cut out and for a searched pose.
+/// A measure, the range in which it counts, its weight for an outline that was cut out and for a searched pose, and any
+/// measures by which that is multiplied.
 #[derive(Clone, Deserialize)]
-struct Row(Measure, [f32; 2], [f32; 2]);
+struct Row(Measure, [f32; 2], [f32; 2], #[serde(default)] Vec<Measure>);
 
-/// A sum of piecewise linear functions, one of each measure.
+/// A sum of piecewise linear functions of the measures.
 #[derive(Clone, Deserialize)]
 pub(crate) struct Table {
     /// The log-odds of a match whose measures are all 0.
@@ -32,8 +33,9 @@ pub(crate) struct Table {
 impl Table {
     fn costs(&self, evidence: &Evidence) -> impl Iterator<Item = (Measure, f32)> {
         let column = usize::from(evidence[Measure::Searched] > 0.0);
-        let fitted = self.rows.iter().map(move |&Row(measure, [from, to], weights)| {
-            (measure, weights[column] * (evidence[measure].clamp(from, to) - from))
+        let fitted = self.rows.iter().map(move |&Row(measure, [from, to], weights, ref factors)| {
+            let weight = factors.iter().fold(weights[column], |weight, &factor| weight * evidence[factor]);
+            (measure, weight * (evidence[measure].clamp(from, to) - from))
         });
         fitted.chain(Some((Measure::Size, evidence[Measure::Size])).filter(|cost| cost.1 > 0.0))
     }
@@ -93,7 +95,7 @@ impl Weights {
 
     /// Eq. 103 alone, which needs no fit.
     fn thesis() -> Self {
-        let row = |measure| Row(measure, [0.0, f32::MAX], [EVEN / THESIS_EVEN; 2]);
+        let row = |measure| Row(measure, [0.0, f32::MAX], [EVEN / THESIS_EVEN; 2], Vec::new());
         let score = Table { bias: EVEN, rows: [Measure::Regions, Measure::Arcs, Measure::Relations].map(row).into() };
         Self {
             screen: score.clone(),

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use turnsight_segment::Photo;
 use turnsight_segment::boxes::length;
 
-use crate::decide::owners::widen;
+use crate::decide::boxes::{trim, widen};
 use crate::decide::progress::Progress;
 use crate::error::Error;
 use crate::imaging::light::brightened;
@@ -45,7 +45,7 @@ pub(crate) struct Matches {
 fn run(query: &Query) -> Result<Matches, Error> {
     let task = usize::from(query.ask.task == Task::Locate);
     let (mut progress, mut left, mut is_limited) = (Progress::new(query), BUDGET[task], false);
-    for (number, mut proposer) in proposers(&query.ask).into_iter().enumerate() {
+    for (number, mut proposer) in proposers(query).into_iter().enumerate() {
         for round in 0.. {
             if progress.is_answered() || left == 0 {
                 break;
@@ -71,6 +71,7 @@ fn run(query: &Query) -> Result<Matches, Error> {
     let is_small = query.backdrop.objects().first().is_some_and(|thing| length(thing.bounds()) < TOO_FEW_PIXELS);
     let (needs_detail, mut hypotheses) = (is_small && !progress.is_answered(), progress.hypotheses);
     widen(&mut hypotheses, query.ask.weights.beam);
+    trim(&mut hypotheses, query)?;
     Ok(Matches { hypotheses, size: query.size(), corner: [0; 2], whole: query.size(), is_limited, needs_detail })
 }
 

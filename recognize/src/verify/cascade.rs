@@ -72,7 +72,7 @@ impl Cascade<'_> {
                     shortfall(keypoints.support((it.object as u32, it.view as u32), &it.pose));
                 is_fine.then(|| it.compare_patches(model, &keypoints.patches)).transpose()?;
             }
-            it.distance = weights.screen.distance(&it.evidence);
+            it.weigh(&weights.screen);
             Ok(())
         };
         let hopeful = self.hypotheses.par_iter_mut().with_min_len(8).filter(|it| it.distance < limit);
@@ -189,7 +189,7 @@ fn rank_by(
     let weigh = |hypotheses: &mut Vec<Hypothesis>, patches| {
         for hypothesis in &mut *hypotheses {
             hypothesis.compare_patches(model, patches)?;
-            hypothesis.distance = score.distance(&hypothesis.evidence);
+            hypothesis.weigh(score);
         }
         sort(hypotheses);
         Ok(())
@@ -227,7 +227,7 @@ fn conclude(
     let weigh = |it: &mut Hypothesis, subject: &Arc<Subject>, score: &Table| {
         it.compare(&query.ask, subject)?;
         it.compare_place(query, &subject.outline);
-        it.distance = score.distance(&it.evidence);
+        it.weigh(score);
         Ok::<_, Error>(())
     };
     let cut = |mut it: Hypothesis| {
@@ -243,7 +243,7 @@ fn conclude(
         if !it.is_mirrored() && (query.ask.settled()..bar + weights.beam).contains(&it.distance) {
             let mut closer = it.clone();
             closer.compare_patches(model, subject.patches(&query.pyramid))?;
-            closer.distance = score.distance(&closer.evidence);
+            closer.weigh(score);
             it = if closer.distance < it.distance { closer } else { it };
         }
         Ok(Some(it))

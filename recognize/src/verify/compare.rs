@@ -46,11 +46,11 @@ impl Hypothesis {
         evidence[M::Tint] = 1.0 - fit.tint;
         evidence[M::Detail] = 1.0 - fit.detail;
         evidence[M::Contradiction] = fit.contradiction;
-        evidence[M::Chroma] = fit.chroma;
         evidence[M::Strain] = fit.strain;
         evidence[M::Rim] = 1.0 - fit.rim;
         evidence[M::Hidden] = (1.0 - fit.visible).powi(2);
-        evidence[M::Cast] = light.change()[1];
+        let [exposure, cast] = light.change();
+        (evidence[M::SameLight], evidence[M::Cast]) = ((-2.0 * exposure).exp(), cast);
         evidence[M::Distortion] = pose.distortion();
         evidence[M::Small] = (SMALL / pose.size()).ln().max(0.0);
         evidence[M::Turn] = (TURN_STEEPNESS * (1.0 - pose.turn()[0])).min(1.0);
@@ -62,14 +62,12 @@ impl Hypothesis {
         self.confirmations = confirm(learned, seen, &self.pose);
         self.count_confirmations();
         self.evidence[M::Rich] = (1.0 + learned.len() as f32).ln();
-        self.evidence[M::Bold] = model.object(self.object)?.views[self.view].bold.ln_1p();
         Ok(())
     }
 
     fn count_confirmations(&mut self) {
         let found: f32 = self.confirmations.iter().map(|patch| patch.likeness).sum();
         self.evidence[M::Confirmations] = shortfall(found);
-        self.note_unconfirmed();
         self.evidence[M::Recoloured] = (shortfall(0.0) - shortfall(found)) * self.evidence[M::Tint].powi(2);
         self.evidence[M::PlainlyRecoloured] = self.evidence[M::Recoloured] * (1.0 - self.evidence[M::Rim]).max(0.0);
     }
@@ -85,13 +83,6 @@ impl Hypothesis {
     /// How far patches vouch for it, from 0 to 1.
     pub fn confirmed(&self) -> f32 {
         (1.0 - self.evidence[M::Confirmations] / shortfall(0.0)).max(0.0)
-    }
-
-    fn note_unconfirmed(&mut self) {
-        let evidence = &mut self.evidence;
-        evidence[M::Unconfirmed] = evidence[M::Confirmations] * (evidence[M::Regions] + evidence[M::Missing]);
-        evidence[M::BusyUnconfirmed] = evidence[M::Confirmations] * evidence[M::Busy];
-        evidence[M::UnconfirmedTokens] = evidence[M::Confirmations] * evidence[M::Tokens];
     }
 
     pub(super) fn compare_signatures(&mut self, model: &Reader, seen: &Signature) {
@@ -155,11 +146,6 @@ impl Hypothesis {
             let (views, around) = (&query.ask.model.signatures[self.object], &subject.description.signature);
             self.evidence[M::Familiar] = clarity::familiarity(views, query.is_plain.then_some(around), &query.border);
         }
-        self.note_unconfirmed();
-        self.evidence[M::FamiliarColours] = self.evidence[M::Familiar] * self.evidence[M::PooledColours];
-        self.evidence[M::FamiliarSurface] = self.evidence[M::Familiar] * self.evidence[M::Colour];
-        self.evidence[M::FamiliarTokens] = self.evidence[M::Familiar] * self.evidence[M::Tokens];
-        self.evidence[M::BrightMissing] = self.evidence[M::Bright] * self.evidence[M::Missing];
     }
 
     /// Compares its view's outline, where the pose puts it, with the one that was cut out.

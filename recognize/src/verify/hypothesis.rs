@@ -10,6 +10,7 @@ use super::subject::Subject;
 use crate::imaging::light::Light;
 use crate::imaging::pose::Pose;
 use crate::score::measure::{Evidence, Measure};
+use crate::score::weights::Table;
 
 /// A cut-out that misfits its best view by more than this may be several copies of it, whose colours fit as well as one's.
 const SEVERAL: f32 = 0.4;
@@ -57,6 +58,11 @@ impl Hypothesis {
             confirmations,
             differences,
         }
+    }
+
+    /// Sets its distance from its measures.
+    pub fn weigh(&mut self, table: &Table) {
+        self.distance = table.distance(&self.evidence);
     }
 
     /// Whether its pose was proposed without an outline, so that the outline is the view's.

@@ -138,7 +138,7 @@ impl<'a> Query<'a> {
         let stayed = it.confirmations.iter().filter(|patch| hint::is_unchanged_at(changes, patch.seen, width));
         if 2 * stayed.count() > it.confirmations.len() {
             it.drop_patches();
-            it.distance = self.ask.weights.score.distance(&it.evidence);
+            it.weigh(&self.ask.weights.score);
         }
     }
 

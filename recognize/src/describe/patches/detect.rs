@@ -1,10 +1,8 @@
 //! Finding blobs as extrema of the difference of Gaussians (Lowe, 2004).
 
 use multiversion::multiversion;
-use turnsight_segment::Raster;
+use turnsight_segment::{Raster, blur_words};
 
-use super::smooth::smooth;
-use crate::imaging::lanes::whole;
 use crate::imaging::pose::Point;
 
 /// Larger blobs survive blur and distance better, so they rank higher by this power of their size.
@@ -19,7 +17,7 @@ const SHARPEST: f32 = 0.7;
 const EDGE_RATIO: f32 = 10.0;
 const BORDER: usize = 3;
 /// The layers have this many steps for each grey level.
-const STEPS: f32 = 128.0;
+pub(super) const STEPS: f32 = 128.0;
 
 /// A picture at one size, smoothed more and more.
 pub(super) struct Octave {
@@ -34,7 +32,6 @@ pub(super) struct Blob {
     /// In pixels of its octave, whose centres are whole numbers.
     pub centre: Point,
     pub sigma: f32,
-    pub contrast: f32,
     pub strength: f32,
 }
 
@@ -42,15 +39,14 @@ fn sigma(layer: f32) -> f32 {
     SIGMA * (layer / LAYERS as f32).exp2()
 }
 
-pub(super) fn scale_space(grey: &Raster<f32>) -> Vec<Octave> {
+pub(super) fn scale_space(grey: &Raster<u16>) -> Vec<Octave> {
     let mut octaves = Vec::new();
-    let grey = grey.map(|value| whole(value * STEPS) as u16);
-    let (mut first, mut step) = (smooth(&grey, (SIGMA * SIGMA - SHARPEST.powi(2)).sqrt()), 1.0);
+    let (mut first, mut step) = (blur_words(grey, (SIGMA * SIGMA - SHARPEST.powi(2)).sqrt()), 1.0);
     while first.width().min(first.height()) > 4 * BORDER {
         let mut layers = vec![first];
         for layer in 1..LAYERS + 3 {
             let extra = (sigma(layer as f32).powi(2) - sigma(layer as f32 - 1.0).powi(2)).sqrt();
-            layers.push(smooth(&layers[layer - 1], extra));
+            layers.push(blur_words(&layers[layer - 1], extra));
         }
         let doubled = &layers[LAYERS];
         first = Raster::from_fn(doubled.width() / 2, doubled.height() / 2, |x, y| doubled[(2 * x, 2 * y)]);
@@ -66,19 +62,17 @@ pub(super) fn blobs(octaves: &[Octave], least: f32) -> Vec<Blob> {
     let mut peaks = Vec::new();
     for (number, octave) in octaves.iter().enumerate() {
         let (width, height) = (octave.layers[0].width(), octave.layers[0].height());
-        let responses: Vec<_> = octave.layers.windows(2).map(|pair| response(&pair[0], &pair[1])).collect();
         for layer in 1..=LAYERS {
-            let responses = &responses[layer - 1..layer + 2];
-            mark_peaks(responses, width, (least * STEPS) as i16, &mut peaks);
+            let layers = [0, 1, 2, 3].map(|next| octave.layers[layer - 1 + next].cells());
+            mark_peaks(layers, width, (least * STEPS) as i16, &mut peaks);
             for at in memchr::memchr_iter(1, &peaks) {
                 let (x, y) = (at % width, at / width);
                 if (BORDER..width - BORDER).contains(&x) && (BORDER..height - BORDER).contains(&y) {
-                    blobs.extend(examine(responses, width, at).map(|(offset, strength)| Blob {
+                    blobs.extend(examine(layers, width, at).map(|(offset, strength)| Blob {
                         octave: number,
                         layer,
                         centre: [x as f32 + offset[0], y as f32 + offset[1]],
                         sigma: sigma(layer as f32 + offset[2]),
-                        contrast: strength,
                         strength: strength * (sigma(layer as f32) * octave.step).powf(SIZE_BONUS),
                     }));
                 }
@@ -88,35 +82,38 @@ pub(super) fn blobs(octaves: &[Octave], least: f32) -> Vec<Blob> {
     blobs
 }
 
-/// The difference of two layers.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx+avx2"))]
-fn response(fine: &Raster<u16>, coarse: &Raster<u16>) -> Vec<i16> {
-    fine.cells().iter().zip(coarse.cells()).map(|(&fine, &coarse)| coarse.wrapping_sub(fine).cast_signed()).collect()
+/// The difference of two layers at one place.
+#[inline(always)]
+fn response(fine: u16, coarse: u16) -> i16 {
+    coarse.wrapping_sub(fine).cast_signed()
 }
 
-/// Marks with 1 where the middle one of three responses, with rows of this width, stands out from its six neighbours.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx+avx2"))]
-fn mark_peaks(responses: &[Vec<i16>], width: usize, least: i16, peaks: &mut Vec<u8>) {
+/// Marks with 1 where the middle one of the three responses between four layers, with rows of this width, stands out from its
+/// six neighbours.
+#[multiversion(targets("x86_64+avx+avx2"))]
+fn mark_peaks(layers: [&[u16]; 4], width: usize, least: i16, peaks: &mut Vec<u8>) {
     peaks.clear();
-    peaks.resize(responses[0].len(), 0);
+    peaks.resize(layers[0].len(), 0);
     let count = peaks.len() - 2 * width;
-    let [own, left, right, above, below] =
-        [width, width - 1, width + 1, 0, 2 * width].map(|start| &responses[1][start..][..count]);
-    let (finer, coarser, peaks) =
-        (&responses[0][width..][..count], &responses[2][width..][..count], &mut peaks[width..][..count]);
+    let pair = |layer: usize, start: usize| (&layers[layer][start..][..count], &layers[layer + 1][start..][..count]);
+    let (left, right, above, below) = (pair(1, width - 1), pair(1, width + 1), pair(1, 0), pair(1, 2 * width));
+    let (finer, own, coarser, peaks) = (pair(0, width), pair(1, width), pair(2, width), &mut peaks[width..][..count]);
     for at in 0..count {
-        let (size, sign) = (own[at].wrapping_abs(), own[at] >> 15 | 1);
-        let in_row = (size > left[at].wrapping_abs()) & (size >= right[at].wrapping_abs());
-        let in_column = (size > above[at].wrapping_abs()) & (size >= below[at].wrapping_abs());
-        let in_scale = (size >= sign.wrapping_mul(finer[at])) & (size >= sign.wrapping_mul(coarser[at]));
+        let of = |(fine, coarse): (&[u16], &[u16])| response(fine[at], coarse[at]);
+        let (size, sign) = (of(own).wrapping_abs(), of(own) >> 15 | 1);
+        let in_row = (size > of(left).wrapping_abs()) & (size >= of(right).wrapping_abs());
+        let in_column = (size > of(above).wrapping_abs()) & (size >= of(below).wrapping_abs());
+        let in_scale = (size >= sign.wrapping_mul(of(finer))) & (size >= sign.wrapping_mul(of(coarser)));
         peaks[at] = u8::from((size > least) & in_row & in_column & in_scale);
     }
 }
 
 /// For a true extremum that is no edge: its offset in x, y and layer, and its strength.
-fn examine(responses: &[Vec<i16>], width: usize, at: usize) -> Option<([f32; 3], f32)> {
-    let response =
-        |layer: usize, dx: usize, dy: usize| f32::from(responses[layer][at + dy * width + dx - width - 1]) / STEPS;
+fn examine(layers: [&[u16]; 4], width: usize, at: usize) -> Option<([f32; 3], f32)> {
+    let response = |layer: usize, dx: usize, dy: usize| {
+        let at = at + dy * width + dx - width - 1;
+        f32::from(response(layers[layer][at], layers[layer + 1][at])) / STEPS
+    };
     let own = response(1, 1, 1);
     let (finer, coarser) = (response(0, 1, 1), response(2, 1, 1));
     let corners = [(0, 0), (2, 0), (0, 2), (2, 2)].map(|(dx, dy)| response(1, dx, dy));

@@ -2,7 +2,6 @@
 
 mod descriptor;
 mod detect;
-mod smooth;
 
 use crate::describe::picture;
 use crate::imaging::pose::{Frame, Pose};
@@ -36,8 +35,6 @@ pub(crate) const LENGTH: f32 = 512.0;
 pub(crate) struct Patch {
     pub frame: Frame,
     pub descriptor: Descriptor,
-    /// By how many grey levels it stands out.
-    pub contrast: f32,
 }
 
 impl Patch {
@@ -47,7 +44,6 @@ impl Patch {
         Self {
             frame: Pose::mirror(width).apply_to_frame(&self.frame),
             descriptor: std::array::from_fn(|index| self.descriptor[source(index)]),
-            contrast: self.contrast,
         }
     }
 }
@@ -63,7 +59,8 @@ pub(crate) fn find(
 ) -> Vec<Patch> {
     let [width, height] = [right - left, bottom - top].map(|side| (side * zoom) as usize);
     let step = 1.0 / zoom;
-    let Some(grey) = pyramid.level(step).greys([left, top], step, [width, height]) else { return Vec::new() };
+    let grey = pyramid.level(step).greys([left, top], step, [width, height], detect::STEPS);
+    let Some(grey) = grey else { return Vec::new() };
     let octaves = detect::scale_space(&grey);
     let to_picture = |octave: usize| Pose::grid([left + 0.5 * step, top + 0.5 * step], step * octaves[octave].step);
     let mut blobs = detect::blobs(&octaves, least);
@@ -73,11 +70,7 @@ pub(crate) fn find(
         let (layer, to_picture) = (&octaves[blob.octave].layers[blob.layer], to_picture(blob.octave));
         descriptor::directions(layer, blob.centre, blob.sigma).into_iter().map(move |angle| {
             let frame = Frame::new(blob.centre, blob.sigma, angle);
-            Patch {
-                frame: to_picture.apply_to_frame(&frame),
-                descriptor: descriptor::describe(layer, &frame),
-                contrast: blob.contrast,
-            }
+            Patch { frame: to_picture.apply_to_frame(&frame), descriptor: descriptor::describe(layer, &frame) }
         })
     });
     patches.take(most).collect()

@@ -29,8 +29,6 @@ pub(crate) struct Fit {
     pub visible: f32,
     /// The correlation of the colours, leaving lightness aside, -1 to 1.
     pub tint: f32,
-    /// The logarithm of how far the colours are apart, leaving lightness aside.
-    pub chroma: f32,
 }
 
 /// Sums over the cells, at their tiles' best shifts.
@@ -93,7 +91,6 @@ impl Tally {
             colour: if self.inner > 0.0 { fit.colour / inner } else { 1.0 },
             detail: fit.detail / deep,
             contradiction: fit.contradiction / deep,
-            chroma: (0..2).map(|axis| aa[axis] + bb[axis] - 2.0 * ab[axis]).sum::<f32>().max(0.0).sqrt().ln_1p(),
             rim: fit.rim / (self.rims + UNSEEN_RIM * template.rim.len() as f32 + 1.0),
             strain: fit.strain / inner,
             visible: self.inner / template.inner.len().max(1) as f32,

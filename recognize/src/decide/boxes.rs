@@ -1,0 +1,68 @@
+//! Correcting the boxes of the matches, once the search has ended.
+
+use turnsight_segment::boxes::{Bounds, area, overlap, shared};
+
+use super::owners::{AS_SURE, MOST_SHARED, winners};
+use crate::error::Error;
+use crate::score::weights::EVEN;
+use crate::verify::hypothesis::Hypothesis;
+use crate::verify::query::Query;
+
+const SAME_PLACE: f32 = 0.4;
+
+fn extent(own: &Hypothesis, all: &[Hypothesis], winners: &[&Hypothesis], beam: f32) -> Bounds {
+    let is_twin = |it: &&&Hypothesis| {
+        (it.object, it.view) == (own.object, own.view)
+            && it.distance < own.distance + AS_SURE
+            && overlap(own.bounds, it.bounds) < SAME_PLACE
+    };
+    let spans = |other: &Hypothesis, it: &Hypothesis| shared(other.bounds, it.bounds) > MOST_SHARED * area(it.bounds);
+    let agrees = |other: &&Hypothesis| {
+        other.object == own.object
+            && other.is_searched()
+            && other.distance < EVEN.min(own.distance + beam)
+            && overlap(own.bounds, other.bounds) > SAME_PLACE
+            && !winners.iter().filter(is_twin).any(|twin| spans(other, twin))
+    };
+    [0, 1, 2, 3].map(|side| {
+        let outwards = if side < 2 { -1.0 } else { 1.0 };
+        let mut reaches: Vec<f32> = all.iter().filter(agrees).map(|other| outwards * other.bounds[side]).collect();
+        reaches.sort_by(|a, b| b.total_cmp(a));
+        let start = outwards * own.bounds[side];
+        let [first, second] = [0, 1].map(|rank| reaches.get(rank).map_or(start, |reach| reach.max(start)));
+        outwards * second.max(start.midpoint(first))
+    })
+}
+
+/// A photo is mostly taken between two learned views, and a search finds only the side that each shares with it. So a
+/// searched box grows as far as two matches of the same place within `beam` of it both reach, and halfway to where only
+/// one does. A cut-out has no say, since it may take in clutter; nor has a match that takes in a twin next to it.
+pub(crate) fn widen(hypotheses: &mut [Hypothesis], beam: f32) {
+    let winners = winners(hypotheses.iter().filter(|it| it.distance < EVEN));
+    let widened = |it: &Hypothesis| {
+        if it.is_searched() && it.distance < EVEN { extent(it, hypotheses, &winners, beam) } else { it.bounds }
+    };
+    let extents: Vec<Bounds> = hypotheses.iter().map(widened).collect();
+    hypotheses.iter_mut().zip(extents).for_each(|(hypothesis, bounds)| hypothesis.bounds = bounds);
+}
+
+/// A cut-out may take in some clutter, and a view may lack a side. So where a box that was cut out of clutter reaches
+/// beyond its best view, it goes back half of the way. Rivals for that outline keep the same box.
+pub(crate) fn trim(hypotheses: &mut [Hypothesis], query: &Query) -> Result<(), Error> {
+    let mut changes = Vec::new();
+    for it in winners(hypotheses.iter().filter(|it| it.distance < EVEN && !query.is_plain)) {
+        let surface = &query.ask.model.object(it.object)?.views[it.view].surface;
+        let view =
+            (!it.is_searched()).then(|| surface.silhouette(&it.to_photo(query.size()[0]), query.size())).flatten();
+        let halfway = |view: Bounds, side: usize| {
+            let (own, middle) = (it.bounds[side], it.bounds[side].midpoint(view[side]));
+            if side < 2 { own.max(middle) } else { own.min(middle) }
+        };
+        let view = view.map(|view| view.bounds()).filter(|&view| shared(view, it.bounds) > 0.0);
+        changes.extend(view.map(|view| (it.bounds, [0, 1, 2, 3].map(|side| halfway(view, side)))));
+    }
+    for it in hypotheses {
+        it.bounds = changes.iter().find(|change| change.0 == it.bounds).map_or(it.bounds, |change| change.1);
+    }
+    Ok(())
+}
