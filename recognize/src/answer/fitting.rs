@@ -40,10 +40,10 @@ impl Model {
     /// The names of the measures, every match that was weighed, and a sample of each group that was screened.
     #[doc(hidden)]
     pub fn trace(&self, photo: &Photo, options: &Options, locating: bool) -> Result<Value, Error> {
-        let (screened, mut ask) =
-            (Mutex::default(), self.ask(if locating { Task::Locate } else { Task::Classify }, options));
-        ask.trace = Some(&screened);
-        let matches = search(ask, photo)?;
+        let (screened, mut request) =
+            (Mutex::default(), self.request(if locating { Task::Locate } else { Task::Classify }, options));
+        request.trace = Some(&screened);
+        let matches = search(request, photo)?;
         let row = |it: &Hypothesis| {
             let ([x, y], measures) = (
                 it.pose.centre(),

@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::search::{MOST_OBJECTS, Matches, search};
 use crate::settings::Task;
 use crate::verify::hypothesis::Hypothesis;
-use crate::verify::query::Ask;
+use crate::verify::query::Request;
 
 /// The cells along the longer side of a detection's mask.
 const MASK_SIDE: f32 = 64.0;
@@ -38,7 +38,7 @@ impl Model {
     /// Their own photos can so stand in for strangers.
     pub fn confidences_without(&self, labels: &[&str], photo: &Photo, task: Task) -> Result<Vec<f32>, Error> {
         let (without, options) = (Vec::from_iter(labels.iter().flat_map(|it| self.parts.find(it))), Options::default());
-        let matches = search(Ask { without: &without, ..self.ask(task, &options) }, photo)?;
+        let matches = search(Request { without: &without, ..self.request(task, &options) }, photo)?;
         let found = match task {
             Task::Classify => Vec::from_iter(self.ranking(&matches, 1).first().map(|best| best.0)),
             Task::Locate => winners(&matches.hypotheses),
@@ -46,12 +46,12 @@ impl Model {
         Ok(found.into_iter().map(|best| Verdict::new(best, &matches.hypotheses).joint_confidence()).collect())
     }
 
-    pub(super) fn ask(&self, task: Task, options: &Options) -> Ask<'_> {
-        Ask { top: options.top, pruning: options.pruning, ..Ask::new(&self.parts, &self.weights, task) }
+    pub(super) fn request(&self, task: Task, options: &Options) -> Request<'_> {
+        Request { top: options.top, pruning: options.pruning, ..Request::new(&self.parts, &self.weights, task) }
     }
 
     pub(super) fn search(&self, photo: &Photo, task: Task, options: &Options) -> Result<Matches, Error> {
-        search(self.ask(task, options), photo)
+        search(self.request(task, options), photo)
     }
 
     pub(super) fn scene_of(&self, matches: &Matches, photo: &Photo, options: &Options) -> Result<Scene, Error> {

@@ -54,7 +54,8 @@ pub(crate) fn trim(hypotheses: &mut [Hypothesis], query: &Query) -> Result<(), E
     }
     let (size, mut changes) = (query.size(), Vec::new());
     for it in winners(hypotheses.iter().filter(|it| it.distance < EVEN)).into_iter().filter(|it| !it.is_searched()) {
-        let view = query.ask.model.object(it.object)?.views[it.view].surface.silhouette(&it.to_photo(size[0]), size);
+        let view =
+            query.request.model.object(it.object)?.views[it.view].surface.silhouette(&it.to_photo(size[0]), size);
         if let Some(view) = view.map(|view| view.bounds()).filter(|&view| shared(view, it.bounds) > 0.0) {
             let halfway = |side: usize| {
                 let (own, middle) = (it.bounds[side], it.bounds[side].midpoint(view[side]));

@@ -12,7 +12,7 @@ use crate::imaging::pose::Point;
 use crate::score::weights::EVEN;
 use crate::settings::Task;
 use crate::verify::hypothesis::Hypothesis;
-use crate::verify::query::{Ask, Query};
+use crate::verify::query::{Query, Request};
 
 /// A thing is explained once the views of sure matches cover this share of it.
 const EXPLAINED: f32 = 0.65;
@@ -45,13 +45,13 @@ impl<'a> Progress<'a> {
     pub fn add(&mut self, mut hypotheses: Vec<Hypothesis>) -> Result<(), Error> {
         hypotheses.iter_mut().filter(|it| it.distance < EVEN).for_each(|it| self.query.discount_scenery(it));
         self.hypotheses.extend(hypotheses.into_iter().filter(|it| it.distance.is_finite()));
-        size::measure(&self.query.ask, &mut self.hypotheses)?;
+        size::measure(&self.query.request, &mut self.hypotheses)?;
         self.ties.settle(self.query, &mut self.hypotheses).map(|()| self.take_stock())
     }
 
     fn take_stock(&mut self) {
         let (things, size) = (self.query.backdrop.objects(), self.query.size());
-        let Ask { weights, task, .. } = self.query.ask;
+        let Request { weights, task, .. } = self.query.request;
         // `locate` looks for nothing else where a match is settled, so it takes more.
         let least = 1.0 / (1.0 + (-f64::from(if task == Task::Locate { weights.sure } else { weights.enough })).exp());
         let judge = |it: &Hypothesis| (it.clone(), f64::from(Verdict::new(it, &self.hypotheses).confidence) > least);
@@ -79,13 +79,13 @@ impl<'a> Progress<'a> {
         let [width, height] = self.query.size();
         let unseen = if self.query.is_plain { 0.0 } else { UNSEEN * (width * height) as f32 };
         let left = self.open.iter().map(|open| open.1).fold(unseen, f32::max);
-        self.query.ask.task == Task::Classify && self.sure().any(|it| it.outline().area() > left)
+        self.query.request.task == Task::Classify && self.sure().any(|it| it.outline().area() > left)
     }
 
     /// The distance that a further match must beat to matter.
     pub fn bar(&self) -> f32 {
         let best = self.hypotheses.first().map_or(f32::INFINITY, |best| best.distance);
-        if self.query.ask.task == Task::Classify { best.max(EVEN) } else { EVEN }
+        if self.query.request.task == Task::Classify { best.max(EVEN) } else { EVEN }
     }
 
     /// Whether a point of the photo may belong to an object that is yet to be found. After a proposer's first round, what

@@ -36,7 +36,7 @@ impl Ties {
                 if let Some((_, standing)) = standings.iter().find(|standing| standing.0 == it.object) {
                     it.evidence[Measure::Outdone] = standing.outdone * it.confirmed().powi(2);
                     it.differences.clone_from(&standing.differences);
-                    it.weigh(&query.ask.weights.score);
+                    it.weigh(&query.request.weights.score);
                 }
             }
         }
@@ -46,7 +46,7 @@ impl Ties {
     /// Compares the rivals of each likely match, unless that was done before. It leaves the matches sorted.
     pub fn settle(&mut self, query: &Query, hypotheses: &mut [Hypothesis]) -> Result<(), Error> {
         self.apply(query, hypotheses);
-        let aligns = query.ask.model.settings.recipe().aligns;
+        let aligns = query.request.model.settings.recipe().aligns;
         for best in winners(hypotheses.iter().filter(|it| aligns && it.distance < EVEN)) {
             let earlier = self.settled.iter().position(|it| overlap(it.0, best.bounds) > SAME_PLACE);
             let known = earlier.map_or(&[][..], |place| &self.settled[place].1);
@@ -57,7 +57,7 @@ impl Ties {
             if rivals.len() > 1 && known.len() < MOST_RIVALS && !rivals.iter().all(|it| is_known(it)) {
                 let larger = || query.photo.in_more_detail(LARGER_SIDE).map(|photo| Pyramid::new(photo.pixels()));
                 let larger = (best.pose.size() < PIXELS[1]).then(|| self.larger.get_or_init(larger).as_ref()).flatten();
-                let standings = compare(query.ask.model, larger.unwrap_or(&query.pyramid), query.size(), &rivals)?;
+                let standings = compare(query.request.model, larger.unwrap_or(&query.pyramid), query.size(), &rivals)?;
                 earlier.map(|place| self.settled.swap_remove(place));
                 self.settled.push((best.bounds, rivals.iter().map(|it| it.object).zip(standings).collect()));
             }

@@ -66,8 +66,8 @@ pub(crate) fn has_changed(hint: &Raster<f32>, outline: &Silhouette, width: usize
 }
 
 /// From a photo in which an object was learned; `None` if that is of another scene.
-pub(crate) fn from_lesson(seen: &Thumbnail, lesson: &Thumbnail) -> Option<Raster<f32>> {
-    from_backgrounds(seen, std::iter::once(lesson).filter(|lesson| seen.is_in_place(lesson, MAY_BE_SAME)))
+pub(crate) fn from_learning_scene(seen: &Thumbnail, scene: &Thumbnail) -> Option<Raster<f32>> {
+    from_backgrounds(seen, std::iter::once(scene).filter(|scene| seen.is_in_place(scene, MAY_BE_SAME)))
 }
 
 /// Whether such a hint shows something to be part of the scene: it is as it was, while the object that stood there is gone.

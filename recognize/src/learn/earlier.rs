@@ -41,7 +41,7 @@ pub(super) fn mend(database: &Database) -> Result<Vec<String>, Error> {
         Some((id, Thumbnail::of(&Pyramid::new(photo.pixels())), photo))
     };
     let (lessons, mut changed) =
-        (Vec::from_iter(database.lessons(NEIGHBOURS + 1)?.into_iter().filter_map(read)), Vec::new());
+        (Vec::from_iter(database.learning_scenes(NEIGHBOURS + 1)?.into_iter().filter_map(read)), Vec::new());
     for (id, seen, scene) in &lessons {
         let (shots, others) =
             (database.shots(*id)?, Vec::from_iter(lessons.iter().filter(|it| it.0 != *id).map(|it| &it.1)));

@@ -9,7 +9,7 @@ use super::subject::{self, Context};
 use super::{Source, close_up};
 use crate::describe::picture::{Digest, Encoded, Picture, Shot, aspect_of, digest, outline_within, unit_of};
 use crate::error::Error;
-use crate::object::synthesis::Study;
+use crate::object::synthesis::MeasuredView;
 
 /// At most this many photos are in memory, and compared with each other.
 const GROUP: usize = 24;
@@ -17,7 +17,7 @@ const GROUP: usize = 24;
 pub(super) struct NewView {
     pub shot: Shot,
     pub encoded: Encoded,
-    pub study: Study,
+    pub measured: MeasuredView,
     /// As in [`Subject`](subject::Subject).
     pub is_guess: bool,
     pub has_company: bool,
@@ -83,9 +83,9 @@ fn examine_group(
         shot.placement = Some(picture.placement(unit, aspect, is_settled));
         let encoded = picture.encode(context.settings.recipe().is_lossless);
         let picture = Picture::decode(&encoded).ok_or(Outcome::Empty)?;
-        let study = Study::new(&picture, &shot, &context.settings, backbone);
+        let measured = MeasuredView::new(&picture, &shot, &context.settings, backbone);
         let (is_guess, has_company) = subject.map_or((false, false), |it| (it.is_guess, it.has_company));
-        Ok(Outcome::New(Box::new(NewView { shot, encoded, study, is_guess, has_company })))
+        Ok(Outcome::New(Box::new(NewView { shot, encoded, measured, is_guess, has_company })))
     };
     loaded
         .into_par_iter()

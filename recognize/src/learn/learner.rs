@@ -62,7 +62,8 @@ impl Learner<'_> {
                 Outcome::BadBox(error) => report.bad_boxes.push(error),
             }
         }
-        let signatures: Vec<_> = views.iter().map(|view| view.1.study.signature()).chain(&known.0.signatures).collect();
+        let signatures: Vec<_> =
+            views.iter().map(|view| view.1.measured.signature()).chain(&known.0.signatures).collect();
         let odd = views.iter().zip(doubt::oddness(&signatures)).filter(|view| view.1 >= 1.0);
         let odd: Vec<_> = odd.map(|((source, _), _)| source.path().to_owned()).collect();
         report.warnings.extend((!odd.is_empty()).then(|| Warning::OutlinesDisagree(lesson.label.clone(), odd)));
@@ -79,11 +80,13 @@ impl Learner<'_> {
             let known = database.known(label)?;
             let views = self.views(number, &known, report)?;
             let scene = views.iter().find(|view| view.1.has_company).map(|view| view.0);
-            let (pictures, studies): (Vec<_>, Vec<_>) =
-                views.into_iter().map(|(_, it)| ((it.shot, it.encoded), it.study)).unzip();
-            objects.extend((!pictures.is_empty()).then_some((label, scene, pictures, studies, known.0)));
+            let (pictures, measured): (Vec<_>, Vec<_>) =
+                views.into_iter().map(|(_, it)| ((it.shot, it.encoded), it.measured)).unzip();
+            objects.extend((!pictures.is_empty()).then_some((label, scene, pictures, measured, known.0)));
         }
-        objects.par_iter_mut().for_each(|(.., studies, learned)| learned.add(studies.drain(..), &settings, synthesis));
+        objects
+            .par_iter_mut()
+            .for_each(|(.., measured, learned)| learned.add(measured.drain(..), &settings, synthesis));
         for (label, scene, pictures, _, learned) in objects {
             database.save(label, synthesis, &pictures, &learned)?;
             if let Some(photo) = scene.and_then(|source| source.load().ok()) {

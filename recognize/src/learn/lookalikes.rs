@@ -11,7 +11,7 @@ use crate::store::Reader;
 use crate::verify::cascade::rank;
 use crate::verify::differences::compare;
 use crate::verify::hypothesis::Hypothesis;
-use crate::verify::query::Ask;
+use crate::verify::query::Request;
 use crate::verify::subject::{Origin, Subject};
 
 /// The log-odds at which a view passes for another object.
@@ -58,10 +58,10 @@ pub(crate) fn find(model: &Reader, is_asked: impl Fn(&str) -> bool + Sync) -> Re
         for (number, view) in views.iter().enumerate().step_by(views.len().div_ceil(2)) {
             let picture = model.picture(object, &view.picture)?;
             let unit = view.size.filter(|_| model.settings.fixed_camera).map(|size| view.frame.pose().size() / size);
-            let (pyramid, ask) =
-                (Pyramid::new(&picture.pixels), Ask { unit, ..Ask::new(model, weights, Task::Classify) });
+            let (pyramid, request) =
+                (Pyramid::new(&picture.pixels), Request { unit, ..Request::new(model, weights, Task::Classify) });
             let subject = Subject::new(&pyramid, picture.silhouette, &model.settings, Origin::Whole);
-            let ranked = rank(&ask, &pyramid, subject, (&[], EVEN), |_, _| {})?;
+            let ranked = rank(&request, &pyramid, subject, (&[], EVEN), |_, _| {})?;
             if let Some(other) = ranked.iter().find(|it| it.object != object && it.distance < EVEN - CONFUSABLE) {
                 let pair = [object.min(other.object), object.max(other.object)];
                 return Ok(Some((pair, described(model, object, number, &pyramid, other)?)));

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::describe::picture::{Encoded, Picture, Shot};
 use crate::error::Error;
-use crate::object::synthesis::{Learned, Study, Synthesis};
+use crate::object::synthesis::{Learned, MeasuredView, Synthesis};
 use crate::settings::{Preset, Settings, Task};
 use crate::store::{Database, Draft, STRANGERS};
 
@@ -14,14 +14,20 @@ use crate::store::{Database, Draft, STRANGERS};
 const BATCH: usize = 64;
 
 /// Adds some of an object's pictures to what is known of it.
-fn study(source: &Database, id: i64, shots: &[Shot], learned: &mut Learned, synthesis: Synthesis) -> Result<(), Error> {
-    let (settings, backbone, mut studies) = (source.settings, source.settings.backbone()?, Vec::new());
+fn add_pictures(
+    source: &Database,
+    id: i64,
+    shots: &[Shot],
+    learned: &mut Learned,
+    synthesis: Synthesis,
+) -> Result<(), Error> {
+    let (settings, backbone, mut measured) = (source.settings, source.settings.backbone()?, Vec::new());
     for shots in shots.chunks(BATCH) {
         let pictures: Vec<_> = shots.iter().map(|shot| source.picture(id, &shot.digest)).collect::<Result<_, _>>()?;
-        let study = |(picture, shot)| Study::new(picture, shot, &settings, backbone);
-        studies.par_extend(pictures.par_iter().zip(shots).map(study));
+        let measure = |(picture, shot)| MeasuredView::new(picture, shot, &settings, backbone);
+        measured.par_extend(pictures.par_iter().zip(shots).map(measure));
     }
-    learned.add(studies, &settings, synthesis);
+    learned.add(measured, &settings, synthesis);
     Ok(())
 }
 
@@ -39,7 +45,7 @@ pub(super) fn import_object(
 ) -> Result<usize, Error> {
     let ((mut learned, known), mut shots) = (target.known(label)?, shots_of(source, id)?);
     shots.retain(|shot| !known.contains(&shot.digest));
-    study(source, id, &shots, &mut learned, synthesis)?;
+    add_pictures(source, id, &shots, &mut learned, synthesis)?;
     let pictures: Vec<_> =
         shots.iter().map(|&shot| Ok((shot, source.encoded(id, &shot.digest)?))).collect::<Result<_, Error>>()?;
     target.save(label, synthesis, &pictures, &learned)?;
@@ -65,9 +71,11 @@ pub(super) fn replace(database: &Database, label: &str, pictures: &[(Shot, Encod
     if !pictures.is_empty() {
         let (settings, backbone, synthesis) =
             (database.settings, database.settings.backbone()?, database.synthesis(id)?);
-        let study = |(shot, it): &(Shot, Encoded)| Some(Study::new(&Picture::decode(it)?, shot, &settings, backbone));
-        let (studies, mut learned) = (pictures.par_iter().map(study).collect::<Option<Vec<_>>>(), Learned::default());
-        learned.add(studies.ok_or_else(|| database.damaged("a picture is unreadable"))?, &settings, synthesis);
+        let measure =
+            |(shot, it): &(Shot, Encoded)| Some(MeasuredView::new(&Picture::decode(it)?, shot, &settings, backbone));
+        let (measured, mut learned) =
+            (pictures.par_iter().map(measure).collect::<Option<Vec<_>>>(), Learned::default());
+        learned.add(measured.ok_or_else(|| database.damaged("a picture is unreadable"))?, &settings, synthesis);
         database.save(label, synthesis, pictures, &learned)?;
         database.copy_scenes(database.find(label)?, database, Some(id))?;
     }
@@ -84,7 +92,7 @@ fn relearn(database: &mut Database, mut done: impl FnMut(&str, usize, usize) -> 
     let total = shots.iter().map(Vec::len).sum();
     for ((id, label, synthesis), shots) in objects.into_iter().zip(shots) {
         let mut learned = Learned::default();
-        study(database, id, &shots, &mut learned, synthesis)?;
+        add_pictures(database, id, &shots, &mut learned, synthesis)?;
         database.save(&label, synthesis, &[], &learned)?;
         if !done(&label, shots.len(), total) {
             return Err(Error::Stopped(database.path.clone()));

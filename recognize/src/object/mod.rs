@@ -4,7 +4,7 @@ pub(crate) mod densities;
 pub(crate) mod edits;
 pub(crate) mod index;
 pub(crate) mod landmarks;
-pub(crate) mod shelf;
+pub(crate) mod shard;
 pub(crate) mod sides;
 pub(crate) mod sizes;
 pub(crate) mod sparse;

@@ -40,7 +40,7 @@ pub enum Synthesis {
 }
 
 /// One picture, measured and ready to be added to an object.
-pub(crate) struct Study {
+pub(crate) struct MeasuredView {
     view: View,
     graph: RegionGraph,
     signature: Signature,
@@ -48,7 +48,7 @@ pub(crate) struct Study {
     groups: Vec<Group>,
 }
 
-impl Study {
+impl MeasuredView {
     pub fn new(picture: &Picture, shot: &Shot, settings: &Settings, backbone: Option<&Backbone>) -> Self {
         let pyramid = Pyramid::new(&picture.pixels);
         let mut description = Description::new(&pyramid, &picture.silhouette, settings, COPIES);
@@ -89,8 +89,8 @@ pub(crate) struct Learned {
 
 impl Learned {
     /// Adds views in the order given. Hierarchical synthesis then redoes the FDGs from all views.
-    pub fn add(&mut self, studies: impl IntoIterator<Item = Study>, settings: &Settings, synthesis: Synthesis) {
-        studies.into_iter().for_each(|study| self.add_view(study, settings));
+    pub fn add(&mut self, measured: impl IntoIterator<Item = MeasuredView>, settings: &Settings, synthesis: Synthesis) {
+        measured.into_iter().for_each(|measured| self.add_view(measured, settings));
         self.object.place_views(&self.signatures);
         match synthesis {
             Synthesis::Incremental => {}
@@ -100,7 +100,11 @@ impl Learned {
     }
 
     /// Algorithm 4. Only the FDG of the most alike view is tried, which keeps the time per view constant.
-    fn add_view(&mut self, Study { mut view, graph, signature, patches, groups }: Study, settings: &Settings) {
+    fn add_view(
+        &mut self,
+        MeasuredView { mut view, graph, signature, patches, groups }: MeasuredView,
+        settings: &Settings,
+    ) {
         let recipe = settings.recipe();
         let (Object { views, photos, sizes, .. }, aspects) = (&mut self.object, &mut self.aspects);
         view.size.into_iter().for_each(|size| sizes.add(size));

@@ -1,7 +1,7 @@
 //! Things often come in numbers. So the views that were found are tried all over the photo, as they lie there.
 
 use super::poses::Guess;
-use super::proposer::{Proposer, Turn};
+use super::proposer::{Call, Proposer};
 use crate::error::Error;
 use crate::imaging::pose::Pose;
 use crate::verify::cascade::Proposal;
@@ -17,22 +17,22 @@ const MOST_PLACES: f32 = 10_000.0;
 
 pub(super) struct Copies;
 
-fn everywhere(turn: &Turn, original: &Hypothesis) -> Vec<Guess> {
+fn everywhere(call: &Call, original: &Hypothesis) -> Vec<Guess> {
     let (view, Pose([across, down])) = ((original.object as u32, original.view as u32), original.pose);
-    let size = turn.query.size().map(|side| side as f32);
+    let size = call.query.size().map(|side| side as f32);
     let step = (STEP * original.pose.size()).max((size[0] * size[1] / MOST_PLACES).sqrt());
     let [columns, rows] = size.map(|side| (0..(side / step) as usize).map(move |place| (place as f32 + 0.5) * step));
     let places = rows.flat_map(|y| columns.clone().map(move |x| [x, y]));
     let guess =
         |[x, y]: [f32; 2]| Guess { view, pose: Pose([[across[0], across[1], x], [down[0], down[1], y]]), cost: 0.0 };
-    places.filter(|&place| turn.is_free(place, original.is_mirrored())).map(guess).collect()
+    places.filter(|&place| call.is_free(place, original.is_mirrored())).map(guess).collect()
 }
 
 impl Proposer for Copies {
-    fn propose(&mut self, turn: Turn) -> Result<Vec<Proposal>, Error> {
-        let Some((best, _)) = turn.progress.found.first() else { return Ok(Vec::new()) };
+    fn propose(&mut self, call: Call) -> Result<Vec<Proposal>, Error> {
+        let Some((best, _)) = call.progress.found.first() else { return Ok(Vec::new()) };
         let (is_mirrored, mut originals) = (best.is_mirrored(), Vec::<(usize, &Hypothesis)>::new());
-        for (found, _) in turn.progress.found.iter().filter(|it| it.0.is_mirrored() == is_mirrored) {
+        for (found, _) in call.progress.found.iter().filter(|it| it.0.is_mirrored() == is_mirrored) {
             let earlier = || originals.iter().filter(|it| it.1.object == found.object);
             if earlier().count() < VIEWS_EACH && earlier().all(|it| it.1.view != found.view) {
                 originals.push((earlier().count(), found));
@@ -43,10 +43,10 @@ impl Proposer for Copies {
         originals.truncate(MOST_VIEWS);
         let mut all = Vec::new();
         for (_, original) in &originals {
-            let guesses = turn.priced(everywhere(&turn, original), is_mirrored)?;
-            all.extend(turn.hypotheses(&guesses, (ALIGNED / originals.len(), 2), is_mirrored));
+            let guesses = call.priced(everywhere(&call, original), is_mirrored)?;
+            all.extend(call.hypotheses(&guesses, (ALIGNED / originals.len(), 2), is_mirrored));
         }
-        turn.batch(all)
+        call.batch(all)
     }
 
     fn repeats(&self) -> bool {

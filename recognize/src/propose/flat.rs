@@ -2,7 +2,7 @@
 
 use turnsight_segment::Backdrop;
 
-use super::proposer::{Proposer, Turn};
+use super::proposer::{Call, Proposer};
 use crate::error::Error;
 use crate::verify::cascade::Proposal;
 use crate::verify::subject::Origin;
@@ -13,7 +13,7 @@ const OWNED: f32 = 0.5;
 pub(super) struct Flat;
 
 impl Proposer for Flat {
-    fn propose(&mut self, Turn { query, progress, room, .. }: Turn) -> Result<Vec<Proposal>, Error> {
+    fn propose(&mut self, Call { query, progress, room, .. }: Call) -> Result<Vec<Proposal>, Error> {
         let mut things = if progress.parts.is_empty() { Vec::new() } else { Backdrop::flat_things(query.photo) };
         things.retain(|thing| progress.sure().all(|it| thing.shared_area(it.outline()) < OWNED * thing.area()));
         Ok(things.into_iter().take(room).map(|thing| Proposal::Outline(thing, Origin::Coloured)).collect())

@@ -1,7 +1,7 @@
 //! Views laid over the whole photo, which may be a close crop of the object.
 
 use super::poses::Guess;
-use super::proposer::{Proposer, Turn};
+use super::proposer::{Call, Proposer};
 use crate::describe::Description;
 use crate::describe::prominence::whole_frame;
 use crate::error::Error;
@@ -18,11 +18,11 @@ const ALIGNED: (usize, usize) = (20, 8);
 pub(super) struct Frame;
 
 impl Proposer for Frame {
-    fn propose(&mut self, turn: Turn) -> Result<Vec<Proposal>, Error> {
-        let (query, model) = (turn.query, turn.query.ask.model);
+    fn propose(&mut self, call: Call) -> Result<Vec<Proposal>, Error> {
+        let (query, model) = (call.query, call.query.request.model);
         let [width, height] = query.size().map(|side| side as f32);
         let (centre, mut objects) = ([width / 2.0, height / 2.0], Vec::from_iter(0..model.infos.len()));
-        if !turn.is_free(centre, false) || turn.progress.found.len() > 1 {
+        if !call.is_free(centre, false) || call.progress.found.len() > 1 {
             return Ok(Vec::new());
         } else if objects.len() > MOST_OBJECTS {
             let whole = Description::new(&query.pyramid, &whole_frame(query.size()), &model.settings, 0);
@@ -34,6 +34,6 @@ impl Proposer for Frame {
         let guesses = |view| {
             ZOOMS.map(|zoom| Guess { view, pose: Pose::grid(centre, zoom * (width * height).sqrt()), cost: 0.0 })
         };
-        turn.batch(turn.hypotheses(&turn.priced(views.flat_map(guesses).collect(), false)?, ALIGNED, false))
+        call.batch(call.hypotheses(&call.priced(views.flat_map(guesses).collect(), false)?, ALIGNED, false))
     }
 }

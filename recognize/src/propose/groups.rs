@@ -1,10 +1,10 @@
 //! The poses that lay a learned group of regions on one of the photo's. They find plain objects in clutter.
 
 use super::poses::Guess;
-use super::proposer::{Proposer, Turn};
+use super::proposer::{Call, Proposer};
 use crate::describe::groups;
 use crate::error::Error;
-use crate::object::shelf::Sighting;
+use crate::object::shard::Sighting;
 use crate::settings::Task;
 use crate::verify::cascade::Proposal;
 
@@ -18,16 +18,16 @@ const ALIGNED: (usize, usize) = (150, 8);
 pub(super) struct Groups(Vec<Guess>);
 
 impl Proposer for Groups {
-    fn propose(&mut self, turn: Turn) -> Result<Vec<Proposal>, Error> {
+    fn propose(&mut self, call: Call) -> Result<Vec<Proposal>, Error> {
         // It is the dearest way and seldom the only one, so for the most prominent object it is a last resort.
-        let is_needless = turn.query.ask.task == Task::Classify && !turn.progress.found.is_empty();
-        if turn.progress.parts.is_empty() || is_needless {
+        let is_needless = call.query.request.task == Task::Classify && !call.progress.found.is_empty();
+        if call.progress.parts.is_empty() || is_needless {
             return Ok(Vec::new());
         }
-        if turn.round == 0 {
+        if call.round == 0 {
             let (model, mut groups, mut guesses) =
-                (turn.query.ask.model, groups::find(&turn.query.pyramid), Vec::new());
-            groups.retain(|group| turn.is_free(group.frame.centre, false));
+                (call.query.request.model, groups::find(&call.query.pyramid), Vec::new());
+            groups.retain(|group| call.is_free(group.frame.centre, false));
             let descriptors: Vec<_> = groups.iter().map(|group| &group.descriptor).collect();
             for (group, nearest) in
                 groups.iter().zip(model.landmark_index()?.nearest(model, &descriptors, NEIGHBOURS)?)
@@ -36,11 +36,11 @@ impl Proposer for Groups {
                     |&(view, frame): &Sighting| Guess { view, pose: frame.frame().onto(&group.frame), cost: 0.0 };
                 guesses.extend(nearest.iter().flat_map(|(_, sightings)| sightings).map(guess));
             }
-            self.0 = turn.priced(guesses, false)?;
+            self.0 = call.priced(guesses, false)?;
         } else {
-            self.0.retain(|guess| turn.is_free(guess.pose.centre(), false));
+            self.0.retain(|guess| call.is_free(guess.pose.centre(), false));
         }
-        turn.batch(turn.hypotheses(&self.0, ALIGNED, false))
+        call.batch(call.hypotheses(&self.0, ALIGNED, false))
     }
 
     fn repeats(&self) -> bool {

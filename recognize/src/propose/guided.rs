@@ -4,7 +4,7 @@
 use rayon::prelude::*;
 use turnsight_segment::Backdrop;
 
-use super::proposer::{Proposer, Turn};
+use super::proposer::{Call, Proposer};
 use crate::decide::owners::winners;
 use crate::error::Error;
 use crate::verify::cascade::Proposal;
@@ -17,13 +17,14 @@ pub(super) const TRUST: f32 = 2.5;
 pub(super) struct Guided;
 
 impl Proposer for Guided {
-    fn propose(&mut self, Turn { query, progress, room, .. }: Turn) -> Result<Vec<Proposal>, Error> {
-        let limit = progress.bar() + query.ask.weights.beam;
+    fn propose(&mut self, Call { query, progress, room, .. }: Call) -> Result<Vec<Proposal>, Error> {
+        let limit = progress.bar() + query.request.weights.beam;
         let mut doubtful = winners(progress.hypotheses.iter().filter(|it| it.distance < limit));
         doubtful.retain(|it| progress.sure().all(|sure| sure.distance != it.distance));
         doubtful.truncate(room.div_ceil(3));
         let cut = |it: &Hypothesis| {
-            let expected = query.ask.model.object(it.object)?.views[it.view].surface.silhouette(&it.pose, query.size());
+            let expected =
+                query.request.model.object(it.object)?.views[it.view].surface.silhouette(&it.pose, query.size());
             let expected =
                 expected.map(|own| if it.is_mirrored() { own.mirrored(query.size()[0] as f32) } else { own });
             let outline = expected.and_then(|expected| Backdrop::look_for(query.photo, &expected, TRUST));

@@ -1,6 +1,6 @@
 //! What is held up to the camera that the objects were learned at. The cut-out alone may take it for a part of the arm.
 
-use super::proposer::{Proposer, Turn};
+use super::proposer::{Call, Proposer};
 use crate::describe::held;
 use crate::error::Error;
 use crate::verify::cascade::Proposal;
@@ -9,12 +9,12 @@ use crate::verify::subject::Origin;
 pub(super) struct Held;
 
 impl Proposer for Held {
-    fn propose(&mut self, Turn { query, .. }: Turn) -> Result<Vec<Proposal>, Error> {
-        let lessons = query.ask.model.lessons();
-        if lessons.is_empty() {
+    fn propose(&mut self, Call { query, .. }: Call) -> Result<Vec<Proposal>, Error> {
+        let scenes = query.request.model.learning_scenes();
+        if scenes.is_empty() {
             return Ok(Vec::new());
         }
-        let outline = held::outline((query.photo, query.thumbnail()), lessons.iter().map(|it| &it.1), None, false);
+        let outline = held::outline((query.photo, query.thumbnail()), scenes.iter().map(|it| &it.1), None, false);
         Ok(Vec::from_iter(outline.map(|outline| Proposal::Outline(outline, Origin::Coloured))))
     }
 }

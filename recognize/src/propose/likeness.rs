@@ -4,13 +4,13 @@ use rayon::prelude::*;
 use turnsight_segment::{Backdrop, Raster, Silhouette};
 
 use super::guided::TRUST;
-use super::proposer::{Proposer, Turn};
+use super::proposer::{Call, Proposer};
 use crate::describe::token_grid::TokenGrid;
 use crate::error::Error;
 use crate::imaging::flood::flood;
 use crate::settings::Task;
 use crate::verify::cascade::Proposal;
-use crate::verify::query::Ask;
+use crate::verify::query::Request;
 use crate::verify::subject::Origin;
 
 /// The tokens that the photo is seen in, and the most places that are proposed: for the most prominent object, and for all.
@@ -33,7 +33,7 @@ const TRIED: f32 = 0.85;
 pub(super) struct Likeness;
 
 /// For each of the likeliest objects, how like its nearest region each token is.
-fn maps(Ask { model, without, .. }: &Ask, grid: &TokenGrid) -> Result<Vec<Vec<f32>>, Error> {
+fn maps(Request { model, without, .. }: &Request, grid: &TokenGrid) -> Result<Vec<Vec<f32>>, Error> {
     let mut objects: Vec<usize> = (0..model.infos.len()).filter(|object| !without.contains(object)).collect();
     if objects.len() > MOST_OBJECTS {
         let means = model.mean_tokens();
@@ -68,8 +68,8 @@ fn finer(map: &[f32], columns: usize) -> Raster<f32> {
 }
 
 /// Rough outlines around the highest peaks: each reaches down to half of its height above the ground.
-fn peaks(turn: &Turn, grid: &TokenGrid, maps: &[Vec<f32>], most: usize) -> Vec<Silhouette> {
-    let (columns, size, side) = (grid.columns, turn.query.size(), grid.to_photo.size());
+fn peaks(call: &Call, grid: &TokenGrid, maps: &[Vec<f32>], most: usize) -> Vec<Silhouette> {
+    let (columns, size, side) = (grid.columns, call.query.size(), grid.to_photo.size());
     let best: Vec<f32> = (0..grid.tokens.len()).map(|at| maps.iter().map(|map| map[at]).fold(0.0, f32::max)).collect();
     let (least, mut order) = (LEAST_PEAK.max(ground(&best) + RISE), Vec::from_iter(0..best.len()));
     order.sort_by(|&a, &b| best[b].total_cmp(&best[a]));
@@ -77,7 +77,7 @@ fn peaks(turn: &Turn, grid: &TokenGrid, maps: &[Vec<f32>], most: usize) -> Vec<S
     for peak in order.into_iter().take_while(|&peak| best[peak] >= least) {
         let centre =
             |(x, y): (usize, usize)| grid.to_photo.apply([x, y].map(|cell| (cell as f32 + 0.5) / FINER as f32));
-        let taken = || outlines.iter().chain(turn.progress.sure().map(|it| it.outline()));
+        let taken = || outlines.iter().chain(call.progress.sure().map(|it| it.outline()));
         let is_free = |cell, reach: f32| {
             let [x, y] = centre(cell);
             let near = [[x - reach, y], [x + reach, y], [x, y - reach], [x, y + reach], [x, y]];
@@ -100,18 +100,18 @@ fn peaks(turn: &Turn, grid: &TokenGrid, maps: &[Vec<f32>], most: usize) -> Vec<S
 }
 
 impl Proposer for Likeness {
-    fn propose(&mut self, turn: Turn) -> Result<Vec<Proposal>, Error> {
-        let (query, task) = (turn.query, usize::from(turn.query.ask.task == Task::Locate));
-        let is_explained = turn.progress.parts.is_empty() && !query.seems_empty();
-        let Some(backbone) = query.ask.model.settings.backbone()?.filter(|_| !is_explained) else {
+    fn propose(&mut self, call: Call) -> Result<Vec<Proposal>, Error> {
+        let (query, task) = (call.query, usize::from(call.query.request.task == Task::Locate));
+        let is_explained = call.progress.parts.is_empty() && !query.seems_empty();
+        let Some(backbone) = query.request.model.settings.backbone()?.filter(|_| !is_explained) else {
             return Ok(Vec::new());
         };
         let grid = TokenGrid::of_photo(backbone, &query.pyramid, TOKENS[task]);
-        let roughs = peaks(&turn, &grid, &maps(&query.ask, &grid)?, PLACES[task].min(turn.room));
+        let roughs = peaks(&call, &grid, &maps(&query.request, &grid)?, PLACES[task].min(call.room));
         let refined = |rough: Silhouette| {
             Backdrop::look_for(query.photo, &rough, TRUST).filter(|it| it.overlap(&rough) > AGREES).unwrap_or(rough)
         };
-        let tried = || turn.progress.hypotheses.iter().filter(|it| !it.is_searched()).map(|it| it.outline());
+        let tried = || call.progress.hypotheses.iter().filter(|it| !it.is_searched()).map(|it| it.outline());
         let outlines = roughs.into_par_iter().map(refined).filter(|own| tried().all(|it| it.overlap(own) < TRIED));
         Ok(outlines.map(|outline| Proposal::Outline(outline, Origin::Mapped)).collect())
     }

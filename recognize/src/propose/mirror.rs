@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::proposer::{Proposer, Turn};
+use super::proposer::{Call, Proposer};
 use crate::decide::owners::winners;
 use crate::error::Error;
 use crate::score::weights::EVEN;
@@ -11,9 +11,9 @@ use crate::verify::cascade::Proposal;
 pub(super) struct Mirror;
 
 impl Proposer for Mirror {
-    fn propose(&mut self, Turn { query, progress, room, .. }: Turn) -> Result<Vec<Proposal>, Error> {
+    fn propose(&mut self, Call { query, progress, room, .. }: Call) -> Result<Vec<Proposal>, Error> {
         // A mirror leaves the features as they are, so it cannot make much of a bad match.
-        let hopeful = winners(progress.hypotheses.iter().filter(|it| it.distance < EVEN + query.ask.weights.beam));
+        let hopeful = winners(progress.hypotheses.iter().filter(|it| it.distance < EVEN + query.request.weights.beam));
         let mut subjects: Vec<_> = hopeful.into_iter().filter_map(|it| it.subject.clone()).collect();
         subjects.retain(|own| !progress.sure().flat_map(|it| &it.subject).any(|sure| Arc::ptr_eq(own, sure)));
         Ok(subjects.into_iter().take(room).map(Proposal::Mirror).collect())

@@ -20,21 +20,21 @@ use crate::settings::{Preset, Task};
 use crate::verify::query::Query;
 
 /// The proposers that a question needs, the cheapest first.
-pub(crate) fn proposers(Query { ask, is_plain, .. }: &Query) -> Vec<Box<dyn Proposer>> {
+pub(crate) fn proposers(Query { request, is_plain, .. }: &Query) -> Vec<Box<dyn Proposer>> {
     let mut all: Vec<Box<dyn Proposer>> = vec![Box::new(things::Things::Largest), Box::new(things::Things::Others)];
-    if ask.model.settings.recipe().aligns {
+    if request.model.settings.recipe().aligns {
         all.push(Box::new(flat::Flat));
         all.push(Box::new(held::Held));
         all.push(Box::new(pieces::Pieces));
-        all.extend((ask.task == Task::Locate).then(|| Box::new(tiles::Tiles) as _));
+        all.extend((request.task == Task::Locate).then(|| Box::new(tiles::Tiles) as _));
         all.push(Box::new(mirror::Mirror));
         all.push(Box::new(patches::Patches { is_mirrored: false }));
-        all.extend((ask.model.settings.preset == Preset::Deep).then(|| Box::new(likeness::Likeness) as _));
+        all.extend((request.model.settings.preset == Preset::Deep).then(|| Box::new(likeness::Likeness) as _));
         all.push(Box::new(groups::Groups::default()));
         // On a plain backdrop, the most prominent thing does not fill the photo.
-        all.extend((ask.task == Task::Locate || !is_plain).then(|| Box::new(frame::Frame) as _));
+        all.extend((request.task == Task::Locate || !is_plain).then(|| Box::new(frame::Frame) as _));
         all.push(Box::new(patches::Patches { is_mirrored: true }));
-        all.extend((ask.task == Task::Locate).then(|| Box::new(copies::Copies) as _));
+        all.extend((request.task == Task::Locate).then(|| Box::new(copies::Copies) as _));
         all.push(Box::new(guided::Guided));
     }
     all

@@ -1,7 +1,7 @@
 //! The poses that the photo's patches vote for. They find printed objects in clutter.
 
 use super::poses::Guess;
-use super::proposer::{Proposer, Turn};
+use super::proposer::{Call, Proposer};
 use crate::error::Error;
 use crate::verify::cascade::Proposal;
 
@@ -17,17 +17,17 @@ pub(super) struct Patches {
 }
 
 impl Proposer for Patches {
-    fn propose(&mut self, turn: Turn) -> Result<Vec<Proposal>, Error> {
+    fn propose(&mut self, call: Call) -> Result<Vec<Proposal>, Error> {
         // A mirror turns the whole photo round, so a match that is the right way round rules it out.
-        let (is_mirrored, best) = (self.is_mirrored, turn.progress.found.first());
-        if turn.progress.parts.is_empty() || is_mirrored && best.is_some_and(|best| !best.0.is_mirrored()) {
+        let (is_mirrored, best) = (self.is_mirrored, call.progress.found.first());
+        if call.progress.parts.is_empty() || is_mirrored && best.is_some_and(|best| !best.0.is_mirrored()) {
             return Ok(Vec::new());
         }
-        let mut poses = turn.keypoints(is_mirrored)?.poses(|point| turn.is_free(point, is_mirrored));
+        let mut poses = call.keypoints(is_mirrored)?.poses(|point| call.is_free(point, is_mirrored));
         poses.retain(|pose| !is_mirrored || pose.2 > MIRROR_SUPPORT);
         let guess = |(view, pose, support): (_, _, f32)| Guess { view, pose, cost: -SUPPORT_WEIGHT * support.ln_1p() };
-        let guesses = turn.priced(poses.into_iter().map(guess).collect(), is_mirrored)?;
-        turn.batch(turn.hypotheses(&guesses, ALIGNED, is_mirrored))
+        let guesses = call.priced(poses.into_iter().map(guess).collect(), is_mirrored)?;
+        call.batch(call.hypotheses(&guesses, ALIGNED, is_mirrored))
     }
 
     fn repeats(&self) -> bool {

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use turnsight_segment::{Backdrop, Photo, Silhouette};
 
-use super::proposer::{Proposer, Turn};
+use super::proposer::{Call, Proposer};
 use crate::error::Error;
 use crate::verify::cascade::Proposal;
 use crate::verify::subject::Origin;
@@ -17,7 +17,7 @@ pub(super) fn from_closer(photo: &Photo, roughs: Vec<Silhouette>) -> Vec<Proposa
 pub(super) struct Pieces;
 
 impl Proposer for Pieces {
-    fn propose(&mut self, Turn { query, progress, room, .. }: Turn) -> Result<Vec<Proposal>, Error> {
+    fn propose(&mut self, Call { query, progress, room, .. }: Call) -> Result<Vec<Proposal>, Error> {
         let pieces = progress.open.iter().flat_map(|open| query.backdrop.pieces(open.0));
         let pieces = pieces.filter(|piece| piece.doubt() < Backdrop::MOST_DOUBT);
         Ok(from_closer(query.photo, pieces.take(room.div_ceil(2)).collect()))

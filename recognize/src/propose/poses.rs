@@ -3,12 +3,12 @@
 use multiversion::multiversion;
 use rayon::prelude::*;
 
-use super::proposer::Turn;
+use super::proposer::Call;
 use crate::describe::patches;
 use crate::error::Error;
 use crate::imaging::pose::Pose;
 use crate::imaging::pyramid::Pyramid;
-use crate::object::shelf::ViewId;
+use crate::object::shard::ViewId;
 use crate::object::sparse::SparseTemplate;
 use crate::score::measure::Measure;
 use crate::settings::Task;
@@ -51,7 +51,7 @@ fn add_costs(sparse: &[Vec<SparseTemplate>], pyramid: &Pyramid, guesses: &mut [G
     }
 }
 
-impl<'a> Turn<'a> {
+impl<'a> Call<'a> {
     /// Those of the photo or of its mirror image, in the parts that were unexplained when they were first needed.
     pub(super) fn keypoints(&self, is_mirrored: bool) -> Result<&'a Keypoints, Error> {
         let (query, [width, height]) = (self.query, self.query.size());
@@ -61,12 +61,12 @@ impl<'a> Turn<'a> {
         }
         let keypoints = if is_mirrored {
             let patches = self.keypoints(false)?.patches.iter().rev().map(|patch| patch.mirrored(width as f32));
-            Keypoints::new(query.ask.model, patches.collect(), MIRROR_STEP)?
+            Keypoints::new(query.request.model, patches.collect(), MIRROR_STEP)?
         } else {
-            let is_locating = query.ask.task == Task::Locate;
+            let is_locating = query.request.task == Task::Locate;
             let shares = (width * height / PIXELS_PER_SHARE).clamp(1, if is_locating { MOST_SHARES } else { 1 });
             let (parts, most) = (&self.progress.parts, PATCHES[usize::from(is_locating)]);
-            Keypoints::new(query.ask.model, patches::of_scene(&query.pyramid, parts, most, shares), 1)?
+            Keypoints::new(query.request.model, patches::of_scene(&query.pyramid, parts, most, shares), 1)?
         };
         Ok(cell.get_or_init(|| keypoints))
     }
@@ -82,12 +82,12 @@ impl<'a> Turn<'a> {
         let sizes = SMALLEST.max(SHARES.start * width.min(height))..SHARES.end * width.max(height);
         guesses.retain(|Guess { view, pose, .. }| {
             let ([x, y], margin) = (pose.centre(), MOST_OUTSIDE * pose.size());
-            !self.query.ask.without.contains(&(view.0 as usize))
+            !self.query.request.without.contains(&(view.0 as usize))
                 && sizes.contains(&pose.size())
                 && (-margin..width + margin).contains(&x)
                 && (-margin..height + margin).contains(&y)
         });
-        let (sparse, pyramid) = (&self.query.ask.model.landmark_index()?.sparse, self.query.side(is_mirrored));
+        let (sparse, pyramid) = (&self.query.request.model.landmark_index()?.sparse, self.query.side(is_mirrored));
         guesses.par_chunks_mut(512).for_each(|chunk| add_costs(sparse, &pyramid, chunk));
         guesses.sort_by(|a, b| a.cost.total_cmp(&b.cost));
         Ok(guesses)
@@ -116,7 +116,7 @@ impl<'a> Turn<'a> {
         let Some(first) = hypotheses.first() else { return Ok(Vec::new()) };
         // Verifying needs the patches, whoever proposed the pose.
         self.keypoints(first.is_mirrored())?;
-        let places = PLACES[usize::from(self.query.ask.task == Task::Locate)].min(self.room).min(hypotheses.len());
+        let places = PLACES[usize::from(self.query.request.task == Task::Locate)].min(self.room).min(hypotheses.len());
         Ok(vec![Proposal::Poses(hypotheses, places)])
     }
 }

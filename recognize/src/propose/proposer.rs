@@ -7,7 +7,7 @@ use crate::verify::query::Query;
 
 /// One call of a proposer.
 #[derive(Clone, Copy)]
-pub(crate) struct Turn<'a> {
+pub(crate) struct Call<'a> {
     pub query: &'a Query<'a>,
     pub progress: &'a Progress<'a>,
     /// How often this proposer was called before.
@@ -18,7 +18,7 @@ pub(crate) struct Turn<'a> {
 
 pub(crate) trait Proposer {
     /// Places that are not explained yet, the likeliest first.
-    fn propose(&mut self, turn: Turn) -> Result<Vec<Proposal>, Error>;
+    fn propose(&mut self, call: Call) -> Result<Vec<Proposal>, Error>;
 
     /// Whether it proposes only its best few, and so should be called again after those have led to another object.
     fn repeats(&self) -> bool {

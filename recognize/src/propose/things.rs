@@ -1,6 +1,6 @@
 //! The things that the cut-out sees in the whole photo.
 
-use super::proposer::{Proposer, Turn};
+use super::proposer::{Call, Proposer};
 use crate::describe::prominence::whole_frame;
 use crate::error::Error;
 use crate::verify::cascade::Proposal;
@@ -13,7 +13,7 @@ pub(super) enum Things {
 }
 
 impl Proposer for Things {
-    fn propose(&mut self, Turn { query, room, .. }: Turn) -> Result<Vec<Proposal>, Error> {
+    fn propose(&mut self, Call { query, room, .. }: Call) -> Result<Vec<Proposal>, Error> {
         let mut things = query.backdrop.objects().iter().cloned();
         let outlines = match self {
             Self::Largest => {

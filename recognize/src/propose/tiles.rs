@@ -3,7 +3,7 @@
 use turnsight_segment::Backdrop;
 
 use super::pieces::from_closer;
-use super::proposer::{Proposer, Turn};
+use super::proposer::{Call, Proposer};
 use crate::error::Error;
 use crate::verify::cascade::Proposal;
 
@@ -16,7 +16,7 @@ const TRIED: f32 = 0.7;
 pub(super) struct Tiles;
 
 impl Proposer for Tiles {
-    fn propose(&mut self, Turn { query, progress, room, .. }: Turn) -> Result<Vec<Proposal>, Error> {
+    fn propose(&mut self, Call { query, progress, room, .. }: Call) -> Result<Vec<Proposal>, Error> {
         let zoom = query.size()[0] as f32 / query.photo.size()[0] as f32;
         let tried = || query.backdrop.objects().iter().chain(progress.hypotheses.iter().map(|it| it.outline()));
         let small = Backdrop::small_things(query.photo, SMALLEST * zoom).into_iter().filter(|thing| {

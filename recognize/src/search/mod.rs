@@ -9,12 +9,12 @@ use crate::decide::boxes::{trim, widen};
 use crate::decide::progress::Progress;
 use crate::error::Error;
 use crate::imaging::light::brightened;
-use crate::propose::proposer::Turn;
+use crate::propose::proposer::Call;
 use crate::propose::proposers;
 use crate::settings::Task;
 use crate::verify::cascade::{Proposal, verify};
 use crate::verify::hypothesis::Hypothesis;
-use crate::verify::query::{Ask, Query};
+use crate::verify::query::{Query, Request};
 
 /// The most objects that are found in a photo.
 pub(crate) const MOST_OBJECTS: usize = 500;
@@ -43,7 +43,7 @@ pub(crate) struct Matches {
 }
 
 fn run(query: &Query) -> Result<Matches, Error> {
-    let task = usize::from(query.ask.task == Task::Locate);
+    let task = usize::from(query.request.task == Task::Locate);
     let (mut progress, mut left, mut is_limited) = (Progress::new(query), BUDGET[task], false);
     for (number, mut proposer) in proposers(query).into_iter().enumerate() {
         for round in 0.. {
@@ -51,7 +51,7 @@ fn run(query: &Query) -> Result<Matches, Error> {
                 break;
             }
             let (room, before, bar) = (left.min(SHARE[task]), progress.found.len(), progress.bar());
-            let proposals = proposer.propose(Turn { query, progress: &progress, round, room })?;
+            let proposals = proposer.propose(Call { query, progress: &progress, round, room })?;
             let places: usize =
                 proposals.iter().map(|it| if let Proposal::Poses(_, places) = it { *places } else { 1 }).sum();
             (left, is_limited) = (left - places, is_limited || places == room);
@@ -70,34 +70,34 @@ fn run(query: &Query) -> Result<Matches, Error> {
     }
     let is_small = query.backdrop.objects().first().is_some_and(|thing| length(thing.bounds()) < TOO_FEW_PIXELS);
     let (needs_detail, mut hypotheses) = (is_small && !progress.is_answered(), progress.hypotheses);
-    widen(&mut hypotheses, query.ask.weights.beam);
+    widen(&mut hypotheses, query.request.weights.beam);
     trim(&mut hypotheses, query)?;
     Ok(Matches { hypotheses, size: query.size(), corner: [0; 2], whole: query.size(), is_limited, needs_detail })
 }
 
 /// Searches the picture between any black bars.
-fn look(ask: Ask, photo: &Photo) -> Result<Matches, Error> {
+fn look(request: Request, photo: &Photo) -> Result<Matches, Error> {
     let whole = [photo.pixels().width(), photo.pixels().height()];
     // The empty scene has the same bars, and is compared with them. So had the photos that sizes were learned from.
-    let keeps_bars = ask.model.empty_scenes().next().is_some() || ask.model.settings.fixed_camera;
+    let keeps_bars = request.model.empty_scenes().next().is_some() || request.model.settings.fixed_camera;
     let cropped = if keeps_bars { None } else { photo.without_bars() };
     let (photo, corner) = cropped.as_ref().map_or((photo, [0; 2]), |(photo, corner)| (photo, *corner));
-    let query = Query::new(ask, photo);
+    let query = Query::new(request, photo);
     // What looks like an empty black backdrop may be a very dim photo.
     let matches = match query.seems_empty().then(|| brightened(photo.pixels())).flatten() {
-        Some(pixels) => run(&Query::new(ask, &photo.with_pixels(pixels)))?,
+        Some(pixels) => run(&Query::new(request, &photo.with_pixels(pixels)))?,
         None => run(&query)?,
     };
     Ok(Matches { corner, whole, ..matches })
 }
 
-pub(crate) fn search(ask: Ask, photo: &Photo) -> Result<Matches, Error> {
-    if ask.task == Task::Locate {
-        return look(ask, photo.in_more_detail(LARGEST_SIDE).as_ref().unwrap_or(photo));
+pub(crate) fn search(request: Request, photo: &Photo) -> Result<Matches, Error> {
+    if request.task == Task::Locate {
+        return look(request, photo.in_more_detail(LARGEST_SIDE).as_ref().unwrap_or(photo));
     }
-    let matches = look(ask, photo)?;
+    let matches = look(request, photo)?;
     match matches.needs_detail.then(|| photo.in_more_detail(LARGEST_SIDE)).flatten() {
-        Some(detailed) => look(ask, &detailed),
+        Some(detailed) => look(request, &detailed),
         None => Ok(matches),
     }
 }

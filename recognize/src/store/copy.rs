@@ -24,7 +24,7 @@ impl Database {
         self.connection.execute("VACUUM INTO CAST(? AS TEXT)", [target.as_os_str().as_encoded_bytes()])
     }
 
-    /// Drops what open models still read, and indexes anew the shelves that have a removed object's landmarks.
+    /// Drops what open models still read, and indexes anew the shards that have a removed object's landmarks.
     fn purge(&self) -> Result<(), Error> {
         self.write("BEGIN", [])?;
         if self.is_outdated() {

@@ -48,8 +48,8 @@ pub(crate) struct Entry {
     pub id: i64,
     /// The row of its graphs, its surfaces and its landmarks.
     pub parts: i64,
-    /// That of the shelf which has those landmarks.
-    pub shelf: i64,
+    /// That of the shard which has those landmarks.
+    pub shard: i64,
     pub info: ObjectInfo,
     pub signatures: Vec<Signature>,
 }
@@ -162,8 +162,8 @@ impl Database {
             self.derived("summaries", id, &label, |summary: &(_, _, Vec<_>)| !summary.2.is_empty())?;
         let read = |row: &Row| Ok((row.get(0)?, row.get(1)?));
         let place = self.rows("SELECT parts, ifnull(shelf, 0) FROM places WHERE id = ?", [id], read)?.pop();
-        let (parts, shelf) = place.ok_or_else(|| self.damaged(&format!("object {id} has no place")))?;
-        Ok(Entry { id, parts, shelf, info: ObjectInfo { label, views, vertices }, signatures })
+        let (parts, shard) = place.ok_or_else(|| self.damaged(&format!("object {id} has no place")))?;
+        Ok(Entry { id, parts, shard, info: ObjectInfo { label, views, vertices }, signatures })
     }
 
     pub fn entries(&self) -> Result<Vec<Entry>, Error> {

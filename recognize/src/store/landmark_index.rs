@@ -1,4 +1,4 @@
-//! All the shelves of an open model, searched as one.
+//! All the shards of an open model, searched as one.
 
 use std::borrow::Borrow;
 use std::collections::{BTreeSet, HashMap};
@@ -11,17 +11,17 @@ use super::{Database, Reader};
 use crate::describe::patches;
 use crate::error::Error;
 use crate::object::index::{Neighbours, Tree};
-use crate::object::shelf::{Leaf, Shelf, Sighting};
+use crate::object::shard::{Leaf, Shard, Sighting};
 use crate::object::sparse::SparseTemplate;
 
-/// How many vectors a search looks at. Shelves share that by their size, and each gets at least one leaf.
+/// How many vectors a search looks at. Shards share that by their size, and each gets at least one leaf.
 const CHECKS: usize = 640;
 /// The same in a large model, whose leaves are read each time and not kept.
 const FEW_CHECKS: usize = 64;
 /// So many searches go to one thread, and lock the file once.
 const BATCH: usize = 64;
 
-struct OpenShelf {
+struct OpenShard {
     row: i64,
     patches: Tree,
     groups: Tree,
@@ -35,7 +35,7 @@ struct OpenShelf {
 pub(crate) struct LandmarkIndex {
     /// `[object][view]`.
     pub sparse: Vec<Vec<SparseTemplate>>,
-    shelves: Vec<OpenShelf>,
+    shards: Vec<OpenShard>,
 }
 
 impl Reader {
@@ -45,13 +45,13 @@ impl Reader {
                 return Ok(index);
             }
             let numbers: HashMap<_, _> =
-                self.rows.iter().zip(0..).map(|(rows, it)| ((rows.shelf, rows.parts), it)).collect();
+                self.rows.iter().zip(0..).map(|(rows, it)| ((rows.shard, rows.parts), it)).collect();
             let mut index =
-                LandmarkIndex { sparse: self.rows.iter().map(|_| Vec::new()).collect(), shelves: Vec::new() };
+                LandmarkIndex { sparse: self.rows.iter().map(|_| Vec::new()).collect(), shards: Vec::new() };
             let checks = if self.is_large { FEW_CHECKS } else { CHECKS };
-            for row in self.rows.iter().map(|rows| rows.shelf).collect::<BTreeSet<_>>() {
-                let (Shelf { members, patches, groups }, mut objects) =
-                    (database.derived("shelves", row, "", Shelf::is_sound)?, Vec::new());
+            for row in self.rows.iter().map(|rows| rows.shard).collect::<BTreeSet<_>>() {
+                let (Shard { members, patches, groups }, mut objects) =
+                    (database.derived("shelves", row, "", Shard::is_sound)?, Vec::new());
                 for (parts, sparse) in members {
                     let number: Option<u32> =
                         numbers.get(&(row, parts)).copied().filter(|&it: &u32| index.sparse[it as usize].is_empty());
@@ -61,7 +61,7 @@ impl Reader {
                     }
                 }
                 let views: usize = objects.iter().filter(|it| it.0.is_some()).map(|it| it.1).sum();
-                index.shelves.push(OpenShelf {
+                index.shards.push(OpenShard {
                     kept: [&groups, &patches]
                         .map(|it| vec![OnceLock::new(); if self.is_large { 0 } else { it.nodes() }]),
                     row,
@@ -73,13 +73,13 @@ impl Reader {
             }
             match index.sparse.iter().map(Vec::len).eq(self.signatures.iter().map(Vec::len)) {
                 true => Ok(self.landmark_index.get_or_init(|| index)),
-                false => Err(database.damaged("its shelves do not hold its objects")),
+                false => Err(database.damaged("the shards of its index do not hold its objects")),
             }
         })
     }
 }
 
-impl OpenShelf {
+impl OpenShard {
     /// A leaf with the model's own numbers for its objects.
     fn leaf(&self, database: &Database, length: usize, node: usize) -> Result<Leaf, Error> {
         let exists = |&((member, view), _): &Sighting| {
@@ -106,13 +106,13 @@ impl LandmarkIndex {
         &'a self,
         queries: &[&[u8; N]],
         count: usize,
-        read: impl Fn(&'a OpenShelf, usize) -> Result<L, Error>,
+        read: impl Fn(&'a OpenShard, usize) -> Result<L, Error>,
     ) -> Result<Vec<Neighbours<Sighting>>, Error> {
         let mut all: Vec<_> = queries.iter().map(|_| Neighbours::new(count)).collect();
-        for shelf in &self.shelves {
-            let tree = if N == patches::BYTES { &shelf.patches } else { &shelf.groups };
+        for shard in &self.shards {
+            let tree = if N == patches::BYTES { &shard.patches } else { &shard.groups };
             for (query, found) in queries.iter().zip(&mut all) {
-                tree.search(query, shelf.checks, |node| read(shelf, node), found)?;
+                tree.search(query, shard.checks, |node| read(shard, node), found)?;
             }
         }
         Ok(all)
@@ -128,9 +128,9 @@ impl LandmarkIndex {
         let search = |queries| match model.is_large {
             true => model.read(|database| {
                 database
-                    .at_once(|| self.search(queries, count, |shelf, node| shelf.leaf(database, N, node).map(Arc::new)))
+                    .at_once(|| self.search(queries, count, |shard, node| shard.leaf(database, N, node).map(Arc::new)))
             }),
-            false => self.search(queries, count, |shelf, node| shelf.kept_leaf(model, N, node)),
+            false => self.search(queries, count, |shard, node| shard.kept_leaf(model, N, node)),
         };
         let batches: Vec<_> = queries.par_chunks(BATCH).map(search).collect::<Result<_, _>>()?;
         Ok(batches.into_iter().flatten().collect())

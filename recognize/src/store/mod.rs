@@ -11,7 +11,7 @@ mod landmark_index;
 mod pin;
 mod reader;
 mod scenes;
-mod shelving;
+mod sharding;
 mod tables;
 mod thresholds;
 mod waiting;

@@ -26,7 +26,7 @@ const MANY_VIEWS: usize = 8_000;
 const CACHE_BYTES: [usize; 2] = [120 << 20, 48 << 20];
 
 /// A photo is compared with the scenes around so many objects.
-const LESSONS: usize = 3;
+const LEARNING_SCENES: usize = 3;
 
 /// Objects are numbered in the order of their labels.
 pub(crate) struct Reader {
@@ -49,9 +49,9 @@ pub(crate) struct Reader {
     generation: i64,
     pub(super) landmark_index: OnceLock<LandmarkIndex>,
     mean_tokens: OnceLock<Vec<Token>>,
-    /// The latest scenes around objects, as the file has them and once they are needed.
+    /// The latest whole photos that objects were learned from: as the file has them, and decoded once they are needed.
     scenes: Vec<(i64, Vec<u8>)>,
-    lessons: OnceLock<Vec<(usize, Thumbnail)>>,
+    decoded_scenes: OnceLock<Vec<(usize, Thumbnail)>>,
     pub(super) cache: Cache,
 }
 
@@ -59,7 +59,7 @@ pub(crate) struct Reader {
 pub(super) struct Rows {
     pub id: i64,
     pub parts: i64,
-    pub shelf: i64,
+    pub shard: i64,
 }
 
 impl Reader {
@@ -70,14 +70,14 @@ impl Reader {
         let features: Vec<_> =
             entries.iter().flat_map(|entry| &entry.signatures).map(|view| *view.features.bytes()).collect();
         let is_large = features.len() > MANY_VIEWS;
-        let apart = |Entry { id, parts, shelf, info, signatures }| (Rows { id, parts, shelf }, (info, signatures));
+        let apart = |Entry { id, parts, shard, info, signatures }| (Rows { id, parts, shard }, (info, signatures));
         let (rows, (infos, signatures)) = entries.into_iter().map(apart).unzip();
         Ok(Self {
             settings: database.settings,
             strangers: database.strangers()?,
             aspect: database.aspect()?,
-            scenes: database.lessons(LESSONS)?,
-            lessons: OnceLock::new(),
+            scenes: database.learning_scenes(LEARNING_SCENES)?,
+            decoded_scenes: OnceLock::new(),
             infos,
             signatures,
             backgrounds,
@@ -107,12 +107,12 @@ impl Reader {
     }
 
     /// The latest whole photos that objects were learned from, each with its object.
-    pub fn lessons(&self) -> &[(usize, Thumbnail)] {
+    pub fn learning_scenes(&self) -> &[(usize, Thumbnail)] {
         let read = |(id, jpeg): &(i64, Vec<u8>)| {
             let photo = Photo::read_within(&jpeg[..], Photo::WORKING_SIDE / 2).ok()?;
             Some((self.rows.iter().position(|rows| rows.id == *id)?, Thumbnail::of(&Pyramid::new(photo.pixels()))))
         };
-        self.lessons.get_or_init(|| self.scenes.iter().filter_map(read).collect())
+        self.decoded_scenes.get_or_init(|| self.scenes.iter().filter_map(read).collect())
     }
 
     /// For each object, the mean of all its tokens.

@@ -93,7 +93,7 @@ impl Database {
     }
 
     /// The newest scenes around objects, each as that object and a JPEG.
-    pub fn lessons(&self, most: usize) -> Result<Vec<(i64, Vec<u8>)>, Error> {
+    pub fn learning_scenes(&self, most: usize) -> Result<Vec<(i64, Vec<u8>)>, Error> {
         let query = "SELECT object, jpeg FROM scenes WHERE object > 0 ORDER BY id DESC LIMIT ?";
         self.rows(query, [most as i64], |row| Ok((row.get(0)?, row.get(1)?)))
     }

@@ -24,9 +24,9 @@ pub(super) fn leaves(length: usize) -> &'static str {
     if length == patches::BYTES { "patches" } else { "groups" }
 }
 
-/// The row of a leaf, from that of its shelf and its node.
-pub(super) fn leaf_row(shelf: i64, node: usize) -> i64 {
-    shelf << 32 | node as i64
+/// The row of a leaf, from that of its shard and its node.
+pub(super) fn leaf_row(shard: i64, node: usize) -> i64 {
+    shard << 32 | node as i64
 }
 
 pub(super) fn create(connection: &Connection, settings: &Settings) -> rusqlite::Result<()> {
@@ -74,6 +74,7 @@ pub(super) fn renew(connection: &Connection, format: u32) -> rusqlite::Result<()
         ("graphs", "id INTEGER PRIMARY KEY AUTOINCREMENT, data BLOB NOT NULL"),
         ("surfaces", plain),
         ("landmarks", plain),
+        // The shards of the landmark index.
         ("shelves", "id INTEGER PRIMARY KEY AUTOINCREMENT, views INTEGER NOT NULL, data BLOB NOT NULL"),
         ("patches", plain),
         ("groups", plain),

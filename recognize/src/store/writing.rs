@@ -109,9 +109,9 @@ impl Database {
     pub(super) fn collect(&self) -> Result<(), Error> {
         let retired =
             |kind: &str| self.rows("SELECT id FROM retired WHERE kind = ?", [kind], |row| row.get::<_, i64>(0));
-        for shelf in retired("shelf")? {
-            self.write("DELETE FROM shelves WHERE id = ?", [shelf])?;
-            let rows = [shelf, shelf + 1].map(|shelf| leaf_row(shelf, 0));
+        for shard in retired("shelf")? {
+            self.write("DELETE FROM shelves WHERE id = ?", [shard])?;
+            let rows = [shard, shard + 1].map(|shard| leaf_row(shard, 0));
             self.write("DELETE FROM patches WHERE id >= ? AND id < ?", rows)?;
             self.write("DELETE FROM groups WHERE id >= ? AND id < ?", rows)?;
         }

@@ -10,7 +10,7 @@ use super::align::Aligner;
 use super::compare::compare_with_each_other;
 use super::confirm::shortfall;
 use super::hypothesis::Hypothesis;
-use super::query::{Ask, Query};
+use super::query::{Query, Request};
 use super::select::{narrow, repeats, sort, thin};
 use super::shortlist::Shortlist;
 use super::subject::{Origin, Subject};
@@ -47,7 +47,7 @@ pub(crate) enum Proposal {
 
 /// The hypotheses about one outline, or from one batch of poses.
 struct Cascade<'a> {
-    ask: &'a Ask<'a>,
+    request: &'a Request<'a>,
     /// The photo or its mirror image.
     pyramid: Pyramid,
     keypoints: Option<&'a Keypoints>,
@@ -60,7 +60,7 @@ struct Cascade<'a> {
 
 impl Cascade<'_> {
     fn align(&mut self, is_fine: bool, rounds: usize, limit: f32) -> Result<(), Error> {
-        let (Ask { model, weights, trace, unit, .. }, keypoints) = (*self.ask, self.keypoints);
+        let (Request { model, weights, trace, unit, .. }, keypoints) = (*self.request, self.keypoints);
         let align = |aligner: &mut Aligner, it: &mut Hypothesis| {
             let object = model.object(it.object)?;
             let view = &object.views[it.view];
@@ -86,7 +86,7 @@ impl Cascade<'_> {
 
     /// Drops the poses that would find nothing new: those that were compared before, or slid onto a match beyond doubt.
     fn drop_known(&mut self) {
-        let (settled, width) = (self.ask.settled(), self.pyramid.size()[0] as f32);
+        let (settled, width) = (self.request.settled(), self.pyramid.size()[0] as f32);
         let is_known = |it: &Hypothesis, known: &Hypothesis| {
             let [x, y] = it.pose.centre();
             let is_on = known.distance < settled
@@ -101,9 +101,9 @@ impl Cascade<'_> {
     /// Keeps the `most` best that might still matter, and runners-up for `top` objects. Returns the distance from which
     /// none can matter.
     fn screen(&mut self, most: usize, top: usize) -> f32 {
-        let are_rivals = self.keypoints.is_none() || self.ask.task == Task::Classify;
+        let are_rivals = self.keypoints.is_none() || self.request.task == Task::Classify;
         let best = self.hypotheses.first().filter(|_| are_rivals).map_or(f32::INFINITY, |best| best.distance);
-        let limit = (best + self.ask.weights.beam).min(self.bar + self.ask.weights.slack);
+        let limit = (best + self.request.weights.beam).min(self.bar + self.request.weights.slack);
         thin(&mut self.hypotheses, usize::MAX, most.div_ceil(2).min(6));
         let tied = self.hypotheses.iter().take_while(|it| it.distance < limit.min(best + TIED) && are_rivals);
         let tied = BTreeSet::from_iter(tied.map(|it| it.object)).len();
@@ -130,40 +130,41 @@ impl Cascade<'_> {
 /// The best hypothesis of each of the likeliest objects for something that was cut out, best first. `pyramid` is the photo as
 /// it is, `known` are its earlier matches, and `complete` adds the measures that only the caller knows.
 pub(crate) fn rank(
-    ask: &Ask,
+    request: &Request,
     pyramid: &Pyramid,
     subject: Subject,
     (known, bar): (&[Hypothesis], f32),
     complete: impl Fn(&mut Hypothesis, &Silhouette) + Sync,
 ) -> Result<Vec<Hypothesis>, Error> {
-    let (weights, mut subject) = (ask.weights, Arc::new(subject));
-    let is_first = ask.task == Task::Classify && known.is_empty();
+    let (weights, mut subject) = (request.weights, Arc::new(subject));
+    let is_first = request.task == Task::Classify && known.is_empty();
     let is_gated = !is_first && subject.origin != Origin::Mapped && subject.behind.is_empty();
     if let Some(gate) = weights.gate.as_ref().filter(|_| is_gated) {
-        let plain = rank_by(&gate.score, &Ask { trace: None, ..*ask }, pyramid, &subject, (bar, false), &complete)?;
+        let plain =
+            rank_by(&gate.score, &Request { trace: None, ..*request }, pyramid, &subject, (bar, false), &complete)?;
         if !plain.first().is_some_and(|best| gate.admits(best.distance, bar)) {
             return Ok(Vec::new());
         }
     }
     let alone = Arc::get_mut(&mut subject).expect("no hypothesis has it");
-    alone.take_tokens(ask.model, ask.without, pyramid, subjects(known))?;
+    alone.take_tokens(request.model, request.without, pyramid, subjects(known))?;
     // The first outlines owe `classify` its runners-up, however badly those fit.
-    let is_owed = ask.task == Task::Classify && subject.origin == Origin::Whole && !subject.is_mirrored;
-    rank_by(&weights.score, ask, pyramid, &subject, (bar, is_owed), &complete)
+    let is_owed = request.task == Task::Classify && subject.origin == Origin::Whole && !subject.is_mirrored;
+    rank_by(&weights.score, request, pyramid, &subject, (bar, is_owed), &complete)
 }
 
 /// As [`rank`], by this score and with what the subject has.
 fn rank_by(
     score: &Table,
-    ask: &Ask,
+    request: &Request,
     pyramid: &Pyramid,
     subject: &Arc<Subject>,
     (bar, is_owed): (f32, bool),
     complete: impl Fn(&mut Hypothesis, &Silhouette) + Sync,
 ) -> Result<Vec<Hypothesis>, Error> {
-    let (Ask { model, weights, without, .. }, recipe) = (*ask, ask.model.settings.recipe());
+    let (Request { model, weights, without, .. }, recipe) = (*request, request.model.settings.recipe());
     let (seen, complete) = (&subject.description, |it: &mut Hypothesis| complete(it, &subject.outline));
-    let top = if is_owed || !recipe.aligns { recipe.finalists.max(ask.top) } else { 0 };
+    let top = if is_owed || !recipe.aligns { recipe.finalists.max(request.top) } else { 0 };
     let count = recipe.shortlist.max(top).saturating_add(without.len());
     let mut shortlist = Shortlist::new(model, &seen.signature, &subject.behind, count);
     shortlist.objects.retain(|entry| !without.contains(&entry.1));
@@ -184,7 +185,7 @@ fn rank_by(
         let limit = hypotheses.first().map_or(0.0, |best| best.distance + MARGINS[1]);
         narrow(&mut hypotheses, VIEWS[0], limit, top);
         let pyramid = if subject.is_mirrored { pyramid.mirrored() } else { pyramid.clone() };
-        hypotheses = Cascade { ask, pyramid, keypoints: None, hypotheses, known: &[], bar }.run(VIEWS[1], top)?;
+        hypotheses = Cascade { request, pyramid, keypoints: None, hypotheses, known: &[], bar }.run(VIEWS[1], top)?;
     }
     let weigh = |hypotheses: &mut Vec<Hypothesis>, patches| {
         for hypothesis in &mut *hypotheses {
@@ -194,7 +195,7 @@ fn rank_by(
         sort(hypotheses);
         Ok(())
     };
-    hypotheses.par_iter_mut().with_min_len(4).try_for_each(|it| it.compare(ask, subject).map(|()| complete(it)))?;
+    hypotheses.par_iter_mut().with_min_len(4).try_for_each(|it| it.compare(request, subject).map(|()| complete(it)))?;
     compare_with_each_other(&mut hypotheses);
     weigh(&mut hypotheses, &[])?;
     // Patches take longer than all the rest, so they are looked for only where they could change the answer. Any but
@@ -223,9 +224,9 @@ fn conclude(
     mut finalists: Vec<Hypothesis>,
     (known, bar): (&[Hypothesis], f32),
 ) -> Result<Vec<Hypothesis>, Error> {
-    let (Ask { model, weights, without, .. }, width) = (query.ask, query.size()[0] as f32);
+    let (Request { model, weights, without, .. }, width) = (query.request, query.size()[0] as f32);
     let weigh = |it: &mut Hypothesis, subject: &Arc<Subject>, score: &Table| {
-        it.compare(&query.ask, subject)?;
+        it.compare(&query.request, subject)?;
         it.compare_place(query, &subject.outline);
         it.weigh(score);
         Ok::<_, Error>(())
@@ -240,7 +241,7 @@ fn conclude(
         let (subject, score) = (Arc::new(subject), weights.gate.as_ref().map_or(&weights.score, |gate| &gate.score));
         weigh(&mut it, &subject, score)?;
         // Bold clutter uses up the photo's share of patches, so a match in doubt gets those within its own outline.
-        if !it.is_mirrored() && (query.ask.settled()..bar + weights.beam).contains(&it.distance) {
+        if !it.is_mirrored() && (query.request.settled()..bar + weights.beam).contains(&it.distance) {
             let mut closer = it.clone();
             closer.compare_patches(model, subject.patches(&query.pyramid))?;
             closer.weigh(score);
@@ -280,9 +281,9 @@ pub(crate) fn verify(
     known: &[Hypothesis],
     bar: f32,
 ) -> Result<Vec<Hypothesis>, Error> {
-    let Query { ask, pyramid, .. } = query;
+    let Query { request, pyramid, .. } = query;
     let subject = match proposal {
-        Proposal::Outline(outline, origin) => Subject::new(pyramid, outline, &ask.model.settings, origin),
+        Proposal::Outline(outline, origin) => Subject::new(pyramid, outline, &request.model.settings, origin),
         Proposal::Mirror(subject) => subject.mirrored(pyramid),
         Proposal::Poses(mut hypotheses, most) => {
             hypotheses.iter_mut().for_each(|hypothesis| {
@@ -290,10 +291,10 @@ pub(crate) fn verify(
             });
             let is_mirrored = hypotheses.first().is_some_and(Hypothesis::is_mirrored);
             let (pyramid, keypoints) = (query.side(is_mirrored), query.keypoints[usize::from(is_mirrored)].get());
-            let cascade = Cascade { ask, pyramid, keypoints, hypotheses, known, bar };
+            let cascade = Cascade { request, pyramid, keypoints, hypotheses, known, bar };
             return conclude(query, cascade.run(most, 0)?, (known, bar));
         }
     };
-    let ranked = rank(ask, pyramid, subject, (known, bar), |it, outline| it.compare_place(query, outline))?;
+    let ranked = rank(request, pyramid, subject, (known, bar), |it, outline| it.compare_place(query, outline))?;
     Ok(if ranked.first().is_some_and(|best| query.is_background(best)) { Vec::new() } else { ranked })
 }

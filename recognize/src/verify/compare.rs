@@ -9,7 +9,7 @@ use super::align::Alignment;
 use super::clarity;
 use super::confirm::{confirm, shortfall};
 use super::hypothesis::Hypothesis;
-use super::query::{Ask, Query};
+use super::query::{Query, Request};
 use super::subject::{Origin, Subject};
 use crate::describe::cut::Cut;
 use crate::describe::histogram::Histogram;
@@ -103,8 +103,8 @@ impl Hypothesis {
     }
 
     /// Takes the measures that need the subject's description.
-    pub(super) fn compare(&mut self, ask: &Ask, subject: &Arc<Subject>) -> Result<(), Error> {
-        let (model, seen) = (ask.model, &subject.description.signature);
+    pub(super) fn compare(&mut self, request: &Request, subject: &Arc<Subject>) -> Result<(), Error> {
+        let (model, seen) = (request.model, &subject.description.signature);
         let object = model.object(self.object)?;
         clarity::measure(&mut self.evidence, &model.signatures[self.object], seen);
         [self.evidence[M::Sharp], self.evidence[M::Busy]] = subject.detail;
@@ -121,12 +121,12 @@ impl Hypothesis {
         self.evidence[M::Coloured] = (subject.origin == Origin::Coloured).into();
         self.evidence[M::Mapped] = (subject.origin == Origin::Mapped).into();
         (self.bounds, self.subject) = (subject.outline.bounds(), Some(Arc::clone(subject)));
-        self.match_graph(ask, &object, subject)
+        self.match_graph(request, &object, subject)
     }
 
     /// Notes how far it is from being what the photo was taken of, if that is the question.
     pub(super) fn note_prominence(&mut self, query: &Query, [x, y]: Point, area: f32) {
-        if query.ask.task == Task::Classify {
+        if query.request.task == Task::Classify {
             let largest = query.backdrop.objects().first().map_or(0.0, Silhouette::area);
             let largest = largest.min(AMPLE * query.size().iter().product::<usize>() as f32);
             self.evidence[M::Minor] = (largest / area.max(1.0)).ln().max(0.0);
@@ -143,7 +143,7 @@ impl Hypothesis {
             self.evidence[M::Repeated] = things.iter().map(|thing| outline.overlap(thing)).fold(0.0, f32::max);
         }
         if let Some(subject) = &self.subject {
-            let (views, around) = (&query.ask.model.signatures[self.object], &subject.description.signature);
+            let (views, around) = (&query.request.model.signatures[self.object], &subject.description.signature);
             self.evidence[M::Familiar] = clarity::familiarity(views, query.is_plain.then_some(around), &query.border);
         }
     }
@@ -179,17 +179,23 @@ impl Hypothesis {
     }
 
     /// Matches the subject's region graph to the FDG that has the view.
-    fn match_graph(&mut self, ask: &Ask, object: &Object, Subject { description, .. }: &Subject) -> Result<(), Error> {
+    fn match_graph(
+        &mut self,
+        request: &Request,
+        object: &Object,
+        Subject { description, .. }: &Subject,
+    ) -> Result<(), Error> {
         let view = &object.views[self.view];
         let tokens = object.token_costs(view.aspect, &description.tokens);
-        let (aspects, settings) = (ask.model.aspects(self.object)?, ask.model.settings);
+        let (aspects, settings) = (request.model.aspects(self.object)?, request.model.settings);
         let (graph, fdg) = (&description.graph, &aspects[view.aspect]);
         let pose = description.cut.pose().inverse().after(&self.pose);
         // With tokens, the second match stands, and the first says what the built-in features make of the regions alone.
         for (measure, tokens) in [(M::Regions, None)].into_iter().chain(tokens.as_ref().map(|it| (M::Fused, Some(it))))
         {
             let attributes = settings.attributes(Viewing { view: Some(view.number), pose, tokens });
-            let (found, terms) = settings.recipe().matcher.with_pruning(ask.pruning).explain(graph, fdg, &attributes);
+            let (found, terms) =
+                settings.recipe().matcher.with_pruning(request.pruning).explain(graph, fdg, &attributes);
             (self.labelling, self.optimal) = (found.labelling, found.optimal);
             let extent = attributes.extent(graph);
             self.evidence[measure] = (terms.vertices / extent) as f32;

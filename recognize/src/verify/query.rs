@@ -25,7 +25,7 @@ const CLOSE_UP: f32 = 0.8;
 
 /// What a model is asked, whatever the photo.
 #[derive(Clone, Copy)]
-pub(crate) struct Ask<'a> {
+pub(crate) struct Request<'a> {
     pub model: &'a Reader,
     pub weights: &'a Weights,
     pub task: Task,
@@ -40,7 +40,7 @@ pub(crate) struct Ask<'a> {
     pub trace: Option<&'a Mutex<Vec<Vec<Hypothesis>>>>,
 }
 
-impl<'a> Ask<'a> {
+impl<'a> Request<'a> {
     /// With the default options.
     pub fn new(model: &'a Reader, weights: &'a Weights, task: Task) -> Self {
         Self { model, weights, task, top: 3, pruning: Pruning::None, without: &[], unit: None, trace: None }
@@ -54,7 +54,7 @@ impl<'a> Ask<'a> {
 }
 
 pub(crate) struct Query<'a> {
-    pub ask: Ask<'a>,
+    pub request: Request<'a>,
     pub photo: &'a Photo,
     pub backdrop: Backdrop,
     /// Whether the things that were cut out are all that there is.
@@ -65,8 +65,8 @@ pub(crate) struct Query<'a> {
     pub keypoints: [OnceLock<Keypoints>; 2],
     /// How the photo differs from the empty scene, if the model knows that.
     hint: Option<Raster<f32>>,
-    /// And from each of the model's lessons. These are costly, and made when they are needed.
-    lessons: OnceLock<Vec<OnceLock<Option<Raster<f32>>>>>,
+    /// How it differs from each photo that an object was learned from. These are costly, and made when they are needed.
+    changes: OnceLock<Vec<OnceLock<Option<Raster<f32>>>>>,
     thumbnail: OnceLock<Thumbnail>,
     /// Those of the backdrop's things.
     signatures: OnceLock<Vec<Signature>>,
@@ -74,11 +74,11 @@ pub(crate) struct Query<'a> {
 
 impl<'a> Query<'a> {
     /// Cuts the things out of the photo.
-    pub fn new(ask: Ask<'a>, photo: &'a Photo) -> Self {
+    pub fn new(request: Request<'a>, photo: &'a Photo) -> Self {
         let (pixels, mut pyramid) = (photo.pixels(), Pyramid::new(photo.pixels()));
-        let mut empty = ask.model.empty_scenes().peekable();
+        let mut empty = request.model.empty_scenes().peekable();
         let hint = empty.peek().is_some().then(|| hint::from_backgrounds(&Thumbnail::of(&pyramid), empty)).flatten();
-        let find = if ask.task == Task::Locate { Backdrop::find_with } else { Backdrop::find_prominent };
+        let find = if request.task == Task::Locate { Backdrop::find_with } else { Backdrop::find_prominent };
         let backdrop = find(photo, hint.as_ref());
         let is_plain = backdrop.is_plain()
             && backdrop.objects().iter().all(|thing| thing.area() <= CLOSE_UP * pixels.cells().len() as f32);
@@ -86,10 +86,10 @@ impl<'a> Query<'a> {
         if !is_plain && let Some(brighter) = brightened(pixels) {
             pyramid = Pyramid::new(&brighter);
         }
-        let ask = Ask { unit: ask.model.settings.fixed_camera.then(|| unit_of(photo)), ..ask };
-        let (keypoints, lessons, thumbnail, signatures) = Default::default();
+        let request = Request { unit: request.model.settings.fixed_camera.then(|| unit_of(photo)), ..request };
+        let (keypoints, changes, thumbnail, signatures) = Default::default();
         Self {
-            ask,
+            request,
             photo,
             backdrop,
             is_plain,
@@ -97,7 +97,7 @@ impl<'a> Query<'a> {
             border: border(pixels),
             keypoints,
             hint,
-            lessons,
+            changes,
             thumbnail,
             signatures,
         }
@@ -121,38 +121,39 @@ impl<'a> Query<'a> {
         self.thumbnail.get_or_init(|| Thumbnail::of(&self.pyramid))
     }
 
-    /// Its changes from one of the model's lessons, if that was taken here.
-    fn since_lesson(&self, lesson: usize) -> Option<&Raster<f32>> {
-        let lessons = self.ask.model.lessons();
-        let changes = &self.lessons.get_or_init(|| vec![OnceLock::new(); lessons.len()])[lesson];
-        changes.get_or_init(|| hint::from_lesson(self.thumbnail(), &lessons[lesson].1)).as_ref()
+    /// How it differs from one of the photos that objects were learned from, if both show one place.
+    fn changes_since(&self, scene: usize) -> Option<&Raster<f32>> {
+        let scenes = self.request.model.learning_scenes();
+        let changes = &self.changes.get_or_init(|| vec![OnceLock::new(); scenes.len()])[scene];
+        changes.get_or_init(|| hint::from_learning_scene(self.thumbnail(), &scenes[scene].1)).as_ref()
     }
 
     /// Takes its patches from a match if most of them stayed as they were while its object turned or left. They are then bits
     /// of the scene that got into its outlines.
     pub fn discount_scenery(&self, it: &mut Hypothesis) {
-        let own = self.ask.model.lessons().iter().position(|lesson| lesson.0 == it.object && !it.is_mirrored());
+        let own =
+            self.request.model.learning_scenes().iter().position(|scene| scene.0 == it.object && !it.is_mirrored());
         let own = own.filter(|_| !it.confirmations.is_empty());
-        let (changes, width) = (own.and_then(|own| self.since_lesson(own)), self.size()[0]);
+        let (changes, width) = (own.and_then(|own| self.changes_since(own)), self.size()[0]);
         let Some(changes) = changes.filter(|changes| hint::has_changed(changes, it.outline(), width)) else { return };
         let stayed = it.confirmations.iter().filter(|patch| hint::is_unchanged_at(changes, patch.seen, width));
         if 2 * stayed.count() > it.confirmations.len() {
             it.drop_patches();
-            it.weigh(&self.ask.weights.score);
+            it.weigh(&self.request.weights.score);
         }
     }
 
     /// Whether what was matched stood there, just so, while other objects were learned.
     fn is_furniture(&self, hypothesis: &Hypothesis) -> bool {
-        let lessons = self.ask.model.lessons().iter().enumerate();
-        let mut here = lessons.filter_map(|(number, lesson)| Some((lesson.0, self.since_lesson(number)?)));
+        let scenes = self.request.model.learning_scenes().iter().enumerate();
+        let mut here = scenes.filter_map(|(number, scene)| Some((scene.0, self.changes_since(number)?)));
         here.clone().all(|it| hint::is_furniture(it.1, hypothesis.outline(), self.size()[0]))
             && here.any(|it| it.0 != hypothesis.object)
     }
 
     /// Whether a match lies on a thing that, as a whole, looks more like a stranger than like the object.
     fn is_on_stranger(&self, hypothesis: &Hypothesis) -> bool {
-        let (model, things) = (self.ask.model, self.backdrop.objects());
+        let (model, things) = (self.request.model, self.backdrop.objects());
         let describe = |thing| Description::new(&self.pyramid, thing, &model.settings, 0).signature;
         let is_here = |thing: &Silhouette| thing.shared_area(hypothesis.outline()) > 0.5 * hypothesis.outline().area();
         things.iter().position(|thing| !model.strangers.is_empty() && is_here(thing)).is_some_and(|thing| {
@@ -166,7 +167,7 @@ impl<'a> Query<'a> {
     /// like something there or like a stranger than like the object.
     pub fn is_background(&self, hypothesis: &Hypothesis) -> bool {
         let Some(subject) = &hypothesis.subject else { return false };
-        let (model, seen) = (self.ask.model, &subject.description.signature);
+        let (model, seen) = (self.request.model, &subject.description.signature);
         let own = hypothesis.evidence[Measure::Whole] + hypothesis.evidence[Measure::Palette];
         self.hint.as_ref().is_some_and(|hint| hint::is_background(hint, &subject.outline, self.size()[0]))
             || model.backgrounds.iter().any(|empty| empty.shows(seen, 0.5 * own))

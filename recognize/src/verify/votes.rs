@@ -10,7 +10,7 @@ use crate::describe::patches::{LENGTH, Patch};
 use crate::error::Error;
 use crate::imaging::lanes::set_lanes;
 use crate::imaging::pose::{Correction, Frame, MOST_DISTORTION, Point, Pose};
-use crate::object::shelf::ViewId;
+use crate::object::shard::ViewId;
 use crate::store::Reader;
 
 /// How many learned patches each patch of a photo votes for.

@@ -1,4 +1,4 @@
-//! The landmarks of some objects, indexed together. A shelf never changes; a model has a few of them.
+//! The landmarks of some objects, indexed together. A shard never changes; a model has a few of them.
 
 use serde::{Deserialize, Serialize};
 
@@ -16,14 +16,14 @@ pub(crate) type Sighting = (ViewId, CodedFrame);
 pub(crate) type Leaf = index::Leaf<Sighting>;
 
 #[derive(Serialize, Deserialize)]
-pub(crate) struct Shelf {
+pub(crate) struct Shard {
     /// The row of each object's landmarks, and a sparse template for each of its views. Leaves number the objects in this order.
     pub members: Vec<(i64, Vec<SparseTemplate>)>,
     pub patches: Tree,
     pub groups: Tree,
 }
 
-impl Shelf {
+impl Shard {
     /// `keep` takes each leaf, with the length of its descriptors and its node.
     pub fn new(
         all: impl Iterator<Item = Result<(i64, Landmarks), Error>>,
