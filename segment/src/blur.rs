@@ -1,8 +1,15 @@
 //! Gaussian smoothing.
 
+use std::borrow::Cow;
+
 use multiversion::multiversion;
+use multiversion::target::match_target;
 
 use crate::Raster;
+
+/// So many values are summed side by side, or in a wide plane that many.
+const LANES: usize = 16;
+const WIDE: usize = 4 * LANES;
 
 /// Smooths with a Gaussian cut at three sigmas, mirroring at the edges. A sigma of 0 copies.
 ///
@@ -20,7 +27,7 @@ pub fn blur(plane: &Raster<f32>, sigma: f32) -> Raster<f32> {
 pub(crate) fn blur_within(plane: &Raster<f32>, sigma: f32, reach: f32) -> Raster<f32> {
     match ((reach * sigma).round() as usize).min(plane.width().max(plane.height())) {
         0 => plane.clone(),
-        radius => plane.with_cells(convolve(plane, &kernel(sigma, radius))),
+        radius => plane.with_cells(convolve_floats(plane, &kernel(sigma, radius))),
     }
 }
 
@@ -30,7 +37,7 @@ pub fn blur_words(plane: &Raster<u16>, sigma: f32) -> Raster<u16> {
     let exact = kernel(sigma, (3.0 * sigma).round() as usize);
     let mut kernel: Vec<u16> = exact.iter().map(|weight| (weight * 65_536.0).round() as u16).collect();
     kernel[0] = 0u16.wrapping_sub(2 * kernel[1..].iter().sum::<u16>());
-    plane.with_cells(convolve(plane, &kernel))
+    plane.with_cells(convolve_words(plane, &kernel))
 }
 
 /// The weights from the middle outwards.
@@ -40,41 +47,55 @@ fn kernel(sigma: f32, radius: usize) -> Vec<f32> {
     bell.iter().map(|weight| weight / total).collect()
 }
 
-/// What can be smoothed, with weights of the same type.
-trait Level: Copy + Default {
-    /// The first term of a sum.
-    fn middle(self, kernel: &[Self]) -> Self;
-    /// The sum with one more term, for two values that have the same weight.
-    fn plus(self, pair: [Self; 2], weight: Self) -> Self;
-}
+/// Adds a weight times two runs of values to as many sums.
+trait Term<T>: Fn([T; LANES], [&[T; LANES]; 2], T) -> [T; LANES] + Copy {}
+impl<T, F: Fn([T; LANES], [&[T; LANES]; 2], T) -> [T; LANES] + Copy> Term<T> for F {}
 
-impl Level for f32 {
-    #[inline(always)]
-    fn middle(self, kernel: &[f32]) -> f32 {
-        kernel[0] * self
-    }
-
-    #[inline(always)]
-    fn plus(self, [before, after]: [f32; 2], weight: f32) -> f32 {
-        self + weight * (before + after)
-    }
+#[multiversion(targets("x86_64+avx+avx2"))]
+fn convolve_floats(plane: &Raster<f32>, kernel: &[f32]) -> Vec<f32> {
+    let term = |mut sums: [f32; LANES], [before, after]: [&[f32; LANES]; 2], weight: f32| {
+        for lane in 0..LANES {
+            sums[lane] += weight * (before[lane] + after[lane]);
+        }
+        sums
+    };
+    convolve(plane, kernel, 0.0, term)
 }
 
 /// The weights are in 65,536ths.
-impl Level for u16 {
-    /// Each term is rounded down, so a sum starts with half a unit for each.
-    #[inline(always)]
-    fn middle(self, kernel: &[u16]) -> u16 {
-        (kernel.len() as u16 / 2).plus([self, 0], kernel[0])
-    }
-
-    #[inline(always)]
-    fn plus(self, [before, after]: [u16; 2], weight: u16) -> u16 {
-        self.wrapping_add(((u32::from(before.wrapping_add(after)) * u32::from(weight)) >> 16) as u16)
+#[multiversion(targets("x86_64+avx+avx2"))]
+fn convolve_words(plane: &Raster<u16>, kernel: &[u16]) -> Vec<u16> {
+    // Each term is rounded down, so a sum starts with half a unit for each.
+    let start = kernel.len() as u16 / 2;
+    match_target! {
+        "x86_64+avx2" => convolve_words_avx2(plane, kernel, start),
+        _ => convolve(plane, kernel, start, word_term),
     }
 }
 
 #[inline(always)]
+fn word_term(mut sums: [u16; LANES], [before, after]: [&[u16; LANES]; 2], weight: u16) -> [u16; LANES] {
+    for lane in 0..LANES {
+        let product = u32::from(before[lane].wrapping_add(after[lane])) * u32::from(weight);
+        sums[lane] = sums[lane].wrapping_add((product >> 16) as u16);
+    }
+    sums
+}
+
+/// Left to itself, the compiler widens the values to 32 bits, which takes three times as long.
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx2")]
+fn convolve_words_avx2(plane: &Raster<u16>, kernel: &[u16], start: u16) -> Vec<u16> {
+    use std::arch::x86_64::{_mm256_add_epi16, _mm256_mulhi_epu16, _mm256_set1_epi16};
+
+    use bytemuck::cast;
+
+    convolve(plane, kernel, start, |sums, [before, after]: [&[u16; LANES]; 2], weight: u16| {
+        let both = _mm256_add_epi16(cast(*before), cast(*after));
+        cast(_mm256_add_epi16(cast(sums), _mm256_mulhi_epu16(both, _mm256_set1_epi16(weight.cast_signed()))))
+    })
+}
+
 fn mirror(index: isize, length: usize) -> usize {
     if (0..length as isize).contains(&index) {
         return index as usize;
@@ -83,55 +104,59 @@ fn mirror(index: isize, length: usize) -> usize {
     folded.min(2 * length - 1 - folded)
 }
 
-/// `N` values at a time, whose sums stay in registers.
+/// The weighted sum of some runs of `cells`, `N` times [`LANES`] values at a time, whose sums stay in registers. Each weight of
+/// the kernel has two runs, which start at `starts`.
 #[inline(always)]
-fn weigh_blocks<T: Level, const N: usize>(result: &mut [T], cells: &[T], kernel: &[T], starts: &[[usize; 2]]) {
-    for block in 0..result.len().div_ceil(N) {
-        let first = (block * N).min(result.len() - N);
-        let at = |start: usize| -> &[T; N] { cells[start + first..][..N].try_into().expect("it has that length") };
-        let (mut sums, own) = ([T::default(); N], at(starts[0][0]));
-        for lane in 0..N {
-            sums[lane] = own[lane].middle(kernel);
+fn weigh<T: Copy + Default, const N: usize>(
+    result: &mut [T],
+    cells: &[T],
+    (kernel, starts): (&[T], &[[usize; 2]]),
+    (start, term): (T, impl Term<T>),
+) {
+    for block in 0..result.len().div_ceil(N * LANES) {
+        let first = (block * N * LANES).min(result.len() - N * LANES);
+        let at = |start: usize| cells[start + first..][..N * LANES].as_chunks::<LANES>().0;
+        let (mut sums, own) = ([[start; LANES]; N], at(starts[0][0]));
+        for part in 0..N {
+            sums[part] = term(sums[part], [&own[part], &[T::default(); LANES]], kernel[0]);
         }
         for (&[before, after], &weight) in starts[1..].iter().zip(&kernel[1..]) {
             let (before, after) = (at(before), at(after));
-            for lane in 0..N {
-                sums[lane] = sums[lane].plus([before[lane], after[lane]], weight);
+            for part in 0..N {
+                sums[part] = term(sums[part], [&before[part], &after[part]], weight);
             }
         }
-        result[first..][..N].iter_mut().zip(sums).for_each(|(value, sum)| *value = sum);
+        result[first..][..N * LANES].copy_from_slice(sums.as_flattened());
     }
 }
 
-/// The weighted sum of some runs of `cells`. Each weight of the kernel has two of them, which start at `starts`.
 #[inline(always)]
-fn weigh<T: Level>(result: &mut [T], cells: &[T], kernel: &[T], starts: &[[usize; 2]]) {
-    match result.len() {
-        64.. => weigh_blocks::<T, 64>(result, cells, kernel, starts),
-        32.. => weigh_blocks::<T, 32>(result, cells, kernel, starts),
-        8.. => weigh_blocks::<T, 8>(result, cells, kernel, starts),
-        _ => weigh_blocks::<T, 1>(result, cells, kernel, starts),
-    }
-}
-
-#[multiversion(targets("x86_64+avx+avx2"))]
-fn convolve<T: Level>(plane: &Raster<T>, kernel: &[T]) -> Vec<T> {
+fn convolve<T: Copy + Default>(plane: &Raster<T>, kernel: &[T], start: T, term: impl Term<T>) -> Vec<T> {
     let (width, height, radius) = (plane.width(), plane.height(), kernel.len() - 1);
+    // A narrow plane is read and written beyond the ends of its rows.
+    let (span, mut cells) = (width.max(LANES), Cow::Borrowed(plane.cells()));
+    if span > width {
+        cells.to_mut().resize(width * height + LANES, T::default());
+    }
     let mut result = Vec::with_capacity(width * height);
-    let (mut line, mut row) = (vec![T::default(); width + 2 * radius], vec![T::default(); width]);
+    let (mut line, mut row) = (vec![T::default(); span + 2 * radius], vec![T::default(); span]);
     let across: Vec<_> = (0..=radius).map(|step| [radius - step, radius + step]).collect();
     let mut down = across.clone();
-    for y in 0..height as isize {
-        for (starts, step) in down.iter_mut().zip(0..) {
-            *starts = [mirror(y - step, height) * width, mirror(y + step, height) * width];
+    let tops = Vec::from_iter((0..height + 2 * radius).map(|y| mirror(y as isize - radius as isize, height) * width));
+    let margins = (0..radius).chain(radius + width..2 * radius + width);
+    let margins = Vec::from_iter(margins.map(|x| (x, radius + mirror(x as isize - radius as isize, width))));
+    for tops in tops.windows(2 * radius + 1) {
+        down.iter_mut().zip(&across).for_each(|(starts, &[above, below])| *starts = [tops[above], tops[below]]);
+        match span {
+            WIDE.. => weigh::<T, 4>(&mut line[radius..][..span], &cells, (kernel, &down), (start, term)),
+            _ => weigh::<T, 1>(&mut line[radius..][..span], &cells, (kernel, &down), (start, term)),
         }
-        weigh(&mut line[radius..radius + width], plane.cells(), kernel, &down);
-        for step in 0..radius {
-            line[radius - 1 - step] = line[radius + mirror(step as isize, width)];
-            line[radius + width + step] = line[radius + mirror((width + step) as isize, width)];
+        margins.iter().for_each(|&(x, mirrored)| line[x] = line[mirrored]);
+        match span {
+            WIDE.. => weigh::<T, 4>(&mut row, &line, (kernel, &across), (start, term)),
+            _ => weigh::<T, 1>(&mut row, &line, (kernel, &across), (start, term)),
         }
-        weigh(&mut row, &line, kernel, &across);
-        result.extend_from_slice(&row);
+        result.extend_from_slice(&row[..width]);
     }
     result
 }
@@ -147,6 +172,8 @@ mod tests {
             let plane = Raster::from_fn(width, height, |_, _| rng.u16(..32_700));
             let (own, exact) = (blur_words(&plane, sigma), blur(&plane.map(|&it| f32::from(it)), sigma));
             assert!(own.cells().iter().zip(exact.cells()).all(|(&own, exact)| (f32::from(own) - exact).abs() < 6.0));
+            let kernel = [30_000, 12_000, 5_768];
+            assert_eq!(convolve_words(&plane, &kernel), convolve(&plane, &kernel, 1, word_term));
         }
     }
 }

@@ -31,13 +31,15 @@ pub(crate) struct Progress<'a> {
     pub open: Vec<(usize, f32)>,
     /// The boxes in which further objects may lie.
     pub parts: Vec<Bounds>,
+    /// The outlines that were proposed, whatever came of them.
+    pub tried: Vec<Silhouette>,
     ties: Ties,
 }
 
 impl<'a> Progress<'a> {
     pub fn new(query: &'a Query<'a>) -> Self {
-        let (hypotheses, found, open, parts, ties) = Default::default();
-        let mut progress = Self { query, hypotheses, found, open, parts, ties };
+        let (hypotheses, found, open, parts, tried, ties) = Default::default();
+        let mut progress = Self { query, hypotheses, found, open, parts, tried, ties };
         progress.take_stock();
         progress
     }
@@ -86,6 +88,11 @@ impl<'a> Progress<'a> {
     pub fn bar(&self) -> f32 {
         let best = self.hypotheses.first().map_or(f32::INFINITY, |best| best.distance);
         if self.query.request.task == Task::Classify { best.max(EVEN) } else { EVEN }
+    }
+
+    /// Whether a point lies on a thing that is not explained. In clutter, any point may.
+    pub fn is_on_open_thing(&self, point: Point) -> bool {
+        !self.query.is_plain || self.open.iter().any(|open| self.query.backdrop.objects()[open.0].contains(point))
     }
 
     /// Whether a point of the photo may belong to an object that is yet to be found. After a proposer's first round, what

@@ -42,6 +42,7 @@ pub(crate) fn coded_distances<const N: usize>(
 ) {
     let done = match_target! {
         "x86_64+avx512vnni" => avx512::coded_distances(query, levels, codes, distances),
+        "x86_64+avx2" => avx2::coded_distances(query, levels, codes, distances),
         _ => 0,
     };
     for (distance, code) in distances[done..].iter_mut().zip(&codes[done..]) {
@@ -126,18 +127,47 @@ mod avx2 {
         total(sums).wrapping_add(plain::squared_distance(a_rest, b_rest))
     }
 
+    /// Eight numbers that add up to a coded distance.
     #[inline]
     #[target_feature(enable = "avx2")]
-    pub fn coded_distance<const N: usize>(query: &[u8; N], levels: &[u8; 16], code: &Code) -> u32 {
-        let (levels, mut code, mut sums) = (cast([*levels; 2]), cast(*code), _mm256_setzero_si256());
+    fn coded_sums<const N: usize>(query: &[u8; N], levels: &[u8; 16], code: &Code) -> __m256i {
+        let signed = |bytes| _mm256_xor_si256(bytes, _mm256_set1_epi8(i8::MIN));
+        let (levels, mut code, mut sums) = (signed(cast([*levels; 2])), cast(*code), _mm256_setzero_si256());
         let bits = 8 * size_of::<Code>() / N;
         for &values in query.as_chunks::<32>().0 {
             let coded = _mm256_shuffle_epi8(levels, _mm256_and_si256(code, _mm256_set1_epi8((1 << bits) - 1)));
-            let apart = _mm256_min_epu8(apart(coded, cast(values)), cast([MOST_APART; 32]));
+            let apart = _mm256_abs_epi8(_mm256_subs_epi8(signed(cast(values)), coded));
+            let apart = _mm256_min_epu8(apart, cast([MOST_APART; 32]));
             sums = _mm256_add_epi32(sums, _mm256_madd_epi16(_mm256_maddubs_epi16(apart, apart), _mm256_set1_epi16(1)));
             code = _mm256_srl_epi16(code, _mm_cvtsi32_si128(bits as i32));
         }
-        total(sums)
+        sums
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub fn coded_distance<const N: usize>(query: &[u8; N], levels: &[u8; 16], code: &Code) -> u32 {
+        total(coded_sums(query, levels, code))
+    }
+
+    /// Does four codes at a time, which share the adding up of their lanes, and returns how many it did.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub fn coded_distances<const N: usize>(
+        query: &[u8; N],
+        levels: &[u8; 16],
+        codes: &[Code],
+        distances: &mut [u32],
+    ) -> usize {
+        let (query, levels) = (*query, *levels);
+        let sums = |code| coded_sums(&query, &levels, code);
+        let add = |a, b| _mm256_add_epi32(_mm256_unpacklo_epi32(a, b), _mm256_unpackhi_epi32(a, b));
+        for (distances, [a, b, c, d]) in distances.as_chunks_mut::<4>().0.iter_mut().zip(codes.as_chunks().0) {
+            let first = add(sums(a), sums(c));
+            let [low, high]: [__m128i; 2] = cast(add(first, add(sums(b), sums(d))));
+            *distances = cast(_mm_add_epi32(low, high));
+        }
+        codes.len() / 4 * 4
     }
 
     #[inline]

@@ -48,10 +48,11 @@ impl Detail {
 }
 
 /// A value between the cells, whose centres are at whole numbers here.
+#[inline(always)]
 fn between(plane: &Raster<f32>, [x, y]: Point) -> f32 {
     let last = [plane.width() - 1, plane.height() - 1];
     let (x, y) = (x.max(0.0).min(last[0] as f32), y.max(0.0).min(last[1] as f32));
-    let (left, top) = (x as usize, y as usize);
+    let (left, top) = (x as u32 as usize, y as u32 as usize);
     let along = |row: &[f32]| row[left] + (x - left as f32) * (row[(left + 1).min(last[0])] - row[left]);
     let upper = along(plane.row(top));
     upper + (y - top as f32) * (along(plane.row((top + 1).min(last[1]))) - upper)

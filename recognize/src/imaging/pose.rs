@@ -125,14 +125,15 @@ impl Pose {
 
 /// A least-squares fit of the small affine map that moves some points as they ask.
 pub(crate) struct Correction {
-    /// Normal equations, with the right-hand side last. The unknowns are shift (2), scale, turn and stretch (2).
-    rows: [[f32; 7]; 6],
+    /// Normal equations, each with its right-hand side and a zero that fills the vector. The unknowns are shift (2), scale,
+    /// turn and stretch (2).
+    rows: [[f32; 8]; 6],
 }
 
 impl Correction {
     /// `stiffness` resists scaling and turning, and `rigidity` stretching.
     pub fn new(stiffness: f32, rigidity: f32) -> Self {
-        let mut rows = [[0.0; 7]; 6];
+        let mut rows = [[0.0; 8]; 6];
         for (index, prior) in [1e-3, 1e-3, stiffness, stiffness, rigidity, rigidity].into_iter().enumerate() {
             rows[index][index] = prior;
         }
@@ -140,15 +141,19 @@ impl Correction {
     }
 
     /// Asks that a point move by `shift`, with this inverse covariance (xx, xy, yy).
+    #[inline(always)]
     pub fn add(&mut self, [x, y]: Point, shift: Point, [xx, xy, yy]: [f32; 3]) {
-        let across = [1.0, 0.0, x, -y, x, y, shift[0]];
-        let down = [0.0, 1.0, y, x, -y, x, shift[1]];
+        let across = [1.0, 0.0, x, -y, x, y, shift[0], 0.0];
+        let down = [0.0, 1.0, y, x, -y, x, shift[1], 0.0];
         for (index, row) in self.rows.iter_mut().enumerate() {
             let (first, second) = (xx * across[index] + xy * down[index], xy * across[index] + yy * down[index]);
-            row.iter_mut().zip(across.iter().zip(&down)).for_each(|(sum, (a, d))| *sum += first * a + second * d);
+            for lane in 0..row.len() {
+                row[lane] += first * across[lane] + second * down[lane];
+            }
         }
     }
 
+    #[inline(always)]
     pub fn solve(mut self) -> Pose {
         // The matrix is positive definite, so elimination needs no pivoting.
         for index in 0..6 {

@@ -170,6 +170,17 @@ impl Level<'_> {
         sample_grid(self, start, step, size, planes);
     }
 
+    /// The colours at any points, as a plane for each channel.
+    pub fn sample_points(&self, points: &[Point]) -> [Vec<f32>; 3] {
+        let mut planes = [(); 3].map(|()| vec![0.0; points.len().next_multiple_of(BATCH)]);
+        for (axis, plane) in planes[..2].iter_mut().enumerate() {
+            plane.iter_mut().zip(points).for_each(|(place, point)| *place = point[axis]);
+        }
+        replace_with_colours(self, &mut planes);
+        planes.iter_mut().for_each(|plane| plane.truncate(points.len()));
+        planes
+    }
+
     /// The lightness on an upright grid, as [`Pyramid::resample`] takes it, in so many `parts` of a grey level; `None` if the
     /// grid is empty.
     pub fn greys(&self, origin: Point, step: f32, size: [usize; 2], parts: f32) -> Option<Raster<u16>> {
@@ -243,6 +254,12 @@ fn sample_grid(level: &Level, start: impl Fn(f32) -> Point, step: Point, size: [
             }
         }
     }
+    replace_with_colours(level, planes);
+}
+
+/// The first two planes have the coordinates of some points, in whole batches.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx+avx2"))]
+fn replace_with_colours(level: &Level, planes: &mut [Vec<f32>; 3]) {
     let [red, green, blue] = planes.each_mut().map(|plane| plane.as_chunks_mut::<BATCH>().0);
     for ((red, green), blue) in red.iter_mut().zip(green).zip(blue) {
         [*red, *green, *blue] = level.sample(red, green);

@@ -1,4 +1,4 @@
-//! Things often come in numbers. So the views that were found are tried all over the photo, as they lie there.
+//! Things often come in numbers. So the views that were found are tried, as they lie, on whatever is not explained yet.
 
 use super::poses::Guess;
 use super::proposer::{Call, Proposer};
@@ -8,7 +8,7 @@ use crate::verify::cascade::Proposal;
 use crate::verify::hypothesis::Hypothesis;
 
 /// How many poses are aligned, of at most this many views, and that many views of one object.
-const ALIGNED: usize = 80;
+const ALIGNED: usize = 48;
 const MOST_VIEWS: usize = 8;
 const VIEWS_EACH: usize = 2;
 /// Copies are tried this share of their size apart, and in at most that many places.
@@ -25,7 +25,11 @@ fn everywhere(call: &Call, original: &Hypothesis) -> Vec<Guess> {
     let places = rows.flat_map(|y| columns.clone().map(move |x| [x, y]));
     let guess =
         |[x, y]: [f32; 2]| Guess { view, pose: Pose([[across[0], across[1], x], [down[0], down[1], y]]), cost: 0.0 };
-    places.filter(|&place| call.is_free(place, original.is_mirrored())).map(guess).collect()
+    let is_open = |&[x, y]: &[f32; 2]| {
+        let place = [if original.is_mirrored() { size[0] - x } else { x }, y];
+        call.progress.is_on_open_thing(place) && call.progress.is_free(place, 1)
+    };
+    places.filter(is_open).map(guess).collect()
 }
 
 impl Proposer for Copies {

@@ -11,7 +11,7 @@ use crate::verify::cascade::Proposal;
 /// How many poses each group proposes.
 const NEIGHBOURS: usize = 12;
 /// How many poses are aligned, and how many of one object in one place.
-const ALIGNED: (usize, usize) = (150, 8);
+const ALIGNED: (usize, usize) = (64, 8);
 
 /// It keeps its guesses from one round to the next.
 #[derive(Default)]
@@ -19,8 +19,12 @@ pub(super) struct Groups(Vec<Guess>);
 
 impl Proposer for Groups {
     fn propose(&mut self, call: Call) -> Result<Vec<Proposal>, Error> {
-        // It is the dearest way and seldom the only one, so for the most prominent object it is a last resort.
-        let is_needless = call.query.request.task == Task::Classify && !call.progress.found.is_empty();
+        // It is seldom the only way to an object. So it is a last resort for the most prominent one, and looks for all only in
+        // clutter, where the cut-out's outlines are guesses.
+        let is_needless = match call.query.request.task {
+            Task::Classify => !call.progress.found.is_empty(),
+            Task::Locate => call.query.is_plain,
+        };
         if call.progress.parts.is_empty() || is_needless {
             return Ok(Vec::new());
         }

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 use turnsight_segment::{Backdrop, Raster, Silhouette};
 
 use super::guided::TRUST;
+use super::pieces::REPEAT;
 use super::proposer::{Call, Proposer};
 use crate::describe::token_grid::TokenGrid;
 use crate::error::Error;
@@ -26,9 +27,8 @@ const RISE: f32 = 0.08;
 const RIVALRY: f32 = 0.06;
 /// Outlines are drawn on a grid that is this many times finer than the tokens'.
 const FINER: usize = 4;
-/// The cut-out's outline replaces a rough one that it overlaps by this much. One that overlaps another by that much was tried.
+/// The cut-out's outline replaces a rough one that it overlaps by this much.
 const AGREES: f32 = 0.5;
-const TRIED: f32 = 0.85;
 
 pub(super) struct Likeness;
 
@@ -112,7 +112,7 @@ impl Proposer for Likeness {
             Backdrop::look_for(query.photo, &rough, TRUST).filter(|it| it.overlap(&rough) > AGREES).unwrap_or(rough)
         };
         let tried = || call.progress.hypotheses.iter().filter(|it| !it.is_searched()).map(|it| it.outline());
-        let outlines = roughs.into_par_iter().map(refined).filter(|own| tried().all(|it| it.overlap(own) < TRIED));
+        let outlines = roughs.into_par_iter().map(refined).filter(|own| tried().all(|it| it.overlap(own) < REPEAT));
         Ok(outlines.map(|outline| Proposal::Outline(outline, Origin::Mapped)).collect())
     }
 }

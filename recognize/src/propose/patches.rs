@@ -6,7 +6,7 @@ use crate::error::Error;
 use crate::verify::cascade::Proposal;
 
 /// How many poses are aligned, and how many of one object in one place.
-const ALIGNED: (usize, usize) = (80, 8);
+const ALIGNED: (usize, usize) = (48, 8);
 /// What the logarithm of a pose's support counts beside its sparse template's cost.
 const SUPPORT_WEIGHT: f32 = 0.15;
 /// A mirror image is rare, so a pose there needs this much support.

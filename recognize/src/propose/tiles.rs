@@ -16,13 +16,12 @@ const TRIED: f32 = 0.7;
 pub(super) struct Tiles;
 
 impl Proposer for Tiles {
-    fn propose(&mut self, Call { query, progress, room, .. }: Call) -> Result<Vec<Proposal>, Error> {
+    fn propose(&mut self, call @ Call { query, progress, room, .. }: Call) -> Result<Vec<Proposal>, Error> {
         let zoom = query.size()[0] as f32 / query.photo.size()[0] as f32;
-        let tried = || query.backdrop.objects().iter().chain(progress.hypotheses.iter().map(|it| it.outline()));
         let small = Backdrop::small_things(query.photo, SMALLEST * zoom).into_iter().filter(|thing| {
             progress.sure().all(|it| thing.shared_area(it.outline()) < OWNED * thing.area())
-                && tried().all(|outline| thing.overlap(outline) < TRIED)
+                && progress.tried.iter().all(|outline| thing.overlap(outline) < TRIED)
         });
-        Ok(from_closer(query.photo, small.take(room).collect()))
+        Ok(from_closer(call, small.take(room).collect()))
     }
 }

@@ -52,9 +52,9 @@ fn run(query: &Query) -> Result<Matches, Error> {
             }
             let (room, before, bar) = (left.min(SHARE[task]), progress.found.len(), progress.bar());
             let proposals = proposer.propose(Call { query, progress: &progress, round, room })?;
-            let places: usize =
-                proposals.iter().map(|it| if let Proposal::Poses(_, places) = it { *places } else { 1 }).sum();
+            let places: usize = proposals.iter().map(Proposal::places).sum();
             (left, is_limited) = (left - places, is_limited || places == room);
+            progress.tried.extend(proposals.iter().filter_map(Proposal::outline).cloned());
             let verified: Vec<_> = proposals
                 .into_par_iter()
                 .map(|it| verify(query, it, &progress.hypotheses, bar))

@@ -18,17 +18,23 @@ use super::votes::Keypoints;
 use crate::error::Error;
 use crate::imaging::pyramid::Pyramid;
 use crate::score::measure::Measure;
-use crate::score::weights::{EVEN, Table};
+use crate::score::weights::{EVEN, Table, Weights};
 use crate::settings::Task;
 
 /// How far behind the shortlist's best an object may be, and one of its views, and still be aligned.
 const MARGINS: [f32; 2] = [0.35, 0.22];
 /// A piece whose features and colours are further than this from every view is not matched.
-const UNRELATED: f32 = 0.95;
+const UNRELATED: f32 = 0.9;
 /// How many views of an outline are aligned, at most, and how many compared in full.
-const VIEWS: [usize; 2] = [16, 5];
+const VIEWS: [usize; 2] = [10, 4];
 /// Every object that is aligned this nearly as well as the best is compared in full, however many look-alikes there are.
 const TIED: f32 = 1.5;
+/// For each hypothesis that is compared in full, so many are kept after one round on the coarse grid, and after all rounds there.
+const KEPT: [f32; 2] = [2.0, 1.5];
+/// The later rounds on that grid seldom bring a distance down by more than this.
+const SETTLING: f32 = 0.5;
+/// Searched poses get this share of the screen's slack. They are the best fits of thousands, so chance alone brings many close.
+const POSE_SLACK: f32 = 0.5;
 /// A pose lies on a match if its centre does, unless it is this many times as large: the match may be a part of it.
 const LARGER: f32 = 1.3;
 /// Poses that are likelier wrong than right are compared this many at a time, while one comes within that of even odds.
@@ -43,6 +49,17 @@ pub(crate) enum Proposal {
     Mirror(Arc<Subject>),
     /// Views at poses, all in the photo or all in its mirror image, of which so many are to be compared in full.
     Poses(Vec<Hypothesis>, usize),
+}
+
+impl Proposal {
+    /// How many places it takes of the search's budget.
+    pub fn places(&self) -> usize {
+        if let Self::Poses(_, places) = self { *places } else { 1 }
+    }
+
+    pub fn outline(&self) -> Option<&Silhouette> {
+        if let Self::Outline(outline, _) = self { Some(outline) } else { None }
+    }
 }
 
 /// The hypotheses about one outline, or from one batch of poses.
@@ -64,6 +81,9 @@ impl Cascade<'_> {
         let align = |aligner: &mut Aligner, it: &mut Hypothesis| {
             let object = model.object(it.object)?;
             let view = &object.views[it.view];
+            if it.is_still && !is_fine {
+                return Ok(());
+            }
             it.take_alignment(aligner.settle(if is_fine { view.fine() } else { view.coarse() }, it.pose, rounds));
             it.evidence[Measure::Size] = unit.map_or(0.0, |unit| object.sizes.cost(it.pose.size() / unit));
             it.evidence[Measure::Coarse] = (!is_fine).into();
@@ -98,31 +118,41 @@ impl Cascade<'_> {
         self.hypotheses.retain(|it| !self.known.iter().any(|known| is_known(it, known)));
     }
 
-    /// Keeps the `most` best that might still matter, and runners-up for `top` objects. Returns the distance from which
-    /// none can matter.
-    fn screen(&mut self, most: usize, top: usize) -> f32 {
+    /// The best distance, if only one of the hypotheses can be the answer.
+    fn best_of_rivals(&self) -> Option<f32> {
         let are_rivals = self.keypoints.is_none() || self.request.task == Task::Classify;
-        let best = self.hypotheses.first().filter(|_| are_rivals).map_or(f32::INFINITY, |best| best.distance);
-        let limit = (best + self.request.weights.beam).min(self.bar + self.request.weights.slack);
+        self.hypotheses.first().filter(|_| are_rivals).map(|best| best.distance)
+    }
+
+    /// The distance from which no hypothesis can matter.
+    fn limit(&self) -> f32 {
+        let Weights { beam, slack, .. } = self.request.weights;
+        let slack = if self.keypoints.is_some() { POSE_SLACK * slack } else { *slack };
+        (self.best_of_rivals().unwrap_or(f32::INFINITY) + beam).min(self.bar + slack)
+    }
+
+    /// Keeps the `most` best that are under `limit`, and runners-up for `top` objects.
+    fn screen(&mut self, most: usize, top: usize, limit: f32) {
+        let best = self.best_of_rivals().unwrap_or(f32::NEG_INFINITY);
         thin(&mut self.hypotheses, usize::MAX, most.div_ceil(2).min(6));
-        let tied = self.hypotheses.iter().take_while(|it| it.distance < limit.min(best + TIED) && are_rivals);
+        let tied = self.hypotheses.iter().take_while(|it| it.distance < limit.min(best + TIED));
         let tied = BTreeSet::from_iter(tied.map(|it| it.object)).len();
         narrow(&mut self.hypotheses, most, limit, top.max(tied));
-        limit
     }
 
     /// Leaves the `most` best after aligning on both grids.
     fn run(mut self, most: usize, top: usize) -> Result<Vec<Hypothesis>, Error> {
-        if self.hypotheses.len() > 8 * most {
-            self.align(false, 1, f32::INFINITY)?;
-            thin(&mut self.hypotheses, (8 * most).min(80), 12);
-        }
-        self.align(false, 3, f32::INFINITY)?;
+        self.align(false, 1, f32::INFINITY)?;
         self.drop_known();
-        let limit = self.screen(most + most.min(12), top);
+        let limit = self.limit() + SETTLING;
+        self.screen((KEPT[0] * most as f32) as usize, top, limit);
+        self.align(false, 2, f32::INFINITY)?;
+        self.drop_known();
+        let limit = self.limit();
+        self.screen((KEPT[1] * most as f32) as usize, top, limit);
         self.align(true, 2, limit)?;
         self.drop_known();
-        self.screen(most, top);
+        self.screen(most, top, self.limit());
         Ok(self.hypotheses)
     }
 }
@@ -136,6 +166,7 @@ pub(crate) fn rank(
     (known, bar): (&[Hypothesis], f32),
     complete: impl Fn(&mut Hypothesis, &Silhouette) + Sync,
 ) -> Result<Vec<Hypothesis>, Error> {
+    subject.borrow_patches(subjects(known));
     let (weights, mut subject) = (request.weights, Arc::new(subject));
     let is_first = request.task == Task::Classify && known.is_empty();
     let is_gated = !is_first && subject.origin != Origin::Mapped && subject.behind.is_empty();
@@ -243,6 +274,7 @@ fn conclude(
         // Bold clutter uses up the photo's share of patches, so a match in doubt gets those within its own outline.
         if !it.is_mirrored() && (query.request.settled()..bar + weights.beam).contains(&it.distance) {
             let mut closer = it.clone();
+            subject.borrow_patches(subjects(known));
             closer.compare_patches(model, subject.patches(&query.pyramid))?;
             closer.weigh(score);
             it = if closer.distance < it.distance { closer } else { it };

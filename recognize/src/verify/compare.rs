@@ -39,8 +39,8 @@ const SMALL: f32 = 120.0;
 const AMPLE: f32 = 0.33;
 
 impl Hypothesis {
-    pub(super) fn take_alignment(&mut self, Alignment { pose, light, fit }: Alignment) {
-        (self.pose, self.light) = (pose, light);
+    pub(super) fn take_alignment(&mut self, Alignment { pose, light, fit, is_still }: Alignment) {
+        (self.pose, self.light, self.is_still) = (pose, light, is_still);
         let evidence = &mut self.evidence;
         evidence[M::Colour] = fit.colour;
         evidence[M::Tint] = 1.0 - fit.tint;

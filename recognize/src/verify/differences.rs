@@ -31,9 +31,10 @@ pub(crate) struct Standing {
 
 /// The colours at some points of a picture, as planes, and after them their mean.
 fn planes(pyramid: &Pyramid, step: f32, points: &Raster<Point>) -> [Raster<f32>; 4] {
-    let level = pyramid.level(step);
-    let colours = points.map(|&[x, y]| level.sample(&[x], &[y]).map(|[value]| value));
-    [0, 1, 2, 3].map(|plane| colours.map(|it| it.get(plane).copied().unwrap_or((it[0] + it[1] + it[2]) / 3.0)))
+    let [red, green, blue] = pyramid.level(step).sample_points(points.cells());
+    let grey = red.iter().zip(&green).zip(&blue).map(|((red, green), blue)| (red + green + blue) / 3.0).collect();
+    [red, green, blue, grey]
+        .map(|cells| Raster::new(points.width(), points.height(), cells).expect("it has each point"))
 }
 
 /// A rival's picture on the grid.

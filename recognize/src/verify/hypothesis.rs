@@ -23,6 +23,8 @@ pub(crate) struct Hypothesis {
     pub proposer: usize,
     /// It leads into the photo's mirror image, if that is what is matched.
     pub pose: Pose,
+    /// Whether aligning it no longer moves that pose.
+    pub is_still: bool,
     pub light: Light,
     pub evidence: Evidence,
     /// The weighted sum of the evidence so far.
@@ -48,6 +50,7 @@ impl Hypothesis {
             view,
             proposer,
             pose,
+            is_still: false,
             light,
             evidence,
             distance,

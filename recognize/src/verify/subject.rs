@@ -1,6 +1,6 @@
 //! The part of a photo within an outline, described.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use turnsight_segment::Silhouette;
 
@@ -18,7 +18,7 @@ use crate::store::Reader;
 
 /// In a photo that is darker than this, fainter patches count.
 const WELL_LIT: f32 = 0.5;
-/// Outlines that overlap by this much share one run of the backbone.
+/// Outlines that overlap by this much share their patches, and one run of the backbone.
 const SAME_PLACE: f32 = 0.65;
 
 /// Where an outline comes from.
@@ -49,7 +49,7 @@ pub(crate) struct Subject {
     pub behind: Vec<f32>,
     /// Its tokens, unless it took another subject's.
     grid: Option<TokenGrid>,
-    patches: OnceLock<Vec<Patch>>,
+    patches: OnceLock<Arc<[Patch]>>,
 }
 
 impl Subject {
@@ -69,6 +69,19 @@ impl Subject {
         }
     }
 
+    fn is_at(&self, other: &Self) -> bool {
+        other.is_mirrored == self.is_mirrored && other.outline.overlap(&self.outline) > SAME_PLACE
+    }
+
+    /// Takes the patches of a `known` subject at about the same place, if one has any, and so need not look for its own.
+    pub fn borrow_patches<'a>(&self, known: impl IntoIterator<Item = &'a Self>) {
+        if self.patches.get().is_none()
+            && let Some(lent) = known.into_iter().find_map(|it| it.patches.get().filter(|_| self.is_at(it)))
+        {
+            self.patches.get_or_init(|| Arc::clone(lent));
+        }
+    }
+
     /// Gives its regions their tokens, if the preset has any and it has none yet. The backbone takes far longer than all the
     /// rest, so a `known` subject at about the same place lends its grid. `pyramid` is the side of the photo that it describes.
     pub fn take_tokens<'a>(
@@ -79,8 +92,7 @@ impl Subject {
         known: impl IntoIterator<Item = &'a Self>,
     ) -> Result<(), Error> {
         let Some(backbone) = model.settings.backbone()?.filter(|_| self.behind.is_empty()) else { return Ok(()) };
-        let is_here = |it: &Self| it.is_mirrored == self.is_mirrored && it.outline.overlap(&self.outline) > SAME_PLACE;
-        let lent = known.into_iter().find_map(|it| it.grid.as_ref().filter(|_| is_here(it)));
+        let lent = known.into_iter().find_map(|it| it.grid.as_ref().filter(|_| self.is_at(it)));
         let own = || TokenGrid::of_thing(backbone, pyramid, &self.description.cut, 0.0);
         let grid = lent.unwrap_or_else(|| self.grid.insert(own()));
         self.description.take_tokens(&[grid]);
@@ -105,7 +117,7 @@ impl Subject {
             origin: self.origin,
             behind: self.behind.clone(),
             grid: None,
-            patches: Vec::from_iter(self.patches(pyramid).iter().rev().map(|patch| patch.mirrored(width))).into(),
+            patches: Arc::from_iter(self.patches(pyramid).iter().rev().map(|patch| patch.mirrored(width))).into(),
         }
     }
 
@@ -118,7 +130,7 @@ impl Subject {
                 (self.description.signature.lightness() / WELL_LIT).clamp(0.2, 1.0),
             );
             patches.sort_by(|a, b| a.frame.centre[0].total_cmp(&b.frame.centre[0]));
-            patches
+            patches.into()
         })
     }
 }

@@ -26,11 +26,13 @@ const SECOND_PEAK: f32 = 0.8;
 /// rest.
 const CAP: f32 = 0.2;
 
-/// The samples of the larger square, filled up to whole vectors.
-const SAMPLES: usize = ((SIDE + 1) * (SIDE + 1)).next_multiple_of(16);
+/// Room for the samples of a square of `side + 1` a side, in whole vectors, and for reading one row beyond a vector.
+const fn room(side: usize) -> usize {
+    ((side * (side + 1)).next_multiple_of(8) + side + 2).next_multiple_of(8)
+}
 
 /// The offset of each sample from the middle of a square of `N + 1` a side, as a row for x and one for y.
-const fn offsets<const N: usize>() -> [[f32; SAMPLES]; 2] {
+const fn offsets<const N: usize, const SAMPLES: usize>() -> [[f32; SAMPLES]; 2] {
     let (mut offsets, mut sample) = ([[0.0; SAMPLES]; 2], 0);
     while sample < (N + 1) * (N + 1) {
         offsets[0][sample] = (sample % (N + 1)) as f32 - N as f32 / 2.0;
@@ -42,11 +44,12 @@ const fn offsets<const N: usize>() -> [[f32; SAMPLES]; 2] {
 
 /// The values on a square of `N + 1` a side, row by row. It is centred on `frame`, whose axis is the step between samples.
 #[inline(always)]
-fn samples<const N: usize>(layer: &Raster<u16>, frame: &Frame) -> [f32; SAMPLES] {
+fn samples<const N: usize, const SAMPLES: usize>(layer: &Raster<u16>, frame: &Frame) -> [f32; SAMPLES] {
     let (pose, cells, width) = (frame.pose(), layer.cells(), layer.width());
-    let (limits, offsets) = ([width, layer.height()].map(|side| side as f32 - 1.001), &const { offsets::<N>() });
-    let (count, mut firsts, mut shares) = (((N + 1) * (N + 1)).next_multiple_of(16), [0; SAMPLES], [[0.0; SAMPLES]; 2]);
-    for sample in 0..count {
+    let (limits, offsets) =
+        ([width, layer.height()].map(|side| side as f32 - 1.001), &const { offsets::<N, SAMPLES>() });
+    let (mut firsts, mut shares) = ([0; SAMPLES], [[0.0; SAMPLES]; 2]);
+    for sample in 0..SAMPLES {
         let point = pose.apply([offsets[0][sample], offsets[1][sample]]);
         let [x, y] = [0, 1].map(|axis| less(more(point[axis], 0.0), limits[axis]));
         (shares[0][sample], shares[1][sample]) = (x - x.floor(), y - y.floor());
@@ -55,12 +58,12 @@ fn samples<const N: usize>(layer: &Raster<u16>, frame: &Frame) -> [f32; SAMPLES]
     // Two neighbours are read as one word.
     let (mut upper, mut lower) = ([0; SAMPLES], [0; SAMPLES]);
     let word = |pair: &[u16]| u32::from(pair[0]) | u32::from(pair[1]) << 16;
-    for sample in 0..count {
+    for sample in 0..SAMPLES {
         let block = &cells[firsts[sample] as usize..][..width + 2];
         (upper[sample], lower[sample]) = (word(block), word(&block[width..]));
     }
     let mut values = [0.0; SAMPLES];
-    for sample in 0..count {
+    for sample in 0..SAMPLES {
         let across = |pair: u32| {
             let (left, right) = ((pair & 0xffff) as i32 as f32, (pair >> 16) as i32 as f32);
             left + shares[0][sample] * (right - left)
@@ -73,9 +76,9 @@ fn samples<const N: usize>(layer: &Raster<u16>, frame: &Frame) -> [f32; SAMPLES]
 /// For the `N` by `N` squares between such samples, each gradient's direction in turns and its length. A square has the
 /// place of its first corner.
 #[inline(always)]
-fn gradients<const N: usize>(layer: &Raster<u16>, frame: &Frame) -> [[f32; SAMPLES]; 2] {
-    let (samples, mut gradients) = (samples::<N>(layer, frame), [[0.0; SAMPLES]; 2]);
-    for at in 0..(N * (N + 1)).next_multiple_of(16) {
+fn gradients<const N: usize, const SAMPLES: usize>(layer: &Raster<u16>, frame: &Frame) -> [[f32; SAMPLES]; 2] {
+    let (samples, mut gradients) = (samples::<N, SAMPLES>(layer, frame), [[0.0; SAMPLES]; 2]);
+    for at in 0..(N * (N + 1)).next_multiple_of(8) {
         let (falling, rising) = (samples[at + N + 2] - samples[at], samples[at + 1] - samples[at + N + 1]);
         let [x, y] = [falling + rising, falling - rising];
         (gradients[0][at], gradients[1][at]) = (turns([x, y]), (x * x + y * y).sqrt());
@@ -99,9 +102,10 @@ fn turns([x, y]: Point) -> f32 {
 pub(super) fn directions(layer: &Raster<u16>, centre: Point, sigma: f32) -> Vec<f32> {
     const STEPS: usize = 32;
     const N: usize = 10;
-    let [angles, lengths] = gradients::<N>(layer, &Frame { centre, axis: [DIRECTION_SPACING * sigma, 0.0] });
-    let (offsets, mut steps, mut weights) = (&const { offsets::<N>() }, [0; SAMPLES], [[0.0; SAMPLES]; 2]);
-    for at in 0..(N * (N + 1)).next_multiple_of(16) {
+    const SAMPLES: usize = room(N);
+    let [angles, lengths] = gradients::<N, SAMPLES>(layer, &Frame { centre, axis: [DIRECTION_SPACING * sigma, 0.0] });
+    let (offsets, mut steps, mut weights) = (&const { offsets::<N, SAMPLES>() }, [0; SAMPLES], [[0.0; SAMPLES]; 2]);
+    for at in 0..(N * (N + 1)).next_multiple_of(8) {
         let nearness = 1.0 - ((offsets[0][at] + 0.5).powi(2) + (offsets[1][at] + 0.5).powi(2)) / DIRECTION_REACH;
         let (weight, place) =
             (if nearness > 0.0 { nearness * nearness * lengths[at] } else { 0.0 }, angles[at] * STEPS as f32);
@@ -146,8 +150,10 @@ const FIRST_SAMPLES: [usize; 4] = [0, 2, 6, 8];
 /// Four by four histograms of eight directions. `frame`'s axis has the blob's sigma as its length.
 #[multiversion(targets("x86_64+avx2+avx512f", "x86_64+avx+avx2"))]
 pub(super) fn describe(layer: &Raster<u16>, frame: &Frame) -> Descriptor {
-    let [angles, lengths] =
-        gradients::<SIDE>(layer, &Frame { centre: frame.centre, axis: frame.axis.map(|value| value * SPACING) });
+    let [angles, lengths] = gradients::<SIDE, { room(SIDE) }>(
+        layer,
+        &Frame { centre: frame.centre, axis: frame.axis.map(|value| value * SPACING) },
+    );
     // `[row of cells][bin][column of samples]`.
     let (shares, mut bands) = (&*SHARES, [[[0.0f32; SIDE]; BINS]; 4]);
     for y in 0..SIDE {

@@ -36,6 +36,8 @@ pub(crate) struct Alignment {
     pub pose: Pose,
     pub light: Light,
     pub fit: Fit,
+    /// Whether the last correction hardly moved it.
+    pub is_still: bool,
 }
 
 /// Aligns views with one photo, reusing its buffers.
@@ -57,7 +59,7 @@ impl<'a> Aligner<'a> {
         loop {
             let alignment = step(self, template, &pose);
             left -= 1;
-            if left == 0 || alignment.pose.is_near(&pose, STILL * template.to_object.size()) {
+            if left == 0 || alignment.is_still {
                 return alignment;
             }
             pose = alignment.pose;
@@ -116,6 +118,6 @@ fn step(aligner: &mut Aligner, template: &Template, pose: &Pose) -> Alignment {
         }
     }
     let corrected = pose.after(&correction.solve());
-    let pose = if corrected.distortion() < MOST_DISTORTION { corrected } else { *pose };
-    Alignment { pose, light, fit: tally.finish(template) }
+    let moved = if corrected.distortion() < MOST_DISTORTION { corrected } else { *pose };
+    Alignment { pose: moved, light, fit: tally.finish(template), is_still: moved.is_near(pose, STILL * cell) }
 }
