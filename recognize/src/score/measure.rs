@@ -42,11 +42,12 @@ measures! {
         MissingTokens,
         /// How far `Tokens` is behind the least of any object for this outline.
         TokensBehind,
-        /// The distance of the class token from the nearest view's, and likewise of the mean token.
-        Class,
+        /// The distance of the mean token from that of all the object's views.
         MeanToken,
-        /// How far the mean of both, for the nearest view, is behind that of any object.
+        /// How far the distance of the mean and class tokens, for the nearest view, is behind that of any object.
         GistBehind,
+        /// How like the model's other objects those two tokens are, on average.
+        LikeOthers,
     }
     Arcs { Arcs, }
     Relations { Relations, }

@@ -169,7 +169,7 @@ pub(crate) fn rank(
     subject.borrow_patches(subjects(known));
     let (weights, mut subject) = (request.weights, Arc::new(subject));
     let is_first = request.task == Task::Classify && known.is_empty();
-    let is_gated = !is_first && subject.origin != Origin::Mapped && subject.behind.is_empty();
+    let is_gated = !is_first && !subject.has_tokens();
     if let Some(gate) = weights.gate.as_ref().filter(|_| is_gated) {
         let plain =
             rank_by(&gate.score, &Request { trace: None, ..*request }, pyramid, &subject, (bar, false), &complete)?;
@@ -197,7 +197,7 @@ fn rank_by(
     let (seen, complete) = (&subject.description, |it: &mut Hypothesis| complete(it, &subject.outline));
     let top = if is_owed || !recipe.aligns { recipe.finalists.max(request.top) } else { 0 };
     let count = recipe.shortlist.max(top).saturating_add(without.len());
-    let mut shortlist = Shortlist::new(model, &seen.signature, &subject.behind, count);
+    let mut shortlist = Shortlist::new(model, &seen.signature, &subject.gists.behind, count);
     shortlist.objects.retain(|entry| !without.contains(&entry.1));
     if matches!(subject.origin, Origin::Coloured | Origin::Piece | Origin::Guided)
         && shortlist.objects.iter().all(|it| it.0 > UNRELATED)

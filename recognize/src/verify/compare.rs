@@ -95,10 +95,10 @@ impl Hypothesis {
 
     /// Compares what the backbone makes of the subject as a whole, if it has been asked.
     pub(super) fn compare_gists(&mut self, model: &Reader, subject: &Subject) {
-        let Some(&behind) = subject.behind.get(self.object) else { return };
-        let (views, seen) = (&model.signatures[self.object], &subject.description.signature.gist);
-        self.evidence[M::Class] = seen.class.nearest(views.iter().map(|view| &view.gist.class));
-        self.evidence[M::MeanToken] = seen.mean.nearest(views.iter().map(|view| &view.gist.mean));
+        let Some(&behind) = subject.gists.behind.get(self.object) else { return };
+        let seen = &subject.description.signature.gist;
+        self.evidence[M::MeanToken] = seen.mean.distance(&model.mean_tokens()[self.object]);
+        self.evidence[M::LikeOthers] = subject.gists.likeness_to_others(self.object);
         self.evidence[M::GistBehind] = behind;
     }
 

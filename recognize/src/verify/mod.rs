@@ -10,6 +10,7 @@ mod compare;
 mod confirm;
 pub(crate) mod differences;
 mod frames;
+mod gists;
 pub(crate) mod hypothesis;
 pub(crate) mod query;
 pub(crate) mod select;

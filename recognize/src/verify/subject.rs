@@ -5,10 +5,10 @@ use std::sync::{Arc, OnceLock};
 use turnsight_segment::Silhouette;
 
 use super::clarity;
+use super::gists::GistDistances;
 use crate::describe::Description;
 use crate::describe::histogram::Histogram;
 use crate::describe::patches::{self, Patch};
-use crate::describe::signature::Signature;
 use crate::describe::token_grid::TokenGrid;
 use crate::error::Error;
 use crate::imaging::light::Light;
@@ -45,8 +45,7 @@ pub(crate) struct Subject {
     pub detail: [f32; 2],
     pub is_mirrored: bool,
     pub origin: Origin,
-    /// Under the deep preset, how far each object's gist is behind the nearest.
-    pub behind: Vec<f32>,
+    pub gists: GistDistances,
     /// Its tokens, unless it took another subject's.
     grid: Option<TokenGrid>,
     patches: OnceLock<Arc<[Patch]>>,
@@ -63,10 +62,14 @@ impl Subject {
             colours,
             is_mirrored: false,
             origin,
-            behind: Vec::new(),
+            gists: GistDistances::default(),
             grid: None,
             patches: OnceLock::new(),
         }
+    }
+
+    pub fn has_tokens(&self) -> bool {
+        !self.gists.behind.is_empty()
     }
 
     fn is_at(&self, other: &Self) -> bool {
@@ -91,17 +94,12 @@ impl Subject {
         pyramid: &Pyramid,
         known: impl IntoIterator<Item = &'a Self>,
     ) -> Result<(), Error> {
-        let Some(backbone) = model.settings.backbone()?.filter(|_| self.behind.is_empty()) else { return Ok(()) };
+        let Some(backbone) = model.settings.backbone()?.filter(|_| !self.has_tokens()) else { return Ok(()) };
         let lent = known.into_iter().find_map(|it| it.grid.as_ref().filter(|_| self.is_at(it)));
         let own = || TokenGrid::of_thing(backbone, pyramid, &self.description.cut, 0.0);
         let grid = lent.unwrap_or_else(|| self.grid.insert(own()));
         self.description.take_tokens(&[grid]);
-        let seen = &self.description.signature.gist;
-        let nearest = |views: &Vec<Signature>| views.iter().map(|view| view.gist.distance(seen)).fold(1.0, f32::min);
-        self.behind = model.signatures.iter().map(nearest).collect();
-        without.iter().for_each(|&object| self.behind[object] = 1.0);
-        let least = self.behind.iter().copied().fold(1.0, f32::min);
-        self.behind.iter_mut().for_each(|distance| *distance -= least);
+        self.gists = GistDistances::new(&self.description.signature.gist, &model.signatures, without);
         Ok(())
     }
 
@@ -115,7 +113,7 @@ impl Subject {
             detail: self.detail,
             is_mirrored: true,
             origin: self.origin,
-            behind: self.behind.clone(),
+            gists: self.gists.clone(),
             grid: None,
             patches: Arc::from_iter(self.patches(pyramid).iter().rev().map(|patch| patch.mirrored(width))).into(),
         }
