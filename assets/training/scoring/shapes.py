@@ -17,7 +17,7 @@ STANDARD_SCORE = [
     Shape(("Regions", "Arcs", "Relations"), least=3.0),
     Shape(("Colours",), pieces=2),
     *linear("Missing MeanWhole RegionsBehind ColoursBehind Texture TextureBehind Confirmations Votes"),
-    *linear("Tint Detail Proportions Cast Turn Hidden Contradiction Outdone Coloured"),
+    *linear("Tint Detail Proportions Cast Turn Hidden Outdone Coloured"),
     # In good light a missing part has no excuse, nor have missing patches in a photo that shows detail.
     *linear("Missing", times="Bright"),
     *linear("Confirmations", times="Busy"),

@@ -23,10 +23,9 @@ impl Proposer for Guided {
         doubtful.retain(|it| progress.sure().all(|sure| sure.distance != it.distance));
         doubtful.truncate(room.div_ceil(3));
         let cut = |it: &Hypothesis| {
-            let expected =
-                query.request.model.object(it.object)?.views[it.view].surface.silhouette(&it.pose, query.size());
-            let expected =
-                expected.map(|own| if it.is_mirrored() { own.mirrored(query.size()[0] as f32) } else { own });
+            let expected = query.request.model.object(it.object)?.views[it.view]
+                .surface
+                .silhouette(&it.to_photo(query.size()[0]), query.size());
             let outline = expected.and_then(|expected| Backdrop::look_for(query.photo, &expected, TRUST));
             Ok(outline.map(|outline| Proposal::Outline(outline, Origin::Guided)))
         };

@@ -83,8 +83,6 @@ measures! {
         Recoloured,
         /// That as far as the photo shows the outline. Where it does not, the colours may be those of something in front.
         PlainlyRecoloured,
-        /// How much of the view has edges where the photo has others. Glare and a finger have none, so they do not count.
-        Contradiction,
     }
     Differences {
         /// In a near tie, how much better a rival fits where the two differ. It counts as far as patches confirm the

@@ -322,7 +322,7 @@ pub(crate) fn verify(
                 hypothesis.note_prominence(query, hypothesis.pose.centre(), hypothesis.pose.size().powi(2))
             });
             let is_mirrored = hypotheses.first().is_some_and(Hypothesis::is_mirrored);
-            let (pyramid, keypoints) = (query.side(is_mirrored), query.keypoints[usize::from(is_mirrored)].get());
+            let (pyramid, keypoints) = (query.side(is_mirrored), query.keypoints_of(is_mirrored));
             let cascade = Cascade { request, pyramid, keypoints, hypotheses, known, bar };
             return conclude(query, cascade.run(most, 0)?, (known, bar));
         }

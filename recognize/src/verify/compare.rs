@@ -45,7 +45,6 @@ impl Hypothesis {
         evidence[M::Colour] = fit.colour;
         evidence[M::Tint] = 1.0 - fit.tint;
         evidence[M::Detail] = 1.0 - fit.detail;
-        evidence[M::Contradiction] = fit.contradiction;
         evidence[M::Strain] = fit.strain;
         evidence[M::Rim] = 1.0 - fit.rim;
         evidence[M::Hidden] = (1.0 - fit.visible).powi(2);

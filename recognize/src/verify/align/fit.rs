@@ -19,8 +19,6 @@ pub(crate) struct Fit {
     pub colour: f32,
     /// The product of slopes, -1 to 1: high only where there is detail and it agrees.
     pub detail: f32,
-    /// How far the tiles that have edges in both fall short of agreeing by half, from 0.
-    pub contradiction: f32,
     /// How clearly the photo has an edge along the outline, -1 to 1.
     pub rim: f32,
     /// The squared shift of the tiles, in cells.
@@ -54,15 +52,13 @@ impl Tally {
         tolerance: f32,
     ) -> f32 {
         let offset = down * window.stride + right;
-        let (mut colour, mut detail, mut energies) = (0.0, 0.0, [0.0; 2]);
+        let (mut colour, mut detail) = (0.0, 0.0);
         for probe in probes {
             let at = probe.corner + offset;
             let seen = [window.colour[0][at], window.colour[1][at], window.colour[2][at]];
             let slope = [window.slope[0][at], window.slope[1][at]];
             colour += colour_cost([0, 1, 2].map(|channel| seen[channel] - probe.colour[channel]), tolerance);
             detail += slope[0] * probe.slope[0] + slope[1] * probe.slope[1];
-            energies[0] += probe.slope[0] * probe.slope[0] + probe.slope[1] * probe.slope[1];
-            energies[1] += probe.deep * (slope[0] * slope[0] + slope[1] * slope[1]);
             self.deep += probe.deep;
             let (learned, seen) = (opponent(probe.colour), opponent(seen));
             for axis in 0..2 {
@@ -75,7 +71,6 @@ impl Tally {
         }
         self.fit.colour += colour;
         self.fit.detail += detail;
-        self.fit.contradiction += (0.5 * energies[0].min(energies[1]) - detail).max(0.0);
         self.fit.strain += (probes.len() * (right.abs_diff(REACH).pow(2) + down.abs_diff(REACH).pow(2))) as f32;
         self.inner += probes.len() as f32;
         self.rims += edges.len() as f32;
@@ -90,7 +85,6 @@ impl Tally {
         Fit {
             colour: if self.inner > 0.0 { fit.colour / inner } else { 1.0 },
             detail: fit.detail / deep,
-            contradiction: fit.contradiction / deep,
             rim: fit.rim / (self.rims + UNSEEN_RIM * template.rim.len() as f32 + 1.0),
             strain: fit.strain / inner,
             visible: self.inner / template.inner.len().max(1) as f32,
