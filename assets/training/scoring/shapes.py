@@ -40,7 +40,7 @@ STANDARD_SCREEN = [
 ]
 
 DEEP_SCORE = [
-    *linear("Fused Tokens MissingTokens TokensBehind MeanToken GistBehind LikeOthers Mapped"),
+    *linear("Fused Tokens MissingTokens TokensBehind MeanToken GistBehind TowardsOthers Mapped"),
     # The built-in measures count less in a blurred photo.
     *linear("base", times="Sharp"),
     # The backbone is poor at print, so its tokens count less where patches vouch for the match.

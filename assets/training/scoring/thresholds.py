@@ -7,7 +7,9 @@ from .fit import Doubles, Group, Table, odds, shares
 from .questions import Question
 
 LOST = 0.005
-"""The share of right poses that the screen may drop, and of right answers that the gate may."""
+"""The share of right poses that the screen may drop."""
+GATED = 0.002
+"""The share of answers that the gate may lose. It is less, since a pose that is dropped is often found again."""
 CHANGED = 0.005
 """The share of answers that stopping early may change."""
 NOTICED = {"sure": 0.08, "enough": 0.25}
@@ -33,7 +35,7 @@ def reach(groups: list[Group], names: list[str], plain: Table, score: Table) -> 
         right = question.measures[question.answers == 0]
         accepted = odds(plain, names, right[odds(score, names, right) > 0])
         lowest.append(-accepted.max() if len(accepted) else 0.0)
-    return round(float(np.quantile(lowest, 1 - LOST, weights=shares(groups), method="inverted_cdf")), 2)
+    return round(float(np.quantile(lowest, 1 - GATED, weights=shares(groups), method="inverted_cdf")), 2)
 
 
 def verdict(question: Question, each: Doubles, proposers: int) -> tuple[int, float]:

@@ -5,7 +5,7 @@ use turnsight_segment::boxes::{area, overlap, shared};
 use crate::score::weights::EVEN;
 use crate::verify::hypothesis::Hypothesis;
 
-/// What explaining e times the area is worth, so that a whole object beats a part that matches about as well.
+/// The logarithm of the area that a match explains counts this much for it, so that a whole object beats a part that fits as well.
 const AREA_WORTH: f32 = 1.0;
 /// Things hide each other, so a hypothesis may share this much of itself with others, and may take in that much of another
 /// object or of a copy of its own.

@@ -3,7 +3,7 @@
 use turnsight_segment::boxes::{area, off_centre, union};
 use turnsight_segment::{Raster, Rgb, Silhouette, colour};
 
-/// A thing halfway to the frame must be e to the quarter of this times as large to count the same as one in the middle.
+/// How fast a thing's prominence falls with its distance from the middle. At 4, one halfway to the frame must be 2.7 times as large.
 const CENTRALITY: f32 = 4.0;
 
 /// In clutter, something that covers less of a photo than this is as likely a part of the object as all of it.

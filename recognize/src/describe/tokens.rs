@@ -55,6 +55,11 @@ pub(crate) struct Gist {
 }
 
 impl Gist {
+    /// Those of both tokens, in a row.
+    pub fn values(&self) -> impl Iterator<Item = f32> {
+        self.class.0.iter().chain(&self.mean.0).map(|&byte| f32::from(byte as i8))
+    }
+
     pub fn distance(&self, other: &Self) -> f32 {
         self.class.distance(&other.class).midpoint(self.mean.distance(&other.mean))
     }

@@ -8,9 +8,9 @@ use crate::object::{Object, View};
 use crate::score::weights::{EVEN, Weights};
 use crate::settings::Task;
 use crate::store::Reader;
-use crate::verify::cascade::rank;
 use crate::verify::differences::compare;
 use crate::verify::hypothesis::Hypothesis;
+use crate::verify::outlines::rank;
 use crate::verify::query::Request;
 use crate::verify::subject::{Origin, Subject};
 

@@ -4,6 +4,7 @@ pub(crate) mod densities;
 pub(crate) mod edits;
 pub(crate) mod index;
 pub(crate) mod landmarks;
+pub(crate) mod mean_gists;
 pub(crate) mod shard;
 pub(crate) mod sides;
 pub(crate) mod sizes;

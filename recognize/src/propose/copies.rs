@@ -4,8 +4,8 @@ use super::poses::Guess;
 use super::proposer::{Call, Proposer};
 use crate::error::Error;
 use crate::imaging::pose::Pose;
-use crate::verify::cascade::Proposal;
 use crate::verify::hypothesis::Hypothesis;
+use crate::verify::proposal::Proposal;
 
 /// How many poses are aligned, of at most this many views, and that many views of one object.
 const ALIGNED: usize = 48;

@@ -4,7 +4,7 @@ use turnsight_segment::Backdrop;
 
 use super::proposer::{Call, Proposer};
 use crate::error::Error;
-use crate::verify::cascade::Proposal;
+use crate::verify::proposal::Proposal;
 use crate::verify::subject::Origin;
 
 /// A thing that overlaps a sure match by this much is that match.

@@ -6,7 +6,7 @@ use crate::describe::Description;
 use crate::describe::prominence::whole_frame;
 use crate::error::Error;
 use crate::imaging::pose::Pose;
-use crate::verify::cascade::Proposal;
+use crate::verify::proposal::Proposal;
 use crate::verify::shortlist::Shortlist;
 
 /// The sizes at which a view is tried, beside the photo's, and the most objects for which that is done.

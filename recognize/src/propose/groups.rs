@@ -6,7 +6,7 @@ use crate::describe::groups;
 use crate::error::Error;
 use crate::object::shard::Sighting;
 use crate::settings::Task;
-use crate::verify::cascade::Proposal;
+use crate::verify::proposal::Proposal;
 
 /// How many poses each group proposes.
 const NEIGHBOURS: usize = 12;

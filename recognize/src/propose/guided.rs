@@ -7,8 +7,8 @@ use turnsight_segment::Backdrop;
 use super::proposer::{Call, Proposer};
 use crate::decide::owners::winners;
 use crate::error::Error;
-use crate::verify::cascade::Proposal;
 use crate::verify::hypothesis::Hypothesis;
+use crate::verify::proposal::Proposal;
 use crate::verify::subject::Origin;
 
 /// The log-odds that the expected outline adds to those of the cut-out within it, and takes away around it.

@@ -10,7 +10,7 @@ use crate::describe::token_grid::TokenGrid;
 use crate::error::Error;
 use crate::imaging::flood::flood;
 use crate::settings::Task;
-use crate::verify::cascade::Proposal;
+use crate::verify::proposal::Proposal;
 use crate::verify::query::Request;
 use crate::verify::subject::Origin;
 
@@ -36,8 +36,8 @@ pub(super) struct Likeness;
 fn maps(Request { model, without, .. }: &Request, grid: &TokenGrid) -> Result<Vec<Vec<f32>>, Error> {
     let mut objects: Vec<usize> = (0..model.infos.len()).filter(|object| !without.contains(object)).collect();
     if objects.len() > MOST_OBJECTS {
-        let means = model.mean_tokens();
-        objects.sort_by_cached_key(|&object| means[object].nearest(&grid.tokens).to_bits());
+        let means = &model.mean_gists().objects;
+        objects.sort_by_cached_key(|&object| means[object].mean.nearest(&grid.tokens).to_bits());
         objects.truncate(MOST_OBJECTS);
     }
     let map = |object: usize| {

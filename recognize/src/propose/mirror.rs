@@ -6,7 +6,7 @@ use super::proposer::{Call, Proposer};
 use crate::decide::owners::winners;
 use crate::error::Error;
 use crate::score::weights::EVEN;
-use crate::verify::cascade::Proposal;
+use crate::verify::proposal::Proposal;
 
 pub(super) struct Mirror;
 

@@ -3,7 +3,7 @@
 use super::poses::Guess;
 use super::proposer::{Call, Proposer};
 use crate::error::Error;
-use crate::verify::cascade::Proposal;
+use crate::verify::proposal::Proposal;
 use crate::verify::votes::Voters;
 
 /// How many poses are aligned, and how many of one object in one place.

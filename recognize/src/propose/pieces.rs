@@ -5,7 +5,7 @@ use turnsight_segment::{Backdrop, Silhouette};
 
 use super::proposer::{Call, Proposer};
 use crate::error::Error;
-use crate::verify::cascade::Proposal;
+use crate::verify::proposal::Proposal;
 use crate::verify::subject::Origin;
 
 /// An outline with less doubt than this hardly changes in a closer look.

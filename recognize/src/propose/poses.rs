@@ -12,8 +12,8 @@ use crate::object::shard::ViewId;
 use crate::object::sparse::SparseTemplate;
 use crate::score::measure::Measure;
 use crate::settings::Task;
-use crate::verify::cascade::Proposal;
 use crate::verify::hypothesis::Hypothesis;
+use crate::verify::proposal::Proposal;
 use crate::verify::select::thin;
 use crate::verify::votes::{Keypoints, Voters};
 

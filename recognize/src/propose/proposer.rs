@@ -2,7 +2,7 @@
 
 use crate::decide::progress::Progress;
 use crate::error::Error;
-use crate::verify::cascade::Proposal;
+use crate::verify::proposal::Proposal;
 use crate::verify::query::Query;
 
 /// One call of a proposer.

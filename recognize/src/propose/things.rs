@@ -3,7 +3,7 @@
 use super::proposer::{Call, Proposer};
 use crate::describe::prominence::whole_frame;
 use crate::error::Error;
-use crate::verify::cascade::Proposal;
+use crate::verify::proposal::Proposal;
 use crate::verify::subject::Origin;
 
 pub(super) enum Things {

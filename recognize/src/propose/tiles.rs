@@ -5,7 +5,7 @@ use turnsight_segment::Backdrop;
 use super::pieces::from_closer;
 use super::proposer::{Call, Proposer};
 use crate::error::Error;
-use crate::verify::cascade::Proposal;
+use crate::verify::proposal::Proposal;
 
 /// The length of the smallest object that is looked for, in pixels of the original.
 const SMALLEST: f32 = 48.0;

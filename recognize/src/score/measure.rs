@@ -46,8 +46,8 @@ measures! {
         MeanToken,
         /// How far the distance of the mean and class tokens, for the nearest view, is behind that of any object.
         GistBehind,
-        /// How like the model's other objects those two tokens are, on average.
-        LikeOthers,
+        /// How far those two tokens lie on the way from the object's mean to that of the model's other objects.
+        TowardsOthers,
     }
     Arcs { Arcs, }
     Relations { Relations, }

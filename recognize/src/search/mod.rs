@@ -12,8 +12,8 @@ use crate::imaging::light::brightened;
 use crate::propose::proposer::Call;
 use crate::propose::proposers;
 use crate::settings::Task;
-use crate::verify::cascade::{Proposal, verify};
 use crate::verify::hypothesis::Hypothesis;
+use crate::verify::proposal::{Proposal, verify};
 use crate::verify::query::{Query, Request};
 
 /// The most objects that are found in a photo.

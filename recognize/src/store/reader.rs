@@ -11,11 +11,11 @@ use crate::describe::features;
 use crate::describe::picture::{Digest, Picture};
 use crate::describe::scenery::Scenery;
 use crate::describe::signature::Signature;
-use crate::describe::tokens::Token;
 use crate::error::Error;
 use crate::imaging::change::Thumbnail;
 use crate::imaging::pyramid::Pyramid;
 use crate::object::landmarks::PatchesByView;
+use crate::object::mean_gists::MeanGists;
 use crate::object::{Aspects, GRAPH_BYTES, Object};
 use crate::settings::{Settings, Task};
 
@@ -48,7 +48,7 @@ pub(crate) struct Reader {
     pub(super) rows: Vec<Rows>,
     generation: i64,
     pub(super) landmark_index: OnceLock<LandmarkIndex>,
-    mean_tokens: OnceLock<Vec<Token>>,
+    mean_gists: OnceLock<MeanGists>,
     /// The latest whole photos that objects were learned from: as the file has them, and decoded once they are needed.
     scenes: Vec<(i64, Vec<u8>)>,
     decoded_scenes: OnceLock<Vec<(usize, Thumbnail)>>,
@@ -88,7 +88,7 @@ impl Reader {
             rows,
             generation,
             landmark_index: OnceLock::new(),
-            mean_tokens: OnceLock::new(),
+            mean_gists: OnceLock::new(),
             cache: Cache::new(CACHE_BYTES[usize::from(is_large)]),
         })
     }
@@ -115,10 +115,9 @@ impl Reader {
         self.decoded_scenes.get_or_init(|| self.scenes.iter().filter_map(read).collect())
     }
 
-    /// For each object, the mean of all its tokens.
-    pub fn mean_tokens(&self) -> &[Token] {
-        let mean = |views: &Vec<Signature>| Token::mean(views.iter().map(|view| (&view.gist.mean, 1.0)));
-        self.mean_tokens.get_or_init(|| self.signatures.iter().map(mean).collect())
+    pub fn mean_gists(&self) -> &MeanGists {
+        self.mean_gists
+            .get_or_init(|| MeanGists::new(self.signatures.iter().map(|it| it.iter().map(|view| &view.gist))))
     }
 
     /// The number of the object with this label.

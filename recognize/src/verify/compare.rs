@@ -93,11 +93,11 @@ impl Hypothesis {
     }
 
     /// Compares what the backbone makes of the subject as a whole, if it has been asked.
-    pub(super) fn compare_gists(&mut self, model: &Reader, subject: &Subject) {
-        let Some(&behind) = subject.gists.behind.get(self.object) else { return };
-        let seen = &subject.description.signature.gist;
-        self.evidence[M::MeanToken] = seen.mean.distance(&model.mean_tokens()[self.object]);
-        self.evidence[M::LikeOthers] = subject.gists.likeness_to_others(self.object);
+    pub(super) fn compare_gists(&mut self, request: &Request, subject: &Subject) {
+        let Some(&behind) = subject.behind.get(self.object) else { return };
+        let (means, seen) = (request.model.mean_gists(), &subject.description.signature.gist);
+        self.evidence[M::MeanToken] = seen.mean.distance(&means.objects[self.object].mean);
+        self.evidence[M::TowardsOthers] = means.towards_others(self.object, seen, request.without);
         self.evidence[M::GistBehind] = behind;
     }
 
@@ -108,7 +108,7 @@ impl Hypothesis {
         clarity::measure(&mut self.evidence, &model.signatures[self.object], seen);
         [self.evidence[M::Sharp], self.evidence[M::Busy]] = subject.detail;
         self.compare_signatures(model, seen);
-        self.compare_gists(model, subject);
+        self.compare_gists(request, subject);
         if model.settings.recipe().aligns {
             self.compare_histograms(&object, subject);
         }

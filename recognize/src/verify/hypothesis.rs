@@ -96,3 +96,8 @@ impl Hypothesis {
         &self.subject.as_ref().expect("it is verified").outline
     }
 }
+
+/// The subjects of those that have one.
+pub(super) fn subjects(hypotheses: &[Hypothesis]) -> impl Iterator<Item = &Subject> {
+    hypotheses.iter().filter_map(|it| it.subject.as_deref())
+}

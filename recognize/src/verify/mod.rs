@@ -4,15 +4,17 @@
 //! compared in the same way.
 
 mod align;
-pub(crate) mod cascade;
+mod cascade;
 mod clarity;
 mod compare;
 mod confirm;
 pub(crate) mod differences;
 mod frames;
-mod gists;
 pub(crate) mod hypothesis;
+pub(crate) mod outlines;
+pub(crate) mod proposal;
 pub(crate) mod query;
+mod searched;
 pub(crate) mod select;
 pub(crate) mod shortlist;
 pub(crate) mod subject;

@@ -5,10 +5,10 @@ use std::sync::{Arc, OnceLock};
 use turnsight_segment::Silhouette;
 
 use super::clarity;
-use super::gists::GistDistances;
 use crate::describe::Description;
 use crate::describe::histogram::Histogram;
 use crate::describe::patches::{self, Patch};
+use crate::describe::signature::Signature;
 use crate::describe::token_grid::TokenGrid;
 use crate::error::Error;
 use crate::imaging::light::Light;
@@ -45,7 +45,8 @@ pub(crate) struct Subject {
     pub detail: [f32; 2],
     pub is_mirrored: bool,
     pub origin: Origin,
-    pub gists: GistDistances,
+    /// Once it has tokens, how far each object's nearest gist is behind the nearest of all.
+    pub behind: Vec<f32>,
     /// Its tokens, unless it took another subject's.
     grid: Option<TokenGrid>,
     patches: OnceLock<Arc<[Patch]>>,
@@ -62,14 +63,14 @@ impl Subject {
             colours,
             is_mirrored: false,
             origin,
-            gists: GistDistances::default(),
+            behind: Vec::new(),
             grid: None,
             patches: OnceLock::new(),
         }
     }
 
     pub fn has_tokens(&self) -> bool {
-        !self.gists.behind.is_empty()
+        !self.behind.is_empty()
     }
 
     fn is_at(&self, other: &Self) -> bool {
@@ -99,7 +100,12 @@ impl Subject {
         let own = || TokenGrid::of_thing(backbone, pyramid, &self.description.cut, 0.0);
         let grid = lent.unwrap_or_else(|| self.grid.insert(own()));
         self.description.take_tokens(&[grid]);
-        self.gists = GistDistances::new(&self.description.signature.gist, &model.signatures, without);
+        let seen = &self.description.signature.gist;
+        let nearest = |views: &Vec<Signature>| views.iter().map(|view| view.gist.distance(seen)).fold(1.0, f32::min);
+        self.behind = model.signatures.iter().map(nearest).collect();
+        without.iter().for_each(|&object| self.behind[object] = 1.0);
+        let least = self.behind.iter().copied().fold(1.0, f32::min);
+        self.behind.iter_mut().for_each(|distance| *distance -= least);
         Ok(())
     }
 
@@ -113,7 +119,7 @@ impl Subject {
             detail: self.detail,
             is_mirrored: true,
             origin: self.origin,
-            gists: self.gists.clone(),
+            behind: self.behind.clone(),
             grid: None,
             patches: Arc::from_iter(self.patches(pyramid).iter().rev().map(|patch| patch.mirrored(width))).into(),
         }

@@ -1,0 +1,114 @@
+//! Verifying something that was cut out: which of the learned objects is it?
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use turnsight_segment::Silhouette;
+
+use super::cascade::Cascade;
+use super::compare::compare_with_each_other;
+use super::hypothesis::{Hypothesis, subjects};
+use super::query::Request;
+use super::select::{narrow, sort};
+use super::shortlist::Shortlist;
+use super::subject::{Origin, Subject};
+use crate::error::Error;
+use crate::imaging::pyramid::Pyramid;
+use crate::score::measure::Measure;
+use crate::score::weights::{EVEN, Table};
+use crate::settings::Task;
+
+/// How far behind the shortlist's best an object may be, and one of its views, and still be aligned.
+const MARGINS: [f32; 2] = [0.35, 0.22];
+/// A piece whose features and colours are further than this from every view is not matched.
+const UNRELATED: f32 = 0.9;
+/// How many views of an outline are aligned, at most, and how many compared in full.
+const VIEWS: [usize; 2] = [10, 4];
+
+/// The best hypothesis of each of the likeliest objects for something that was cut out, best first. `pyramid` is the photo as
+/// it is, `known` are its earlier matches, and `complete` adds the measures that only the caller knows.
+pub(crate) fn rank(
+    request: &Request,
+    pyramid: &Pyramid,
+    subject: Subject,
+    (known, bar): (&[Hypothesis], f32),
+    complete: impl Fn(&mut Hypothesis, &Silhouette) + Sync,
+) -> Result<Vec<Hypothesis>, Error> {
+    subject.borrow_patches(subjects(known));
+    let (weights, mut subject) = (request.weights, Arc::new(subject));
+    let is_first = request.task == Task::Classify && known.is_empty();
+    let is_gated = !is_first && !subject.has_tokens();
+    if let Some(gate) = weights.gate.as_ref().filter(|_| is_gated) {
+        let plain =
+            rank_by(&gate.score, &Request { trace: None, ..*request }, pyramid, &subject, (bar, false), &complete)?;
+        if !plain.first().is_some_and(|best| gate.admits(best.distance, bar)) {
+            return Ok(Vec::new());
+        }
+    }
+    let alone = Arc::get_mut(&mut subject).expect("no hypothesis has it");
+    alone.take_tokens(request.model, request.without, pyramid, subjects(known))?;
+    // `classify` lists runners-up however badly they fit, and takes them from the things of the whole photo.
+    let lists_runners_up = request.task == Task::Classify && subject.origin == Origin::Whole && !subject.is_mirrored;
+    rank_by(&weights.score, request, pyramid, &subject, (bar, lists_runners_up), &complete)
+}
+
+/// As [`rank`], by this score and with what the subject has.
+fn rank_by(
+    score: &Table,
+    request: &Request,
+    pyramid: &Pyramid,
+    subject: &Arc<Subject>,
+    (bar, lists_runners_up): (f32, bool),
+    complete: impl Fn(&mut Hypothesis, &Silhouette) + Sync,
+) -> Result<Vec<Hypothesis>, Error> {
+    let (Request { model, weights, without, .. }, recipe) = (*request, request.model.settings.recipe());
+    let (seen, complete) = (&subject.description, |it: &mut Hypothesis| complete(it, &subject.outline));
+    let top = if lists_runners_up || !recipe.aligns { recipe.finalists.max(request.top) } else { 0 };
+    let count = recipe.shortlist.max(top).saturating_add(without.len());
+    let mut shortlist = Shortlist::new(model, &seen.signature, &subject.behind, count);
+    shortlist.objects.retain(|entry| !without.contains(&entry.1));
+    if matches!(subject.origin, Origin::Coloured | Origin::Piece | Origin::Guided)
+        && shortlist.objects.iter().all(|it| it.0 > UNRELATED)
+    {
+        return Ok(Vec::new());
+    }
+    let mut hypotheses = shortlist.hypotheses(seen, top, MARGINS[0]);
+    for hypothesis in &mut hypotheses {
+        hypothesis.evidence[Measure::Mirrored] = subject.is_mirrored.into();
+        hypothesis.compare_signatures(model, &seen.signature);
+        hypothesis.compare_gists(request, subject);
+        complete(hypothesis);
+    }
+    if recipe.aligns {
+        sort(&mut hypotheses);
+        let limit = hypotheses.first().map_or(0.0, |best| best.distance + MARGINS[1]);
+        narrow(&mut hypotheses, VIEWS[0], limit, top);
+        let pyramid = if subject.is_mirrored { pyramid.mirrored() } else { pyramid.clone() };
+        hypotheses = Cascade { request, pyramid, keypoints: None, hypotheses, known: &[], bar }.run(VIEWS[1], top)?;
+    }
+    let weigh = |hypotheses: &mut Vec<Hypothesis>, patches| {
+        for hypothesis in &mut *hypotheses {
+            hypothesis.compare_patches(model, patches)?;
+            hypothesis.weigh(score);
+        }
+        sort(hypotheses);
+        Ok(())
+    };
+    hypotheses.par_iter_mut().with_min_len(4).try_for_each(|it| it.compare(request, subject).map(|()| complete(it)))?;
+    compare_with_each_other(&mut hypotheses);
+    weigh(&mut hypotheses, &[])?;
+    // Patches take longer than all the rest, so they are looked for only where they could change the answer. A further
+    // outline needs them whenever it is near the answer, since the matches that it competes with have theirs.
+    if let Some(best) = hypotheses.first().filter(|_| recipe.aligns) {
+        let mut rivals = Vec::from_iter(hypotheses.iter().filter(|it| it.object != best.object));
+        rivals.sort_by_key(|it| it.object);
+        rivals.dedup_by_key(|it| it.object);
+        let doubt: f32 = rivals.iter().map(|it| it.distance).chain([EVEN]).map(|it| (best.distance - it).exp()).sum();
+        let matter = if lists_runners_up { doubt > (-weights.sure).exp() } else { best.distance < bar + weights.slack };
+        if matter {
+            weigh(&mut hypotheses, subject.patches(pyramid))?;
+        }
+    }
+    narrow(&mut hypotheses, 0, 0.0, usize::MAX);
+    Ok(hypotheses)
+}

@@ -1,0 +1,89 @@
+//! Verifying poses that were searched for without an outline. Each takes the outline of its view.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::cascade::Cascade;
+use super::hypothesis::{Hypothesis, subjects};
+use super::query::{Query, Request};
+use super::select::sort;
+use super::subject::{Origin, Subject};
+use crate::error::Error;
+use crate::score::weights::{EVEN, Table};
+
+/// Poses that are likelier wrong than right are compared this many at a time, while one comes within that of even odds.
+const AT_A_TIME: usize = 2;
+const NEARLY_EVEN: f32 = 1.0;
+
+/// The matches among some poses, of which at `most` so many are compared in full. `known` are the matches so far, and any that
+/// cannot come under `bar` may be left out.
+pub(super) fn verify_poses(
+    query: &Query,
+    mut hypotheses: Vec<Hypothesis>,
+    most: usize,
+    (known, bar): (&[Hypothesis], f32),
+) -> Result<Vec<Hypothesis>, Error> {
+    hypotheses.iter_mut().for_each(|it| it.note_prominence(query, it.pose.centre(), it.pose.size().powi(2)));
+    let is_mirrored = hypotheses.first().is_some_and(Hypothesis::is_mirrored);
+    let (pyramid, keypoints) = (query.side(is_mirrored), query.keypoints_of(is_mirrored));
+    let cascade = Cascade { request: &query.request, pyramid, keypoints, hypotheses, known, bar };
+    conclude(query, cascade.run(most, 0)?, (known, bar))
+}
+
+/// Cuts the photo along the outlines of searched views, and compares what is inside.
+fn conclude(
+    query: &Query,
+    mut finalists: Vec<Hypothesis>,
+    (known, bar): (&[Hypothesis], f32),
+) -> Result<Vec<Hypothesis>, Error> {
+    let (Request { model, weights, without, .. }, width) = (query.request, query.size()[0] as f32);
+    let weigh = |it: &mut Hypothesis, subject: &Arc<Subject>, score: &Table| {
+        it.compare(&query.request, subject)?;
+        it.compare_place(query, &subject.outline);
+        it.weigh(score);
+        Ok::<_, Error>(())
+    };
+    let cut = |mut it: Hypothesis| {
+        let outline = model.object(it.object)?.views[it.view].surface.silhouette(&it.pose, query.size());
+        let Some(outline) = outline else { return Ok(None) };
+        let mut subject = Subject::new(&query.side(it.is_mirrored()), outline, &model.settings, Origin::Guided);
+        if it.is_mirrored() {
+            (subject.outline, subject.is_mirrored) = (subject.outline.mirrored(width), true);
+        }
+        let (subject, score) = (Arc::new(subject), weights.gate.as_ref().map_or(&weights.score, |gate| &gate.score));
+        weigh(&mut it, &subject, score)?;
+        // Only a photo's strongest patches are kept, which may all be the clutter's. So a match in doubt looks for its own.
+        if !it.is_mirrored() && (query.request.settled()..bar + weights.beam).contains(&it.distance) {
+            let mut closer = it.clone();
+            subject.borrow_patches(subjects(known));
+            closer.compare_patches(model, subject.patches(&query.pyramid))?;
+            closer.weigh(score);
+            it = if closer.distance < it.distance { closer } else { it };
+        }
+        Ok(Some(it))
+    };
+    // Chance fits crowd just beyond even odds, and comparing one in full takes as long as aligning fifty.
+    let mut hypotheses = Vec::new();
+    while !finalists.is_empty() {
+        let count = finalists.partition_point(|it| it.distance < EVEN).max(AT_A_TIME).min(finalists.len());
+        let some = finalists.par_drain(..count).filter_map(|it| cut(it).transpose());
+        let some = some.collect::<Result<Vec<_>, Error>>()?;
+        if count <= AT_A_TIME && some.iter().all(|it| it.distance > EVEN + NEARLY_EVEN) {
+            finalists.clear();
+        }
+        hypotheses.extend(some);
+    }
+    if let Some(gate) = &weights.gate {
+        sort(&mut hypotheses);
+        for mut it in std::mem::take(&mut hypotheses).into_iter().filter(|it| gate.admits(it.distance, bar)) {
+            let mut subject = it.subject.take().and_then(Arc::into_inner).expect("it has its subject alone");
+            let side = query.side(subject.is_mirrored);
+            subject.take_tokens(model, without, &side, subjects(known).chain(subjects(&hypotheses)))?;
+            weigh(&mut it, &Arc::new(subject), &weights.score)?;
+            hypotheses.push(it);
+        }
+    }
+    hypotheses.retain(|it| !query.is_background(it));
+    Ok(hypotheses)
+}
