@@ -28,7 +28,7 @@ fn the_threshold_changes_no_confidence_and_no_ranking() {
     let (low, high) = (ask("classify", 0.0), ask("classify", 0.999));
     assert!(["confidence", "candidates"].iter().all(|field| low.column(field) == high.column(field)));
     assert_ne!(low.column("label"), high.column("label"));
-    let [low, high] = [0.001, 0.9].map(|least| ask("locate", least).rows());
+    let [low, high] = [0.001, 0.99].map(|least| ask("locate", least).rows());
     let objects = |row: &Value| row["objects"].as_array().unwrap().clone();
     assert!(low.iter().zip(&high).all(|(low, high)| objects(high).iter().all(|it| objects(low).contains(it))));
     assert!(low.iter().flat_map(objects).count() > high.iter().flat_map(objects).count());

@@ -7,7 +7,7 @@ use turnsight_segment::boxes::off_centre;
 
 use super::align::Alignment;
 use super::clarity;
-use super::confirm::{confirm, shortfall};
+use super::confirm::{Confirmation, confirm, shortfall};
 use super::hypothesis::Hypothesis;
 use super::query::{Query, Request};
 use super::subject::{Origin, Subject};
@@ -71,11 +71,12 @@ impl Hypothesis {
         self.evidence[M::PlainlyRecoloured] = self.evidence[M::Recoloured] * (1.0 - self.evidence[M::Rim]).max(0.0);
     }
 
-    pub fn drop_patches(&mut self) {
-        self.confirmations.clear();
+    /// Leaves it these of its confirmations, and no more votes than that.
+    pub fn keep_patches(&mut self, kept: Vec<Confirmation>) {
+        self.confirmations = kept;
         self.count_confirmations();
         if self.is_searched() {
-            self.evidence[M::Votes] = shortfall(0.0);
+            self.evidence[M::Votes] = self.evidence[M::Votes].max(self.evidence[M::Confirmations]);
         }
     }
 

@@ -134,17 +134,18 @@ impl<'a> Query<'a> {
         changes.get_or_init(|| hint::from_learning_scene(self.thumbnail(), &scenes[scene].1)).as_ref()
     }
 
-    /// Takes its patches from a match if most of them stayed as they were while its object turned or left. They are then bits
-    /// of the scene that got into its outlines.
+    /// Takes from a match the patches that stayed as they were while its object turned or left: they are bits of the scene that
+    /// got into its outlines. If they are the most, so are probably the others, which lie where the object hid the scene.
     pub fn discount_scenery(&self, it: &mut Hypothesis) {
         let own =
             self.request.model.learning_scenes().iter().position(|scene| scene.0 == it.object && !it.is_mirrored());
         let own = own.filter(|_| !it.confirmations.is_empty());
         let (changes, width) = (own.and_then(|own| self.changes_since(own)), self.size()[0]);
         let Some(changes) = changes.filter(|changes| hint::has_changed(changes, it.outline(), width)) else { return };
-        let stayed = it.confirmations.iter().filter(|patch| hint::is_unchanged_at(changes, patch.seen, width));
-        if 2 * stayed.count() > it.confirmations.len() {
-            it.drop_patches();
+        let (stayed, others): (Vec<_>, _) =
+            it.confirmations.iter().partition(|patch| hint::is_unchanged_at(changes, patch.seen, width));
+        if !stayed.is_empty() {
+            it.keep_patches(if stayed.len() > others.len() { Vec::new() } else { others });
             it.weigh(&self.request.weights.score);
         }
     }
