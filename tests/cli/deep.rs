@@ -6,6 +6,7 @@ use image::imageops;
 use rusqlite::Connection;
 use turnsight_backbone::{Digest, PATCH, Source};
 
+use crate::data_sets::voc;
 use crate::support::{Dir, OBJECTS, amid_clutter, jpeg, paste, sample, table};
 use crate::tiny;
 
@@ -44,6 +45,17 @@ fn every_command_works_and_the_tokens_count_in_the_graph_match() {
     let other = Dir::new().offline(Some(2));
     other.run(&format!("{LEARN} @assets/learn/rocket --preset deep --model m")).exits(0);
     assert_ne!(answers(&dir, "m"), answers(&other, "m"));
+}
+
+#[test]
+fn tuning_leaves_an_object_out_once_however_many_boxes_it_has() {
+    let (dir, mut scene) = (Dir::new().offline(Some(1)), table(500, 300));
+    dir.run(&format!("{LEARN} --preset deep --model m")).exits(0);
+    let mugs = [90.0, 250.0, 410.0].map(|x| ("mug", paste(&mut scene, &sample("mug"), [x, 150.0], 0.0, 0.8)));
+    dir.save("in/desk.png", &scene);
+    dir.write("in/desk.xml", voc("desk.png", &mugs));
+    let ran = dir.run("evaluate in --boxes in --model m --tune --json").exits(0).says("show no strangers");
+    assert_eq!(ran.column("boxes"), ["3"]);
 }
 
 #[test]

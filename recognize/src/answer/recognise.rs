@@ -1,5 +1,7 @@
 //! Classifying and locating: from what the search found to an answer.
 
+use std::collections::BTreeSet;
+
 use turnsight_segment::Photo;
 use turnsight_segment::boxes::length;
 
@@ -37,7 +39,8 @@ impl Model {
     /// How sure it would be of each wrong answer if it had not learned these objects: the joint confidences, highest first.
     /// Their own photos can so stand in for strangers.
     pub fn confidences_without(&self, labels: &[&str], photo: &Photo, task: Task) -> Result<Vec<f32>, Error> {
-        let (without, options) = (Vec::from_iter(labels.iter().flat_map(|it| self.parts.find(it))), Options::default());
+        let without: BTreeSet<usize> = labels.iter().flat_map(|it| self.parts.find(it)).collect();
+        let (without, options) = (Vec::from_iter(without), Options::default());
         let matches = search(Request { without: &without, ..self.request(task, &options) }, photo)?;
         let found = match task {
             Task::Classify => Vec::from_iter(self.ranking(&matches, 1).first().map(|best| best.0)),
