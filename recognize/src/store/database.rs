@@ -10,7 +10,7 @@ use super::blob::unpack;
 use super::connect::{connect, failure};
 use super::journal::lost_journal;
 use super::pin::pin;
-use super::tables::{ATTRIBUTES, FORMAT, WITH_EXTRAS, WITH_PLACEMENTS};
+use super::tables::{ATTRIBUTES, FORMAT};
 use crate::describe::picture::{Digest, Encoded, Picture, Placement, Shot};
 use crate::describe::signature::Signature;
 use crate::error::Error;
@@ -215,13 +215,18 @@ impl Database {
         Ok((self.learned(id, label)?, self.shots(id)?.iter().map(|shot| shot.digest).collect()))
     }
 
+    /// A file that is outdated, and is only read, may lack some.
+    pub(super) fn has_table(&self, name: &str) -> Result<bool, Error> {
+        Ok(self.number("SELECT count(*) FROM sqlite_schema WHERE type = 'table' AND name = ?", [name])? > 0)
+    }
+
     /// An object's photos, in the order they were learned.
     pub fn shots(&self, id: i64) -> Result<Vec<Shot>, Error> {
-        let degrees = match self.attributes >= WITH_EXTRAS {
+        let degrees = match self.has_table("angles")? {
             true => "(SELECT degrees FROM angles WHERE picture = pictures.id)",
             false => "NULL",
         };
-        let placed = match self.attributes >= WITH_PLACEMENTS {
+        let placed = match self.has_table("placements")? {
             true => "x, y, step, aspect, settled FROM pictures LEFT JOIN placements ON picture = id",
             false => "NULL FROM pictures",
         };

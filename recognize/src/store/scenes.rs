@@ -4,7 +4,6 @@ use turnsight_segment::Photo;
 
 use super::Database;
 use super::blob::pack;
-use super::tables::WITH_EXTRAS;
 use crate::describe::picture::{Digest, digest, jpeg};
 use crate::describe::scenery::Scenery;
 use crate::error::Error;
@@ -59,7 +58,7 @@ impl Database {
 
     /// Takes in those that another model has of one of its objects, or of none.
     pub fn copy_scenes(&self, object: Option<i64>, source: &Self, theirs: Option<i64>) -> Result<(), Error> {
-        if source.attributes < WITH_EXTRAS {
+        if !source.has_table("scenes")? {
             return Ok(());
         }
         let query = "SELECT digest, jpeg FROM scenes WHERE object IS ? ORDER BY id";

@@ -14,10 +14,6 @@ pub(super) const WITH_CHOICES: u32 = 3;
 /// The version of everything derived from the pictures. Raise it with any change to what is measured or to how
 /// that is stored; older models are then rebuilt.
 pub(super) const ATTRIBUTES: i64 = 9;
-/// The first `ATTRIBUTES` whose files have the tables `angles` and `scenes`.
-pub(super) const WITH_EXTRAS: i64 = 4;
-/// And the table `placements`.
-pub(super) const WITH_PLACEMENTS: i64 = 8;
 
 /// The table of the leaves whose descriptors have this length.
 pub(super) fn leaves(length: usize) -> &'static str {
