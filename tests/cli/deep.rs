@@ -56,6 +56,9 @@ fn tuning_leaves_an_object_out_once_however_many_boxes_it_has() {
     dir.write("in/desk.xml", voc("desk.png", &mugs));
     let ran = dir.run("evaluate in --boxes in --model m --tune --json").exits(0).says("show no strangers");
     assert_eq!(ran.column("boxes"), ["3"]);
+    assert_eq!(ran.rows()[0]["after"]["refused"], 1.0);
+    dir.run("model remove truck --model m").exits(0);
+    dir.run("evaluate in --boxes in --model m --tune").exits(2).says("that the model does not know");
 }
 
 #[test]

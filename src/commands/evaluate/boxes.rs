@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::Result;
 use serde_json::{Value, json};
-use turnsight_recognize::{MarkedPhoto, Photo, Purpose, Task};
+use turnsight_recognize::{MarkedPhoto, Model, Photo, Purpose, Task};
 
 use super::job::Job;
 use crate::batch::process;
@@ -28,6 +28,17 @@ fn fields(mut record: Value, counts: &Counts) -> Value {
     record
 }
 
+/// The confidences of the boxes that a photo would get without its own objects, or a single 0 if it would get none. A photo of
+/// all the model's objects tries nothing that way.
+fn stand_ins(model: &Model, own: &[&str], photo: &Photo) -> Result<Vec<f32>> {
+    if model.objects().iter().all(|object| own.contains(&object.label.as_str())) {
+        return Ok(Vec::new());
+    }
+    let mut confidences = model.confidences_without(own, photo, Task::Locate)?;
+    confidences.retain(|&it| it >= LOWEST);
+    Ok(if confidences.is_empty() { vec![0.0] } else { confidences })
+}
+
 pub fn run(job: &Job, boxes: &Path, output: &mut Output) -> Result<()> {
     let (marked, model, mut options) =
         (lessons::marked(job.folder, boxes, Purpose::Testing, output)?, job.model, job.options);
@@ -37,8 +48,8 @@ pub fn run(job: &Job, boxes: &Path, output: &mut Output) -> Result<()> {
     let needs_stand_ins = job.tuned.is_some() && !marked.iter().any(is_strange);
     let locate = |number: usize, photo: Photo| {
         let own: Vec<&str> = marked[number].marks.iter().map(|mark| mark.label.as_str()).collect();
-        let stand_ins = needs_stand_ins.then(|| model.confidences_without(&own, &photo, Task::Locate)).transpose()?;
-        Ok((photo.size(), model.locate(&photo, &options)?, stand_ins.unwrap_or_default()))
+        let stand_ins = if needs_stand_ins { stand_ins(model, &own, &photo)? } else { Vec::new() };
+        Ok((photo.size(), model.locate(&photo, &options)?, stand_ins))
     };
     let paths: Vec<_> = marked.iter().map(|photo| photo.path.clone()).collect();
     let (mut everything, mut trials) = (Vec::new(), Trials::default());
@@ -56,7 +67,7 @@ pub fn run(job: &Job, boxes: &Path, output: &mut Output) -> Result<()> {
         trials
             .false_alarms
             .extend((is_strange(&marked[number]) && compared.found.iter().all(|it| it.1)).then_some(0.0));
-        trials.stand_ins.extend(stand_ins.into_iter().filter(|&it| it >= LOWEST));
+        trials.stand_ins.extend(stand_ins);
         everything.push(compared);
         Ok(())
     })?;
