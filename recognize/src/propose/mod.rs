@@ -18,7 +18,6 @@ mod tiles;
 use self::proposer::Proposer;
 use crate::settings::{Preset, Task};
 use crate::verify::query::Query;
-use crate::verify::votes::Voters;
 
 /// The proposers that a question needs, the cheapest first.
 pub(crate) fn proposers(Query { request, is_plain, .. }: &Query) -> Vec<Box<dyn Proposer>> {
@@ -29,15 +28,12 @@ pub(crate) fn proposers(Query { request, is_plain, .. }: &Query) -> Vec<Box<dyn 
         all.push(Box::new(pieces::Pieces));
         all.extend((request.task == Task::Locate).then(|| Box::new(tiles::Tiles) as _));
         all.push(Box::new(mirror::Mirror));
-        // In a large model, each vote reads from the file.
-        let votes_are_dear = request.model.is_large && request.task == Task::Classify;
-        all.extend(votes_are_dear.then(|| Box::new(patches::Patches(Voters::Few)) as _));
-        all.push(Box::new(patches::Patches(Voters::All)));
+        all.push(Box::new(patches::Patches { is_mirrored: false }));
         all.extend((request.model.settings.preset == Preset::Deep).then(|| Box::new(likeness::Likeness) as _));
         all.push(Box::new(groups::Groups::default()));
         // On a plain backdrop, the most prominent thing does not fill the photo.
         all.extend((request.task == Task::Locate || !is_plain).then(|| Box::new(frame::Frame) as _));
-        all.push(Box::new(patches::Patches(Voters::Mirrored)));
+        all.push(Box::new(patches::Patches { is_mirrored: true }));
         all.extend((request.task == Task::Locate).then(|| Box::new(copies::Copies) as _));
         all.push(Box::new(guided::Guided));
     }

@@ -4,7 +4,6 @@ use super::poses::Guess;
 use super::proposer::{Call, Proposer};
 use crate::error::Error;
 use crate::verify::proposal::Proposal;
-use crate::verify::votes::Voters;
 
 /// How many poses are aligned, and how many of one object in one place.
 const ALIGNED: (usize, usize) = (48, 8);
@@ -13,16 +12,18 @@ const SUPPORT_WEIGHT: f32 = 0.15;
 /// A mirror image is rare, so a pose there needs this much support.
 const MIRROR_SUPPORT: f32 = 1.5;
 
-pub(super) struct Patches(pub Voters);
+pub(super) struct Patches {
+    pub is_mirrored: bool,
+}
 
 impl Proposer for Patches {
     fn propose(&mut self, call: Call) -> Result<Vec<Proposal>, Error> {
         // A mirror turns the whole photo round, so a match that is the right way round rules it out.
-        let (is_mirrored, best) = (self.0 == Voters::Mirrored, call.progress.found.first());
+        let (is_mirrored, best) = (self.is_mirrored, call.progress.found.first());
         if call.progress.parts.is_empty() || is_mirrored && best.is_some_and(|best| !best.0.is_mirrored()) {
             return Ok(Vec::new());
         }
-        let mut poses = call.keypoints(self.0)?.poses(|point| call.is_free(point, is_mirrored));
+        let mut poses = call.keypoints(is_mirrored)?.poses(|point| call.is_free(point, is_mirrored));
         poses.retain(|pose| !is_mirrored || pose.2 > MIRROR_SUPPORT);
         let guess = |(view, pose, support): (_, _, f32)| Guess { view, pose, cost: -SUPPORT_WEIGHT * support.ln_1p() };
         let guesses = call.priced(poses.into_iter().map(guess).collect(), is_mirrored)?;

@@ -4,7 +4,7 @@ use multiversion::multiversion;
 use rayon::prelude::*;
 
 use super::proposer::Call;
-use crate::describe::patches::{self, Patch};
+use crate::describe::patches;
 use crate::error::Error;
 use crate::imaging::pose::Pose;
 use crate::imaging::pyramid::Pyramid;
@@ -15,7 +15,7 @@ use crate::settings::Task;
 use crate::verify::hypothesis::Hypothesis;
 use crate::verify::proposal::Proposal;
 use crate::verify::select::thin;
-use crate::verify::votes::{Keypoints, Voters};
+use crate::verify::votes::Keypoints;
 
 /// How many places of one batch are compared in full, for the most prominent object and for all.
 const PLACES: [usize; 2] = [6, 16];
@@ -24,6 +24,8 @@ const PATCHES: [usize; 2] = [1_200, 2_000];
 /// For all objects, a photo with this many pixels gets a second share of patches, and so on up to that many shares.
 const PIXELS_PER_SHARE: usize = 400_000;
 const MOST_SHARES: usize = 4;
+/// A mirror image is rare, so only every so many of its patches vote.
+const MIRROR_STEP: usize = 3;
 /// The least size of an object, as the root of its area in pixels.
 const SMALLEST: f32 = 24.0;
 /// Its least size as a share of the photo's shorter side, and its greatest as one of the longer.
@@ -50,24 +52,22 @@ fn add_costs(sparse: &[Vec<SparseTemplate>], pyramid: &Pyramid, guesses: &mut [G
 }
 
 impl<'a> Call<'a> {
-    /// The patches in the parts that are unexplained.
-    fn find_patches(&self) -> Vec<Patch> {
-        let (is_locating, [width, height]) = (self.query.request.task == Task::Locate, self.query.size());
-        let shares = (width * height / PIXELS_PER_SHARE).clamp(1, if is_locating { MOST_SHARES } else { 1 });
-        patches::of_scene(&self.query.pyramid, &self.progress.parts, PATCHES[usize::from(is_locating)], shares)
-    }
-
-    /// The patches are looked for once, when they are first needed.
-    pub(super) fn keypoints(&self, voters: Voters) -> Result<&'a Keypoints, Error> {
-        let (query, cell) = (self.query, &self.query.keypoints[voters as usize]);
+    /// Those of the photo or of its mirror image, in the parts that were unexplained when they were first needed.
+    pub(super) fn keypoints(&self, is_mirrored: bool) -> Result<&'a Keypoints, Error> {
+        let (query, [width, height]) = (self.query, self.query.size());
+        let cell = &query.keypoints[usize::from(is_mirrored)];
         if let Some(keypoints) = cell.get() {
             return Ok(keypoints);
         }
-        let mut patches = query.keypoints_of(false).map_or_else(|| self.find_patches(), |it| it.patches.clone());
-        if voters == Voters::Mirrored {
-            patches = patches.iter().rev().map(|patch| patch.mirrored(query.size()[0] as f32)).collect();
-        }
-        let keypoints = Keypoints::new(query.request.model, patches, voters)?;
+        let keypoints = if is_mirrored {
+            let patches = self.keypoints(false)?.patches.iter().rev().map(|patch| patch.mirrored(width as f32));
+            Keypoints::new(query.request.model, patches.collect(), MIRROR_STEP)?
+        } else {
+            let is_locating = query.request.task == Task::Locate;
+            let shares = (width * height / PIXELS_PER_SHARE).clamp(1, if is_locating { MOST_SHARES } else { 1 });
+            let (parts, most) = (&self.progress.parts, PATCHES[usize::from(is_locating)]);
+            Keypoints::new(query.request.model, patches::of_scene(&query.pyramid, parts, most, shares), 1)?
+        };
         Ok(cell.get_or_init(|| keypoints))
     }
 
@@ -115,9 +115,7 @@ impl<'a> Call<'a> {
     pub(super) fn batch(&self, hypotheses: Vec<Hypothesis>) -> Result<Vec<Proposal>, Error> {
         let Some(first) = hypotheses.first() else { return Ok(Vec::new()) };
         // Verifying needs the patches, whoever proposed the pose.
-        if self.query.keypoints_of(first.is_mirrored()).is_none() {
-            self.keypoints(if first.is_mirrored() { Voters::Mirrored } else { Voters::All })?;
-        }
+        self.keypoints(first.is_mirrored())?;
         let places = PLACES[usize::from(self.query.request.task == Task::Locate)].min(self.room).min(hypotheses.len());
         Ok(vec![Proposal::Poses(hypotheses, places)])
     }

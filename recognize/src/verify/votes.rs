@@ -15,8 +15,6 @@ use crate::store::Reader;
 
 /// How many learned patches each patch of a photo votes for.
 const NEIGHBOURS: usize = 10;
-/// A sample has one in so many patches.
-const SAMPLE_STEP: usize = 3;
 /// How many of a view's votes count at a time.
 const MOST_VOTES: usize = 400;
 /// Unrelated descriptors often come this close, as a share of their length.
@@ -112,16 +110,6 @@ impl Votes {
     }
 }
 
-/// Which of a photo's patches vote.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Voters {
-    /// A sample of them, which is often enough.
-    Few,
-    All,
-    /// A sample of those of its mirror image, since that is rare.
-    Mirrored,
-}
-
 /// The patches of a photo, from left to right, and each view's votes from them.
 pub(crate) struct Keypoints {
     pub patches: Vec<Patch>,
@@ -131,8 +119,8 @@ pub(crate) struct Keypoints {
 }
 
 impl Keypoints {
-    pub fn new(model: &Reader, patches: Vec<Patch>, voters: Voters) -> Result<Self, Error> {
-        let step = if voters == Voters::All { 1 } else { SAMPLE_STEP };
+    /// Only every `step`th patch votes.
+    pub fn new(model: &Reader, patches: Vec<Patch>, step: usize) -> Result<Self, Error> {
         let descriptors: Vec<_> = patches.iter().step_by(step).map(|patch| &patch.descriptor).collect();
         let mut votes: Vec<Vec<Vec<Vote>>> = vec![Vec::new(); model.signatures.len()];
         for (patch, nearest) in
