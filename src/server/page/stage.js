@@ -24,6 +24,9 @@ export const stage = new EventTarget();
 /** @type {() => boolean} */
 export const hasCamera = () => video.srcObject !== null;
 
+/** Until its clock runs, a camera that Chromium calls ready shows only black. @type {() => boolean} */
+const hasPicture = () => hasCamera() && video.videoWidth > 0 && video.currentTime > 0;
+
 /** @type {() => void} */
 function lay() {
   const shape = still.hidden ? video.videoWidth / video.videoHeight : still.naturalWidth / still.naturalHeight;
@@ -85,7 +88,7 @@ export function cut(source, [left, top, right, bottom], scale) {
 /** @returns {Promise<Shot>} */
 export function grab() {
   const { videoWidth: width, videoHeight: height } = video;
-  if (!hasCamera() || !width) throw new Error("Turn on the camera first.");
+  if (!hasPicture()) throw new Error("Turn on the camera first.");
   return cut(video, [0, 0, width, height], Math.min(1, SIDE / Math.max(width, height)));
 }
 
@@ -115,7 +118,7 @@ export function showCamera() {
 export async function watch(isWanted, look) {
   const pause = (/** @type {number} */ time) => new Promise((resolve) => setTimeout(resolve, time));
   for (;;) {
-    const isLive = hasCamera() && video.videoWidth > 0 && still.hidden && !document.hidden && isWanted();
+    const isLive = hasPicture() && still.hidden && !document.hidden && isWanted();
     const soonest = pause(isLive ? 40 : 150);
     try {
       if (isLive) await look(await grab());

@@ -118,13 +118,23 @@ impl Browser {
         self.post("/frame", json!({"id": 0}));
     }
 
+    fn command(&self, name: &str, params: Value) {
+        self.post("/goog/cdp/execute", json!({"cmd": name, "params": params}));
+    }
+
+    /// Runs a script at the start of every page that is opened from now on.
+    pub fn prepare(&self, script: &str) {
+        self.command("Page.addScriptToEvaluateOnNewDocument", json!({ "source": script }));
+    }
+
     /// Makes the page a phone's, in the dark.
     pub fn become_phone(&self) {
-        let command =
-            |name: &str, params: Value| self.post("/goog/cdp/execute", json!({"cmd": name, "params": params}));
         let size = json!({"width": 360, "height": 760, "deviceScaleFactor": 1, "mobile": false});
-        command("Emulation.setDeviceMetricsOverride", size);
-        command("Emulation.setEmulatedMedia", json!({"features": [{"name": "prefers-color-scheme", "value": "dark"}]}));
+        self.command("Emulation.setDeviceMetricsOverride", size);
+        self.command(
+            "Emulation.setEmulatedMedia",
+            json!({"features": [{"name": "prefers-color-scheme", "value": "dark"}]}),
+        );
     }
 
     /// Leaves a screenshot in `target/tmp`, for people to look at.

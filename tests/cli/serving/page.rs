@@ -9,7 +9,9 @@ use crate::support::{Dir, jpeg, paste, repository, sample, table};
 /// Puts in the camera a film of pictures, each for a third of a second.
 fn play(dir: &Dir, pictures: impl IntoIterator<Item = RgbImage>) {
     let frames: Vec<u8> = pictures.into_iter().flat_map(|picture| jpeg(&picture).repeat(10)).collect();
-    dir.write("film.mjpeg", frames);
+    // A camera that is on still reads the old file, and is disconnected if that is cut short.
+    dir.write("next.mjpeg", frames);
+    std::fs::rename(dir.path("next.mjpeg"), dir.path("film.mjpeg")).unwrap();
 }
 
 /// A full turn of a rendered sample, in the middle of the camera's picture.
@@ -130,6 +132,31 @@ fn a_first_visit_on_a_phone_without_a_camera_has_the_samples_and_files() {
     browser.press("#folder", dir.path("more").to_str().unwrap());
     browser.shows("#toast", "Learned 1 view.");
     assert_eq!(dir.objects("m")[..2], ["<i>new 1", "ball 7"]);
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn no_black_frame_is_sent_while_the_camera_starts() {
+    let dir = Dir::with_model();
+    play(&dir, [together(&[("mug", 320.0)])]);
+    let (server, browser) = (Server::start(&dir, ""), Browser::start(&dir, true));
+    browser.prepare(
+        "const toBlob = HTMLCanvasElement.prototype.toBlob;
+        window.greens = [];
+        HTMLCanvasElement.prototype.toBlob = function (...how) {
+            greens.push(this.getContext('2d').getImageData(0, 0, 1, 1).data[1]);
+            toBlob.apply(this, how);
+        }",
+    );
+    // A start has a moment without a picture, into which only some looks fall.
+    for start in 0..20 {
+        browser.open(&server.url);
+        if start == 0 {
+            browser.click("#camera-start");
+        }
+        browser.wait_for("greens.length > 0");
+        assert_ne!(browser.value("greens[0]"), 0, "at start {start}");
+    }
 }
 
 #[test]
