@@ -102,6 +102,18 @@ fn wrong_files_are_refused_and_left_as_they_are() {
 }
 
 #[test]
+fn a_lost_table_is_damage_and_is_not_copied_as_an_empty_one() {
+    let dir = Dir::new();
+    dir.run("learn @assets/learn/mug --model m").exits(0);
+    for table in ["angles", "placements", "scenes"] {
+        dir.write(table, dir.read("m"));
+        Connection::open(dir.path(table)).unwrap().execute_batch(&format!("DROP TABLE {table}")).unwrap();
+        dir.run(&format!("model merge {table} --model all")).exits(2).says(&format!("{table}: the model is damaged"));
+        assert!(!dir.path("all").exists());
+    }
+}
+
+#[test]
 fn failing_makes_no_model() {
     let dir = Dir::new();
     dir.write("in/notes.txt", "nothing");

@@ -215,18 +215,19 @@ impl Database {
         Ok((self.learned(id, label)?, self.shots(id)?.iter().map(|shot| shot.digest).collect()))
     }
 
-    /// A file that is outdated, and is only read, may lack some.
-    pub(super) fn has_table(&self, name: &str) -> Result<bool, Error> {
-        Ok(self.number("SELECT count(*) FROM sqlite_schema WHERE type = 'table' AND name = ?", [name])? > 0)
+    /// A file that is outdated, and is only read, may lack some. In any other, a missing table is damage, which reading reports.
+    pub(super) fn expects_table(&self, name: &str) -> Result<bool, Error> {
+        let query = "SELECT count(*) FROM sqlite_schema WHERE type = 'table' AND name = ?";
+        Ok(!self.is_outdated() || self.number(query, [name])? > 0)
     }
 
     /// An object's photos, in the order they were learned.
     pub fn shots(&self, id: i64) -> Result<Vec<Shot>, Error> {
-        let degrees = match self.has_table("angles")? {
+        let degrees = match self.expects_table("angles")? {
             true => "(SELECT degrees FROM angles WHERE picture = pictures.id)",
             false => "NULL",
         };
-        let placed = match self.has_table("placements")? {
+        let placed = match self.expects_table("placements")? {
             true => "x, y, step, aspect, settled FROM pictures LEFT JOIN placements ON picture = id",
             false => "NULL FROM pictures",
         };

@@ -58,7 +58,7 @@ impl Database {
 
     /// Takes in those that another model has of one of its objects, or of none.
     pub fn copy_scenes(&self, object: Option<i64>, source: &Self, theirs: Option<i64>) -> Result<(), Error> {
-        if !source.has_table("scenes")? {
+        if !source.expects_table("scenes")? {
             return Ok(());
         }
         let query = "SELECT digest, jpeg FROM scenes WHERE object IS ? ORDER BY id";
