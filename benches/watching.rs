@@ -57,7 +57,7 @@ fn time_frames(path: &Path, preset: Preset) -> Result<()> {
         let (mut watcher, mut found) = (Watcher::new(1, None), 0);
         let locate = milliseconds(&photos[..8], |photo| Ok(model.locate(photo, &options).map(drop)?))?;
         let watch = milliseconds(&photos, |photo| {
-            Ok(watcher.look(&model, photo, &options, 1).map(|it| found = it.objects.len())?)
+            Ok(watcher.look(&model, photo, &options, None).map(|it| found = it.objects.len())?)
         })?;
         ensure!(found == OBJECTS.len(), "it follows {found} objects");
         let preview = milliseconds(&photos[..8], |photo| Ok(Preview::of(photo, Some(&model), "mug").map(drop)?))?;

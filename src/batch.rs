@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use rayon::prelude::*;
-use turnsight_graphs::file::decode_text;
+use turnsight_files::decode_text;
 use turnsight_recognize::{Error, Photo, find_photos};
 
 use crate::files::{open, read_small};
@@ -42,17 +42,26 @@ fn named(name: &[u8], is_line: bool) -> PathBuf {
 }
 
 fn listed(list: &Path) -> Result<Vec<PathBuf>> {
-    let mut bytes = read_small(list, 1024)?;
-    // Without a byte-order mark the names are bytes, since they need not be text.
-    if [&b"\xef\xbb\xbf"[..], b"\xff\xfe", b"\xfe\xff"].iter().any(|mark| bytes.starts_with(mark)) {
-        bytes = decode_text(&bytes)?.into_bytes();
+    let bytes = read_small(list, 1024)?;
+    // A name is bytes that need not be text, so a list is decoded only if that names more files.
+    let as_bytes = names_in(&bytes);
+    let is_found = |path: &&PathBuf| !path.as_os_str().is_empty() && path.symlink_metadata().is_ok();
+    let found = as_bytes.iter().filter(is_found).count();
+    if found == as_bytes.len() {
+        return Ok(as_bytes);
     }
+    let as_text = names_in(decode_text(&bytes).as_bytes());
+    let is_text = as_text.len() - as_text.iter().filter(is_found).count() <= as_bytes.len() - found;
+    Ok(if is_text { as_text } else { as_bytes })
+}
+
+fn names_in(bytes: &[u8]) -> Vec<PathBuf> {
     let separators: &[u8] = if bytes.contains(&0) { b"\0" } else { b"\r\n" };
-    Ok(bytes
+    bytes
         .split(|byte| separators.contains(byte))
         .filter(|name| !name.trim_ascii().is_empty())
         .map(|name| named(name, separators.len() > 1))
-        .collect())
+        .collect()
 }
 
 impl Photos {
@@ -106,6 +115,9 @@ pub fn process<T: Send>(
     output.with_progress(photos.len(), |output, bar| {
         let size = CHUNK * rayon::current_num_threads();
         for first in (0..photos.len()).step_by(size) {
+            if output.is_done() {
+                break;
+            }
             let numbers = first..photos.len().min(first + size);
             let one = |number: usize| (load(&photos[number], side).and_then(|photo| work(number, photo)), bar.inc(1)).0;
             let proceed = output.may_proceed();

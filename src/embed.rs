@@ -15,6 +15,7 @@ pub use crate::current::Current;
 pub use crate::download::{prepare, prepare_for};
 use crate::drawing::boxes::{self, Marking};
 pub use crate::graph_files::{edit_costs, search};
+pub use crate::lessons::Layout;
 use crate::output::{Output, Said};
 pub use crate::pages::views::listed;
 pub use crate::records::{OTHER_CAMERA, sighting, view_id};
@@ -24,15 +25,14 @@ use crate::{lessons, pages, records};
 /// archives that the lessons are in to `archives`.
 pub fn lessons(
     path: &Path,
-    label: Option<&str>,
-    boxes: Option<&Path>,
+    layout: Layout,
     empty: &[PathBuf],
     remarks: &mut Vec<String>,
     archives: &mut Vec<Unpacked>,
 ) -> Result<Vec<Lesson>> {
     let (listener, said) = mpsc::channel();
     let mut output = Output::sending(listener, Arc::default());
-    let found = lessons::at(path, label, boxes, &lessons::Apart::at(empty)?, &mut output);
+    let found = lessons::at(path, layout, &lessons::Apart::at(empty)?, &mut output);
     archives.extend(output.archives.drain(..).map(|archive| archive.1));
     drop(output);
     remarks.extend(
@@ -59,7 +59,7 @@ pub fn command(words: Vec<OsString>, stop: Arc<AtomicBool>, remarks: &mut Vec<St
 
 /// Writes a file as `--output` does.
 pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
-    crate::files::Writer::sparing([""; 0]).write(path, bytes)
+    Ok(turnsight_files::Writer::default().write(path, bytes)?)
 }
 
 /// The JSON of `model list`.

@@ -19,12 +19,13 @@ mod pages;
 mod records;
 mod samples;
 mod server;
+mod signals;
 
 use std::ffi::OsString;
 
 use clap::Parser;
 
-use crate::output::{Closed, Output};
+use crate::output::Output;
 
 /// Runs a command, whose first argument is the program's name, and returns its exit code. It is meant to be all that a
 /// process does: it sets up the global threads, and exits at a wrong flag.
@@ -32,11 +33,9 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let cli = cli::Cli::parse_from(arguments);
     let mut output = Output::new(cli.json);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(cli.threads.map_or(0, usize::from)).use_current_thread();
-    let ran = pool.build_global().map_err(Into::into).and_then(|()| cli.command.run(&mut output));
-    match ran {
-        Err(error) if error.is::<Closed>() => return 0,
-        Err(error) => output.error(format_args!("{error:#}")),
-        Ok(()) => {}
+    let ready = pool.build_global().map_err(Into::into).and_then(|()| signals::listen());
+    if let Err(error) = ready.and_then(|()| cli.command.run(&mut output)) {
+        output.error(format_args!("{error:#}"));
     }
     output.exit_code()
 }

@@ -1,7 +1,7 @@
 //! Results to stdout, everything else to stderr, and the exit code that follows from them.
 
 use std::cell::Cell;
-use std::fmt::{self, Display};
+use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -14,21 +14,13 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::Value;
 use turnsight_recognize::{Unpacked, is_archive};
 
-/// Whoever was reading the results has stopped, as `head` does. That is no failure.
-#[derive(Debug)]
-pub struct Closed;
-
-impl Display for Closed {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str("the output was closed")
-    }
-}
-
-impl std::error::Error for Closed {}
-
 pub struct Output {
     pub json: bool,
     failed: bool,
+    /// Whether whoever was reading the results has stopped, as `head` does. That is no failure.
+    is_closed: AtomicBool,
+    /// Whether printing is all that the command has to do. Any other goes on without a reader, to finish its files.
+    pub only_prints: bool,
     /// Whether anything was recognised, for a command that tried.
     recognised: Option<bool>,
     bar: ProgressBar,
@@ -74,7 +66,18 @@ pub fn counted(count: usize, noun: &str) -> String {
 impl Output {
     pub fn new(json: bool) -> Self {
         let (failed, recognised, listener, stop, archives) = Default::default();
-        Self { json, failed, recognised, bar: ProgressBar::hidden(), listener, stop, archives }
+        let is_closed = AtomicBool::new(false);
+        Self {
+            json,
+            failed,
+            is_closed,
+            only_prints: false,
+            recognised,
+            bar: ProgressBar::hidden(),
+            listener,
+            stop,
+            archives,
+        }
     }
 
     /// One that sends its records, notes, warnings and errors, and prints nothing.
@@ -114,9 +117,17 @@ impl Output {
     pub fn bytes(&self, bytes: &[u8]) -> Result<()> {
         let mut stdout = io::stdout().lock();
         match self.bar.suspend(|| stdout.write_all(bytes).and_then(|()| stdout.flush())) {
-            Err(error) if error.kind() == ErrorKind::BrokenPipe => Err(Closed.into()),
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => {
+                self.is_closed.store(true, Ordering::Relaxed);
+                Ok(())
+            }
             written => written.context("cannot write the results"),
         }
+    }
+
+    /// Whether nobody reads on, and nothing else is left to do.
+    pub fn is_done(&self) -> bool {
+        self.only_prints && self.is_closed.load(Ordering::Relaxed)
     }
 
     /// A line for people; nothing with `--json`.
@@ -127,7 +138,7 @@ impl Output {
     /// A line for programs; nothing without `--json`.
     pub fn record(&self, value: Value) -> Result<()> {
         match &self.listener {
-            Some(listener) => listener.send(Said::Record(value)).map_err(|_| Closed.into()),
+            Some(listener) => listener.send(Said::Record(value)).ok().context("nobody takes the results"),
             None if self.json => self.bytes(format!("{value}\n").as_bytes()),
             None => Ok(()),
         }
@@ -197,6 +208,6 @@ impl Output {
     }
 
     pub fn exit_code(&self) -> u8 {
-        if self.failed { 2 } else { u8::from(self.recognised == Some(false)) }
+        if self.failed { 2 } else { u8::from(self.recognised == Some(false) && !self.is_done()) }
     }
 }

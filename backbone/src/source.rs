@@ -140,9 +140,12 @@ impl Source {
         [&self.in_cache("blobs", ""), &snapshot].into_iter().try_for_each(fs::create_dir_all)?;
         let written = File::create(&partial).and_then(|mut file| file.write_all(bytes).and_then(|()| file.sync_all()));
         written.and_then(|()| fs::rename(&partial, &blob)).inspect_err(|_| drop(fs::remove_file(&partial)))?;
-        // Only other programs need the link.
+        // Other programs trust the link to lead to that revision's own weights.
         #[cfg(unix)]
-        let _ = std::os::unix::fs::symlink(format!("../../blobs/{}", self.digest), snapshot.join(FILE));
+        if self.digest.to_string() == SHA256 {
+            let _ = fs::remove_file(snapshot.join(FILE));
+            let _ = std::os::unix::fs::symlink(format!("../../blobs/{}", self.digest), snapshot.join(FILE));
+        }
         Ok(blob)
     }
 

@@ -56,6 +56,8 @@ fn first_uses_at_once_share_one_download_and_later_ones_need_no_network() {
     });
     assert_eq!((downloads.load(Ordering::SeqCst), reached.into_inner()), (1, tiny::weights(1).len() as u64));
     assert_eq!(tokens(&source(cache.path(), None)).unwrap().len(), 3 * 128);
+    // These are not the official weights, so other programs must not find them.
+    assert!(files(cache.path(), "snapshots").iter().all(|revision| revision.read_dir().unwrap().count() == 0));
 }
 
 #[test]

@@ -36,7 +36,7 @@ fn trial(lessons: &[Lesson], calibration: Calibration, path: &Path) -> Result<Tr
 
 /// The trial with the fewest faults. For a margin it is one step wider than the narrowest such, if that is as good.
 pub(crate) fn narrowest(lessons: &[Lesson], mut calibration: Calibration) -> Result<Trial, Error> {
-    let folder = tempfile::tempdir().map_err(|cause| Error::Io(std::env::temp_dir(), cause))?;
+    let folder = turnsight_files::Scratch::new().map_err(|cause| Error::Io(std::env::temp_dir(), cause))?;
     let mut trials: Vec<Trial> = Vec::new();
     for width in WIDTHS {
         calibration.hue_bin_width = width;

@@ -1,7 +1,7 @@
 //! The calibration file.
 
 use serde::Deserialize;
-use turnsight_graphs::file::decode_text;
+use turnsight_files::decode_text;
 use turnsight_recognize::Calibration;
 
 use crate::Error;
@@ -69,10 +69,9 @@ fn parse<T: serde::de::DeserializeOwned>(text: &str) -> Result<T, Error> {
     })
 }
 
-/// Reads a calibration file, in UTF-8 or UTF-16 and with any line endings.
+/// Reads a calibration file, in any encoding and with any line endings.
 pub fn from_toml(bytes: &[u8]) -> Result<Calibration, Error> {
-    let text = decode_text(bytes).map_err(|error| Error::Malformed(error.to_string()))?;
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    let text = decode_text(bytes).replace("\r\n", "\n").replace('\r', "\n");
     if let Some(version) = parse::<Header>(&text)?.version.filter(|&version| version != VERSION) {
         let advice = if version > VERSION { "; upgrade Turnsight" } else { "" };
         return Err(Error::Malformed(format!(

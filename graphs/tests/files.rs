@@ -31,12 +31,12 @@ fn encodings_do_not_change_the_graph() {
     let plain = GraphFile::parse(JSON.as_bytes()).unwrap();
     let marked = format!("\u{feff}{JSON}");
     let little: Vec<u8> = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let big: Vec<u8> = JSON.encode_utf16().flat_map(u16::to_be_bytes).collect();
+    let big: Vec<u8> = marked.encode_utf16().flat_map(u16::to_be_bytes).collect();
     for bytes in [marked.as_bytes(), &little, &big] {
         assert_eq!(GraphFile::parse(bytes).unwrap(), plain);
     }
-    let latin = b"<?xml version='1.0' encoding='ISO-8859-1'?><gxl><graph><node id='\xe9'/></graph></gxl>";
-    assert_eq!(GraphFile::parse(latin).unwrap().name(0), "é");
+    let latin = b"<?xml version='1.0' encoding='ISO-8859-1'?><gxl><graph><node id='caf\xe9'/></graph></gxl>";
+    assert_eq!(GraphFile::parse(latin).unwrap().name(0), "café");
 }
 
 #[test]
@@ -49,7 +49,7 @@ fn errors_name_the_place_and_the_cause() {
         (r#"{"nodes":[{"id":1}],"edges":[{"source":1,"target":1}]}"#, "edges[0]: an edge from a node to itself"),
         ("[1]", "nodes: expected a list"),
         (&GXL.replace("0.5", "half"), "line 4, <attr>: \"x\" is not a number"),
-        (&"<a>".repeat(100_000), "the document: elements are nested"),
+        (&"<a>".repeat(100_000), "line 1: elements are nested"),
     ] {
         let message = GraphFile::parse(text.as_bytes()).unwrap_err().to_string();
         assert!(message.starts_with(expected), "{message}");
@@ -115,4 +115,11 @@ fn only_an_edge_that_is_listed_from_both_ends_of_a_simple_graph_is_no_repeat() {
     };
     assert_eq!([merged("simple", [1, 0]), merged("directed", [1, 0])], [0, 0]);
     assert_eq!([merged("simple", [0, 1]), merged("directed", [0, 1]), merged("multigraph", [1, 0])], [1, 1, 1]);
+}
+
+#[test]
+fn too_many_attributes_are_refused() {
+    let attributes: String = (0..257).map(|number| format!(r#","a{number}":1"#)).collect();
+    let error = GraphFile::parse(format!(r#"{{"nodes":[{{"id":0{attributes}}}],"edges":[]}}"#).as_bytes()).unwrap_err();
+    assert!(error.to_string().contains("nodes[0]: the limit is 256 attributes"));
 }

@@ -19,7 +19,8 @@ fn of_kind(kind: ErrorKind, message: impl Display) -> PyErr {
 
 pub fn of_model(error: Error) -> PyErr {
     match &error {
-        Error::Io(_, cause) => of_kind(cause.kind(), &error),
+        Error::Io(_, cause) | Error::NotWritten(cause) if cause.kind() == ErrorKind::InvalidInput => invalid(error),
+        Error::Io(_, cause) | Error::NotWritten(cause) => of_kind(cause.kind(), &error),
         Error::NoModel(_) => PyFileNotFoundError::new_err(error.to_string()),
         Error::NotSaved(..) | Error::Changed(_) | Error::Busy(_) | Error::Unfinished(..) | Error::NoBackbone(_) => {
             PyOSError::new_err(error.to_string())
@@ -41,6 +42,9 @@ pub fn of_photo(name: &Path, error: &turnsight_segment::Error) -> PyErr {
 pub fn of_any(error: anyhow::Error) -> PyErr {
     error.downcast().map_or_else(
         |error| match error.downcast_ref::<io::Error>() {
+            Some(cause) if matches!(cause.kind(), ErrorKind::InvalidInput | ErrorKind::InvalidData) => {
+                invalid(format_args!("{error:#}"))
+            }
             Some(cause) => of_kind(cause.kind(), format_args!("{error:#}")),
             None => invalid(format_args!("{error:#}")),
         },

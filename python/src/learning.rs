@@ -4,8 +4,10 @@ use std::path::{Path, PathBuf};
 
 use pyo3::prelude::*;
 use pyo3::types::PyList;
-use turnsight::embed;
-use turnsight_recognize::{Error, LearnOptions, LearnReport, Lesson, Preset, Source, Synthesis, Unpacked, learn_while};
+use turnsight::embed::{self, Layout};
+use turnsight_recognize::{
+    Error, LearnOptions, LearnReport, Lesson, Naming, Preset, Source, Synthesis, Unpacked, learn_while,
+};
 
 use crate::errors::{invalid, of_any, of_model};
 use crate::photo::Given;
@@ -20,7 +22,7 @@ type Counts = (String, [usize; 4]);
 
 fn lessons(
     groups: &[Group],
-    boxes: Option<&Path>,
+    layout: Layout,
     empty: &[PathBuf],
     remarks: &mut Vec<String>,
     archives: &mut Vec<Unpacked>,
@@ -33,7 +35,8 @@ fn lessons(
                 views.push(Source::Photo(given.name.clone(), given.load()?.without_detail()));
                 continue;
             };
-            let found = embed::lessons(path, label.as_deref(), boxes, empty, remarks, archives).map_err(of_any)?;
+            let layout = label.as_deref().map_or(layout, |label| Layout::Whole(Naming::One(label)));
+            let found = embed::lessons(path, layout, empty, remarks, archives).map_err(of_any)?;
             match label {
                 Some(_) => views.extend(found.into_iter().flat_map(|lesson| lesson.views)),
                 None => lessons.extend(found),
@@ -95,19 +98,21 @@ pub fn learn(
     model: PathBuf,
     groups: Vec<Group>,
     apart: [Vec<Given>; 2],
-    boxes: Option<PathBuf>,
+    layout: (Option<PathBuf>, bool, bool),
     manner: Manner,
     remarks: &Bound<PyList>,
 ) -> PyResult<()> {
     let options = options(manner)?;
+    let (boxes, no_boxes, one_per_photo) = layout;
+    let layout = Layout::chosen(None, boxes.as_deref(), no_boxes, one_per_photo);
     // Those of the empty scene and of strangers.
     let files: Vec<PathBuf> = apart.iter().flatten().filter_map(Given::file).map(Path::to_owned).collect();
     let apart = apart.map(|photos| [(Some("none".into()), photos)]);
     with_remarks(remarks, |remarks, proceed| {
         let archives = &mut Vec::new();
-        let mut all = lessons(&groups, boxes.as_deref(), &files, remarks, archives)?;
+        let mut all = lessons(&groups, layout, &files, remarks, archives)?;
         for (group, lesson) in apart.iter().zip([Lesson::background, Lesson::strangers]) {
-            let found = lessons(group, None, &[], remarks, archives)?.into_iter().filter(|it| !it.views.is_empty());
+            let found = lessons(group, layout, &[], remarks, archives)?.into_iter().filter(|it| !it.views.is_empty());
             all.extend(found.map(|it| lesson(it.views)));
         }
         embed::prepare_for(&model, options.preset, proceed).map_err(of_model)?;
@@ -125,7 +130,13 @@ pub fn learn(
 pub fn calibrate(groups: Vec<Group>, remarks: &Bound<PyList>) -> PyResult<(String, Vec<Counts>)> {
     with_remarks(remarks, |remarks, _| {
         let archives = &mut Vec::new();
-        let outcome = turnsight_calibration::calibrate(&lessons(&groups, None, &[], remarks, archives)?);
+        let outcome = turnsight_calibration::calibrate(&lessons(
+            &groups,
+            Layout::Whole(Naming::ByFolder),
+            &[],
+            remarks,
+            archives,
+        )?);
         if let Err(turnsight_calibration::Error::NothingPasses(failures)) = &outcome {
             remarks.extend(failures.iter().map(ToString::to_string));
         }

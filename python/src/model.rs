@@ -119,8 +119,8 @@ impl Model {
         self.change(py, |path| recognize::remove(path, &labels))
     }
 
-    fn merge(&self, py: Python, others: Vec<PathBuf>) -> PyResult<usize> {
-        self.change(py, |path| recognize::merge(path, &others))
+    fn merge(&self, py: Python, others: Vec<PathBuf>) -> PyResult<(usize, Vec<String>)> {
+        self.change(py, |path| recognize::merge(path, &others).map(|report| (report.added, report.warnings())))
     }
 
     fn copy(&self, py: Python, target: PathBuf) -> PyResult<()> {

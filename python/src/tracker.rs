@@ -24,13 +24,20 @@ impl Tracker {
     }
 
     /// The JSON of the route that does the same.
-    fn look(&self, py: Python, model: &Model, frame: Given, min_confidence: Option<f32>) -> PyResult<String> {
+    fn look(
+        &self,
+        py: Python,
+        model: &Model,
+        frame: Given,
+        time: Option<f64>,
+        min_confidence: Option<f32>,
+    ) -> PyResult<String> {
         threads::run_brief(py, || {
             let (photo, kept) = (frame.load()?, || self.0.lock().unwrap_or_else(PoisonError::into_inner));
             let look = |model: &turnsight_recognize::Model| {
                 let (mut options, mut watcher) = (model.options(Task::Locate), kept().clone());
                 options.min_confidence = min_confidence.unwrap_or(options.min_confidence);
-                let seen = watcher.look(model, &photo, &options, 1)?;
+                let seen = watcher.look(model, &photo, &options, time)?;
                 let record = embed::sighting(&seen, watcher.counts()).to_string();
                 *kept() = watcher;
                 Ok(record)

@@ -47,6 +47,8 @@ def learn(
     strangers: Photos = (),
     fixed_camera: bool = False,
     boxes: PathLike | None = None,
+    no_boxes: bool = False,
+    one_per_photo: bool = False,
     bgr: bool = False,
     preset: Literal["standard", "deep", "thesis"] | None = None,
     calibration: Calibration | PathLike | None = None,
@@ -57,7 +59,8 @@ def learn(
     `photos` is a folder with a subfolder for each object, a list of folders, or a mapping of labels to photos. With
     `label`, all are of one object. A ZIP file stands for a folder. `background` has photos of the empty scene, and
     `strangers` of things that are none of the objects. With `fixed_camera`, size in the picture counts. `boxes` is a
-    file or folder in the format of Pascal VOC, YOLO, COCO, LabelMe or Edge Impulse. A preset or calibration that is
+    file or folder in the format of Pascal VOC, YOLO, COCO, LabelMe or Edge Impulse; those beside the photos are used unless
+    `no_boxes` is set. With `one_per_photo`, each file is an object under its own name. A preset or calibration that is
     left out is the model's own. The preset "deep" downloads 88 MB of weights on its first use.
 
     A file that cannot be read gets a warning, and the rest are learned. After an error or Ctrl-C, nothing has changed.
@@ -72,7 +75,8 @@ def learn(
         tuning = None if calibration is None else (os.fspath(calibration), Path(calibration).read_bytes())
     apart = [_listed(background, "background", bgr), _listed(strangers, "stranger", bgr)]
     with warning_of() as remarks:
-        _native.learn(model, groups, apart, boxes, (preset, tuning, synthesis, bool(fixed_camera)), remarks)
+        layout = (boxes, bool(no_boxes), bool(one_per_photo))
+        _native.learn(model, groups, apart, layout, (preset, tuning, synthesis, bool(fixed_camera)), remarks)
     return Model(model)
 
 

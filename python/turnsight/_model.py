@@ -219,11 +219,14 @@ class Model:
         folder: PathLike,
         *,
         boxes: PathLike | None = None,
+        no_boxes: bool = False,
         tune: bool = False,
         min_confidence: float | None = None,
         report: PathLike | None = None,
     ) -> Record:
-        """Scores `classify` on a folder of folders, or with `boxes` scores `locate`. Returns the command's JSON.
+        """Scores `classify` on a folder of folders, or `locate` on boxes. Returns the command's JSON.
+
+        The boxes are those at `boxes`, or else any beside the photos, unless `no_boxes` is set.
 
         With `tune`, it saves in the model the threshold that makes the fewest mistakes there. `report` is a page
         to write.
@@ -231,7 +234,7 @@ class Model:
         if tune:
             self._changeable()
         records = self._command(
-            "evaluate", [folder], boxes=boxes, tune=tune, min_confidence=min_confidence, report=report
+            "evaluate", [folder], boxes=boxes, no_boxes=no_boxes, tune=tune, min_confidence=min_confidence, report=report
         )
         if not records:
             raise ValueError(f"{folder}: none of the photos could be read")
@@ -288,7 +291,11 @@ class Model:
 
     def merge(self, *others: "Model | PathLike") -> int:
         """Adds the objects of other models, and returns how many views were new. Objects with one label become one."""
-        return self._changeable().merge([other.path if isinstance(other, Model) else other for other in others])
+        paths = [other.path if isinstance(other, Model) else other for other in others]
+        added, remarks = self._changeable().merge(paths)
+        for remark in remarks:
+            warnings.warn(remark, TurnsightWarning, stacklevel=2)
+        return added
 
     def rebuild(self, preset: Literal["standard", "deep", "thesis"] | None = None) -> None:
         """Learns its own pictures again. Another preset makes it forget its tuned thresholds."""

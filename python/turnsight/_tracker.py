@@ -1,6 +1,7 @@
 """Following objects through a video."""
 
 import json
+import math
 
 from . import _native
 from ._model import Model, check_confidence
@@ -32,8 +33,15 @@ class Tracker:
         self.counts: dict[str, dict[str, int]] = {}
         """For each label, how many have crossed "forward" and "backward" so far."""
 
-    def update(self, frame: Photo, *, bgr: bool = False) -> list[Track]:
-        """Takes the next frame, and returns the objects in view."""
-        seen = json.loads(self._native.look(self._model._native, given(frame, "the frame", bgr), self._min_confidence))
+    def update(self, frame: Photo, *, bgr: bool = False, time: float | None = None) -> list[Track]:
+        """Takes the next frame, and returns the objects in view.
+
+        `time` is the frame's, in seconds. Without it, frames count as 25 a second. Raises ValueError if the line lies
+        outside the frame.
+        """
+        if time is not None and not math.isfinite(time):
+            raise ValueError(f"expected a time in seconds, not {time}")
+        checked = given(frame, "the frame", bgr)
+        seen = json.loads(self._native.look(self._model._native, checked, time, self._min_confidence))
         self.crossings, self.counts = [Crossing(**one) for one in seen["crossings"]], seen["counts"]
         return [Track(**frozen(one)) for one in seen["objects"]]

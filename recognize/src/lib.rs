@@ -69,17 +69,17 @@ pub use answer::{
     Reasons, Scene,
 };
 pub use data::{
-    BoxFormat, Export, Exported, Mark, MarkedPhoto, MarkedPhotos, Purpose, Unpacked, check_label, find_boxes,
-    find_files, find_photos, find_split, has_boxes, is_archive,
+    BoxFormat, Export, Exported, Mark, MarkedPhoto, MarkedPhotos, Purpose, Role, Unpacked, boxes_beside, check_label,
+    find_boxes, find_files, find_photos, find_split, has_boxes, is_archive,
 };
 pub use describe::analysis::Analysis;
 pub use describe::regions::{Link, Part, RegionGraph};
 pub use error::{Error, LearnReport, Lookalike, ViewId, Warning};
 pub use learn::rebuild::{create, rebuild, settings_of};
 pub use learn::{
-    Correction, LearnOptions, Lesson, Source, copy, correct, find_lessons, find_lessons_among, forget_backgrounds,
-    forget_strangers, learn, learn_while, merge, merge_object, remove, remove_view, rename, save_threshold,
-    set_fixed_camera,
+    Correction, LearnOptions, Lesson, MergeReport, Naming, Source, copy, correct, find_lessons, find_lessons_among,
+    forget_backgrounds, forget_strangers, learn, learn_while, merge, merge_object, remove, remove_view, rename,
+    save_threshold, set_fixed_camera,
 };
 pub use object::synthesis::Synthesis;
 pub use score::term::Term;
@@ -88,4 +88,4 @@ pub use store::{ObjectInfo, when_waiting};
 pub use thesis::NearestViews;
 pub use turnsight_backbone::NAME as BACKBONE;
 pub use turnsight_segment::{Photo, Raster, Rgb};
-pub use watch::{Count, Crossing, Line, Sighting, Tracked, Tracker, Watcher};
+pub use watch::{Count, Crossing, Line, Sighting, Tracked, Tracker, USUAL_RATE, Watcher};

@@ -36,7 +36,7 @@ mod silhouette;
 
 pub use backdrop::Backdrop;
 pub use blur::{blur, blur_words};
-pub use decode::{Error, JpegStream, MAX_PIXELS, is_photo, standalone_jpeg};
+pub use decode::{Error, JpegStream, MAX_PIXELS, NOTE_KEYWORD, is_photo, note_in, standalone_jpeg};
 pub use felzenszwalb::{felzenszwalb, felzenszwalb_channels};
 pub use photo::Photo;
 pub use raster::{Raster, Rgb};

@@ -16,6 +16,7 @@ pub struct Photo {
     decoded: Decoded,
     /// Kept while it has more pixels than those.
     original: Option<Arc<Original>>,
+    note: Option<Arc<str>>,
 }
 
 /// What a photo was made from.
@@ -74,7 +75,8 @@ impl Photo {
             Original::Pixels(pixels) => size_of_val(pixels.cells()),
             Original::Translucent(pixels) => size_of_val(pixels.cells()),
         };
-        Self { decoded, original: (is_reduced && bytes <= MOST_KEPT).then(|| Arc::new(original)) }
+        let note = if let Original::File(bytes) = &original { decode::note_in(bytes).map(Arc::from) } else { None };
+        Self { decoded, note, original: (is_reduced && bytes <= MOST_KEPT).then(|| Arc::new(original)) }
     }
 
     /// The same photo with more of its pixels, up to `side` a side. `None` if it has no more, if what it was made from is
@@ -86,7 +88,7 @@ impl Photo {
             Original::Pixels(pixels) => decode::from_raster(pixels, side),
             Original::Translucent(pixels) => decode::from_raster(pixels, side),
         };
-        Some(Self { decoded, original: None })
+        Some(Self { decoded, original: None, note: None })
     }
 
     /// It with other colours.
@@ -95,7 +97,7 @@ impl Photo {
     /// If `pixels` has another size than [`pixels`](Self::pixels).
     pub fn with_pixels(&self, pixels: Raster<Rgb>) -> Self {
         assert_eq!([pixels.width(), pixels.height()], [self.pixels().width(), self.pixels().height()]);
-        Self { decoded: Decoded { pixels, mask: self.mask().cloned(), size: self.size() }, original: None }
+        Self { decoded: Decoded { pixels, mask: self.mask().cloned(), size: self.size() }, original: None, note: None }
     }
 
     /// The picture between the black bars that pad it to another shape, and its corner among the [`pixels`](Self::pixels);
@@ -106,13 +108,18 @@ impl Photo {
         (kept != all && self.mask().is_none()).then(|| {
             let pixels = Raster::from_fn(kept[0], kept[1], |x, y| self.pixels()[(left + x, top + y)]);
             let size = [0, 1].map(|axis| (self.size()[axis] as usize * kept[axis]).div_ceil(all[axis]) as u32);
-            (Self { decoded: Decoded { pixels, mask: None, size }, original: None }, [left, top])
+            (Self { decoded: Decoded { pixels, mask: None, size }, original: None, note: None }, [left, top])
         })
     }
 
     /// It at the size that it has now, without the memory that [`in_more_detail`](Self::in_more_detail) needs.
     pub fn without_detail(self) -> Self {
         Self { original: None, ..self }
+    }
+
+    /// What Turnsight noted in its file, if that is a PNG which Turnsight wrote.
+    pub fn note(&self) -> Option<&str> {
+        self.note.as_deref()
     }
 
     /// The pixels. Where the file is transparent they are white.

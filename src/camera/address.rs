@@ -1,14 +1,15 @@
-//! The address of a camera on the network. Only ffmpeg is given all of it, since it may hold a password.
+//! The address of a camera on the network. It may hold a password, so it is never shown whole, nor put in a program's arguments.
 
 use std::fmt;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
+use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
 
-use super::ffmpeg;
-use super::video::{Video, is_video};
+use super::video::is_named_as_video;
 
-const FORMATS: &str = "mpjpeg,mjpeg,jpeg_pipe,rtsp,hls,mpegts,flv,mov,matroska";
+/// What people type into an address, but may not stand in one.
+const UNSAFE: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'<').add(b'>').add(b'`');
 
 #[derive(Clone)]
 pub struct Address {
@@ -28,35 +29,37 @@ impl Address {
         Ok(Some(address))
     }
 
-    /// Whether it names a film, which ends.
-    pub fn is_film(&self) -> bool {
-        self.scheme != "rtsp" && is_video(self.rest.split('?').next().unwrap_or_default().as_ref())
+    pub fn is_rtsp(&self) -> bool {
+        self.scheme == "rtsp"
     }
 
-    pub fn open(&self) -> Result<Video> {
-        let (mut command, is_rtsp) = (ffmpeg::command("ffmpeg"), self.scheme == "rtsp");
-        command.args(["-protocol_whitelist", if is_rtsp { "rtsp,rtp,tcp" } else { "http,https,tls,tcp" }]);
-        command.args(["-format_whitelist", FORMATS, "-analyzeduration", "500000"]);
-        command.args(if is_rtsp { &["-rtsp_transport", "tcp"][..] } else { &[] });
-        command.arg("-i").arg(format!("{}://{}", self.scheme, self.rest));
-        Video::of(command, &serde_json::Value::Null)
+    /// Whether it has the name of a video file.
+    pub fn names_a_film(&self) -> bool {
+        !self.is_rtsp() && is_named_as_video(self.rest.split('?').next().unwrap_or_default().as_ref())
     }
 
-    /// What went wrong, and whether another try might help. None of ffmpeg's words are passed on, since it repeats the
-    /// address, or parts of it, in many forms.
-    pub fn diagnosis(&self, said: &str) -> (&'static str, bool) {
-        let causes = [
-            ("Unauthorized", "the camera refuses the user name or the password", false),
-            ("Forbidden", "the camera refuses this user", false),
-            ("Not Found", "the camera has no stream at this path", true),
-            ("Connection refused", "the connection was refused", true),
-            ("resolve hostname", "the host was not found", true),
-            ("Port missing", "the address is not valid; write signs in a password as %2F, %23 and %3F", false),
-            ("whitelist", "it is not a kind of stream that is read", false),
-            ("Invalid data", "it sends no video", true),
-            ("Server returned", "the camera answers with an error", true),
-        ];
-        causes.into_iter().find(|it| said.contains(it.0)).map_or(("the connection was lost", true), |it| (it.1, it.2))
+    /// Whether it is encrypted, and has a password or a query that might hold one.
+    pub fn guards_a_secret(&self) -> bool {
+        self.scheme == "https" && self.rest.contains(['@', '?'])
+    }
+
+    /// It without the user and the password, and those.
+    pub fn parts(&self) -> (String, Option<[String; 2]>) {
+        let authority = self.rest.split(['/', '?', '#']).next().unwrap_or_default();
+        let login = authority.rsplit_once('@').map(|(login, _)| login);
+        let rest = utf8_percent_encode(&self.rest[login.map_or(0, |login| login.len() + 1)..], UNSAFE);
+        let login = login.map(|login| <[&str; 2]>::from(login.split_once(':').unwrap_or((login, ""))));
+        (
+            format!("{}://{rest}", self.scheme),
+            login.map(|it| it.map(|part| percent_decode_str(part).decode_utf8_lossy().into())),
+        )
+    }
+
+    /// A script for ffmpeg's `concat` format that opens it with these options. That comes through a pipe, where nobody can read it.
+    pub fn script(&self, options: &[&str]) -> String {
+        let quoted = utf8_percent_encode(&self.rest, UNSAFE).to_string().replace('\'', r"'\''");
+        let options: String = options.iter().map(|option| format!("option {option}\n")).collect();
+        format!("ffconcat version 1.0\nfile '{}://{quoted}'\n{options}", self.scheme)
     }
 }
 
@@ -84,5 +87,15 @@ mod tests {
         assert_eq!(shown("HTTP://cam/video?pwd=secret"), "http://cam");
         assert_eq!(shown("http://cam/video?pwd=se@cret"), "http://camera");
         assert!(shown("ftp://me:secret@cam/").starts_with("ftp://cam: only http"));
+    }
+
+    #[test]
+    fn a_password_is_decoded_for_http_and_stays_text_in_a_script() {
+        let address = Address::of("http://me:a%2Fb@c'd@cam/my live\nfile x".as_ref()).unwrap().unwrap();
+        assert_eq!(address.parts(), ("http://cam/my%20live%0Afile%20x".into(), Some(["me".into(), "a/b@c'd".into()])));
+        assert_eq!(
+            address.script(&[]),
+            "ffconcat version 1.0\nfile 'http://me:a%2Fb@c'\\''d@cam/my%20live%0Afile%20x'\n"
+        );
     }
 }

@@ -1,7 +1,7 @@
 //! Running `ffmpeg` and `ffprobe`: directly, with no shell, and never outliving their use.
 
 use std::collections::VecDeque;
-use std::io::{BufRead, BufReader, ErrorKind};
+use std::io::{BufRead, BufReader, ErrorKind, Read};
 use std::process::{Child, Command, Stdio};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
@@ -11,7 +11,7 @@ use anyhow::{Result, anyhow};
 const MISSING: &str = "reading a video needs ffmpeg and ffprobe, which were not found; install them with \
                        `apt install ffmpeg`, `brew install ffmpeg` or `winget install ffmpeg`";
 /// So many of a tool's last lines are kept.
-const LINES: usize = 6;
+const LINES: usize = 64;
 
 pub fn command(name: &str) -> Command {
     let mut command = Command::new(name);
@@ -78,10 +78,17 @@ impl Tool {
         Ok(Self { process: Process(Arc::new(Mutex::new(child))), listener: Some(std::thread::spawn(listen)) })
     }
 
-    /// Waits for its end. The error has its last complaints.
-    pub fn finish(&mut self) -> Result<(), String> {
+    /// Waits for its end. Returns whether it succeeded, and its last complaints.
+    pub fn finish(&mut self) -> (bool, String) {
         let said = self.listener.take().and_then(|listener| listener.join().ok()).unwrap_or_default();
-        if self.process.lock().wait().is_ok_and(|status| status.success()) { Ok(()) } else { Err(said) }
+        (self.process.lock().wait().is_ok_and(|status| status.success()), said)
+    }
+
+    /// Gives it all that a reader has, on a thread of its own.
+    pub fn feed(&self, mut reader: impl Read + Send + 'static) {
+        let input = self.process.lock().stdin.take();
+        // A stream that breaks off ends the tool's input, and a tool that has ended needs no more.
+        std::thread::spawn(move || input.map(|mut input| std::io::copy(&mut reader, &mut input)));
     }
 }
 

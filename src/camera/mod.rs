@@ -5,10 +5,13 @@ mod address;
 pub mod device;
 mod feed;
 mod ffmpeg;
+mod http;
 mod network;
 pub mod quality;
 mod queue;
 pub mod recorder;
+mod recording;
+mod trouble;
 pub mod video;
 
 use std::path::PathBuf;
@@ -16,7 +19,7 @@ use std::path::PathBuf;
 use image::codecs::jpeg::JpegEncoder;
 use turnsight_recognize::{Photo, Raster};
 
-pub use self::feed::{Feed, was_interrupted};
+pub use self::feed::Feed;
 use crate::drawing::image_of;
 
 pub const NO_CAMERA: &str = "no camera was found; connect one, or read a video with --input";
@@ -33,6 +36,12 @@ pub struct SourceFlags {
     /// stdin (-) [default: $TURNSIGHT_INPUT]
     #[arg(long, value_name = "SOURCE")]
     input: Option<PathBuf>,
+    /// The input is a live camera behind a pipe or a stream, so take its newest frame and skip the rest
+    #[arg(long)]
+    live: bool,
+    /// Trust this certificate alone for an https input: the camera's own, as PEM
+    #[arg(long, value_name = "FILE", env = "TURNSIGHT_CERTIFICATE")]
+    certificate: Option<PathBuf>,
 }
 
 fn resolution(text: &str) -> Result<[u32; 2], String> {
@@ -50,7 +59,9 @@ impl SourceFlags {
 
     /// Whether it is a recording or a pipe, and not a camera.
     pub fn is_stream(&self) -> bool {
-        self.input().is_some_and(|input| matches!(address::Address::of(&input), Ok(None)))
+        let is_recorded =
+            |input: PathBuf| address::Address::of(&input).is_ok_and(|it| it.is_none_or(|it| it.names_a_film()));
+        self.input().is_some_and(is_recorded)
     }
 }
 
@@ -73,13 +84,6 @@ impl Frame {
         match &self.content {
             Content::Jpeg(bytes) => Photo::read(&bytes[..]),
             Content::Pixels(pixels) => Ok(Photo::from_raster(pixels.clone())),
-        }
-    }
-
-    fn bytes(&self) -> usize {
-        match &self.content {
-            Content::Jpeg(bytes) => bytes.len(),
-            Content::Pixels(pixels) => 3 * pixels.cells().len(),
         }
     }
 

@@ -5,13 +5,12 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{ChildStdin, Stdio};
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Result, anyhow, ensure};
 use image::RgbImage;
 use image::imageops::{FilterType, resize};
-use tempfile::TempPath;
+use turnsight_files::{Staged, Writer, has_extension};
 
 use super::ffmpeg::{self, Tool, cause};
-use crate::files::has_extension;
 
 /// Pictures are repeated or left out to give this many a second. Of a gap, at most that many seconds are kept.
 const RATE: f64 = 30.0;
@@ -29,7 +28,8 @@ struct Encoder {
 /// The video is written under another name, and takes its own when it is whole.
 pub struct Recorder {
     target: PathBuf,
-    file: TempPath,
+    staged: Staged,
+    file: PathBuf,
     encoder: Option<Encoder>,
 }
 
@@ -58,19 +58,14 @@ impl Encoder {
 }
 
 impl Recorder {
-    pub fn new(target: &Path) -> Result<Self> {
+    pub fn new(target: &Path, writer: &Writer) -> Result<Self> {
         ensure!(
             has_extension(target, &["mp4"]),
             "{}: videos are written as MP4; end the name in .mp4",
             target.display()
         );
-        let beside = || {
-            let folder = std::path::absolute(target)?.with_file_name("");
-            std::fs::create_dir_all(&folder)?;
-            tempfile::Builder::new().prefix(".turnsight").make_in(folder, |path| std::fs::File::create_new(path))
-        };
-        let file = beside().with_context(|| format!("cannot write {}", target.display()))?.into_temp_path();
-        Ok(Self { target: target.to_owned(), file, encoder: None })
+        let (staged, file) = writer.stage_one(target)?;
+        Ok(Self { target: target.to_owned(), staged, file, encoder: None })
     }
 
     /// Adds the picture that is seen from this time on. It gets the size of the first.
@@ -87,7 +82,7 @@ impl Recorder {
             resize(&picture, width, height, FilterType::Triangle)
         };
         written.map_err(|_| {
-            let said = encoder.tool.finish().err().unwrap_or_default();
+            let said = encoder.tool.finish().1;
             anyhow!("cannot write {} ({})", self.target.display(), cause(&said))
         })
     }
@@ -97,9 +92,9 @@ impl Recorder {
         // What went wrong is for the tool to say.
         let _ = encoder.write_until(encoder.time + 1.0 / RATE);
         encoder.input = None;
-        let ended = encoder.tool.finish().map_err(|said| anyhow!("{}", cause(&said)));
-        ended
-            .and_then(|()| Ok(self.file.persist(&self.target)?))
-            .with_context(|| format!("cannot write {}", self.target.display()))
+        // Before version 6.1, ffmpeg succeeds even if it could not write the end of the file. It has no other cause to complain.
+        let (has_succeeded, said) = encoder.tool.finish();
+        ensure!(has_succeeded && said.is_empty(), "cannot write {} ({})", self.target.display(), cause(&said));
+        Ok(self.staged.publish()?)
     }
 }

@@ -3,8 +3,8 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use serde_json::json;
 use turnsight_calibration::{Error, calibrate, to_toml};
+use turnsight_files::Writer;
 
-use crate::files::Writer;
 use crate::lessons;
 use crate::output::{Output, path_text};
 
@@ -24,7 +24,7 @@ pub struct Args {
 pub fn run(args: Args, output: &mut Output) -> Result<()> {
     let lessons = lessons::in_folder(
         &args.folder,
-        None,
+        turnsight_recognize::Naming::ByFolder,
         turnsight_recognize::Purpose::Learning,
         turnsight_segment::is_photo,
         output,

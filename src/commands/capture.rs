@@ -1,26 +1,26 @@
-use std::fs::{self, File};
-use std::io::{ErrorKind, IsTerminal, Write};
+use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::sync::mpsc::{self, Receiver};
-use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail, ensure};
 use serde_json::json;
+use turnsight_files::Writer;
 use turnsight_recognize::{LearnOptions, Lesson, Model, Source, check_label, when_waiting};
 
 use super::learn::teach;
 use crate::camera::quality::{Gate, Look, Reel};
-use crate::camera::{Feed, Frame, SourceFlags, was_interrupted};
+use crate::camera::{Feed, Frame, SourceFlags};
 use crate::files::folder_for;
 use crate::flags::{count, not_negative};
 use crate::output::{Output, counted, path_text};
+use crate::signals::was_interrupted;
 
 /// The seconds between views when nobody can press a key.
 const INTERVAL: f64 = 2.0;
 /// Where the empty scene is saved, within the object's folder. Being hidden, it is not learned as a view.
 const EMPTY_FOLDER: &str = ".background";
-/// How long to wait for a usable frame before saying what is wrong with the frames.
-const PATIENCE: Duration = Duration::from_secs(3);
+/// The seconds to wait for a usable frame before saying what is wrong with the frames.
+const PATIENCE: f64 = 3.0;
 
 #[derive(clap::Args)]
 #[command(after_help = "With a camera, each press of Enter takes a view, unless --interval is given.
@@ -67,16 +67,13 @@ impl Album {
 
     /// Saves a frame under the first free number.
     fn save(&mut self, frame: &Frame, output: &Output) -> Result<()> {
-        fs::create_dir_all(&self.folder).with_context(|| path_text(&self.folder))?;
         loop {
             self.number += 1;
             let path = self.folder.join(format!("{:03}.jpg", self.number));
-            match File::create_new(&path) {
-                Err(error) if error.kind() == ErrorKind::AlreadyExists => continue,
-                made => made
-                    .and_then(|mut file| file.write_all(&frame.to_jpeg()).inspect_err(|_| drop(fs::remove_file(&path))))
-                    .with_context(|| path_text(&path))?,
+            if path.symlink_metadata().is_ok() {
+                continue;
             }
+            Writer::default().write(&path, &frame.to_jpeg())?;
             self.saved.push(path.clone());
             output.record(json!({ "path": path_text(&path) }))?;
             return output.text(format_args!("saved {}", path.display()));
@@ -90,7 +87,7 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
     args.model.as_deref().filter(|path| path.exists()).map(Model::open).transpose()?;
     let mut album = Album::new(args.output.clone().unwrap_or_else(|| folder_for(&args.label)));
     let mut backgrounds = Album::new(album.folder.join(EMPTY_FOLDER));
-    let mut feed = Feed::open(&args.source, args.interval.is_some())?;
+    let mut feed = Feed::open(&args.source)?;
     let keys =
         (!args.source.is_stream() && args.interval.is_none() && std::io::stdin().is_terminal()).then(lines_typed);
     let empty = empty_scene(&mut feed, args.background, keys.as_ref(), &mut backgrounds, output)?;
@@ -110,7 +107,7 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
     }
     let kept = format!("{} of {} kept in {}", counted(saved, "view"), args.views, album.folder.display());
     match taken {
-        Err(error) if saved > 0 && !error.is::<crate::output::Closed>() => bail!("{error:#}; {kept}"),
+        Err(error) if saved > 0 => bail!("{error:#}; {kept}"),
         Ok(()) if interrupted => output.note(format_args!("stopped; {kept}")),
         Ok(()) => ensure!(saved == args.views, "the stream has too few sharp frames that differ; {kept}"),
         Err(error) => return Err(error),
@@ -185,24 +182,24 @@ fn live(
     if by_key {
         output.note("Press Enter for each view, turning the object in between. Ctrl-C stops.");
     }
-    let interval = Duration::from_secs_f64(args.interval.unwrap_or(INTERVAL));
-    let (mut gate, mut due) = (Gate::default(), (!by_key).then(Instant::now));
+    let interval = args.interval.unwrap_or(INTERVAL);
+    let (mut gate, mut due) = (Gate::default(), (!by_key).then_some(0.0));
     while album.saved.len() < args.views {
         let Some((frame, photo)) = feed.next(output)? else { break };
-        due = due.or_else(|| keys?.try_recv().ok().map(|_| Instant::now()));
+        due = due.or_else(|| keys?.try_recv().ok().map(|_| frame.time));
         let look = Look::of(&photo);
         let is_empty = empty.is_some_and(|empty| !look.differs_from(empty));
         let objection = gate.objection(&look).or(is_empty.then_some("the scene is still empty; put the object in"));
-        match (due.filter(|&due| due <= Instant::now()), objection) {
+        match (due.filter(|&due| due <= frame.time), objection) {
             (None, _) => {}
             (Some(_), None) => {
                 album.save(&frame, output)?;
                 gate.take(look);
-                due = (!by_key).then(|| Instant::now() + interval);
+                due = (!by_key).then_some(frame.time + interval);
             }
-            (Some(since), Some(objection)) if since.elapsed() > PATIENCE => {
+            (Some(since), Some(objection)) if frame.time - since > PATIENCE => {
                 output.note(format_args!("waiting: {objection}"));
-                due = Some(Instant::now());
+                due = Some(frame.time);
             }
             (Some(_), Some(_)) => {}
         }

@@ -54,6 +54,7 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
     options.top = args.top.unwrap_or(options.top);
     let listed = args.top.unwrap_or(0).min(model.objects().len());
     let photos = args.photos.list(output)?;
+    output.only_prints = true;
     if args.csv {
         let headings = ["path", "label", "confidence", "rivals"].map(str::to_owned);
         write_row(output, headings, listed, |rank| {

@@ -3,12 +3,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use serde_json::json;
 use turnsight_fdg::{Cluster, Densities, Linkage, Matcher, cluster_hierarchically, cluster_incrementally};
+use turnsight_files::has_extension;
 use turnsight_graphs::labelling::{Match, Search};
 use turnsight_graphs::{AttributedGraph, edit_distance};
 use turnsight_recognize::{Photo, Preset, find_files};
 
 use crate::batch::{expand, process};
-use crate::files::has_extension;
 use crate::flags::{SynthesisName, Treatment, not_negative};
 use crate::graph_files::{self, FileDensities};
 use crate::output::{Output, counted, path_text};

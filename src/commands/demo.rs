@@ -7,7 +7,7 @@ use crate::output::Output;
 use crate::samples::{LEARN, STRANGER, TEST, lessons};
 
 pub fn run(output: &mut Output) -> Result<()> {
-    let folder = tempfile::tempdir().context("cannot make a temporary folder for the model")?;
+    let folder = turnsight_files::Scratch::new().context("cannot make a temporary folder for the model")?;
     let (path, learned) = (folder.path().join("demo.model"), lessons(&LEARN)?);
     learn(&path, &learned, &LearnOptions::default(), &|| {})?;
     let model = Model::open(&path)?;

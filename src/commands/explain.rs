@@ -2,10 +2,10 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use serde_json::json;
+use turnsight_files::Writer;
 use turnsight_recognize::{Photo, Task};
 
 use crate::batch::load;
-use crate::files::Writer;
 use crate::flags::Recognition;
 use crate::output::{Output, path_text};
 use crate::{pages, records};

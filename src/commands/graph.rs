@@ -3,11 +3,11 @@ use std::path::PathBuf;
 use anyhow::{Result, bail, ensure};
 use serde_json::{Value, json};
 use turnsight_fdg::{Bins, Fdg, Matcher, Weights};
+use turnsight_files::{Writer, has_extension};
 use turnsight_graphs::edit_distance;
 use turnsight_graphs::file::{GraphFile, MAX_VERTICES};
 use turnsight_graphs::labelling::Match;
 
-use crate::files::{Writer, has_extension};
 use crate::flags::{fraction, not_negative};
 use crate::graph_files::{FileDensities, edit_costs, open, search};
 use crate::output::Output;
@@ -163,7 +163,7 @@ pub fn run(command: Command, output: &mut Output) -> Result<()> {
                 () if has_extension(&target, &["dot", "gv"]) => file.to_dot(),
                 () => bail!("{}: end the name in .json, .gxl or .dot", target.display()),
             };
-            Writer::sparing([&input]).write(&target, text.as_bytes())
+            Ok(Writer::sparing([&input]).write(&target, text.as_bytes())?)
         }
     }
 }

@@ -2,10 +2,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use serde_json::json;
+use turnsight_files::Writer;
 use turnsight_recognize::{Error, LearnOptions, LearnReport, Lesson, Model, learn};
 
-use crate::files::Writer;
 use crate::flags::{SynthesisName, Treatment};
+use crate::lessons::Layout;
 use crate::output::{Output, counted};
 use crate::pages::views;
 use crate::{download, lessons};
@@ -29,9 +30,15 @@ pub struct Args {
     /// Learn all the photos as one object with this label
     #[arg(long)]
     label: Option<String>,
-    /// Learn what is in these boxes: a file or a folder in the format of Pascal VOC, YOLO, COCO, LabelMe or Edge Impulse
+    /// Learn what is in these boxes: a file or a folder in the format of Pascal VOC, YOLO, COCO, LabelMe or Edge Impulse [default: those beside the photos]
     #[arg(long, value_name = "PATH", conflicts_with = "label")]
     boxes: Option<PathBuf>,
+    /// Learn whole photos even if files of boxes lie beside them
+    #[arg(long, conflicts_with = "boxes")]
+    no_boxes: bool,
+    /// Learn each photo or video as an object, named after its file
+    #[arg(long, conflicts_with_all = ["label", "boxes"])]
+    one_per_photo: bool,
     /// Photos or a video of the empty scene: what they show is never part of an object, and never an answer
     #[arg(long, value_name = "DIR")]
     background: Vec<PathBuf>,
@@ -56,8 +63,9 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
     options.fixed_camera = args.fixed_camera;
     let apart = [&args.background[..], &args.strangers].concat();
     let (mut lessons, apart) = (Vec::new(), lessons::Apart::at(&apart)?);
+    let layout = Layout::chosen(args.label.as_deref(), args.boxes.as_deref(), args.no_boxes, args.one_per_photo);
     for folder in &args.folders {
-        lessons.extend(lessons::at(folder, args.label.as_deref(), args.boxes.as_deref(), &apart, output)?);
+        lessons.extend(lessons::at(folder, layout, &apart, output)?);
     }
     lessons.extend(lessons::unlabelled(&args.background, output)?.into_iter().map(Lesson::background));
     lessons.extend(lessons::unlabelled(&args.strangers, output)?.into_iter().map(Lesson::strangers));
@@ -65,7 +73,7 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
     let Some(page) = &args.report else { return Ok(()) };
     let inputs = lessons.iter().flat_map(|lesson| &lesson.views).map(|view| view.path());
     let inputs = inputs.chain(args.folders.iter().chain(&args.background).chain(&args.boxes).map(AsRef::as_ref));
-    Writer::sparing(inputs).write(page, views::page(&Model::open(&args.model)?, &report)?.as_bytes())
+    Ok(Writer::sparing(inputs).write(page, views::page(&Model::open(&args.model)?, &report)?.as_bytes())?)
 }
 
 fn complain(report: &LearnReport, output: &mut Output) {

@@ -1,13 +1,13 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use image::ImageFormat;
 use serde_json::json;
+use turnsight_files::Writer;
 use turnsight_recognize::{BoxFormat, Detection, Export, Exported, Photo, Scene, Task};
 
 use crate::batch::{Photos, process};
 use crate::drawing::{self, boxes, contours};
-use crate::files::{Writer, picture_targets};
+use crate::files::picture_targets;
 use crate::flags::Recognition;
 use crate::output::{Output, counted, number, path_text};
 use crate::pages::review;
@@ -40,7 +40,7 @@ pub struct Args {
     /// The data set's format
     #[arg(long, value_name = "NAME", default_value = "yolo", requires = "export")]
     format: Format,
-    /// Export even into a folder that is not empty, and replace its files of the same names
+    /// Export even into a folder that is not empty: its photos and class numbers stay, and these photos' boxes are replaced
     #[arg(long, requires = "export")]
     overwrite: bool,
     /// Write a page of the photos with their boxes, the doubtful ones first
@@ -82,6 +82,8 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
     let (photos, threshold) = (args.photos.list(output)?, options.min_confidence);
     let targets = args.output.map(|path| picture_targets(&path, &photos)).transpose()?;
     let writer = Writer::sparing(photos.iter().filter(|_| targets.is_some() || args.report.is_some()));
+    output.only_prints = targets.is_none() && args.export.is_none() && args.report.is_none();
+    args.report.iter().try_for_each(|page| writer.check(page))?;
     let has_files = photos.iter().all(|photo| photo != Path::new("-"));
     ensure!(
         has_files || args.export.is_none() && args.report.is_none(),
@@ -97,7 +99,7 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
         if let Some(targets) = &targets {
             let picture;
             (picture, legend) = boxes::draw(&photo, &boxes::markings(&model, &scene.objects));
-            writer.write(&targets[number], &drawing::encode(picture, ImageFormat::Png))?;
+            writer.write(&targets[number], &drawing::noted_png(picture, drawing::DRAWN))?;
         }
         Ok((scene, missed, legend, photo.size(), model.is_other_camera(&photo)))
     };
@@ -115,7 +117,8 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
     if let Some((export, folder)) = export.zip(args.export) {
         output.note(format_args!("exported {} to {}", counted(export.finish()?, "photo"), folder.display()));
     }
-    args.report
-        .iter()
-        .try_for_each(|page| writer.write(page, review::page(&model, &mut reviewed, threshold).as_bytes()))
+    for page in args.report.iter() {
+        writer.write(page, review::page(&model, &mut reviewed, threshold).as_bytes())?;
+    }
+    Ok(())
 }

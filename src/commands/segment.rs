@@ -1,14 +1,15 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
-use image::{ImageBuffer, ImageFormat, Luma};
+use image::{ImageBuffer, Luma};
 use serde_json::json;
+use turnsight_files::Writer;
 use turnsight_recognize::{Photo, Settings};
 use turnsight_segment::felzenszwalb;
 
 use crate::batch::{Photos, process};
 use crate::drawing;
-use crate::files::{Writer, picture_targets, pictures_in};
+use crate::files::{picture_targets, pictures_in};
 use crate::flags::{Treatment, not_negative};
 use crate::output::{Output, counted, path_text};
 
@@ -52,7 +53,7 @@ struct Segmented {
 }
 
 fn labels_png([width, height]: [u32; 2], label: impl Fn(u32, u32) -> u16) -> Vec<u8> {
-    drawing::encode(ImageBuffer::from_fn(width, height, |x, y| Luma([label(x, y)])), ImageFormat::Png)
+    drawing::noted_png(ImageBuffer::from_fn(width, height, |x, y| Luma([label(x, y)])), drawing::DRAWN)
 }
 
 fn plain(
@@ -71,7 +72,7 @@ fn plain(
     Ok(Segmented {
         regions,
         labels: labelled.then(|| labels_png(photo.size(), |x, y| labels[(x as usize, y as usize)] as u16)),
-        picture: drawn.then(|| drawing::encode(drawing::mean_colours(pixels, &labels, regions), ImageFormat::Png)),
+        picture: drawn.then(|| drawing::noted_png(drawing::mean_colours(pixels, &labels, regions), drawing::DRAWN)),
     })
 }
 
@@ -85,7 +86,7 @@ fn as_learned(photo: &Photo, settings: &Settings, [labelled, drawn]: [bool; 2]) 
     Segmented {
         regions: analysis.as_ref().map_or(0, |analysis| analysis.graph.order()),
         labels: labelled.then(|| labels_png(size, label)),
-        picture: drawn.then(|| drawing::encode(picture(), ImageFormat::Png)),
+        picture: drawn.then(|| drawing::noted_png(picture(), drawing::DRAWN)),
     }
 }
 
@@ -95,10 +96,11 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
     let settings = args.treatment.settings()?;
     let photos = args.photos.list(output)?;
     let targets = [
-        args.labels.map(|folder| pictures_in(&folder, &photos)),
+        args.labels.map(|folder| pictures_in(&folder, &photos)).transpose()?,
         args.output.map(|path| picture_targets(&path, &photos)).transpose()?,
     ];
     let (wanted, writer) = (targets.each_ref().map(Option::is_some), Writer::sparing(&photos));
+    output.only_prints = wanted == [false; 2];
     let segment = |number: usize, photo: Photo| {
         let Segmented { regions, labels, picture } = match args.plain {
             true => plain(&photo, (args.sigma as f32, args.scale as f32, args.min_size), wanted)

@@ -9,7 +9,9 @@ use image::{DynamicImage, ImageFormat, Rgb, RgbImage};
 use imageproc::drawing::{draw_antialiased_line_segment_mut, draw_filled_circle_mut, draw_hollow_rect_mut};
 use imageproc::pixelops::interpolate;
 use imageproc::rect::Rect;
+use png::text_metadata::{EncodableTextChunk, TEXtChunk};
 use turnsight_recognize::{Analysis, Raster};
+use turnsight_segment::NOTE_KEYWORD;
 
 const BLACK: Rgb<u8> = Rgb([20, 20, 20]);
 const WHITE: Rgb<u8> = Rgb([255, 255, 255]);
@@ -18,6 +20,18 @@ const OUTLINE: Rgb<u8> = Rgb([230, 0, 122]);
 
 pub fn image_of(pixels: &Raster<[u8; 3]>) -> RgbImage {
     RgbImage::from_fn(pixels.width() as u32, pixels.height() as u32, |x, y| Rgb(pixels[(x as usize, y as usize)]))
+}
+
+/// The note in a PNG that shows a result, and so may be replaced by the next.
+pub const DRAWN: &str = "drawn";
+
+/// A PNG with a [note](turnsight_recognize::Photo::note), which goes right after its header.
+pub fn noted_png(image: impl Into<DynamicImage>, note: &str) -> Vec<u8> {
+    const HEADER_BYTES: usize = 33;
+    let (mut png, mut chunk) = (encode(image, ImageFormat::Png), Vec::new());
+    TEXtChunk::new(NOTE_KEYWORD, note).encode(&mut chunk).expect("a note is short ASCII");
+    png.splice(HEADER_BYTES..HEADER_BYTES, chunk);
+    png
 }
 
 pub fn encode(image: impl Into<DynamicImage>, format: ImageFormat) -> Vec<u8> {

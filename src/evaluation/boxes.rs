@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use turnsight_recognize::Detection;
-use turnsight_segment::boxes::overlap;
+use turnsight_recognize::{Detection, Role};
+use turnsight_segment::boxes::{area, overlap, shared};
 
 /// A found box is a hit if it shares this much of their union with a drawn one of its label.
 const LEAST_OVERLAP: f32 = 0.5;
@@ -24,16 +24,44 @@ impl Counts {
     }
 }
 
+/// A box in which what is found is neither right nor wrong.
+#[derive(Clone)]
+pub struct Ignored {
+    pub label: String,
+    pub role: Role,
+    pub bounds: [f32; 4],
+}
+
+impl Ignored {
+    /// Whether a find overlaps it by `least`. Of a crowd or a void, only the share of the find that lies within it counts.
+    pub fn excuses(&self, find: &Detection, least: f32) -> bool {
+        let found = find.bounds.map(|side| side as f32);
+        let share = match self.role {
+            Role::Difficult => overlap(self.bounds, found),
+            _ => shared(self.bounds, found) / area(found).max(1.0),
+        };
+        share >= least && (self.role == Role::Void || self.label == find.label)
+    }
+}
+
 /// One photo's boxes, each with whether it is part of a hit.
 pub struct Comparison {
     pub path: PathBuf,
     pub drawn: Vec<(String, [f32; 4], bool)>,
     pub found: Vec<(Detection, bool)>,
+    pub ignored: Vec<Ignored>,
+    /// The finds that one of those excuses.
+    pub excused: Vec<Detection>,
 }
 
 impl Comparison {
     /// Each found box, the most confident first, takes the free drawn one that it overlaps most.
-    pub fn new(path: PathBuf, drawn: impl IntoIterator<Item = (String, [f32; 4])>, found: Vec<Detection>) -> Self {
+    pub fn new(
+        path: PathBuf,
+        drawn: impl IntoIterator<Item = (String, [f32; 4])>,
+        found: Vec<Detection>,
+        ignored: Vec<Ignored>,
+    ) -> Self {
         let mut drawn: Vec<_> = drawn.into_iter().map(|(label, bounds)| (label, bounds, false)).collect();
         let judge = |detection: Detection| {
             let free = drawn.iter_mut().filter(|(label, _, taken)| *label == detection.label && !taken);
@@ -42,14 +70,23 @@ impl Comparison {
             let best = overlaps.filter(|best| best.0 >= LEAST_OVERLAP).max_by(|a, b| a.0.total_cmp(&b.0));
             (detection, best.map(|(_, taken)| *taken = true).is_some())
         };
-        let found = found.into_iter().map(judge).collect();
-        Self { path, drawn, found }
+        let mut found: Vec<_> = found.into_iter().map(judge).collect();
+        let is_excused = |(find, is_hit): &mut (Detection, bool)| {
+            !*is_hit && ignored.iter().any(|it| it.excuses(find, LEAST_OVERLAP))
+        };
+        let excused = found.extract_if(.., is_excused).map(|it| it.0).collect();
+        Self { path, drawn, found, ignored, excused }
     }
 
     /// It with only the finds that reach a threshold.
     pub fn at(&self, threshold: f32) -> Self {
         let found = self.found.iter().filter(|it| it.0.joint_confidence >= threshold).map(|it| it.0.clone());
-        Self::new(self.path.clone(), self.drawn.iter().map(|it| (it.0.clone(), it.1)), found.collect())
+        Self::new(
+            self.path.clone(),
+            self.drawn.iter().map(|it| (it.0.clone(), it.1)),
+            found.collect(),
+            self.ignored.clone(),
+        )
     }
 }
 

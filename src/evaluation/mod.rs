@@ -2,5 +2,6 @@
 
 pub mod boxes;
 pub mod labels;
+pub mod names;
 pub mod precision;
 pub mod tuning;

@@ -29,14 +29,19 @@ fn average_precision(mut finds: Vec<(f32, bool)>, drawn: usize) -> f64 {
 
 fn mean_at(photos: &[Comparison], least: f64) -> Option<f64> {
     let mut labels = BTreeMap::<&str, (Vec<(f32, bool)>, usize)>::new();
-    for Comparison { drawn, found, .. } in photos {
+    for Comparison { drawn, found, ignored, excused, .. } in photos {
         drawn.iter().for_each(|it| labels.entry(&it.0).or_default().1 += 1);
         let (mut free, mut counts) = (Vec::from_iter(drawn), BTreeMap::<&str, usize>::new());
-        for (find, _) in found {
+        let mut finds: Vec<_> = found.iter().map(|it| &it.0).chain(excused).collect();
+        finds.sort_by(|a, b| b.confidence.total_cmp(&a.confidence));
+        for find in finds {
             if *counts.entry(&find.label).and_modify(|count| *count += 1).or_insert(1) <= MOST_FINDS {
                 let own = free.iter().enumerate().filter(|it| it.1.0 == find.label);
                 let overlaps = own.map(|(place, it)| (overlap(it.1.map(f64::from), find.bounds.map(f64::from)), place));
                 let best = overlaps.filter(|it| it.0 >= least).max_by(|a, b| a.0.total_cmp(&b.0));
+                if best.is_none() && ignored.iter().any(|it| it.excuses(find, least as f32)) {
+                    continue;
+                }
                 labels
                     .entry(&find.label)
                     .or_default()

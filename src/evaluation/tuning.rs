@@ -90,6 +90,19 @@ impl Trials {
         nearest.filter(|_| least < at_usual.cost).or(Some(at_usual))
     }
 
+    /// Whether going from one threshold to another gives up many right answers to refuse "strangers" that the model is as sure
+    /// of. Those are known objects in a misnamed folder, or in photos that nobody has labelled yet.
+    pub fn seem_mislabelled(&self, from: f32, to: f32) -> bool {
+        let sorted_above = |all: &[f32]| {
+            let mut above: Vec<f32> = all.iter().copied().filter(|&confidence| confidence >= from).collect();
+            above.sort_by(f32::total_cmp);
+            above
+        };
+        let (right, alarms) = (sorted_above(&self.right), sorted_above(&self.false_alarms));
+        let lost = right.partition_point(|&confidence| confidence < to);
+        5 * lost > right.len() && alarms.get(alarms.len() / 2) >= right.get(right.len() / 4)
+    }
+
     /// What to say if the trials are too few to trust a threshold.
     pub fn shortage(&self) -> Option<String> {
         let (known, strangers) = (self.known, self.false_alarms.len() + self.stand_ins.len());
@@ -117,6 +130,18 @@ mod tests {
         assert_eq!(best(&[0.99, 1.0], &[0.8], &[]), Some(0.953));
         assert_eq!(best(&[0.99, 1.0], &[0.01], &[]), Some(0.5));
         assert_eq!(best(&[0.9065, 1.0], &[0.9035], &[]), Some(0.905));
+    }
+
+    #[test]
+    fn strangers_that_are_as_sure_as_the_known_seem_mislabelled() {
+        let trials = |false_alarms: &[f32]| Trials {
+            known: 4,
+            right: vec![0.6, 0.95, 0.97, 0.99],
+            false_alarms: false_alarms.into(),
+            stand_ins: vec![],
+        };
+        assert!(trials(&[0.96, 0.97, 0.98]).seem_mislabelled(0.5, 0.985));
+        assert!(!trials(&[0.7, 0.8, 0.9]).seem_mislabelled(0.5, 0.93));
     }
 
     #[test]

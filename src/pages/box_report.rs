@@ -18,7 +18,7 @@ const WRONG: Rgb<u8> = Rgb([255, 120, 120]);
 pub fn page(photos: &[Comparison], curve: Value) -> String {
     let (labels, all) = tally(photos.iter());
     let number = |label: &str| 1 + labels.keys().take_while(|&&other| other != label).count();
-    let picture = |(place, Comparison { path, drawn, found }): (usize, &Comparison)| {
+    let picture = |(place, Comparison { path, drawn, found, .. }): (usize, &Comparison)| {
         let missed =
             drawn.iter().filter(|it| !it.2).map(|(label, bounds, _)| (label, *bounds, "missed".into(), MISSED));
         let found = found.iter().map(|(it, hit)| {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use axum::extract::{Request, State};
 use axum::http::uri::Authority;
-use axum::http::{HeaderValue, StatusCode, header};
+use axum::http::{HeaderValue, StatusCode, Version, header};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use subtle::ConstantTimeEq;
@@ -39,6 +39,20 @@ fn is_this_machine(host: &str) -> bool {
     })
 }
 
+/// Whether a proxy passed the request on, so that it may be anyone's. By default nginx adds no header, but it asks in HTTP/1.0 and
+/// still says that it will close the connection.
+fn is_forwarded(request: &Request) -> bool {
+    let tells = |name: &str| {
+        ["forwarded", "via", "x-real-ip", "x-original-forwarded-for", "cf-connecting-ip"].contains(&name)
+            || name.starts_with("x-forwarded-")
+            || name.starts_with("tailscale-")
+            || name.ends_with("-client-ip")
+    };
+    request.headers().keys().any(|name| tells(name.as_str()))
+        || request.version() == Version::HTTP_10
+            && request.headers().get(header::CONNECTION).is_some_and(|it| it == "close")
+}
+
 impl Access {
     fn objection(&self, request: &Request) -> Option<Refusal> {
         let text = |name: &str| request.headers().get(name).map(|value| value.to_str().unwrap_or("?"));
@@ -56,6 +70,9 @@ impl Access {
                 StatusCode::FORBIDDEN,
                 "the Host is not this machine; use 127.0.0.1 or localhost, or behind a proxy --token",
             ),
+            () if is_open && is_api && is_forwarded(request) => {
+                (StatusCode::FORBIDDEN, "the request came through a proxy; for that, start the server with --token")
+            }
             () if is_foreign => (StatusCode::FORBIDDEN, "a page of another Origin may not use this server"),
             () if is_api && lacks_token => {
                 (StatusCode::UNAUTHORIZED, "the token is missing or wrong; send `Authorization: Bearer TOKEN`")

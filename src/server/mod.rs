@@ -25,6 +25,7 @@ use tokio_io_timeout::TimeoutStream;
 pub use self::access::Access;
 pub use self::engine::Engine;
 use self::intake::{Intake, PATIENCE};
+use crate::signals;
 
 const MOST_CONNECTIONS: usize = 128;
 const CROWDED: &[u8] = b"HTTP/1.1 503 Service Unavailable\r\nContent-Type: application/json\r\nRetry-After: 1\r\n\
@@ -67,14 +68,14 @@ pub fn run(
         .layer(map_response(refusal::as_json))
         .layer(from_fn_with_state(Arc::new(Intake::new()), intake::receive))
         .layer(from_fn_with_state(Arc::new(access), access::check));
-    let stop = Arc::new(tokio::sync::Notify::new());
-    let stopper = Arc::clone(&stop);
-    ctrlc::set_handler(move || stopper.notify_one())?;
+    signals::end_by_itself();
     listener.set_nonblocking(true)?;
     tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(async {
         tokio::spawn(accept(TcpListener::from_std(listener)?, app));
         announce()?;
-        stop.notified().await;
+        while !signals::was_interrupted() {
+            tokio::time::sleep(Duration::from_millis(50)).await;
+        }
         Ok(())
     })
 }

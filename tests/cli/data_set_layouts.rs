@@ -94,7 +94,8 @@ fn labelme_and_edge_impulse_are_read_and_suggested() {
         json!({"imagePath": "desk.png", "shapes": Vec::from_iter(labelled().map(shape))}).to_string(),
     );
     assert_learned(&dir, "in --boxes in");
-    dir.run("learn in --model whole").exits(0).says("add --boxes in");
+    assert_learned(&dir, "in");
+    assert_eq!(dir.run("learn in --no-boxes --model whole --json").exits(0).column("label"), ["in"]);
     let row = |(label, [x, y, right, bottom]): (_, [u32; 4])| json!({"label": label, "x": x, "y": y, "width": right - x, "height": bottom - y});
     let (dir, _) = table("in/desk.png");
     dir.write(
@@ -215,4 +216,79 @@ fn archives_are_read_and_stay_in_their_folder() {
     dir.run("learn torn.zip --model none").exits(2).says("torn.zip: cannot unpack it");
     let refusal = turnsight_recognize::Unpacked::open(&dir.path("set.zip"), 99).unwrap_err();
     assert!(refusal.to_string().contains("larger than the limit"));
+}
+
+#[test]
+fn a_yaml_file_names_the_folders_of_the_splits_and_comes_before_a_plain_list() {
+    let dir = Dir::new();
+    for (folder, class) in [("day", 0), ("night", 1)] {
+        dir.copy("assets/stranger.jpg", format!("set/images/{folder}/{class}.jpg"));
+        dir.write(format!("set/labels/{folder}/{class}.txt"), format!("{class} 0.5 0.5 0.2 0.2"));
+    }
+    dir.write("set/labels/day/classes.txt", b"cl\xe9\r\nb\r\n");
+    assert_eq!(read(&dir, "set/images/day", "set/labels/day", Purpose::Learning), ["0.jpg clé"]);
+    dir.write("set/data.yaml", "train: [images/day]\nval: ../images/night\nnames: [sun, moon]");
+    assert_eq!(read(&dir, "set", "set", Purpose::Learning), ["images/day/0.jpg sun"]);
+    assert_eq!(read(&dir, "set", "set", Purpose::Testing), ["images/night/1.jpg moon"]);
+}
+
+#[test]
+fn pieces_are_one_object_and_what_is_not_to_be_scored_is_neither_missed_nor_wrong() {
+    let (dir, [mug @ [left, top, right, bottom], rocket]) = table("desk.png");
+    dir.write("m", Dir::with_model().read("m"));
+    let shape = |label: &str, group: Option<u8>, [left, top, right, bottom]: [u32; 4]| json!({"label": label, "group_id": group, "shape_type": "rectangle", "points": [[left, top], [right, bottom]]});
+    let halves = [[left, top, left + 10, bottom], [right - 10, top, right, bottom]].map(|it| shape("mug", Some(1), it));
+    let labelme = json!({"shapes": [halves[0], halves[1], shape("__ignore__", None, rocket)]});
+    let row = |category: u8, [left, top, right, bottom]: [u32; 4]| json!({"image_id": 1, "category_id": category, "bbox": [left, top, right - left, bottom - top], "iscrowd": category - 1});
+    let crowd = [rocket[0] - 60, 0, rocket[2] + 60, rocket[3]];
+    let categories = json!([{"id": 1, "name": "mug"}, {"id": 2, "name": "rocket"}]);
+    let coco = json!({"images": [{"id": 1, "file_name": "desk.png"}], "categories": categories, "annotations": [row(1, mug), row(2, crowd)]});
+    let difficult = voc("", &[("mug", mug), ("rocket", rocket), ("rocket", [1, 1, 20, 20])])
+        .replace("<name>rocket</name>", "<name>rocket</name><difficult>1</difficult>");
+    for (set, name, text) in
+        [("a", "desk.json", labelme.to_string()), ("b", "all.json", coco.to_string()), ("c", "desk.xml", difficult)]
+    {
+        dir.write(format!("{set}/desk.png"), dir.read("desk.png"));
+        dir.write(format!("{set}/{name}"), text);
+        let row = dir.run(&format!("evaluate {set} --model m --json")).exits(0).rows().remove(0);
+        assert_eq!(json!([row["boxes"], row["found"], row["f1"], row["map50"]]), json!([1, 1, 1.0, 1.0]), "{name}");
+    }
+}
+
+#[test]
+fn each_object_of_a_voc_file_has_its_own_index_in_the_mask() {
+    let dir = Dir::new();
+    let index = |x: u32, y: u32| if x.abs_diff(y) < 15 && (60..140).contains(&x) { 2 } else { 1 };
+    dir.save(
+        "set/JPEGImages/a.png",
+        &image::RgbImage::from_fn(200, 200, |x, y| image::Rgb([100 * index(x, y), 90, 30])),
+    );
+    dir.write(
+        "set/Annotations/a.xml",
+        voc("", &[("tray", [1, 1, 200, 200]), ("pen", [60, 46, 140, 154])]).replace("500", "200").replace("300", "200"),
+    );
+    std::fs::create_dir(dir.path("set/SegmentationObject")).unwrap();
+    let mask = image::GrayImage::from_fn(200, 200, |x, y| image::Luma([index(x, y)]));
+    mask.save(dir.path("set/SegmentationObject/a.png")).unwrap();
+    dir.run("learn set --model m").exits(0);
+    let pen = Model::open(dir.path("m")).unwrap().views("pen").unwrap().remove(0);
+    assert!((2100..2500).contains(&pen.mask.cells().iter().filter(|&&inside| inside).count()));
+}
+
+#[test]
+fn names_in_an_archive_stay_apart_whatever_their_encoding() {
+    let (dir, [mug, truck]) = (Dir::new(), ["mug", "truck"].map(|it| jpeg(&sample(it))));
+    let renamed = |from: &[u8], to: &[u8]| {
+        let mut bytes = zipped(&[("T@r/1.jpg", mug.clone()), ("T~r/1.jpg", truck.clone())]);
+        for (from, to) in [(&b"T@r/"[..], &b"T\x81r/"[..]), (from, to)] {
+            while let Some(at) = bytes.windows(4).position(|name| name == from) {
+                bytes[at..at + 4].copy_from_slice(to);
+            }
+        }
+        dir.write("set.zip", bytes);
+        dir.run("learn set.zip --model m")
+    };
+    renamed(b"T~r/", b"T\x81r/").exits(2).says("have one name");
+    renamed(b"T~r/", b"T\x94r/").exits(0);
+    assert_eq!(dir.objects("m"), ["Tör 1", "Tür 1"]);
 }

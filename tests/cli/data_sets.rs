@@ -115,7 +115,7 @@ fn bad_boxes_and_missing_photos_are_named_and_the_rest_is_learned() {
         .says("desk.png: the box of \"far\" lies outside")
         .says("the box of \"flat\" is empty")
         .says("gone.xml: there is no photo \"gone.png\"")
-        .says("torn.xml: not valid XML")
+        .says("torn.xml: line 1: not valid XML")
         .says("need the names of their classes");
     assert_eq!(dir.objects("m"), ["mug 1"]);
     dir.write("none/notes.txt", "nothing");

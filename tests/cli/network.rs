@@ -31,6 +31,18 @@ pub fn listening(dir: &Dir, line: &str, port: u16) -> Running {
     server
 }
 
+/// Starts nginx with TLS, by the folder's `cert.pem` and `key.pem`.
+pub fn nginx(dir: &Dir, port: u16, locations: &str) -> Running {
+    let folders =
+        ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map(|it| format!("{it}_temp_path {it};")).concat();
+    let settings = format!(
+        "daemon off; master_process off; pid pid; events {{}} http {{ access_log off; {folders}
+         server {{ listen 127.0.0.1:{port} ssl; ssl_certificate cert.pem; ssl_certificate_key key.pem; {locations} }} }}"
+    );
+    dir.write("nginx.conf", settings);
+    listening(dir, &format!("nginx -e stderr -p {} -c nginx.conf", dir.path("").display()), port)
+}
+
 /// A camera that wants the password `hush`, and shows one object to each connection. It then hangs up, or else stalls.
 fn camera(shows: &'static [(&str, bool)]) -> u16 {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
@@ -67,13 +79,16 @@ fn watch(dir: &Dir, address: &str, labels: &[&str]) -> String {
     let mut child = command.env("TURNSIGHT_INPUT", address).env("no_proxy", "127.0.0.1").spawn().unwrap();
     let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
     labels.iter().for_each(|label| assert!(lines.any(|line| line.unwrap().starts_with(label)), "{label}"));
+    let arguments =
+        Command::new("ps").args(["-ww", "-o", "args=", "--ppid", &child.id().to_string()]).output().unwrap();
+    assert!(!Ran::of(arguments).stdout.contains("hush"));
     assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
     Ran::of(child.wait_with_output().unwrap()).exits(0).stderr
 }
 
 #[cfg(unix)]
 #[test]
-#[ignore = "needs ffmpeg"]
+#[ignore = "waits for a stalled camera"]
 fn a_camera_that_hangs_up_or_stalls_is_connected_to_again_and_a_wrong_password_is_an_error() {
     let (mut dir, port) = (Dir::with_model(), camera(&[("mug", true), ("truck", false), ("rocket", false)]));
     dir.set("no_proxy", "127.0.0.1");
@@ -104,6 +119,41 @@ fn an_rtsp_camera_is_watched() {
     let _camera = Running(ffmpeg.arg(&address).spawn().unwrap());
     assert!(!watch(&dir, &address, &["mug"]).contains("hush"));
     dir.run(&format!("watch --model m --input {}", address.replace("hush", "wrong"))).exits(2).says("the password");
+}
+
+#[cfg(unix)]
+#[test]
+#[ignore = "needs nginx"]
+fn a_password_goes_only_to_a_server_whose_certificate_is_trusted() {
+    let (mut dir, port, camera) = (Dir::with_model(), free_port(), camera(&[("mug", true)]));
+    dir.set("no_proxy", "127.0.0.1");
+    for name in ["other", "cert"] {
+        let keys = format!("req -x509 -newkey rsa:2048 -nodes -subj /CN=camera -keyout key.pem -out {name}.pem");
+        Ran::of(Command::new("openssl").current_dir(dir.path("")).args(keys.split(' ')).output().unwrap()).exits(0);
+    }
+    let _proxy =
+        nginx(&dir, port, &format!("location / {{ proxy_pass http://127.0.0.1:{camera}; proxy_buffering off; }}"));
+    let address = format!("https://me:hush@127.0.0.1:{port}/live");
+    for flags in ["", " --certificate other.pem"] {
+        dir.run(&format!("watch --model m --input {address}{flags}")).exits(2).says("certificate is not trusted");
+    }
+    dir.set("TURNSIGHT_CERTIFICATE", "cert.pem");
+    watch(&dir, &address, &["mug"]);
+}
+
+#[test]
+fn a_socks_proxy_is_never_bypassed() {
+    let (mut dir, proxy) = (Dir::new().offline(None), TcpListener::bind("127.0.0.1:0").unwrap());
+    let mirror = TcpListener::bind("127.0.0.1:0").unwrap();
+    dir.set("ALL_PROXY", format!("socks5h://{}", proxy.local_addr().unwrap()));
+    dir.set("HF_ENDPOINT", format!("http://{}", mirror.local_addr().unwrap()));
+    ["NO_PROXY", "no_proxy", "HF_HUB_OFFLINE"].into_iter().for_each(|name| dir.set(name, "0"));
+    let greeting = std::thread::spawn(move || std::io::Read::bytes(BufReader::new(proxy.accept().unwrap().0)).next());
+    dir.run("learn @assets/learn/mug --preset deep --model m").exits(2).says("download failed");
+    assert_eq!(greeting.join().unwrap().unwrap().unwrap(), 5);
+    dir.set("ALL_PROXY", "gopher://proxy");
+    dir.run("learn @assets/learn/mug --preset deep --model m").exits(2).says("ALL_PROXY is not");
+    assert!(mirror.set_nonblocking(true).is_ok() && mirror.accept().is_err());
 }
 
 #[test]

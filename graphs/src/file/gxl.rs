@@ -1,17 +1,13 @@
 //! GXL, as the IAM graph sets use it.
 
-use roxmltree::{Document, Node, ParsingOptions};
+use roxmltree::Node;
 use serde_json::{Number, Value as Json};
+use turnsight_files::xml::{self, MAX_DEPTH};
 
 use super::{Attributes, Error, GraphFile, id_text, malformed};
 
-/// GXL needs about six levels, and the XML parser recurses once for each.
-const MAX_DEPTH: usize = 64;
-
 pub(super) fn parse(text: &str) -> Result<GraphFile, Error> {
-    check_depth(text)?;
-    let document = Document::parse_with_options(text, ParsingOptions { allow_dtd: true, ..Default::default() })
-        .map_err(|error| malformed(format!("line {}", error.pos().row), format!("not valid XML: {error}")))?;
+    let document = xml::parse(text).map_err(|(line, cause)| malformed(format!("line {line}"), cause))?;
     let graph = document.descendants().find(|node| node.has_tag_name("graph"));
     let graph = graph.ok_or_else(|| malformed("line 1", "there is no <graph> element"))?;
     let directed = !graph.attribute("edgemode").is_some_and(|mode| mode.ends_with("undirected"));
@@ -37,21 +33,6 @@ pub(super) fn parse(text: &str) -> Result<GraphFile, Error> {
         located(edge, added)?;
     }
     Ok(file)
-}
-
-fn check_depth(text: &str) -> Result<(), Error> {
-    let mut depth = 0usize;
-    for tag in text.split('<').skip(1) {
-        if tag.starts_with('/') {
-            depth = depth.saturating_sub(1);
-        } else if !tag.starts_with(['?', '!']) && !tag.split('>').next().is_some_and(|head| head.ends_with('/')) {
-            depth += 1;
-        }
-        if depth > MAX_DEPTH {
-            return Err(malformed("the document", format!("elements are nested more than {MAX_DEPTH} deep")));
-        }
-    }
-    Ok(())
 }
 
 fn children<'a, 'i>(parent: Node<'a, 'i>, tag: &'static str) -> impl Iterator<Item = Node<'a, 'i>> {

@@ -14,7 +14,6 @@
 mod dot;
 mod gxl;
 mod node_link;
-mod text;
 mod value;
 
 use std::collections::{HashMap, HashSet};
@@ -22,7 +21,7 @@ use std::io::Read;
 use std::path::Path;
 
 pub use dot::dot_string;
-pub use text::decode_text;
+use turnsight_files::decode_text;
 pub use value::{Attributes, Value};
 
 use crate::AttributedGraph;
@@ -31,6 +30,11 @@ use crate::AttributedGraph;
 pub const MAX_VERTICES: usize = 128;
 /// The largest graph file that is read, in bytes.
 pub const MAX_BYTES: usize = 16 << 20;
+
+/// The most attributes of a vertex or an edge, and the most bytes of their names and values together. Every pair of
+/// vertices, and of edges, is compared by all of them.
+pub const MAX_ATTRIBUTES: usize = 256;
+const MAX_ATTRIBUTE_BYTES: usize = 64 << 10;
 
 /// Why a graph file was refused.
 #[derive(Debug, thiserror::Error)]
@@ -55,6 +59,15 @@ pub enum Error {
 
 fn malformed(place: impl ToString, cause: impl ToString) -> Error {
     Error::Malformed { place: place.to_string(), cause: cause.to_string() }
+}
+
+fn check_size(place: &str, attributes: &Attributes) -> Result<(), Error> {
+    let bytes = || attributes.iter().map(|(name, value)| name.len() + value.to_string().len()).sum::<usize>();
+    if attributes.typed.len() > MAX_ATTRIBUTES || bytes() > MAX_ATTRIBUTE_BYTES {
+        let kilobytes = MAX_ATTRIBUTE_BYTES >> 10;
+        return Err(malformed(place, format!("the limit is {MAX_ATTRIBUTES} attributes, of {kilobytes} KB together")));
+    }
+    Ok(())
 }
 
 /// A graph with the vertex names that a file gives it. An undirected edge is an arc in each direction.
@@ -93,7 +106,7 @@ impl GraphFile {
         if bytes.len() > MAX_BYTES {
             return Err(Error::TooLarge);
         }
-        let text = decode_text(bytes)?;
+        let text = decode_text(bytes);
         let file =
             if text.trim_start().starts_with('<') { gxl::parse(text.trim_start()) } else { node_link::parse(&text) };
         Ok(Self { is_multigraph: false, listed: HashSet::new(), ..file? })
@@ -132,6 +145,7 @@ impl GraphFile {
         if self.ids.len() == MAX_VERTICES {
             return Err(Error::TooLarge);
         }
+        check_size(place, &attributes)?;
         if self.numbers.insert(id_text(&id), self.ids.len()).is_some() {
             return Err(malformed(place, format!("the id {id} is used twice")));
         }
@@ -144,6 +158,7 @@ impl GraphFile {
         let number =
             |id: &str| self.numbers.get(id).ok_or_else(|| malformed(place, format!("no node has the id {id}")));
         let (from, to) = (*number(ends[0])?, *number(ends[1])?);
+        check_size(place, &value)?;
         if from == to {
             return Err(malformed(place, "an edge from a node to itself is not supported"));
         }

@@ -5,9 +5,11 @@ use turnsight_segment::{Raster, Rgb};
 
 use crate::answer::Model;
 use crate::describe::Description;
+use crate::describe::picture::Shot;
 use crate::error::{Error, ViewId};
 use crate::imaging::pyramid::Pyramid;
 use crate::learn::doubt::oddness;
+use crate::learn::exported::Provenance;
 
 /// One photo of an object, as the model keeps it.
 #[derive(Clone, Debug)]
@@ -23,6 +25,8 @@ pub struct LearnedView {
     pub angle: Option<f32>,
     /// How unlike the other views it is. From 1 up, its outline is probably wrong.
     pub oddness: f32,
+    /// What an export of it should have as its [note](crate::Photo::note), so that its size in the photo is learned again.
+    pub note: String,
 }
 
 impl Model {
@@ -30,7 +34,7 @@ impl Model {
     pub fn views(&self, label: &str) -> Result<Vec<LearnedView>, Error> {
         let number = self.parts.find(label)?;
         let (object, settings) = (self.parts.object(number)?, self.settings());
-        let read = |id: ViewId| {
+        let read = |Shot { digest: id, placement, .. }| {
             let picture = self.parts.picture(number, &id)?;
             let measured = object.views.iter().position(|view| view.picture == id);
             let signature = measured.map_or_else(
@@ -38,10 +42,12 @@ impl Model {
                 |view| self.parts.signatures[number][view].clone(),
             );
             let angle = measured.and_then(|view| object.views[view].side.degrees);
-            Ok((LearnedView { id, pixels: picture.pixels, mask: picture.mask, angle, oddness: 0.0 }, signature))
+            let provenance = placement.map(|it| Provenance::new(it, picture.mask.width(), settings.fixed_camera));
+            let note = provenance.map(Provenance::to_note).unwrap_or_default();
+            Ok((LearnedView { id, note, pixels: picture.pixels, mask: picture.mask, angle, oddness: 0.0 }, signature))
         };
         let (mut views, signatures): (Vec<_>, Vec<_>) =
-            self.parts.digests(number)?.into_par_iter().map(read).collect::<Result<_, Error>>()?;
+            self.parts.shots(number)?.into_par_iter().map(read).collect::<Result<_, Error>>()?;
         views.iter_mut().zip(oddness(&Vec::from_iter(&signatures))).for_each(|(view, oddness)| view.oddness = oddness);
         Ok(views)
     }

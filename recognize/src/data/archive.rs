@@ -1,13 +1,13 @@
 //! Data sets in a ZIP file, and Teachable Machine's projects, which are ZIP files too.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, BufReader, Read};
 use std::path::{Path, PathBuf};
 
-use tempfile::TempDir;
+use turnsight_files::{Scratch, has_extension, numbered};
 use zip::ZipArchive;
 
-use super::files::{has_extension, is_clutter};
+use super::files::is_clutter;
 use crate::error::Error;
 
 const MOST_FILES: usize = 300_000;
@@ -19,11 +19,11 @@ pub fn is_archive(path: &Path) -> bool {
     has_extension(path, &["zip", "tm"]) && !path.is_dir()
 }
 
-/// An archive's files in a temporary folder, which is deleted when this is dropped.
+/// An archive's files in a private temporary folder, which is deleted when this is dropped.
 #[derive(Debug)]
 pub struct Unpacked {
     root: PathBuf,
-    _folder: TempDir,
+    _folder: Scratch,
 }
 
 /// Where an entry goes within the folder; `None` if that would be outside it.
@@ -50,9 +50,12 @@ impl Unpacked {
         if archive.len() > MOST_FILES {
             return Err(fault(format!("it has more than the limit of {MOST_FILES} files")));
         }
+        if archive.has_duplicate_names() {
+            return Err(fault("several of its files have one name; unpack it, rename them, and use the folder".into()));
+        }
         for number in 0..archive.len() {
             let entry = archive.by_index_raw(number).map_err(|error| broken(&error))?;
-            let name = String::from_utf8_lossy(entry.name_raw());
+            let name = entry.name().map_err(|error| broken(&error))?;
             let place =
                 place_of(&name, is_project).ok_or_else(|| fault(format!("{name:?} would lie outside its folder")))?;
             bytes = bytes.saturating_add(entry.size());
@@ -61,13 +64,16 @@ impl Unpacked {
         if bytes > most_bytes {
             return Err(fault(format!("unpacked, it is larger than the limit of {} MB", most_bytes >> 20)));
         }
-        let folder = tempfile::Builder::new().prefix("turnsight-").tempdir().map_err(|error| broken(&error))?;
+        let folder = Scratch::new().map_err(|error| broken(&error))?;
         let stem = path.file_stem().filter(|stem| !is_clutter(stem));
-        let mut root = folder.path().join(stem.unwrap_or("archive".as_ref()));
-        fs::create_dir(&root).map_err(|error| broken(&error))?;
+        let stem = Path::new(stem.unwrap_or("archive".as_ref()));
+        let mut root = folder.path().join(stem);
+        std::fs::create_dir(&root).map_err(|error| broken(&error))?;
         for (number, place, size) in places {
-            let (entry, target) = (archive.by_index(number).map_err(|error| broken(&error))?, root.join(place));
-            let made = target.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| File::create(&target));
+            let entry = archive.by_index(number).map_err(|error| broken(&error))?;
+            // Different names can mean one file, as where the letter case does not count.
+            let is_free = |name: &PathBuf| !folder.path().join(name).exists();
+            let made = folder.create(numbered(&stem.join(place)).find(is_free).unwrap_or_default());
             // Asking for one byte more makes it check the sum, and no more than that is ever written.
             let copied = made.and_then(|mut file| io::copy(&mut entry.take(size + 1), &mut file));
             if copied.map_err(|error| broken(&error))? > size {

@@ -1,13 +1,14 @@
 //! COCO: one JSON file for many photos.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::found::Labelled;
 use super::json::{Rows, number, numbers, text};
-use super::mark::{Entry, Mark};
+use super::limits::{Budget, excerpt};
+use super::mark::{Entry, Mark, Role};
 use super::shape::Shape;
 
 #[derive(Default, Deserialize)]
@@ -56,21 +57,23 @@ pub(super) fn parse(json: &str) -> Result<Vec<Entry>, String> {
         images.insert(text(&image["id"]), (entries.len(), ["width", "height"].map(|side| number(&image[side]))));
         entries.push(Entry { name: Some(text(&image["file_name"])), marks: Vec::new() });
     }
+    let mut budget = Budget::default();
     for ((line, row), count) in file.annotations.each::<Value>(json).zip(1..) {
         let fault = |what: &str| format!("line {line}: annotation {count} {what}");
         let unlisted = |kind: &str| {
-            fault(&format!("is of the {kind} {}, which the file does not list", row[format!("{kind}_id")]))
+            fault(&format!(
+                "is of the {kind} {}, which the file does not list",
+                excerpt(&row[format!("{kind}_id")].to_string())
+            ))
         };
-        // A crowd is a heap of objects.
-        if row["iscrowd"] == true || number(&row["iscrowd"]) == Some(1.0) {
-            continue;
-        }
+        let is_crowd = row["iscrowd"] == true || number(&row["iscrowd"]) == Some(1.0);
         let Some(&(place, size)) = images.get(&text(&row["image_id"])) else {
-            entries.first_mut().ok_or_else(|| unlisted("image"))?.marks.push(Err(unlisted("image")));
+            let first = entries.first_mut().ok_or_else(|| unlisted("image"))?;
+            budget.push(&mut first.marks, Err(unlisted("image")))?;
             continue;
         };
         let (bounds, shape) = (numbers(&row["bbox"]), shape(&row["segmentation"]));
-        entries[place].marks.push(match (names.get(&text(&row["category_id"])), bounds.as_deref(), &shape) {
+        let mark = match (names.get(&text(&row["category_id"])), bounds.as_deref(), &shape) {
             (None, ..) => Err(unlisted("category")),
             (Some(label), Some(&[x, y, width, height]), _) => {
                 Ok(Mark { shape, ..Mark::within(label, [x, y, x + width, y + height], size) })
@@ -79,21 +82,40 @@ pub(super) fn parse(json: &str) -> Result<Vec<Entry>, String> {
                 Ok(Mark { shape: shape.clone(), ..Mark::around(label, all.concat(), size) })
             }
             _ => Err(fault("has no \"bbox\" of four numbers")),
-        });
+        };
+        let role = if is_crowd { Role::Crowd } else { Role::Object };
+        budget.push(&mut entries[place].marks, mark.map(|mark| Mark { role, ..mark }))?;
     }
     Ok(entries)
 }
 
-/// The files of a data set, each with its path.
-pub(super) fn write(labels: &[String], photos: &[Labelled]) -> Vec<(String, String)> {
-    let (mut images, mut annotations) = (Vec::new(), Vec::new());
-    for (photo, id) in photos.iter().zip(1..) {
-        images.push(json!({"id": id, "file_name": photo.name, "width": photo.size[0], "height": photo.size[1]}));
+/// The labels of an earlier export's file, in the order of their numbers.
+pub(super) fn labels(earlier: &Value) -> Option<Vec<String>> {
+    let label =
+        |(category, id): (&Value, u64)| category["name"].as_str().filter(|_| category["id"] == id).map(str::to_owned);
+    earlier["categories"].as_array()?.iter().zip(1..).map(label).collect()
+}
+
+/// The content of a data set's file. It keeps what the `earlier` one says of other photos.
+pub(super) fn write(labels: &[String], photos: &[Labelled], earlier: Option<Value>) -> String {
+    let mut file = earlier.unwrap_or_else(|| json!({"info": {}, "licenses": []}));
+    let [mut images, mut annotations] =
+        ["images", "annotations"].map(|list| file[list].as_array_mut().map(std::mem::take).unwrap_or_default());
+    let last_id = |rows: &[Value]| rows.iter().filter_map(|row| row["id"].as_u64()).max().unwrap_or(0);
+    let names: HashSet<&str> = photos.iter().map(|photo| photo.name.as_str()).collect();
+    let is_replaced = |image: &mut Value| image["file_name"].as_str().is_some_and(|name| names.contains(name));
+    let replaced: HashSet<String> = images.extract_if(.., is_replaced).map(|image| text(&image["id"])).collect();
+    annotations.retain(|row| !replaced.contains(&text(&row["image_id"])));
+    let (mut image_id, mut id) = (last_id(&images), last_id(&annotations));
+    for photo in photos {
+        image_id += 1;
+        images.push(json!({"id": image_id, "file_name": photo.name, "width": photo.size[0], "height": photo.size[1]}));
         for found in &photo.objects {
             let [left, top, right, bottom] = found.bounds;
+            id += 1;
             annotations.push(json!({
-                "id": annotations.len() + 1,
-                "image_id": id,
+                "id": id,
+                "image_id": image_id,
                 "category_id": found.class + 1,
                 "bbox": [left, top, right - left, bottom - top],
                 "area": u64::from(right - left) * u64::from(bottom - top),
@@ -103,10 +125,12 @@ pub(super) fn write(labels: &[String], photos: &[Labelled]) -> Vec<(String, Stri
             }));
         }
     }
-    let categories = Vec::from_iter(labels.iter().zip(1..).map(|(name, id)| json!({"id": id, "name": name})));
-    let file =
-        json!({"info": {}, "licenses": [], "categories": categories, "images": images, "annotations": annotations});
-    vec![("annotations.json".into(), file.to_string())]
+    let mut categories = file["categories"].as_array_mut().map(std::mem::take).unwrap_or_default();
+    categories.extend(labels.iter().zip(1..).skip(categories.len()).map(|(name, id)| json!({"id": id, "name": name})));
+    file["categories"] = categories.into();
+    file["images"] = images.into();
+    file["annotations"] = annotations.into();
+    file.to_string()
 }
 
 #[cfg(test)]

@@ -6,6 +6,7 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::json::{Rows, number, text};
+use super::limits::{Budget, excerpt};
 use super::mark::{Entry, Mark};
 
 #[derive(Default, Deserialize)]
@@ -21,20 +22,21 @@ fn mark(name: &str, row: &Value) -> Result<Mark, String> {
         [Some(x), Some(y), Some(width), Some(height)] if !row["label"].is_null() => {
             Ok(Mark::new(text(&row["label"]), [x, y, x + width, y + height]))
         }
-        _ => Err(format!("a box of {name:?} needs a \"label\", \"x\", \"y\", \"width\" and \"height\"")),
+        _ => Err(format!("a box of {:?} needs a \"label\", \"x\", \"y\", \"width\" and \"height\"", excerpt(name))),
     }
 }
 
 pub(super) fn parse(json: &str) -> Result<Vec<Entry>, String> {
     let file: File = serde_json::from_str(json).map_err(|error| format!("not valid Edge Impulse labels: {error}"))?;
-    let in_folder = file.bounding_boxes.iter().map(|(name, rows)| Entry {
-        name: Some(name.clone()),
-        marks: rows.values().map(|row| mark(name, &row)).collect(),
-    });
-    let in_all = file.files.each::<Value>(json).filter_map(|(line, photo)| {
-        let (name, rows) = (photo["path"].as_str()?, photo["boundingBoxes"].as_array()?);
+    let (mut budget, mut entries) = (Budget::default(), Vec::new());
+    for (name, rows) in &file.bounding_boxes {
+        let marks = budget.collect(rows.values().map(|row| mark(name, &row)))?;
+        entries.push(Entry { name: Some(name.clone()), marks });
+    }
+    for (line, photo) in file.files.each::<Value>(json) {
+        let Some((name, rows)) = photo["path"].as_str().zip(photo["boundingBoxes"].as_array()) else { continue };
         let marks = rows.iter().map(|row| mark(name, row).map_err(|cause| format!("line {line}: {cause}")));
-        Some(Entry { name: Some(name.to_owned()), marks: marks.collect() })
-    });
-    Ok(in_folder.chain(in_all).collect())
+        entries.push(Entry { name: Some(name.to_owned()), marks: budget.collect(marks)? });
+    }
+    Ok(entries)
 }

@@ -2,17 +2,14 @@
 
 use std::collections::HashSet;
 use std::ffi::OsStr;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use turnsight_graphs::file::decode_text;
+use turnsight_files::{decode_text, has_extension, read_limited};
 use turnsight_segment::is_photo;
 use walkdir::WalkDir;
 
+use super::limits;
 use crate::error::Error;
-
-/// The largest file of boxes that is read. COCO's own is 450 MB.
-const MOST_BYTES: u64 = 512 << 20;
 
 /// Hidden files and folders, and those that systems and archivers leave beside photos.
 pub(super) fn is_clutter(name: &OsStr) -> bool {
@@ -56,15 +53,14 @@ pub fn find_files<P: AsRef<Path>>(
     })
 }
 
-pub(super) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    path.extension().is_some_and(|own| extensions.iter().any(|known| own.eq_ignore_ascii_case(known)))
+pub(super) fn read_text(path: &Path) -> Result<String, Error> {
+    let most = if has_extension(path, &["json", "labels"]) { limits::JSON_MEGABYTES } else { limits::MEGABYTES };
+    let bytes = std::fs::File::open(path).and_then(|file| read_limited(file, most));
+    let bytes = bytes.map_err(|error| Error::Io(path.to_owned(), error))?;
+    Ok(decode_text(&bytes).into_owned())
 }
 
-pub(super) fn read_text(path: &Path) -> Result<String, Error> {
-    let mut bytes = Vec::new();
-    let read = std::fs::File::open(path).and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes));
-    if read.map_err(|error| Error::Io(path.to_owned(), error))? as u64 > MOST_BYTES {
-        return Err(Error::BadBoxes(path.to_owned(), format!("larger than the limit of {} MB", MOST_BYTES >> 20)));
-    }
-    decode_text(&bytes).map_err(|error| Error::BadBoxes(path.to_owned(), error.to_string()))
+/// The lines of a text, whether they end as on Unix, on Windows or on an old Mac.
+pub(super) fn lines(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().flat_map(|line| line.split('\r'))
 }

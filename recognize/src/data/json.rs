@@ -1,9 +1,11 @@
 //! What the formats in JSON have in common.
 
-use serde::Deserialize;
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, Error, SeqAccess, Visitor};
+use serde::{Deserialize, Deserializer};
 use serde_json::Value;
 use serde_json::value::RawValue;
+
+use super::limits;
 
 /// A number, also if it is in quotes.
 pub(super) fn number(value: &Value) -> Option<f32> {
@@ -21,8 +23,33 @@ pub(super) fn text(value: &Value) -> String {
 }
 
 /// The rows of a file, each parsed when it is needed, so that a large file takes little more memory than its text.
-#[derive(Default, Deserialize)]
-pub(super) struct Rows<'a>(#[serde(borrow)] Vec<&'a RawValue>);
+#[derive(Default)]
+pub(super) struct Rows<'a>(Vec<&'a RawValue>);
+
+impl<'de: 'a, 'a> Visitor<'de> for Rows<'a> {
+    type Value = Self;
+
+    fn expecting(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str("a list")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(mut self, mut list: A) -> Result<Self, A::Error> {
+        while let Some(row) = list.next_element::<&RawValue>()? {
+            if self.0.len() == limits::ROWS || row.get().len() as u64 > limits::MEGABYTES << 20 {
+                let (rows, megabytes) = (limits::ROWS, limits::MEGABYTES);
+                return Err(A::Error::custom(format!("the limit is {rows} rows of {megabytes} MB each")));
+            }
+            self.0.push(row);
+        }
+        Ok(self)
+    }
+}
+
+impl<'de: 'a, 'a> Deserialize<'de> for Rows<'a> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_seq(Self::default())
+    }
+}
 
 impl Rows<'_> {
     pub fn values(&self) -> impl Iterator<Item = Value> {

@@ -1,13 +1,16 @@
 //! LabelMe: a JSON file for each photo.
 
+use std::collections::HashMap;
 use std::f32::consts::TAU;
 
 use base64::Engine;
 use serde::Deserialize;
 use serde_json::Value;
+use serde_json::value::RawValue;
 
-use super::json::{Rows, number, numbers, text};
-use super::mark::{Entry, Mark};
+use super::json::{Rows, numbers, text};
+use super::limits::Budget;
+use super::mark::{Entry, Mark, Role};
 use super::shape::Shape;
 use crate::imaging::pose::{Point, distance};
 
@@ -17,8 +20,8 @@ struct File<'a> {
     #[serde(borrow)]
     shapes: Rows<'a>,
     image_path: Option<String>,
-    image_width: Value,
-    image_height: Value,
+    image_width: Option<&'a RawValue>,
+    image_height: Option<&'a RawValue>,
 }
 
 /// `None` for a point or a line, which hold no object.
@@ -47,10 +50,25 @@ fn mark(shape: &Value, size: [Option<f32>; 2]) -> Option<Result<Mark, &'static s
 
 pub(super) fn parse(json: &str) -> Result<Vec<Entry>, String> {
     let file: File = serde_json::from_str(json).map_err(|error| format!("not valid LabelMe JSON: {error}"))?;
-    let size = [&file.image_width, &file.image_height].map(number);
-    let marks = file
-        .shapes
-        .each(json)
-        .filter_map(|(line, it)| Some(mark(&it, size)?.map_err(|it| format!("line {line}: {it}"))));
-    Ok(vec![Entry { marks: marks.collect(), name: file.image_path.clone() }])
+    let size = [file.image_width, file.image_height].map(|side| side?.get().trim_matches('"').parse().ok());
+    let (mut budget, mut marks) = (Budget::default(), Vec::<Result<Mark, String>>::new());
+    // Shapes of one label and group are pieces of one object.
+    let mut groups = HashMap::<(String, String), usize>::new();
+    for (line, shape) in file.shapes.each::<Value>(json) {
+        let Some(mut mark) = mark(&shape, size) else { continue };
+        if let Ok(piece) = &mut mark {
+            if matches!(&*piece.label, "__ignore__" | "_background_") {
+                piece.role = Role::Void;
+            } else if !shape["group_id"].is_null() {
+                let place = *groups.entry((piece.label.clone(), text(&shape["group_id"]))).or_insert(marks.len());
+                if let Some(Ok(whole)) = marks.get_mut(place) {
+                    whole.join(piece.clone());
+                    continue;
+                }
+            }
+        }
+        budget.push(&mut marks, mark.map_err(|cause| format!("line {line}: {cause}")))?;
+    }
+    let marks = marks.into_iter().map(|mark| mark.and_then(Mark::checked)).collect();
+    Ok(vec![Entry { marks, name: file.image_path.clone() }])
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 use turnsight_segment::boxes::{Bounds, union};
 use turnsight_segment::{Raster, Silhouette};
 
+use super::limits::{self, excerpt};
 use super::shape::Shape;
 use super::turn::Turn;
 use crate::error::Error;
@@ -15,13 +16,30 @@ const OVERHANG: f32 = 0.25;
 /// An outline is drawn on a grid of at most this many cells a side.
 const FINEST: f32 = 400.0;
 
-/// Checks that a label has some text and no control characters.
+/// The most letters of a label, which is as long as a folder's name can be.
+const LONGEST_LABEL: usize = 255;
+
+/// Checks that a label has some text, no control characters, and at most 255 letters.
 pub fn check_label(label: &str) -> Result<(), Error> {
-    if label.trim().is_empty() || label.contains(char::is_control) {
-        Err(Error::BadLabel(label.to_owned()))
+    if label.trim().is_empty() || label.contains(char::is_control) || label.chars().nth(LONGEST_LABEL).is_some() {
+        Err(Error::BadLabel(excerpt(label)))
     } else {
         Ok(())
     }
+}
+
+/// What a box stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Role {
+    /// One object.
+    Object,
+    /// One that is too hard to count: missing it is no mistake, and finding it is none either.
+    Difficult,
+    /// A heap of objects with its label, any of which may be found.
+    Crowd,
+    /// A part of the photo in which nothing is scored.
+    Void,
 }
 
 /// A labelled box on a photo.
@@ -29,6 +47,8 @@ pub fn check_label(label: &str) -> Result<(), Error> {
 pub struct Mark {
     /// What is in it.
     pub label: String,
+    /// Only an [object](Role::Object) is learned and scored.
+    pub role: Role,
     /// Left, top, right and bottom.
     pub(super) bounds: Bounds,
     /// The width and height of the photo in those units, if the file says them.
@@ -44,7 +64,7 @@ pub(super) const SHARES: [Option<f32>; 2] = [Some(1.0); 2];
 impl Mark {
     /// A box in pixels of the upright photo: left, top, right and bottom.
     pub fn new(label: impl Into<String>, bounds: [f32; 4]) -> Self {
-        Self { label: label.into(), bounds, canvas: None, shape: None, turn: Turn::NONE }
+        Self { label: label.into(), role: Role::Object, bounds, canvas: None, shape: None, turn: Turn::NONE }
     }
 
     /// A box in pixels of a photo that was this large. Some tools write a size of 0.
@@ -57,6 +77,32 @@ impl Mark {
     pub(super) fn around(label: &str, points: Vec<Point>, size: [Option<f32>; 2]) -> Self {
         let bounds = points.iter().map(|&[x, y]| [x, y, x, y]).reduce(union).unwrap_or_default();
         Self { shape: (points.len() > 2).then(|| Shape::Polygons(vec![points])), ..Self::within(label, bounds, size) }
+    }
+
+    /// It, unless its label or its outline is beyond the limits.
+    pub(super) fn checked(self) -> Result<Self, String> {
+        check_label(&self.label).map_err(|error| error.to_string())?;
+        match &self.shape {
+            Some(Shape::Polygons(all)) if all.iter().map(Vec::len).sum::<usize>() > limits::OUTLINE_POINTS => Err(
+                format!("an outline of {:?} has more than the limit of {} points", self.label, limits::OUTLINE_POINTS),
+            ),
+            _ => Ok(self),
+        }
+    }
+
+    /// Takes in another piece of the same object.
+    pub(super) fn join(&mut self, other: Self) {
+        let polygons = |mark: &Self| match (&mark.shape, mark.bounds) {
+            (Some(Shape::Polygons(all)), _) => all.clone(),
+            (_, [left, top, right, bottom]) => vec![vec![[left, top], [right, top], [right, bottom], [left, bottom]]],
+        };
+        let mut all = match self.shape.take_if(|shape| matches!(shape, Shape::Polygons(_))) {
+            Some(Shape::Polygons(all)) => all,
+            _ => polygons(self),
+        };
+        all.extend(polygons(&other));
+        self.shape = Some(Shape::Polygons(all));
+        self.bounds = union(self.bounds, other.bounds);
     }
 
     /// From its own units to pixels of the upright photo; an error if it was drawn on one of another shape.

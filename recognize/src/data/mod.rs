@@ -1,6 +1,7 @@
 //! Data sets, as labelling tools write and read them. Each format has a file.
 
 mod archive;
+mod classes;
 mod coco;
 mod edge_impulse;
 mod export;
@@ -8,11 +9,14 @@ mod files;
 mod found;
 mod json;
 mod labelme;
+mod limits;
 mod mark;
 mod photo_index;
 mod reading;
 mod shape;
 mod splits;
+#[cfg(test)]
+mod tests;
 mod turn;
 mod upright;
 mod voc;
@@ -23,8 +27,8 @@ use std::path::PathBuf;
 pub use self::archive::{Unpacked, is_archive};
 pub use self::export::{BoxFormat, Export, Exported};
 pub use self::files::{find_files, find_photos};
-pub use self::mark::{Mark, check_label};
-pub use self::reading::{find_boxes, has_boxes};
+pub use self::mark::{Mark, Role, check_label};
+pub use self::reading::{boxes_beside, find_boxes, has_boxes};
 pub use self::splits::{Purpose, find_split};
 use crate::error::Error;
 
@@ -36,6 +40,10 @@ pub struct MarkedPhoto {
     pub path: PathBuf,
     /// Its boxes. There are none if it was found to hold no object.
     pub marks: Vec<Mark>,
+    /// The boxes that are no [objects](Role::Object). What is found in them is neither right nor wrong.
+    pub ignored: Vec<Mark>,
+    /// Whether any file tells of it. If none does, it may not have been labelled yet.
+    pub is_told: bool,
 }
 
 /// What [`find_boxes`] found.
@@ -44,7 +52,7 @@ pub struct MarkedPhoto {
 pub struct MarkedPhotos {
     /// In natural order.
     pub photos: Vec<MarkedPhoto>,
-    /// How many of them no file tells of. They are taken to hold no object, and are there only for testing.
+    /// How many photos of the split no file tells of. They are among the `photos` only for testing.
     pub untold: usize,
     /// The split that they were taken from, if the photos are divided.
     pub split: Option<String>,

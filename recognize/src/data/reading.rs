@@ -6,13 +6,14 @@ use std::rc::Rc;
 
 use serde::Deserialize;
 use serde::de::IgnoredAny;
+use turnsight_files::has_extension;
 
-use super::files::{find_files, find_photos, has_extension, read_text};
-use super::mark::{Entry, Mark, check_label};
+use super::classes::{Classes, is_class_list, read_index};
+use super::files::{find_files, find_photos, lines, read_text};
+use super::mark::{Entry, Mark, Role};
 use super::photo_index::{Miss, PhotoIndex, steps};
 use super::splits::{Purpose, Split};
-use super::yolo::Classes;
-use super::{MarkedPhoto, MarkedPhotos, coco, edge_impulse, labelme, upright, voc, yolo};
+use super::{MarkedPhoto, MarkedPhotos, coco, edge_impulse, labelme, limits, upright, voc, yolo};
 use crate::error::Error;
 
 /// So many files are looked at to tell whether a folder has boxes.
@@ -43,35 +44,78 @@ fn parse(path: &Path, classes: &mut Classes) -> Result<Content, Error> {
         // A list of classes may begin with any sign.
         (Some('<' | '{'), _) if has_extension(path, &["txt"]) => Ok(Content::Many(Vec::new())),
         (Some('<'), _) => voc::parse(path, &text).map(Content::One),
-        (Some('{'), _) => match serde_json::from_str(&text) {
-            Err(error) => Err(format!("not valid JSON: {error}")),
-            Ok(Keys { images: Some(_), .. }) => coco::parse(&text).map(Content::Many),
-            Ok(Keys { shapes: Some(_), .. }) => labelme::parse(&text).map(Content::One),
-            Ok(Keys { bounding_boxes, files, .. })
-                if bounding_boxes.is_some() || files.is_some() && has_extension(path, &["labels"]) =>
-            {
-                edge_impulse::parse(&text).map(Content::Many)
+        (Some(first), _) if first == '{' || first != '[' && has_extension(path, &["json"]) => {
+            match serde_json::from_str(&text) {
+                Err(error) => Err(format!("not valid JSON: {error}")),
+                Ok(Keys { images: Some(_), .. }) => coco::parse(&text).map(Content::Many),
+                Ok(Keys { shapes: Some(_), .. }) => labelme::parse(&text).map(Content::One),
+                Ok(Keys { bounding_boxes, files, .. })
+                    if bounding_boxes.is_some() || files.is_some() && has_extension(path, &["labels"]) =>
+                {
+                    edge_impulse::parse(&text).map(Content::Many)
+                }
+                Ok(_) => Ok(Content::Many(Vec::new())),
             }
-            Ok(_) => Ok(Content::Many(Vec::new())),
-        },
+        }
         (_, Some(split)) if has_extension(path, &["txt"]) && is_list() => Ok(Content::List(split, text)),
         (None, _) if has_extension(path, &["txt"]) => Ok(Content::One(vec![Entry { name: None, marks: Vec::new() }])),
-        (Some(_), _) if yolo::is_boxes(path, &text) => Ok(Content::One(vec![yolo::parse(&text, &*classes.of(path)?)])),
+        (Some(_), _) if yolo::is_boxes(path, &text) => yolo::parse(&text, &*classes.of(path)?).map(Content::One),
         _ => Ok(Content::Many(Vec::new())),
     };
     parsed.map_err(|cause| Error::BadBoxes(path.to_owned(), cause))
+}
+
+/// Whether a picture lies in a folder of masks, below the one that was given.
+fn is_mask(picture: &Path, folder: &Path) -> bool {
+    let name = picture.parent().filter(|parent| *parent != folder).and_then(Path::file_name).unwrap_or_default();
+    let name = name.to_string_lossy().to_lowercase();
+    let has_photos_beside = || picture.parent().is_some_and(|masks| masks.with_file_name("images").is_dir());
+    name.starts_with("segmentation") || name == "masks" && has_photos_beside()
 }
 
 fn may_hold_boxes(path: &Path) -> bool {
     has_extension(path, &["xml", "json", "txt", "labels"])
 }
 
-/// Whether the first few files in a folder that might have boxes do.
+/// Whether the first few files in a folder that might have boxes do. YOLO's count even if their classes cannot be read.
 pub fn has_boxes(folder: impl AsRef<Path>) -> bool {
     let mut classes = Classes::default();
-    find_files(folder, may_hold_boxes).flatten().filter(|file| may_hold_boxes(file)).take(GLANCED).any(|file| {
-        matches!(parse(&file, &mut classes), Ok(Content::One(all) | Content::Many(all)) if all.iter().any(|it| it.marks.iter().any(Result::is_ok)))
+    let mut files = find_files(folder, may_hold_boxes).flatten().filter(|file| may_hold_boxes(file)).take(GLANCED);
+    files.any(|file| match parse(&file, &mut classes) {
+        Ok(Content::One(all) | Content::Many(all)) => all.iter().any(|entry| entry.marks.iter().any(Result::is_ok)),
+        Ok(Content::List(..)) => false,
+        Err(Error::BadBoxes(faulty, _)) => is_class_list(&faulty),
+        Err(_) => false,
     })
+}
+
+/// Where the boxes of the photos in a folder are, if they have any: in it, or beside its `images` or `JPEGImages`.
+pub fn boxes_beside(folder: &Path) -> Option<PathBuf> {
+    if folder.is_dir() && has_boxes(folder) {
+        return Some(folder.to_owned());
+    }
+    let real = folder.canonicalize().ok().filter(|real| real.is_dir())?;
+    let photos = real.ancestors().take(2).find(|it| it.ends_with("images") || it.ends_with("JPEGImages"))?;
+    let below = real.strip_prefix(photos).ok()?;
+    let beside = ["labels", "Annotations"].map(|name| photos.with_file_name(name).join(below));
+    beside.into_iter().find(|boxes| boxes.is_dir() && has_boxes(boxes))
+}
+
+/// The errors of a data set: the first few, and how many more there were.
+#[derive(Default)]
+struct Errors {
+    kept: Vec<Error>,
+    more: usize,
+}
+
+impl Errors {
+    fn push(&mut self, error: Error) {
+        if self.kept.len() == limits::ERRORS {
+            self.more += 1;
+        } else if self.kept.last().is_none_or(|last| last.to_string() != error.to_string()) {
+            self.kept.push(error);
+        }
+    }
 }
 
 /// What the files say of one photo.
@@ -88,7 +132,7 @@ struct Reading<'a> {
     purpose: Purpose,
     photo_index: PhotoIndex,
     told: Vec<Told>,
-    errors: Vec<Error>,
+    errors: Errors,
 }
 
 impl Reading<'_> {
@@ -112,7 +156,12 @@ impl Reading<'_> {
                 Some(found) if found.is_ok() || name.is_none() => found,
                 _ => by_name(),
             };
-            let name = || name.as_ref().map_or_else(|| "of this name".into(), |name| format!("{name:?}"));
+            let name = || {
+                name.as_ref().map_or_else(
+                    || "of this name".into(),
+                    |name| format!("{:?}", name.chars().take(300).collect::<String>()),
+                )
+            };
             let cause = match photo {
                 Ok(photo) => {
                     self.mark(photo, file, marks);
@@ -132,7 +181,9 @@ impl Reading<'_> {
                     self.folder.display()
                 ),
             };
-            self.errors.extend((!marks.is_empty()).then(|| Error::BadBoxes(file.to_owned(), cause)));
+            if !marks.is_empty() {
+                self.errors.push(Error::BadBoxes(file.to_owned(), cause));
+            }
         }
     }
 
@@ -141,7 +192,7 @@ impl Reading<'_> {
         let key = |mark: &Mark| (mark.label.clone(), mark.bounds.map(f32::to_bits));
         let mut known: HashSet<_> = kept.iter().map(key).collect();
         for mark in marks {
-            match mark.and_then(|mark| check_label(&mark.label).map(|()| mark).map_err(|error| error.to_string())) {
+            match mark {
                 Ok(mark) => kept.extend(known.insert(key(&mark)).then_some(mark)),
                 Err(cause) => self.errors.push(Error::BadBoxes(file.to_owned(), cause)),
             }
@@ -150,19 +201,37 @@ impl Reading<'_> {
 
     /// YOLO's lines are paths, and VOC's are names without the extension.
     fn list(&mut self, split: &Split, within: &Path, text: &str) {
-        for line in text.lines().map(str::trim).filter(|line| !line.is_empty()) {
+        for line in lines(text).map(str::trim).filter(|line| !line.is_empty()) {
             let named = PathBuf::from(line.replace('\\', "/"));
             let steps = steps(&within.with_file_name("").join(&named), turnsight_segment::is_photo(&named));
             if let Ok(photo) = self.photo_index.find(&steps, Some(split), &named) {
-                let listed = &mut self.told[photo].listed;
-                *listed = listed.take().into_iter().chain([split.clone()]).min_by_key(|it| it.rank(self.purpose));
+                self.put_in(split, photo);
             }
         }
     }
 
+    /// Puts the photos below a folder into a split.
+    fn hold(&mut self, split: &Split, folder: &Path, real_folder: &Path) {
+        for photo in 0..self.told.len() {
+            let below = self.photo_index.photos[photo].0.strip_prefix(self.folder);
+            if below.is_ok_and(|below| real_folder.join(below).starts_with(folder)) {
+                self.put_in(split, photo);
+            }
+        }
+    }
+
+    /// Of two splits that have a photo, the one that serves better counts.
+    fn put_in(&mut self, split: &Split, photo: usize) {
+        let listed = &mut self.told[photo].listed;
+        *listed = listed.take().into_iter().chain([split.clone()]).min_by_key(|it| it.rank(self.purpose));
+    }
+
     /// The photos of the split that serves best.
     fn chosen(self) -> MarkedPhotos {
-        let Self { folder, purpose, photo_index, told, mut errors } = self;
+        let Self { folder, purpose, photo_index, told, errors: Errors { kept: mut errors, more } } = self;
+        errors.extend(
+            (more > 0).then(|| Error::BadBoxes(folder.to_owned(), format!("{more} more errors are not shown"))),
+        );
         let has_lists = told.iter().any(|it| it.listed.is_some());
         let split_of = |((path, around), told): &((PathBuf, Option<Split>), Told)| match has_lists {
             true => told.listed.clone(),
@@ -176,16 +245,18 @@ impl Reading<'_> {
         let (mut photos, mut untold) = (Vec::new(), 0);
         for photo in all {
             let (is_told, split) = (photo.1.marks.is_some(), split_of(&photo));
-            let is_mask = photo.0.0.parent().and_then(Path::file_name).is_some_and(|name| {
-                let name = name.to_string_lossy().to_lowercase();
-                name.starts_with("segmentation") || name == "masks"
-            });
-            if (split == best || is_told && best.is_none()) && (is_told || purpose == Purpose::Testing && !is_mask) {
-                photos.push(MarkedPhoto { path: photo.0.0, marks: photo.1.marks.unwrap_or_default() });
+            if split == best || is_told && best.is_none() {
                 untold += usize::from(!is_told);
+                if is_told || purpose == Purpose::Testing {
+                    let marks = photo.1.marks.unwrap_or_default();
+                    photos.push(MarkedPhoto { path: photo.0.0, marks, ignored: Vec::new(), is_told });
+                }
             }
         }
         upright::settle(&mut photos, &mut errors);
+        for photo in &mut photos {
+            photo.ignored = photo.marks.extract_if(.., |mark| mark.role != Role::Object).collect();
+        }
         MarkedPhotos { photos, untold, split: best.map(|best| best.name), errors }
     }
 }
@@ -196,10 +267,10 @@ impl Reading<'_> {
 /// the content. If folders or lists divide the photos into `train`, `val` and `test`, only the split that serves the
 /// `purpose` best is taken.
 pub fn find_boxes(folder: impl AsRef<Path>, boxes: impl AsRef<Path>, purpose: Purpose) -> Result<MarkedPhotos, Error> {
-    let (folder, boxes, mut errors, mut classes) = (folder.as_ref(), boxes.as_ref(), Vec::new(), Classes::default());
+    let (folder, boxes, mut errors, mut classes) =
+        (folder.as_ref(), boxes.as_ref(), Errors::default(), Classes::default());
     // A list of classes stands for the data set around it.
-    classes.given =
-        (boxes.is_file() && yolo::is_class_list(boxes)).then(|| yolo::read_index(boxes)).transpose()?.map(Rc::new);
+    classes.given = (boxes.is_file() && is_class_list(boxes)).then(|| read_index(boxes)).transpose()?.map(Rc::new);
     let root = boxes.parent().filter(|_| classes.given.is_some()).unwrap_or(boxes);
     let root = if root.as_os_str().is_empty() { ".".as_ref() } else { root };
     let real = |path: &Path| path.canonicalize().map_err(|error| Error::Io(path.to_owned(), error));
@@ -211,12 +282,12 @@ pub fn find_boxes(folder: impl AsRef<Path>, boxes: impl AsRef<Path>, purpose: Pu
         whole.strip_prefix(base).unwrap_or(&whole).to_owned()
     };
     let mut photos = Vec::new();
-    for found in find_photos(folder) {
+    for found in find_photos(folder).filter(|found| !found.as_ref().is_ok_and(|photo| is_mask(photo, folder))) {
         found
             .map_or_else(|error| errors.push(error), |it| photos.push((it.clone(), within(&it, folder, &real_folder))));
     }
     if photos.is_empty() {
-        return Err(errors.into_iter().next().unwrap_or_else(|| Error::NoPhotos(folder.to_owned())));
+        return Err(errors.kept.into_iter().next().unwrap_or_else(|| Error::NoPhotos(folder.to_owned())));
     }
     let mut reading = Reading {
         folder,
@@ -241,10 +312,13 @@ pub fn find_boxes(folder: impl AsRef<Path>, boxes: impl AsRef<Path>, purpose: Pu
             Some((Split::named(name.as_ref())?, real_root.parent()?.join(lists).join(format!("{name}.txt"))))
         })
     });
-    for (split, list) in index.iter().flat_map(|index| index.lists.clone()).chain(beside.flatten()) {
-        reading.list(&split, list.strip_prefix(base).unwrap_or(&list), &read_text(&list).unwrap_or_default());
+    for (split, list) in index.iter().flat_map(|index| index.splits.clone()).chain(beside.flatten()) {
+        if list.is_dir() {
+            reading.hold(&split, &list, &real_folder);
+        } else if list.is_file() {
+            reading.list(&split, list.strip_prefix(base).unwrap_or(&list), &read_text(&list)?);
+        }
     }
-    reading.errors.dedup_by_key(|error| error.to_string());
     let mut found = reading.chosen();
     if found.photos.iter().all(|photo| photo.marks.is_empty()) {
         let none = "no boxes in the format of Pascal VOC, YOLO, COCO, LabelMe or Edge Impulse were found";

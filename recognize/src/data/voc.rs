@@ -1,11 +1,13 @@
 //! Pascal VOC: an XML file for each photo.
 
+use std::collections::HashMap;
 use std::path::Path;
 
-use roxmltree::{Document, Node};
+use roxmltree::Node;
 
 use super::found::Labelled;
-use super::mark::{Entry, Mark};
+use super::limits::{self, Budget, excerpt};
+use super::mark::{Entry, Mark, Role};
 use super::shape::Shape;
 
 fn child<'a, 'i>(node: Node<'a, 'i>, name: &str) -> Option<Node<'a, 'i>> {
@@ -20,20 +22,23 @@ fn number(node: Option<Node>, name: &str) -> Option<f32> {
     text(node?, name)?.parse().ok().filter(|value: &f32| value.is_finite())
 }
 
-/// The `<polygon>` that Roboflow and others add, or else the file's picture of its objects.
-fn shape(object: Node, file: &Path) -> Option<Shape> {
-    let polygon = child(object, "polygon");
-    let corners =
-        (1..).map_while(|it| Some([number(polygon, &format!("x{it}"))?, number(polygon, &format!("y{it}"))?]));
-    let instances = || {
-        let picture = file.parent()?.with_file_name("SegmentationObject").join(file.file_name()?).with_extension("png");
-        picture.is_file().then_some(Shape::Instances(picture))
-    };
-    Some(Vec::from_iter(corners)).filter(|it| it.len() > 2).map(|it| Shape::Polygons(vec![it])).or_else(instances)
+/// The `<polygon>` that Roboflow and others add.
+fn polygon(object: Node) -> Option<Shape> {
+    let fields: HashMap<&str, f32> = child(object, "polygon")?
+        .children()
+        .filter_map(|node| Some((node.tag_name().name(), node.text()?.trim().parse().ok()?)))
+        .collect();
+    let corner = |number: usize| Some([*fields.get(&*format!("x{number}"))?, *fields.get(&*format!("y{number}"))?]);
+    let corners: Vec<_> = (1..).map_while(corner).collect();
+    (corners.len() > 2).then(|| Shape::Polygons(vec![corners]))
 }
 
 pub(super) fn parse(file: &Path, xml: &str) -> Result<Vec<Entry>, String> {
-    let document = Document::parse(xml.trim_start()).map_err(|error| format!("not valid XML: {error}"))?;
+    let xml = xml.trim_start();
+    if xml.matches("<object>").nth(limits::BOXES_PER_PHOTO).is_some() {
+        return Err(format!("it has more than the limit of {} boxes on one photo", limits::BOXES_PER_PHOTO));
+    }
+    let document = turnsight_files::xml::parse(xml).map_err(|(line, cause)| format!("line {line}: {cause}"))?;
     let root = document.root_element();
     if root.has_tag_name("annotations") {
         return Err("this is CVAT's own format; export the boxes as Pascal VOC, YOLO or COCO".into());
@@ -42,17 +47,29 @@ pub(super) fn parse(file: &Path, xml: &str) -> Result<Vec<Entry>, String> {
         return Ok(Vec::new());
     }
     let size = ["width", "height"].map(|side| number(child(root, "size"), side));
-    let mark = |object: Node| {
-        let line = || document.text_pos_at(object.range().start).row;
-        let label = text(object, "name").ok_or_else(|| format!("line {}: an object has no <name>", line()))?;
+    let masks = file.parent().map(|folder| folder.with_file_name("SegmentationObject"));
+    let mask = masks.zip(file.file_name()).map(|(masks, name)| masks.join(name).with_extension("png"));
+    let mask = mask.filter(|mask| mask.is_file());
+    let (mut line, mut counted) = (1, 0);
+    let mark = |(object, index): (Node, usize)| {
+        let start = object.range().start.max(counted);
+        line += memchr::memchr_iter(b'\n', &xml.as_bytes()[counted..start]).count();
+        counted = start;
+        let label = text(object, "name").ok_or_else(|| format!("line {line}: an object has no <name>"))?;
         let mut bounds = [0.0; 4];
         for (bound, side) in bounds.iter_mut().zip(["xmin", "ymin", "xmax", "ymax"]) {
-            let missing = || format!("line {}: the <bndbox> of {label:?} has no number in <{side}>", line());
+            let missing = || format!("line {line}: the <bndbox> of {:?} has no number in <{side}>", excerpt(label));
             *bound = number(child(object, "bndbox"), side).ok_or_else(missing)?;
         }
-        Ok(Mark { shape: shape(object, file), ..Mark::within(label, bounds, size) })
+        let is_difficult = matches!(text(object, "difficult"), Some("1" | "true" | "True"));
+        Ok(Mark {
+            role: if is_difficult { Role::Difficult } else { Role::Object },
+            shape: polygon(object).or_else(|| Some(Shape::Instance(mask.clone()?, index))),
+            ..Mark::within(label, bounds, size)
+        })
     };
-    let marks = root.children().filter(|node| node.has_tag_name("object")).map(mark).collect();
+    let objects = root.children().filter(|node| node.has_tag_name("object"));
+    let marks = Budget::default().collect(objects.zip(1..).map(mark))?;
     Ok(vec![Entry { name: text(root, "filename").map(str::to_owned), marks }])
 }
 
@@ -60,7 +77,7 @@ fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }
 
-/// The files of a data set, each with its path. Pixels count from 1, and a box has its last one.
+/// The file of each photo, with its path. Pixels count from 1, and a box has its last one.
 pub(super) fn write(labels: &[String], photos: &[Labelled]) -> Vec<(String, String)> {
     let of_photo = |photo: &Labelled| {
         let ([width, height], name) = (photo.size, escaped(photo.name.rsplit('/').next().unwrap_or_default()));
@@ -79,9 +96,5 @@ pub(super) fn write(labels: &[String], photos: &[Labelled]) -> Vec<(String, Stri
         }
         (format!("Annotations/{}.xml", photo.stem()), xml + "</annotation>\n")
     };
-    let lists = [
-        ("ImageSets/Main/default.txt".into(), photos.iter().map(|photo| format!("{}\n", photo.stem())).collect()),
-        ("labels.txt".into(), labels.join("\n") + "\n"),
-    ];
-    photos.iter().map(of_photo).chain(lists).collect()
+    photos.iter().map(of_photo).collect()
 }

@@ -19,6 +19,8 @@ pub enum Warning {
     Confusable(String, String),
     /// What was cut from these photos is unlike the object's other views.
     OutlinesDisagree(String, Vec<PathBuf>),
+    /// The pictures were exported from a model with a fixed camera, and this one has other objects and none.
+    SizesIgnored,
 }
 
 impl fmt::Display for Warning {
@@ -43,6 +45,9 @@ impl fmt::Display for Warning {
                     named.join(", ")
                 )
             }
+            Self::SizesIgnored => formatter.write_str(
+                "these pictures are from a model with a fixed camera, but in this one their sizes do not count; if all its objects are from that camera, learn with --fixed-camera",
+            ),
             Self::Confusable(first, second) => write!(
                 formatter,
                 "{first:?} and {second:?} look alike and may be confused; add views of the sides where they differ, or learn them under one label"
@@ -111,6 +116,8 @@ pub struct LearnReport {
     pub mended: Vec<String>,
     /// The photo of each view that was learned, now or before, by its [id](crate::LearnedView::id).
     pub sources: HashMap<ViewId, PathBuf>,
+    /// Whether any picture was exported from a model with a fixed camera.
+    pub(crate) has_sizes: bool,
 }
 
 impl LearnReport {

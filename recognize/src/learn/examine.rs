@@ -5,6 +5,7 @@ use turnsight_backbone::Backbone;
 use turnsight_segment::boxes::{Bounds, length};
 use turnsight_segment::{Photo, Silhouette};
 
+use super::exported::Provenance;
 use super::subject::{self, Context};
 use super::{Source, close_up};
 use crate::describe::picture::{Digest, Encoded, Picture, Shot, aspect_of, digest, outline_within, unit_of};
@@ -21,6 +22,8 @@ pub(super) struct NewView {
     /// As in [`Subject`](subject::Subject).
     pub is_guess: bool,
     pub has_company: bool,
+    /// Whether it was exported from a model with a fixed camera.
+    pub has_size: bool,
 }
 
 pub(super) enum Outcome {
@@ -43,7 +46,10 @@ struct Loaded {
 
 fn load(source: &Source, known: &[Digest]) -> Result<Loaded, Outcome> {
     let (mut photo, mut bounds, mut outline) = (source.load().map_err(Outcome::Unreadable)?, None, None);
-    let mut shape = [unit_of(&photo), aspect_of(&photo)];
+    let mut shape = match Provenance::of(&photo) {
+        Some(exported) => [photo.pixels().width() as f32 / exported.width, exported.aspect],
+        None => [unit_of(&photo), aspect_of(&photo)],
+    };
     if let Source::Boxed(path, mark) = source {
         let ([width, height], drawn) = (photo.size(), mark.bounds_in(path, photo.size()).map_err(Outcome::BadBox)?);
         let (close, within) = close_up::of(photo, drawn);
@@ -85,7 +91,8 @@ fn examine_group(
         let picture = Picture::decode(&encoded).ok_or(Outcome::Empty)?;
         let measured = MeasuredView::new(&picture, &shot, &context.settings, backbone);
         let (is_guess, has_company) = subject.map_or((false, false), |it| (it.is_guess, it.has_company));
-        Ok(Outcome::New(Box::new(NewView { shot, encoded, measured, is_guess, has_company })))
+        let has_size = Provenance::of(&photo).is_some_and(|exported| exported.fixed_camera);
+        Ok(Outcome::New(Box::new(NewView { shot, encoded, measured, is_guess, has_company, has_size })))
     };
     loaded
         .into_par_iter()

@@ -1,6 +1,6 @@
 //! What the photos in a folder are photos of.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::ffi::OsStr;
 use std::path::Path;
 
@@ -27,18 +27,31 @@ fn label_of(name: &OsStr) -> String {
     label
 }
 
+/// Where labels come from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Naming<'a> {
+    /// From folders, as [`find_lessons`] describes.
+    ByFolder,
+    /// Each file is an object, named after it.
+    ByFile,
+    /// All are one object with this label.
+    One(&'a str),
+}
+
 /// The objects that a folder shows, and the errors of whatever in it could not be listed.
 ///
 /// Each subfolder with photos is an object. Photos directly in the folder are one object, named after the folder,
 /// unless they are named like `obj7__45.png` with more than one label. With `label`, all photos are one object.
+/// Without it, learning refuses photos directly in the folder that seem to show many different things.
 pub fn find_lessons(folder: impl AsRef<Path>, label: Option<&str>) -> Result<(Vec<Lesson>, Vec<Error>), Error> {
-    find_lessons_among(folder, label, is_photo)
+    find_lessons_among(folder, label.map_or(Naming::ByFolder, Naming::One), is_photo)
 }
 
 /// As [`find_lessons`], for the files that `is_wanted` accepts.
 pub fn find_lessons_among(
     folder: impl AsRef<Path>,
-    label: Option<&str>,
+    naming: Naming,
     is_wanted: fn(&Path) -> bool,
 ) -> Result<(Vec<Lesson>, Vec<Error>), Error> {
     let folder = folder.as_ref();
@@ -56,14 +69,20 @@ pub fn find_lessons_among(
         photos.iter().filter(|photo| subfolder(photo).is_none()).map(|photo| prefix(photo)).collect();
     let by_prefix = prefixes.is_some_and(|prefixes| prefixes.len() > 1);
     let mut lessons: Vec<Lesson> = Vec::new();
+    let mut places = HashMap::new();
     for photo in photos {
-        let named =
-            label.map(str::to_owned).or_else(|| subfolder(&photo)).or_else(|| prefix(&photo).filter(|_| by_prefix));
+        let named = match naming {
+            Naming::One(label) => Some(label.to_owned()),
+            Naming::ByFile => prefix(&photo).or_else(|| photo.file_stem().map(label_of)),
+            Naming::ByFolder => subfolder(&photo).or_else(|| prefix(&photo).filter(|_| by_prefix)),
+        };
+        let flat_folder = (named.is_none() && real.is_dir()).then(|| folder.to_owned());
         let label = named.unwrap_or_else(|| label_of(own_name.unwrap_or_default()));
-        match lessons.iter_mut().rev().find(|lesson| lesson.label == label) {
-            Some(lesson) => lesson.views.push(Source::File(photo)),
-            None => lessons.push(Lesson::new(label, [Source::File(photo)])),
+        let place = *places.entry(label.clone()).or_insert(lessons.len());
+        if place == lessons.len() {
+            lessons.push(Lesson { flat_folder, ..Lesson::new(label, []) });
         }
+        lessons[place].views.push(Source::File(photo));
     }
     Ok((lessons, errors))
 }

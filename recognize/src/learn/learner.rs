@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::examine::{NewView, Outcome, examine};
 use super::subject::{Context, NEIGHBOURS};
-use super::{Lesson, Source, doubt};
+use super::{Lesson, Source, catalogue, doubt};
 use crate::describe::picture::Digest;
 use crate::describe::scenery::Scenery;
 use crate::error::{Error, LearnReport, Warning};
@@ -50,6 +50,7 @@ impl Learner<'_> {
                 }
                 Outcome::New(view) => {
                     report.warnings.extend(view.is_guess.then(|| Warning::BusyBackdrop(path.clone())));
+                    report.has_sizes |= view.has_size;
                     report.sources.insert(view.shot.digest, path);
                     views.push((source, *view));
                 }
@@ -64,6 +65,13 @@ impl Learner<'_> {
         }
         let signatures: Vec<_> =
             views.iter().map(|view| view.1.measured.signature()).chain(&known.0.signatures).collect();
+        // Whoever gives several folders has one for each object.
+        if let Some(folder) = lesson.flat_folder.as_ref().filter(|_| known.1.is_empty() && self.lessons.len() == 1) {
+            let names: Vec<_> = views.iter().map(|view| view.0.path()).collect();
+            if catalogue::is_catalogue(&names, &signatures) {
+                return Err(Error::ManyThings(folder.clone()));
+            }
+        }
         let odd = views.iter().zip(doubt::oddness(&signatures)).filter(|view| view.1 >= 1.0);
         let odd: Vec<_> = odd.map(|((source, _), _)| source.path().to_owned()).collect();
         report.warnings.extend((!odd.is_empty()).then(|| Warning::OutlinesDisagree(lesson.label.clone(), odd)));

@@ -50,6 +50,8 @@ pub struct Lesson {
     /// Its photos.
     pub views: Vec<Source>,
     pub(super) kind: Kind,
+    /// The folder that it is named after, if its photos lie directly in the one that was given. They may be of many things.
+    pub(super) flat_folder: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -62,7 +64,7 @@ pub(super) enum Kind {
 impl Lesson {
     /// A label and its views.
     pub fn new(label: impl Into<String>, views: impl IntoIterator<Item = Source>) -> Self {
-        Self { label: label.into(), views: views.into_iter().collect(), kind: Kind::Object }
+        Self { label: label.into(), views: views.into_iter().collect(), kind: Kind::Object, flat_folder: None }
     }
 
     /// Photos of the empty scene. The model keeps them: what they show is never part of an object, and never an answer.

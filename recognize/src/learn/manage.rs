@@ -1,27 +1,15 @@
-//! Renaming, removing, merging and copying. Each leaves the old model or the new one, whatever happens.
+//! Renaming, removing and copying. Each leaves the old model or the new one, whatever happens.
 
 use std::path::Path;
 
 use super::rebuild;
 use crate::data::check_label;
 use crate::error::{Error, ViewId};
-use crate::object::synthesis::Synthesis;
 use crate::settings::Task;
 use crate::store::{Database, STRANGERS};
 
-fn id_of(database: &Database, label: &str) -> Result<i64, Error> {
+pub(super) fn id_of(database: &Database, label: &str) -> Result<i64, Error> {
     database.find(label)?.ok_or_else(|| Error::NoSuchObject(database.path.clone(), label.to_owned()))
-}
-
-fn object_in<'a>(database: &'a Database, label: &str) -> Result<(&'a Database, i64, Synthesis), Error> {
-    let id = id_of(database, label)?;
-    Ok((database, id, database.synthesis(id)?))
-}
-
-fn check_settings(target: &Database, source: &Database) -> Result<(), Error> {
-    let refusal = |conflict| format!("cannot take in {}: {conflict}", source.path.display());
-    let conflict = target.settings.conflict(&source.settings);
-    conflict.map_or(Ok(()), |conflict| Err(Error::SettingsDiffer(target.path.clone(), refusal(conflict))))
 }
 
 /// Gives an object a label that no other has.
@@ -84,28 +72,6 @@ pub fn set_fixed_camera(model: impl AsRef<Path>, is_fixed: bool) -> Result<(), E
     let mut draft = rebuild::begin(model.as_ref(), None)?;
     draft.database.fix_camera(is_fixed)?;
     draft.commit()
-}
-
-/// Adds the objects of other models, which must have the same settings, to a new or existing one. Objects with
-/// one label become one, and a photo in both counts once. Returns how many views were added.
-pub fn merge(model: impl AsRef<Path>, others: &[impl AsRef<Path>]) -> Result<usize, Error> {
-    let sources: Vec<Database> = others.iter().map(|path| Database::open(path.as_ref())).collect::<Result<_, _>>()?;
-    let draft = rebuild::begin(model.as_ref(), sources.first().map(|source| source.settings))?;
-    let mut added = 0;
-    for source in sources {
-        check_settings(&draft.database, &source)?;
-        added += rebuild::import(&draft.database, &source)?;
-    }
-    draft.commit().map(|()| added)
-}
-
-/// Like [`merge`], for one object of another model.
-pub fn merge_object(model: impl AsRef<Path>, other: impl AsRef<Path>, label: &str) -> Result<usize, Error> {
-    let source = Database::open(other.as_ref())?;
-    let draft = rebuild::begin(model.as_ref(), Some(source.settings))?;
-    check_settings(&draft.database, &source)?;
-    let added = rebuild::import_object(&draft.database, label, object_in(&source, label)?)?;
-    draft.commit().map(|()| added)
 }
 
 /// Copies a model to a file that does not exist yet. Unlike a plain copy, it is whole even if a change is under way, and

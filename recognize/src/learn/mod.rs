@@ -1,16 +1,19 @@
 //! Learning objects into a model.
 
+mod catalogue;
 mod close_up;
 mod consensus;
 mod correct;
 pub(crate) mod doubt;
 mod earlier;
 mod examine;
+pub(crate) mod exported;
 mod folders;
 mod learner;
 mod lesson;
 pub(crate) mod lookalikes;
 mod manage;
+mod merge;
 pub(crate) mod rebuild;
 pub(crate) mod subject;
 
@@ -18,14 +21,14 @@ use std::collections::HashSet;
 use std::path::Path;
 
 pub use self::correct::{Correction, correct};
-pub use self::folders::{find_lessons, find_lessons_among};
+pub use self::folders::{Naming, find_lessons, find_lessons_among};
 use self::learner::Learner;
 use self::lesson::Kind;
 pub use self::lesson::{Lesson, Source};
 pub use self::manage::{
-    copy, forget_backgrounds, forget_strangers, merge, merge_object, remove, remove_view, rename, save_threshold,
-    set_fixed_camera,
+    copy, forget_backgrounds, forget_strangers, remove, remove_view, rename, save_threshold, set_fixed_camera,
 };
+pub use self::merge::{MergeReport, merge, merge_object};
 use crate::data::check_label;
 use crate::error::{Error, LearnReport, Warning};
 use crate::object::synthesis::Synthesis;
@@ -83,8 +86,7 @@ pub fn learn_while(
     {
         return Err(Error::SettingsDiffer(path.to_owned(), conflict));
     }
-    let (mut report, fixes_camera) = (LearnReport::default(), options.fixed_camera && !own.fixed_camera);
-    fixes_camera.then(|| draft.database.fix_camera(true)).transpose()?;
+    let (mut report, was_empty) = (LearnReport::default(), draft.database.is_empty()?);
     let (empty, lessons): (Vec<&Lesson>, Vec<_>) = lessons.iter().partition(|lesson| lesson.kind != Kind::Object);
     for (kind, source) in empty.iter().flat_map(|lesson| lesson.views.iter().map(|view| (lesson.kind, view))) {
         match (source.load(), progress()).0 {
@@ -112,6 +114,13 @@ pub fn learn_while(
         };
         let end = first + lessons[first..].iter().take_while(fits).count();
         learner.learn(std::mem::replace(&mut first, end)..end, &mut report)?;
+    }
+    // An exported model's sizes count again, unless that would change the answers for other objects.
+    let fixes_camera = !own.fixed_camera && (options.fixed_camera || report.has_sizes && was_empty);
+    if fixes_camera {
+        draft.database.fix_camera(true)?;
+    } else if report.has_sizes && !own.fixed_camera {
+        report.warnings.push(Warning::SizesIgnored);
     }
     let has_grown = report.added.iter().any(|(_, views)| *views > 0);
     let was_known = report.repeated > 0 || lessons.is_empty() && report.unreadable.is_empty() && !empty.is_empty();

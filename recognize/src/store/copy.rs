@@ -5,6 +5,7 @@ use std::io::{self, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use rusqlite::Connection;
+use turnsight_files::Writer;
 
 use super::Database;
 use super::journal::COUNTERS;
@@ -39,21 +40,22 @@ impl Database {
             )?;
             self.index().and_then(|()| self.collect())?;
         }
+        self.drop_stray_scenes()?;
         self.write("COMMIT", []).and_then(|()| self.write("VACUUM", []))
     }
 
-    /// Writes the model as it is now to a file that does not exist yet. That appears whole or not at all.
+    /// Writes the model as it is now to a file that does not exist yet. That appears whole or not at all, and is as private as
+    /// the model.
     pub fn copy_to(&self, target: &Path) -> Result<(), Error> {
         let not_saved = |cause: &dyn ToString| Error::NotSaved(target.to_owned(), cause.to_string());
-        let absolute = std::path::absolute(target).map_err(|error| not_saved(&error))?;
-        if absolute.metadata().is_ok_and(|file| file.len() > 0) {
+        if target.metadata().is_ok_and(|file| file.len() > 0) {
             return Err(not_saved(&"the file exists"));
         }
-        let beside = tempfile::Builder::new().prefix(".turnsight").tempdir_in(absolute.parent().unwrap_or(&absolute));
-        let beside = beside.map_err(|error| not_saved(&error))?;
-        let copy = beside.path().join("copy");
+        let writer = Writer::default().as_private_as(&self.path);
+        let (staged, copy) = writer.stage_one(target).map_err(Error::NotWritten)?;
         self.vacuum_into(&copy).map_err(|error| not_saved(&error))?;
         Self::read_from(Connection::open(&copy), target)?.purge()?;
-        stamp(&copy).and_then(|()| std::fs::rename(&copy, &absolute)).map_err(|error| not_saved(&error))
+        stamp(&copy).map_err(|error| not_saved(&error))?;
+        staged.publish().map_err(Error::NotWritten)
     }
 }

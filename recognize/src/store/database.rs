@@ -126,6 +126,10 @@ impl Database {
         Ok(labels)
     }
 
+    pub fn is_empty(&self) -> Result<bool, Error> {
+        Ok(self.number("SELECT EXISTS (SELECT 1 FROM objects)", [])? == 0)
+    }
+
     pub fn synthesis(&self, id: i64) -> Result<Synthesis, Error> {
         Ok(self
             .rows("SELECT synthesis FROM objects WHERE id = ?", [id], |row| synthesis(row, 0))?

@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use rusqlite::{Connection, ErrorCode};
 use same_file::Handle;
+use turnsight_files::Writer;
 
 use super::connect::{PATIENCE, connect};
 use super::journal::{Changing, is_mounted_alone};
@@ -148,10 +149,19 @@ impl Draft {
         database.verify().map(|()| Self { database, newborn: None, _changing: Some(Changing::note(path)) })
     }
 
+    /// Makes a new model as private as those that it is made from.
+    pub fn keep_as_private_as(&self, sources: &[Database]) -> Result<(), Error> {
+        let Some(newborn) = &self.newborn else { return Ok(()) };
+        let writer = sources.iter().fold(Writer::default(), |writer, source| writer.as_private_as(&source.path));
+        writer.restrict(&newborn.file.0).map_err(|cause| not_saved(&self.database.path, cause))
+    }
+
     /// Indexes the model and saves it.
     pub fn commit(self) -> Result<(), Error> {
         let Self { database, newborn, _changing } = self;
+        database.drop_stray_scenes()?;
         database.index()?;
+        turnsight_files::pause_if_ending();
         if let Some(newborn) = newborn {
             database.collect().and_then(|()| database.write("COMMIT", []))?;
             let path = database.path.clone();

@@ -8,7 +8,7 @@ use super::cache::Cache;
 use super::database::Entry;
 use super::{Database, LandmarkIndex, ObjectInfo};
 use crate::describe::features;
-use crate::describe::picture::{Digest, Picture};
+use crate::describe::picture::{Digest, Picture, Shot};
 use crate::describe::scenery::Scenery;
 use crate::describe::signature::Signature;
 use crate::error::Error;
@@ -156,10 +156,11 @@ impl Reader {
         })
     }
 
-    /// The digests of an object's pictures, in the order they were learned.
-    pub fn digests(&self, object: usize) -> Result<Vec<Digest>, Error> {
-        let shots = self.read(|database| database.shots(self.rows[object].id))?;
-        Ok(shots.iter().take(self.infos[object].views).map(|shot| shot.digest).collect())
+    /// An object's photos, in the order they were learned.
+    pub fn shots(&self, object: usize) -> Result<Vec<Shot>, Error> {
+        let mut shots = self.read(|database| database.shots(self.rows[object].id))?;
+        shots.truncate(self.infos[object].views);
+        Ok(shots)
     }
 
     pub fn picture(&self, object: usize, digest: &Digest) -> Result<Picture, Error> {

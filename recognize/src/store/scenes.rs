@@ -56,6 +56,27 @@ impl Database {
         self.write(&format!("DELETE FROM scenes WHERE id IN ({older})"), (object, newest))
     }
 
+    /// Forgets each scene around an object that no longer has the view which it came with.
+    pub(super) fn drop_stray_scenes(&self) -> Result<(), Error> {
+        if !self.expects_table("scenes")? {
+            return Ok(());
+        }
+        let stray = "SELECT id FROM scenes WHERE object > 0
+            AND NOT EXISTS (SELECT 1 FROM pictures WHERE pictures.object = scenes.object AND pictures.digest = scenes.digest)";
+        if self.expects_table("scenery")? {
+            self.write(&format!("DELETE FROM scenery WHERE id IN ({stray})"), [])?;
+        }
+        self.write(&format!("DELETE FROM scenes WHERE id IN ({stray})"), [])
+    }
+
+    /// The digests of the photos of the empty scene and of strangers.
+    pub fn unlabelled_scenes(&self) -> Result<Vec<Digest>, Error> {
+        if !self.expects_table("scenes")? {
+            return Ok(Vec::new());
+        }
+        self.rows("SELECT digest FROM scenes WHERE object IS NULL OR object = ?", [STRANGERS], |row| row.get(0))
+    }
+
     /// Takes in those that another model has of one of its objects, or of none.
     pub fn copy_scenes(&self, object: Option<i64>, source: &Self, theirs: Option<i64>) -> Result<(), Error> {
         if !source.expects_table("scenes")? {

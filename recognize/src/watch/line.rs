@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::track::{Tracked, centre, length_of};
+use crate::error::Error;
 use crate::imaging::pose::{Point, distance};
 
 /// An object is over the line once its middle is this share of its length beyond it, so one that wavers there counts once.
@@ -45,6 +45,17 @@ impl Line {
         self.0
     }
 
+    /// Whether any of it lies within a frame of this width and height, off its edges.
+    fn is_within(&self, frame: [u32; 2]) -> bool {
+        let [from, to] = self.0;
+        // The shares of its length between which it is within the frame along each axis.
+        let [across, down] = [0, 1].map(|axis| {
+            let [a, b] = [0.5, frame[axis] as f32 - 0.5].map(|edge| (edge - from[axis]) / (to[axis] - from[axis]));
+            [a.min(b), a.max(b)]
+        });
+        across[0].max(down[0]).max(0.0) < across[1].min(down[1]).min(1.0)
+    }
+
     /// How far a point is beyond it in pixels, and along it as a share of its length.
     fn place(&self, [x, y]: Point) -> [f32; 2] {
         let (Self([[x0, y0], [x1, y1]]), length) = (*self, distance(self.0[0], self.0[1]));
@@ -53,29 +64,51 @@ impl Line {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(super) struct Counter {
+    line: Option<Line>,
     /// Where each object last was on the side that it counts as being on.
-    pub places: BTreeMap<u64, [f32; 2]>,
+    places: BTreeMap<u64, Point>,
     pub counts: BTreeMap<String, Count>,
 }
 
 impl Counter {
-    /// The crossing that an object has just made, if any. With `is_new`, it counts from where it was first seen.
-    pub fn follow(&mut self, line: &Line, object: &Tracked, is_new: bool) -> Option<Crossing> {
-        let now = line.place(centre(&object.detection));
-        let before = self.places.entry(object.id).or_insert(if is_new { line.place(object.origin) } else { now });
-        let is_over = (now[0] > 0.0) != (before[0] > 0.0);
-        if is_over && now[0].abs() < CLEAR * length_of(&object.detection) {
+    pub fn new(line: Option<Line>) -> Self {
+        Self { line, places: BTreeMap::new(), counts: BTreeMap::new() }
+    }
+
+    pub fn check(&self, frame: [u32; 2]) -> Result<(), Error> {
+        match self.line {
+            Some(line) if !line.is_within(frame) => Err(Error::LineOutside(frame[0], frame[1])),
+            _ => Ok(()),
+        }
+    }
+
+    /// Counts an object's straight way from one point to another, if that crosses the line.
+    pub fn pass(&mut self, id: u64, label: &str, way: [Point; 2]) -> Option<Crossing> {
+        let line = self.line?;
+        let [before, now] = way.map(|point| line.place(point));
+        let along = before[1] + (now[1] - before[1]) * before[0] / (before[0] - now[0]);
+        let is_forward = now[0] > 0.0;
+        (is_forward != (before[0] > 0.0) && (0.0..=1.0).contains(&along)).then(|| {
+            let count = self.counts.entry(label.to_owned()).or_default();
+            *if is_forward { &mut count.forward } else { &mut count.backward } += 1;
+            Crossing { id, label: label.to_owned(), is_forward }
+        })
+    }
+
+    /// The crossing that an object of this length has just made, if any. It counts from its origin.
+    pub fn follow(&mut self, id: u64, label: &str, [origin, now]: [Point; 2], length: f32) -> Option<Crossing> {
+        let (line, before) = (self.line?, *self.places.entry(id).or_insert(origin));
+        let [was_beyond, beyond] = [before, now].map(|point| line.place(point)[0]);
+        if (beyond > 0.0) != (was_beyond > 0.0) && beyond.abs() < CLEAR * length {
             return None;
         }
-        let before = std::mem::replace(before, now);
-        let along = before[1] + (now[1] - before[1]) * before[0] / (before[0] - now[0]);
-        (is_over && (0.0..=1.0).contains(&along)).then(|| {
-            let (label, is_forward) = (object.detection.label.clone(), now[0] > 0.0);
-            let count = self.counts.entry(label.clone()).or_default();
-            *if is_forward { &mut count.forward } else { &mut count.backward } += 1;
-            Crossing { id: object.id, label, is_forward }
-        })
+        self.places.insert(id, now);
+        self.pass(id, label, [before, now])
+    }
+
+    pub fn forget(&mut self, id: u64) {
+        self.places.remove(&id);
     }
 }

@@ -2,9 +2,14 @@
 
 mod carry;
 mod line;
+mod matching;
+mod place;
+#[cfg(test)]
+mod tests;
 mod track;
+mod tracker;
 mod watcher;
 
 pub use self::line::{Count, Crossing, Line};
-pub use self::track::{Tracked, Tracker};
-pub use self::watcher::{Sighting, Watcher};
+pub use self::tracker::{Sighting, Tracked, Tracker, USUAL_RATE};
+pub use self::watcher::Watcher;

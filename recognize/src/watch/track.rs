@@ -1,192 +1,181 @@
-//! Giving each object one number and one label for as long as it is around. As in ByteTrack (Zhang and others, 2022), sure
-//! finds are matched to the tracks first, and doubtful ones to the tracks that are left.
+//! One thing that is followed: where it was, how it moves, and where it may be by now.
 
 use std::collections::BTreeMap;
 
-use turnsight_segment::boxes::length;
-
+use super::place::{Place, difference, norm, scaled, sum};
 use crate::answer::Detection;
-use crate::imaging::pose::{Point, distance};
+use crate::imaging::pose::Point;
 
-/// A find is looked for within this many of its lengths of where a track was heading: a sure one, and a doubtful one.
-const REACH: [f32; 2] = [1.5, 0.6];
-/// A find with another label than its track's is taken for a mistake if it is less confident than this.
+/// A thing on a belt is this many of its lengths off its course before that is wholly surprising, and one in a hand that many.
+/// Of the way there, that share is added.
+const BELT_REACH: f32 = 0.5;
+const HAND_REACH: f32 = 2.0;
+const SPEED_ERROR: f32 = 0.1;
+/// The surprise at a thing that stopped dead or took up its old speed, at any pace in between, and at one that moves as in a hand.
+const STOP_OR_GO: f32 = 0.1;
+const OTHER_PACE: f32 = 0.3;
+const IN_HAND: f32 = 0.35;
+/// That at the first step of a thing that moves unlike the belt, and what each of its lengths adds.
+const FIRST_STEP: f32 = 0.35;
+const PER_LENGTH: f32 = 0.05;
+/// That at another label, unless the find is so confident that it must be another thing.
+const OTHER_LABEL: f32 = 0.5;
 const SURE: f32 = 0.9;
-/// A track outlasts so many frames in which it is not seen, besides the steady ones.
-const MEMORY: usize = 45;
-/// What the last step counts in the velocity, once the track is long enough.
-const AGILITY: f32 = 0.25;
-
-/// An object that keeps its number for as long as it stays in view.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Tracked {
-    /// From 1, in the order of appearance.
-    pub id: u64,
-    /// Where it was last seen, under the label that it has mostly had.
-    pub detection: Detection,
-    /// Where it was first seen.
-    pub origin: [f32; 2],
-}
+/// The velocity is the mean over about so many seconds.
+const SMOOTHING: f32 = 0.15;
+/// Boxes waver by less than this share of their length.
+const NOISE: f32 = 0.25;
+/// A thing has set out once it is this share of its length from where it last stood.
+const SET_OUT: f32 = 0.5;
+/// The detector may miss a thing for this many steps, and this share of its length, from the frame's edge.
+const EDGE_STEPS: f32 = 1.1;
+const EDGE_LENGTH: f32 = 0.75;
 
 #[derive(Clone, Debug)]
-struct Track {
+pub(super) struct Track {
     /// Given once it has been seen in enough frames.
-    id: Option<u64>,
-    last: Detection,
-    origin: Point,
+    pub id: Option<u64>,
+    pub last: Detection,
+    pub place: Place,
+    pub first_place: Place,
+    /// Whether it may have come in over an edge, unseen. What is in the first frame has not.
+    pub may_have_entered: bool,
     /// The confidences of each label, added up.
     votes: BTreeMap<String, f32>,
-    /// In pixels for each frame.
-    velocity: Point,
-    /// In how many frames it was seen, and surely seen.
-    steps: usize,
-    seen: usize,
-    /// How many frames were looked at since it was seen, and how many have passed.
-    age: usize,
-    passed: f32,
+    /// In pixels a second, from its second sighting on.
+    pub velocity: Option<Point>,
+    /// Its velocity when it last moved clearly, which it takes up again after a stop.
+    pub cruise: Option<Point>,
+    /// How far it has come since the cruise was noted.
+    travelled: Point,
+    /// In how many frames in a row it was surely seen, and for how many frames and seconds it has not been seen.
+    pub streak: usize,
+    pub missed: usize,
+    pub hidden: f32,
+    /// How far the belt has carried it since it was seen, and the seconds for which nothing showed the belt's motion.
+    pub carried: Point,
+    pub unwatched: f32,
+    /// Whether it was last seen going out over an edge.
+    is_leaving: bool,
+    /// Whether its way out has been counted.
+    pub is_counted_out: bool,
 }
 
-/// Follows what [`Model::locate`](crate::Model::locate) finds in the frames of a video.
-#[derive(Clone, Debug)]
-pub struct Tracker {
-    steady: usize,
-    tracks: Vec<Track>,
-    count: u64,
+/// The distance of a point from the segment between the origin and `end`.
+fn off_segment(point: Point, end: Point) -> f32 {
+    let share = (point[0] * end[0] + point[1] * end[1]) / (norm(end).powi(2) + 1e-6);
+    norm(difference(point, scaled(end, share.clamp(0.0, 1.0))))
 }
 
-pub(super) fn centre(detection: &Detection) -> Point {
-    [0, 1].map(|axis| (detection.bounds[axis] as f32).midpoint(detection.bounds[axis + 2] as f32))
-}
-
-pub(super) fn length_of(detection: &Detection) -> f32 {
-    length(detection.bounds.map(|side| side as f32)).max(1.0)
+/// Whether a thing at this place is too near the edge ahead of it to be seen again, if it moves by `step` in each frame.
+pub(super) fn is_at_edge(place: &Place, step: Point) -> bool {
+    place.is_cut_after(scaled(step, EDGE_STEPS + EDGE_LENGTH * place.length() / norm(step).max(1e-3)))
 }
 
 impl Track {
-    fn new(last: Detection) -> Self {
-        let (origin, votes) = (centre(&last), [(last.label.clone(), last.confidence)].into());
-        Self { id: None, last, origin, votes, velocity: [0.0; 2], steps: 1, seen: 1, age: 0, passed: 0.0 }
+    pub fn new(find: Detection, place: Place, may_have_entered: bool) -> Self {
+        Self {
+            id: None,
+            votes: [(find.label.clone(), find.confidence)].into(),
+            last: find,
+            place,
+            first_place: place,
+            may_have_entered,
+            velocity: None,
+            cruise: None,
+            travelled: [0.0; 2],
+            streak: 1,
+            missed: 0,
+            hidden: 0.0,
+            carried: [0.0; 2],
+            unwatched: 0.0,
+            is_leaving: false,
+            is_counted_out: false,
+        }
     }
 
-    /// How far a find is from where it was heading, in lengths; `None` if that cannot be it.
-    fn surprise(&self, find: &Detection, is_doubtful: bool) -> Option<f32> {
-        let heading = [0, 1].map(|axis| centre(&self.last)[axis] + self.passed * self.velocity[axis]);
-        let is_namesake = find.label == self.last.label;
-        let apart = distance(heading, centre(find)) / length_of(&self.last).max(length_of(find));
-        let is_near = apart < REACH[usize::from(is_doubtful || !is_namesake)];
-        (is_near && (is_namesake || find.confidence < SURE)).then_some(apart + if is_namesake { 0.0 } else { REACH[1] })
+    /// How far it must have moved to be at a place, beyond what the belt is known to have carried it.
+    pub fn shift_to(&self, place: &Place) -> Point {
+        difference(self.place.shift_to(place), self.carried)
     }
 
-    fn take(&mut self, find: Detection, is_doubtful: bool) {
-        let (from, to, share) = (centre(&self.last), centre(&find), AGILITY.max(1.0 / self.steps as f32));
-        self.velocity =
-            [0, 1].map(|it| self.velocity[it] + share * ((to[it] - from[it]) / self.passed - self.velocity[it]));
+    /// How unlikely it is that a find is this thing, `seconds` after the last frame: 0 for where it was heading, and 1 or more for
+    /// hardly. `belt` is the velocity of the things that moved last.
+    pub fn surprise(&self, find: &Detection, place: &Place, seconds: f32, belt: Option<Point>) -> f32 {
+        let label = match find.label == self.last.label {
+            true => 0.0,
+            false if find.confidence < SURE => OTHER_LABEL,
+            false => return f32::INFINITY,
+        };
+        let (shift, length) = (self.shift_to(place), self.place.length().max(place.length()));
+        let way = |velocity: Point| scaled(velocity, self.unwatched + seconds);
+        let reach = |lengths: f32| lengths * length + SPEED_ERROR * norm(shift);
+        let [heading, cruise] = [self.velocity, self.cruise].map(|own| own.or(belt).map(way).unwrap_or_default());
+        let [off_course, off_cruise] = [heading, cruise].map(|way| norm(difference(shift, way)));
+        let may_leap = self.velocity.is_none() && self.missed == 0 && norm(shift) < 0.6 * place.frame_length();
+        let explanations = [
+            off_course / reach(BELT_REACH),
+            STOP_OR_GO + off_cruise.min(norm(shift)) / reach(BELT_REACH),
+            OTHER_PACE + off_segment(shift, cruise) / reach(BELT_REACH),
+            IN_HAND + off_course.min(norm(shift)) / reach(HAND_REACH),
+            if may_leap { FIRST_STEP + PER_LENGTH * norm(shift) / length } else { f32::INFINITY },
+        ];
+        label + explanations.into_iter().fold(f32::INFINITY, f32::min)
+    }
+
+    /// It is seen again, `seconds` after the last frame.
+    pub fn see(&mut self, find: Detection, place: Place, is_sure: bool, seconds: f32) {
+        let (shift, elapsed) = (self.place.shift_to(&place), self.hidden + seconds);
+        let latest = scaled(shift, 1.0 / elapsed);
+        // After a long gap that mean may be of a stop and a run, and says nothing of the speed now.
+        if self.missed == 0 || self.velocity.is_none() {
+            let earlier = self.velocity.unwrap_or(latest);
+            let change = difference(latest, earlier);
+            // A change that is large beside the thing is no noise, and counts in full.
+            let share = (elapsed / SMOOTHING).max(norm(change) * elapsed / (NOISE * place.length())).min(1.0);
+            let velocity = sum(earlier, scaled(change, share));
+            self.velocity = Some(velocity);
+            self.travelled = sum(self.travelled, shift);
+            if norm(self.travelled) > SET_OUT * place.length() {
+                self.cruise = Some(velocity);
+                self.travelled = [0.0; 2];
+            }
+        }
         *self.votes.entry(find.label.clone()).or_default() += find.confidence;
         let label = self.votes.iter().max_by(|a, b| a.1.total_cmp(b.1)).map_or(&find.label, |best| best.0).clone();
         self.last = Detection { label, ..find };
-        (self.steps, self.seen, self.age, self.passed) =
-            (self.steps + 1, self.seen + usize::from(!is_doubtful), 0, 0.0);
-    }
-}
-
-impl Tracker {
-    /// An object appears once it is in `steady` frames in a row, and is gone once it is missing from as many. If it comes
-    /// back on its way within 45 more, it has its old number.
-    pub fn new(steady: usize) -> Self {
-        Self { steady, tracks: Vec::new(), count: 0 }
+        self.place = place;
+        self.streak += usize::from(is_sure);
+        self.missed = 0;
+        self.hidden = 0.0;
+        self.carried = [0.0; 2];
+        self.unwatched = 0.0;
+        self.is_leaving = false;
+        self.is_counted_out &= self.cruise.is_some_and(|cruise| is_at_edge(&place, scaled(cruise, seconds)));
     }
 
-    /// Gives finds to the tracks that have none yet, the nearest first. Returns those that are left.
-    fn assign(&mut self, finds: Vec<Detection>, are_doubtful: bool) -> Vec<Detection> {
-        let mut pairs = Vec::new();
-        for (number, track) in self.tracks.iter().enumerate().filter(|it| it.1.age > 0) {
-            let near = finds.iter().zip(0..).filter_map(|(it, place)| Some((track.surprise(it, are_doubtful)?, place)));
-            pairs.extend(near.map(|(surprise, place): (f32, usize)| (surprise, number, place)));
+    /// It is not seen. `carried` is how far a thing that moves like it has come since the last frame, if one is in view.
+    pub fn miss(&mut self, seconds: f32, carried: Option<Point>) {
+        if self.missed == 0 {
+            self.is_leaving = self.cruise.is_some_and(|cruise| is_at_edge(&self.place, scaled(cruise, seconds)));
         }
-        pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let mut free: Vec<_> = finds.into_iter().map(Some).collect();
-        for (_, number, place) in pairs {
-            if let Some(find) = free[place].take_if(|_| self.tracks[number].age > 0) {
-                self.tracks[number].take(find, are_doubtful);
-            }
+        match carried {
+            Some(shift) => self.carried = sum(self.carried, shift),
+            None => self.unwatched += seconds,
         }
-        free.into_iter().flatten().collect()
+        self.streak = 0;
+        self.missed += 1;
+        self.hidden += seconds;
     }
 
-    /// Takes the next frame's objects, and returns those that are in view, by their numbers.
-    pub fn follow(&mut self, detections: Vec<Detection>) -> Vec<Tracked> {
-        self.follow_after(1, detections, Vec::new())
+    /// Whether it is out of the frame by now if it went on as it was leaving.
+    pub fn seems_gone(&self) -> bool {
+        let onward = self.velocity.unwrap_or_default();
+        self.is_leaving && self.place.is_gone_after(sum(self.carried, scaled(onward, self.unwatched)))
     }
 
-    /// The same so many frames later. The doubtful finds can carry a track on, but start none.
-    pub fn follow_after(&mut self, frames: usize, sure: Vec<Detection>, doubtful: Vec<Detection>) -> Vec<Tracked> {
-        self.tracks.iter_mut().for_each(|it| (it.age, it.passed) = (it.age + 1, it.passed + frames.max(1) as f32));
-        let new = self.assign(sure, false);
-        self.assign(doubtful, true);
-        self.tracks
-            .retain(|track| track.age == 0 || track.id.is_some() && track.age < self.steady.saturating_add(MEMORY));
-        self.tracks.extend(new.into_iter().map(Track::new));
-        for track in self.tracks.iter_mut().filter(|track| track.id.is_none() && track.seen >= self.steady) {
-            self.count += 1;
-            track.id = Some(self.count);
-        }
-        let in_view = self.tracks.iter().filter(|track| track.age < self.steady.max(1));
-        let mut all = Vec::from_iter(
-            in_view.filter_map(|it| Some(Tracked { id: it.id?, detection: it.last.clone(), origin: it.origin })),
-        );
-        all.sort_by_key(|it| it.id);
-        all
-    }
-
-    /// Whether an object with this number may still come back.
-    pub(super) fn remembers(&self, id: u64) -> bool {
-        self.tracks.iter().any(|track| track.id == Some(id))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn detection(&(label, x): &(&str, u32)) -> Detection {
-        Detection {
-            label: label.into(),
-            confidence: 1.0,
-            rivals: Vec::new(),
-            joint_confidence: 1.0,
-            bounds: [x, 0, x + 40, 40],
-            pose: Default::default(),
-            mask: turnsight_segment::Raster::from_fn(1, 1, |_, _| true),
-        }
-    }
-
-    fn follow(tracker: &mut Tracker, objects: &[(&str, u32)]) -> Vec<(u64, u32)> {
-        let tracked = tracker.follow(objects.iter().map(detection).collect());
-        tracked.iter().map(|object| (object.id, object.detection.bounds[0])).collect()
-    }
-
-    #[test]
-    fn copies_keep_their_numbers_as_they_pass_each_other_and_through_a_missed_frame() {
-        let tracker = &mut Tracker::new(2);
-        assert_eq!(follow(tracker, &[("a", 0), ("a", 210), ("b", 500)]), []);
-        assert_eq!(follow(tracker, &[("a", 180), ("a", 30)]), [(1, 30), (2, 180)]);
-        assert_eq!(follow(tracker, &[("a", 60), ("a", 150)]), [(1, 60), (2, 150)]);
-        assert_eq!(follow(tracker, &[("a", 90), ("a", 120)]), [(1, 90), (2, 120)]);
-        assert_eq!(follow(tracker, &[("a", 90), ("a", 120)]), [(1, 120), (2, 90)]);
-        assert_eq!(follow(tracker, &[("a", 150)]), [(1, 150), (2, 90)]);
-        assert_eq!(follow(tracker, &[("a", 30), ("b", 180)]), [(1, 150), (2, 30)]);
-        assert_eq!(follow(tracker, &[("a", 0), ("b", 180)]), [(2, 0), (3, 180)]);
-    }
-
-    #[test]
-    fn a_thing_comes_back_from_behind_something_and_a_doubtful_find_keeps_its_label() {
-        let tracker = &mut Tracker::new(2);
-        (0..4).for_each(|step| drop(follow(tracker, &[("a", 10 * step)])));
-        assert_eq!((4..14).map(|_| follow(tracker, &[])).last(), Some(Vec::new()));
-        assert_eq!(follow(tracker, &[("a", 0), ("a", 140)]), [(1, 140)]);
-        let doubtful = [("b", 150), ("b", 400)].map(|it| Detection { confidence: 0.2, ..detection(&it) });
-        let tracked = tracker.follow_after(1, Vec::new(), doubtful.into());
-        assert!(matches!(&tracked[..], [only] if only.detection.label == "a" && only.detection.bounds[0] == 150));
+    /// Whether the belt has carried it out of the frame. Until that is seen, it may have stopped while it was hidden.
+    pub fn is_gone(&self) -> bool {
+        self.missed > 0 && self.place.is_gone_after(self.carried)
     }
 }

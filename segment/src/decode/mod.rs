@@ -1,5 +1,7 @@
 //! From a file's bytes to upright sRGB pixels.
 
+mod chunks;
+mod counts;
 mod error;
 mod exif;
 mod finish;
@@ -18,6 +20,7 @@ use image::metadata::Orientation;
 use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
 use moxcms::ColorProfile;
 
+pub use self::chunks::{NOTE_KEYWORD, note_in};
 pub use self::error::Error;
 use self::error::{damaged, from_image_error};
 use self::finish::finish;
@@ -102,11 +105,12 @@ fn decode_general(bytes: &[u8], format: ImageFormat) -> Result<Stored, Error> {
     check_size(width, height, if format == ImageFormat::Png && matches!(depth, 3 | 4) { depth } else { depth + 4 })?;
     let orientation = match format {
         ImageFormat::Tiff => decoder.orientation().ok(),
-        ImageFormat::Png => exif::of_png(bytes).and_then(exif::orientation),
+        ImageFormat::Png => chunks::named(bytes, b"eXIf").next().and_then(exif::orientation),
         _ => decoder.exif_metadata().ok().flatten().as_deref().and_then(exif::orientation),
     };
     let orientation = orientation.unwrap_or(Orientation::NoTransforms);
     let profile = decoder.icc_profile().ok().flatten().and_then(|icc| profile::parse(&icc));
-    let image = DynamicImage::from_decoder(decoder).map_err(from_image_error)?;
+    let mut image = DynamicImage::from_decoder(decoder).map_err(from_image_error)?;
+    counts::stretch(&mut image);
     Ok(Stored { image, size: [width, height], orientation, profile })
 }

@@ -15,12 +15,18 @@ pub struct JpegStream<R> {
     reader: R,
     pending: Vec<u8>,
     ended: bool,
+    is_cut: bool,
 }
 
 impl<R: Read> JpegStream<R> {
     /// Reads frames from `reader` as they arrive.
     pub fn new(reader: R) -> Self {
-        Self { reader, pending: Vec::new(), ended: false }
+        Self { reader, pending: Vec::new(), ended: false, is_cut: false }
+    }
+
+    /// Whether the stream has ended in the middle of a frame.
+    pub fn is_cut(&self) -> bool {
+        self.is_cut
     }
 
     /// Takes the first whole frame out of the pending bytes.
@@ -35,12 +41,16 @@ impl<R: Read> JpegStream<R> {
             match markers::layout(&self.pending[start..]) {
                 Ok(layout) => {
                     start += layout.length;
+                    self.is_cut = false;
                     break Some(self.pending[start - layout.length..start].to_vec());
                 }
                 Err(Fault::BrokenAt(place)) => start += place,
                 Err(Fault::Incomplete) if self.pending.len() - start > MAX_FRAME_BYTES => start = self.pending.len(),
                 // A damaged length can reach past the end of the stream, over good frames.
-                Err(Fault::Incomplete) if self.ended => start += 2,
+                Err(Fault::Incomplete) if self.ended => {
+                    self.is_cut = true;
+                    start += 2;
+                }
                 Err(Fault::Incomplete) => break None,
             }
         };

@@ -4,15 +4,16 @@ use std::path::Path;
 
 use anyhow::Result;
 use serde_json::{Value, json};
-use turnsight_recognize::{MarkedPhoto, Model, Photo, Purpose, Task};
+use turnsight_files::Writer;
+use turnsight_recognize::{MarkedPhoto, Model, Photo, Task};
 
 use super::job::Job;
 use crate::batch::process;
-use crate::evaluation::boxes::{Comparison, Counts, summary, tally};
+use crate::evaluation::boxes::{Comparison, Counts, Ignored, summary, tally};
+use crate::evaluation::names::Names;
 use crate::evaluation::precision::mean_average;
 use crate::evaluation::tuning::Trials;
-use crate::files::Writer;
-use crate::output::Output;
+use crate::output::{Output, counted};
 use crate::pages::{box_report, curve};
 use crate::{lessons, records};
 
@@ -40,10 +41,20 @@ fn stand_ins(model: &Model, own: &[&str], photo: &Photo) -> Result<Vec<f32>> {
 }
 
 pub fn run(job: &Job, boxes: &Path, output: &mut Output) -> Result<()> {
-    let (marked, model, mut options) =
-        (lessons::marked(job.folder, boxes, Purpose::Testing, output)?, job.model, job.options);
+    let (mut marked, model, mut options) = (lessons::marked(job.folder, boxes, output)?, job.model, job.options);
+    let untold = counted(marked.iter().filter(|photo| !photo.is_told).count(), "photo");
+    if marked.iter().any(|photo| !photo.is_told) {
+        let fate =
+            if job.tuned.is_some() { "so tuning leaves that out" } else { "so anything found there counts as wrong" };
+        output.note(format_args!("no file of boxes tells of {untold}, {fate}"));
+        marked.retain(|photo| photo.is_told || job.tuned.is_none());
+    }
+    let names = Names::of(model);
+    for mark in marked.iter_mut().flat_map(|photo| photo.marks.iter_mut().chain(&mut photo.ignored)) {
+        mark.label = names.find(&mark.label).unwrap_or(&mark.label).to_owned();
+    }
     options.min_confidence = options.min_confidence.min(LOWEST);
-    let is_known = |label: &str| model.objects().iter().any(|object| object.label == label);
+    let is_known = |label: &str| names.find(label).is_some();
     let is_strange = |photo: &MarkedPhoto| photo.marks.is_empty() || photo.marks.iter().any(|it| !is_known(&it.label));
     let needs_stand_ins = job.tuned.is_some() && !marked.iter().any(is_strange);
     let locate = |number: usize, photo: Photo| {
@@ -58,7 +69,14 @@ pub fn run(job: &Job, boxes: &Path, output: &mut Output) -> Result<()> {
             let bounds = mark.bounds_in(&paths[number], size).map_err(|error| output.error(error)).ok()?;
             Some((mark.label.clone(), bounds))
         });
-        let compared = Comparison::new(paths[number].clone(), drawn, found);
+        let ignored = marked[number].ignored.iter().filter_map(|mark| {
+            Some(Ignored {
+                label: mark.label.clone(),
+                role: mark.role,
+                bounds: mark.bounds_in(&paths[number], size).ok()?,
+            })
+        });
+        let compared = Comparison::new(paths[number].clone(), drawn, found, ignored.collect());
         trials.known += compared.drawn.iter().filter(|it| is_known(&it.0)).count();
         for (found, is_hit) in &compared.found {
             if *is_hit { &mut trials.right } else { &mut trials.false_alarms }.push(found.joint_confidence);

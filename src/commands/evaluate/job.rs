@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use serde_json::{Value, json};
 use turnsight_recognize::{Model, Options, Preset, Task, save_threshold};
 
@@ -41,6 +41,13 @@ impl Job<'_> {
             let lacking = if trials.known == 0 { "the model's objects" } else { "things that the model does not know" };
             bail!("{}: tuning needs photos of {lacking} too; the model was not changed", self.folder.display());
         };
+        ensure!(
+            !trials.seem_mislabelled(Options::default().min_confidence, after.threshold),
+            "{}: what should be strangers or empty photos is named as surely as the known objects, so the best threshold, {}, would \
+             silence those too; label every known object in these photos, and name the folders as `model list` does. The model was not changed",
+            self.folder.display(),
+            after.threshold
+        );
         save_threshold(path, task, Some(after.threshold))?;
         trials.shortage().into_iter().for_each(|shortage| output.warn(shortage));
         if !trials.stand_ins.is_empty() {

@@ -2,13 +2,14 @@
 
 use anyhow::Result;
 use serde_json::{Value, json};
-use turnsight_recognize::{NearestViews, Photo, Purpose, Task};
+use turnsight_files::Writer;
+use turnsight_recognize::{Naming, NearestViews, Photo, Purpose, Task};
 use turnsight_segment::is_photo;
 
 use super::job::Job;
 use crate::batch::process;
 use crate::evaluation::labels::{Outcome, Scores, tally};
-use crate::files::Writer;
+use crate::evaluation::names::Names;
 use crate::output::Output;
 use crate::pages::{curve, report};
 use crate::{lessons, records};
@@ -17,13 +18,15 @@ use crate::{lessons, records};
 pub fn run(job: &Job, neighbours: Option<usize>, output: &mut Output) -> Result<()> {
     let (model, baseline) = (job.model, neighbours.map(|_| NearestViews::of(job.model)).transpose()?);
     let (mut photos, mut truths) = (Vec::new(), Vec::new());
-    for lesson in lessons::in_folder(job.folder, None, Purpose::Testing, is_photo, output)? {
-        let known = model.objects().iter().any(|object| object.label == lesson.label);
+    let names = Names::of(model);
+    for lesson in lessons::in_folder(job.folder, Naming::ByFolder, Purpose::Testing, is_photo, output)? {
+        let object = names.find(&lesson.label);
+        let known = object.is_some();
         if !known {
             output.note(format_args!("{:?} is not in the model, so \"unknown\" counts as right for it", lesson.label));
         }
         photos.extend(lesson.views.iter().map(|view| view.path().to_owned()));
-        truths.resize(photos.len(), (lesson.label, known));
+        truths.resize(photos.len(), (object.map_or(lesson.label, str::to_owned), known));
     }
     let needs_stand_ins = job.tuned.is_some() && model.objects().len() > 1 && truths.iter().all(|truth| truth.1);
     let judge = |number: usize, photo: Photo| {

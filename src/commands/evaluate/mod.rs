@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::ValueEnum;
-use turnsight_recognize::Task;
+use turnsight_recognize::{Task, boxes_beside};
 
 use self::job::Job;
 use crate::flags::{Recognition, count};
@@ -35,9 +35,12 @@ pub struct Args {
     /// Write a page with the rates at each threshold, the confusion matrix and the missed photos
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
-    /// Score `locate` against these boxes: a file or a folder in the format of Pascal VOC, YOLO, COCO, LabelMe or Edge Impulse
+    /// Score `locate` against these boxes: a file or a folder in the format of Pascal VOC, YOLO, COCO, LabelMe or Edge Impulse [default: those beside the photos]
     #[arg(long, value_name = "PATH", conflicts_with = "baseline")]
     boxes: Option<PathBuf>,
+    /// Score `classify` by the folders even if files of boxes lie beside the photos
+    #[arg(long, conflicts_with = "boxes")]
+    no_boxes: bool,
     /// Save in the model the threshold that makes the fewest mistakes here: for `classify`, or with --boxes for `locate`
     #[arg(long, conflicts_with = "baseline")]
     tune: bool,
@@ -50,10 +53,14 @@ pub struct Args {
 }
 
 pub fn run(args: Args, output: &mut Output) -> Result<()> {
-    let (model, options) = args.recognition.open(if args.boxes.is_some() { Task::Locate } else { Task::Classify })?;
+    let boxes = match args.boxes {
+        None if !args.no_boxes && args.baseline.is_none() => boxes_beside(&output.unpacked(&args.folder)?),
+        given => given,
+    };
+    let (model, options) = args.recognition.open(if boxes.is_some() { Task::Locate } else { Task::Classify })?;
     let (report, tuned) = (args.report.as_deref(), args.tune.then_some(args.recognition.model.as_path()));
     let job = Job { folder: &args.folder, report, model: &model, options, tuned };
-    match &args.boxes {
+    match &boxes {
         Some(boxes) => boxes::run(&job, boxes, output),
         None => labels::run(&job, args.baseline.map(|Baseline::Knn| args.neighbours.unwrap_or(1)), output),
     }

@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use image::ImageFormat;
 use serde_json::json;
+use turnsight_files::{Writer, numbered};
 use turnsight_recognize::{Photo, Sighting, Tracked, Watcher};
 use turnsight_segment::boxes::length;
 
@@ -12,8 +13,8 @@ use super::{Job, moment};
 use crate::camera::Frame;
 use crate::camera::recorder::Recorder;
 use crate::drawing::{encode, tracks};
-use crate::files::{Writer, folder_for};
-use crate::output::{Closed, Output};
+use crate::files::folder_for;
+use crate::output::Output;
 use crate::records::{self, joined};
 
 /// An object is printed again once a side of its box has moved by this share of its length.
@@ -36,24 +37,20 @@ fn print(frame: &Frame, objects: &[Tracked], output: &mut Output) -> Result<()> 
 /// Saves the frame with one object marked, under a name that no file has.
 fn snapshot(job: &Job, folder: &Path, photo: &Photo, object: &Tracked) -> Result<()> {
     let stem = format!("{:06}-{}", object.id, folder_for(&object.detection.label).display());
-    let names =
-        (1..).map(|count| folder.join(if count > 1 { format!("{stem}-{count}.jpg") } else { format!("{stem}.jpg") }));
+    let path = numbered(&folder.join(format!("{stem}.jpg"))).find(|it| !it.exists()).unwrap_or_default();
     let picture = tracks::draw(&job.model, photo, std::slice::from_ref(object), None);
-    Writer::sparing([""; 0])
-        .write(&names.into_iter().find(|it| !it.exists()).unwrap_or_default(), &encode(picture, ImageFormat::Jpeg))
+    Ok(Writer::default().write(&path, &encode(picture, ImageFormat::Jpeg))?)
 }
 
 pub fn run(job: &Job, output: &mut Output) -> Result<()> {
     let (args, mut watcher) = (&job.args, Watcher::new(job.args.steady, job.args.line));
-    if let Some(path) = &args.output {
-        Writer::sparing(args.source.input()).check(path).with_context(|| format!("cannot write {}", path.display()))?;
-    }
-    let mut recorder = args.output.as_deref().map(Recorder::new).transpose()?;
-    let (mut shown, mut frames, mut last, mut warned) = (None::<Vec<Tracked>>, 0, None::<(usize, _)>, false);
+    let writer = Writer::sparing(args.source.input());
+    let mut recorder = args.output.as_deref().map(|path| Recorder::new(path, &writer)).transpose()?;
+    let (mut shown, mut frames, mut last, mut warned) = (None::<Vec<Tracked>>, 0, None, false);
     let ended = job.each_frame(output, |frame, photo, output| {
-        let since = last.replace((frame.number, moment(frame))).map_or(1, |last| frame.number - last.0);
         let Sighting { objects, new, crossings, is_limited, .. } =
-            watcher.look(&job.model, photo, &job.options, since)?;
+            watcher.look(&job.model, photo, &job.options, Some(frame.time))?;
+        last = Some(moment(frame));
         if is_limited && !std::mem::replace(&mut warned, true) {
             output.warn(format_args!(
                 "frame {} has more things than can be looked at, so objects may be missing",
@@ -62,7 +59,7 @@ pub fn run(job: &Job, output: &mut Output) -> Result<()> {
         }
         frames += 1;
         let is_old = |shown: &Vec<Tracked>| shown.len() == objects.len() && objects.iter().zip(shown).all(is_as_shown);
-        if frames >= args.steady && !shown.as_ref().is_some_and(is_old) {
+        if (frames >= args.steady || !new.is_empty()) && !shown.as_ref().is_some_and(is_old) {
             print(frame, shown.insert(objects.clone()), output)?;
         }
         for crossing in &crossings {
@@ -79,9 +76,7 @@ pub fn run(job: &Job, output: &mut Output) -> Result<()> {
     });
     // Whatever ended it, what was counted and recorded until then is kept.
     let recorded = recorder.map(Recorder::finish).transpose();
-    if let Some((_, moment)) =
-        last.filter(|_| args.line.is_some() && !ended.as_ref().is_err_and(|it| it.is::<Closed>()))
-    {
+    if let Some(moment) = last.filter(|_| args.line.is_some()) {
         output.record(joined(moment, json!({"counts": records::counts(watcher.counts())})))?;
         let rows =
             watcher.counts().iter().map(|(label, it)| [label.clone(), it.forward.to_string(), it.backward.to_string()]);

@@ -8,10 +8,11 @@ use indicatif::ProgressStyle;
 use serde_json::{Value, json};
 use turnsight_recognize::{Line, Model, Options, Photo, Task};
 
-use crate::camera::{Feed, Frame, SourceFlags, was_interrupted};
+use crate::camera::{Feed, Frame, SourceFlags};
 use crate::flags::{Recognition, count};
 use crate::output::Output;
 use crate::records;
+use crate::signals::was_interrupted;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -60,16 +61,18 @@ impl Job {
         output: &mut Output,
         mut look: impl FnMut(&Frame, &Photo, &mut Output) -> Result<()>,
     ) -> Result<()> {
-        let mut feed = Feed::open(&self.args.source, true)?;
+        let mut feed = Feed::open(&self.args.source)?;
         let mut next = feed.next(output)?;
         if next.as_ref().is_some_and(|(_, photo)| self.model.is_other_camera(photo)) {
             output.warn(records::OTHER_CAMERA);
         }
+        // Without a reader, a recording is still finished, but a live source would never be.
+        output.only_prints = feed.is_live() || self.args.output.is_none() && self.args.snapshots.is_none();
         output.with_progress(feed.duration().map_or(0, |seconds| (10.0 * seconds) as usize), |output, bar| {
             bar.set_style(
                 ProgressStyle::with_template("{wide_bar} {percent}%, {eta} left").expect("the template is valid"),
             );
-            while let Some((frame, photo)) = next {
+            while let Some((frame, photo)) = next.filter(|_| !output.is_done()) {
                 look(&frame, &photo, output)?;
                 bar.set_position((10.0 * frame.time) as u64);
                 next = feed.next(output)?;

@@ -12,6 +12,8 @@ const box = find("#follow", HTMLInputElement);
 /** @type {import("./dom.js").Ends} In shares of the picture. */
 let line = [0.5, 0, 0.5, 1];
 let stream = "";
+/** Whether the server knows that stream. */
+let isOpen = false;
 
 /** @type {() => boolean} */
 export const isFollowing = () => box.checked;
@@ -25,6 +27,8 @@ function drawLine([x0, y0, x1, y1]) {
 
 /** Starts the numbers and the counts again. @type {() => void} */
 export function restart() {
+  if (isOpen) ask("DELETE", `track?stream=${stream}`).catch(() => {});
+  isOpen = false;
   stream = Math.random().toString(36).slice(2);
   element("#counts").replaceChildren();
   element("#counting").hidden = !box.checked;
@@ -41,8 +45,10 @@ export function stop() {
 /** @type {(shot: import("./stage.js").Shot, least: number) => Promise<{objects: Detection[]}>} */
 export async function follow({ blob, width, height }, least) {
   const [own, ends] = [stream, line.map((share, place) => Math.round(share * (place % 2 ? height : width)))];
+  const query = `stream=${own}&line=${ends}&time=${performance.now() / 1000}&min_confidence=${least}`;
+  isOpen = true;
   /** @type {{objects: Detection[], counts: Counts}} */
-  const { objects, counts } = await ask("POST", `track?stream=${own}&line=${ends}&min_confidence=${least}`, blob);
+  const { objects, counts } = await ask("POST", `track?${query}`, blob);
   const rows = Object.entries(counts).map(([label, { forward, backward }]) =>
     make("li", {}, make("strong", {}, label), ` ${forward} forward, ${backward} backward`),
   );

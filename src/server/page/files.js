@@ -9,7 +9,7 @@ import { counted, say } from "./dom.js";
 const MOST_FILES = 48;
 const MOST_BYTES = 60 << 20;
 const PHOTO = /\.(jpe?g|png|hei[cf]|webp|tiff?|bmp|gif|ppm)$/i;
-const VIDEO = /\.(mp4|m4v|mov|webm|mkv|avi|3gp|m2?ts|mpe?g|ogv|wmv|flv)$/i;
+const VIDEO = /\.(mp4|m4v|mov|webm|mkv|avi|3gp|m2ts|mts|ts|mpe?g|ogv|wmv|flv)$/i;
 const ARCHIVE = /^[^/]*\.(zip|tm)$/i;
 const CLUTTER = /(^|\/)(\.|__MACOSX\/|@eaDir\/)/;
 /** The splits of a data set, the best for learning first. */
@@ -83,9 +83,8 @@ function labelsIn(paths) {
  * @type {(found: Found[], name: string) => Map<string, File[]>}
  */
 function objectsIn(found, name) {
-  const stills = new Set(found.filter(({ path }) => PHOTO.test(path)).map(({ path }) => stem(path)));
   const isWanted = (/** @type {Found} */ { path }) =>
-    !CLUTTER.test(path) && (VIDEO.test(path) ? !stills.has(stem(path)) : PHOTO.test(path) || !path.includes("/"));
+    !CLUTTER.test(path) && (VIDEO.test(path) || PHOTO.test(path) || !path.includes("/"));
   const wanted = found.filter(isWanted).sort((a, b) => a.path.localeCompare(b.path, "en", { numeric: true }));
   /** @type {Map<string, File[]>} */
   const objects = new Map();

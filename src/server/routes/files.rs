@@ -56,7 +56,7 @@ pub async fn sample(Path(number): Path<usize>) -> impl IntoResponse {
 
 pub async fn model(shared: State) -> Result<impl IntoResponse, Refusal> {
     let read = |model: &std::path::Path| {
-        let folder = tempfile::tempdir()?;
+        let folder = turnsight_files::Scratch::new()?;
         turnsight_recognize::copy(model, folder.path().join("copy"))?;
         Ok(std::fs::read(folder.path().join("copy"))?)
     };

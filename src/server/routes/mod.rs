@@ -42,7 +42,7 @@ pub fn all(engine: Arc<Engine>) -> Router {
         .route("/{file}", get(files::part))
         .route("/health", get(files::health))
         .route("/openapi.json", get(files::openapi))
-        .route("/api/track", post(tracking::track))
+        .route("/api/track", post(tracking::track).delete(tracking::end))
         .route("/api/classify", post(answers::classify))
         .route("/api/locate", post(answers::locate))
         .route("/api/explain", post(answers::explain))

@@ -81,7 +81,7 @@ pub async fn rename(shared: State, Path(old): Path<String>, body: Bytes) -> Repl
 pub async fn remove(shared: State, Path(label): Path<String>) -> Reply {
     let removed = shared.removed.clone();
     let remove = move |model: &std::path::Path| {
-        let folder = tempfile::tempdir()?;
+        let folder = turnsight_files::Scratch::new()?;
         let alone = folder.path().join("removed");
         recognize::merge_object(&alone, model, &label)?;
         let kept = Removed { label: label.clone(), model: std::fs::read(alone)? };
@@ -95,7 +95,7 @@ pub async fn remove(shared: State, Path(label): Path<String>) -> Reply {
 pub async fn restore(shared: State, Path(label): Path<String>) -> Reply {
     let removed = shared.removed.clone();
     let restore = move |model: &std::path::Path| {
-        let folder = tempfile::tempdir()?;
+        let folder = turnsight_files::Scratch::new()?;
         let alone = folder.path().join("removed");
         match lock(&removed).as_ref().filter(|removed| removed.label == label) {
             Some(removed) => std::fs::write(&alone, &removed.model)?,

@@ -1,33 +1,52 @@
 //! Learning views, the empty scene and the samples, and looking at a frame beforehand.
 
+use std::collections::HashMap;
+use std::path::PathBuf;
+
 use axum::Json;
 use axum::extract::{Path, Query};
 use serde::Deserialize;
 use serde_json::json;
 use turnsight_recognize::{
     self as recognize, Error, LearnOptions, LearnReport, Lesson, Model, Photo, Preview, Source, Unpacked, Warning,
-    has_boxes,
 };
 
 use super::uploads::{Upload, Uploads};
 use super::{Reply, State, photo};
-use crate::camera::video::{is_video, is_video_content};
+use crate::camera::video::{is_live_photo, is_named_as_video, is_video_content};
 use crate::drawing::contours::outline;
+use crate::lessons::Layout;
 use crate::output::{Output, Said};
 use crate::server::engine::{Haste, lock};
 use crate::server::refusal::Refusal;
 use crate::server::viewfinder::look_at;
 use crate::{lessons, samples};
 
-/// Adds a photo, or some frames of a video. Its name only tells which it is, and is never used as a path.
-fn add_source(name: &std::path::Path, bytes: &[u8], views: &mut Vec<Source>) -> anyhow::Result<()> {
-    if !is_video(name) && !is_video_content(bytes) {
-        views.push(Source::Photo(name.to_owned(), Photo::read(bytes)?.without_detail()));
+/// Adds a photo, or some frames of a video. Its name only tells which it is, and is never used as a path. `stills` has the sizes
+/// of the photos so far, by their names without the extension.
+fn add_source(
+    name: &std::path::Path,
+    bytes: &[u8],
+    stills: &mut HashMap<PathBuf, [u32; 2]>,
+    views: &mut Vec<Source>,
+) -> anyhow::Result<()> {
+    if !is_video_upload(name, bytes) {
+        let photo = Photo::read(bytes)?.without_detail();
+        stills.insert(name.with_extension(""), photo.size());
+        views.push(Source::Photo(name.to_owned(), photo));
         return Ok(());
     }
-    let folder = tempfile::tempdir()?;
-    std::fs::write(folder.path().join("video"), bytes)?;
-    lessons::add_frames(&folder.path().join("video"), name, views, &Output::new(true))
+    let folder = turnsight_files::Scratch::new()?;
+    let video = folder.path().join("video");
+    std::fs::write(&video, bytes)?;
+    if stills.get(&name.with_extension("")).is_some_and(|&size| is_live_photo(&video, size)) {
+        return Ok(());
+    }
+    lessons::add_frames(&video, name, views, &Output::new(true))
+}
+
+fn is_video_upload(name: &std::path::Path, bytes: &[u8]) -> bool {
+    is_named_as_video(name) || is_video_content(bytes)
 }
 
 /// Without the advice on flags, which a page has no use for.
@@ -48,9 +67,11 @@ fn learn(
     lesson: impl FnOnce(Vec<Source>) -> Lesson,
 ) -> Result<(LearnReport, Vec<String>), Refusal> {
     let (mut views, mut warnings) = (Vec::new(), Vec::new());
-    for (name, bytes) in uploads.0 {
-        warnings
-            .extend(add_source(&name, &bytes, &mut views).err().map(|error| format!("{}: {error:#}", name.display())));
+    let (mut files, mut stills) = (uploads.0, HashMap::new());
+    files.sort_by_key(|(name, bytes)| is_video_upload(name, bytes));
+    for (name, bytes) in files {
+        let added = add_source(&name, &bytes, &mut stills, &mut views);
+        warnings.extend(added.err().map(|error| format!("{}: {error:#}", name.display())));
     }
     if views.is_empty() {
         return Err(Refusal::bad(if warnings.is_empty() { "there is no file".into() } else { warnings.join("\n") }));
@@ -117,12 +138,21 @@ const MOST_UNPACKED: u64 = 1 << 30;
 pub struct Archive {
     /// The label of photos that are in no folder.
     name: Option<String>,
+    #[serde(default)]
+    no_boxes: bool,
+    #[serde(default)]
+    one_per_photo: bool,
 }
 
 /// Learns a ZIP file as `learn` does, with its boxes if it has any.
-pub async fn add_archive(shared: State, Query(Archive { name }): Query<Archive>, Upload(body): Upload) -> Reply {
+pub async fn add_archive(
+    shared: State,
+    Query(Archive { name, no_boxes, one_per_photo }): Query<Archive>,
+    Upload(body): Upload,
+) -> Reply {
     let add = move |model: &std::path::Path| {
-        let (folder, name) = (tempfile::tempdir()?, crate::files::folder_for(name.as_deref().unwrap_or("archive")));
+        let (folder, name) =
+            (turnsight_files::Scratch::new()?, crate::files::folder_for(name.as_deref().unwrap_or("archive")));
         let file = folder.path().join(format!("{}.zip", name.display()));
         std::fs::write(&file, &body).map_err(|error| Refusal::bad(format!("the archive: {error}")))?;
         let unpacked = Unpacked::open(&file, MOST_UNPACKED);
@@ -130,13 +160,17 @@ pub async fn add_archive(shared: State, Query(Archive { name }): Query<Archive>,
             unpacked.map_err(|it| Refusal::bad(it.to_string().replace(&*file.to_string_lossy(), "the archive")))?;
         let (root, (listener, said)) = (unpacked.path(), std::sync::mpsc::channel());
         let plain = |text: String| text.replace(&*root.to_string_lossy(), "the archive");
-        let boxes = has_boxes(root).then_some(root);
-        let found =
-            lessons::at(root, None, boxes, &Default::default(), &mut Output::sending(listener, Default::default()));
+        let layout = Layout::chosen(None, None, no_boxes, one_per_photo);
+        let found = lessons::at(root, layout, &Default::default(), &mut Output::sending(listener, Default::default()));
         let found = found.map_err(|error| Refusal::bad(plain(format!("{error:#}"))))?;
         let report = match recognize::learn(model, &found, &LearnOptions::default(), &|| {}) {
             Err(Error::NothingLearned(..)) => {
                 return Err(Refusal::bad("none of the photos in the archive could be learned"));
+            }
+            Err(Error::ManyThings(_)) => {
+                return Err(Refusal::bad(
+                    "the archive's photos seem to show many different things; put each object's in a folder, or ask with one_per_photo=true",
+                ));
             }
             learned => learned?,
         };

@@ -239,3 +239,19 @@ fn a_change_gives_up_on_another_writer_and_all_reading_goes_on() {
     });
     assert_eq!(server.objects().len(), 8);
 }
+
+#[test]
+fn a_stream_keeps_its_counts_among_many_until_it_is_ended() {
+    let dir = Dir::with_model();
+    let (server, empty) = (Server::start(&dir, ""), crate::counting::belt(&[], None));
+    let track =
+        |stream: &str, frame: &[u8]| server.ask(&format!("POST track?stream={stream}&line=320,0,320,300"), frame);
+    for x in [200.0, 280.0, 360.0] {
+        track("belt", &crate::counting::belt(&[("mug", [x, 150.0])], None)).ok();
+    }
+    (0..20).for_each(|other| drop(track(&other.to_string(), &empty).ok()));
+    assert_eq!(track("belt", &empty).json()["counts"]["mug"]["forward"], 1);
+    server.ask("DELETE track?stream=belt", b"").ok();
+    assert_eq!(track("belt", &empty).json()["counts"], json!({}));
+    server.ask("POST track?stream=a&line=900,0,900,300&time=1.5", &empty).refused(400, "outside the frame");
+}

@@ -54,7 +54,11 @@ fn every_route_is_described_and_answers_as_described() {
                 (_, "archive") => zipped(&[("new/1.jpg", jpeg(&view("rocket", 0)))]),
                 _ => photo.clone(),
             };
-            let query = if path.ends_with("track") { "?stream=a&line=0,0,9,9" } else { "" };
+            let query = match method {
+                "post" if path.ends_with("track") => "?stream=a&line=0,0,9,9",
+                "delete" if path.ends_with("track") => "?stream=a",
+                _ => "",
+            };
             let answer = request(
                 &method.to_uppercase(),
                 &format!("{url}{query}"),

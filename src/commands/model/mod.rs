@@ -1,16 +1,16 @@
+mod export;
+
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
-use image::{ImageFormat, Rgba, RgbaImage};
+use anyhow::Result;
 use serde_json::json;
+use turnsight_files::{Writer, has_extension};
 use turnsight_recognize::{
     Model, Preset, Settings, Task, copy, forget_backgrounds, forget_strangers, merge, remove, rename, save_threshold,
     set_fixed_camera, settings_of,
 };
 
 use super::learn;
-use crate::drawing::encode;
-use crate::files::{Writer, folder_for, has_extension};
 use crate::flags::PresetName;
 use crate::output::{Output, counted, path_text};
 use crate::pages::fdg;
@@ -145,7 +145,7 @@ pub fn run(command: Command, output: &mut Output) -> Result<()> {
             output.record(json!({"path": path_text(&target)}))?;
             output.text(format_args!("saved {}", target.display()))
         }
-        Command::Export { folder, file } => export(&Model::open(file.model)?, &folder, output),
+        Command::Export { folder, file } => export::run(&file.model, &folder, output),
         Command::Remove { labels, file, .. } => {
             remove(file.model, &labels)?;
             output.record(json!({ "removed": labels }))?;
@@ -154,7 +154,9 @@ pub fn run(command: Command, output: &mut Output) -> Result<()> {
         Command::Rebuild { preset, file } => rebuild(&file.model, preset.map(Preset::from), output),
         Command::Merge { others, file } => {
             others.iter().take(1).try_for_each(|other| download::prepare_for(other, None, &output.may_proceed()))?;
-            let added = merge(file.model, &others)?;
+            let report = merge(file.model, &others)?;
+            report.warnings().iter().for_each(|warning| output.warn(warning));
+            let added = report.added;
             output.record(json!({ "added": added }))?;
             output.text(format_args!("added {}", counted(added, "view")))
         }
@@ -176,33 +178,6 @@ fn rebuild(model: &Path, preset: Option<Preset>, output: &mut Output) -> Result<
     objects.iter().try_for_each(|(label, views)| learn::tell(label, *views, output))?;
     let forgotten = if preset == old { "" } else { "; a tuned threshold must be tuned again" };
     output.note(format_args!("the model now has the preset {preset}{forgotten}"));
-    Ok(())
-}
-
-fn export(model: &Model, folder: &Path, output: &Output) -> Result<()> {
-    let is_empty = !folder.read_dir().is_ok_and(|mut files| files.next().is_some());
-    ensure!(is_empty, "{}: it is not empty; choose another folder", folder.display());
-    for object in model.objects() {
-        let name = folder_for(&object.label);
-        let names = (1..).map(|it| if it > 1 { format!("{}-{it}", name.display()).into() } else { name.clone() });
-        let own = names.map(|name: PathBuf| folder.join(name)).find(|it| !it.exists()).unwrap_or_default();
-        if own.file_name() != Some(object.label.as_ref()) {
-            output.warn(format_args!("{:?} cannot be a folder's name, so it is in {}", object.label, own.display()));
-        }
-        for (view, number) in model.views(&object.label)?.iter().zip(1..) {
-            let pixel = |x: u32, y: u32| {
-                let ([red, green, blue], is_inside) =
-                    (view.pixels[(x as usize, y as usize)], view.mask[(x as usize, y as usize)]);
-                Rgba([red, green, blue, u8::MAX * u8::from(is_inside)])
-            };
-            let picture = RgbaImage::from_fn(view.mask.width() as u32, view.mask.height() as u32, pixel);
-            let angle = view.angle.map(|degrees| format!("__{degrees:.0}")).unwrap_or_default();
-            Writer::sparing([""; 0])
-                .write(&own.join(format!("{number:03}{angle}.png")), &encode(picture, ImageFormat::Png))?;
-        }
-        output.record(json!({"label": object.label, "views": object.views, "path": path_text(&own)}))?;
-        output.text(format_args!("{}: {}", own.display(), counted(object.views, "view")))?;
-    }
     Ok(())
 }
 
@@ -250,7 +225,7 @@ fn show(model: &Model, mut labels: Vec<String>, target: Option<&Path>, output: &
     match target {
         Some(path) => {
             let text = if has_extension(path, &["dot", "gv"]) { fdg::dot(&objects) } else { fdg::page(&objects) };
-            Writer::sparing([""; 0]).write(path, text.as_bytes())
+            Ok(Writer::default().write(path, text.as_bytes())?)
         }
         None if output.json => Ok(()),
         None => output.bytes(fdg::dot(&objects).as_bytes()),
