@@ -77,10 +77,12 @@ impl Recognition {
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum PresetName {
-    /// Learned features, colour, texture, shape and patches
+    /// Learns what tells the objects apart, from a pretrained network. It downloads 15 MB on first use
     Standard,
-    /// Those and a pretrained network: better at wire, fur, cloth and blur, and slower. It downloads 88 MB on first use
+    /// With larger networks too: right more often, and several times slower. It downloads 88 MB more
     Deep,
+    /// With built-in networks alone: no download, and worse at look-alikes
+    Offline,
     /// Hue alone, as in the thesis
     Thesis,
 }
@@ -90,6 +92,7 @@ impl From<PresetName> for Preset {
         match name {
             PresetName::Standard => Self::Standard,
             PresetName::Deep => Self::Deep,
+            PresetName::Offline => Self::Offline,
             PresetName::Thesis => Self::Thesis,
         }
     }
@@ -108,7 +111,7 @@ pub enum SynthesisName {
 /// How photos become graphs.
 #[derive(clap::Args)]
 pub struct Treatment {
-    /// Which attributes to use [default: an existing model's, or standard]
+    /// Which attributes to use [default: an existing model's, or standard, or offline if its weights cannot be had]
     #[arg(long, value_name = "NAME")]
     preset: Option<PresetName>,
     /// Thresholds from `turnsight calibrate`

@@ -70,21 +70,18 @@ pub fn box_text([left, top, right, bottom]: [u32; 4]) -> String {
     format!("at {left},{top} to {right},{bottom}")
 }
 
-/// "mug (0.98)", or for a tie "mug or cup (0.51)".
-fn named(label: &str, rivals: &[String], confidence: f32) -> String {
-    format!("{} ({confidence:.2})", if rivals.is_empty() { label.to_owned() } else { rivals.join(" or ") })
-}
-
+/// "mug (0.98)", or why there is no label.
 pub fn verdict(answer: &Classification) -> String {
     match (&answer.label, answer.candidates.first()) {
-        (Some(label), _) => named(label, &answer.rivals, answer.confidence),
+        (Some(label), _) => format!("{label} ({:.2})", answer.confidence),
+        (None, _) if !answer.rivals.is_empty() => format!("unsure ({})", answer.rivals.join(" or ")),
         (None, Some(nearest)) => format!("unknown (nearest: {}, {:.2})", nearest.label, answer.confidence),
         (None, None) => "unknown".into(),
     }
 }
 
 pub fn detection_text(found: &Detection) -> String {
-    format!("{} {}", named(&found.label, &found.rivals, found.confidence), box_text(found.bounds))
+    format!("{} ({:.2}) {}", found.label, found.confidence, box_text(found.bounds))
 }
 
 pub fn tracked(object: &Tracked) -> Value {

@@ -17,19 +17,20 @@ from dataclasses import replace
 from pathlib import Path
 
 from scoring import judge, thresholds
-from scoring.drawn import drawn, packets
+from scoring.drawn import drawn_suites
 from scoring.fit import STRANGERS, Group, Problem, Shape, Table, fit, fit_upon, odds
 from scoring.product import Product, Weights, build
 from scoring.questions import Measured, measure
-from scoring.shapes import SCORE, SCREEN
+from scoring.shapes import BASES, SCORE, SCREEN
+from scoring.stopping import stopping
 from scoring.suites import Suite, read_list
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILT_IN = ROOT / "recognize/weights/score.json"
-PHOTOS = {"standard": 400, "deep": 120}
-"""The most photos of a folder that a fit sees. The backbone makes each ten times as dear."""
-VARIANT_SHARE = {"standard": 1, "deep": 3}
-"""A variant of a folder gets one in so many of those."""
+PHOTOS, SLOW_PHOTOS = 300, 100
+"""The most photos of a folder that a fit sees. A second backbone makes each ten times as dear."""
+SLOW_VARIANTS = 3
+"""With one, a variant of a folder gets one in so many of those."""
 SCREENED_STEP = 7
 """The screen takes most of a fit's time, so fits that leave a source out see every so many of its questions."""
 
@@ -42,9 +43,9 @@ def measured(product: Product, suites: list[Suite], weights: Weights, photos: in
     """What was measured with the same program and weights before is not measured again."""
     all_measured, program = [], hashlib.sha256(product.program.read_bytes())
     for suite in suites:
-        key, most = program.copy(), photos // VARIANT_SHARE[product.preset] if suite.is_variant else photos
+        key, most = program.copy(), photos // SLOW_VARIANTS if suite.is_variant and product.preset in BASES else photos
         key.update(json.dumps([product.preset, weights, most, suite.photos, suite.objects], default=str).encode())
-        kept = work / f"{key.hexdigest()[:20]}.pickle"
+        kept = work / f"{product.preset}-{key.hexdigest()[:20]}.pickle"
         if not kept.exists():
             say(f"measuring {suite.name}")
             kept.with_suffix(".new").write_bytes(pickle.dumps(measure(product, suite, weights, most)))
@@ -59,7 +60,7 @@ def finals(all_measured: list[Measured]) -> list[Group]:
 
 
 def base_of(standard: list[Measured], without: str = "") -> Table | None:
-    """The standard score, on which another preset builds; `None` if there are no measures for it."""
+    """The score with one backbone, on which another preset builds; `None` if there are no measures for it."""
     groups = [group for group in finals(standard) if group.source != without]
     return fit(groups, standard[0].names, SCORE["standard"]) if standard else None
 
@@ -76,6 +77,7 @@ def fitted(all_measured: list[Measured], preset: str, base: Table | None) -> Wei
     singles = finals([it for it in all_measured if not it.suite.is_locating] or all_measured)
     stops = {name: thresholds.sure(singles, names, score, noticed) for name, noticed in thresholds.NOTICED.items()}
     weights: Weights = {**stops, "beam": beam, "slack": slack, "score": score, "screen": screen}
+    weights["stopping"] = stopping(singles, names, score)
     if base:
         weights["gate"] = {"reach": thresholds.reach(finals(all_measured), names, base, score), "score": base}
     return weights
@@ -118,6 +120,8 @@ def as_text(presets: dict[str, Weights]) -> str:
     for start, indent in (
         ('"score"', 4),
         ('"screen"', 4),
+        ('"stopping"', 4),
+        ('"prices"', 4),
         ('"gate"', 4),
         *((f'"{name}"', 2) for name in presets),
     ):
@@ -140,18 +144,18 @@ def main() -> None:
     suites = read_list(arguments.list, arguments.root.absolute(), arguments.work.absolute())
     if (arguments.leave_out or arguments.worth) and len({suite.source for suite in suites}) < 2:
         raise ValueError(f"{arguments.list}: leaving a source out needs at least two")
-    suites += [drawn(ROOT, arguments.work.absolute()), packets(arguments.work.absolute())]
+    suites += drawn_suites(ROOT, arguments.work.absolute())
     program = build(ROOT, "--package", "turnsight-recognize", "--example", "measures")
     earlier = json.loads(BUILT_IN.read_text())["presets"]
     presets = dict(earlier)
 
     def measured_under(preset: str) -> list[Measured]:
         product = Product(program, preset, arguments.work / "models")
-        own = [suite for suite in suites if preset == "standard" or not suite.is_standard_only]
-        return measured(product, own, earlier[preset], arguments.photos or PHOTOS[preset], arguments.work)
+        own = [suite for suite in suites if preset not in BASES or not suite.is_standard_only]
+        return measured(product, own, earlier[preset], arguments.photos or (SLOW_PHOTOS if preset in BASES else PHOTOS), arguments.work)
 
     for preset in arguments.preset or SCORE:
-        all_measured, standard = measured_under(preset), [] if preset == "standard" else measured_under("standard")
+        all_measured, standard = measured_under(preset), measured_under(BASES[preset]) if preset in BASES else []
         presets[preset] = fitted(all_measured, preset, base_of(standard))
         arguments.output.write_text(as_text(presets))
         say(f"wrote the preset {preset} to {arguments.output}")

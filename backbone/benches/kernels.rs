@@ -1,5 +1,5 @@
 //! `cargo bench -p turnsight-backbone`: the 8-bit kernels of `rten-gemm` beside those of `turnsight-network`, on a layer of the
-//! backbone and on some of the built-in networks.
+//! backbone and on some of the built-in networks; and each pretrained network as a whole.
 //!
 //! `rten-gemm` is given a convolution's inputs already unfolded and leaves its sums unscaled, so its times are lower bounds.
 
@@ -8,6 +8,7 @@ use std::time::Instant;
 
 use rten_gemm::{GemmExecutor, GemmInputA, GemmInputB, GemmOptions};
 use rten_tensor::Matrix;
+use turnsight_backbone::{Backbone, Dinov2, MobileNet, Pretrained, Prompt, Sam, Source};
 use turnsight_network::Network;
 
 /// The name, the cells across and down, the kernel's side, the inputs and the outputs.
@@ -58,8 +59,31 @@ fn rten((_, [across, down], kernel, inputs, outputs): Shape) -> f64 {
     })
 }
 
-fn main() {
+fn whole<N: Pretrained + Backbone>() -> Result<(), turnsight_backbone::Error> {
+    let source = Source::from_env(N::PUBLISHED)?;
+    let (network, start) = (source.load::<N>(&|_, _| true)?, Instant::now());
+    source.load::<N>(&|_, _| true)?;
+    let (loading, side) = (start.elapsed(), network.side());
+    let pixels = Vec::from_iter((0..side * side).map(|at| [at as u8, (at / side) as u8, 90]));
+    let time = least_microseconds(|| _ = black_box(network.maps(&pixels, side)));
+    println!("{}: {loading:.0?} to load, and {time:.0} µs for {side} × {side} pixels", N::PUBLISHED.name);
+    Ok(())
+}
+
+fn sam() -> Result<(), turnsight_backbone::Error> {
+    let network: Sam = Source::from_env(Sam::PUBLISHED)?.load(&|_, _| true)?;
+    let pixels = Vec::from_iter((0..512 * 512).map(|at: usize| [at as u8, (at / 512) as u8, 90]));
+    let (sight, start) = (network.look(&pixels), Instant::now());
+    black_box(network.look(&pixels));
+    let (looking, prompt) =
+        (start.elapsed(), least_microseconds(|| _ = black_box(sight.masks(Prompt::Point([0.5; 2])))));
+    println!("{}: {looking:.0?} for 512 × 512 pixels, and {prompt:.0} µs for a prompt", Sam::PUBLISHED.name);
+    Ok(())
+}
+
+fn main() -> Result<(), turnsight_backbone::Error> {
     println!("| Layer | `rten-gemm`, µs | `network`, µs |\n|---|--:|--:|");
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("a thread can be started");
     pool.install(|| SHAPES.into_iter().for_each(|it| println!("| {} | {:.0} | {:.0} |", it.0, rten(it), own(it))));
+    pool.install(|| whole::<MobileNet>().and_then(|()| whole::<Dinov2>()).and_then(|()| sam()))
 }

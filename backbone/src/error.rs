@@ -2,26 +2,28 @@
 
 use std::path::PathBuf;
 
-/// The backbone's name on huggingface.co.
-pub const NAME: &str = "facebook/dinov2-small";
+use crate::interface::Published;
 
-/// Why the backbone could not be loaded.
+/// Why a network could not be loaded.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The weights are not on this machine, and could not be downloaded.
+    /// These weights are not on this machine, and could not be downloaded for this cause.
     #[error(
-        "the deep preset needs the weights of {NAME}, and {0}; run this again with access to huggingface.co, or set \
-         TURNSIGHT_BACKBONE to a folder with its model.safetensors"
+        "the weights of {} are needed, and {}; run this again with access to huggingface.co, or set {} to a folder with its \
+         model.safetensors", .0.name, .1, .0.variable
     )]
-    Unavailable(String),
+    Unavailable(&'static Published, String),
     /// This file is not the weights.
     #[error(
-        "{0}: not the weights of {NAME} ({1}); replace it with that model's model.safetensors from huggingface.co, or \
-         remove it and TURNSIGHT_BACKBONE to have it downloaded"
+        "{}: not the weights of {} ({}); replace it with that model's model.safetensors from huggingface.co, or remove it \
+         and {} to have it downloaded", .1.display(), .0.name, .2, .0.variable
     )]
-    WrongFile(PathBuf, String),
+    WrongFile(&'static Published, PathBuf, String),
     /// An environment variable has a value that cannot be used.
     #[error("{0}: {1}")]
-    BadVariable(&'static str, &'static str),
+    BadVariable(String, &'static str),
+    /// The caller stopped the download.
+    #[error("the download of {} was stopped", .0.name)]
+    Stopped(&'static Published),
 }

@@ -1,14 +1,15 @@
-//! The rounded weights on disk, which spare each start the checking and the rounding.
+//! What a network needs of its weights, on disk. It spares each start the checking and the rounding.
 
 use std::fs;
 use std::io::{self, Write};
 use std::path::Path;
 use std::time::SystemTime;
 
-use crate::weights::Weights;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 /// Raise it with any change to how weights are rounded or stored.
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 /// This layout, and the length and time of the file that the weights were made from.
 pub(crate) type Stamp = (u32, u64, Option<SystemTime>);
@@ -18,7 +19,7 @@ pub(crate) fn stamp(original: &Path) -> io::Result<Stamp> {
 }
 
 /// `None` if the file is missing or damaged, or was made from another.
-pub(crate) fn read(path: &Path, stamp: Stamp) -> Option<Weights> {
+pub(crate) fn read<W: DeserializeOwned>(path: &Path, stamp: Stamp) -> Option<W> {
     let bytes = fs::read(path).ok()?;
     let (content, checksum) = bytes.split_last_chunk()?;
     let (own, rest) = postcard::take_from_bytes::<Stamp>(content).ok()?;
@@ -26,7 +27,7 @@ pub(crate) fn read(path: &Path, stamp: Stamp) -> Option<Weights> {
 }
 
 /// The file appears whole or not at all.
-pub(crate) fn write(path: &Path, stamp: Stamp, weights: &Weights) -> io::Result<()> {
+pub(crate) fn write(path: &Path, stamp: Stamp, weights: &impl Serialize) -> io::Result<()> {
     let (folder, bytes) =
         (path.parent().unwrap_or(path), postcard::to_stdvec(&(stamp, weights)).map_err(io::Error::other)?);
     fs::create_dir_all(folder)?;

@@ -1,28 +1,36 @@
-//! Fetches the pretrained vision transformer `facebook/dinov2-small`, and runs it on the CPU.
+//! Fetches pretrained networks, and runs them on the CPU.
 //!
-//! It gives a *token*, a vector that says what is there, for every 14 × 14 pixels of a picture, and a class token for the
-//! whole. A [`Source`] says where the weights are kept, and downloads them if they are not there.
+//! A [`Backbone`] turns a picture into [`Map`]s, whose cells say what is at each place. Each is one file of this crate.
+//! [`Sam`] outlines things. A [`Source`] says where its weights are kept, and downloads them if they are not there.
 //!
 //! ```no_run
-//! use turnsight_backbone::{PATCH, Source};
+//! use turnsight_backbone::{Backbone, MobileNet, Pretrained, Source};
 //!
-//! let backbone = Source::from_env()?.load(&|_, _| true)?;
-//! let tokens = backbone.tokens(&vec![[200, 30, 30]; 3 * PATCH * 2 * PATCH], 3);
-//! assert_eq!(tokens.len(), (1 + 3 * 2) * backbone.width());
+//! let network: MobileNet = Source::from_env(MobileNet::PUBLISHED)?.load(&|_, _| true)?;
+//! let maps = network.maps(&vec![[200, 30, 30]; 128 * 128], 128);
+//! assert_eq!((maps[0].columns, maps[0].channels), (16, 192));
 //! # Ok::<(), turnsight_backbone::Error>(())
 //! ```
 
 mod attention;
+mod convolution;
+mod digest;
+mod dinov2;
 mod download;
-mod embedding;
 mod error;
+mod interface;
 mod kept;
 mod linear;
+mod mobilenet;
+mod sam;
 mod source;
-mod transformer;
-mod weights;
+mod tensors;
 
-pub use self::embedding::PATCH;
-pub use self::error::{Error, NAME};
-pub use self::source::{BYTES, Digest, Progress, Source};
-pub use self::transformer::Backbone;
+pub use self::digest::Digest;
+pub use self::dinov2::Dinov2;
+pub use self::error::Error;
+pub use self::interface::{Backbone, Map, Pretrained, Published};
+pub use self::mobilenet::MobileNet;
+pub use self::sam::{Mask, Prompt, Sam, Sight};
+pub use self::source::{Progress, Source};
+pub use self::tensors::Tensors;

@@ -3,26 +3,37 @@
 //! A few of a transformer's channels are far larger than the rest, which would leave the rest no precision in a byte. So
 //! inputs and weights are first turned by the same Hadamard matrix, which spreads those channels and leaves the products alone.
 
+use std::sync::{Mutex, OnceLock, PoisonError};
+
 use multiversion::multiversion;
 use rten_gemm::{BiasVector, GemmExecutor, GemmInputA, GemmInputB, GemmOptions, PackedBMatrix, QuantParams};
 use rten_simd::SimdOp;
 use rten_tensor::Matrix;
 use rten_vecmath::MinMax;
 use serde::{Deserialize, Serialize};
+use serde_bytes::ByteBuf;
 
 /// Channels are mixed in blocks of this many.
 pub(crate) const BLOCK: usize = 128;
 const LARGEST: f32 = 127.0;
 const ZERO: u8 = 128;
 
-/// A layer as it is kept on disk. `values` has a row for each input.
+enum Packed {
+    Floats(PackedBMatrix<f32>),
+    Bytes(PackedBMatrix<i8>),
+}
+
+/// It can be saved until it is first used.
 #[derive(Serialize, Deserialize)]
-pub(crate) struct Plain {
+pub(crate) struct Linear {
+    inputs: usize,
     biases: Vec<f32>,
     /// For each output, what a step of its bytes is worth. Without any, the values are floats.
     steps: Vec<f32>,
-    #[serde(with = "serde_bytes")]
-    values: Vec<u8>,
+    /// A row for each input. The first use takes them, and lays them out for this processor.
+    values: Mutex<ByteBuf>,
+    #[serde(skip)]
+    packed: OnceLock<Packed>,
 }
 
 #[inline(always)]
@@ -64,15 +75,30 @@ fn scale_back(sums: &mut [f32], step: f32, steps: &[f32], biases: &[f32]) {
     }
 }
 
-fn transposed<T: Copy>(values: &[T], rows: usize) -> Vec<T> {
+#[multiversion(targets("x86_64+avx+avx2"))]
+pub(crate) fn add(sums: &mut [f32], values: &[f32]) {
+    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
+}
+
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx+avx2"))]
+pub(crate) fn rectify(values: &mut [f32]) {
+    values.iter_mut().for_each(|value| *value = if *value > 0.0 { *value } else { 0.0 });
+}
+
+pub(crate) fn transposed<T: Copy>(values: &[T], rows: usize) -> Vec<T> {
     let columns = values.len() / rows;
     (0..columns).flat_map(|column| values[column..].iter().step_by(columns).copied()).collect()
 }
 
-impl Plain {
+impl Linear {
+    fn of(inputs: usize, biases: Vec<f32>, steps: Vec<f32>, values: Vec<u8>) -> Self {
+        Self { inputs, biases, steps, values: Mutex::new(ByteBuf::from(values)), packed: OnceLock::new() }
+    }
+
     /// `weights` has a row for each output.
     pub fn in_floats(weights: &[f32], biases: Vec<f32>) -> Self {
-        Self { values: bytemuck::cast_slice(&transposed(weights, biases.len())).to_vec(), steps: Vec::new(), biases }
+        let values = bytemuck::cast_slice(&transposed(weights, biases.len())).to_vec();
+        Self::of(weights.len() / biases.len(), biases, Vec::new(), values)
     }
 
     /// Likewise. The inputs must fill whole blocks.
@@ -86,57 +112,58 @@ impl Plain {
             values.extend(row.iter().map(|weight| (weight / step).round() as i8 as u8));
             steps.push(step / BLOCK as f32);
         }
-        Self { values: transposed(&values, biases.len()), steps, biases }
+        let values = transposed(&values, biases.len());
+        Self::of(weights.len() / biases.len(), biases, steps, values)
     }
-}
 
-enum Packed {
-    Floats(PackedBMatrix<f32>),
-    Bytes(PackedBMatrix<i8>, Vec<f32>),
-}
-
-/// A layer laid out for this processor.
-pub(crate) struct Linear {
-    weights: Packed,
-    biases: Vec<f32>,
-    inputs: usize,
-}
-
-impl Linear {
-    pub fn new(Plain { biases, steps, values }: Plain) -> Self {
-        let inputs = values.len() / biases.len() / if steps.is_empty() { size_of::<f32>() } else { 1 };
-        let shape = [inputs, biases.len()];
-        let weights = if steps.is_empty() {
+    fn pack(&self) -> Packed {
+        let values = std::mem::take(&mut *self.values.lock().unwrap_or_else(PoisonError::into_inner));
+        let shape = [self.inputs, self.biases.len()];
+        if self.steps.is_empty() {
             let floats: Vec<f32> = bytemuck::pod_collect_to_vec(&values);
             Packed::Floats(GemmExecutor::<f32>::new().prepack_b(Matrix::from_data(shape, &floats[..])))
         } else {
             let bytes = Matrix::from_data(shape, bytemuck::cast_slice::<u8, i8>(&values));
-            Packed::Bytes(GemmExecutor::<u8, i8, i32>::new().prepack_b(bytes), steps)
-        };
-        Self { weights, biases, inputs }
+            Packed::Bytes(GemmExecutor::<u8, i8, i32>::new().prepack_b(bytes))
+        }
     }
 
-    /// Makes `output` the answer for each row of `input`, which is spoilt.
-    pub fn apply(&self, input: &mut [f32], output: &mut Vec<f32>) {
+    /// The answer for each row of `input`.
+    pub fn of_rows(&self, input: &[f32]) -> Vec<f32> {
+        let mut output = Vec::new();
+        self.apply(input, &mut output);
+        output
+    }
+
+    pub fn outputs(&self) -> usize {
+        self.biases.len()
+    }
+
+    /// Makes `output` the answer for each row of `input`.
+    pub fn apply(&self, input: &[f32], output: &mut Vec<f32>) {
         let shape = [input.len() / self.inputs, self.inputs];
         output.resize(shape[0] * self.biases.len(), 0.0);
-        match &self.weights {
+        match self.packed.get_or_init(|| self.pack()) {
             Packed::Floats(weights) => {
                 let options = GemmOptions { bias: Some(BiasVector::Row(&self.biases[..])), ..Default::default() };
-                let input = GemmInputA::Unpacked(Matrix::from_data(shape, &*input));
+                let input = GemmInputA::Unpacked(Matrix::from_data(shape, input));
                 GemmExecutor::<f32>::new().gemm(output, input, GemmInputB::Packed(weights), options)
             }
-            Packed::Bytes(weights, own_steps) => {
+            Packed::Bytes(weights) => {
                 let (mut bytes, zeros) = (vec![0; input.len()], vec![ZERO; shape[0]]);
-                let rows = input.chunks_mut(self.inputs).zip(bytes.chunks_mut(self.inputs));
-                let steps: Vec<f32> = rows.map(|(row, bytes)| (mix(row), round(row, bytes)).1).collect();
+                let (mut row, mut steps) = (vec![0.0; self.inputs], Vec::with_capacity(shape[0]));
+                for (values, bytes) in input.chunks(self.inputs).zip(bytes.chunks_mut(self.inputs)) {
+                    row.copy_from_slice(values);
+                    mix(&mut row);
+                    steps.push(round(&row, bytes));
+                }
                 let options = GemmOptions { a_quant: Some(QuantParams { zero_point: &zeros }), ..Default::default() };
                 let (input, weights) =
                     (GemmInputA::Unpacked(Matrix::from_data(shape, &bytes[..])), GemmInputB::Packed(weights));
                 let done =
                     GemmExecutor::<u8, i8, i32>::new().gemm(bytemuck::cast_slice_mut(output), input, weights, options);
                 for (sums, step) in output.chunks_mut(self.biases.len()).zip(steps) {
-                    scale_back(sums, step, own_steps, &self.biases);
+                    scale_back(sums, step, &self.steps, &self.biases);
                 }
                 done
             }
@@ -156,13 +183,12 @@ mod tests {
         let (inputs, outputs) = (9 * BLOCK, 37);
         let (weights, biases, mut input) = (random(inputs * outputs), random(outputs), random(7 * inputs));
         input[5] = 15.0;
-        let plains = [
-            (Plain::in_floats(&weights, biases.clone()), 1e-3),
-            (Plain::in_bytes(weights.clone(), biases.clone()), 0.2),
+        let layers = [
+            (Linear::in_floats(&weights, biases.clone()), 1e-3),
+            (Linear::in_bytes(weights.clone(), biases.clone()), 0.2),
         ];
-        for (plain, tolerance) in plains {
-            let mut output = Vec::new();
-            Linear::new(plain).apply(&mut input.clone(), &mut output);
+        for (layer, tolerance) in layers {
+            let output = layer.of_rows(&input);
             assert_eq!(output.len(), 7 * outputs);
             for (at, value) in output.into_iter().enumerate() {
                 let pairs = input[at / outputs * inputs..].iter().zip(&weights[at % outputs * inputs..]).take(inputs);

@@ -45,11 +45,22 @@ impl Network {
     /// Lets `fill` write all values of an input of this width and height, and gives the last layer's map to `read`.
     /// Linear in the number of cells. Once a thread has run on as large an input, it allocates nothing.
     pub fn run<T>(&self, size: [usize; 2], fill: impl FnOnce(&mut [i16]), read: impl FnOnce(&Map) -> T) -> T {
+        self.run_first(self.layers.len(), size, fill, |maps| read(&maps[maps.len() - 1]))
+    }
+
+    /// The same for its first `count` layers, whose maps are all given to `read`.
+    pub fn run_first<T>(
+        &self,
+        count: usize,
+        size: [usize; 2],
+        fill: impl FnOnce(&mut [i16]),
+        read: impl FnOnce(&[Map]) -> T,
+    ) -> T {
         let (mut maps, mut mean, mut scratch) = BUFFERS.take();
         maps.resize_with(maps.len().max(self.layers.len() + 1), Map::default);
         maps[0].reshape(size, self.layers[0].inputs);
         fill(maps[0].values_mut());
-        for (number, layer) in self.layers.iter().enumerate() {
+        for (number, layer) in self.layers[..count].iter().enumerate() {
             let (earlier, later) = maps.split_at_mut(number + 1);
             if layer.pooled {
                 mean.average(&earlier[layer.source]);
@@ -58,7 +69,7 @@ impl Network {
                 (if layer.pooled { &mean } else { &earlier[layer.source] }, layer.add.map(|it| &earlier[it]));
             instructions::fastest(Convolution { layer, source, added, scratch: &mut scratch, result: &mut later[0] });
         }
-        let outcome = read(&maps[self.layers.len()]);
+        let outcome = read(&maps[1..=count]);
         BUFFERS.set((maps, mean, scratch));
         outcome
     }

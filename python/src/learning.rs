@@ -71,9 +71,12 @@ fn options((preset, calibration, synthesis, fixed_camera): Manner) -> PyResult<L
         None => None,
         Some("standard") => Some(Preset::Standard),
         Some("deep") => Some(Preset::Deep),
+        Some("offline") => Some(Preset::Offline),
         Some("thesis") => Some(Preset::Thesis),
         Some(other) => {
-            return Err(invalid(format!("expected the preset 'deep', 'standard' or 'thesis', not {other:?}")));
+            return Err(invalid(format!(
+                "expected the preset 'deep', 'offline', 'standard' or 'thesis', not {other:?}"
+            )));
         }
     };
     options.synthesis = match &*synthesis {
@@ -102,7 +105,7 @@ pub fn learn(
     manner: Manner,
     remarks: &Bound<PyList>,
 ) -> PyResult<()> {
-    let options = options(manner)?;
+    let mut options = options(manner)?;
     let (boxes, no_boxes, one_per_photo) = layout;
     let layout = Layout::chosen(None, boxes.as_deref(), no_boxes, one_per_photo);
     // Those of the empty scene and of strangers.
@@ -115,12 +118,14 @@ pub fn learn(
             let found = lessons(group, layout, &[], remarks, archives)?.into_iter().filter(|it| !it.views.is_empty());
             all.extend(found.map(|it| lesson(it.views)));
         }
-        embed::prepare_for(&model, options.preset, proceed).map_err(of_model)?;
+        let fallback = embed::prepare_for(&model, &mut options, proceed).map_err(of_model)?;
         let learned = learn_while(&model, &all, &options, &|| {}, proceed);
         if let Err(Error::NothingLearned(_, report)) = &learned {
             remarks.extend(complaints(report));
         }
-        remarks.extend(complaints(&learned.map_err(of_model)?));
+        let mut report = learned.map_err(of_model)?;
+        report.warnings.extend(fallback);
+        remarks.extend(complaints(&report));
         Ok(())
     })
 }

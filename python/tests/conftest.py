@@ -9,6 +9,15 @@ import pytest
 import turnsight
 
 
+@pytest.fixture(scope="session", autouse=True)
+def no_download(tmp_path_factory):
+    """A new model gets the offline preset."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HF_HUB_OFFLINE", "1")
+        patch.setenv("HF_HUB_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def assets():
     return Path(__file__).resolve().parents[2] / "assets"
@@ -24,7 +33,7 @@ def model(assets, tmp_path_factory):
     """Of all the samples. It must not be changed."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*tower-a.*look alike")
-        return turnsight.learn(assets / "learn", model=tmp_path_factory.mktemp("samples") / "m")
+        return turnsight.learn(assets / "learn", model=tmp_path_factory.mktemp("samples") / "m", preset="offline")
 
 
 @pytest.fixture(scope="session")

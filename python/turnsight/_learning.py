@@ -50,7 +50,7 @@ def learn(
     no_boxes: bool = False,
     one_per_photo: bool = False,
     bgr: bool = False,
-    preset: Literal["standard", "deep", "thesis"] | None = None,
+    preset: Literal["standard", "deep", "offline", "thesis"] | None = None,
     calibration: Calibration | PathLike | None = None,
     synthesis: Literal["incremental", "single", "complete"] = "incremental",
 ) -> Model:
@@ -61,7 +61,8 @@ def learn(
     `strangers` of things that are none of the objects. With `fixed_camera`, size in the picture counts. `boxes` is a
     file or folder in the format of Pascal VOC, YOLO, COCO, LabelMe or Edge Impulse; those beside the photos are used unless
     `no_boxes` is set. With `one_per_photo`, each file is an object under its own name. A preset or calibration that is
-    left out is the model's own. The preset "deep" downloads 88 MB of weights on its first use.
+    left out is the model's own. The presets "standard" and "deep" download weights on their first use. If none is named
+    and those of "standard" cannot be had, a new model is "offline", with a warning.
 
     A file that cannot be read gets a warning, and the rest are learned. After an error or Ctrl-C, nothing has changed.
     """

@@ -83,7 +83,7 @@ class Model:
 
     @property
     def preset(self) -> str:
-        """One of "standard", "deep" and "thesis"."""
+        """One of "standard", "deep", "offline" and "thesis"."""
         return self._native.preset()
 
     def _ask(self, verb: str, photos: list[Given], min_confidence: float | None, top: int) -> list[str | Exception]:
@@ -297,7 +297,7 @@ class Model:
             warnings.warn(remark, TurnsightWarning, stacklevel=2)
         return added
 
-    def rebuild(self, preset: Literal["standard", "deep", "thesis"] | None = None) -> None:
+    def rebuild(self, preset: Literal["standard", "deep", "offline", "thesis"] | None = None) -> None:
         """Learns its own pictures again. Another preset makes it forget its tuned thresholds."""
         self._changeable()
         self._command("model rebuild", [], preset=preset)

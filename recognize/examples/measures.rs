@@ -1,5 +1,5 @@
 //! The product as `assets/training/score.py` runs it, with the weights of any fit. It reads one request from stdin:
-//! `{"model": FILE, "preset": NAME, "learn": [DIR...], "weights": {...}, "photos": [FILE...], "locate": BOOL, "trace": BOOL}`.
+//! `{"model": FILE, "settings": {...}, "learn": [DIR...], "weights": {...}, "photos": [FILE...], "locate": BOOL, "trace": BOOL}`.
 //! It learns the model unless that exists, and prints a line of JSON for each photo: its answers, or all its measures.
 
 use std::error::Error;
@@ -8,14 +8,14 @@ use std::path::PathBuf;
 use rayon::prelude::*;
 use serde::Deserialize;
 use serde_json::{Value, json};
-use turnsight_recognize::{LearnOptions, Model, Options, Photo, Preset, find_lessons, learn};
+use turnsight_recognize::{LearnOptions, Model, Options, Photo, Settings, create, find_lessons, learn};
 
 type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 
 #[derive(Deserialize)]
 struct Request {
     model: PathBuf,
-    preset: Preset,
+    settings: Settings,
     learn: Vec<PathBuf>,
     weights: Value,
     photos: Vec<PathBuf>,
@@ -30,13 +30,13 @@ fn answers(model: &Model, photo: &Photo, request: &Request) -> Result<Value> {
         model.trace(photo, &options, request.locate)?
     } else if request.locate {
         let found = model.locate(photo, &options)?.into_iter();
-        found.map(|it| json!([it.label, it.confidence, it.joint_confidence, it.bounds])).collect()
+        found.map(|it| json!([it.label, it.confidence, it.confidence, it.bounds])).collect()
     } else {
         let it = model.classify(photo, &options)?;
         it.candidates
             .iter()
             .take(1)
-            .map(|best| json!([best.label, it.confidence, it.joint_confidence, it.bounds]))
+            .map(|best| json!([best.label, it.confidence, it.labelled_up_to().unwrap_or(0.0), it.bounds]))
             .collect()
     })
 }
@@ -44,12 +44,13 @@ fn answers(model: &Model, photo: &Photo, request: &Request) -> Result<Value> {
 fn main() -> Result<()> {
     let request: Request = serde_json::from_reader(std::io::stdin().lock())?;
     if !request.model.exists() {
-        let (mut lessons, mut options) = (Vec::new(), LearnOptions::default());
-        options.preset = Some(request.preset);
+        let (mut lessons, unfinished) = (Vec::new(), request.model.with_extension("new"));
         for folder in &request.learn {
-            lessons.extend(find_lessons(folder, None)?.0);
+            lessons.extend(find_lessons(folder, folder.file_name().and_then(|name| name.to_str()))?.0);
         }
-        learn(&request.model, &lessons, &options, &|| {})?;
+        create(&unfinished, request.settings)?;
+        learn(&unfinished, &lessons, &LearnOptions::default(), &|| {})?;
+        std::fs::rename(unfinished, &request.model)?;
     }
     let model = Model::open(&request.model)?.with_weights(&request.weights.to_string())?;
     let line = |path: &PathBuf| {

@@ -6,7 +6,7 @@
 //! the photo's graph to the FDG by branch and bound. The sum of the match's [`Term`]s decides.
 //!
 //! ```
-//! use turnsight_recognize::{LearnOptions, Lesson, Model, Options, Photo, Raster, Source, learn};
+//! use turnsight_recognize::{LearnOptions, Lesson, Model, Options, Photo, Preset, Raster, Source, learn};
 //!
 //! let flag = |left: [u8; 3], right: [u8; 3]| {
 //!     Photo::from_raster(Raster::from_fn(90, 90, |x, y| match (x, y) {
@@ -19,7 +19,9 @@
 //! let folder = tempfile::tempdir()?;
 //! let path = folder.path().join("flags.model");
 //! let lesson = Lesson::new("red and blue", [Source::Photo("front".into(), flag(red, blue))]);
-//! learn(&path, &[lesson], &LearnOptions::default(), &|| {})?;
+//! let mut options = LearnOptions::default();
+//! options.preset = Some(Preset::Offline); // The default one downloads 15 MB.
+//! learn(&path, &[lesson], &options, &|| {})?;
 //!
 //! let model = Model::open(&path)?;
 //! assert_eq!(model.classify(&flag(blue, red), &Options::default())?.label.as_deref(), Some("red and blue"));
@@ -83,9 +85,8 @@ pub use learn::{
 };
 pub use object::synthesis::Synthesis;
 pub use score::term::Term;
-pub use settings::{Calibration, Preset, Settings, Task};
+pub use settings::{Calibration, Download, Preset, Settings, Task};
 pub use store::{ObjectInfo, when_waiting};
 pub use thesis::NearestViews;
-pub use turnsight_backbone::NAME as BACKBONE;
 pub use turnsight_segment::{Photo, Raster, Rgb};
 pub use watch::{Count, Crossing, Line, Sighting, Tracked, Tracker, USUAL_RATE, Watcher};

@@ -34,7 +34,7 @@ mod resize;
 mod segmentation;
 mod silhouette;
 
-pub use backdrop::Backdrop;
+pub use backdrop::{Backdrop, early_layers};
 pub use blur::{blur, blur_words};
 pub use decode::{Error, JpegStream, MAX_PIXELS, NOTE_KEYWORD, is_photo, note_in, standalone_jpeg};
 pub use felzenszwalb::{felzenszwalb, felzenszwalb_channels};

@@ -1,6 +1,6 @@
 use anyhow::{Context, Result};
 use rayon::prelude::*;
-use turnsight_recognize::{LearnOptions, Model, Options, Photo, Source, learn};
+use turnsight_recognize::{LearnOptions, Model, Options, Photo, Preset, Source, learn};
 
 use super::classify;
 use crate::output::Output;
@@ -9,7 +9,9 @@ use crate::samples::{LEARN, STRANGER, TEST, lessons};
 pub fn run(output: &mut Output) -> Result<()> {
     let folder = turnsight_files::Scratch::new().context("cannot make a temporary folder for the model")?;
     let (path, learned) = (folder.path().join("demo.model"), lessons(&LEARN)?);
-    learn(&path, &learned, &LearnOptions::default(), &|| {})?;
+    let mut options = LearnOptions::default();
+    options.preset = Some(Preset::Offline);
+    learn(&path, &learned, &options, &|| {})?;
     let model = Model::open(&path)?;
     let photos: usize = learned.iter().map(|lesson| lesson.views.len()).sum();
     output.text(format_args!(

@@ -89,7 +89,8 @@ pub fn tell(label: &str, views: usize, output: &Output) -> Result<()> {
 
 /// Learns, and says what came of it.
 pub fn teach(model: &Path, lessons: &[Lesson], options: &LearnOptions, output: &mut Output) -> Result<LearnReport> {
-    download::prepare_for(model, options.preset, &output.may_proceed())?;
+    let options = &mut options.clone();
+    let fallback = download::prepare_for(model, options, &output.may_proceed())?;
     let photos = lessons.iter().map(|lesson| lesson.views.len()).sum();
     let learned = output.with_progress(photos, |_, bar| learn(model, lessons, options, &|| bar.inc(1)));
     if let Ok(report) = &learned {
@@ -98,6 +99,7 @@ pub fn teach(model: &Path, lessons: &[Lesson], options: &LearnOptions, output: &
         complain(report, output);
     }
     let report = learned?;
+    fallback.inspect(|warning| output.warn(warning));
     report.added.iter().try_for_each(|(label, views)| tell(label, *views, output))?;
     if report.repeated > 0 {
         output.note(format_args!("{} had been learned before", counted(report.repeated, "photo")));

@@ -95,7 +95,7 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
     options.min_confidence *= if args.report.is_some() { review::NEAR_MISS } else { 1.0 };
     let locate = |number: usize, photo: Photo| {
         let (mut scene, mut legend) = (model.scene(&photo, &options)?, std::collections::BTreeMap::new());
-        let missed: Vec<_> = scene.objects.extract_if(.., |it| it.joint_confidence < threshold).collect();
+        let missed: Vec<_> = scene.objects.extract_if(.., |it| it.confidence < threshold).collect();
         if let Some(targets) = &targets {
             let picture;
             (picture, legend) = boxes::draw(&photo, &boxes::markings(&model, &scene.objects));

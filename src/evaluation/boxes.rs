@@ -80,7 +80,7 @@ impl Comparison {
 
     /// It with only the finds that reach a threshold.
     pub fn at(&self, threshold: f32) -> Self {
-        let found = self.found.iter().filter(|it| it.0.joint_confidence >= threshold).map(|it| it.0.clone());
+        let found = self.found.iter().filter(|it| it.0.confidence >= threshold).map(|it| it.0.clone());
         Self::new(
             self.path.clone(),
             self.drawn.iter().map(|it| (it.0.clone(), it.1)),

@@ -22,7 +22,7 @@ pub fn of(model: &Model, name: &Path, photo: &Photo, options: &Options) -> Resul
     let (explanation, found) = (model.explain(photo, options)?, model.locate(photo, options)?);
     let (label, candidates) = (explanation.classification.label.as_deref(), &explanation.candidates);
     let values = json!({
-        "title": label.unwrap_or("Unknown object"),
+        "title": label.unwrap_or(if explanation.classification.rivals.is_empty() { "Unknown object" } else { "A tie" }),
         "name": path_text(name),
         "is_known": label.is_some(),
         "needed": number(options.min_confidence),

@@ -53,18 +53,17 @@ fn one_thing_under_two_names_is_a_tie_in_every_output() {
     dir.run("learn @assets/learn/mug --label second --model m")
         .exits(0)
         .says("nothing in these views tells them apart");
-    let ask = |line: &str| dir.run(&format!("{line} @assets/test/mug/01.jpg --model m")).exits(0);
-    let row = ask("classify --json").rows().remove(0);
-    assert!(
-        row["label"] == "=first"
-            && row["rivals"] == json!(["=first", "second"])
-            && row["confidence"].as_f64() < Some(0.6)
-    );
-    assert_eq!(ask("locate --json").rows()[0]["objects"][0]["rivals"], row["rivals"]);
-    assert!(
-        ask("classify").stdout.contains(": =first or second (0.")
-            && ask("classify --csv").stdout.ends_with(",'=first or second\n")
-    );
+    let ask = |line: &str| dir.run(&format!("{line} @assets/test/mug/01.jpg --model m")).exits(1);
+    for line in ["classify --json", "classify --json --min-confidence 0"] {
+        let row = ask(line).rows().remove(0);
+        assert!(row["label"].is_null() && row["rivals"] == json!(["=first", "second"]), "{row}");
+    }
+    assert_eq!(ask("locate --json").rows()[0]["objects"], json!([]));
+    assert!(ask("classify").stdout.contains(": unsure (=first or second)"));
+    assert!(ask("classify --csv").stdout.ends_with(",'=first or second\n"));
+    dir.write("clip", dir.read(crate::support::repository("assets/test/mug/01.jpg").to_str().unwrap()).repeat(4));
+    let rows = dir.run("watch --input clip --model m --json").exits(1).rows();
+    assert!(rows[0]["label"].is_null() && rows[0]["rivals"] == json!(["=first", "second"]));
 }
 
 #[test]

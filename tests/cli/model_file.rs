@@ -184,9 +184,11 @@ fn mutated_contents_never_panic() {
     dir.run("learn @assets/learn/mug/00.jpg @assets/learn/mug/02.jpg --label mug --model whole").exits(0);
     dir.save("clutter.png", &clutter(60, 60, 1));
     let (mut refused, mut survived) = (0, 0);
-    for round in 0..280 {
+    for round in 0..270 {
         dir.write("m", dir.read("whole"));
-        let table = ["summaries", "graphs", "surfaces", "landmarks", "shelves", "patches", "groups"][round % 7];
+        let table =
+            ["summaries", "graphs", "surfaces", "landmarks", "shelves", "patches", "groups", "embeddings", "metrics"]
+                [round % 9];
         let context = if table == "summaries" { "mug" } else { "" };
         let connection = Connection::open(dir.path("m")).unwrap();
         let mut data: Vec<u8> =

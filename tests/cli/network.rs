@@ -143,7 +143,7 @@ fn a_password_goes_only_to_a_server_whose_certificate_is_trusted() {
 
 #[test]
 fn a_socks_proxy_is_never_bypassed() {
-    let (mut dir, proxy) = (Dir::new().offline(None), TcpListener::bind("127.0.0.1:0").unwrap());
+    let (mut dir, proxy) = (Dir::new(), TcpListener::bind("127.0.0.1:0").unwrap());
     let mirror = TcpListener::bind("127.0.0.1:0").unwrap();
     dir.set("ALL_PROXY", format!("socks5h://{}", proxy.local_addr().unwrap()));
     dir.set("HF_ENDPOINT", format!("http://{}", mirror.local_addr().unwrap()));

@@ -139,7 +139,16 @@ impl Ran {
 pub struct Dir(tempfile::TempDir, Vec<(&'static str, OsString)>);
 
 impl Dir {
+    /// Its commands have a cache of their own and download nothing, so a new model gets the offline preset.
     pub fn new() -> Self {
+        let mut dir = Self::online();
+        dir.set("HF_HUB_CACHE", dir.path("cache"));
+        dir.set("HF_HUB_OFFLINE", "1");
+        dir
+    }
+
+    /// Its commands download what they need.
+    pub fn online() -> Self {
         Self(tempfile::tempdir().unwrap(), Vec::new())
     }
 
@@ -147,14 +156,16 @@ impl Dir {
         self.1.push((variable, value.into()));
     }
 
-    /// Gives its commands a cache of their own and no network, and with a seed a tiny backbone of random weights.
-    pub fn offline(mut self, seed: Option<u64>) -> Self {
-        let weights = seed.map(tiny::weights);
-        weights.iter().for_each(|weights| self.write("backbone/model.safetensors", weights));
-        self.set("TURNSIGHT_BACKBONE", if seed.is_some() { "backbone" } else { "" });
-        self.set("TURNSIGHT_BACKBONE_SHA256", weights.map(|it| Digest::of(&it).to_string()).unwrap_or_default());
-        self.set("HF_HUB_CACHE", "cache");
-        self.set("HF_HUB_OFFLINE", "1");
+    /// Gives its commands tiny networks of random weights in place of the pretrained ones.
+    pub fn with_networks(mut self, seed: u64) -> Self {
+        for ([folder, digest], weights) in [
+            (["TURNSIGHT_BACKBONE", "TURNSIGHT_BACKBONE_SHA256"], tiny::dinov2(seed)),
+            (["TURNSIGHT_MOBILENET", "TURNSIGHT_MOBILENET_SHA256"], tiny::mobilenet(seed)),
+        ] {
+            self.set(folder, folder);
+            self.set(digest, Digest::of(&weights).to_string());
+            self.write(format!("{folder}/model.safetensors"), weights);
+        }
         self
     }
 

@@ -26,7 +26,7 @@ FLOOR = 0.01
 """The loss levels off at this chance, so that a wrong label or a ruined photo does not bend the weights."""
 AMPLE = 200
 """A source with fewer questions than this counts less."""
-RIDGE, BEND, SPLIT = 3e-4, 3e-3, 3e-4
+RIDGE, BEND, SPLIT = 4e-4, 3e-3, 1e-3
 """The penalties on slopes, on their changes, and on the difference between the two columns."""
 UNBOUNDED = 1e3
 
@@ -80,7 +80,7 @@ def odds(table: Table, names: list[str], measures: NDArray[np.float32]) -> Doubl
     column, result = (measures[:, names.index("Searched")] > 0).astype(int), np.full(len(measures), table["bias"])
     for name, (low, high), weights, *times in table["rows"]:
         value = (measures[:, names.index(name)].clip(low, high) - low) * product(sum(times, []), names, measures)
-        result -= np.array(weights)[column] * value
+        result -= np.array(weights)[column] * np.nan_to_num(value)
     return result
 
 
@@ -120,17 +120,19 @@ def fit(groups: list[Group], names: list[str], shapes: list[Shape]) -> Table:
     problem = Problem([group for group in groups if group.questions])
     is_searched = problem.measures[:, names.index("Searched")] > 0
     rights = problem.is_right[problem.answer_of]
-    pieces, basis = [], []
+    pieces, basis, taken = [], [], []
     for number, shape in enumerate(shapes):
         values = problem.measures[:, [names.index(name) for name in shape.names]].sum(1)
         # Slopes change where the right matches lie thickest, which is where answers are decided.
-        inner = np.quantile(values[rights], np.linspace(0.1, 1.0, shape.pieces + 1)[1:-1])
-        first = np.quantile(values[rights], shape.beyond) if shape.beyond else 0
+        inner = np.nanquantile(values[rights], np.linspace(0.1, 1.0, shape.pieces + 1)[1:-1])
+        first = np.nanquantile(values[rights], shape.beyond) if shape.beyond else 0
         factors = product(shape.times, names, problem.measures)
-        knots, unit = np.unique(np.round([first, *inner, UNBOUNDED], 3)), float((values * factors).std()) + 1e-3
+        knots, unit = np.unique(np.round([first, *inner, UNBOUNDED], 3)), float(np.nanstd(values * factors)) + 1e-3
         for low, high in zip(knots, knots[1:], strict=False):
             pieces.append((number, float(low), float(high), unit))
-            basis.append((values.clip(low, high) - low) * factors / unit)
+            basis.append(np.nan_to_num((values.clip(low, high) - low) * factors / unit))
+            is_missing = np.isnan(values * factors) & (factors != 0)
+            taken.append([not is_missing[is_searched == column].any() for column in (False, True)])
     matrix = np.stack(basis, 1).astype(np.float32)
     means = matrix.mean(0)
     matrix -= means
@@ -142,15 +144,18 @@ def fit(groups: list[Group], names: list[str], shapes: list[Shape]) -> Table:
         both = biases - matrix @ slopes.astype(np.float32)
         losses, pulls = problem.loss(np.where(is_searched, both[:, 1], both[:, 0]))
         columns = np.stack([pulls * ~is_searched, pulls * is_searched], 1)
-        bends, split = np.diff(slopes, axis=0) * follows, np.diff(slopes, axis=1)
+        bends, split = np.diff(slopes, axis=0) * follows, np.diff(slopes, axis=1) * np.all(taken, 1)[:, None]
         gradient = 2 * ridge * slopes + 2 * SPLIT * split * [-1, 1] - matrix.T @ columns.astype(np.float32)
         gradient -= 2 * BEND * np.diff(bends, axis=0, prepend=0, append=0)
         penalty = (ridge * slopes**2).sum() + BEND * (bends**2).sum() + SPLIT * (split**2).sum()
         return float(losses @ problem.shares + penalty), np.concatenate([columns.sum(0), gradient.ravel()])
 
     least = np.repeat([-np.inf] + [shapes[owner].least * unit for owner, _, _, unit in pieces], 2)
-    start = np.where(least >= 0, least + 0.2, 0.0)
-    bounds, options = [(low, None) for low in least], {"maxiter": 400, "ftol": 1e-7, "maxcor": 30}
+    # A measure has no weight in a column whose matches lack it.
+    is_free = np.concatenate([[True, True], np.ravel(taken)])
+    start = np.where(least >= 0, least + 0.2, 0.0) * is_free
+    bounds = [(low, None) if free else (0, 0) for low, free in zip(least, is_free, strict=True)]
+    options = {"maxiter": 400, "ftol": 1e-7, "maxcor": 30}
     flat = minimize(objective, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options).x
     slopes = flat[2:].reshape(-1, 2)
     biases = flat[:2] + means @ slopes

@@ -12,6 +12,9 @@ from .suites import Suite, photos_in
 
 Weights = dict[str, Any]
 """One preset's entry in the file of weights."""
+DINOV2 = "ae1e99fcefd534ed978cdeb8326f08030c96e28b7a81ffcbc98a857c84d14be1"
+SETTINGS = {"dinov2": {"preset": "deep", "networks": {"dinov2": DINOV2}}}
+"""Those of a model for each entry of the weights that is not called as its preset is."""
 
 
 def build(root: Path, *target: str) -> Path:
@@ -35,7 +38,7 @@ class Product:
         name = f"{self.preset}-{hashlib.sha256(repr(learned).encode()).hexdigest()[:12]}.model"
         request = {
             "model": self.models / name,
-            "preset": self.preset,
+            "settings": SETTINGS.get(self.preset, {"preset": self.preset}),
             "learn": objects,
             "weights": {"presets": {self.preset: weights}},
             "photos": photos,

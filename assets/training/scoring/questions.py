@@ -1,8 +1,10 @@
 """From the matches in a photo and its truth to questions: which of these matches, if any, is the right one?"""
 
 import math
+import random
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,6 +22,8 @@ SAME_PLACE = 0.4
 """Two poses are in one place within this share of their size, and this logarithm of it."""
 SCENE = 3
 """A photo for `locate` asks about as many questions as so many for `classify`."""
+FEW, FEW_SHARE = (1, 1, 2, 3), 25
+"""The sizes of the small models, each of which is asked about one in so many photos of its own objects at most."""
 WIDER, WIDER_REACH = {"beam": 4.5, "slack": 6.5}, 4.5
 SURE = {False: 99.0, True: 6.0}
 """While measuring, the search keeps more than any fit will ask of it. `classify` is never sure, so that all proposers
@@ -29,7 +33,7 @@ run. `locate` must be, to go on to other places."""
 @dataclass
 class Question:
     measures: Floats
-    """A row for each match."""
+    """A row for each match. A measure that was not taken is NaN."""
     answers: NDArray[np.int64]
     """The same number for matches that give the same answer: 0 for the right one, and others from 1."""
     proposers: NDArray[np.int64]
@@ -37,6 +41,10 @@ class Question:
     """Whether it is about an object that the model lacks."""
     outcome: Floats | None = None
     """For poses that were screened, the measures that the right one had in the end."""
+    objects: int = 0
+    """How many the model has."""
+    seconds: tuple[tuple[str, float], ...] = ()
+    """The proposers in their order, each with its time."""
 
 
 @dataclass
@@ -64,7 +72,7 @@ def question(matches: list[Match], right: list[Match], is_stranger: bool) -> Que
     answers = [
         0 if any(it is one for one in right) else numbers.setdefault(it["label"], len(numbers) + 1) for it in matches
     ]
-    measures = np.nan_to_num(np.array([it["measures"] for it in matches], np.float32), nan=1.0)
+    measures = np.array([it["measures"] for it in matches], np.float32)
     return Question(measures, np.array(answers), np.array([it.get("proposer", 0) for it in matches]), is_stranger)
 
 
@@ -107,20 +115,31 @@ def screenings(groups: list[list[Match]], right: list[Match], labels: set[str]) 
             yield replace(question(kept, hits, False), outcome=np.array(ends[:1], np.float32) if ends else None)
 
 
+def lineups(suite: Suite, photos: list[Path]) -> list[tuple[list[Path], list[Path]]]:
+    """The objects of each model, and the photos that it is asked about. Small models are asked about their own objects and
+    about strangers alike, so that a model's size says nothing about which of the two a photo shows."""
+    halves, dice = suite.halves(), random.Random(0)
+    if suite.is_locating:
+        return [(suite.objects, photos), *((half, photos[number::2]) for number, half in enumerate(halves))]
+    runs = [(suite.objects, photos[::2] if halves else photos)]
+    for objects in halves + [dice.sample(suite.objects, count) for count in FEW if count < len(suite.objects) // 2]:
+        names, share = {path.name for path in objects}, 1 if objects in halves else FEW_SHARE
+        own = sample([it for it in photos[1::2] if it.parent.name in names], len(photos) // share)
+        others = [it for it in photos if it.parent.name not in names]
+        runs.append((objects, own + sample(others, len(others) if objects in halves else len(own))))
+    return runs
+
+
 def measure(product: Product, suite: Suite, weights: Weights, most: int) -> Measured:
-    """Asks a model of all objects about up to `most` photos, and a model that lacks it about each one's object."""
+    """Asks models of all objects, of half of them and of a few about up to `most` photos."""
     locating, result = suite.is_locating, Measured(suite, [], [], [])
     photos, weights = (
         sample(suite.photos, most // SCENE if locating else most),
-        weights | WIDER | dict.fromkeys(("sure", "enough"), SURE[locating]),
+        weights | WIDER | {"stopping": None} | dict.fromkeys(("sure", "enough"), SURE[locating]),
     )
     if "gate" in weights:
         weights["gate"] = weights["gate"] | {"reach": WIDER_REACH}
-    runs = [(suite.objects, photos)]
-    for number, half in enumerate(suite.halves()):
-        lacking = {path.name for path in suite.objects} - {path.name for path in half}
-        runs.append((half, photos[number::2] if locating else [it for it in photos if it.parent.name in lacking]))
-    for objects, asked in runs:
+    for objects, asked in lineups(suite, photos):
         known, is_whole = {path.name for path in objects}, objects == suite.objects
         for photo, traced in zip(asked, product.ask(suite, objects, asked, weights, trace=True), strict=True):
             truth, matches, result.names = truth_of(photo), traced["matches"], traced["names"]
@@ -129,7 +148,11 @@ def measure(product: Product, suite: Suite, weights: Weights, most: int) -> Meas
             groups = (
                 list(places(matches, truth, known)) if locating else [(matches, own, photo.parent.name not in known)]
             )
-            result.final += [question(*group) for group in groups if group[0] and (is_whole or group[2])]
+            result.final += [
+                replace(question(*group), objects=len(objects), seconds=tuple(map(tuple, traced["seconds"])))
+                for group in groups
+                if group[0] and (is_whole or group[2] or not locating)
+            ]
             if is_whole:
                 best = [right[0] for _, right, _ in groups if right]
                 result.screened += screenings(traced["screened"], best, labels)

@@ -13,11 +13,11 @@ def linear(names: str, times: str = "") -> list[Shape]:
 
 
 STANDARD_SCORE = [
-    # The floor keeps the graph match in the lead where drawn print would teach the fit to do without it.
-    Shape(("Regions", "Arcs", "Relations"), least=3.0),
+    Shape(("Regions", "Arcs", "Relations")),
+    *linear("Towards Short Apart Centred Plain Behind NearestView OwnView Parts MissingParts"),
     Shape(("Colours",), pieces=2),
     *linear("Missing MeanWhole RegionsBehind ColoursBehind Texture TextureBehind Confirmations Votes"),
-    *linear("Tint Detail Proportions Cast Turn Hidden Outdone Coloured"),
+    *linear("Strain Distortion Misfit Tint Detail Proportions Cast Turn Hidden Outdone Unmatched Misturned Misprinted Coloured"),
     # In good light a missing part has no excuse, nor have missing patches in a photo that shows detail.
     *linear("Missing", times="Bright"),
     *linear("Confirmations", times="Busy"),
@@ -30,24 +30,24 @@ STANDARD_SCORE = [
     Shape(("Mirrored",), least=0.5),
     # A plain view owes fewer patches. Without a floor, one with hardly any would match whatever has its colour.
     Shape(("Rich",), beyond=0.1, times=("Confirmations",)),
+    # In clutter, and in a smeared photo, a right match is further away.
+    *(Shape((name,), least=-math.inf) for name in ("Cluttered", "Smeared")),
     *linear("Colourless Broad Bright Sharp Minor OffCentre Piece Guided Repeated Small"),
 ]
 STANDARD_SCREEN = [
     Shape(("Hidden",), pieces=2),
-    Shape(("Coarse",), least=-math.inf),
+    Shape(("Fine",), least=-math.inf),
     *linear("Whole Palette Proportions Colour Tint Detail Strain Rim Cast Distortion Turn Small"),
-    *linear("Votes Confirmations Minor OffCentre"),
+    *linear("Votes Minor OffCentre Centred Behind"),
+    *linear("Confirmations", times="Fine"),
 ]
 
 DEEP_SCORE = [
-    *linear("Fused Tokens MissingTokens TokensBehind MeanToken GistBehind TowardsOthers Mapped"),
-    # The built-in measures count less in a blurred photo.
-    *linear("base", times="Sharp"),
-    # The backbone is poor at print, so its tokens count less where patches vouch for the match.
-    *linear("Tokens", times="Confirmations"),
-    *linear("Tokens", times="Familiar"),
+    *linear("SlowTowards SlowShort SlowApart SlowCentred SlowPlain SlowBehind SlowNearestView SlowOwnView SlowParts SlowMissingParts Mapped"),
 ]
 """Besides a multiple of `base`, the standard score, which is fitted on far more photos."""
 
-SCORE = {"standard": STANDARD_SCORE, "deep": DEEP_SCORE}
-SCREEN = {"standard": STANDARD_SCREEN, "deep": [*STANDARD_SCREEN, *linear("GistBehind")]}
+BASES = {"deep": "standard", "dinov2": "offline"}
+"""The presets with a second backbone, each with the one that it builds on."""
+SCORE = dict.fromkeys(BASES.values(), STANDARD_SCORE) | dict.fromkeys(BASES, DEEP_SCORE)
+SCREEN = dict.fromkeys(SCORE, STANDARD_SCREEN)

@@ -97,7 +97,7 @@ impl Model {
         Ok(Some(Reasons {
             label: self.objects()[hypothesis.object].label.clone(),
             confidence,
-            terms: self.weights.score.terms(&hypothesis.evidence),
+            terms: self.weights.score.terms(&hypothesis.evidence)?,
             optimal: hypothesis.optimal,
             in_clutter: hypothesis.is_searched(),
             subject: Analysis::of(subject.cut.clone(), from_matched, &settings),

@@ -40,18 +40,18 @@ impl Model {
     /// Opens a model file. If an earlier release measured other attributes, its graphs are first rebuilt from
     /// its pictures, and saved if the file can be written.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Reader::new(rebuild::open(path.as_ref())?).map(Self::of)
+        Reader::new(rebuild::open(path.as_ref())?).and_then(Self::of)
     }
 
     /// Opens a model for a program that runs for long, and opens it again when the file has changed. An ordinary open model
     /// makes changes keep what they replace, so that the file grows. This does not, and after a change its answers are
     /// either as before or [`Error::Changed`].
     pub fn open_transient(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Reader::new(rebuild::open(path.as_ref())?.unpinned()).map(Self::of)
+        Reader::new(rebuild::open(path.as_ref())?.unpinned()).and_then(Self::of)
     }
 
-    fn of(parts: Reader) -> Self {
-        Self { weights: Weights::built_in(parts.settings.preset), parts }
+    fn of(parts: Reader) -> Result<Self, Error> {
+        Ok(Self { weights: Weights::built_in(&parts.settings)?, parts })
     }
 
     /// How it treats photos.

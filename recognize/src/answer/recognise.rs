@@ -13,7 +13,7 @@ use crate::error::Error;
 use crate::search::{MOST_OBJECTS, Matches, search};
 use crate::settings::Task;
 use crate::verify::hypothesis::Hypothesis;
-use crate::verify::query::Request;
+use crate::verify::request::Request;
 
 /// The cells along the longer side of a detection's mask.
 const MASK_SIDE: f32 = 64.0;
@@ -36,7 +36,7 @@ impl Model {
         self.scene_of(&self.search(photo, Task::Locate, options)?, photo, options)
     }
 
-    /// How sure it would be of each wrong answer if it had not learned these objects: the joint confidences, highest first.
+    /// How sure it would be of each wrong answer if it had not learned these objects: the confidences of its labels, highest first.
     /// Their own photos can so stand in for strangers.
     pub fn confidences_without(&self, labels: &[&str], photo: &Photo, task: Task) -> Result<Vec<f32>, Error> {
         let without: BTreeSet<usize> = labels.iter().flat_map(|it| self.parts.find(it)).collect();
@@ -46,7 +46,8 @@ impl Model {
             Task::Classify => Vec::from_iter(self.ranking(&matches, 1).first().map(|best| best.0)),
             Task::Locate => winners(&matches.hypotheses),
         };
-        Ok(found.into_iter().map(|best| Verdict::new(best, &matches.hypotheses).joint_confidence()).collect())
+        let verdicts = found.into_iter().map(|best| Verdict::new(best, &matches.hypotheses));
+        Ok(verdicts.filter(|it| it.ties().is_empty()).map(|it| it.confidence).collect())
     }
 
     pub(super) fn request(&self, task: Task, options: &Options) -> Request<'_> {
@@ -62,8 +63,8 @@ impl Model {
         let mut verdicts: Vec<_> = verdicts.filter(|it| it.joint_confidence() >= options.min_confidence).collect();
         verdicts.sort_by(|a, b| b.confidence.total_cmp(&a.confidence));
         let objects = verdicts.iter().take(MOST_OBJECTS).map(|verdict| self.detection(verdict, matches, photo));
-        let is_limited = matches.is_limited || verdicts.len() >= MOST_OBJECTS;
-        Ok(Scene { objects: objects.collect::<Result<_, _>>()?, is_limited })
+        let (objects, ties) = objects.collect::<Result<Vec<_>, _>>()?.into_iter().partition(|it| it.rivals.is_empty());
+        Ok(Scene { objects, ties, is_limited: matches.is_limited || verdicts.len() >= MOST_OBJECTS })
     }
 
     /// The most prominent match and its runners-up, one for each of `top` objects, each with its confidence.
@@ -88,17 +89,18 @@ impl Model {
     ) -> Result<Classification, Error> {
         let ranking = self.ranking(matches, options.top);
         let Some(&(first, _)) = ranking.first() else { return Ok(Classification::default()) };
-        let best = self.detection(&Verdict::new(first, &matches.hypotheses), matches, photo)?;
-        let is_known = best.joint_confidence >= options.min_confidence;
+        let verdict = Verdict::new(first, &matches.hypotheses);
+        let best = self.detection(&verdict, matches, photo)?;
+        let (is_known, is_tie) = (verdict.joint_confidence() >= options.min_confidence, !best.rivals.is_empty());
         let candidate = |(it, _): &(&Hypothesis, f32)| Candidate { label: self.label(it), distance: it.distance };
         Ok(Classification {
-            label: is_known.then_some(best.label),
+            label: (is_known && !is_tie).then_some(best.label),
             confidence: best.confidence,
-            rivals: best.rivals,
-            joint_confidence: best.joint_confidence,
+            rivals: if is_known { best.rivals } else { Vec::new() },
+            is_tie,
             candidates: ranking.iter().take(options.top).map(candidate).collect(),
             bounds: is_known.then_some(best.bounds),
-            pose: is_known.then_some(best.pose),
+            pose: (is_known && !is_tie).then_some(best.pose),
         })
     }
 
@@ -128,7 +130,6 @@ impl Model {
             label: self.label(best),
             confidence: verdict.confidence,
             rivals: (tied.len() > 0).then_some(best).into_iter().chain(tied).map(|it| self.label(it)).collect(),
-            joint_confidence: verdict.joint_confidence(),
             bounds: std::array::from_fn(enlarge),
             pose: Pose { angle, turn: if mirrored { -turn } else { turn }.to_degrees(), mirrored },
             mask,

@@ -50,20 +50,26 @@ pub struct Pose {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Classification {
-    /// The most prominent known object; `None` for "unknown".
+    /// The most prominent known object; `None` for "unknown", and for a tie.
     pub label: Option<String>,
     /// The chance that the first candidate is right, 0 to 1.
     pub confidence: f32,
-    /// As in [`Detection::rivals`].
+    /// In a tie, the objects that the photo cannot tell apart, best first. It is probably one of them.
     pub rivals: Vec<String>,
-    /// As in [`Detection::joint_confidence`].
-    pub joint_confidence: f32,
     /// The best first, also when the answer is "unknown".
     pub candidates: Vec<Candidate>,
-    /// Where the labelled object is, as in [`Detection::bounds`].
+    /// Where the labelled object or the tie is, as in [`Detection::bounds`].
     pub bounds: Option<[u32; 4]>,
     /// How the labelled object lies.
     pub pose: Option<Pose>,
+    pub(super) is_tie: bool,
+}
+
+impl Classification {
+    /// The highest [threshold](Options::min_confidence) at which the first candidate is the label; `None` if none makes it so.
+    pub fn labelled_up_to(&self) -> Option<f32> {
+        (!self.is_tie && !self.candidates.is_empty()).then_some(self.confidence)
+    }
 }
 
 /// A known object in a photo.
@@ -74,10 +80,8 @@ pub struct Detection {
     pub label: String,
     /// The chance that the label is right, 0 to 1.
     pub confidence: f32,
-    /// The objects that the photo cannot tell apart, best first; empty without a tie. They share their confidence.
+    /// Empty, except in [`Scene::ties`]: the objects that the photo cannot tell apart, best first.
     pub rivals: Vec<String>,
-    /// The confidence of all those together, or else of the one. It is what [`Options::min_confidence`] applies to.
-    pub joint_confidence: f32,
     /// Left, top, right and bottom, in pixels of the upright photo at its full size.
     pub bounds: [u32; 4],
     /// How it lies.
@@ -92,6 +96,8 @@ pub struct Detection {
 pub struct Scene {
     /// The most confident first.
     pub objects: Vec<Detection>,
+    /// The things that are probably one of several objects, and so get no label. Each has the best of those as its `label`.
+    pub ties: Vec<Detection>,
     /// Whether the photo has more than [`MOST_PLACES`](Self::MOST_PLACES) things in it, or so many in clutter that
     /// the search was cut short.
     pub is_limited: bool,

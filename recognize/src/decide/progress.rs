@@ -10,9 +10,10 @@ use super::verdict::Verdict;
 use crate::error::Error;
 use crate::imaging::pose::Point;
 use crate::score::weights::EVEN;
-use crate::settings::Task;
+use crate::settings::{Task, Way};
 use crate::verify::hypothesis::Hypothesis;
-use crate::verify::query::{Query, Request};
+use crate::verify::query::Query;
+use crate::verify::request::Request;
 
 /// A thing is explained once the views of sure matches cover this share of it.
 const EXPLAINED: f32 = 0.65;
@@ -45,7 +46,7 @@ impl<'a> Progress<'a> {
     }
 
     pub fn add(&mut self, mut hypotheses: Vec<Hypothesis>) -> Result<(), Error> {
-        hypotheses.iter_mut().filter(|it| it.distance < EVEN).for_each(|it| self.query.discount_scenery(it));
+        hypotheses.iter_mut().filter(|it| it.distance < EVEN).try_for_each(|it| self.query.discount_scenery(it))?;
         self.hypotheses.extend(hypotheses.into_iter().filter(|it| it.distance.is_finite()));
         size::measure(&self.query.request, &mut self.hypotheses)?;
         self.ties.settle(self.query, &mut self.hypotheses).map(|()| self.take_stock())
@@ -82,6 +83,18 @@ impl<'a> Progress<'a> {
         let unseen = if self.query.is_plain { 0.0 } else { UNSEEN * (width * height) as f32 };
         let left = self.open.iter().map(|open| open.1).fold(unseen, f32::max);
         self.query.request.task == Task::Classify && self.sure().any(|it| it.outline().area() > left)
+    }
+
+    /// Whether a proposer may change the answer often enough for its time.
+    pub fn is_worth(&self, way: Way) -> Result<bool, Error> {
+        let Request { weights, task, .. } = self.query.request;
+        match (&weights.stopping, self.hypotheses.first()) {
+            (Some(rule), Some(best)) if task == Task::Classify => {
+                let confidence = Verdict::new(best, &self.hypotheses).confidence;
+                rule.is_worth(way, best.evidence, (confidence / (1.0 - confidence)).ln())
+            }
+            _ => Ok(true),
+        }
     }
 
     /// The distance that a further match must beat to matter.

@@ -5,7 +5,7 @@ use turnsight_segment::boxes::{area, shared};
 use crate::error::Error;
 use crate::score::measure::Measure;
 use crate::verify::hypothesis::Hypothesis;
-use crate::verify::query::Request;
+use crate::verify::request::Request;
 
 /// A match is of another's thing if this share of its box lies in the other's.
 const WITHIN: f32 = 0.8;
@@ -20,7 +20,7 @@ pub(super) fn measure(request: &Request, hypotheses: &mut [Hypothesis]) -> Resul
         if let Some(&(_, _, size)) = around.min_by(|a, b| a.0.total_cmp(&b.0)) {
             let cost = request.model.object(it.object)?.sizes.cost(size / unit);
             it.evidence[Measure::Size] = it.evidence[Measure::Size].max(cost);
-            it.weigh(&request.weights.score);
+            it.weigh(&request.weights.score)?;
         }
     }
     Ok(())

@@ -10,14 +10,16 @@ use crate::error::Error;
 use crate::imaging::pyramid::Pyramid;
 use crate::score::measure::Measure;
 use crate::score::weights::EVEN;
-use crate::verify::differences::{PIXELS, Standing, compare};
+use crate::verify::differences::{Standing, compare};
 use crate::verify::hypothesis::Hypothesis;
 use crate::verify::query::Query;
 use crate::verify::select::sort;
+use crate::verify::stage::PIXELS;
 
 /// Objects within these log-odds of the best nearly tie with it. No more than that many are compared.
 const NEAR: f32 = 3.0;
 const MOST_RIVALS: usize = 6;
+const ROUNDS: usize = 3;
 /// For more pixels, the photo is read again at up to this side.
 const LARGER_SIDE: u32 = 2400;
 
@@ -30,22 +32,40 @@ pub(super) struct Ties {
 
 impl Ties {
     /// Gives the matches the measures of the comparisons at their places, and sorts them.
-    fn apply(&self, query: &Query, hypotheses: &mut [Hypothesis]) {
+    fn apply(&self, query: &Query, hypotheses: &mut [Hypothesis]) -> Result<(), Error> {
         for (place, standings) in &self.settled {
             for it in hypotheses.iter_mut().filter(|it| overlap(it.bounds, *place) > SAME_PLACE) {
                 if let Some((_, standing)) = standings.iter().find(|standing| standing.0 == it.object) {
                     it.evidence[Measure::Outdone] = standing.outdone * it.confirmed().powi(2);
+                    it.evidence[Measure::Unmatched] = standing.unmatched;
+                    it.evidence[Measure::Misturned] = standing.misturned;
+                    it.evidence[Measure::Misprinted] = standing.misprinted;
                     it.differences.clone_from(&standing.differences);
-                    it.weigh(&query.request.weights.score);
+                    it.weigh(&query.request.weights.score)?;
                 }
             }
         }
         sort(hypotheses);
+        Ok(())
     }
 
-    /// Compares the rivals of each likely match, unless that was done before. It leaves the matches sorted.
+    /// Compares the rivals of each likely match, unless that was done before. On a screen a match is compared even if it
+    /// has no rival, since nothing there excuses another print. It leaves the matches sorted.
     pub fn settle(&mut self, query: &Query, hypotheses: &mut [Hypothesis]) -> Result<(), Error> {
-        self.apply(query, hypotheses);
+        self.apply(query, hypotheses)?;
+        // A match that loses by the comparison makes way for others.
+        for _ in 0..ROUNDS {
+            if !self.compare_winners(query, hypotheses)? {
+                break;
+            }
+            self.apply(query, hypotheses)?;
+        }
+        Ok(())
+    }
+
+    /// Says whether there was anything new to compare.
+    fn compare_winners(&mut self, query: &Query, hypotheses: &[Hypothesis]) -> Result<bool, Error> {
+        let mut has_compared = false;
         let aligns = query.request.model.settings.recipe().aligns;
         for best in winners(hypotheses.iter().filter(|it| aligns && it.distance < EVEN)) {
             let earlier = self.settled.iter().position(|it| overlap(it.0, best.bounds) > SAME_PLACE);
@@ -54,15 +74,21 @@ impl Ties {
             let others = Verdict::new(best, hypotheses).others.into_iter().map(|other| other.0);
             let others = others.filter(|it| it.distance < best.distance + NEAR || is_known(it));
             let rivals: Vec<_> = std::iter::once(best).chain(others).take(MOST_RIVALS).collect();
-            if rivals.len() > 1 && known.len() < MOST_RIVALS && !rivals.iter().all(|it| is_known(it)) {
+            if known.len() >= MOST_RIVALS || rivals.iter().all(|it| is_known(it)) {
+                continue;
+            }
+            let is_on_screen = query.is_on_screen(best.outline());
+            if rivals.len() > 1 || is_on_screen {
                 let larger = || query.photo.in_more_detail(LARGER_SIDE).map(|photo| Pyramid::new(photo.pixels()));
                 let larger = (best.pose.size() < PIXELS[1]).then(|| self.larger.get_or_init(larger).as_ref()).flatten();
-                let standings = compare(query.request.model, larger.unwrap_or(&query.pyramid), query.size(), &rivals)?;
+                let mut standings =
+                    compare(query.request.model, larger.unwrap_or(&query.pyramid), query.size(), &rivals)?;
+                standings.iter_mut().for_each(|it| it.misprinted *= f32::from(is_on_screen));
                 earlier.map(|place| self.settled.swap_remove(place));
                 self.settled.push((best.bounds, rivals.iter().map(|it| it.object).zip(standings).collect()));
+                has_compared = true;
             }
         }
-        self.apply(query, hypotheses);
-        Ok(())
+        Ok(has_compared)
     }
 }

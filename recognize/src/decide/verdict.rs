@@ -49,7 +49,7 @@ impl<'a> Verdict<'a> {
         &self.others[..self.others.partition_point(|other| other.1 > TIE * self.confidence)]
     }
 
-    /// The chance that it is the best or one that ties with it. The threshold applies to this, so a tie is not "unknown".
+    /// The chance that it is the best or one that ties with it.
     pub fn joint_confidence(&self) -> f32 {
         self.confidence + self.ties().iter().map(|other| other.1).sum::<f32>()
     }

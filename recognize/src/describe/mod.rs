@@ -2,8 +2,11 @@
 
 pub(crate) mod analysis;
 pub(crate) mod code;
+pub(crate) mod copies;
+mod crop;
 pub(crate) mod cut;
 mod disturb;
+pub(crate) mod feature_maps;
 pub(crate) mod features;
 pub(crate) mod groups;
 pub(crate) mod held;
@@ -17,18 +20,16 @@ pub(crate) mod regions;
 pub(crate) mod scenery;
 pub(crate) mod signature;
 pub(crate) mod surface;
-pub(crate) mod token_grid;
-pub(crate) mod tokens;
+pub(crate) mod vectors;
 
 use turnsight_segment::{Raster, Silhouette};
 
 use self::cut::Cut;
+use self::feature_maps::FeatureMaps;
 use self::histogram::Texture;
 use self::regions::RegionGraph;
 use self::signature::Signature;
 use self::surface::Surface;
-use self::token_grid::TokenGrid;
-use self::tokens::{Gist, Token};
 use crate::imaging::pyramid::Pyramid;
 use crate::settings::Settings;
 
@@ -38,8 +39,6 @@ pub(crate) struct Description {
     pub surface: Surface,
     pub texture: Texture,
     pub signature: Signature,
-    /// One for each region, once they have been taken.
-    pub tokens: Vec<Token>,
     /// The region of each pixel of the cut, from 1.
     labels: Raster<u16>,
 }
@@ -54,36 +53,18 @@ impl Description {
 
     fn of_parts(texture: Texture, cut: Cut, graph: RegionGraph, labels: Raster<u16>) -> Self {
         let surface = Surface::of(&cut);
-        Self {
-            signature: Signature::of(&surface, &graph, &cut),
-            graph,
-            surface,
-            texture,
-            cut,
-            tokens: Vec::new(),
-            labels,
-        }
+        Self { signature: Signature::of(&surface, &graph, &cut), graph, surface, texture, cut, labels }
     }
 
-    /// Gives each region, and the whole, the mean of its tokens in these grids.
-    pub fn take_tokens(&mut self, grids: &[&TokenGrid]) {
-        let pool = |grid: &&TokenGrid| grid.pooled(&self.labels, self.graph.order(), &self.cut.to_photo);
-        let pooled: Vec<_> = grids.iter().map(pool).collect();
-        self.tokens =
-            (0..self.graph.order()).map(|region| Token::mean(pooled.iter().map(|it| (&it[region], 1.0)))).collect();
-        self.signature.gist = Gist {
-            class: Token::mean(grids.iter().map(|grid| (&grid.class, 1.0))),
-            mean: Token::mean(self.tokens.iter().zip(self.graph.vertices().map(|part| part.share()))),
-        };
+    /// The embedding of each of its regions.
+    pub fn regions_in(&self, maps: &FeatureMaps) -> Vec<Vec<f32>> {
+        maps.regions(&self.cut, &self.labels, self.graph.order())
     }
 
-    /// It as a mirror shows it, in a photo of this width. Tokens hardly change there.
+    /// It as a mirror shows it, in a photo of this width.
     pub fn mirrored(&self, width: f32) -> Self {
         let mut labels = self.labels.clone();
         labels.cells_mut().chunks_mut(self.labels.width()).for_each(<[u16]>::reverse);
-        let mut own =
-            Self::of_parts(self.texture.clone(), self.cut.mirrored(width), regions::mirrored(&self.graph), labels);
-        (own.tokens, own.signature.gist) = (self.tokens.clone(), self.signature.gist.clone());
-        own
+        Self::of_parts(self.texture.clone(), self.cut.mirrored(width), regions::mirrored(&self.graph), labels)
     }
 }

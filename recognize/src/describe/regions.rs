@@ -38,7 +38,7 @@ pub struct Part {
     /// How far those stray in disturbed copies of a learned view.
     #[serde(default)]
     pub(crate) spread: f32,
-    /// Its number in its own view, which is also that of its token.
+    /// Its number in its own view, which is also that of its embedding.
     #[serde(default)]
     pub(crate) region: u8,
 }

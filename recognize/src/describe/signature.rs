@@ -11,7 +11,6 @@ use super::features::Features;
 use super::histogram::{Histogram, hellinger, tint};
 use super::regions::{self, RegionGraph};
 use super::surface::{FULL, Surface};
-use super::tokens::Gist;
 use crate::imaging::bytes::{RING, RingPair, correlations};
 use crate::imaging::light::Light;
 use crate::imaging::pose::{Frame, distance};
@@ -48,7 +47,6 @@ const SMOOTHING: f32 = 0.3;
 pub(crate) struct Signature {
     /// Those of all its regions together.
     pub features: Features,
-    pub gist: Gist,
     pub axis: Axis,
     pub backdrop: [f32; 3],
     pub mean: [f32; 3],
@@ -103,7 +101,6 @@ impl Signature {
         }
         Self {
             features: regions::whole(graph),
-            gist: Gist::default(),
             axis: cut.axis,
             backdrop: cut.backdrop,
             mean,

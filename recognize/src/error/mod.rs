@@ -44,15 +44,18 @@ pub enum Error {
     /// The model was made with another preset or calibration than the one asked for.
     #[error("{0}: {1}")]
     SettingsDiffer(PathBuf, String),
-    /// The deep preset's weights are not on this machine and could not be downloaded, or are damaged.
+    /// The preset's weights are not on this machine and could not be downloaded, or are damaged.
     #[error(transparent)]
     NoBackbone(turnsight_backbone::Error),
     /// The model was learned with the weights that have the first SHA-256, and the second is that of those at hand.
     #[error(
-        "the model was learned with other weights (SHA-256 {0}, not {1}); set TURNSIGHT_BACKBONE_SHA256 as it was then, or run \
-         `turnsight model rebuild --preset deep`"
+        "the model was learned with other weights of {} (SHA-256 {}, not {}); set {}_SHA256 as it was then, or run \
+         `turnsight model rebuild`", .0.name, .1, .2, .0.variable
     )]
-    OtherBackbone(String, String),
+    OtherBackbone(&'static turnsight_backbone::Published, turnsight_backbone::Digest, turnsight_backbone::Digest),
+    /// The weights of the score lack a preset, or ask for a measure that was not taken.
+    #[error("the weights of the score do not fit this program: {0}")]
+    BadWeights(String),
     /// The model has no object with this label.
     #[error("{0}: there is no object {1:?}")]
     NoSuchObject(PathBuf, String),

@@ -21,6 +21,8 @@ pub enum Warning {
     OutlinesDisagree(String, Vec<PathBuf>),
     /// The pictures were exported from a model with a fixed camera, and this one has other objects and none.
     SizesIgnored,
+    /// The new model has the offline preset, since the weights of the standard one could not be had for this cause.
+    Offline(String),
 }
 
 impl fmt::Display for Warning {
@@ -47,6 +49,10 @@ impl fmt::Display for Warning {
             }
             Self::SizesIgnored => formatter.write_str(
                 "these pictures are from a model with a fixed camera, but in this one their sizes do not count; if all its objects are from that camera, learn with --fixed-camera",
+            ),
+            Self::Offline(cause) => write!(
+                formatter,
+                "the model has the offline preset, which is right less often: the standard one needs 15 MB of weights, and {cause}. With access to huggingface.co, convert it with `turnsight model rebuild --preset standard --model FILE`"
             ),
             Self::Confusable(first, second) => write!(
                 formatter,

@@ -45,6 +45,28 @@ impl Detail {
     pub fn apart(&self, other: &Self) -> Raster<f32> {
         blur(&summed(&self.0, &other.0, |a, b| (a - b) * (a - b) / self.0.len() as f32), 0.5 * BLURS[1])
     }
+
+    /// The same for its square within `reach` of a pixel, and the likest square of another whose centre is `inside`.
+    pub fn least_apart(&self, [x, y]: [usize; 2], reach: usize, other: &Self, inside: &Raster<f32>) -> f32 {
+        let (width, height) = (inside.width(), inside.height());
+        let [left, top] = [x, y].map(|place| place.saturating_sub(reach));
+        let [right, bottom] = [(x + reach).min(width - 1), (y + reach).min(height - 1)];
+        let taps =
+            Vec::from_iter((top..=bottom).step_by(2).flat_map(|y| (left..=right).step_by(2).map(move |x| (x, y))));
+        let (mut least, mut sums) = (f32::MAX, vec![0.0; width - (right - left)]);
+        for row in 0..height - (bottom - top) {
+            sums.fill(0.0);
+            for (own, other) in self.0.iter().zip(&other.0) {
+                for &(across, down) in &taps {
+                    let (value, others) = (own[(across, down)], &other.row(row + down - top)[across - left..]);
+                    sums.iter_mut().zip(others).for_each(|(sum, other)| *sum += (value - other) * (value - other));
+                }
+            }
+            let centres = sums.iter().zip(&inside.row(row + y - top)[x - left..]);
+            least = centres.filter(|it| *it.1 > 0.0).fold(least, |least, it| least.min(*it.0));
+        }
+        least / (taps.len() * self.0.len()) as f32
+    }
 }
 
 /// A value between the cells, whose centres are at whole numbers here.
@@ -103,6 +125,19 @@ impl Flow {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_mark_is_found_again_anywhere_and_another_mark_is_not() {
+        let page = |is_ink: &dyn Fn(usize, usize) -> bool| {
+            Detail::of(&[Raster::from_fn(80, 60, |x, y| if is_ink(x, y) { 20.0 } else { 220.0 })])
+        };
+        let bar = |[left, top, width, height]: [usize; 4]| {
+            page(&|x, y| (left..left + width).contains(&x) && (top..top + height).contains(&y))
+        };
+        let apart =
+            |other| bar([18, 12, 4, 16]).least_apart([20, 20], 10, &bar(other), &Raster::from_fn(80, 60, |_, _| 1.0));
+        assert!(apart([55, 31, 4, 16]) < 0.01 && apart([45, 35, 16, 4]) > 0.5);
+    }
 
     #[test]
     fn the_flow_finds_a_shift_whatever_the_light() {

@@ -66,7 +66,7 @@ fn load(source: &Source, known: &[Digest]) -> Result<Loaded, Outcome> {
 fn examine_group(
     sources: &[&Source],
     known: &[Digest],
-    (context, backbone): (&Context, Option<&Backbone>),
+    (context, backbones): (&Context, &[&dyn Backbone]),
     progress: &(dyn Fn() + Sync),
 ) -> Vec<Outcome> {
     let loaded: Vec<_> = sources.par_iter().map(|source| load(source, known)).collect();
@@ -89,7 +89,7 @@ fn examine_group(
         shot.placement = Some(picture.placement(unit, aspect, is_settled));
         let encoded = picture.encode(context.settings.recipe().is_lossless);
         let picture = Picture::decode(&encoded).ok_or(Outcome::Empty)?;
-        let measured = MeasuredView::new(&picture, &shot, &context.settings, backbone);
+        let measured = MeasuredView::new(&picture, &shot, &context.settings, backbones);
         let (is_guess, has_company) = subject.map_or((false, false), |it| (it.is_guess, it.has_company));
         let has_size = Provenance::of(&photo).is_some_and(|exported| exported.fixed_camera);
         Ok(Outcome::New(Box::new(NewView { shot, encoded, measured, is_guess, has_company, has_size })))
@@ -105,7 +105,7 @@ fn examine_group(
 pub(super) fn examine(
     sources: &[Source],
     known: &[Digest],
-    (context, backbone): (&Context, Option<&Backbone>),
+    (context, backbones): (&Context, &[&dyn Backbone]),
     progress: &(dyn Fn() + Sync),
     proceed: &dyn Fn() -> bool,
 ) -> Option<Vec<Outcome>> {
@@ -113,7 +113,7 @@ pub(super) fn examine(
     let count = sources.len().div_ceil(GROUP);
     let group = |first: usize| {
         let sources: Vec<_> = sources.iter().skip(first).step_by(count).collect();
-        proceed().then(|| examine_group(&sources, known, (context, backbone), progress).into_iter())
+        proceed().then(|| examine_group(&sources, known, (context, backbones), progress).into_iter())
     };
     let mut groups: Vec<_> = (0..count).map(group).collect::<Option<_>>()?;
     (0..sources.len()).map(|number| groups[number % count].next()).collect()

@@ -40,7 +40,8 @@ impl Learner<'_> {
         let others = || earlier.iter().cloned().chain(beside.iter().filter_map(describe)).collect();
         let context = Context { settings, backgrounds: &self.backgrounds, known: &known.0.signatures, others: &others };
         let mut views: Vec<(&Source, NewView)> = Vec::new();
-        let outcomes = examine(&lesson.views, &known.1, (&context, settings.backbone()?), self.progress, self.proceed);
+        let outcomes =
+            examine(&lesson.views, &known.1, (&context, &settings.backbones()?), self.progress, self.proceed);
         let outcomes = outcomes.ok_or_else(|| Error::Stopped(self.database.path.clone()))?;
         for (source, outcome) in lesson.views.iter().zip(outcomes) {
             let path = source.path().to_owned();

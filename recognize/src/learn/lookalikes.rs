@@ -5,13 +5,14 @@ use rayon::prelude::*;
 use crate::error::{Error, Lookalike};
 use crate::imaging::pyramid::Pyramid;
 use crate::object::{Object, View};
+use crate::score::measure::Measure;
 use crate::score::weights::{EVEN, Weights};
 use crate::settings::Task;
 use crate::store::Reader;
 use crate::verify::differences::compare;
 use crate::verify::hypothesis::Hypothesis;
 use crate::verify::outlines::rank;
-use crate::verify::query::Request;
+use crate::verify::request::Request;
 use crate::verify::subject::{Origin, Subject};
 
 /// The log-odds at which a view passes for another object.
@@ -52,7 +53,7 @@ fn described(
 
 /// The pairs in which a view of an object that `is_asked` would pass for the other.
 pub(crate) fn find(model: &Reader, is_asked: impl Fn(&str) -> bool + Sync) -> Result<Vec<Lookalike>, Error> {
-    let weights = &Weights::built_in(model.settings.preset);
+    let weights = &Weights::built_in(&model.settings)?;
     let rival = |object: usize| {
         let Object { views, .. } = &*model.object(object)?;
         for (number, view) in views.iter().enumerate().step_by(views.len().div_ceil(2)) {
@@ -61,7 +62,9 @@ pub(crate) fn find(model: &Reader, is_asked: impl Fn(&str) -> bool + Sync) -> Re
             let (pyramid, request) =
                 (Pyramid::new(&picture.pixels), Request { unit, ..Request::new(model, weights, Task::Classify) });
             let subject = Subject::new(&pyramid, picture.silhouette, &model.settings, Origin::Whole);
-            let ranked = rank(&request, &pyramid, subject, (&[], EVEN), |_, _| {})?;
+            let ranked = rank(&request, &pyramid, subject, (&[], EVEN), |it, _| {
+                [it.evidence[Measure::Familiar], it.evidence[Measure::Cluttered]] = [0.0; 2]
+            })?;
             if let Some(other) = ranked.iter().find(|it| it.object != object && it.distance < EVEN - CONFUSABLE) {
                 let pair = [object.min(other.object), object.max(other.object)];
                 return Ok(Some((pair, described(model, object, number, &pyramid, other)?)));

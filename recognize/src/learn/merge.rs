@@ -1,7 +1,7 @@
 //! Adding other models to one.
 
 use std::collections::HashSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::manage::id_of;
 use super::rebuild;
@@ -19,6 +19,8 @@ pub struct MergeReport {
     pub thresholds: Vec<(Task, f32)>,
     /// How many photos of the empty scene or of strangers were forgotten, since a model keeps only so many.
     pub forgotten: usize,
+    /// The models that had another preset. Their objects were learned under this one's, and their thresholds left out.
+    pub converted: Vec<PathBuf>,
 }
 
 impl MergeReport {
@@ -31,13 +33,25 @@ impl MergeReport {
         };
         let forgotten =
             format!("the oldest {} of the photos of the empty scene or of strangers did not fit", self.forgotten);
-        self.thresholds.iter().map(threshold).chain((self.forgotten > 0).then_some(forgotten)).collect()
+        let converted = |path: &PathBuf| {
+            format!(
+                "{}: its objects now have the merged model's preset, and any tuned threshold was left out",
+                path.display()
+            )
+        };
+        let forgotten = (self.forgotten > 0).then_some(forgotten);
+        self.thresholds.iter().map(threshold).chain(forgotten).chain(self.converted.iter().map(converted)).collect()
     }
 }
 
 fn check_settings(target: &Database, source: &Database) -> Result<(), Error> {
     let refusal = |conflict| format!("cannot take in {}: {conflict}", source.path.display());
-    let conflict = target.settings.conflict(&source.settings);
+    // The pictures are learned again under the target's preset. Only the thesis's keeps them in another way.
+    let mut theirs = source.settings;
+    if theirs.recipe().is_lossless == target.settings.recipe().is_lossless {
+        theirs.preset = target.settings.preset;
+    }
+    let conflict = target.settings.conflict(&theirs);
     conflict.map_or(Ok(()), |conflict| Err(Error::SettingsDiffer(target.path.clone(), refusal(conflict))))
 }
 
@@ -57,16 +71,19 @@ fn settle_camera(target: &mut Database, source: &Database) -> Result<(), Error> 
     Err(Error::SettingsDiffer(target.path.clone(), refusal))
 }
 
-/// Adds the objects of other models, which must have the same settings, to a new or existing one. Objects with
-/// one label become one, and a photo in both counts once.
+/// Adds the objects of other models, which must have the same calibration, to an existing one or to a new one with the
+/// first's preset. Objects with one label become one, and a photo in both counts once.
 pub fn merge(model: impl AsRef<Path>, others: &[impl AsRef<Path>]) -> Result<MergeReport, Error> {
     let sources: Vec<Database> = others.iter().map(|path| Database::open(path.as_ref())).collect::<Result<_, _>>()?;
     let mut draft = rebuild::begin(model.as_ref(), sources.first().map(|source| source.settings))?;
     draft.keep_as_private_as(&sources)?;
     let (target, mut report) = (&mut draft.database, MergeReport::default());
+    let weights = target.settings.recipe().weights;
+    let is_alike = |source: &Database| source.settings.recipe().weights == weights;
+    report.converted = sources.iter().filter(|it| !is_alike(it)).map(|it| it.path.clone()).collect();
     for task in [Task::Classify, Task::Locate] {
         let mut saved = Vec::new();
-        for database in sources.iter().chain([&*target]) {
+        for database in sources.iter().filter(|it| is_alike(it)).chain([&*target]) {
             saved.extend(database.threshold(task)?);
         }
         if let Some(strictest) = saved.iter().copied().reduce(f32::max) {

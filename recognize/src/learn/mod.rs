@@ -38,7 +38,8 @@ use crate::store::{Database, Reader, STRANGERS};
 /// Objects are learned side by side in batches of about this many photos, which bounds the memory.
 const BATCH: usize = 64;
 
-/// How to learn. A preset or calibration left out is the model's own, or the default for a new model.
+/// How to learn. A preset or calibration left out is the model's own, or the default for a new model. If the
+/// default preset's weights cannot be had, that is the offline one, with a [warning](Warning::Offline).
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct LearnOptions {
@@ -79,7 +80,11 @@ pub fn learn_while(
     let path = model.as_ref();
     lessons.iter().try_for_each(|lesson| check_label(&lesson.label))?;
     options.calibration.unwrap_or_default().check()?;
-    let mut draft = rebuild::begin(path, Some(Settings::new(options.preset.unwrap_or_default(), options.calibration)))?;
+    let (preset, fallback) = match options.preset {
+        None if matches!(rebuild::settings_of(path), Err(Error::NoModel(_))) => Preset::for_new_model(&|_| proceed())?,
+        named => (named.unwrap_or_default(), None),
+    };
+    let mut draft = rebuild::begin(path, Some(Settings::new(preset, options.calibration)))?;
     let own = draft.database.settings;
     if let Some(conflict) =
         own.conflict(&Settings::new(options.preset.unwrap_or(own.preset), options.calibration.or(own.calibration)))
@@ -87,6 +92,7 @@ pub fn learn_while(
         return Err(Error::SettingsDiffer(path.to_owned(), conflict));
     }
     let (mut report, was_empty) = (LearnReport::default(), draft.database.is_empty()?);
+    report.warnings.extend(fallback);
     let (empty, lessons): (Vec<&Lesson>, Vec<_>) = lessons.iter().partition(|lesson| lesson.kind != Kind::Object);
     for (kind, source) in empty.iter().flat_map(|lesson| lesson.views.iter().map(|view| (lesson.kind, view))) {
         match (source.load(), progress()).0 {

@@ -15,16 +15,16 @@ const BATCH: usize = 64;
 
 /// Adds some of an object's pictures to what is known of it.
 fn add_pictures(
-    source: &Database,
-    id: i64,
+    settings: Settings,
+    (source, id): (&Database, i64),
     shots: &[Shot],
     learned: &mut Learned,
     synthesis: Synthesis,
 ) -> Result<(), Error> {
-    let (settings, backbone, mut measured) = (source.settings, source.settings.backbone()?, Vec::new());
+    let (backbones, mut measured) = (settings.backbones()?, Vec::new());
     for shots in shots.chunks(BATCH) {
         let pictures: Vec<_> = shots.iter().map(|shot| source.picture(id, &shot.digest)).collect::<Result<_, _>>()?;
-        let measure = |(picture, shot)| MeasuredView::new(picture, shot, &settings, backbone);
+        let measure = |(picture, shot)| MeasuredView::new(picture, shot, &settings, &backbones);
         measured.par_extend(pictures.par_iter().zip(shots).map(measure));
     }
     learned.add(measured, &settings, synthesis);
@@ -45,7 +45,7 @@ pub(super) fn import_object(
 ) -> Result<usize, Error> {
     let ((mut learned, known), mut shots) = (target.known(label)?, shots_of(source, id)?);
     shots.retain(|shot| !known.contains(&shot.digest));
-    add_pictures(source, id, &shots, &mut learned, synthesis)?;
+    add_pictures(target.settings, (source, id), &shots, &mut learned, synthesis)?;
     let pictures: Vec<_> =
         shots.iter().map(|&shot| Ok((shot, source.encoded(id, &shot.digest)?))).collect::<Result<_, Error>>()?;
     target.save(label, synthesis, &pictures, &learned)?;
@@ -69,10 +69,10 @@ pub(super) fn replace(database: &Database, label: &str, pictures: &[(Shot, Encod
     // An open model may still read the old object's pictures, so a new one takes its place. No label has a line break.
     database.rename(id, label, "\n")?;
     if !pictures.is_empty() {
-        let (settings, backbone, synthesis) =
-            (database.settings, database.settings.backbone()?, database.synthesis(id)?);
+        let (settings, backbones, synthesis) =
+            (database.settings, database.settings.backbones()?, database.synthesis(id)?);
         let measure =
-            |(shot, it): &(Shot, Encoded)| Some(MeasuredView::new(&Picture::decode(it)?, shot, &settings, backbone));
+            |(shot, it): &(Shot, Encoded)| Some(MeasuredView::new(&Picture::decode(it)?, shot, &settings, &backbones));
         let (measured, mut learned) =
             (pictures.par_iter().map(measure).collect::<Option<Vec<_>>>(), Learned::default());
         learned.add(measured.ok_or_else(|| database.damaged("a picture is unreadable"))?, &settings, synthesis);
@@ -87,12 +87,13 @@ fn relearn(database: &mut Database, mut done: impl FnMut(&str, usize, usize) -> 
     if database.is_outdated() {
         database.renew()?;
     }
+    database.forget_metrics()?;
     let objects = database.labels()?;
     let shots: Vec<_> = objects.iter().map(|object| shots_of(database, object.0)).collect::<Result<_, _>>()?;
     let total = shots.iter().map(Vec::len).sum();
     for ((id, label, synthesis), shots) in objects.into_iter().zip(shots) {
         let mut learned = Learned::default();
-        add_pictures(database, id, &shots, &mut learned, synthesis)?;
+        add_pictures(database.settings, (database, id), &shots, &mut learned, synthesis)?;
         database.save(&label, synthesis, &[], &learned)?;
         if !done(&label, shots.len(), total) {
             return Err(Error::Stopped(database.path.clone()));
@@ -137,7 +138,7 @@ pub fn rebuild(
     settings.fixed_camera = old.fixed_camera;
     database.set_settings(settings)?;
     relearn(database, done)?;
-    if preset != old.preset {
+    if settings.recipe().weights != old.recipe().weights {
         [Task::Classify, Task::Locate].into_iter().try_for_each(|task| database.save_threshold(task, None))?;
     }
     draft.commit()

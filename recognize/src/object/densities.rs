@@ -7,8 +7,8 @@ use crate::describe::features::{self, Features};
 use crate::describe::regions::{HUE_CIRCLE, Link, Part, RegionGraph};
 use crate::imaging::bytes::squared_distances;
 use crate::imaging::pose::Pose;
-use crate::object::token_costs::TokenCosts;
-use crate::settings::{LEAST_PROBABILITY, Preset, Settings};
+use crate::object::region_costs::RegionCosts;
+use crate::settings::{LEAST_PROBABILITY, Settings};
 
 /// The most that being out of place costs, beside a cost of about 1 for unrelated features.
 const MISPLACED: f32 = 0.12;
@@ -32,14 +32,14 @@ pub(crate) struct Viewing<'a> {
     pub view: Option<usize>,
     /// From the view's coordinates to those of the photo's object.
     pub pose: Pose,
-    /// Where there are tokens, they count as much as the built-in features.
-    pub tokens: Option<&'a TokenCosts>,
+    /// The learned measure, which counts as much as the built-in features. Learning has none yet.
+    pub learned: Option<&'a RegionCosts>,
 }
 
 impl Viewing<'_> {
     /// The next view of a turntable: the same way up.
     pub fn upright() -> Self {
-        Self { view: None, pose: Pose::grid([0.0; 2], 1.0), tokens: None }
+        Self { view: None, pose: Pose::grid([0.0; 2], 1.0), learned: None }
     }
 }
 
@@ -54,9 +54,9 @@ pub(crate) enum Attributes<'a> {
 
 impl Settings {
     pub(crate) fn attributes<'a>(&self, viewing: Viewing<'a>) -> Attributes<'a> {
-        match self.preset {
-            Preset::Standard | Preset::Deep => Attributes::All(viewing),
-            Preset::Thesis => Attributes::Hue(Bins::circular(
+        match self.recipe().learned_attributes {
+            true => Attributes::All(viewing),
+            false => Attributes::Hue(Bins::circular(
                 self.calibration.unwrap_or_default().hue_bin_width.into(),
                 HUE_CIRCLE.into(),
             )),
@@ -96,11 +96,11 @@ fn part_costs(seen: &[&Part], vertex: &Element<Part>, viewing: &Viewing) -> [f32
         squared_distances(learned.features.bytes(), &features[..seen.len()], &mut squares);
         let ([x, y], is_aligned) = (viewing.pose.apply(learned.position), viewing.view.is_none_or(|it| it == view));
         let mut unlike = squares.map(|square| Features::scaled(square) / (1.0 + widening));
-        if let Some(tokens) = viewing.tokens {
+        if let Some(costs) = viewing.learned {
             unlike
                 .iter_mut()
                 .zip(seen)
-                .for_each(|(own, part)| *own = own.midpoint(tokens.between((view, learned), part)));
+                .for_each(|(own, part)| *own = own.midpoint(costs.between((view, learned), part)));
         }
         for lane in 0..BATCH {
             let error = match is_aligned {

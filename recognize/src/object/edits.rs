@@ -6,7 +6,7 @@ use turnsight_segment::colour::opponent;
 
 use super::densities::squared;
 use crate::describe::regions::{HUE_CIRCLE, Link, Part, RegionGraph};
-use crate::settings::{Preset, Settings};
+use crate::settings::Settings;
 
 /// The search for an edit distance between region graphs.
 pub(crate) fn edit_search() -> Search {
@@ -58,14 +58,12 @@ impl Settings {
             Some((a, b)) => steps((a - b).abs().min(HUE_CIRCLE - (a - b).abs())),
             None => f64::from(a != b),
         };
-        match self.preset {
-            Preset::Thesis => EditCosts::new(
+        match self.recipe().learned_attributes {
+            false => EditCosts::new(
                 move |a: &Part, b| hues(a.hue, b.hue),
                 move |a: &Link, b| hues(a.hue_difference, b.hue_difference),
             ),
-            Preset::Standard | Preset::Deep => {
-                EditCosts::new(move |a, b| steps(part_error(a, b)), move |a, b| steps(link_error(a, b)))
-            }
+            true => EditCosts::new(move |a, b| steps(part_error(a, b)), move |a, b| steps(link_error(a, b))),
         }
     }
 }

@@ -2,16 +2,18 @@
 
 pub(crate) mod densities;
 pub(crate) mod edits;
+pub(crate) mod embeddings;
 pub(crate) mod index;
 pub(crate) mod landmarks;
-pub(crate) mod mean_gists;
+pub(crate) mod region_costs;
 pub(crate) mod shard;
 pub(crate) mod sides;
 pub(crate) mod sizes;
+pub(crate) mod space;
 pub(crate) mod sparse;
 pub(crate) mod synthesis;
 pub(crate) mod template;
-pub(crate) mod token_costs;
+pub(crate) mod whitening;
 
 use std::sync::OnceLock;
 
@@ -22,13 +24,13 @@ use crate::describe::histogram::{Histogram, Texture};
 use crate::describe::picture::Digest;
 use crate::describe::regions::{Link, Part};
 use crate::describe::surface::Surface;
-use crate::describe::tokens::Token;
+use crate::describe::vectors::Direction;
 use crate::imaging::light::Light;
 use crate::imaging::pose::Frame;
+use crate::object::region_costs::RegionCosts;
 use crate::object::sides::Side;
 use crate::object::sizes::Sizes;
 use crate::object::template::Template;
-use crate::object::token_costs::TokenCosts;
 
 /// A mixture of two views is a little closer to anything, which this makes up for.
 const BETWEEN: f32 = 0.02;
@@ -53,8 +55,6 @@ pub(crate) struct View {
     pub side: Side,
     pub surface: Surface,
     pub texture: Texture,
-    /// Under the deep preset, one for each of its regions.
-    pub tokens: Vec<Token>,
     #[serde(skip)]
     coarse: OnceLock<Template>,
     #[serde(skip)]
@@ -76,7 +76,6 @@ impl View {
             side: Side::default(),
             surface,
             texture,
-            tokens: Vec::new(),
             coarse,
             fine,
             colours,
@@ -128,15 +127,15 @@ impl Object {
             .fold(least, f32::min)
     }
 
-    /// How the tokens of a photo's regions compare with those on one of its FDGs; `None` without tokens.
-    pub fn token_costs(&self, aspect: usize, seen: &[Token]) -> Option<TokenCosts> {
-        let views = self.views.iter().filter(|view| view.aspect == aspect).map(|view| (view.number, &view.tokens[..]));
-        (!seen.is_empty()).then(|| TokenCosts::new(views, seen))
+    /// How a photo's regions compare with those on one of its FDGs. `own` has those of each view.
+    pub fn region_costs(&self, aspect: usize, own: &[Vec<Direction>], seen: &[Direction]) -> RegionCosts {
+        let views = self.views.iter().zip(own).filter(|(view, _)| view.aspect == aspect);
+        RegionCosts::new(views.map(|(view, regions)| (view.number, &regions[..])), seen)
     }
 
     /// About how much memory it takes once its views have been laid on photos.
     pub fn bytes(&self) -> usize {
-        VIEW_BYTES * self.views.len() + self.views.iter().flat_map(|view| &view.tokens).map(Token::bytes).sum::<usize>()
+        VIEW_BYTES * self.views.len()
     }
 
     /// Whether it can be used as an object of so many views, as it can unless the file was damaged.

@@ -9,22 +9,20 @@ use crate::describe::patches::{self, Patch};
 use crate::describe::picture::{Picture, Shot};
 use crate::describe::regions::RegionGraph;
 use crate::describe::signature::Signature;
-use crate::describe::token_grid::TokenGrid;
 use crate::imaging::pose::Frame;
 use crate::imaging::pyramid::Pyramid;
 use crate::object::densities::{Attributes, Viewing};
+use crate::object::embeddings::ViewEmbeddings;
 use crate::object::landmarks::Landmarks;
 use crate::object::sparse::SparseTemplate;
 use crate::object::{Aspects, Object, View};
-use crate::settings::Settings;
+use crate::settings::{Embedder, Settings};
 
 /// Beyond this many views, a new one must differ more and more from them, so that an object stops growing.
 const MANY_VIEWS: f32 = 32.0;
 
 /// How many disturbed copies of a view its regions learn from. With the view, each mirroring comes twice.
 const COPIES: usize = 7;
-/// The backbone's tokens do not survive a turn, so a view's are the mean over these shares of a full one.
-const TURNS: [f32; 4] = [0.0, 0.25, 0.5, 0.75];
 
 /// How the views of one object become FDGs (chapter 8).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -46,17 +44,20 @@ pub(crate) struct MeasuredView {
     signature: Signature,
     patches: Vec<Patch>,
     groups: Vec<Group>,
+    /// One for each backbone.
+    embeddings: Vec<ViewEmbeddings>,
 }
 
 impl MeasuredView {
-    pub fn new(picture: &Picture, shot: &Shot, settings: &Settings, backbone: Option<&Backbone>) -> Self {
+    /// `backbones` are those of the settings.
+    pub fn new(picture: &Picture, shot: &Shot, settings: &Settings, backbones: &[&dyn Backbone]) -> Self {
         let pyramid = Pyramid::new(&picture.pixels);
-        let mut description = Description::new(&pyramid, &picture.silhouette, settings, COPIES);
-        if let Some(backbone) = backbone {
-            let grids = TURNS.map(|turn| TokenGrid::of_thing(backbone, &pyramid, &description.cut, turn));
-            description.take_tokens(&grids.each_ref());
-        }
-        let Description { cut, graph, surface, texture, signature, tokens, .. } = description;
+        let description = Description::new(&pyramid, &picture.silhouette, settings, COPIES);
+        let embed = |(&backbone, embedder): (&&dyn Backbone, &Embedder)| {
+            ViewEmbeddings::new(backbone, embedder.copies, (&pyramid, &picture.silhouette, &description), shot.digest)
+        };
+        let embeddings = backbones.iter().zip(settings.recipe().backbones).map(embed).collect();
+        let Description { cut, graph, surface, texture, signature, .. } = description;
         let (pose, mut patches, mut groups) = (cut.pose(), Vec::new(), Vec::new());
         if settings.recipe().aligns {
             patches = patches::of_object(&pyramid, &picture.silhouette, 1.0);
@@ -68,9 +69,8 @@ impl MeasuredView {
         let frame = Frame::new(pose.centre(), pose.size(), 0.0);
         let mut view = View::new(shot.digest, frame, surface, texture);
         view.size = shot.placement.map(|it| it.step * pose.size());
-        view.tokens = tokens;
         (view.side.degrees, view.side.is_named) = (shot.degrees, shot.degrees.is_some());
-        Self { view, graph, signature, patches, groups }
+        Self { view, graph, signature, patches, groups, embeddings }
     }
 
     pub fn signature(&self) -> &Signature {
@@ -85,6 +85,8 @@ pub(crate) struct Learned {
     pub object: Object,
     pub aspects: Aspects,
     pub landmarks: Landmarks,
+    /// `[backbone][view]`.
+    pub embeddings: Vec<Vec<ViewEmbeddings>>,
 }
 
 impl Learned {
@@ -102,7 +104,7 @@ impl Learned {
     /// Algorithm 4. Only the FDG of the most alike view is tried, which keeps the time per view constant.
     fn add_view(
         &mut self,
-        MeasuredView { mut view, graph, signature, patches, groups }: MeasuredView,
+        MeasuredView { mut view, graph, signature, patches, groups, embeddings }: MeasuredView,
         settings: &Settings,
     ) {
         let recipe = settings.recipe();
@@ -124,7 +126,7 @@ impl Learned {
                 views[nearest].aspect,
                 settings.attributes(Viewing { view: Some(views[nearest].number), ..Viewing::upright() }),
             );
-            let found = recipe.matcher.for_learning().distance(&graph, &aspects[aspect], &attributes);
+            let found = recipe.matcher().for_learning().distance(&graph, &aspects[aspect], &attributes);
             let labelling = attributes.worth_merging(&graph, &aspects[aspect], found.labelling);
             (found.distance <= recipe.new_aspect).then_some((aspect, labelling))
         });
@@ -137,6 +139,8 @@ impl Learned {
         aspects[aspect].add_graph(&graph, &labelling).expect("the learning matcher is one-to-one");
         self.landmarks.add(patches, groups, SparseTemplate::new(view.coarse()));
         views.push(view);
+        self.embeddings.resize_with(embeddings.len(), Vec::new);
+        self.embeddings.iter_mut().zip(embeddings).for_each(|(all, own)| all.push(own));
         self.signatures.push(signature);
     }
 

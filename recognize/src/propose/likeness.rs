@@ -6,12 +6,14 @@ use turnsight_segment::{Backdrop, Raster, Silhouette};
 use super::guided::TRUST;
 use super::pieces::REPEAT;
 use super::proposer::{Call, Proposer};
-use crate::describe::token_grid::TokenGrid;
+use crate::describe::feature_maps::FeatureMaps;
+use crate::describe::vectors::Direction;
 use crate::error::Error;
 use crate::imaging::flood::flood;
+use crate::imaging::pose::Pose;
 use crate::settings::Task;
 use crate::verify::proposal::Proposal;
-use crate::verify::query::Request;
+use crate::verify::request::Request;
 use crate::verify::subject::Origin;
 
 /// The tokens that the photo is seen in, and the most places that are proposed: for the most prominent object, and for all.
@@ -32,21 +34,22 @@ const AGREES: f32 = 0.5;
 
 pub(super) struct Likeness;
 
+/// The cells of a map, which has square ones.
+struct TokenGrid {
+    tokens: Vec<Direction>,
+    columns: usize,
+    /// From the grid, in which a cell is a unit square, to the photo.
+    to_photo: Pose,
+}
+
 /// For each of the likeliest objects, how like its nearest region each token is.
 fn maps(Request { model, without, .. }: &Request, grid: &TokenGrid) -> Result<Vec<Vec<f32>>, Error> {
-    let mut objects: Vec<usize> = (0..model.infos.len()).filter(|object| !without.contains(object)).collect();
-    if objects.len() > MOST_OBJECTS {
-        let means = &model.mean_gists().objects;
-        objects.sort_by_cached_key(|&object| means[object].mean.nearest(&grid.tokens).to_bits());
-        objects.truncate(MOST_OBJECTS);
-    }
+    let objects: Vec<usize> =
+        (0..model.infos.len()).filter(|object| !without.contains(object)).take(MOST_OBJECTS).collect();
     let map = |object: usize| {
-        let object = model.object(object)?;
-        Ok(grid
-            .tokens
-            .iter()
-            .map(|token| 1.0 - token.nearest(object.views.iter().flat_map(|view| &view.tokens)))
-            .collect())
+        let views = model.embeddings(object)?.pop().unwrap_or_default();
+        let regions = Vec::from_iter(views.iter().flat_map(|view| &view.regions).map(|it| Direction::of(&it.values())));
+        Ok(grid.tokens.iter().map(|token| 1.0 - token.nearest(&regions)).collect())
     };
     objects.into_par_iter().map(map).collect()
 }
@@ -103,10 +106,14 @@ impl Proposer for Likeness {
     fn propose(&mut self, call: Call) -> Result<Vec<Proposal>, Error> {
         let (query, task) = (call.query, usize::from(call.query.request.task == Task::Locate));
         let is_explained = call.progress.parts.is_empty() && !query.seems_empty();
-        let Some(backbone) = query.request.model.settings.backbone()?.filter(|_| !is_explained) else {
+        if is_explained {
             return Ok(Vec::new());
-        };
-        let grid = TokenGrid::of_photo(backbone, &query.pyramid, TOKENS[task]);
+        }
+        let FeatureMaps { maps: seen, to_photo } =
+            FeatureMaps::of_photo(query.request.model.settings.backbone(1)?, &query.pyramid, TOKENS[task]);
+        let (columns, rows) = (seen[0].columns, seen[0].rows());
+        let to_photo = to_photo.after(&Pose([[1.0 / columns as f32, 0.0, 0.0], [0.0, 1.0 / rows as f32, 0.0]]));
+        let grid = TokenGrid { tokens: seen[0].cells().map(Direction::of).collect(), columns, to_photo };
         let roughs = peaks(&call, &grid, &maps(&query.request, &grid)?, PLACES[task].min(call.room));
         let refined = |rough: Silhouette| {
             Backdrop::look_for(query.photo, &rough, TRUST).filter(|it| it.overlap(&rough) > AGREES).unwrap_or(rough)

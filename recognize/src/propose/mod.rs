@@ -16,26 +16,32 @@ mod things;
 mod tiles;
 
 use self::proposer::Proposer;
-use crate::settings::{Preset, Task};
+use crate::settings::{Task, Way};
 use crate::verify::query::Query;
 
 /// The proposers that a question needs, the cheapest first.
-pub(crate) fn proposers(Query { request, is_plain, .. }: &Query) -> Vec<Box<dyn Proposer>> {
-    let mut all: Vec<Box<dyn Proposer>> = vec![Box::new(things::Things::Largest), Box::new(things::Things::Others)];
-    if request.model.settings.recipe().aligns {
-        all.push(Box::new(flat::Flat));
-        all.push(Box::new(held::Held));
-        all.push(Box::new(pieces::Pieces));
-        all.extend((request.task == Task::Locate).then(|| Box::new(tiles::Tiles) as _));
-        all.push(Box::new(mirror::Mirror));
-        all.push(Box::new(patches::Patches { is_mirrored: false }));
-        all.extend((request.model.settings.preset == Preset::Deep).then(|| Box::new(likeness::Likeness) as _));
-        all.push(Box::new(groups::Groups::default()));
-        // On a plain backdrop, the most prominent thing does not fill the photo.
-        all.extend((request.task == Task::Locate || !is_plain).then(|| Box::new(frame::Frame) as _));
-        all.push(Box::new(patches::Patches { is_mirrored: true }));
-        all.extend((request.task == Task::Locate).then(|| Box::new(copies::Copies) as _));
-        all.push(Box::new(guided::Guided));
-    }
-    all
+pub(crate) fn proposers(Query { request, is_plain, .. }: &Query) -> Vec<(Way, Box<dyn Proposer>)> {
+    let is_locating = request.task == Task::Locate;
+    let proposer = |way: &Way| -> Option<Box<dyn Proposer>> {
+        Some(match way {
+            Way::Tiles | Way::Copies if !is_locating => return None,
+            // On a plain backdrop, the most prominent thing does not fill the photo.
+            Way::Frame if !is_locating && *is_plain => return None,
+            Way::LargestThing => Box::new(things::Things::Largest),
+            Way::OtherThings => Box::new(things::Things::Others),
+            Way::Flat => Box::new(flat::Flat),
+            Way::Held => Box::new(held::Held),
+            Way::Pieces => Box::new(pieces::Pieces),
+            Way::Tiles => Box::new(tiles::Tiles),
+            Way::Mirror => Box::new(mirror::Mirror),
+            Way::Patches => Box::new(patches::Patches { is_mirrored: false }),
+            Way::Likeness => Box::new(likeness::Likeness),
+            Way::Groups => Box::new(groups::Groups::default()),
+            Way::Frame => Box::new(frame::Frame),
+            Way::MirroredPatches => Box::new(patches::Patches { is_mirrored: true }),
+            Way::Copies => Box::new(copies::Copies),
+            Way::Guided => Box::new(guided::Guided),
+        })
+    };
+    request.model.settings.recipe().proposers.iter().filter_map(|way| Some((*way, proposer(way)?))).collect()
 }

@@ -34,20 +34,38 @@ measures! {
         /// The distance between the mean features of the photo's object and of the view, and of all the object's views.
         Whole,
         MeanWhole,
-        /// `Regions` with the backbone's tokens in each vertex's cost, beside the built-in features.
-        Fused,
-        /// The distance of the backbone's tokens: from the photo's regions to their vertices, and from the view's regions to
-        /// the nearest of the photo's.
-        Tokens,
-        MissingTokens,
-        /// How far `Tokens` is behind the least of any object for this outline.
-        TokensBehind,
-        /// The distance of the mean token from that of all the object's views.
-        MeanToken,
-        /// How far the distance of the mean and class tokens, for the nearest view, is behind that of any object.
-        GistBehind,
-        /// How far those two tokens lie on the way from the object's mean to that of the model's other objects.
-        TowardsOthers,
+        /// The learned measure alone: from the photo's regions to their vertices, and from the view's regions to the nearest of
+        /// the photo's.
+        Parts,
+        MissingParts,
+        /// The same under the second backbone.
+        SlowParts,
+        SlowMissingParts,
+    }
+    Appearance {
+        /// Under the learned measure, the distance to the object's mean as seen from the model's centre, and the logarithm of
+        /// that as seen from the origin.
+        Centred,
+        Plain,
+        /// The first of those, less that to the nearest other object, plus 1.
+        Behind,
+        /// That to the object's nearest view, and to the view that was laid on the photo.
+        NearestView,
+        OwnView,
+        /// The logarithm of the distance between the two, in units of how far copies lie from their object.
+        Apart,
+        /// 1 more than how far it lies on the way from the object to another, and 2 less how far on that from the centre to the object.
+        Towards,
+        Short,
+        /// The same under the second backbone.
+        SlowCentred,
+        SlowPlain,
+        SlowBehind,
+        SlowNearestView,
+        SlowOwnView,
+        SlowApart,
+        SlowTowards,
+        SlowShort,
     }
     Arcs { Arcs, }
     Relations { Relations, }
@@ -88,6 +106,12 @@ measures! {
         /// In a near tie, how much better a rival fits where the two differ. It counts as far as patches confirm the
         /// match: only then do the pictures lie on the photo to the pixel.
         Outdone,
+        /// In a near tie, how far it or the photo has a part that the other has nowhere, such as a gap in a pack.
+        Unmatched,
+        /// In a near tie, how much further it is turned than a rival that differs in nothing else.
+        Misturned,
+        /// On a screen, how far its print differs.
+        Misprinted,
     }
     Size {
         /// With a fixed camera, the log-odds against its size. They need no weight.
@@ -129,9 +153,16 @@ measures! {
         Bright,
         /// How fine its detail is in the direction that has the least, and how strong it is.
         Sharp,
+        /// How much finer it is in the direction that has the most.
+        Smeared,
         Busy,
     }
     Search {
+        /// 1 if the backdrop is clutter, and how much the cut-out doubts the outline.
+        Cluttered,
+        Doubt,
+        /// The log-odds of the answer so far, for deciding whether to go on.
+        Odds,
         /// 1 for one of the further outlines that are tried: a piece of what was cut out, or a small thing.
         Piece,
         /// 1 for an outline that a learned view gave or guided.
@@ -144,31 +175,53 @@ measures! {
         Searched,
         /// How nearly a guided outline is that of something that was cut out, and so has had its chance.
         Repeated,
-        /// 1 until the view has been aligned on the fine grid.
-        Coarse,
+        /// 1 once the view has been aligned on the fine grid.
+        Fine,
     }
 }
 
-/// The measures of one match; those not taken yet are 0.
+/// Those that are 0 for a match until something says otherwise.
+const USUALLY_NONE: [Measure; 10] = {
+    use Measure::*;
+    [Searched, Mirrored, Repeated, Minor, OffCentre, Outdone, Unmatched, Misturned, Misprinted, Size]
+};
+
+/// The measures of one match that have been taken.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Evidence([f32; MEASURES.len()]);
+pub(crate) struct Evidence {
+    values: [f32; MEASURES.len()],
+    /// A bit for each that was written.
+    taken: u128,
+}
 
 impl Default for Evidence {
     fn default() -> Self {
-        Self([0.0; MEASURES.len()])
+        let mut evidence = Self { values: [0.0; MEASURES.len()], taken: 0 };
+        USUALLY_NONE.into_iter().for_each(|measure| evidence[measure] = 0.0);
+        evidence
+    }
+}
+
+impl Evidence {
+    /// `None` if it was not taken.
+    pub fn get(&self, measure: Measure) -> Option<f32> {
+        (self.taken >> measure as u32 & 1 == 1).then_some(self.values[measure as usize])
     }
 }
 
 impl Index<Measure> for Evidence {
     type Output = f32;
 
+    /// For one that the caller knows to be taken.
     fn index(&self, measure: Measure) -> &f32 {
-        &self.0[measure as usize]
+        debug_assert!(self.get(measure).is_some(), "{measure:?} was not taken");
+        &self.values[measure as usize]
     }
 }
 
 impl IndexMut<Measure> for Evidence {
     fn index_mut(&mut self, measure: Measure) -> &mut f32 {
-        &mut self.0[measure as usize]
+        self.taken |= 1 << measure as u32;
+        &mut self.values[measure as usize]
     }
 }

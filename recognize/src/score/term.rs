@@ -6,6 +6,8 @@
 pub enum Term {
     /// The region vertices: K1 of eq. 103.
     Regions,
+    /// The measure that the model learned from its own views, over the whole object.
+    Appearance,
     /// The arcs between regions: K2.
     Arcs,
     /// Broken antagonisms and occurrences: K3 and K5.
@@ -38,6 +40,7 @@ impl Term {
     fn words(self) -> (&'static str, &'static str) {
         match self {
             Self::Regions => ("regions", "each region against its vertex"),
+            Self::Appearance => ("appearance", "what tells this model's objects apart, as it has learned that"),
             Self::Arcs => ("arcs", "each pair of neighbours against its arc"),
             Self::Relations => ("relations", "vertices that do not go together, or that are missing"),
             Self::Patches => ("patches", "distinctive patches that were not found again"),

@@ -7,12 +7,11 @@ use serde::Deserialize;
 
 use super::measure::{Evidence, Measure};
 use super::term::Term;
-use crate::settings::Preset;
+use crate::error::Error;
+use crate::settings::{Settings, Way};
 
 /// The distance at which a match is as likely right as wrong. Every fit keeps it, so distances compare between releases.
 pub(crate) const EVEN: f32 = 39.6;
-/// The thesis's distance for each region at which a match is as likely right as wrong.
-const THESIS_EVEN: f32 = 0.9;
 
 static BUILT_IN: LazyLock<Presets> =
     LazyLock::new(|| Presets::parse(include_str!("../../weights/score.json")).expect("the built-in weights are valid"));
@@ -31,41 +30,68 @@ pub(crate) struct Table {
 }
 
 impl Table {
-    fn costs(&self, evidence: &Evidence) -> impl Iterator<Item = (Measure, f32)> {
+    /// Gives `each` the cost of every row that counts for this match. Such a row's measures must have been taken.
+    fn costs(&self, evidence: &Evidence, mut each: impl FnMut(Measure, f32)) -> Result<(), Error> {
         let column = usize::from(evidence[Measure::Searched] > 0.0);
-        let fitted = self.rows.iter().map(move |&Row(measure, [from, to], weights, ref factors)| {
-            let weight = factors.iter().fold(weights[column], |weight, &factor| weight * evidence[factor]);
-            (measure, weight * (evidence[measure].clamp(from, to) - from))
-        });
-        fitted.chain(Some((Measure::Size, evidence[Measure::Size])).filter(|cost| cost.1 > 0.0))
+        let taken = |it: Measure| evidence.get(it).ok_or_else(|| Error::BadWeights(format!("{it:?} was not measured")));
+        for &Row(measure, [from, to], weights, ref factors) in self.rows.iter().filter(|row| row.2[column] != 0.0) {
+            let weight =
+                factors.iter().try_fold(weights[column], |weight, &it| taken(it).map(|factor| weight * factor))?;
+            if weight != 0.0 {
+                each(measure, weight * (taken(measure)?.clamp(from, to) - from));
+            }
+        }
+        if evidence[Measure::Size] > 0.0 {
+            each(Measure::Size, evidence[Measure::Size]);
+        }
+        Ok(())
     }
 
-    pub fn distance(&self, evidence: &Evidence) -> f32 {
-        let distance = EVEN - self.bias + self.costs(evidence).map(|cost| cost.1).sum::<f32>();
-        if distance.is_nan() { f32::INFINITY } else { distance }
+    pub fn distance(&self, evidence: &Evidence) -> Result<f32, Error> {
+        let mut distance = EVEN - self.bias;
+        self.costs(evidence, |_, cost| distance += cost)?;
+        Ok(if distance.is_nan() { f32::INFINITY } else { distance })
     }
 
     /// The same distance, term by term.
-    pub fn terms(&self, evidence: &Evidence) -> Vec<(Term, f32)> {
+    pub fn terms(&self, evidence: &Evidence) -> Result<Vec<(Term, f32)>, Error> {
         let mut terms = BTreeMap::from_iter((self.bias != EVEN).then_some((Term::Search, EVEN - self.bias)));
-        self.costs(evidence).for_each(|(measure, cost)| *terms.entry(measure.term()).or_default() += cost);
-        terms.into_iter().collect()
+        self.costs(evidence, |measure, cost| *terms.entry(measure.term()).or_default() += cost)?;
+        Ok(terms.into_iter().collect())
     }
 }
 
-/// Chooses the places that are worth a run of the backbone, which takes far longer than all the rest.
+/// Chooses the places that are worth a run of the second backbone, which takes far longer than all the rest.
 #[derive(Clone, Deserialize)]
 pub(crate) struct Gate {
-    /// For a match with all its measures but those of tokens.
+    /// For a match with all its measures but that backbone's.
     pub score: Table,
     /// How much further than the full score that may put a right match.
     reach: f32,
 }
 
 impl Gate {
-    /// Whether a match at this distance might come under `bar` with its tokens. Far beyond even odds, nothing matters.
+    /// Whether a match at this distance might come under `bar` with them. Far beyond even odds, nothing matters.
     pub fn admits(&self, distance: f32, bar: f32) -> bool {
         distance < bar.min(EVEN + self.reach) + self.reach
+    }
+}
+
+/// Weighs the chance that a further proposer mends the answer of `classify` against the time that it takes.
+#[derive(Clone, Deserialize)]
+pub(crate) struct Stopping {
+    /// The log-odds of that chance, from the measures of the best match so far.
+    hope: Table,
+    /// The least that each proposer asks for, on a plain backdrop and in clutter. One that has none always runs.
+    prices: HashMap<Way, [f32; 2]>,
+}
+
+impl Stopping {
+    /// `odds` are the log-odds that the match with this evidence is right.
+    pub fn is_worth(&self, way: Way, mut evidence: Evidence, odds: f32) -> Result<bool, Error> {
+        let Some(prices) = self.prices.get(&way) else { return Ok(true) };
+        evidence[Measure::Odds] = odds;
+        Ok(EVEN - self.hope.distance(&evidence)? > prices[usize::from(evidence[Measure::Cluttered] > 0.0)])
     }
 }
 
@@ -84,35 +110,22 @@ pub(crate) struct Weights {
     pub sure: f32,
     /// Those from which it would hardly ever change the label.
     pub enough: f32,
-    /// Only a preset with a backbone has one.
+    /// Without one, every proposer runs until the answer is beyond doubt.
+    pub stopping: Option<Stopping>,
+    /// Only a preset with two backbones has one.
     pub gate: Option<Gate>,
 }
 
 impl Weights {
-    pub fn built_in(preset: Preset) -> Self {
-        BUILT_IN.of(preset)
-    }
-
-    /// Eq. 103 alone, which needs no fit.
-    fn thesis() -> Self {
-        let row = |measure| Row(measure, [0.0, f32::MAX], [EVEN / THESIS_EVEN; 2], Vec::new());
-        let score = Table { bias: EVEN, rows: [Measure::Regions, Measure::Arcs, Measure::Relations].map(row).into() };
-        Self {
-            screen: score.clone(),
-            score,
-            beam: f32::INFINITY,
-            slack: f32::INFINITY,
-            sure: 0.0,
-            enough: 0.0,
-            gate: None,
-        }
+    pub fn built_in(settings: &Settings) -> Result<Self, Error> {
+        BUILT_IN.of(settings)
     }
 }
 
 /// A file of weights.
 #[derive(Deserialize)]
 pub(crate) struct Presets {
-    presets: HashMap<Preset, Weights>,
+    presets: HashMap<String, Weights>,
 }
 
 impl Presets {
@@ -120,7 +133,35 @@ impl Presets {
         serde_json::from_str(json)
     }
 
-    pub fn of(&self, preset: Preset) -> Weights {
-        self.presets.get(&preset).cloned().unwrap_or_else(Weights::thesis)
+    pub fn of(&self, settings: &Settings) -> Result<Weights, Error> {
+        let name = settings.recipe().weights;
+        self.presets.get(name).cloned().ok_or_else(|| Error::BadWeights(format!("they lack the preset {name}")))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::settings::Preset;
+
+    #[test]
+    fn a_measure_that_counts_must_have_been_taken() {
+        let rows = r#"{"bias": 39.6, "rows": [["Tint", [0.5, 1], [2, 0]], ["Rim", [0, 9], [3, 3], ["Mirrored"]]]}"#;
+        let (table, mut evidence) = (serde_json::from_str::<Table>(rows).unwrap(), Evidence::default());
+        assert!(table.distance(&evidence).unwrap_err().to_string().contains("Tint was not measured"));
+        evidence[Measure::Tint] = 4.0;
+        assert_eq!(table.distance(&evidence).unwrap(), 1.0);
+        evidence[Measure::Mirrored] = 1.0;
+        assert!(table.terms(&evidence).unwrap_err().to_string().contains("Rim was not measured"));
+    }
+
+    #[test]
+    fn each_preset_has_its_own_weights_and_borrows_none() {
+        for preset in [Preset::Standard, Preset::Offline, Preset::Deep, Preset::Thesis] {
+            let settings = Settings::new(preset, None);
+            assert_eq!(Weights::built_in(&settings).unwrap().gate.is_some(), preset == Preset::Deep);
+            let error = Presets::parse(r#"{"presets": {}}"#).unwrap().of(&settings).err().unwrap();
+            assert!(error.to_string().ends_with(&format!("lack the preset {preset}")));
+        }
     }
 }

@@ -1,6 +1,8 @@
 //! The three steps of an answer in a loop: propose, verify, decide. Proposers run cheapest first, until the question is
 //! answered beyond doubt or the budget is spent.
 
+use std::time::{Duration, Instant};
+
 use rayon::prelude::*;
 use turnsight_segment::Photo;
 use turnsight_segment::boxes::length;
@@ -11,10 +13,11 @@ use crate::error::Error;
 use crate::imaging::light::brightened;
 use crate::propose::proposer::Call;
 use crate::propose::proposers;
-use crate::settings::Task;
+use crate::settings::{Task, Way};
 use crate::verify::hypothesis::Hypothesis;
 use crate::verify::proposal::{Proposal, verify};
-use crate::verify::query::{Query, Request};
+use crate::verify::query::Query;
+use crate::verify::request::Request;
 
 /// The most objects that are found in a photo.
 pub(crate) const MOST_OBJECTS: usize = 500;
@@ -40,14 +43,18 @@ pub(crate) struct Matches {
     pub is_limited: bool,
     /// Whether the largest thing is in doubt, and has so few pixels that more might settle it.
     needs_detail: bool,
+    /// The proposers in their order, each with the time that it and its proposals took.
+    pub times: Vec<(Way, Duration)>,
 }
 
 fn run(query: &Query) -> Result<Matches, Error> {
     let task = usize::from(query.request.task == Task::Locate);
     let (mut progress, mut left, mut is_limited) = (Progress::new(query), BUDGET[task], false);
-    for (number, mut proposer) in proposers(query).into_iter().enumerate() {
+    let mut times = Vec::new();
+    for (number, (way, mut proposer)) in proposers(query).into_iter().enumerate() {
+        let start = Instant::now();
         for round in 0.. {
-            if progress.is_answered() || left == 0 {
+            if progress.is_answered() || left == 0 || !progress.is_worth(way)? {
                 break;
             }
             let (room, before, bar) = (left.min(SHARE[task]), progress.found.len(), progress.bar());
@@ -67,12 +74,13 @@ fn run(query: &Query) -> Result<Matches, Error> {
                 break;
             }
         }
+        times.push((way, start.elapsed()));
     }
     let is_small = query.backdrop.objects().first().is_some_and(|thing| length(thing.bounds()) < TOO_FEW_PIXELS);
     let (needs_detail, mut hypotheses) = (is_small && !progress.is_answered(), progress.hypotheses);
     widen(&mut hypotheses, query.request.weights.beam);
     trim(&mut hypotheses, query)?;
-    Ok(Matches { hypotheses, size: query.size(), corner: [0; 2], whole: query.size(), is_limited, needs_detail })
+    Ok(Matches { hypotheses, size: query.size(), corner: [0; 2], whole: query.size(), is_limited, needs_detail, times })
 }
 
 /// Searches the picture between any black bars.

@@ -1,15 +1,17 @@
 //! What a user chooses for a model: a preset and a calibration.
 
-mod backbone;
+mod built_in;
+mod networks;
 mod recipe;
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
-use turnsight_backbone::Digest;
 use turnsight_segment::Thresholds;
 
-pub(crate) use self::recipe::LEAST_PROBABILITY;
+use self::networks::Digests;
+pub use self::networks::Download;
+pub(crate) use self::recipe::{Embedder, LEAST_PROBABILITY, Way};
 use crate::error::Error;
 
 /// Which attributes and weights a model uses.
@@ -17,13 +19,15 @@ use crate::error::Error;
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Preset {
-    /// Everything that helps on real photos.
+    /// It learns what tells the objects apart from a small pretrained network, which is downloaded on first use.
     #[default]
     Standard,
     /// Chapter 10 of the thesis: mean hue on vertices, hue difference on arcs, and nothing else.
     Thesis,
-    /// The standard one, with the tokens of a pretrained network on its vertices too. That is downloaded on first use.
+    /// The standard one, with larger pretrained networks too. It is right more often, and several times slower.
     Deep,
+    /// The standard one with a built-in network in place of the pretrained one, so that it needs no download.
+    Offline,
 }
 
 impl fmt::Display for Preset {
@@ -32,6 +36,7 @@ impl fmt::Display for Preset {
             Self::Standard => "standard",
             Self::Thesis => "thesis",
             Self::Deep => "deep",
+            Self::Offline => "offline",
         })
     }
 }
@@ -90,7 +95,7 @@ impl Calibration {
 }
 
 /// How a model treats photos. It is fixed when the model is made, or [rebuilt](crate::rebuild).
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Settings {
     /// The preset.
@@ -100,21 +105,26 @@ pub struct Settings {
     /// Whether an object's size in the picture counts.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub fixed_camera: bool,
-    /// The SHA-256 of the pretrained weights that made the tokens.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    backbone: Option<Digest>,
+    #[serde(default)]
+    networks: Digests,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self::new(Preset::default(), None)
+    }
 }
 
 impl Settings {
     /// A preset, with or without a calibration.
     pub fn new(preset: Preset, calibration: Option<Calibration>) -> Self {
-        let backbone = (preset == Preset::Deep).then(backbone::digest).and_then(Result::ok);
-        Self { preset, calibration, fixed_camera: false, backbone }
+        let networks = Digests::at_hand(&Vec::from_iter(preset.recipe().networks()));
+        Self { preset, calibration, fixed_camera: false, networks }
     }
 
     /// The thresholds in force.
     pub fn thresholds(&self) -> Thresholds {
-        let own = if self.preset == Preset::Thesis { Thresholds::THESIS } else { Thresholds::FINE };
+        let own = if self.recipe().learned_attributes { Thresholds::FINE } else { Thresholds::THESIS };
         self.calibration.map_or(own, |calibration| calibration.thresholds)
     }
 

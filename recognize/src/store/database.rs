@@ -5,14 +5,16 @@ use std::path::{Path, PathBuf};
 
 use rusqlite::{Connection, Params, Row};
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 
 use super::blob::unpack;
 use super::connect::{connect, failure};
 use super::journal::lost_journal;
 use super::pin::pin;
-use super::tables::{ATTRIBUTES, FORMAT};
+use super::tables::{self, ATTRIBUTES, FORMAT};
 use crate::describe::picture::{Digest, Encoded, Picture, Placement, Shot};
 use crate::describe::signature::Signature;
+use crate::describe::vectors::Packed;
 use crate::error::Error;
 use crate::object::landmarks::Landmarks;
 use crate::object::synthesis::{Learned, Synthesis};
@@ -52,6 +54,17 @@ pub(crate) struct Entry {
     pub shard: i64,
     pub info: ObjectInfo,
     pub signatures: Vec<Signature>,
+    /// Its mean embedding from each backbone.
+    pub means: Vec<Packed>,
+}
+
+/// What is read of each object when a model is opened.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Summary {
+    pub views: usize,
+    pub vertices: usize,
+    pub signatures: Vec<Signature>,
+    pub means: Vec<Packed>,
 }
 
 fn synthesis(row: &Row, column: usize) -> rusqlite::Result<Synthesis> {
@@ -80,9 +93,10 @@ impl Database {
         if *attributes > ATTRIBUTES {
             return Err(Error::NewerFormat(path.to_owned()));
         }
-        database.settings = serde_json::from_str(settings).map_err(|error| match error.to_string() {
-            // A later release may know more presets.
-            cause if cause.starts_with("unknown variant") => Error::NewerFormat(path.to_owned()),
+        (database.format, database.attributes) = (database.number("PRAGMA user_version", [])? as u32, *attributes);
+        database.settings = tables::settings(settings, database.format).map_err(|error| match error.to_string() {
+            // A later release may know more presets and networks.
+            cause if cause.starts_with("unknown ") => Error::NewerFormat(path.to_owned()),
             cause => database.damaged(&format!("its settings: {cause}")),
         })?;
         database
@@ -91,7 +105,6 @@ impl Database {
             .unwrap_or_default()
             .check()
             .map_err(|error| database.damaged(&error.to_string()))?;
-        (database.format, database.attributes) = (database.number("PRAGMA user_version", [])? as u32, *attributes);
         Ok(database)
     }
 
@@ -162,12 +175,13 @@ impl Database {
     }
 
     pub(super) fn entry(&self, id: i64, label: String) -> Result<Entry, Error> {
-        let (views, vertices, signatures) =
-            self.derived("summaries", id, &label, |summary: &(_, _, Vec<_>)| !summary.2.is_empty())?;
+        let backbones = self.settings.recipe().backbones.len();
+        let is_sound = |it: &Summary| !it.signatures.is_empty() && it.means.len() == backbones;
+        let Summary { views, vertices, signatures, means } = self.derived("summaries", id, &label, is_sound)?;
         let read = |row: &Row| Ok((row.get(0)?, row.get(1)?));
         let place = self.rows("SELECT parts, ifnull(shelf, 0) FROM places WHERE id = ?", [id], read)?.pop();
         let (parts, shard) = place.ok_or_else(|| self.damaged(&format!("object {id} has no place")))?;
-        Ok(Entry { id, parts, shard, info: ObjectInfo { label, views, vertices }, signatures })
+        Ok(Entry { id, parts, shard, info: ObjectInfo { label, views, vertices }, signatures, means })
     }
 
     pub fn entries(&self) -> Result<Vec<Entry>, Error> {
@@ -209,6 +223,7 @@ impl Database {
             aspects: self.aspects(parts, &object)?,
             object,
             landmarks: self.landmarks(parts, signatures.len())?,
+            embeddings: self.embeddings(parts, signatures.len())?,
             signatures,
         })
     }

@@ -8,6 +8,7 @@ mod database;
 mod draft;
 mod journal;
 mod landmark_index;
+mod metrics;
 mod pin;
 mod reader;
 mod scenes;

@@ -14,8 +14,9 @@ use crate::describe::signature::Signature;
 use crate::error::Error;
 use crate::imaging::change::Thumbnail;
 use crate::imaging::pyramid::Pyramid;
+use crate::object::embeddings::ViewEmbeddings;
 use crate::object::landmarks::PatchesByView;
-use crate::object::mean_gists::MeanGists;
+use crate::object::space::{Placed, Space};
 use crate::object::{Aspects, GRAPH_BYTES, Object};
 use crate::settings::{Settings, Task};
 
@@ -48,7 +49,8 @@ pub(crate) struct Reader {
     pub(super) rows: Vec<Rows>,
     generation: i64,
     pub(super) landmark_index: OnceLock<LandmarkIndex>,
-    mean_gists: OnceLock<MeanGists>,
+    /// One for each backbone, unless there are no objects.
+    pub spaces: Vec<Space>,
     /// The latest whole photos that objects were learned from: as the file has them, and decoded once they are needed.
     scenes: Vec<(i64, Vec<u8>)>,
     decoded_scenes: OnceLock<Vec<(usize, Thumbnail)>>,
@@ -64,13 +66,23 @@ pub(super) struct Rows {
 
 impl Reader {
     pub fn new(database: Database) -> Result<Self, Error> {
-        let (entries, backgrounds, generation) =
-            database.at_once(|| Ok((database.entries()?, database.backgrounds()?, database.generation()?)))?;
+        let read = || {
+            let entries = database.entries()?;
+            let backbones = if entries.is_empty() { 0 } else { database.settings.recipe().backbones.len() };
+            let metrics: Vec<_> = (0..backbones).map(|it| database.metric(it)).collect::<Result<_, _>>()?;
+            Ok((entries, metrics, database.backgrounds()?, database.generation()?))
+        };
+        let (mut entries, metrics, backgrounds, generation) = database.at_once(read)?;
+        let mut spaces = Vec::new();
+        for (backbone, metric) in metrics.into_iter().enumerate() {
+            let means: Vec<_> = entries.iter_mut().map(|entry| std::mem::take(&mut entry.means[backbone])).collect();
+            spaces.push(Space::new(metric, &means));
+        }
         let thresholds = [database.threshold(Task::Classify)?, database.threshold(Task::Locate)?];
         let features: Vec<_> =
             entries.iter().flat_map(|entry| &entry.signatures).map(|view| *view.features.bytes()).collect();
         let is_large = features.len() > MANY_VIEWS;
-        let apart = |Entry { id, parts, shard, info, signatures }| (Rows { id, parts, shard }, (info, signatures));
+        let apart = |Entry { id, parts, shard, info, signatures, .. }| (Rows { id, parts, shard }, (info, signatures));
         let (rows, (infos, signatures)) = entries.into_iter().map(apart).unzip();
         Ok(Self {
             settings: database.settings,
@@ -88,7 +100,7 @@ impl Reader {
             rows,
             generation,
             landmark_index: OnceLock::new(),
-            mean_gists: OnceLock::new(),
+            spaces,
             cache: Cache::new(CACHE_BYTES[usize::from(is_large)]),
         })
     }
@@ -115,9 +127,19 @@ impl Reader {
         self.decoded_scenes.get_or_init(|| self.scenes.iter().filter_map(read).collect())
     }
 
-    pub fn mean_gists(&self) -> &MeanGists {
-        self.mean_gists
-            .get_or_init(|| MeanGists::new(self.signatures.iter().map(|it| it.iter().map(|view| &view.gist))))
+    /// An object's embeddings, as `[backbone][view]`.
+    pub fn embeddings(&self, object: usize) -> Result<Vec<Vec<ViewEmbeddings>>, Error> {
+        self.read(|database| database.embeddings(self.rows[object].parts, self.signatures[object].len()))
+    }
+
+    /// Where an object lies under the measure of each backbone.
+    pub fn placed(&self, object: usize) -> Result<Arc<Vec<Placed>>, Error> {
+        self.cache.get(object as i64, || {
+            let spaces = self.spaces.iter().zip(self.embeddings(object)?);
+            let placed: Vec<_> = spaces.map(|(space, views)| space.place(object, &views)).collect();
+            let bytes = placed.iter().map(Placed::bytes).sum();
+            Ok((placed, bytes))
+        })
     }
 
     /// The number of the object with this label.

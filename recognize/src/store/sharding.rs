@@ -38,8 +38,9 @@ fn outdated(mut counts: Vec<Count>, mut new: i64) -> Vec<i64> {
 }
 
 impl Database {
-    /// Puts every object's landmarks into a shard.
+    /// Brings the learned measure up to date, and puts every object's landmarks into a shard.
     pub fn index(&self) -> Result<(), Error> {
+        self.learn_metrics()?;
         let query = "SELECT id, views, (SELECT ifnull(sum(views), 0) FROM places WHERE shelf = shelves.id) FROM shelves
             WHERE id NOT IN (SELECT id FROM retired WHERE kind = 'shelf')";
         let counts =

@@ -8,12 +8,14 @@ use crate::settings::Settings;
 /// "TnSt", in SQLite's header.
 pub(super) const APPLICATION_ID: u32 = 0x546e_5374;
 /// The version of what cannot be rebuilt: settings, labels and pictures.
-pub(super) const FORMAT: u32 = 3;
+pub(super) const FORMAT: u32 = 4;
 /// The first format that keeps what the user chose besides pictures: the thresholds.
 pub(super) const WITH_CHOICES: u32 = 3;
+/// The first format in which a preset may have several networks, and `standard` has one.
+const WITH_NETWORKS: u32 = 4;
 /// The version of everything derived from the pictures. Raise it with any change to what is measured or to how
 /// that is stored; older models are then rebuilt.
-pub(super) const ATTRIBUTES: i64 = 9;
+pub(super) const ATTRIBUTES: i64 = 10;
 
 /// The table of the leaves whose descriptors have this length.
 pub(super) fn leaves(length: usize) -> &'static str {
@@ -23,6 +25,19 @@ pub(super) fn leaves(length: usize) -> &'static str {
 /// The row of a leaf, from that of its shard and its node.
 pub(super) fn leaf_row(shard: i64, node: usize) -> i64 {
     shard << 32 | node as i64
+}
+
+/// The settings that a file of this format has as text. What earlier ones called `standard` is now `offline`.
+pub(super) fn settings(text: &str, format: u32) -> serde_json::Result<Settings> {
+    let mut settings: serde_json::Map<_, _> = serde_json::from_str(text)?;
+    if format < WITH_NETWORKS {
+        if settings.get("preset").is_some_and(|preset| preset == "standard") {
+            settings.insert("preset".into(), "offline".into());
+        }
+        let dinov2 = settings.remove("backbone");
+        settings.insert("networks".into(), serde_json::json!({"dinov2": dinov2}));
+    }
+    serde_json::from_value(settings.into())
 }
 
 pub(super) fn create(connection: &Connection, settings: &Settings) -> rusqlite::Result<()> {
@@ -70,6 +85,8 @@ pub(super) fn renew(connection: &Connection, format: u32) -> rusqlite::Result<()
         ("graphs", "id INTEGER PRIMARY KEY AUTOINCREMENT, data BLOB NOT NULL"),
         ("surfaces", plain),
         ("landmarks", plain),
+        ("embeddings", plain),
+        ("metrics", "id INTEGER PRIMARY KEY, current INTEGER NOT NULL, data BLOB NOT NULL"),
         // The shards of the landmark index.
         ("shelves", "id INTEGER PRIMARY KEY AUTOINCREMENT, views INTEGER NOT NULL, data BLOB NOT NULL"),
         ("patches", plain),

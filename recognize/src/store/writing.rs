@@ -7,11 +7,12 @@ use rusqlite::{Connection, Params};
 
 use super::blob::pack;
 use super::connect::failure;
-use super::database::{Database, Entry};
+use super::database::{Database, Entry, Summary};
 use super::tables::{self, ATTRIBUTES, FORMAT, leaf_row};
 use crate::describe::picture::{Encoded, Placement, Shot};
-use crate::describe::signature::Signature;
+use crate::describe::vectors::Packed;
 use crate::error::Error;
+use crate::object::embeddings::mean_of;
 use crate::object::synthesis::{Learned, Synthesis};
 use crate::settings::Settings;
 
@@ -66,15 +67,20 @@ impl Database {
         let parts = self.connection.last_insert_rowid();
         self.write("INSERT INTO surfaces VALUES (?, ?)", (parts, pack(&learned.object, b"")))?;
         self.write("INSERT INTO landmarks VALUES (?, ?)", (parts, pack(&learned.landmarks, b"")))?;
+        self.write("INSERT INTO embeddings VALUES (?, ?)", (parts, pack(&learned.embeddings, b"")))?;
         self.retire_parts(id)?;
         self.write("INSERT INTO places VALUES (?, ?, ?, NULL)", (id, parts, learned.signatures.len() as i64))?;
-        let vertices = learned.aspects.iter().map(|fdg| fdg.order()).sum();
-        self.summarise(id, label, (self.shots(id)?.len(), vertices, &learned.signatures))
+        let summary = Summary {
+            views: self.shots(id)?.len(),
+            vertices: learned.aspects.iter().map(|fdg| fdg.order()).sum(),
+            signatures: learned.signatures.clone(),
+            means: learned.embeddings.iter().map(|views| Packed::new(&mean_of(views))).collect(),
+        };
+        self.summarise(id, label, &summary)
     }
 
-    /// The summary has the number of views, that of vertices, and the signatures.
-    fn summarise(&self, id: i64, label: &str, summary: (usize, usize, &[Signature])) -> Result<(), Error> {
-        self.write("REPLACE INTO summaries VALUES (?, ?)", (id, pack(&summary, label.as_bytes())))
+    fn summarise(&self, id: i64, label: &str, summary: &Summary) -> Result<(), Error> {
+        self.write("REPLACE INTO summaries VALUES (?, ?)", (id, pack(summary, label.as_bytes())))
     }
 
     /// Notes that an object's outlines are final.
@@ -86,9 +92,9 @@ impl Database {
     }
 
     pub fn rename(&self, id: i64, old: &str, new: &str) -> Result<(), Error> {
-        let Entry { info, signatures, .. } = self.entry(id, old.to_owned())?;
+        let Entry { info, signatures, means, .. } = self.entry(id, old.to_owned())?;
         self.write("UPDATE objects SET label = ? WHERE id = ?", (new, id))?;
-        self.summarise(id, new, (info.views, info.vertices, &signatures))
+        self.summarise(id, new, &Summary { views: info.views, vertices: info.vertices, signatures, means })
     }
 
     pub fn remove(&self, id: i64) -> Result<(), Error> {
@@ -99,9 +105,10 @@ impl Database {
         self.keep_scenes(Some(id), 0)
     }
 
-    /// Leaves an object's graphs, surfaces and landmarks to be collected.
+    /// Leaves an object's graphs, surfaces, landmarks and embeddings to be collected, and the measure to be learned again.
     fn retire_parts(&self, id: i64) -> Result<(), Error> {
         self.write("INSERT INTO retired SELECT 'parts', parts FROM places WHERE id = ?", [id])?;
+        self.write("UPDATE metrics SET current = 0", [])?;
         self.write("DELETE FROM places WHERE id = ?", [id])
     }
 
@@ -116,9 +123,9 @@ impl Database {
             self.write("DELETE FROM groups WHERE id >= ? AND id < ?", rows)?;
         }
         for parts in retired("parts")? {
-            self.write("DELETE FROM graphs WHERE id = ?", [parts])?;
-            self.write("DELETE FROM surfaces WHERE id = ?", [parts])?;
-            self.write("DELETE FROM landmarks WHERE id = ?", [parts])?;
+            for table in ["graphs", "surfaces", "landmarks", "embeddings"] {
+                self.write(&format!("DELETE FROM {table} WHERE id = ?"), [parts])?;
+            }
         }
         for object in retired("object")? {
             for table in ["angles", "placements"] {
@@ -134,7 +141,7 @@ impl Database {
     pub fn renew(&mut self) -> Result<(), Error> {
         tables::renew(&self.connection, self.format).map_err(|error| self.write_failure(error))?;
         (self.format, self.attributes) = (FORMAT, ATTRIBUTES);
-        Ok(())
+        self.set_settings(self.settings)
     }
 
     /// Gives the model other settings. Its derived tables must then be made anew.
@@ -144,6 +151,11 @@ impl Database {
             "UPDATE model SET settings = ?",
             [serde_json::to_string(&settings).expect("settings are plain values")],
         )
+    }
+
+    /// Forgets all that it has from its backbones but the objects, which must then be learned again.
+    pub fn forget_metrics(&self) -> Result<(), Error> {
+        self.write("DELETE FROM metrics", [])
     }
 
     /// Sizes are always learned, so this needs no rebuild.

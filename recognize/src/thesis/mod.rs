@@ -12,7 +12,7 @@ use crate::settings::Settings;
 impl Settings {
     /// The matcher that compares a region graph with an FDG.
     pub fn matcher(&self) -> Matcher {
-        self.recipe().matcher
+        self.recipe().matcher()
     }
 
     /// The densities of the attributes, for views that are the same way up.

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::align::Aligner;
 use super::confirm::shortfall;
 use super::hypothesis::Hypothesis;
-use super::query::Request;
+use super::request::Request;
 use super::select::{narrow, repeats, sort, thin};
 use super::votes::Keypoints;
 use crate::error::Error;
@@ -50,21 +50,20 @@ impl Cascade<'_> {
             let view = &object.views[it.view];
             it.take_alignment(aligner.settle(if is_fine { view.fine() } else { view.coarse() }, it.pose, rounds));
             it.evidence[Measure::Size] = unit.map_or(0.0, |unit| object.sizes.cost(it.pose.size() / unit));
-            it.evidence[Measure::Coarse] = (!is_fine).into();
+            it.evidence[Measure::Fine] = is_fine.into();
             if let Some(keypoints) = keypoints {
                 it.evidence[Measure::Votes] =
                     shortfall(keypoints.support((it.object as u32, it.view as u32), &it.pose));
                 is_fine.then(|| it.compare_patches(model, &keypoints.patches)).transpose()?;
             }
-            it.weigh(&weights.screen);
-            Ok(())
+            it.weigh(&weights.screen)
         };
         let may_move = |it: &&mut Hypothesis| it.distance < limit && (is_fine || !it.is_still);
         let hopeful = self.hypotheses.par_iter_mut().with_min_len(8).filter(may_move);
         hopeful.try_for_each_init(|| Aligner::new(&self.pyramid), align)?;
         sort(&mut self.hypotheses);
         if let Some(Ok(mut trace)) = trace.filter(|_| rounds > 1).map(|trace| trace.lock()) {
-            trace.push(self.hypotheses.clone());
+            trace.push(self.hypotheses.iter().map(|it| (it.object, it.view, it.pose, it.evidence)).collect());
         }
         Ok(())
     }

@@ -34,8 +34,8 @@ pub(super) fn measure(evidence: &mut Evidence, views: &[Signature], seen: &Signa
 }
 
 /// How fine a thing's detail is in the direction that has the least, from 0 to 1, and the logarithm of how strong it is there.
-/// Blur takes both away, and a movement does so in one direction.
-pub(super) fn detail(Cut { pixels, mask, .. }: &Cut) -> [f32; 2] {
+/// Blur takes both away, and a movement does so in one direction. Last comes how much finer it is in another.
+pub(super) fn detail(Cut { pixels, mask, .. }: &Cut) -> [f32; 3] {
     let lights: Vec<i32> = pixels.cells().iter().map(|pixel| pixel.iter().map(|&it| i32::from(it)).sum()).collect();
     let width = pixels.width();
     let along = |step: usize| {
@@ -51,7 +51,8 @@ pub(super) fn detail(Cut { pixels, mask, .. }: &Cut) -> [f32; 2] {
         [bend / (bend + slope + 1.0), (STRONG * bend / (light + DARK)).ln_1p()]
     };
     let all = [1, width - 1, width, width + 1].map(along);
-    [0, 1].map(|kind| all.iter().map(|it| it[kind]).fold(f32::MAX, f32::min))
+    let [fine, strong] = [0, 1].map(|kind| all.iter().map(|it| it[kind]).fold(f32::MAX, f32::min));
+    [fine, strong, all.iter().map(|it| it[0] - fine).fold(0.0, f32::max)]
 }
 
 /// The logarithms of the colours at some places along a photo's edges.

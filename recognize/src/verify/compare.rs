@@ -6,10 +6,12 @@ use turnsight_segment::Silhouette;
 use turnsight_segment::boxes::off_centre;
 
 use super::align::Alignment;
+use super::appearance::{Appearance, MEASURES};
 use super::clarity;
 use super::confirm::{Confirmation, confirm, shortfall};
 use super::hypothesis::Hypothesis;
-use super::query::{Query, Request};
+use super::query::Query;
+use super::request::Request;
 use super::subject::{Origin, Subject};
 use crate::describe::cut::Cut;
 use crate::describe::histogram::Histogram;
@@ -19,6 +21,7 @@ use crate::describe::signature::Signature;
 use crate::error::Error;
 use crate::imaging::pose::Point;
 use crate::object::densities::Viewing;
+use crate::object::space::Placed;
 use crate::object::{Object, View};
 use crate::score::measure::Measure as M;
 use crate::settings::Task;
@@ -67,8 +70,10 @@ impl Hypothesis {
     fn count_confirmations(&mut self) {
         let found: f32 = self.confirmations.iter().map(|patch| patch.likeness).sum();
         self.evidence[M::Confirmations] = shortfall(found);
-        self.evidence[M::Recoloured] = (shortfall(0.0) - shortfall(found)) * self.evidence[M::Tint].powi(2);
-        self.evidence[M::PlainlyRecoloured] = self.evidence[M::Recoloured] * (1.0 - self.evidence[M::Rim]).max(0.0);
+        if let (Some(tint), Some(rim)) = (self.evidence.get(M::Tint), self.evidence.get(M::Rim)) {
+            self.evidence[M::Recoloured] = (shortfall(0.0) - shortfall(found)) * tint.powi(2);
+            self.evidence[M::PlainlyRecoloured] = self.evidence[M::Recoloured] * (1.0 - rim).max(0.0);
+        }
     }
 
     /// Leaves it these of its confirmations, and no more votes than that.
@@ -93,13 +98,11 @@ impl Hypothesis {
         self.evidence[M::Proportions] = (ratio(own) - ratio(seen)).abs();
     }
 
-    /// Compares what the backbone makes of the subject as a whole, if it has been asked.
-    pub(super) fn compare_gists(&mut self, request: &Request, subject: &Subject) {
-        let Some(&behind) = subject.behind.get(self.object) else { return };
-        let (means, seen) = (request.model.mean_gists(), &subject.description.signature.gist);
-        self.evidence[M::MeanToken] = seen.mean.distance(&means.objects[self.object].mean);
-        self.evidence[M::TowardsOthers] = means.towards_others(self.object, seen, request.without);
-        self.evidence[M::GistBehind] = behind;
+    /// Compares the subject with its object's mean, under each measure that it has been put to.
+    pub(super) fn compare_means(&mut self, subject: &Subject) {
+        for (seen, names) in subject.appearances.iter().zip(&MEASURES) {
+            seen.compare_means(self.object, names, &mut self.evidence);
+        }
     }
 
     /// Takes the measures that need the subject's description.
@@ -107,19 +110,22 @@ impl Hypothesis {
         let (model, seen) = (request.model, &subject.description.signature);
         let object = model.object(self.object)?;
         clarity::measure(&mut self.evidence, &model.signatures[self.object], seen);
-        [self.evidence[M::Sharp], self.evidence[M::Busy]] = subject.detail;
+        [self.evidence[M::Sharp], self.evidence[M::Busy], self.evidence[M::Smeared]] = subject.detail;
         self.compare_signatures(model, seen);
-        self.compare_gists(request, subject);
+        self.compare_means(subject);
         if model.settings.recipe().aligns {
             self.compare_histograms(&object, subject);
         }
-        if !self.is_searched() {
-            self.compare_outlines(&object.views[self.view], &subject.description.cut);
+        match self.is_searched() {
+            // Its outline is the view's.
+            true => self.evidence[M::Misfit] = 0.0,
+            false => self.compare_outlines(&object.views[self.view], &subject.description.cut),
         }
         self.evidence[M::Piece] = (subject.origin == Origin::Piece).into();
         self.evidence[M::Guided] = (subject.origin == Origin::Guided).into();
         self.evidence[M::Coloured] = (subject.origin == Origin::Coloured).into();
         self.evidence[M::Mapped] = (subject.origin == Origin::Mapped).into();
+        self.evidence[M::Doubt] = subject.outline.doubt();
         (self.bounds, self.subject) = (subject.outline.bounds(), Some(Arc::clone(subject)));
         self.match_graph(request, &object, subject)
     }
@@ -137,8 +143,9 @@ impl Hypothesis {
     /// Compares its place with the photo's frame, and with what was cut out.
     pub(super) fn compare_place(&mut self, query: &Query, outline: &Silhouette) {
         let [left, top, right, bottom] = outline.bounds();
+        self.evidence[M::Cluttered] = (!query.is_plain).into();
         self.note_prominence(query, [left.midpoint(right), top.midpoint(bottom)], outline.area());
-        if self.evidence[M::Guided] + self.evidence[M::Mapped] > 0.0 {
+        if self.subject.as_ref().is_some_and(|it| matches!(it.origin, Origin::Guided | Origin::Mapped)) {
             let things = query.backdrop.objects();
             self.evidence[M::Repeated] = things.iter().map(|thing| outline.overlap(thing)).fold(0.0, f32::max);
         }
@@ -183,36 +190,35 @@ impl Hypothesis {
         &mut self,
         request: &Request,
         object: &Object,
-        Subject { description, .. }: &Subject,
+        Subject { description, appearances, .. }: &Subject,
     ) -> Result<(), Error> {
-        let view = &object.views[self.view];
-        let tokens = object.token_costs(view.aspect, &description.tokens);
+        let (view, placed) = (&object.views[self.view], request.model.placed(self.object)?);
         let (aspects, settings) = (request.model.aspects(self.object)?, request.model.settings);
         let (graph, fdg) = (&description.graph, &aspects[view.aspect]);
+        let costs =
+            |(placed, seen): (&Placed, &Appearance)| object.region_costs(view.aspect, &placed.regions, &seen.regions);
+        let costs: Vec<_> = placed.iter().zip(appearances).map(costs).collect();
         let pose = description.cut.pose().inverse().after(&self.pose);
-        // With tokens, the second match stands, and the first says what the built-in features make of the regions alone.
-        for (measure, tokens) in [(M::Regions, None)].into_iter().chain(tokens.as_ref().map(|it| (M::Fused, Some(it))))
-        {
-            let attributes = settings.attributes(Viewing { view: Some(view.number), pose, tokens });
-            let (found, terms) =
-                settings.recipe().matcher.with_pruning(request.pruning).explain(graph, fdg, &attributes);
-            (self.labelling, self.optimal) = (found.labelling, found.optimal);
-            let extent = attributes.extent(graph);
-            self.evidence[measure] = (terms.vertices / extent) as f32;
-            self.evidence[M::Arcs] = (terms.arcs / extent) as f32;
-            self.evidence[M::Relations] = (terms.relations / extent) as f32;
-        }
+        let attributes = settings.attributes(Viewing { view: Some(view.number), pose, learned: costs.first() });
+        let (found, terms) = settings.recipe().matcher().with_pruning(request.pruning).explain(graph, fdg, &attributes);
+        (self.labelling, self.optimal) = (found.labelling, found.optimal);
+        let extent = attributes.extent(graph);
+        self.evidence[M::Regions] = (terms.vertices / extent) as f32;
+        self.evidence[M::Arcs] = (terms.arcs / extent) as f32;
+        self.evidence[M::Relations] = (terms.relations / extent) as f32;
         let own = || fdg.vertices().iter().filter_map(|vertex| vertex.value_in(view.number));
         let nearest = |features| graph.vertices().map(|seen| seen.features.distance(features)).fold(1.0, f32::min);
         self.evidence[M::Missing] = own().map(|part| part.share() * nearest(&part.features)).sum();
-        if let Some(tokens) = &tokens {
+        for (backbone, (costs, names)) in costs.iter().zip(&MEASURES).enumerate() {
             let matched = |(seen, label): (&Part, &Option<usize>)| {
-                seen.share() * label.map_or(1.0, |vertex| tokens.at(&fdg.vertices()[vertex], seen))
+                seen.share() * label.map_or(1.0, |vertex| costs.at(&fdg.vertices()[vertex], seen))
             };
             let nearest =
-                |own| graph.vertices().map(|seen| tokens.between((view.number, own), seen)).fold(1.0, f32::min);
-            self.evidence[M::Tokens] = graph.vertices().zip(&self.labelling).map(matched).sum();
-            self.evidence[M::MissingTokens] = own().map(|part| part.share() * nearest(part)).sum();
+                |own| graph.vertices().map(|seen| costs.between((view.number, own), seen)).fold(1.0, f32::min);
+            self.evidence[names.parts] = graph.vertices().zip(&self.labelling).map(matched).sum();
+            self.evidence[names.missing_parts] = own().map(|part| part.share() * nearest(part)).sum();
+            let known = (&request.model.spaces[backbone], &placed[backbone]);
+            appearances[backbone].compare_views(known, (self.object, self.view), names, &mut self.evidence);
         }
         Ok(())
     }
@@ -220,13 +226,11 @@ impl Hypothesis {
 
 /// A change of light takes a photo away from all objects alike, so it matters besides how far each is behind the nearest.
 pub(super) fn compare_with_each_other(hypotheses: &mut [Hypothesis]) {
-    for (own, behind) in [
-        (M::PooledColours, M::ColoursBehind),
-        (M::Texture, M::TextureBehind),
-        (M::Regions, M::RegionsBehind),
-        (M::Tokens, M::TokensBehind),
-    ] {
-        let least = hypotheses.iter().map(|it| it.evidence[own]).fold(f32::INFINITY, f32::min);
-        hypotheses.iter_mut().for_each(|it| it.evidence[behind] = it.evidence[own] - least);
+    for (own, behind) in
+        [(M::PooledColours, M::ColoursBehind), (M::Texture, M::TextureBehind), (M::Regions, M::RegionsBehind)]
+    {
+        if let Some(least) = hypotheses.iter().filter_map(|it| it.evidence.get(own)).reduce(f32::min) {
+            hypotheses.iter_mut().for_each(|it| it.evidence[behind] = it.evidence[own] - least);
+        }
     }
 }

@@ -1,82 +1,34 @@
-//! Judging look-alikes only where they differ. Each one's picture is laid on the photo, to the pixel.
+//! Judging look-alikes only where they differ.
 
+use turnsight_segment::Raster;
 use turnsight_segment::boxes::{Bounds, union};
-use turnsight_segment::{Raster, blur};
 
 use super::hypothesis::Hypothesis;
+use super::stage::{Laid, Stage};
+use crate::describe::signature::Signature;
 use crate::error::Error;
-use crate::imaging::detail::{Detail, Flow};
-use crate::imaging::pose::{Point, Pose, distance};
+use crate::imaging::pose::distance;
 use crate::imaging::pyramid::Pyramid;
+use crate::score::measure::Measure;
 use crate::store::Reader;
 
-/// The least and the most pixels that the root of the object's area is given.
-pub(crate) const PIXELS: [f32; 2] = [56.0, 130.0];
-/// No side of the grid has more.
-const LONGEST: f32 = 480.0;
-/// Print that is this far [apart](Detail::apart) is still the same, and from that far it plainly differs.
+/// Print that is this far [apart](crate::imaging::detail::Detail::apart) is still the same, and from that far it plainly differs.
 const SAME_PRINT: f32 = 0.3;
 const OTHER_PRINT: f32 = 0.8;
 /// The place of a difference reaches this share of the object's size from its peak.
 const REACH: f32 = 0.2;
+/// Views that are turned against each other by less than about 25 degrees, whose cosine this is, are the same way up.
+const UPRIGHT: f32 = 0.9;
 
-/// What the comparison says of one of the rivals.
+/// What the comparison says of one of the rivals. The numbers are those of the [measures](Measure) with the same names.
 #[derive(Clone, Default)]
 pub(crate) struct Standing {
-    /// How much better than it a rival fits, at most, where the two differ.
     pub outdone: f32,
+    pub unmatched: f32,
+    pub misturned: f32,
+    pub misprinted: f32,
     /// The rivals that it plainly differs from, each with the box in the photo where it does so most.
     pub differences: Vec<(usize, Bounds)>,
-}
-
-/// The colours at some points of a picture, as planes, and after them their mean.
-fn planes(pyramid: &Pyramid, step: f32, points: &Raster<Point>) -> [Raster<f32>; 4] {
-    let [red, green, blue] = pyramid.level(step).sample_points(points.cells());
-    let grey = red.iter().zip(&green).zip(&blue).map(|((red, green), blue)| (red + green + blue) / 3.0).collect();
-    [red, green, blue, grey]
-        .map(|cells| Raster::new(points.width(), points.height(), cells).expect("it has each point"))
-}
-
-/// A rival's picture on the grid.
-struct Laid {
-    detail: Detail,
-    /// How far it is from the photo at each pixel.
-    errors: Raster<f32>,
-    /// 1 well within its outline, and 0 elsewhere.
-    inside: Raster<f32>,
-}
-
-/// The part of the photo that the rivals claim, along the axes of the first.
-struct Stage {
-    to_photo: Pose,
-    detail: Detail,
-    greys: Detail,
-    in_photo: Raster<bool>,
-}
-
-impl Stage {
-    /// `pose` leads from the view into the photo.
-    fn lay(&self, model: &Reader, (object, view): (usize, usize), pose: Pose) -> Result<Laid, Error> {
-        let view = &model.object(object)?.views[view];
-        let picture = model.picture(object, &view.picture)?;
-        let to_picture = view.frame.pose().after(&pose.inverse()).after(&self.to_photo);
-        let (pyramid, step) =
-            (Pyramid::new(&picture.pixels), distance(to_picture.apply([1.0, 0.0]), to_picture.centre()));
-        let points = |moved: &dyn Fn(usize, usize) -> Point| {
-            Raster::from_fn(self.in_photo.width(), self.in_photo.height(), |x, y| to_picture.apply(moved(x, y)))
-        };
-        let mask = |points: &Raster<Point>| {
-            Raster::from_fn(points.width(), points.height(), |x, y| {
-                self.in_photo[(x, y)] && picture.silhouette.contains(points[(x, y)])
-            })
-        };
-        let rough = points(&|x, y| [x as f32, y as f32]);
-        let flow = Flow::from(&self.greys, &Detail::of(&planes(&pyramid, step, &rough)[3..]), &mask(&rough));
-        let exact = points(&|x, y| flow.moved(x, y));
-        let detail = Detail::of(&planes(&pyramid, step, &exact)[..3]);
-        let inside = blur(&mask(&exact).map(|&inside| f32::from(inside)), 2.0).map(|&share| f32::from(share > 0.97));
-        Ok(Laid { errors: self.detail.apart(&detail), detail, inside })
-    }
 }
 
 fn weighted_mean(values: &Raster<f32>, weights: &Raster<f32>) -> f32 {
@@ -94,6 +46,28 @@ fn peak(weights: &Raster<f32>, reach: f32) -> Option<Bounds> {
     near.map(|(at, _)| point(at)).map(|[x, y]| [x - 3.0, y - 3.0, x + 3.0, y + 3.0]).reduce(union)
 }
 
+/// How unlike the photo and a picture are at their worst place, although each may look for that part anywhere in the other. It
+/// counts only as far as they agree elsewhere.
+fn unmatched(stage: &Stage, Laid { detail, errors, inside }: &Laid) -> f32 {
+    let (usual, width) = (weighted_mean(errors, inside), errors.width());
+    let worst = errors.cells().iter().zip(inside.cells()).map(|(error, inside)| error * inside).zip(0..);
+    match worst.max_by(|a, b| a.0.total_cmp(&b.0)) {
+        Some((error, at)) if error > usual + SAME_PRINT && usual < SAME_PRINT => {
+            let (centre, reach) = ([at % width, at / width], (0.5 * REACH * stage.pixels) as usize);
+            let [seen, learned] = [(&stage.detail, detail), (detail, &stage.detail)];
+            let [seen, learned] = [seen, learned].map(|(own, other)| own.least_apart(centre, reach, other, inside));
+            (seen.max(learned) - usual).max(0.0)
+        }
+        _ => 0.0,
+    }
+}
+
+/// Whether an object was shown the same way up in all its views.
+fn is_upright(views: &[Signature]) -> bool {
+    let first = views[0].turnable();
+    views.iter().all(|view| view.turns(&first)[0].0.cos() > UPRIGHT)
+}
+
 /// Compares matches of different objects at one place, in a photo of this size. `pyramid` has that photo at any size.
 pub(crate) fn compare(
     model: &Reader,
@@ -101,46 +75,47 @@ pub(crate) fn compare(
     size: [usize; 2],
     rivals: &[&Hypothesis],
 ) -> Result<Vec<Standing>, Error> {
-    let (first, zoom) = (rivals[0], pyramid.size()[0] as f32 / size[0] as f32);
-    let surface = &model.object(first.object)?.views[first.view].surface;
-    let [left, top, right, bottom] =
-        surface.to_object().apply_to_bounds([0.0, 0.0, surface.width as f32, surface.height() as f32]);
-    let pixels = (zoom * first.pose.size()).clamp(PIXELS[0], PIXELS[1]).min(LONGEST / (right - left).max(bottom - top));
-    let to_photo = first.to_photo(size[0]).after(&Pose::grid([left, top], 1.0 / pixels));
-    let [width, height] = [right - left, bottom - top].map(|side| ((side * pixels) as usize).max(3));
-    let points = Raster::from_fn(width, height, |x, y| to_photo.apply([x as f32, y as f32]));
-    let in_photo = points.map(|point| (0..2).all(|axis| (0.0..size[axis] as f32).contains(&point[axis])));
-    let seen = planes(pyramid, zoom * first.pose.size() / pixels, &points.map(|it| it.map(|place| zoom * place)));
-    let stage = Stage { to_photo, detail: Detail::of(&seen[..3]), greys: Detail::of(&seen[3..]), in_photo };
+    let first = rivals[0];
+    let stage = Stage::new(model, pyramid, size, first)?;
     // Two sides of one object differ too. So a rival that has the first's very view is judged by that one.
-    let lay = |rival: &&Hypothesis| {
+    let posed = |rival: &&Hypothesis| {
         let apart = |view: usize| {
             model.signatures[rival.object][view].upright_distance(&model.signatures[first.object][first.view])
         };
-        let views = 0..model.signatures[rival.object].len();
-        let twin = views.min_by(|&a, &b| apart(a).total_cmp(&apart(b)));
-        match twin.filter(|&view| apart(view) < model.settings.recipe().repeat) {
-            Some(view) => stage.lay(model, (rival.object, view), first.to_photo(size[0])),
-            None => stage.lay(model, (rival.object, rival.view), rival.to_photo(size[0])),
-        }
+        let twin = (0..model.signatures[rival.object].len()).min_by(|&a, &b| apart(a).total_cmp(&apart(b)));
+        let twin = twin.filter(|&view| apart(view) < model.settings.recipe().repeat);
+        let (view, like) = twin.map_or((rival.view, *rival), |view| (view, first));
+        let turn = like.evidence.get(Measure::Turn).filter(|_| is_upright(&model.signatures[rival.object]));
+        Ok((stage.lay(model, (rival.object, view), like.to_photo(size[0]))?, turn))
     };
-    let laid: Vec<Laid> = rivals.iter().map(lay).collect::<Result<_, _>>()?;
-
-    let mut standings = vec![Standing::default(); rivals.len()];
+    let (laid, turns): (Vec<Laid>, Vec<_>) = rivals.iter().map(posed).collect::<Result<_, Error>>()?;
+    let alone = |laid: &Laid| Standing {
+        unmatched: unmatched(&stage, laid),
+        misprinted: weighted_mean(&laid.errors, &laid.inside),
+        ..Standing::default()
+    };
+    let mut standings: Vec<Standing> = laid.iter().map(alone).collect();
     for (a, b) in (0..laid.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
         let apart = laid[a].detail.apart(&laid[b].detail);
-        let weights = Raster::from_fn(width, height, |x, y| {
+        let weights = Raster::from_fn(apart.width(), apart.height(), |x, y| {
             apart[(x, y)].powi(2) * laid[a].inside[(x, y)] * laid[b].inside[(x, y)]
         });
-        // Without a plain difference, the weights are noise, and the tie stands.
-        let Some(place) = peak(&weights, REACH * pixels) else { continue };
+        let place = peak(&weights, REACH * stage.pixels);
         for (own, other) in [(a, b), (b, a)] {
+            let Some(place) = place else {
+                // Without a plain difference the weights are noise. All that the user can have taught is which way is up.
+                let further = turns[own].zip(turns[other]).map_or(0.0, |(own, other)| own - other);
+                standings[own].misturned = standings[own].misturned.max(further);
+                continue;
+            };
             let [error, rivals_error] = [own, other].map(|it| weighted_mean(&laid[it].errors, &weights));
             // Glare or a turn makes a difference too, but then the photo is unlike both.
             let is_shown = (1.0 - rivals_error / (weighted_mean(&apart, &weights) + 1e-6)).max(0.0);
-            let outdone = is_shown * (error - rivals_error) / (error + rivals_error + SAME_PRINT);
+            // A rival that itself lacks a part of the photo is no better for having another in place.
+            let is_whole = (1.0 - standings[other].unmatched / SAME_PRINT).max(0.0);
+            let outdone = is_shown * is_whole * (error - rivals_error) / (error + rivals_error + SAME_PRINT);
             standings[own].outdone = standings[own].outdone.max(outdone);
-            standings[own].differences.push((rivals[other].object, to_photo.apply_to_bounds(place)));
+            standings[own].differences.push((rivals[other].object, stage.to_photo.apply_to_bounds(place)));
         }
     }
     Ok(standings)

@@ -7,6 +7,7 @@ use turnsight_segment::boxes::Bounds;
 
 use super::confirm::Confirmation;
 use super::subject::Subject;
+use crate::error::Error;
 use crate::imaging::light::Light;
 use crate::imaging::pose::Pose;
 use crate::score::measure::{Evidence, Measure};
@@ -64,8 +65,8 @@ impl Hypothesis {
     }
 
     /// Sets its distance from its measures.
-    pub fn weigh(&mut self, table: &Table) {
-        self.distance = table.distance(&self.evidence);
+    pub fn weigh(&mut self, table: &Table) -> Result<(), Error> {
+        table.distance(&self.evidence).map(|distance| self.distance = distance)
     }
 
     /// Whether its pose was proposed without an outline, so that the outline is the view's.
@@ -98,6 +99,6 @@ impl Hypothesis {
 }
 
 /// The subjects of those that have one.
-pub(super) fn subjects(hypotheses: &[Hypothesis]) -> impl Iterator<Item = &Subject> {
+pub(super) fn subjects(hypotheses: &[Hypothesis]) -> impl Iterator<Item = &Subject> + Clone {
     hypotheses.iter().filter_map(|it| it.subject.as_deref())
 }

@@ -4,6 +4,7 @@
 //! compared in the same way.
 
 mod align;
+mod appearance;
 mod cascade;
 mod clarity;
 mod compare;
@@ -14,8 +15,10 @@ pub(crate) mod hypothesis;
 pub(crate) mod outlines;
 pub(crate) mod proposal;
 pub(crate) mod query;
+pub(crate) mod request;
 mod searched;
 pub(crate) mod select;
 pub(crate) mod shortlist;
+pub(crate) mod stage;
 pub(crate) mod subject;
 pub(crate) mod votes;

@@ -1,5 +1,6 @@
 //! Verifying something that was cut out: which of the learned objects is it?
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -8,7 +9,7 @@ use turnsight_segment::Silhouette;
 use super::cascade::Cascade;
 use super::compare::compare_with_each_other;
 use super::hypothesis::{Hypothesis, subjects};
-use super::query::Request;
+use super::request::Request;
 use super::select::{narrow, sort};
 use super::shortlist::Shortlist;
 use super::subject::{Origin, Subject};
@@ -20,6 +21,8 @@ use crate::settings::Task;
 
 /// How far behind the shortlist's best an object may be, and one of its views, and still be aligned.
 const MARGINS: [f32; 2] = [0.35, 0.22];
+/// What the learned measure counts there, beside the built-in features and colours.
+const LEARNED_WEIGHT: f32 = 1.5;
 /// A piece whose features and colours are further than this from every view is not matched.
 const UNRELATED: f32 = 0.9;
 /// How many views of an outline are aligned, at most, and how many compared in full.
@@ -37,16 +40,18 @@ pub(crate) fn rank(
     subject.borrow_patches(subjects(known));
     let (weights, mut subject) = (request.weights, Arc::new(subject));
     let is_first = request.task == Task::Classify && known.is_empty();
-    let is_gated = !is_first && !subject.has_tokens();
-    if let Some(gate) = weights.gate.as_ref().filter(|_| is_gated) {
+    let embed = |subject: &mut Arc<Subject>, count: usize| {
+        Arc::get_mut(subject).expect("no hypothesis has it").embed(count, request, pyramid, subjects(known))
+    };
+    embed(&mut subject, 1)?;
+    if let Some(gate) = weights.gate.as_ref().filter(|_| !is_first && subject.appearances.len() == 1) {
         let plain =
             rank_by(&gate.score, &Request { trace: None, ..*request }, pyramid, &subject, (bar, false), &complete)?;
         if !plain.first().is_some_and(|best| gate.admits(best.distance, bar)) {
             return Ok(Vec::new());
         }
     }
-    let alone = Arc::get_mut(&mut subject).expect("no hypothesis has it");
-    alone.take_tokens(request.model, request.without, pyramid, subjects(known))?;
+    embed(&mut subject, usize::MAX)?;
     // `classify` lists runners-up however badly they fit, and takes them from the things of the whole photo.
     let lists_runners_up = request.task == Task::Classify && subject.origin == Origin::Whole && !subject.is_mirrored;
     rank_by(&weights.score, request, pyramid, &subject, (bar, lists_runners_up), &complete)
@@ -65,7 +70,10 @@ fn rank_by(
     let (seen, complete) = (&subject.description, |it: &mut Hypothesis| complete(it, &subject.outline));
     let top = if lists_runners_up || !recipe.aligns { recipe.finalists.max(request.top) } else { 0 };
     let count = recipe.shortlist.max(top).saturating_add(without.len());
-    let mut shortlist = Shortlist::new(model, &seen.signature, &subject.behind, count);
+    let share = LEARNED_WEIGHT / subject.appearances.len() as f32;
+    let behind = |object| subject.appearances.iter().map(|it| share * (it.distances[object] - it.least[0])).sum();
+    let mut shortlist =
+        Shortlist::new(model, &seen.signature, &Vec::from_iter((0..model.infos.len()).map(behind)), count);
     shortlist.objects.retain(|entry| !without.contains(&entry.1));
     if matches!(subject.origin, Origin::Coloured | Origin::Piece | Origin::Guided)
         && shortlist.objects.iter().all(|it| it.0 > UNRELATED)
@@ -76,20 +84,22 @@ fn rank_by(
     for hypothesis in &mut hypotheses {
         hypothesis.evidence[Measure::Mirrored] = subject.is_mirrored.into();
         hypothesis.compare_signatures(model, &seen.signature);
-        hypothesis.compare_gists(request, subject);
+        hypothesis.compare_means(subject);
         complete(hypothesis);
     }
     if recipe.aligns {
         sort(&mut hypotheses);
         let limit = hypotheses.first().map_or(0.0, |best| best.distance + MARGINS[1]);
-        narrow(&mut hypotheses, VIEWS[0], limit, top);
+        // Look-alikes must not lose their turn to each other's further views.
+        let near = BTreeSet::from_iter(hypotheses.iter().filter(|it| it.distance < limit).map(|it| it.object));
+        narrow(&mut hypotheses, VIEWS[0], limit, top.max(near.len().min(VIEWS[0])));
         let pyramid = if subject.is_mirrored { pyramid.mirrored() } else { pyramid.clone() };
         hypotheses = Cascade { request, pyramid, keypoints: None, hypotheses, known: &[], bar }.run(VIEWS[1], top)?;
     }
     let weigh = |hypotheses: &mut Vec<Hypothesis>, patches| {
         for hypothesis in &mut *hypotheses {
             hypothesis.compare_patches(model, patches)?;
-            hypothesis.weigh(score);
+            hypothesis.weigh(score)?;
         }
         sort(hypotheses);
         Ok(())

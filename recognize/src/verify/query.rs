@@ -1,57 +1,30 @@
 //! A photo, and what is asked of it.
 
-use std::sync::{Mutex, OnceLock};
+use std::sync::OnceLock;
 
-use turnsight_fdg::Pruning;
 use turnsight_segment::{Backdrop, Photo, Raster, Silhouette};
 
 use super::clarity::{Border, border};
 use super::hypothesis::Hypothesis;
+use super::request::Request;
 use super::votes::Keypoints;
 use crate::describe::Description;
 use crate::describe::hint;
 use crate::describe::picture::unit_of;
 use crate::describe::signature::Signature;
+use crate::error::Error;
 use crate::imaging::change::Thumbnail;
 use crate::imaging::light::brightened;
 use crate::imaging::pyramid::Pyramid;
 use crate::score::measure::Measure;
-use crate::score::weights::{EVEN, Weights};
+use crate::score::weights::EVEN;
 use crate::settings::Task;
-use crate::store::Reader;
 
 /// Something that covers this share of a photo leaves too little backdrop to call it plain.
 const CLOSE_UP: f32 = 0.8;
-
-/// What a model is asked, whatever the photo.
-#[derive(Clone, Copy)]
-pub(crate) struct Request<'a> {
-    pub model: &'a Reader,
-    pub weights: &'a Weights,
-    pub task: Task,
-    /// How many objects each outline is to be ranked for, however badly they fit.
-    pub top: usize,
-    pub pruning: Pruning,
-    /// The objects to answer without, as if they had not been learned.
-    pub without: &'a [usize],
-    /// With a fixed camera, the root of the photo's area in the pixels that are looked at.
-    pub unit: Option<f32>,
-    /// Receives each group of hypotheses that is screened, for fitting the weights.
-    pub trace: Option<&'a Mutex<Vec<Vec<Hypothesis>>>>,
-}
-
-impl<'a> Request<'a> {
-    /// With the default options.
-    pub fn new(model: &'a Reader, weights: &'a Weights, task: Task) -> Self {
-        Self { model, weights, task, top: 3, pruning: Pruning::None, without: &[], unit: None, trace: None }
-    }
-
-    /// A match under this distance needs no closer look. None is so for `classify`: it searches on only while a good match
-    /// has a rival, and the two must then be looked at alike.
-    pub fn settled(&self) -> f32 {
-        if self.task == Task::Locate { EVEN - self.weights.sure } else { f32::NEG_INFINITY }
-    }
-}
+/// A thing is drawn if this share of its pixels have the colour of so many before them.
+const DRAWN: f32 = 0.3;
+const STRETCH: usize = 4;
 
 pub(crate) struct Query<'a> {
     pub request: Request<'a>,
@@ -68,6 +41,7 @@ pub(crate) struct Query<'a> {
     /// How it differs from each photo that an object was learned from. These are costly, and made when they are needed.
     changes: OnceLock<Vec<OnceLock<Option<Raster<f32>>>>>,
     thumbnail: OnceLock<Thumbnail>,
+    flat_things: OnceLock<Vec<Silhouette>>,
     /// Those of the backdrop's things.
     signatures: OnceLock<Vec<Signature>>,
 }
@@ -87,7 +61,6 @@ impl<'a> Query<'a> {
             pyramid = Pyramid::new(&brighter);
         }
         let request = Request { unit: request.model.settings.fixed_camera.then(|| unit_of(photo)), ..request };
-        let (keypoints, changes, thumbnail, signatures) = Default::default();
         Self {
             request,
             photo,
@@ -95,11 +68,12 @@ impl<'a> Query<'a> {
             is_plain,
             pyramid,
             border: border(pixels),
-            keypoints,
+            keypoints: Default::default(),
             hint,
-            changes,
-            thumbnail,
-            signatures,
+            changes: OnceLock::new(),
+            thumbnail: OnceLock::new(),
+            flat_things: OnceLock::new(),
+            signatures: OnceLock::new(),
         }
     }
 
@@ -121,6 +95,22 @@ impl<'a> Query<'a> {
         self.thumbnail.get_or_init(|| Thumbnail::of(&self.pyramid))
     }
 
+    /// What stands on a ground of one exact colour, as icons and buttons do on a screen.
+    pub fn flat_things(&self) -> &[Silhouette] {
+        self.flat_things.get_or_init(|| Backdrop::flat_things(self.photo))
+    }
+
+    /// Whether the photo has such things, and what lies within an outline is drawn too: much of it has one exact colour.
+    pub fn is_on_screen(&self, outline: &Silhouette) -> bool {
+        let (pixels, [left, top, right, bottom]) = (self.photo.pixels(), outline.bounds().map(|side| side as usize));
+        let (xs, ys) = (left + STRETCH..right.min(pixels.width()), top..bottom.min(pixels.height()));
+        let places = ys.step_by(3).flat_map(|y| xs.clone().step_by(3).map(move |x| (x, y)));
+        let even = places.filter(|&(x, y)| {
+            (1..=STRETCH).all(|step| pixels[(x - step, y)] == pixels[(x, y)]) && outline.contains([x as f32, y as f32])
+        });
+        9.0 * even.count() as f32 > DRAWN * outline.area() && !self.flat_things().is_empty()
+    }
+
     /// How it differs from one of the photos that objects were learned from, if both show one place.
     fn changes_since(&self, scene: usize) -> Option<&Raster<f32>> {
         let scenes = self.request.model.learning_scenes();
@@ -130,18 +120,21 @@ impl<'a> Query<'a> {
 
     /// Takes from a match the patches that stayed as they were while its object turned or left: they are bits of the scene that
     /// got into its outlines. If they are the most, so are probably the others, which lie where the object hid the scene.
-    pub fn discount_scenery(&self, it: &mut Hypothesis) {
+    pub fn discount_scenery(&self, it: &mut Hypothesis) -> Result<(), Error> {
         let own =
             self.request.model.learning_scenes().iter().position(|scene| scene.0 == it.object && !it.is_mirrored());
         let own = own.filter(|_| !it.confirmations.is_empty());
         let (changes, width) = (own.and_then(|own| self.changes_since(own)), self.size()[0]);
-        let Some(changes) = changes.filter(|changes| hint::has_changed(changes, it.outline(), width)) else { return };
+        let Some(changes) = changes.filter(|changes| hint::has_changed(changes, it.outline(), width)) else {
+            return Ok(());
+        };
         let (stayed, others): (Vec<_>, _) =
             it.confirmations.iter().partition(|patch| hint::is_unchanged_at(changes, patch.seen, width));
         if !stayed.is_empty() {
             it.keep_patches(if stayed.len() > others.len() { Vec::new() } else { others });
-            it.weigh(&self.request.weights.score);
+            it.weigh(&self.request.weights.score)?;
         }
+        Ok(())
     }
 
     /// Whether what was matched stood there, just so, while other objects were learned.

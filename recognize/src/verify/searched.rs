@@ -6,7 +6,8 @@ use rayon::prelude::*;
 
 use super::cascade::Cascade;
 use super::hypothesis::{Hypothesis, subjects};
-use super::query::{Query, Request};
+use super::query::Query;
+use super::request::Request;
 use super::select::sort;
 use super::subject::{Origin, Subject};
 use crate::error::Error;
@@ -37,12 +38,11 @@ fn conclude(
     mut finalists: Vec<Hypothesis>,
     (known, bar): (&[Hypothesis], f32),
 ) -> Result<Vec<Hypothesis>, Error> {
-    let (Request { model, weights, without, .. }, width) = (query.request, query.size()[0] as f32);
+    let (Request { model, weights, .. }, width) = (query.request, query.size()[0] as f32);
     let weigh = |it: &mut Hypothesis, subject: &Arc<Subject>, score: &Table| {
         it.compare(&query.request, subject)?;
         it.compare_place(query, &subject.outline);
-        it.weigh(score);
-        Ok::<_, Error>(())
+        it.weigh(score)
     };
     let cut = |mut it: Hypothesis| {
         let outline = model.object(it.object)?.views[it.view].surface.silhouette(&it.pose, query.size());
@@ -51,6 +51,7 @@ fn conclude(
         if it.is_mirrored() {
             (subject.outline, subject.is_mirrored) = (subject.outline.mirrored(width), true);
         }
+        subject.embed(1, &query.request, &query.side(it.is_mirrored()), subjects(known))?;
         let (subject, score) = (Arc::new(subject), weights.gate.as_ref().map_or(&weights.score, |gate| &gate.score));
         weigh(&mut it, &subject, score)?;
         // Only a photo's strongest patches are kept, which may all be the clutter's. So a match in doubt looks for its own.
@@ -58,7 +59,7 @@ fn conclude(
             let mut closer = it.clone();
             subject.borrow_patches(subjects(known));
             closer.compare_patches(model, subject.patches(&query.pyramid))?;
-            closer.weigh(score);
+            closer.weigh(score)?;
             it = if closer.distance < it.distance { closer } else { it };
         }
         Ok(Some(it))
@@ -79,7 +80,7 @@ fn conclude(
         for mut it in std::mem::take(&mut hypotheses).into_iter().filter(|it| gate.admits(it.distance, bar)) {
             let mut subject = it.subject.take().and_then(Arc::into_inner).expect("it has its subject alone");
             let side = query.side(subject.is_mirrored);
-            subject.take_tokens(model, without, &side, subjects(known).chain(subjects(&hypotheses)))?;
+            subject.embed(usize::MAX, &query.request, &side, subjects(known).chain(subjects(&hypotheses)))?;
             weigh(&mut it, &Arc::new(subject), &weights.score)?;
             hypotheses.push(it);
         }

@@ -4,17 +4,17 @@ use std::sync::{Arc, OnceLock};
 
 use turnsight_segment::Silhouette;
 
+use super::appearance::Appearance;
 use super::clarity;
+use super::request::Request;
 use crate::describe::Description;
+use crate::describe::feature_maps::FeatureMaps;
 use crate::describe::histogram::Histogram;
 use crate::describe::patches::{self, Patch};
-use crate::describe::signature::Signature;
-use crate::describe::token_grid::TokenGrid;
 use crate::error::Error;
 use crate::imaging::light::Light;
 use crate::imaging::pyramid::Pyramid;
 use crate::settings::Settings;
-use crate::store::Reader;
 
 /// In a photo that is darker than this, fainter patches count.
 const WELL_LIT: f32 = 0.5;
@@ -32,7 +32,7 @@ pub(crate) enum Origin {
     Piece,
     /// What a learned view expects, wholly or as a hint to the cut-out.
     Guided,
-    /// Where the backbone's tokens are like a learned object's.
+    /// Where the backbone's maps are like a learned object's.
     Mapped,
 }
 
@@ -41,14 +41,14 @@ pub(crate) struct Subject {
     pub outline: Silhouette,
     pub description: Description,
     pub colours: Histogram,
-    /// How fine its detail is, and how strong.
-    pub detail: [f32; 2],
+    /// How fine its detail is, how strong, and how uneven.
+    pub detail: [f32; 3],
     pub is_mirrored: bool,
     pub origin: Origin,
-    /// Once it has tokens, how far each object's nearest gist is behind the nearest of all.
-    pub behind: Vec<f32>,
-    /// Its tokens, unless it took another subject's.
-    grid: Option<TokenGrid>,
+    /// One for each backbone that has been asked.
+    pub appearances: Vec<Appearance>,
+    /// What each of those made of it, unless it took another subject's maps.
+    maps: Vec<Option<FeatureMaps>>,
     patches: OnceLock<Arc<[Patch]>>,
 }
 
@@ -63,14 +63,10 @@ impl Subject {
             colours,
             is_mirrored: false,
             origin,
-            behind: Vec::new(),
-            grid: None,
+            appearances: Vec::new(),
+            maps: Vec::new(),
             patches: OnceLock::new(),
         }
-    }
-
-    pub fn has_tokens(&self) -> bool {
-        !self.behind.is_empty()
     }
 
     fn is_at(&self, other: &Self) -> bool {
@@ -86,30 +82,32 @@ impl Subject {
         }
     }
 
-    /// Gives its regions their tokens, if the preset has any and it has none yet. The backbone takes far longer than all the
-    /// rest, so a `known` subject at about the same place lends its grid. `pyramid` is the side of the photo that it describes.
-    pub fn take_tokens<'a>(
+    /// Asks those of the model's first `count` backbones that it has not asked yet. That takes long, so a `known` subject at about
+    /// the same place lends its maps. `pyramid` is the side of the photo that it describes.
+    pub fn embed<'a>(
         &mut self,
-        model: &Reader,
-        without: &[usize],
+        count: usize,
+        &Request { model, without, .. }: &Request,
         pyramid: &Pyramid,
-        known: impl IntoIterator<Item = &'a Self>,
+        known: impl Iterator<Item = &'a Self> + Clone,
     ) -> Result<(), Error> {
-        let Some(backbone) = model.settings.backbone()?.filter(|_| !self.has_tokens()) else { return Ok(()) };
-        let lent = known.into_iter().find_map(|it| it.grid.as_ref().filter(|_| self.is_at(it)));
-        let own = || TokenGrid::of_thing(backbone, pyramid, &self.description.cut, 0.0);
-        let grid = lent.unwrap_or_else(|| self.grid.insert(own()));
-        self.description.take_tokens(&[grid]);
-        let seen = &self.description.signature.gist;
-        let nearest = |views: &Vec<Signature>| views.iter().map(|view| view.gist.distance(seen)).fold(1.0, f32::min);
-        self.behind = model.signatures.iter().map(nearest).collect();
-        without.iter().for_each(|&object| self.behind[object] = 1.0);
-        let least = self.behind.iter().copied().fold(1.0, f32::min);
-        self.behind.iter_mut().for_each(|distance| *distance -= least);
+        for (number, space) in model.spaces.iter().enumerate().take(count).skip(self.appearances.len()) {
+            let lent = known.clone().find_map(|it| it.maps.get(number)?.as_ref().filter(|_| self.is_at(it)));
+            let mut own = None;
+            let maps = match lent {
+                Some(lent) => lent,
+                None => {
+                    own.insert(FeatureMaps::of_thing(model.settings.backbone(number)?, pyramid, &self.description.cut))
+                }
+            };
+            self.appearances.push(Appearance::new(space, maps, &self.description, without));
+            self.maps.resize_with(number, || None);
+            self.maps.push(own);
+        }
         Ok(())
     }
 
-    /// What a mirror makes of it. `pyramid` is the photo as it is.
+    /// What a mirror makes of it, which the learned measure hardly notices. `pyramid` is the photo as it is.
     pub fn mirrored(&self, pyramid: &Pyramid) -> Self {
         let width = pyramid.size()[0] as f32;
         Self {
@@ -119,8 +117,8 @@ impl Subject {
             detail: self.detail,
             is_mirrored: true,
             origin: self.origin,
-            behind: self.behind.clone(),
-            grid: None,
+            appearances: self.appearances.clone(),
+            maps: Vec::new(),
             patches: Arc::from_iter(self.patches(pyramid).iter().rev().map(|patch| patch.mirrored(width))).into(),
         }
     }

@@ -10,7 +10,6 @@ fn detection(label: &str, bounds: [f32; 4]) -> Detection {
         label: label.into(),
         confidence: 1.0,
         rivals: Vec::new(),
-        joint_confidence: 1.0,
         bounds: bounds.map(|side| side as u32),
         pose: Default::default(),
         mask: turnsight_segment::Raster::from_fn(1, 1, |_, _| true),

@@ -48,11 +48,13 @@ impl Watcher {
             None => {
                 let scene =
                     model.scene(photo, &Options { min_confidence: DOUBTFUL * options.min_confidence, ..*options })?;
-                self.key = Some((KeyFrame::new(photo, &scene.objects), KEY_FRAMES - 1));
-                (scene.objects, scene.is_limited)
+                let finds = [scene.objects, scene.ties].concat();
+                self.key = Some((KeyFrame::new(photo, &finds), KEY_FRAMES - 1));
+                (finds, scene.is_limited)
             }
         };
-        let (sure, doubtful) = finds.into_iter().partition(|it| it.joint_confidence >= options.min_confidence);
+        let (sure, doubtful) =
+            finds.into_iter().partition(|it| it.rivals.is_empty() && it.confidence >= options.min_confidence);
         Ok(Sighting { is_limited, ..self.tracker.follow(photo.size(), time, sure, doubtful)? })
     }
 

@@ -13,6 +13,7 @@ mod scan;
 use std::sync::Arc;
 
 use self::field::Field;
+pub use self::prediction::early_layers;
 use self::prediction::{LIKELY, Prediction, SIDE};
 use crate::bars::frame;
 use crate::boxes::{Bounds, area, length};

@@ -34,6 +34,8 @@ const SAMPLED: usize = 7;
 /// What is added to a value before its logarithm is taken, so that noise in the dark is no contrast: a share of the mean, and
 /// some levels.
 const FLOOR: [f32; 2] = [0.12, 3.0];
+/// So many of its first layers describe a picture, before the others turn that into an outline.
+const ENCODER: usize = 7;
 type Cell = [i16; 8];
 /// The channels of a cell of the answer, after those of its four pixels.
 const EDGES: usize = 4;
@@ -75,6 +77,11 @@ fn input(pixels: &[Rgb], values: &mut [i16]) {
         let [red, green, blue] = pixel.map(usize::from);
         *cell = [contrasts[0][red], contrasts[1][green], contrasts[2][blue], plain[red], plain[green], plain[blue]];
     }
+}
+
+/// Gives `read` the early layers of the cut-out network for a picture of this width, whose sides are multiples of 16.
+pub fn early_layers<T>(pixels: &[Rgb], width: usize, read: impl FnOnce(&[Map]) -> T) -> T {
+    NETWORK.run_first(ENCODER, [width, pixels.len() / width], |values| input(pixels, values), read)
 }
 
 /// The log-odds of each pixel, from the cells of two by two that the network answers with.

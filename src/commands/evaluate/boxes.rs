@@ -79,7 +79,7 @@ pub fn run(job: &Job, boxes: &Path, output: &mut Output) -> Result<()> {
         let compared = Comparison::new(paths[number].clone(), drawn, found, ignored.collect());
         trials.known += compared.drawn.iter().filter(|it| is_known(&it.0)).count();
         for (found, is_hit) in &compared.found {
-            if *is_hit { &mut trials.right } else { &mut trials.false_alarms }.push(found.joint_confidence);
+            if *is_hit { &mut trials.right } else { &mut trials.false_alarms }.push(found.confidence);
         }
         // A stranger that gets no box at all is refused at any threshold.
         trials

@@ -22,12 +22,17 @@ pub struct Job<'a> {
 const WEAK: f64 = 0.85;
 
 impl Job<'_> {
-    /// Suggests the deep preset for a standard model that got only this share right.
+    /// Suggests the next better preset for a model that got only this share right.
     pub fn advise(&self, share: f64, output: &Output) {
-        if share < WEAK && self.model.settings().preset == Preset::Standard {
-            output.note(
-                "the deep preset may do better on these photos: `turnsight model rebuild --preset deep --model FILE`",
-            );
+        let better = match self.model.settings().preset {
+            Preset::Offline => Preset::Standard,
+            Preset::Standard => Preset::Deep,
+            _ => return,
+        };
+        if share < WEAK {
+            output.note(format_args!(
+                "the {better} preset may do better on these photos: `turnsight model rebuild --preset {better} --model FILE`"
+            ));
         }
     }
 

@@ -35,7 +35,9 @@ pub fn run(job: &Job, neighbours: Option<usize>, output: &mut Output) -> Result<
             (baseline.classify(&photo, neighbours).map(str::to_owned), 1.0)
         } else {
             let answer = model.classify(&photo, &job.options)?;
-            (answer.candidates.into_iter().next().map(|best| best.label), answer.joint_confidence)
+            // No threshold gives a tie its label.
+            let confidence = answer.labelled_up_to().unwrap_or(-1.0);
+            (answer.candidates.into_iter().next().map(|best| best.label), confidence)
         };
         let stand_in =
             needs_stand_ins.then(|| model.confidences_without(&[&truth], &photo, Task::Classify)).transpose()?;

@@ -153,7 +153,8 @@ pub fn run(command: Command, output: &mut Output) -> Result<()> {
         }
         Command::Rebuild { preset, file } => rebuild(&file.model, preset.map(Preset::from), output),
         Command::Merge { others, file } => {
-            others.iter().take(1).try_for_each(|other| download::prepare_for(other, None, &output.may_proceed()))?;
+            let first = [&file.model].into_iter().chain(&others).find_map(|model| settings_of(model).ok());
+            first.into_iter().try_for_each(|settings| download::prepare(settings, &output.may_proceed()))?;
             let report = merge(file.model, &others)?;
             report.warnings().iter().for_each(|warning| output.warn(warning));
             let added = report.added;

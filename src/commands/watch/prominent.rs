@@ -14,14 +14,14 @@ pub fn run(job: &Job, output: &mut Output) -> Result<()> {
         // Which of some rivals is ahead may change with every frame.
         let mut names = if answer.rivals.is_empty() { Vec::from_iter(answer.label.clone()) } else { answer.rivals.clone() };
         names.sort();
-        let names = answer.label.as_ref().map(|_| names);
+        let names = Some(names).filter(|names| !names.is_empty());
         streak = if names == latest { streak + 1 } else { 1 };
         latest = names;
         if streak < job.args.steady || shown.as_ref() == Some(&latest) {
             return Ok(());
         }
         shown = Some(latest.clone());
-        output.tried(latest.is_some());
+        output.tried(answer.label.is_some());
         let fields = json!({"label": answer.label, "confidence": number(answer.confidence), "rivals": answer.rivals, "box": answer.bounds});
         output.record(joined(joined(moment(frame), fields), records::pose(answer.pose)))?;
         match answer.bounds {

@@ -1,14 +1,15 @@
-// The switch between the standard preset and the deep one.
+// The switch between the standard preset and the deep one, and the way out of the offline one.
 
 import { ask, change } from "./api.js";
 import { complain, element, find, say, write } from "./dom.js";
 
-/** @typedef {{preset: string, deep_download: number, min_confidence: {locate: number}}} Settings */
+/** @typedef {{preset: string, deep_download: number, standard_download: number, min_confidence: {locate: number}}} Settings */
 /** @typedef {{step: string, done: number, total: number}} Progress */
 
 /** How often the progress is asked for, in milliseconds. */
 const POLL = 300;
 const box = find("#deep", HTMLInputElement);
+const upgrade = find("#standard", HTMLButtonElement);
 const bar = find("#deep-progress", HTMLProgressElement);
 const megabytes = (/** @type {number} */ bytes) => Math.round(bytes / 1e6);
 
@@ -22,9 +23,12 @@ export async function showPreset() {
   const now = await ask("GET", "settings");
   if (box.disabled) return;
   box.checked = now.preset === "deep";
-  const download =
-    now.deep_download > 0 ? ` It first downloads ${megabytes(now.deep_download)} MB from huggingface.co.` : "";
-  write(element("#deep-note"), `Better at wire, fur, cloth and blur, and several times slower.${download}`);
+  upgrade.hidden = now.preset !== "offline";
+  const cost = (/** @type {number} */ bytes) =>
+    bytes > 0 ? ` It first downloads ${megabytes(bytes)} MB from huggingface.co.` : "";
+  const deep = `The deep preset is right more often, and several times slower.${cost(now.deep_download)}`;
+  const offline = `This model is offline. The standard preset tells look-alikes apart better.${cost(now.standard_download)}`;
+  write(element("#deep-note"), upgrade.hidden ? deep : `${offline} ${deep}`);
   if (now.preset === preset) return;
   preset = now.preset;
   settings.threshold = now.min_confidence.locate;
@@ -42,11 +46,11 @@ async function showProgress() {
   write(element("#deep-note"), step === "download" ? fetched : `Learning again: ${done} of ${total} views`);
 }
 
-box.onchange = async () => {
-  const wanted = box.checked ? "deep" : "standard";
+/** @param {string} wanted */
+async function choose(wanted) {
   // Whatever goes wrong is said by the change itself.
   const timer = setInterval(() => showProgress().catch(() => {}), POLL);
-  [box.disabled, bar.hidden] = [true, false];
+  [box.disabled, upgrade.hidden, bar.hidden] = [true, true, false];
   bar.removeAttribute("value");
   await change("PUT", "settings", JSON.stringify({ preset: wanted })).then(
     () => say(`The model now has the ${wanted} preset.`),
@@ -55,5 +59,8 @@ box.onchange = async () => {
   clearInterval(timer);
   [box.disabled, bar.hidden] = [false, true];
   await showPreset().catch(complain);
-};
+}
+
+box.onchange = () => choose(box.checked ? "deep" : "standard");
+upgrade.onclick = () => choose("standard");
 showPreset().catch(complain);

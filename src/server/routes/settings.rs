@@ -25,6 +25,7 @@ pub async fn show(shared: State) -> Reply {
         Ok(Json(json!({
             "preset": model.map(Model::settings).unwrap_or_default().preset,
             "min_confidence": {"classify": least(Task::Classify), "locate": least(Task::Locate)},
+            "standard_download": Preset::Standard.download(),
             "deep_download": Preset::Deep.download(),
         })))
     };
@@ -49,7 +50,7 @@ pub async fn choose(shared: State, body: Bytes) -> Reply {
     let change = move |model: &std::path::Path| {
         let (settings, mut done) = (Settings::new(preset, None), 0);
         let note = |step, done, total| (*lock(&progress) = Some(Progress { step, done, total }), true).1;
-        let outcome = settings.prepare(&|done, total| note("download", done, total)).and_then(|()| {
+        let outcome = settings.prepare(&|it| note("download", it.done, it.total)).and_then(|()| {
             let rebuilt = recognize::rebuild(model, preset, |_, views, total| {
                 done += views as u64;
                 note("rebuild", done, total as u64)

@@ -1,24 +1,24 @@
-//! The backbone's tokens on the vertices of an FDG.
+//! The learned measure on the vertices of an FDG.
 
 use turnsight_fdg::Element;
 
 use crate::describe::regions::Part;
-use crate::describe::tokens::Token;
+use crate::describe::vectors::Direction;
 
 /// The distance from each sighting of an FDG's vertices to each of a photo's regions.
-pub(crate) struct TokenCosts {
+pub(crate) struct RegionCosts {
     /// `[view of the FDG][its region * seen + the photo's region]`.
     distances: Vec<Vec<f32>>,
     seen: usize,
 }
 
-impl TokenCosts {
-    /// `views` has the tokens of each view, with its number in the FDG.
-    pub fn new<'a>(views: impl Iterator<Item = (usize, &'a [Token])>, seen: &[Token]) -> Self {
+impl RegionCosts {
+    /// `views` has the regions of each view, with its number in the FDG.
+    pub fn new<'a>(views: impl Iterator<Item = (usize, &'a [Direction])>, seen: &[Direction]) -> Self {
         let mut distances = Vec::new();
-        for (number, tokens) in views {
+        for (number, regions) in views {
             distances.resize(distances.len().max(number + 1), Vec::new());
-            distances[number] = tokens.iter().flat_map(|own| seen.iter().map(|it| own.distance(it))).collect();
+            distances[number] = regions.iter().flat_map(|own| seen.iter().map(|it| own.distance(it))).collect();
         }
         Self { distances, seen: seen.len() }
     }

@@ -1,10 +1,10 @@
-//! The deep preset. All but the last tests have a tiny backbone with random weights.
+//! The presets and their networks. All but the last tests have tiny ones with random weights, or none.
 
 use std::time::Duration;
 
 use image::imageops;
 use rusqlite::Connection;
-use turnsight_backbone::{Digest, PATCH, Source};
+use turnsight_backbone::Digest;
 
 use crate::data_sets::voc;
 use crate::support::{Dir, OBJECTS, amid_clutter, jpeg, paste, sample, table};
@@ -23,11 +23,11 @@ fn settings(dir: &Dir, model: &str) -> String {
 }
 
 #[test]
-fn every_command_works_and_the_tokens_count_in_the_graph_match() {
-    let (dir, mut scene) = (Dir::new().offline(Some(1)), table(500, 300));
+fn every_command_works_and_the_networks_count() {
+    let (dir, mut scene) = (Dir::new().with_networks(1), table(500, 300));
     dir.run(&format!("{LEARN} --preset deep --model m")).exits(0);
     dir.run("learn @assets/learn/rocket --model m").exits(0);
-    assert!(settings(&dir, "m").contains(&Digest::of(&tiny::weights(1)).to_string()));
+    assert!(settings(&dir, "m").contains(&Digest::of(&tiny::dinov2(1)).to_string()));
     paste(&mut scene, &sample("mug"), [130.0, 150.0], 0.0, 1.0);
     paste(&mut scene, &sample("truck"), [370.0, 150.0], 0.0, 1.0);
     dir.save("scene.png", &scene);
@@ -42,14 +42,14 @@ fn every_command_works_and_the_tokens_count_in_the_graph_match() {
     dir.run("explain clutter.png --model m --output why.html").exits(0);
     assert!(dir.text("why.html").contains("rocket"));
 
-    let other = Dir::new().offline(Some(2));
+    let other = Dir::new().with_networks(2);
     other.run(&format!("{LEARN} @assets/learn/rocket --preset deep --model m")).exits(0);
     assert_ne!(answers(&dir, "m"), answers(&other, "m"));
 }
 
 #[test]
 fn tuning_leaves_an_object_out_once_however_many_boxes_it_has() {
-    let (dir, mut scene) = (Dir::new().offline(Some(1)), table(500, 300));
+    let (dir, mut scene) = (Dir::new().with_networks(1), table(500, 300));
     dir.run(&format!("{LEARN} --preset deep --model m")).exits(0);
     let mugs = [90.0, 250.0, 410.0].map(|x| ("mug", paste(&mut scene, &sample("mug"), [x, 150.0], 0.0, 0.8)));
     dir.save("in/desk.png", &scene);
@@ -63,7 +63,7 @@ fn tuning_leaves_an_object_out_once_however_many_boxes_it_has() {
 
 #[test]
 fn rebuilding_gives_what_learning_would_have_in_both_directions() {
-    let dir = Dir::new().offline(Some(1));
+    let dir = Dir::new().with_networks(1);
     for preset in ["standard", "deep"] {
         dir.run(&format!("{LEARN} --preset {preset} --model {preset}")).exits(0);
     }
@@ -81,7 +81,7 @@ fn rebuilding_gives_what_learning_would_have_in_both_directions() {
 
 #[test]
 fn released_models_are_converted() {
-    let dir = Dir::new().offline(Some(1));
+    let dir = Dir::new().with_networks(1);
     for fixture in ["format-1.model", "format-2.model"] {
         dir.copy(&format!("tests/fixtures/{fixture}"), "m");
         dir.run("model rebuild --preset deep --model m").exits(0);
@@ -91,19 +91,49 @@ fn released_models_are_converted() {
     }
 }
 
+#[test]
+fn released_standard_models_are_offline_ones_and_stay_so() {
+    let dir = Dir::new().with_networks(1);
+    dir.copy("tests/fixtures/format-3.model", "m");
+    dir.run("learn @assets/learn/truck --model m").exits(0);
+    assert!(dir.run("model list --model m").exits(0).stdout.contains("preset offline"));
+    dir.run("learn @assets/learn/ball --model new").exits(0);
+    dir.run("model merge m --model new").exits(0).says("m: its objects now have the merged model's preset");
+    let listed = dir.run("model list --model new").exits(0).stdout;
+    assert!(listed.contains("4 objects") && listed.contains("preset standard") && !listed.contains("threshold"));
+    assert_eq!(dir.run(&format!("classify {PHOTOS} --model new --json")).column("label"), ["mug", "truck"]);
+}
+
 /// Its pictures need no backbone. The ignored test below opens it as it is.
 #[test]
 fn a_released_deep_model_is_converted_without_the_weights() {
-    let dir = Dir::new().offline(None);
+    let dir = Dir::new();
     dir.copy("tests/fixtures/format-3-deep.model", "m");
     dir.run(&format!("classify {PHOTOS} --model m")).exits(2).says("facebook/dinov2-small");
-    dir.run("model rebuild --preset standard --model m").exits(0);
+    dir.run("model rebuild --preset offline --model m").exits(0);
     assert_eq!(dir.objects("m"), ["mug 3", "rocket 3"]);
 }
 
 #[test]
+fn adding_removing_and_merging_give_what_learning_at_once_does() {
+    let dir = Dir::new().with_networks(1);
+    dir.run(&format!("{LEARN} @assets/learn/ball --model whole")).exits(0);
+    dir.run("learn @assets/learn/truck @assets/learn/rocket --model steps").exits(0);
+    let before = answers(&dir, "steps");
+    dir.run("learn @assets/learn/ball --model ball").exits(0);
+    dir.run("model merge ball --model steps").exits(0);
+    dir.run("learn @assets/learn/mug --model steps").exits(0);
+    // Removing needs neither the photos nor the network.
+    let bare = Dir::new();
+    bare.write("m", dir.read("steps"));
+    bare.run("model remove rocket --model m").exits(0);
+    dir.write("steps", bare.read("m"));
+    assert!(answers(&dir, "steps") == answers(&dir, "whole") && answers(&dir, "steps") != before);
+}
+
+#[test]
 fn a_kill_during_a_rebuild_leaves_the_old_model_or_the_new_one() {
-    let dir = Dir::new().offline(Some(1));
+    let dir = Dir::new().with_networks(1);
     let whole = ["standard", "deep"].map(|preset| {
         dir.run(&format!("{LEARN} --preset {preset} --model {preset}")).exits(0);
         answers(&dir, preset)
@@ -118,12 +148,13 @@ fn a_kill_during_a_rebuild_leaves_the_old_model_or_the_new_one() {
 }
 
 #[test]
-fn without_the_weights_nothing_is_made_or_changed_and_the_standard_preset_does_not_ask() {
-    let (dir, equipped) = (Dir::new().offline(None), Dir::new().offline(Some(1)));
-    dir.run(&format!("{LEARN} --model m")).exits(0);
+fn without_the_weights_a_named_preset_is_refused_and_the_default_becomes_offline() {
+    let (dir, equipped) = (Dir::new(), Dir::new().with_networks(1));
+    dir.run(&format!("{LEARN} --model m")).exits(0).says("has the offline preset").says("rebuild --preset standard");
+    assert!(dir.run("learn @assets/learn/mug --model m").exits(0).stderr.find("offline").is_none());
     let before = dir.read("m");
-    for line in [&format!("{LEARN} --preset deep --model new"), "model rebuild --preset deep --model m"] {
-        dir.run(line).exits(2).says("facebook/dinov2-small").says("huggingface.co").says("TURNSIGHT_BACKBONE");
+    for line in [&format!("{LEARN} --preset standard --model new"), "model rebuild --preset deep --model m"] {
+        dir.run(line).exits(2).says("timm/mobilenetv4").says("huggingface.co").says("TURNSIGHT_MOBILENET");
     }
     assert!(dir.read("m") == before && dir.list(".") == ["m"]);
 
@@ -132,58 +163,51 @@ fn without_the_weights_nothing_is_made_or_changed_and_the_standard_preset_does_n
     dir.write("deep", equipped.read("m"));
     dir.run(&format!("classify {PHOTOS} --model deep")).exits(2).says("learned with other weights");
     assert_eq!(dir.objects("deep"), ["mug 8", "truck 8"]);
-    dir.run("model rebuild --preset standard --model deep").exits(0);
+    dir.run("model rebuild --preset offline --model deep").exits(0);
     assert_eq!(answers(&dir, "deep"), answers(&dir, "m"));
 }
 
 #[test]
 fn a_preset_that_this_release_does_not_know_is_refused() {
     let dir = Dir::with_model();
-    let rename = "UPDATE model SET settings = replace(settings, 'standard', 'deeper')";
+    let rename = "UPDATE model SET settings = replace(settings, 'offline', 'deeper')";
     Connection::open(dir.path("m")).unwrap().execute_batch(rename).unwrap();
     dir.run("model list --model m").exits(2).says("m: the model has a newer");
 }
 
 #[test]
-fn evaluate_suggests_it_for_a_weak_standard_model_alone() {
+fn evaluate_suggests_a_better_one_for_a_weak_model_alone() {
     let dir = Dir::with_model();
     dir.copy("assets/stranger.jpg", "hard/mug/1.jpg");
-    dir.run("evaluate hard --model m").says("--preset deep");
-    assert!(!dir.run("evaluate @assets/test --model m").exits(0).stderr.contains("deep"));
-}
-
-/// The values are those of `transformers`, in floats, for the first channels of three tokens.
-#[test]
-#[ignore = "downloads the backbone"]
-fn the_real_backbone_gives_the_tokens_of_the_reference() {
-    const EXPECTED: [(usize, [f32; 8]); 3] = [
-        (0, [-1.12, 0.48, -3.22, 4.79, 2.85, -0.94, -0.2, -1.94]),
-        (1, [-3.96, -3.67, -0.95, 0.18, 0.31, -0.58, -1.49, 0.29]),
-        (77, [-0.76, 1.17, -4.26, 3.37, 1.34, -0.04, 0.3, -1.98]),
-    ];
-    let backbone = Source::from_env().unwrap().load(&|_, _| true).unwrap();
-    let photo = imageops::crop_imm(&sample("truck"), 14, 42, 14 * PATCH as u32, 10 * PATCH as u32).to_image();
-    let tokens = backbone.tokens(photo.as_raw().as_chunks().0, 14);
-    for (token, expected) in EXPECTED {
-        let own = &tokens[token * backbone.width()..][..expected.len()];
-        assert!(own.iter().zip(expected).all(|(own, expected)| (own - expected).abs() < 0.4), "{token}: {own:?}");
-    }
+    dir.run("evaluate hard --model m").says("--preset standard");
+    assert!(!dir.run("evaluate @assets/test --model m").exits(0).stderr.contains("--preset"));
 }
 
 #[test]
-#[ignore = "downloads the backbone"]
-fn the_real_backbone_names_the_samples_also_blurred_in_clutter_and_refuses_a_stranger() {
-    let dir = Dir::new();
-    dir.run("learn @assets/learn --preset deep --model m").exits(0);
+#[ignore = "downloads the weights"]
+fn the_real_networks_name_the_samples_also_blurred_in_clutter_and_refuse_a_stranger() {
+    let dir = Dir::online();
     for (number, object) in OBJECTS.into_iter().enumerate() {
         dir.save(&format!("plain/{object}.png"), &sample(object));
         dir.save(&format!("blurred/{object}.png"), &imageops::blur(&amid_clutter(&sample(object), number), 1.5));
     }
-    for folder in ["plain", "blurred"] {
-        assert_eq!(dir.run(&format!("classify {folder} --model m --json")).column("label"), OBJECTS);
+    for preset in ["standard", "deep"] {
+        dir.run(&format!("learn @assets/learn --preset {preset} --model {preset}")).exits(0);
+        for folder in ["plain", "blurred"] {
+            assert_eq!(dir.run(&format!("classify {folder} --model {preset} --json")).column("label"), OBJECTS);
+        }
+        assert_eq!(dir.run(&format!("classify @assets/stranger.jpg --model {preset} --json")).column("label"), ["-"]);
     }
-    assert_eq!(dir.run("classify @assets/stranger.jpg --model m --json").column("label"), ["-"]);
-    dir.copy("tests/fixtures/format-3-deep.model", "released");
-    let ran = dir.run("classify plain/mug.png plain/rocket.png --model released --json");
-    assert_eq!(ran.column("label"), ["mug", "rocket"]);
+}
+
+#[test]
+#[ignore = "downloads the weights"]
+fn a_released_deep_model_needs_no_other_network_than_it_had() {
+    let mut dir = Dir::online();
+    dir.set("TURNSIGHT_MOBILENET", "nowhere");
+    dir.copy("tests/fixtures/format-3-deep.model", "m");
+    dir.run("learn @assets/learn/truck --model m").exits(0);
+    let ran = dir.run(&format!("classify {PHOTOS} @assets/test/rocket/01.jpg --model m --json"));
+    assert_eq!(ran.column("label"), ["mug", "truck", "rocket"]);
+    assert!(dir.run("model list --model m").stdout.contains("preset deep"));
 }

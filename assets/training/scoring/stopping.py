@@ -1,0 +1,59 @@
+"""The rule that stops `classify`: a proposer runs if its chance of mending the answer is worth its time.
+
+That chance is a logistic function of the best match so far, with a bias for each proposer on a plain backdrop and in clutter.
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import expit
+
+from .fit import Doubles, Group, Table, odds, shares
+from .thresholds import verdict
+
+SECOND_WORTH = 4.0
+"""A proposer runs if it mends so many answers for each second that it takes."""
+ALWAYS = ("LargestThing", "OtherThings")
+"""Whatever the cut-out saw gets its turn, since a known thing may lie beside a larger stranger."""
+HOPE = [("Odds", (-12, -6, -3, 0, 2, 5)), ("Doubt", (0, 1)), ("Misfit", (0, 1)), ("Small", (0, 2)), ("Minor", (0, 3))]
+"""The measures that the chance depends on, each with the values at which its slope may change."""
+RIDGE = 2e-5
+
+
+def regress(matrix: Doubles, mended: Doubles, weights: Doubles) -> Doubles:
+    """Newton's method. The first column is not held back."""
+    slopes, ridge = np.zeros(matrix.shape[1]), RIDGE * (np.arange(matrix.shape[1]) > 0)
+    for _ in range(30):
+        chances = expit(matrix @ slopes)
+        curvature = (matrix.T * weights * chances * (1 - chances)) @ matrix + np.diag(ridge + 1e-9)
+        slopes -= np.linalg.solve(curvature, matrix.T @ (weights * (chances - mended)) + ridge * slopes)
+    return slopes
+
+
+def stopping(groups: list[Group], names: list[str], score: Table) -> dict[str, Any]:
+    """`groups` have questions of `classify` for which every proposer ran."""
+    turns, states = [], []
+    questions = [question for group in groups for question in group.questions]
+    for question, share in zip(questions, shares(groups), strict=True):
+        each = odds(score, names, question.measures)
+        for number, (way, seconds) in enumerate(question.seconds):
+            earlier = question.proposers < number
+            if way not in ALWAYS and earlier.any():
+                before, after = (verdict(question, each, last) for last in (number - 1, number))
+                right = [expit(2 * sureness) * (answer == 0) for answer, sureness in (before, after)]
+                state = question.measures[earlier][each[earlier].argmax()].copy()
+                state[names.index("Odds")] = before[1]
+                turns.append(((way, int(state[names.index("Cluttered")])), max(right[1] - right[0], 0), seconds, share))
+                states.append(state)
+    keys, mended, seconds, weights = zip(*turns, strict=True)
+    kinds = sorted(set(keys))
+    is_kind = np.array([kinds.index(key) for key in keys])[:, None] == np.arange(len(kinds))
+    pieces = [(name, low, high) for name, knots in HOPE for low, high in zip(knots, knots[1:], strict=False)]
+    values = [np.array(states)[:, names.index(name)].clip(low, high) - low for name, low, high in pieces]
+    slopes = regress(np.c_[np.ones(len(keys)), *values, is_kind], np.array(mended), np.array(weights))
+    prices: dict[str, list[float]] = {}
+    for (way, cluttered), bias, own in zip(kinds, slopes[1 + len(pieces) :], is_kind.T, strict=True):
+        least = SECOND_WORTH * np.average(seconds, weights=own * weights)
+        prices.setdefault(way, [-99.0, -99.0])[cluttered] = round(float(np.log(least) - bias), 2)
+    rows = [[name, [*span], [round(-slope, 3)] * 2] for (name, *span), slope in zip(pieces, slopes[1:], strict=False)]
+    return {"hope": {"bias": round(slopes[0], 3), "rows": rows}, "prices": prices}

@@ -1,0 +1,112 @@
+//! What a backbone makes of a part of a photo, and the embedding of any outline within that part.
+
+use multiversion::multiversion;
+use turnsight_backbone::{Backbone, Map};
+
+use super::crop;
+use super::cut::Cut;
+use super::vectors::length;
+use crate::imaging::pose::{Point, Pose};
+use crate::imaging::pyramid::Pyramid;
+
+pub(crate) struct FeatureMaps {
+    pub maps: Vec<Map>,
+    /// From the unit square, which each map covers, to the photo.
+    pub to_photo: Pose,
+}
+
+/// The number of the cell of a grid of this size that holds a point of the unit square, or that is nearest to it.
+#[inline(always)]
+fn cell_at(point: Point, [columns, rows]: [usize; 2]) -> usize {
+    let along = |place: f32, count: usize| ((place * count as f32) as i32).clamp(0, count as i32 - 1) as usize;
+    along(point[1], rows) * columns + along(point[0], columns)
+}
+
+/// The mean of a map's cells by these weights, with the length 1. For a rectified map it is the root of the mean square, in
+/// which a small, strong feature is not lost.
+#[multiversion(targets("x86_64+avx+avx2"))]
+fn pooled(map: &Map, weights: &[f32]) -> Vec<f32> {
+    let mut sums = vec![0.0; map.channels];
+    for (cell, &weight) in map.cells().zip(weights).filter(|cell| *cell.1 > 0.0) {
+        match map.is_rectified {
+            true => sums.iter_mut().zip(cell).for_each(|(sum, value)| *sum += weight * value * value),
+            false => sums.iter_mut().zip(cell).for_each(|(sum, value)| *sum += weight * value),
+        }
+    }
+    if map.is_rectified {
+        sums.iter_mut().for_each(|sum| *sum = sum.sqrt());
+    }
+    let scale = 1.0 / length(&sums);
+    sums.iter_mut().for_each(|sum| *sum *= scale);
+    sums
+}
+
+/// The embedding of some points of the unit square: all maps, pooled there, in a row.
+pub(super) fn embedding(maps: &[Map], points: &[Point]) -> Vec<f32> {
+    let (mut embedding, mut size, mut counts) = (Vec::new(), [0; 2], Vec::new());
+    for map in maps {
+        if size != [map.columns, map.rows()] {
+            size = [map.columns, map.rows()];
+            counts = vec![0.0; size[0] * size[1]];
+            points.iter().for_each(|&point| counts[cell_at(point, size)] += 1.0);
+        }
+        embedding.extend(pooled(map, &counts));
+    }
+    embedding
+}
+
+impl FeatureMaps {
+    fn new(backbone: &dyn Backbone, pyramid: &Pyramid, to_photo: Pose, size: [usize; 2]) -> Self {
+        Self { maps: backbone.maps(&crop::interleaved(&crop::planes(pyramid, &to_photo, size)), size[0]), to_photo }
+    }
+
+    pub fn of_thing(backbone: &dyn Backbone, pyramid: &Pyramid, cut: &Cut) -> Self {
+        Self::new(backbone, pyramid, crop::square(cut, &Pose::grid([0.0; 2], 1.0)), [backbone.side(); 2])
+    }
+
+    /// The whole photo, upright, in about so many of the backbone's grains. Its cells are square, and may reach past the photo.
+    pub fn of_photo(backbone: &dyn Backbone, pyramid: &Pyramid, grains: usize) -> Self {
+        let extent = pyramid.size().map(|side| side as f32);
+        let side = (extent[0] * extent[1] / grains as f32).sqrt();
+        let [columns, rows] = extent.map(|length| (length / side).round().clamp(2.0, (grains / 2) as f32));
+        let side = (extent[0] / columns).max(extent[1] / rows);
+        let [width, height] = [columns * side, rows * side];
+        let to_photo = Pose([[width, 0.0, (extent[0] - width) / 2.0], [0.0, height, (extent[1] - height) / 2.0]]);
+        Self::new(backbone, pyramid, to_photo, [columns, rows].map(|count| count as usize * backbone.grain()))
+    }
+
+    fn in_square(&self, cut: &Cut, mut points: Vec<Point>) -> Vec<Point> {
+        let to_square = self.to_photo.inverse().after(&cut.to_photo);
+        points.iter_mut().for_each(|point| *point = to_square.apply(*point));
+        points
+    }
+
+    /// That of a thing which lies on it.
+    pub fn embedding(&self, cut: &Cut) -> Vec<f32> {
+        embedding(&self.maps, &self.in_square(cut, crop::points(&cut.mask, |&inside| inside)))
+    }
+
+    /// The first map pooled over each of a thing's regions, which `labels` numbers from 1 on its cut.
+    pub fn regions(&self, cut: &Cut, labels: &turnsight_segment::Raster<u16>, count: usize) -> Vec<Vec<f32>> {
+        let (map, points) = (&self.maps[0], self.in_square(cut, crop::points(labels, |&label| label > 0)));
+        let size = [map.columns, map.rows()];
+        let mut counts = vec![vec![0.0; size[0] * size[1]]; count];
+        for (point, &label) in points.into_iter().zip(labels.cells().iter().filter(|&&label| label > 0)) {
+            counts[usize::from(label) - 1][cell_at(point, size)] += 1.0;
+        }
+        counts.iter().map(|counts| pooled(map, counts)).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_cells_under_the_points_count_and_each_map_counts_alike() {
+        let signed = Map { columns: 2, channels: 2, values: vec![30.0, -40.0, 900.0, 0.0], is_rectified: false };
+        let rectified = Map { columns: 1, channels: 2, values: vec![3.0, 0.0, 0.0, 4.0], is_rectified: true };
+        let pooled = embedding(&[signed, rectified], &[[0.1, 0.1], [-0.2, 0.9]]);
+        assert!(pooled.iter().zip([0.6, -0.8, 0.6, 0.8]).all(|(own, exact)| (own - exact).abs() < 1e-6), "{pooled:?}");
+    }
+}
