@@ -27,7 +27,7 @@ from scoring.suites import Suite, read_list
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILT_IN = ROOT / "recognize/weights/score.json"
-PHOTOS, SLOW_PHOTOS = 300, 100
+PHOTOS, SLOW_PHOTOS = 300, 60
 """The most photos of a folder that a fit sees. A second backbone makes each ten times as dear."""
 SLOW_VARIANTS = 3
 """With one, a variant of a folder gets one in so many of those."""

@@ -54,6 +54,11 @@ pub trait Backbone: Send + Sync {
     ///
     /// If the picture is empty, or a side is no multiple of the [grain](Self::grain).
     fn maps(&self, pixels: &[[u8; 3]], width: usize) -> Vec<Map>;
+
+    /// The first of those alone, which may take less time.
+    fn first_map(&self, pixels: &[[u8; 3]], width: usize) -> Map {
+        self.maps(pixels, width).swap_remove(0)
+    }
 }
 
 /// A file of weights on huggingface.co.

@@ -110,8 +110,18 @@ impl Backbone for MobileNet {
         32
     }
 
-    /// Linear in the pixels.
     fn maps(&self, pixels: &[[u8; 3]], width: usize) -> Vec<Map> {
+        self.run(pixels, width, MAPS.len())
+    }
+
+    fn first_map(&self, pixels: &[[u8; 3]], width: usize) -> Map {
+        self.run(pixels, width, 1).swap_remove(0)
+    }
+}
+
+impl MobileNet {
+    /// Runs until it has the first `wanted` maps. Linear in the pixels.
+    fn run(&self, pixels: &[[u8; 3]], width: usize, wanted: usize) -> Vec<Map> {
         assert!(width.is_multiple_of(32) && !pixels.is_empty() && pixels.len().is_multiple_of(32 * width));
         let ([mut input, mut output], mut scratch) = BUFFERS.take();
         (input.columns, input.channels) = (width, 3);
@@ -119,6 +129,9 @@ impl Backbone for MobileNet {
         input.values.as_chunks_mut().0.iter_mut().zip(pixels).for_each(|(cell, &pixel)| *cell = standardised(pixel));
         let mut maps = vec![Map::default(); MAPS.len()];
         for Block { layers, is_residual } in &self.0 {
+            if maps[..wanted].iter().all(|map| !map.values.is_empty()) {
+                break;
+            }
             let skipped = is_residual.then(|| input.values.clone());
             for (number, (layer, map)) in layers.iter().enumerate() {
                 layer.apply(&input, &mut output, &mut scratch);

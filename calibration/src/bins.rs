@@ -24,7 +24,9 @@ fn trial(lessons: &[Lesson], calibration: Calibration, path: &Path) -> Result<Tr
         let vertices =
             model.objects().iter().find(|object| object.label == lesson.label).map_or(0, |object| object.vertices);
         let answer = |view: &Source| {
-            view.load().map_or(Ok(None), |photo| Ok(model.classify(&photo, &Options::default())?.label))
+            let Ok(photo) = view.load() else { return Ok(None) };
+            let found = model.classify(&photo, &Options::default())?;
+            Ok(found.label.or(found.rivals.into_iter().find(|rival| *rival != lesson.label)))
         };
         let answers: Vec<Option<String>> = lesson.views.iter().map(answer).collect::<Result<_, Error>>()?;
         trial.faults +=

@@ -8,8 +8,6 @@ import pytest
 
 import turnsight
 
-WIDTH = 128
-
 
 def safetensors(tensors):
     """Each has its number of values, and their mean."""
@@ -20,14 +18,6 @@ def safetensors(tensors):
         data += values
     text = json.dumps(header).encode()
     return len(text).to_bytes(8, "little") + text + data
-
-
-def tiny_dinov2():
-    """It has an embedding and no layers."""
-    counts = {"cls_token": 1, "position_embeddings": 5}
-    counts |= {"patch_embeddings.projection.weight": 3 * 14 * 14, "patch_embeddings.projection.bias": 1}
-    tensors = {f"embeddings.{name}": (count * WIDTH, 0) for name, count in counts.items()}
-    return safetensors(tensors | {"layernorm.weight": (WIDTH, 1), "layernorm.bias": (WIDTH, 0)})
 
 
 def tiny_mobilenet():
@@ -49,14 +39,16 @@ def test_without_the_weights_the_default_becomes_offline_and_a_named_preset_is_r
 
 
 def test_with_them_it_learns_answers_and_converts(assets, mug, tmp_path, monkeypatch):
-    for variable, weights in (("TURNSIGHT_BACKBONE", tiny_dinov2()), ("TURNSIGHT_MOBILENET", tiny_mobilenet())):
-        (tmp_path / variable).write_bytes(weights)
-        monkeypatch.setenv(variable, str(tmp_path / variable))
-        monkeypatch.setenv(f"{variable}_SHA256", hashlib.sha256(weights).hexdigest())
-    model = turnsight.learn([assets / "learn/mug", assets / "learn/truck"], model=tmp_path / "m", preset="deep")
-    deep = model.classify(mug).candidates
-    assert model.preset == "deep" and deep[0].label == "mug"
+    weights = tiny_mobilenet()
+    (tmp_path / "weights").write_bytes(weights)
+    monkeypatch.setenv("TURNSIGHT_MOBILENET", str(tmp_path / "weights"))
+    monkeypatch.setenv("TURNSIGHT_MOBILENET_SHA256", hashlib.sha256(weights).hexdigest())
+    model = turnsight.learn([assets / "learn/mug", assets / "learn/truck"], model=tmp_path / "m")
+    standard = model.classify(mug).candidates
+    assert model.preset == "standard" and standard[0].label == "mug"
+    model.rebuild("offline")
+    assert model.preset == "offline" and model.classify(mug).candidates != standard
+    with pytest.raises(OSError, match="facebook/dinov2-small"):
+        model.rebuild("deep")
     model.rebuild("standard")
-    assert model.preset == "standard" and model.classify(mug).candidates != deep
-    model.rebuild("deep")
-    assert model.classify(mug).candidates == deep
+    assert model.classify(mug).candidates == standard

@@ -8,15 +8,19 @@ use std::path::PathBuf;
 use rayon::prelude::*;
 use serde::Deserialize;
 use serde_json::{Value, json};
-use turnsight_recognize::{LearnOptions, Model, Options, Photo, Settings, create, find_lessons, learn};
+use turnsight_recognize::{LearnOptions, Model, Options, Photo, Settings, create, find_lessons, learn, remove};
 
 type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 
 #[derive(Deserialize)]
 struct Request {
+    /// The model of all the objects in `learn`.
     model: PathBuf,
     settings: Settings,
     learn: Vec<PathBuf>,
+    /// The labels of those to remove from a copy of it.
+    #[serde(default)]
+    without: Vec<String>,
     weights: Value,
     photos: Vec<PathBuf>,
     locate: bool,
@@ -52,7 +56,13 @@ fn main() -> Result<()> {
         learn(&unfinished, &lessons, &LearnOptions::default(), &|| {})?;
         std::fs::rename(unfinished, &request.model)?;
     }
-    let model = Model::open(&request.model)?.with_weights(&request.weights.to_string())?;
+    let copied = request.model.with_extension("copy");
+    if !request.without.is_empty() {
+        std::fs::copy(&request.model, &copied)?;
+        remove(&copied, &request.without)?;
+    }
+    let model = Model::open(if request.without.is_empty() { &request.model } else { &copied })?
+        .with_weights(&request.weights.to_string())?;
     let line = |path: &PathBuf| {
         let photo = Photo::open(path).map_err(|error| format!("{}: {error}", path.display()))?;
         Ok(answers(&model, &photo, &request)?.to_string())

@@ -9,6 +9,8 @@ use crate::mask::{Component, components, dilate, runs};
 const NEARLY: usize = 200;
 /// A speck is this many times as small as the mask, or that many times as small as its largest object.
 const SPECK: [usize; 2] = [1000, 30];
+/// Two outlines are compared in at least this many rows, if they share as many.
+const SAMPLED_ROWS: usize = 20;
 
 /// Which part of a photo an object covers, on a grid that may be coarser than the photo's.
 #[derive(Clone, Debug, PartialEq)]
@@ -60,6 +62,31 @@ impl Silhouette {
         let largest = objects.first().map_or(0, |object| object.count);
         objects.retain(|object| object.count > least.max(largest / SPECK[1]));
         objects
+    }
+
+    /// Each piece of a mask, however small, largest first.
+    pub fn pieces(mask: &Raster<bool>, origin: [f32; 2], step: f32) -> Vec<Self> {
+        let mut pieces =
+            Vec::from_iter(components(mask).iter().filter_map(|it| Self::of_component(it, mask, origin, step)));
+        pieces.sort_by_key(|piece| std::cmp::Reverse(piece.count));
+        pieces
+    }
+
+    /// One outline of several, on the grid of the finest; `None` without any.
+    pub fn union(parts: &[&Self]) -> Option<Self> {
+        let [left, top, right, bottom] = parts.iter().map(|it| it.bounds()).reduce(crate::boxes::union)?;
+        let step = parts.iter().map(|it| it.step).fold(f32::MAX, f32::min);
+        let [width, height] = [right - left, bottom - top].map(|side| (side / step).ceil() as usize);
+        let mask = Raster::from_fn(width, height, |x, y| {
+            parts.iter().any(|it| it.contains([left + step * (x as f32 + 0.5), top + step * (y as f32 + 0.5)]))
+        });
+        let doubt = parts.iter().map(|it| it.doubt).fold(0.0, f32::max);
+        Some(Self::new(&mask, [left, top], step)?.with_doubt(doubt))
+    }
+
+    /// It with the [doubt](Self::doubt) of whatever drew it.
+    pub fn with_doubt(self, doubt: f32) -> Self {
+        Self { doubt, ..self }
     }
 
     /// Its cells, their grid's corner and a cell's side.
@@ -131,7 +158,7 @@ impl Silhouette {
         Raster::new(columns.len(), rows.len(), mask).expect("each side has a cell")
     }
 
-    /// The area that it has in common with another.
+    /// The area that it has in common with another. For large outlines it is an estimate, from a sample of their rows.
     pub fn shared_area(&self, other: &Self) -> f32 {
         let (own, others) = (self.bounds(), other.bounds());
         if (0..2).any(|axis| own[axis] >= others[axis + 2] || others[axis] >= own[axis + 2]) {
@@ -144,7 +171,12 @@ impl Silhouette {
         let (scale, mut count) = (other.step / self.step, 0);
         let first_column =
             |x: usize| (((others[0] - own[0]) / self.step + x as f32 * scale + 0.5) as usize).min(self.cells.width());
-        for y in 0..self.cells.height() {
+        let [first, last] =
+            [others[1], others[3]].map(|y| (((y - own[1]) / self.step + 0.5) as usize).min(self.cells.height()));
+        let stride = ((last - first) / SAMPLED_ROWS).max(1);
+        let rows = (first + stride / 2..last).step_by(stride);
+        let each = (last - first) as f32 / rows.len().max(1) as f32;
+        for y in rows {
             let place = (own[1] - others[1] + (y as f32 + 0.5) * self.step) / other.step;
             if (0.0..other.cells.height() as f32).contains(&place) {
                 let within = |run: Range<usize>| &self.cells.row(y)[first_column(run.start)..first_column(run.end)];
@@ -152,7 +184,7 @@ impl Silhouette {
                 count += runs(other.cells.row(place as usize)).map(shared).sum::<usize>();
             }
         }
-        count as f32 * self.step * self.step
+        (each * count as f32 * self.step * self.step).min(self.area()).min(other.area())
     }
 
     /// That area as a share of their union.

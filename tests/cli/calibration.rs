@@ -10,7 +10,7 @@ fn monochrome_objects_get_one_region_and_others_keep_their_parts() {
     assert_eq!(dir.run("segment @assets/monochrome --calibration c.toml --json").exits(0).column("regions"), ["1"; 64]);
     let tower = dir.run("segment @assets/test/tower-a --calibration c.toml --json").exits(0);
     assert!(tower.rows().iter().all(|row| row["regions"].as_u64().unwrap() >= 4));
-    for preset in ["standard", "thesis"] {
+    for preset in ["offline", "thesis"] {
         dir.run(&format!("learn @assets/monochrome --model {preset} --preset {preset} --calibration c.toml")).exits(0);
         assert_eq!(
             dir.run(&format!("model list --model {preset} --json")).exits(0).column("vertices"),

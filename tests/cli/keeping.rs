@@ -73,7 +73,7 @@ fn sizes_and_thresholds_survive_an_export_and_a_merge_or_the_user_is_told() {
     let dir = Dir::with_model();
     sizes(&dir);
     save_threshold(dir.path("sizes"), Task::Classify, Some(0.6)).unwrap();
-    dir.run("model export out --model sizes").exits(0).says("lack the tuned thresholds");
+    dir.run("model export out --model sizes").exits(0).says("lack the preset offline, the tuned thresholds");
     dir.run("learn out --model again").exits(0);
     dir.run("model merge sizes --model merged").exits(0);
     for model in ["again", "merged"] {

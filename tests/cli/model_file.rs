@@ -80,7 +80,7 @@ fn wrong_files_are_refused_and_left_as_they_are() {
     dir.write("text", "a shopping list\n".repeat(20));
     dir.write("short", &model[..model.len() / 2]);
     dir.write("newer", &model);
-    Connection::open(dir.path("newer")).unwrap().execute_batch("PRAGMA user_version = 4").unwrap();
+    Connection::open(dir.path("newer")).unwrap().execute_batch("PRAGMA user_version = 5").unwrap();
     Connection::open(dir.path("foreign"))
         .unwrap()
         .execute_batch("PRAGMA journal_mode = WAL; CREATE TABLE objects (id)")

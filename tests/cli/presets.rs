@@ -97,7 +97,8 @@ fn released_standard_models_are_offline_ones_and_stay_so() {
     dir.copy("tests/fixtures/format-3.model", "m");
     dir.run("learn @assets/learn/truck --model m").exits(0);
     assert!(dir.run("model list --model m").exits(0).stdout.contains("preset offline"));
-    dir.run("learn @assets/learn/ball --model new").exits(0);
+    dir.copy("tests/fixtures/format-1.toml", "c.toml");
+    dir.run("learn @assets/learn/ball --calibration c.toml --model new").exits(0);
     dir.run("model merge m --model new").exits(0).says("m: its objects now have the merged model's preset");
     let listed = dir.run("model list --model new").exits(0).stdout;
     assert!(listed.contains("4 objects") && listed.contains("preset standard") && !listed.contains("threshold"));
@@ -205,9 +206,12 @@ fn the_real_networks_name_the_samples_also_blurred_in_clutter_and_refuse_a_stran
 fn a_released_deep_model_needs_no_other_network_than_it_had() {
     let mut dir = Dir::online();
     dir.set("TURNSIGHT_MOBILENET", "nowhere");
+    dir.set("TURNSIGHT_SAM", "nowhere");
     dir.copy("tests/fixtures/format-3-deep.model", "m");
     dir.run("learn @assets/learn/truck --model m").exits(0);
     let ran = dir.run(&format!("classify {PHOTOS} @assets/test/rocket/01.jpg --model m --json"));
     assert_eq!(ran.column("label"), ["mug", "truck", "rocket"]);
+    dir.save("clutter.png", &amid_clutter(&sample("mug"), 1));
+    assert!(dir.run("locate clutter.png --model m").exits(0).stdout.contains("mug"));
     assert!(dir.run("model list --model m").stdout.contains("preset deep"));
 }

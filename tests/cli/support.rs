@@ -161,6 +161,7 @@ impl Dir {
         for ([folder, digest], weights) in [
             (["TURNSIGHT_BACKBONE", "TURNSIGHT_BACKBONE_SHA256"], tiny::dinov2(seed)),
             (["TURNSIGHT_MOBILENET", "TURNSIGHT_MOBILENET_SHA256"], tiny::mobilenet(seed)),
+            (["TURNSIGHT_SAM", "TURNSIGHT_SAM_SHA256"], tiny::sam(seed)),
         ] {
             self.set(folder, folder);
             self.set(digest, Digest::of(&weights).to_string());

@@ -179,7 +179,9 @@ fn a_picture_that_is_all_object_keeps_its_own_colour() {
 fn a_view_that_disagrees_is_named_and_comes_first_in_the_report() {
     let dir = Dir::new();
     (0..8).for_each(|number| dir.save(&format!("mug/{number}.png"), &view("mug", number)));
-    assert!(!dir.run("learn mug @assets/learn/truck --model sound").exits(0).stderr.contains("warning"));
+    assert!(
+        !dir.run("learn mug @assets/learn/truck --preset offline --model sound").exits(0).stderr.contains("warning")
+    );
     dir.save("mug/5<b>.png", &sample("rocket"));
     for _ in ["new", "learned before"] {
         let ran = dir.run("learn mug --model m --report views.html").exits(0);

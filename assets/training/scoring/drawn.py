@@ -1,6 +1,7 @@
 """Folders of drawn photos, for what the real ones lack: a learned setting with nothing in it, like an empty hand, and
-things that differ in a word, a turn or a missing part."""
+things that differ in a word, a turn, a missing part or the order of their colours."""
 
+import itertools
 import random
 import string
 import subprocess
@@ -49,8 +50,8 @@ def packet(family: int, word: str) -> Image.Image:
     return face
 
 
-def photographed(face: Image.Image, dice: random.Random, most_turn: float) -> Image.Image:
-    scale, table = dice.uniform(0.6, 1.0), Image.new("RGB", (500, 460), colour(dice, 70, 140))
+def photographed(face: Image.Image, dice: random.Random, most_turn: float, ground: tuple[int, int, int] | None = None) -> Image.Image:
+    scale, table = dice.uniform(0.6, 1.0), Image.new("RGB", (500, 460), ground or colour(dice, 70, 140))
     face = face.resize((int(face.width * scale), int(face.height * scale * dice.uniform(0.85, 1.1))))
     face = face.rotate(dice.uniform(-most_turn, most_turn), Image.Resampling.BICUBIC, expand=True)
     table.paste(face, (250 - face.width // 2, 230 - face.height // 2), face)
@@ -102,6 +103,30 @@ def lookalikes(work: Path, name: str, draw: Drawer, members: int, most_turn: flo
     return suite
 
 
+def bands_of(family: int, member: int) -> Image.Image:
+    """The members of a family are one body with the same coloured bands, each in its own order."""
+    own = random.Random(family)
+    inks = own.sample(["red", "blue", "gold", "black", "saddlebrown", "green", "purple", "darkorange"], own.randint(4, 6))
+    orders = own.sample([*itertools.permutations(inks[1:])], 4)
+    length, step, height = own.randint(60, 130), own.randint(26, 40), own.randint(110, 200)
+    face = Image.new("RGBA", (length + step * len(inks), height), colour(own, 170, 255))
+    for place, ink in enumerate((inks[0], *orders[member])):
+        ImageDraw.Draw(face).rectangle((length + step * place, 0, length + step * (place + 0.75), height), ink)
+    return face
+
+
+def orders(work: Path) -> Suite:
+    """Half of each family is strange to a model of the other half."""
+    suite, dice = Suite("orders", "drawn:orders", work / "variants" / "orders", (1.0, 2.0)), random.Random(0)
+    if not (suite.folder / "done").exists():
+        for number, (member, family) in enumerate(itertools.product(range(4), range(6))):
+            for shot, part in enumerate(["learn"] * 3 + ["test"] * 4):
+                photo = photographed(bands_of(family, member), dice, 40, colour(random.Random(family), 70, 140))
+                save(photo, suite.folder / part / f"{member}-{family}", 7 * number + shot)
+        (suite.folder / "done").touch()
+    return suite
+
+
 def button(style: int, word: str, scale: float) -> Image.Image:
     dice = random.Random(style)
     width, height, fill = dice.randint(240, 340), dice.randint(90, 130), colour(dice, *((0, 190), (175, 205))[style > 5])
@@ -142,4 +167,4 @@ def screens(work: Path) -> Suite:
 
 def drawn_suites(root: Path, work: Path) -> list[Suite]:
     kinds = (("packets", packet_of, 4, 180), ("signs", sign_of, 4, 12), ("trays", tray_of, 3, 180))
-    return [lessons(root, work), screens(work), *(lookalikes(work, *kind) for kind in kinds)]
+    return [lessons(root, work), screens(work), orders(work), *(lookalikes(work, *kind) for kind in kinds)]

@@ -34,12 +34,13 @@ class Product:
     def ask(self, suite: Suite, objects: list[Path], photos: list[Path], weights: Weights, trace: bool) -> list[Any]:
         """For each photo, the answers of a model of these objects, or with `trace` all its measures."""
         self.models.mkdir(parents=True, exist_ok=True)
-        learned = [(it.parent.name, it.name, zlib.crc32(it.read_bytes())) for one in objects for it in photos_in(one)]
+        learned = [(it.parent.name, it.name, zlib.crc32(it.read_bytes())) for one in suite.objects for it in photos_in(one)]
         name = f"{self.preset}-{hashlib.sha256(repr(learned).encode()).hexdigest()[:12]}.model"
         request = {
             "model": self.models / name,
             "settings": SETTINGS.get(self.preset, {"preset": self.preset}),
-            "learn": objects,
+            "learn": suite.objects,
+            "without": [it.name for it in suite.objects if it not in objects],
             "weights": {"presets": {self.preset: weights}},
             "photos": photos,
             "locate": suite.is_locating,

@@ -14,25 +14,22 @@ def linear(names: str, times: str = "") -> list[Shape]:
 
 STANDARD_SCORE = [
     Shape(("Regions", "Arcs", "Relations")),
-    *linear("Towards Short Apart Centred Plain Behind NearestView OwnView Parts MissingParts"),
+    *linear("Towards Short Apart Behind NearestView OwnView"),
     Shape(("Colours",), pieces=2),
-    *linear("Missing MeanWhole RegionsBehind ColoursBehind Texture TextureBehind Confirmations Votes"),
-    *linear("Strain Distortion Misfit Tint Detail Proportions Cast Turn Hidden Outdone Unmatched Misturned Misprinted Coloured"),
-    # In good light a missing part has no excuse, nor have missing patches in a photo that shows detail.
+    *linear("Missing MeanWhole RegionsBehind ColoursBehind Texture Confirmations Votes"),
+    *linear("Strain Distortion Misfit Leftover Unfound Tint Detail Proportions Cast Turn Hidden Outdone Unmatched Misturned Misprinted Rearranged Coloured"),
+    # In good light a missing part has no excuse.
     *linear("Missing", times="Bright"),
-    *linear("Confirmations", times="Busy"),
     # The regions count more where no patches vouch for the match.
     Shape(("Regions", "Missing"), times=("Confirmations",)),
     # Where the object was learned, and under the same light, its colours have no reason to change.
-    *linear("PooledColours Colour", times="Familiar"),
+    *linear("PooledColours Colour Rearranged", times="Familiar"),
     *linear("Tint Recoloured PlainlyRecoloured", times="SameLight"),
     # The mirrored variants make mirrors seem common. At no price, an object would tie with its learned mirror image.
     Shape(("Mirrored",), least=0.5),
-    # A plain view owes fewer patches. Without a floor, one with hardly any would match whatever has its colour.
-    Shape(("Rich",), beyond=0.1, times=("Confirmations",)),
     # In clutter, and in a smeared photo, a right match is further away.
     *(Shape((name,), least=-math.inf) for name in ("Cluttered", "Smeared")),
-    *linear("Colourless Broad Bright Sharp Minor OffCentre Piece Guided Repeated Small"),
+    *linear("Colourless Broad Bright Sharp Minor OffCentre Piece Salient Guided Repeated Small"),
 ]
 STANDARD_SCREEN = [
     Shape(("Hidden",), pieces=2),
@@ -43,7 +40,9 @@ STANDARD_SCREEN = [
 ]
 
 DEEP_SCORE = [
-    *linear("SlowTowards SlowShort SlowApart SlowCentred SlowPlain SlowBehind SlowNearestView SlowOwnView SlowParts SlowMissingParts Mapped"),
+    *linear("SlowTowards SlowShort SlowApart SlowCentred SlowBehind SlowNearestView SlowOwnView"),
+    Shape(("Segmented",), least=-math.inf),
+    *linear("Doubt", times="Segmented"),
 ]
 """Besides a multiple of `base`, the standard score, which is fitted on far more photos."""
 

@@ -13,10 +13,11 @@ from .thresholds import verdict
 
 SECOND_WORTH = 4.0
 """A proposer runs if it mends so many answers for each second that it takes."""
-ALWAYS = ("LargestThing", "OtherThings")
+ALWAYS = ("Marks", "LargestThing", "OtherThings")
 """Whatever the cut-out saw gets its turn, since a known thing may lie beside a larger stranger."""
-HOPE = [("Odds", (-12, -6, -3, 0, 2, 5)), ("Doubt", (0, 1)), ("Misfit", (0, 1)), ("Small", (0, 2)), ("Minor", (0, 3))]
-"""The measures that the chance depends on, each with the values at which its slope may change."""
+HOPE = [("Odds", (0, 2, 5)), ("Doubt", (0, 1)), ("Misfit", (0, 1)), ("Small", (0, 2)), ("Minor", (0, 3))]
+"""The measures that the chance depends on, each with the values at which its slope may change. Low odds do
+not lower it: a thing that is mirrored or half hidden starts with the odds of a stranger."""
 RIDGE = 2e-5
 
 

@@ -3,10 +3,8 @@
 use turnsight_segment::boxes::{Bounds, area, overlap, shared};
 
 use super::owners::{AS_SURE, MOST_SHARED, winners};
-use crate::error::Error;
 use crate::score::weights::EVEN;
 use crate::verify::hypothesis::Hypothesis;
-use crate::verify::query::Query;
 
 const SAME_PLACE: f32 = 0.4;
 
@@ -44,28 +42,4 @@ pub(crate) fn widen(hypotheses: &mut [Hypothesis], beam: f32) {
     };
     let extents: Vec<Bounds> = hypotheses.iter().map(widened).collect();
     hypotheses.iter_mut().zip(extents).for_each(|(hypothesis, bounds)| hypothesis.bounds = bounds);
-}
-
-/// A cut-out may take in some clutter, and a view may lack a side. So where a box that was cut out of clutter reaches
-/// beyond its best view, it goes back half of the way. Rivals for that outline keep the same box.
-pub(crate) fn trim(hypotheses: &mut [Hypothesis], query: &Query) -> Result<(), Error> {
-    if query.is_plain {
-        return Ok(());
-    }
-    let (size, mut changes) = (query.size(), Vec::new());
-    for it in winners(hypotheses.iter().filter(|it| it.distance < EVEN)).into_iter().filter(|it| !it.is_searched()) {
-        let view =
-            query.request.model.object(it.object)?.views[it.view].surface.silhouette(&it.to_photo(size[0]), size);
-        if let Some(view) = view.map(|view| view.bounds()).filter(|&view| shared(view, it.bounds) > 0.0) {
-            let halfway = |side: usize| {
-                let (own, middle) = (it.bounds[side], it.bounds[side].midpoint(view[side]));
-                if side < 2 { own.max(middle) } else { own.min(middle) }
-            };
-            changes.push((it.bounds, [0, 1, 2, 3].map(halfway)));
-        }
-    }
-    for it in hypotheses {
-        it.bounds = changes.iter().find(|change| change.0 == it.bounds).map_or(it.bounds, |change| change.1);
-    }
-    Ok(())
 }

@@ -3,6 +3,7 @@
 pub(crate) mod boxes;
 pub(crate) mod owners;
 pub(crate) mod progress;
+pub(crate) mod reflections;
 mod size;
 mod ties;
 pub(crate) mod verdict;

@@ -7,10 +7,13 @@ use crate::verify::hypothesis::Hypothesis;
 
 /// The logarithm of the area that a match explains counts this much for it, so that a whole object beats a part that fits as well.
 const AREA_WORTH: f32 = 1.0;
-/// Things hide each other, so a hypothesis may share this much of itself with others, and may take in that much of another
-/// object or of a copy of its own.
+/// Things hide each other, so a hypothesis may share this much of itself with others.
 pub(super) const MOST_SHARED: f32 = 0.5;
-const MOST_TAKEN: [f32; 2] = [0.6, 0.25];
+/// It may take in this much of another object, and that much of a copy of its own.
+const MOST_OF_OTHER: f32 = 0.6;
+const MOST_OF_COPY: f32 = 0.25;
+/// A thing lies on another if it overlaps a place where that one is hidden by this much.
+const LIES_ON: f32 = 0.35;
 /// True copies of an object fit within this of each other.
 pub(super) const AS_SURE: f32 = 8.0;
 /// What may be several copies yields its place to two of them that are up to this much worse.
@@ -23,7 +26,7 @@ fn holds_copies(whole: &Hypothesis, all: &[&Hypothesis]) -> bool {
             && shared(it.bounds, whole.bounds) > MOST_SHARED * area(it.bounds)
     };
     let copies = || all.iter().filter(is_copy);
-    copies().any(|first| copies().any(|second| overlap(first.bounds, second.bounds) < MOST_TAKEN[1]))
+    copies().any(|first| copies().any(|second| overlap(first.bounds, second.bounds) < MOST_OF_COPY))
 }
 
 /// A searched view may lie on one face of an object, and leave the other to a second match. The two then hardly share
@@ -34,14 +37,18 @@ fn is_other_face(later: &Hypothesis, first: &Hypothesis, touch: bool) -> bool {
         && shared(later.bounds, first.bounds) > MOST_SHARED * area(later.bounds).min(area(first.bounds))
 }
 
+fn lies_on(small: &Hypothesis, large: &Hypothesis) -> bool {
+    small.object != large.object && large.covers().iter().any(|cover| cover.overlap(small.outline()) > LIES_ON)
+}
+
 fn fits_beside(hypothesis: &Hypothesis, winners: &[&Hypothesis]) -> bool {
     let (own, mut shared) = (hypothesis.outline(), 0.0);
-    winners.iter().all(|winner| {
+    winners.iter().filter(|winner| !lies_on(hypothesis, winner) && !lies_on(winner, hypothesis)).all(|winner| {
         let other = winner.outline();
         let (common, is_copy) = (own.shared_area(other), winner.object == hypothesis.object);
         shared += common;
         shared < MOST_SHARED * own.area()
-            && common < MOST_TAKEN[usize::from(is_copy)] * own.area().min(other.area())
+            && common < if is_copy { MOST_OF_COPY } else { MOST_OF_OTHER } * own.area().min(other.area())
             && !(is_copy && is_other_face(hypothesis, winner, common > 0.0))
     })
 }

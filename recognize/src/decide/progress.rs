@@ -1,5 +1,6 @@
 //! What is known so far, and which parts of the photo are still in doubt.
 
+use rayon::prelude::*;
 use turnsight_segment::Silhouette;
 use turnsight_segment::boxes::{Bounds, contains, length, widened};
 
@@ -11,6 +12,7 @@ use crate::error::Error;
 use crate::imaging::pose::Point;
 use crate::score::weights::EVEN;
 use crate::settings::{Task, Way};
+use crate::verify::covers::covers;
 use crate::verify::hypothesis::Hypothesis;
 use crate::verify::query::Query;
 use crate::verify::request::Request;
@@ -49,7 +51,16 @@ impl<'a> Progress<'a> {
         hypotheses.iter_mut().filter(|it| it.distance < EVEN).try_for_each(|it| self.query.discount_scenery(it))?;
         self.hypotheses.extend(hypotheses.into_iter().filter(|it| it.distance.is_finite()));
         size::measure(&self.query.request, &mut self.hypotheses)?;
-        self.ties.settle(self.query, &mut self.hypotheses).map(|()| self.take_stock())
+        self.ties.settle(self.query, &mut self.hypotheses)?;
+        if self.query.request.task == Task::Locate {
+            let winners = winners(self.hypotheses.iter().filter(|it| it.distance < EVEN));
+            winners
+                .par_iter()
+                .filter(|it| it.covers.get().is_none())
+                .try_for_each(|it| covers(self.query, it).map(|covers| drop(it.covers.set(covers))))?;
+        }
+        self.take_stock();
+        Ok(())
     }
 
     fn take_stock(&mut self) {
@@ -57,7 +68,10 @@ impl<'a> Progress<'a> {
         let Request { weights, task, .. } = self.query.request;
         // `locate` looks for nothing else where a match is settled, so it takes more.
         let least = 1.0 / (1.0 + (-f64::from(if task == Task::Locate { weights.sure } else { weights.enough })).exp());
-        let judge = |it: &Hypothesis| (it.clone(), f64::from(Verdict::new(it, &self.hypotheses).confidence) > least);
+        let judge = |it: &Hypothesis| {
+            let is_whole = task == Task::Classify || !it.may_be_several();
+            (it.clone(), is_whole && f64::from(Verdict::new(it, &self.hypotheses).confidence) > least)
+        };
         self.found = winners(self.hypotheses.iter().filter(|it| it.distance < EVEN)).into_iter().map(judge).collect();
         let left = |(number, thing): (usize, &Silhouette)| {
             let covered = |it: &Hypothesis| it.outline().shared_area(thing) * it.explained();
@@ -67,9 +81,21 @@ impl<'a> Progress<'a> {
         self.open = things.iter().enumerate().filter_map(left).collect();
         let around = |thing: Bounds| widened(thing, (AROUND * length(thing)).ceil(), size);
         self.parts = match self.query.is_plain {
-            true => self.open.iter().map(|open| around(things[open.0].bounds())).collect(),
+            true => self
+                .open
+                .iter()
+                .map(|open| &things[open.0])
+                .chain(self.covers())
+                .map(|it| around(it.bounds()))
+                .collect(),
             false => vec![[0.0, 0.0, size[0] as f32, size[1] as f32]],
         };
+    }
+
+    /// What lies on the matches, and is not explained itself.
+    pub fn covers(&self) -> impl Iterator<Item = &Silhouette> {
+        let is_explained = |cover: &Silhouette| self.sure().any(|it| it.outline().overlap(cover) > 0.5);
+        self.found.iter().flat_map(|it| it.0.covers()).filter(move |cover| !is_explained(cover))
     }
 
     /// The matches that are beyond doubt.
@@ -105,13 +131,15 @@ impl<'a> Progress<'a> {
 
     /// Whether a point lies on a thing that is not explained. In clutter, any point may.
     pub fn is_on_open_thing(&self, point: Point) -> bool {
-        !self.query.is_plain || self.open.iter().any(|open| self.query.backdrop.objects()[open.0].contains(point))
+        !self.query.is_plain
+            || self.open.iter().any(|open| self.query.backdrop.objects()[open.0].contains(point))
+            || self.covers().any(|cover| cover.contains(point))
     }
 
     /// Whether a point of the photo may belong to an object that is yet to be found. After a proposer's first round, what
     /// is only likely is taken too, or it would be proposed again and again.
     pub fn is_free(&self, point: Point, round: usize) -> bool {
         self.parts.iter().any(|&part| contains(part, point))
-            && !self.found.iter().any(|(it, is_sure)| (*is_sure || round > 0) && it.outline().contains(point))
+            && !self.found.iter().any(|(it, is_sure)| (*is_sure || round > 0) && it.is_seen_at(point))
     }
 }

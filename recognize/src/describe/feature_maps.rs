@@ -56,23 +56,9 @@ pub(super) fn embedding(maps: &[Map], points: &[Point]) -> Vec<f32> {
 }
 
 impl FeatureMaps {
-    fn new(backbone: &dyn Backbone, pyramid: &Pyramid, to_photo: Pose, size: [usize; 2]) -> Self {
-        Self { maps: backbone.maps(&crop::interleaved(&crop::planes(pyramid, &to_photo, size)), size[0]), to_photo }
-    }
-
     pub fn of_thing(backbone: &dyn Backbone, pyramid: &Pyramid, cut: &Cut) -> Self {
-        Self::new(backbone, pyramid, crop::square(cut, &Pose::grid([0.0; 2], 1.0)), [backbone.side(); 2])
-    }
-
-    /// The whole photo, upright, in about so many of the backbone's grains. Its cells are square, and may reach past the photo.
-    pub fn of_photo(backbone: &dyn Backbone, pyramid: &Pyramid, grains: usize) -> Self {
-        let extent = pyramid.size().map(|side| side as f32);
-        let side = (extent[0] * extent[1] / grains as f32).sqrt();
-        let [columns, rows] = extent.map(|length| (length / side).round().clamp(2.0, (grains / 2) as f32));
-        let side = (extent[0] / columns).max(extent[1] / rows);
-        let [width, height] = [columns * side, rows * side];
-        let to_photo = Pose([[width, 0.0, (extent[0] - width) / 2.0], [0.0, height, (extent[1] - height) / 2.0]]);
-        Self::new(backbone, pyramid, to_photo, [columns, rows].map(|count| count as usize * backbone.grain()))
+        let (to_photo, side) = (crop::square(cut, &Pose::grid([0.0; 2], 1.0)), backbone.side());
+        Self { maps: backbone.maps(&crop::interleaved(&crop::planes(pyramid, &to_photo, [side; 2])), side), to_photo }
     }
 
     fn in_square(&self, cut: &Cut, mut points: Vec<Point>) -> Vec<Point> {

@@ -3,24 +3,24 @@
 //! What holds a thing reaches in from the frame, moves, and is in all those photos. The object has the colours that they
 //! lack. A colour that is shared but never at the frame may be a look-alike's, so the cut-out decides about it.
 
-use turnsight_segment::boxes::{Bounds, shared};
 use turnsight_segment::{Backdrop, Photo, Raster, Rgb, Silhouette, blur};
 
+use crate::describe::ground::{intruders, standing_out};
 use crate::describe::hint::mean_within;
 use crate::describe::histogram::{Histogram, colour_point};
 use crate::imaging::change::Thumbnail;
+use crate::imaging::flood::flood;
 
 /// Colours make a rougher outline than the cut-out does, so that stands if the two overlap by this much.
 pub(crate) const AGREES: f32 = 0.6;
 /// The bins are wide enough for a hand that turns in the light.
 const BINS: [usize; 3] = [5, 17, 17];
-/// The frame is this many pixels of a thumbnail wide.
-const FRAME: usize = 3;
 /// Two photos are from one camera that stood about still if this share of them is unchanged in place.
 const SAME_CAMERA: f32 = 0.4;
-/// Something reaches in if it has this share of the frame. A pixel is of something if it differs by so many levels.
+/// Something reaches in if it has this share of the frame.
 const REACHES: f32 = 0.02;
-const STANDS_OUT: u8 = 40;
+/// At least this share of a thing in a hand is joined to the frame.
+const REACHED: f32 = 0.3;
 /// A colour starts to be the object's own, and surely is, if it is so many times as common as in other objects' photos.
 const OWN: [f32; 2] = [2.0, 5.0];
 /// What is added to a colour's share of a photo, and the share of the frame from which it is surely the holder's.
@@ -35,21 +35,6 @@ const ODDS: [f32; 3] = [10.0, -9.0, -8.0];
 /// What a pixel that only changed counts beside one of an own colour, in choosing the thing.
 const ONLY_CHANGED: f32 = 0.2;
 
-fn frame(pixels: &Raster<Rgb>) -> impl Iterator<Item = (usize, usize)> + use<> {
-    let (width, height) = (pixels.width(), pixels.height());
-    let all = (0..height).flat_map(move |y| (0..width).map(move |x| (x, y)));
-    all.filter(move |&(x, y)| x.min(y) < FRAME || x + FRAME >= width || y + FRAME >= height)
-}
-
-/// The pixels of the frame that do not have its usual colour, and how many it has in all.
-fn intruders(pixels: &Raster<Rgb>) -> (Vec<(usize, usize)>, f32) {
-    let mut colours: Vec<Rgb> = frame(pixels).map(|at| pixels[at]).collect();
-    let middle = colours.len() / 2;
-    let usual = [0, 1, 2].map(|c| colours.select_nth_unstable_by_key(middle, |it| it[c]).1[c]);
-    let stands_out = |&at: &(usize, usize)| pixels[at].iter().zip(usual).any(|(a, b)| a.abs_diff(b) > STANDS_OUT);
-    (frame(pixels).filter(stands_out).collect(), colours.len() as f32)
-}
-
 /// Whether anything reaches into a photo.
 pub(crate) fn may_be_held(photo: &Thumbnail) -> bool {
     photo.pixels().map(|it| intruders(&it)).is_some_and(|(intruders, all)| intruders.len() as f32 > REACHES * all)
@@ -59,17 +44,34 @@ fn histogram(colours: &[Rgb]) -> Histogram {
     Histogram::of_samples(BINS, colours, |colour| colour_point(colour.map(f32::from)))
 }
 
-/// The object in a photo, given with its thumbnail; `None` if it is not held, or has no colours of its own. With `near`, it
-/// must reach into that box. With `is_sure`, its other photos have shown that it is held, and this one need not.
+/// Whether something holds an outline: most of it is joined to these pixels of the frame by others that stand out. Then a shadow at
+/// the edge of the table takes nothing from a thing in the middle.
+fn is_reached(outline: &Silhouette, (pixels, width): (&Raster<Rgb>, usize), holder: &[(usize, usize)]) -> bool {
+    let reached = flood(holder, [pixels.width(), pixels.height()], standing_out(pixels));
+    mean_within(&reached.map(|&is| f32::from(is)), outline, width) > REACHED
+}
+
+/// What reaches into a photo of this width, with whatever it holds. On a bare wall that is the hand and the object.
+pub(crate) fn with_holder(seen: &Thumbnail, width: usize) -> Option<Silhouette> {
+    let pixels = seen.pixels().filter(|_| may_be_held(seen))?;
+    let reached = flood(&intruders(&pixels).0, [pixels.width(), pixels.height()], standing_out(&pixels));
+    Silhouette::pieces(&reached, [0.0; 2], width as f32 / pixels.width() as f32).into_iter().next()
+}
+
+/// Whether two photos are from one camera that stood about still.
+pub(crate) fn is_same_camera(a: &Thumbnail, b: &Thumbnail) -> bool {
+    a.is_in_place(b, SAME_CAMERA)
+}
+
+/// The object in a photo, given with its thumbnail; `None` if it is not held, or has no colours of its own. With `is_sure`, its other photos have shown that it is held, and this one need not.
 pub(crate) fn outline<'a>(
     (photo, seen): (&Photo, &Thumbnail),
     others: impl Iterator<Item = &'a Thumbnail>,
-    near: Option<Bounds>,
     is_sure: bool,
 ) -> Option<Silhouette> {
     let pixels = seen.pixels().filter(|_| photo.mask().is_none() && may_be_held(seen))?;
     let others = Vec::from_iter(others);
-    (is_sure || others.iter().any(|other| seen.is_in_place(other, SAME_CAMERA))).then_some(())?;
+    (is_sure || others.iter().any(|other| is_same_camera(seen, other))).then_some(())?;
     // The more photos are compared, the fewer of the person's colours are missing from all of them.
     let others = Vec::from_iter(others.iter().filter_map(|other| seen.changes_beside(other, 0.5 * SAME_CAMERA)));
     others.first()?;
@@ -96,8 +98,11 @@ pub(crate) fn outline<'a>(
     });
     let gain = gained.cells().iter().sum::<f32>() / (width * height) as f32;
     (is_sure || gain >= LEAST_OWN).then_some(())?;
-    let [holder, moving] = [holder, moving]
-        .map(|it| (it.len() as f32 / frame, histogram(&Vec::from_iter(it.iter().map(|&at| pixels[at])))));
+    let (arm, [holder, moving]) = (
+        &moving,
+        [&holder, &moving]
+            .map(|it| (it.len() as f32 / frame, histogram(&Vec::from_iter(it.iter().map(|&at| pixels[at]))))),
+    );
     let odds = Raster::from_fn(width, height, |x, y| {
         let [all, moving] = [&holder, &moving].map(|it| it.0 * it.1.share_at(BINS, points[(x, y)]));
         let (held, own) = ((all.min(moving / MOVES) / AT_FRAME).min(1.0), own(points[(x, y)]));
@@ -106,7 +111,7 @@ pub(crate) fn outline<'a>(
     });
     let worth = Raster::from_fn(width, height, |x, y| gained[(x, y)] + ONLY_CHANGED * mean_change((x, y)));
     let backdrop = Backdrop::find_with(photo, Some(&blur(&odds, 1.0)));
-    let things = backdrop.objects().iter().filter(|it| near.is_none_or(|near| shared(it.bounds(), near) > 0.0));
-    let things = things.map(|it| (it.area() * mean_within(&worth, it, photo.pixels().width()), it));
-    things.filter(|it| it.0 > 0.0).max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1.clone())
+    let own = backdrop.objects().iter().map(|it| (it.area() * mean_within(&worth, it, photo.pixels().width()), it));
+    let best = own.filter(|it| it.0 > 0.0).max_by(|a, b| a.0.total_cmp(&b.0))?.1;
+    (is_sure || is_reached(best, (&pixels, photo.pixels().width()), arm)).then(|| best.clone())
 }

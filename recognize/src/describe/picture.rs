@@ -132,7 +132,15 @@ impl Picture {
         let size = [photo.pixels().width(), photo.pixels().height()];
         let [left, top, right, bottom] = silhouette.bounds();
         let margin = (MARGIN * (right - left).max(bottom - top)).ceil();
-        let [left, top, right, bottom] = widened(silhouette.bounds(), margin, size);
+        Self::within(photo, silhouette, widened(silhouette.bounds(), margin, size))
+    }
+
+    /// With all of its photo, so that it can be outlined anew.
+    pub fn in_whole(photo: &Photo, silhouette: &Silhouette) -> Option<Self> {
+        Self::within(photo, silhouette, [0.0, 0.0, photo.pixels().width() as f32, photo.pixels().height() as f32])
+    }
+
+    fn within(photo: &Photo, silhouette: &Silhouette, [left, top, right, bottom]: Bounds) -> Option<Self> {
         let (origin, extent) = ([left, top], [right - left, bottom - top]);
         let step = (silhouette.area() / AREA).sqrt().max(extent[0].max(extent[1]) / SIDE).max(1.0);
         let size = extent.map(|side| (side / step).round() as usize);

@@ -4,6 +4,7 @@ use std::f32::consts::{PI, TAU};
 
 use multiversion::multiversion;
 use serde::{Deserialize, Serialize};
+use turnsight_segment::Silhouette;
 use turnsight_segment::colour::opponent;
 
 use super::cut::{Axis, Cut};
@@ -42,6 +43,8 @@ const BLACK: f32 = 5.0;
 const SURPRISE_WEIGHT: f32 = 0.05;
 /// A ring's value is the mean of four points this far each way, in cells.
 const SMOOTHING: f32 = 0.3;
+/// A mark has at least this many pixels of a cut. Anything less is a crumb of the outline.
+const LEAST_MARK: f32 = 200.0;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Signature {
@@ -50,6 +53,8 @@ pub(crate) struct Signature {
     pub axis: Axis,
     pub backdrop: [f32; 3],
     pub mean: [f32; 3],
+    /// Whether it is made of marks that do not touch.
+    pub is_scattered: bool,
     /// Coarse colours, with the exposure and a slight cast taken out.
     #[serde(with = "serde_bytes")]
     palette: [u8; PALETTE[0] * PALETTE[1] * PALETTE[2]],
@@ -104,6 +109,9 @@ impl Signature {
             axis: cut.axis,
             backdrop: cut.backdrop,
             mean,
+            is_scattered: Silhouette::split(&cut.mask, [0.0; 2], 1.0)
+                .get(1)
+                .is_some_and(|second| second.area() > LEAST_MARK),
             palette: std::array::from_fn(|bin| palette.roots()[bin]),
             rings,
         }

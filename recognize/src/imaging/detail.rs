@@ -71,7 +71,7 @@ impl Detail {
 
 /// A value between the cells, whose centres are at whole numbers here.
 #[inline(always)]
-fn between(plane: &Raster<f32>, [x, y]: Point) -> f32 {
+pub(crate) fn between(plane: &Raster<f32>, [x, y]: Point) -> f32 {
     let last = [plane.width() - 1, plane.height() - 1];
     let (x, y) = (x.max(0.0).min(last[0] as f32), y.max(0.0).min(last[1] as f32));
     let (left, top) = (x as u32 as usize, y as u32 as usize);

@@ -1,14 +1,14 @@
-//! Growing a region from one cell.
+//! Growing a region from some cells.
 
 use turnsight_segment::Raster;
 
-/// The cells that can be reached from `start` over those that `belong`.
+/// The cells that can be reached from `starts` over those that `belong`.
 pub(crate) fn flood(
-    start: (usize, usize),
+    starts: &[(usize, usize)],
     [width, height]: [usize; 2],
     belong: impl Fn((usize, usize)) -> bool,
 ) -> Raster<bool> {
-    let (mut mask, mut open) = (Raster::from_fn(width, height, |_, _| false), vec![start]);
+    let (mut mask, mut open) = (Raster::from_fn(width, height, |_, _| false), starts.to_vec());
     while let Some((x, y)) = open.pop() {
         if x < width && y < height && !mask[(x, y)] && belong((x, y)) {
             mask[(x, y)] = true;

@@ -55,7 +55,7 @@ impl Correction {
                 let [light, red, yellow] = [0, 1, 2].map(|axis| points[at][axis] - points[start][axis]);
                 (SHADING * light).hypot(red.hypot(yellow)) < NEAR
             };
-            let part = flood(start, size, is_near);
+            let part = flood(&[start], size, is_near);
             let new = smoothed(&each(&|at| if part[at] { self.is_object } else { mask[at] }));
             return main_part(&new, self.is_object.then_some(&part));
         }

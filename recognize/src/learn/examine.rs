@@ -1,19 +1,25 @@
 //! From the photos of one lesson to views that are ready to be added.
 
 use rayon::prelude::*;
-use turnsight_backbone::Backbone;
+use turnsight_backbone::{Backbone, Sam};
 use turnsight_segment::boxes::{Bounds, length};
 use turnsight_segment::{Photo, Silhouette};
 
 use super::exported::Provenance;
 use super::subject::{self, Context};
-use super::{Source, close_up};
+use super::{Source, close_up, segmented};
 use crate::describe::picture::{Digest, Encoded, Picture, Shot, aspect_of, digest, outline_within, unit_of};
 use crate::error::Error;
 use crate::object::synthesis::MeasuredView;
 
 /// At most this many photos are in memory, and compared with each other.
 const GROUP: usize = 24;
+
+/// Those of the model's preset.
+pub(super) struct Networks {
+    pub backbones: Vec<&'static dyn Backbone>,
+    pub segmenter: Option<&'static Sam>,
+}
 
 pub(super) struct NewView {
     pub shot: Shot,
@@ -66,7 +72,7 @@ fn load(source: &Source, known: &[Digest]) -> Result<Loaded, Outcome> {
 fn examine_group(
     sources: &[&Source],
     known: &[Digest],
-    (context, backbones): (&Context, &[&dyn Backbone]),
+    (context, networks): (&Context, &Networks),
     progress: &(dyn Fn() + Sync),
 ) -> Vec<Outcome> {
     let loaded: Vec<_> = sources.par_iter().map(|source| load(source, known)).collect();
@@ -82,14 +88,18 @@ fn examine_group(
                 drawn.or_else(|| outline_within(&photo, bounds)).and_then(|outline| Picture::around(&photo, &outline))
             }
             None if photo.mask().is_some() => Picture::of_opaque(&photo),
-            None => subject.as_ref().and_then(|subject| Picture::around(&photo, &subject.outline)),
+            None => subject.as_ref().and_then(|subject| {
+                let completed = networks.segmenter.and_then(|sam| segmented::complete(sam, &photo, &subject.outline));
+                let keep = if subject.is_settled { Picture::around } else { Picture::in_whole };
+                keep(&photo, completed.as_ref().unwrap_or(&subject.outline))
+            }),
         };
         let picture = picture.ok_or(Outcome::Empty)?;
         let is_settled = photo.mask().is_some() || subject.as_ref().is_none_or(|it| it.is_settled);
         shot.placement = Some(picture.placement(unit, aspect, is_settled));
         let encoded = picture.encode(context.settings.recipe().is_lossless);
         let picture = Picture::decode(&encoded).ok_or(Outcome::Empty)?;
-        let measured = MeasuredView::new(&picture, &shot, &context.settings, backbones);
+        let measured = MeasuredView::new(&picture, &shot, &context.settings, &networks.backbones);
         let (is_guess, has_company) = subject.map_or((false, false), |it| (it.is_guess, it.has_company));
         let has_size = Provenance::of(&photo).is_some_and(|exported| exported.fixed_camera);
         Ok(Outcome::New(Box::new(NewView { shot, encoded, measured, is_guess, has_company, has_size })))
@@ -105,7 +115,7 @@ fn examine_group(
 pub(super) fn examine(
     sources: &[Source],
     known: &[Digest],
-    (context, backbones): (&Context, &[&dyn Backbone]),
+    (context, networks): (&Context, &Networks),
     progress: &(dyn Fn() + Sync),
     proceed: &dyn Fn() -> bool,
 ) -> Option<Vec<Outcome>> {
@@ -113,7 +123,7 @@ pub(super) fn examine(
     let count = sources.len().div_ceil(GROUP);
     let group = |first: usize| {
         let sources: Vec<_> = sources.iter().skip(first).step_by(count).collect();
-        proceed().then(|| examine_group(&sources, known, (context, backbones), progress).into_iter())
+        proceed().then(|| examine_group(&sources, known, (context, networks), progress).into_iter())
     };
     let mut groups: Vec<_> = (0..count).map(group).collect::<Option<_>>()?;
     (0..sources.len()).map(|number| groups[number % count].next()).collect()

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::examine::{NewView, Outcome, examine};
+use super::examine::{Networks, NewView, Outcome, examine};
 use super::subject::{Context, NEIGHBOURS};
 use super::{Lesson, Source, catalogue, doubt};
 use crate::describe::picture::Digest;
@@ -40,8 +40,8 @@ impl Learner<'_> {
         let others = || earlier.iter().cloned().chain(beside.iter().filter_map(describe)).collect();
         let context = Context { settings, backgrounds: &self.backgrounds, known: &known.0.signatures, others: &others };
         let mut views: Vec<(&Source, NewView)> = Vec::new();
-        let outcomes =
-            examine(&lesson.views, &known.1, (&context, &settings.backbones()?), self.progress, self.proceed);
+        let networks = Networks { backbones: settings.backbones()?, segmenter: settings.segmenter()? };
+        let outcomes = examine(&lesson.views, &known.1, (&context, &networks), self.progress, self.proceed);
         let outcomes = outcomes.ok_or_else(|| Error::Stopped(self.database.path.clone()))?;
         for (source, outcome) in lesson.views.iter().zip(outcomes) {
             let path = source.path().to_owned();

@@ -15,6 +15,8 @@ pub(crate) mod lookalikes;
 mod manage;
 mod merge;
 pub(crate) mod rebuild;
+mod scattered;
+mod segmented;
 pub(crate) mod subject;
 
 use std::collections::HashSet;

@@ -9,9 +9,11 @@ use rayon::prelude::*;
 use turnsight_segment::{Backdrop, Photo, Raster, Silhouette};
 
 use super::consensus::{Outlined, estrangement, mend};
+use super::scattered;
 use crate::describe::Description;
 use crate::describe::held;
 use crate::describe::hint::{self, mean_within};
+use crate::describe::marks;
 use crate::describe::prominence::{is_all_face, prominence, stands_apart, whole_frame};
 use crate::describe::scenery::Scenery;
 use crate::describe::signature::Signature;
@@ -35,6 +37,12 @@ const PIECE: f32 = -0.5;
 const SHARED: f32 = -2.0;
 /// This share of something that is in another object's photos is in them too. Else look-alikes would lose a part each.
 const MOST: f32 = 2.0 / 3.0;
+/// Another object is a twin if it is at most this many times as far as the object's own views. No piece tells twins apart any
+/// better than the whole does.
+const TWIN: f32 = 2.0;
+/// An outline is a scrap of what a hand holds if it has less than this share of both, and that share of the photo.
+const SCRAP: f32 = 0.25;
+const SPECK: f32 = 0.02;
 /// Where the likeliest thing in clutter is small or cut off, the whole photo starts this far ahead of it.
 const WHOLE_PHOTO: f32 = 1.0;
 /// Merit has this besides, for each unit by which the other views are further from it than two sides of one object mostly are.
@@ -58,7 +66,8 @@ pub(crate) struct Subject {
     pub is_guess: bool,
     /// Whether the photo shows more than it and a plain backdrop.
     pub has_company: bool,
-    /// Whether other objects' photos have nothing more to say about it.
+    /// Whether other objects' photos have nothing more to say about it. They have if it may be held up to a camera that has seen
+    /// no other object yet.
     pub is_settled: bool,
 }
 
@@ -176,6 +185,18 @@ impl<'p> Shot<'p> {
     }
 }
 
+/// Adds to each outline the marks that go with it in every photo.
+fn join_marks(shots: &[Shot], subjects: &mut [Option<Subject>]) -> Option<()> {
+    let all: Vec<_> = shots.par_iter().map(|shot| marks::find(&shot.backdrop, shot.pyramid())).collect();
+    let chosen = all.iter().zip(&*subjects).map(|(marks, subject)| Some((&marks[..], &subject.as_ref()?.outline)));
+    let marks = scattered::marks(&chosen.collect::<Option<Vec<_>>>()?)?;
+    for (subject, marks) in subjects.iter_mut().flatten().zip(marks) {
+        *subject =
+            Subject { outline: Silhouette::union(&marks)?, is_guess: false, has_company: false, is_settled: true };
+    }
+    Some(())
+}
+
 /// The subject of each of one object's photos; `None` where there is nothing.
 pub(crate) fn find(photos: &[&Photo], context: &Context) -> Vec<Option<Subject>> {
     let (shots, settings): (Vec<Shot>, _) = (photos.par_iter().copied().map(Shot::new).collect(), &context.settings);
@@ -183,7 +204,7 @@ pub(crate) fn find(photos: &[&Photo], context: &Context) -> Vec<Option<Subject>>
     let others = if shots.par_iter().all(is_alone) { Vec::new() } else { (context.others)() };
     let in_hand = |shot: &Shot, is_sure: bool| {
         let others = others.iter().map(|other| &other.thumbnail);
-        let find = || held::outline((shot.photo, shot.thumbnail()), others, None, is_sure);
+        let find = || held::outline((shot.photo, shot.thumbnail()), others, is_sure);
         let outline = shot.may_be_held().then(find).flatten();
         outline.filter(|own| shot.backdrop.objects().first().is_none_or(|thing| thing.overlap(own) < held::AGREES))
     };
@@ -210,9 +231,17 @@ pub(crate) fn find(photos: &[&Photo], context: &Context) -> Vec<Option<Subject>>
             let rest = shots.iter().zip(&candidates).enumerate().filter(|other| other.0 != number);
             let views = rest.map(|(_, (shot, all))| all.iter().map(|it| shot.signature(it, settings)).collect());
             let views: Vec<_> = views.chain(context.known.iter().map(|view| vec![view])).collect();
-            let is_most_of =
-                |whole: &&Candidate| candidate.outline.shared_area(&whole.outline) > MOST * whole.outline.area();
-            let mut wholes = candidates[number].iter().filter(is_most_of).map(|it| shot.signature(it, settings));
+            let has_twin = |whole: &Signature| {
+                others.iter().any(|other| other.nearest(whole) < TWIN * estrangement(whole, &views))
+            };
+            let stands_for = |whole: &&Candidate| {
+                let common = candidate.outline.shared_area(&whole.outline);
+                common > MOST * whole.outline.area()
+                    || common > MOST * candidate.outline.area()
+                        && whole.outline.is_clear_of_frame(shot.size())
+                        && has_twin(shot.signature(whole, settings))
+            };
+            let mut wholes = candidates[number].iter().filter(stands_for).map(|it| shot.signature(it, settings));
             let is_shared =
                 wholes.any(|it| others.iter().chain(context.backgrounds).any(|other| other.shows(it, f32::MAX)));
             candidate.merit
@@ -225,8 +254,22 @@ pub(crate) fn find(photos: &[&Photo], context: &Context) -> Vec<Option<Subject>>
         };
         let (is_guess, has_company) =
             (!shot.backdrop.is_plain() && !hinted[number], !is_alone(shot) && !shot.is_filled());
-        let is_settled = held[number].is_some() || !has_company || !context.backgrounds.is_empty();
-        Some(Subject { outline: best.outline.clone(), is_guess, has_company, is_settled })
+        let is_seen_by = |other: &Thumbnail| held::is_same_camera(shot.thumbnail(), other);
+        let is_settled = held[number].is_some()
+            || !has_company
+            || !context.backgrounds.is_empty()
+            || !shot.may_be_held()
+            || !is_seen_by(shots[(number + 1) % shots.len()].thumbnail())
+            || others.iter().any(|other| is_seen_by(&other.thumbnail));
+        let may_be_scrap = !is_settled
+            && shot.backdrop.is_plain()
+            && best.outline.area() < SPECK * shot.photo.pixels().cells().len() as f32;
+        let whole =
+            may_be_scrap.then(|| held::with_holder(shot.thumbnail(), shot.size()[0])).flatten().filter(|whole| {
+                best.outline.area() < SCRAP * whole.area()
+                    && best.outline.shared_area(whole) > 0.5 * best.outline.area()
+            });
+        Some(Subject { outline: whole.unwrap_or_else(|| best.outline.clone()), is_guess, has_company, is_settled })
     };
     let mut subjects: Vec<_> = shots.par_iter().enumerate().map(choose).collect();
     let found = shots.iter().zip(&mut subjects).zip(hinted).filter_map(|((shot, subject), is_hinted)| {
@@ -234,5 +277,6 @@ pub(crate) fn find(photos: &[&Photo], context: &Context) -> Vec<Option<Subject>>
         Some(Outlined { photo: shot.photo, outline: &mut subject.as_mut()?.outline, is_settled })
     });
     mend(&mut found.collect::<Vec<_>>(), settings);
+    join_marks(&shots, &mut subjects);
     subjects
 }

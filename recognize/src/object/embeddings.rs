@@ -20,7 +20,7 @@ pub(crate) struct ViewEmbeddings {
     /// For each copy, a bit for each channel that is above its mean. Their covariance is nearly that of the values.
     #[serde(with = "serde_bytes")]
     signs: Box<[u8]>,
-    /// Those of its regions.
+    /// Those of its regions, if the backbone is the first.
     pub regions: Vec<Packed>,
 }
 

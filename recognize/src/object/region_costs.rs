@@ -1,7 +1,5 @@
 //! The learned measure on the vertices of an FDG.
 
-use turnsight_fdg::Element;
-
 use crate::describe::regions::Part;
 use crate::describe::vectors::Direction;
 
@@ -27,10 +25,5 @@ impl RegionCosts {
     pub fn between(&self, (view, learned): (usize, &Part), seen: &Part) -> f32 {
         let at = usize::from(learned.region) * self.seen + usize::from(seen.region);
         self.distances.get(view).and_then(|view| view.get(at)).map_or(1.0, |&distance| distance)
-    }
-
-    /// The distance to a vertex's nearest sighting.
-    pub fn at(&self, vertex: &Element<Part>, seen: &Part) -> f32 {
-        vertex.sightings().map(|sighting| self.between(sighting, seen)).fold(1.0, f32::min)
     }
 }

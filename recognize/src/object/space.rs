@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::embeddings::{ViewEmbeddings, mean_of};
+use super::embeddings::ViewEmbeddings;
 use super::whitening::Whitening;
 use crate::describe::vectors::{Direction, Packed, length, mean};
 
@@ -41,8 +41,6 @@ impl Position {
 
 /// An object under the measure.
 pub(crate) struct Placed {
-    /// Its mean as seen from the origin.
-    pub plain: Direction,
     pub views: Vec<Direction>,
     /// `[view][region]`.
     pub regions: Vec<Vec<Direction>>,
@@ -59,8 +57,6 @@ impl Placed {
 pub(crate) struct Space {
     whitening: Whitening,
     centre: Vec<f32>,
-    /// The centre, whitened.
-    offset: Vec<f32>,
     /// Each one's mean.
     pub objects: Vec<Position>,
 }
@@ -73,12 +69,7 @@ impl Space {
             *centre = share * *centre + (1.0 - share) * own;
         }
         let objects = means.par_iter().with_min_len(64).map(|it| Position::of(&whitening.apply(&it.values(), &centre)));
-        Self {
-            offset: whitening.apply(&centre, &vec![0.0; centre.len()]),
-            objects: objects.collect(),
-            whitening,
-            centre,
-        }
+        Self { objects: objects.collect(), whitening, centre }
     }
 
     /// That of an embedding from the centre, or of a region's, which has the first channels alone.
@@ -86,11 +77,8 @@ impl Space {
         Direction::of(&self.whitening.apply(embedding, &self.centre))
     }
 
-    /// An embedding from the centre, and its direction from the origin.
-    pub fn position(&self, embedding: &[f32]) -> (Position, Direction) {
-        let centred = self.whitening.apply(embedding, &self.centre);
-        let plain = Vec::from_iter(centred.iter().zip(&self.offset).map(|(own, offset)| own + offset));
-        (Position::of(&centred), Direction::of(&plain))
+    pub fn position(&self, embedding: &[f32]) -> Position {
+        Position::of(&self.whitening.apply(embedding, &self.centre))
     }
 
     /// The object with this number.
@@ -103,7 +91,6 @@ impl Space {
         neighbours.shrink_to_fit();
         let regions = |view: &ViewEmbeddings| view.regions.iter().map(|it| self.direction(&it.values())).collect();
         Placed {
-            plain: self.position(&mean_of(views)).1,
             views: views.iter().map(|view| self.direction(&view.mean.values())).collect(),
             regions: views.iter().map(regions).collect(),
             neighbours,
@@ -126,9 +113,10 @@ mod tests {
     #[test]
     fn what_all_objects_share_does_not_count_from_the_centre() {
         let twins = space(&[[9.0, 1.0, 0.0], [9.0, -1.0, 0.0]]);
-        let [first, second] = [[9.0, 1.0, 0.0], [9.0, -1.0, 0.0]].map(|it| twins.position(&it));
-        assert!(first.1.distance(&second.1) < 0.05 && first.0.direction.distance(&twins.objects[1].direction) > 1.9);
-        assert!(first.0.direction.distance(&twins.objects[0].direction) < 0.01);
+        let first = twins.position(&[9.0, 1.0, 0.0]).direction;
+        assert!(
+            first.distance(&twins.objects[0].direction) < 0.01 && first.distance(&twins.objects[1].direction) > 1.9
+        );
     }
 
     #[test]

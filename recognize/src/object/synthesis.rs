@@ -56,7 +56,8 @@ impl MeasuredView {
         let embed = |(&backbone, embedder): (&&dyn Backbone, &Embedder)| {
             ViewEmbeddings::new(backbone, embedder.copies, (&pyramid, &picture.silhouette, &description), shot.digest)
         };
-        let embeddings = backbones.iter().zip(settings.recipe().backbones).map(embed).collect();
+        let mut embeddings: Vec<_> = backbones.iter().zip(settings.recipe().backbones).map(embed).collect();
+        embeddings.iter_mut().skip(1).for_each(|it| it.regions.clear());
         let Description { cut, graph, surface, texture, signature, .. } = description;
         let (pose, mut patches, mut groups) = (cut.pose(), Vec::new(), Vec::new());
         if settings.recipe().aligns {

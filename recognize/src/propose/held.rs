@@ -14,7 +14,10 @@ impl Proposer for Held {
         if scenes.is_empty() {
             return Ok(Vec::new());
         }
-        let outline = held::outline((query.photo, query.thumbnail()), scenes.iter().map(|it| &it.1), None, false);
+        let outline = held::outline((query.photo, query.thumbnail()), scenes.iter().map(|it| &it.1), false);
+        // With one object alone, nothing tells it from the hand, and it was learned with that.
+        let is_alone = matches!(scenes, [only] if query.is_plain && held::is_same_camera(query.thumbnail(), &only.1));
+        let outline = outline.or_else(|| is_alone.then(|| held::with_holder(query.thumbnail(), query.size()[0]))?);
         Ok(Vec::from_iter(outline.map(|outline| Proposal::Outline(outline, Origin::Coloured))))
     }
 }

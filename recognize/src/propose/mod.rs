@@ -1,17 +1,20 @@
 //! The first step of an answer: from a photo to the places that are worth a look. Each way has a file.
 
 mod copies;
+mod covers;
 mod flat;
 mod frame;
 mod groups;
 mod guided;
 mod held;
-mod likeness;
+mod marks;
 mod mirror;
 mod patches;
 mod pieces;
 mod poses;
 pub(crate) mod proposer;
+mod salient;
+mod segments;
 mod things;
 mod tiles;
 
@@ -24,7 +27,7 @@ pub(crate) fn proposers(Query { request, is_plain, .. }: &Query) -> Vec<(Way, Bo
     let is_locating = request.task == Task::Locate;
     let proposer = |way: &Way| -> Option<Box<dyn Proposer>> {
         Some(match way {
-            Way::Tiles | Way::Copies if !is_locating => return None,
+            Way::Tiles | Way::Copies | Way::Covers | Way::Salient | Way::Segments if !is_locating => return None,
             // On a plain backdrop, the most prominent thing does not fill the photo.
             Way::Frame if !is_locating && *is_plain => return None,
             Way::LargestThing => Box::new(things::Things::Largest),
@@ -35,7 +38,10 @@ pub(crate) fn proposers(Query { request, is_plain, .. }: &Query) -> Vec<(Way, Bo
             Way::Tiles => Box::new(tiles::Tiles),
             Way::Mirror => Box::new(mirror::Mirror),
             Way::Patches => Box::new(patches::Patches { is_mirrored: false }),
-            Way::Likeness => Box::new(likeness::Likeness),
+            Way::Covers => Box::new(covers::Covers),
+            Way::Marks => Box::new(marks::Marks),
+            Way::Salient => Box::new(salient::Salient),
+            Way::Segments => Box::new(segments::Segments),
             Way::Groups => Box::new(groups::Groups::default()),
             Way::Frame => Box::new(frame::Frame),
             Way::MirroredPatches => Box::new(patches::Patches { is_mirrored: true }),

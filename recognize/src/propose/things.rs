@@ -13,13 +13,13 @@ pub(super) enum Things {
 }
 
 impl Proposer for Things {
-    fn propose(&mut self, Call { query, room, .. }: Call) -> Result<Vec<Proposal>, Error> {
-        let mut things = query.backdrop.objects().iter().cloned();
+    fn propose(&mut self, Call { query, progress, room, .. }: Call) -> Result<Vec<Proposal>, Error> {
+        let things = query.backdrop.objects();
+        let open = progress.open.iter().map(|open| open.0);
         let outlines = match self {
-            Self::Largest => {
-                Vec::from_iter(things.next().or_else(|| (!query.is_plain).then(|| whole_frame(query.size()))))
-            }
-            Self::Others => things.skip(1).take(room).collect(),
+            Self::Largest if things.is_empty() => Vec::from_iter((!query.is_plain).then(|| whole_frame(query.size()))),
+            Self::Largest => open.filter(|&number| number == 0).map(|number| things[number].clone()).collect(),
+            Self::Others => open.filter(|&number| number > 0).take(room).map(|number| things[number].clone()).collect(),
         };
         Ok(outlines.into_iter().map(|outline| Proposal::Outline(outline, Origin::Whole)).collect())
     }

@@ -34,20 +34,11 @@ measures! {
         /// The distance between the mean features of the photo's object and of the view, and of all the object's views.
         Whole,
         MeanWhole,
-        /// The learned measure alone: from the photo's regions to their vertices, and from the view's regions to the nearest of
-        /// the photo's.
-        Parts,
-        MissingParts,
-        /// The same under the second backbone.
-        SlowParts,
-        SlowMissingParts,
     }
     Appearance {
-        /// Under the learned measure, the distance to the object's mean as seen from the model's centre, and the logarithm of
-        /// that as seen from the origin.
+        /// Under the learned measure, the distance to the object's mean as seen from the model's centre.
         Centred,
-        Plain,
-        /// The first of those, less that to the nearest other object, plus 1.
+        /// That, less that to the nearest other object, plus 1.
         Behind,
         /// That to the object's nearest view, and to the view that was laid on the photo.
         NearestView,
@@ -59,7 +50,6 @@ measures! {
         Short,
         /// The same under the second backbone.
         SlowCentred,
-        SlowPlain,
         SlowBehind,
         SlowNearestView,
         SlowOwnView,
@@ -74,8 +64,6 @@ measures! {
         Confirmations,
         /// The same for those that voted for the pose, which must be unlike other objects' patches.
         Votes,
-        /// The logarithm of how many patches the view has. A plain view owes fewer.
-        Rich,
     }
     Colours {
         /// The shortlist's distance of coarse colours.
@@ -87,9 +75,8 @@ measures! {
         ColoursBehind,
     }
     Texture {
-        /// The histogram distance to the nearest view, and how far that is behind the least of any object.
+        /// The histogram distance to the nearest view.
         Texture,
-        TextureBehind,
     }
     Surface {
         /// These four come from the alignment's `Fit`.
@@ -101,6 +88,8 @@ measures! {
         Recoloured,
         /// That as far as the photo shows the outline. Where it does not, the colours may be those of something in front.
         PlainlyRecoloured,
+        /// How far the colours lie in other places, for an object that had them in the same places in all its views.
+        Rearranged,
     }
     Differences {
         /// In a near tie, how much better a rival fits where the two differ. It counts as far as patches confirm the
@@ -122,6 +111,10 @@ measures! {
         Rim,
         /// How much of the union of the view and the cut-out they do not share.
         Misfit,
+        /// For a pose that was searched: the share of the thing under it that it leaves unexplained, and the share of it that
+        /// lies on no thing. Both count as far as the cut-out is sure of that thing.
+        Leftover,
+        Unfound,
         /// The logarithm of the factor between their elongations.
         Proportions,
     }
@@ -151,11 +144,10 @@ measures! {
         /// The thing's width for its length, and its lightness.
         Broad,
         Bright,
-        /// How fine its detail is in the direction that has the least, and how strong it is.
+        /// How fine its detail is in the direction that has the least.
         Sharp,
         /// How much finer it is in the direction that has the most.
         Smeared,
-        Busy,
     }
     Search {
         /// 1 if the backdrop is clutter, and how much the cut-out doubts the outline.
@@ -169,8 +161,10 @@ measures! {
         Guided,
         /// 1 for an outline that colours gave: on a screen, or in a hand.
         Coloured,
-        /// 1 for an outline from the maps of likeness.
-        Mapped,
+        /// 1 for an outline around what the backbone finds unlike the rest of the photo.
+        Salient,
+        /// 1 for an outline that SAM drew.
+        Segmented,
         /// 1 for a pose that was proposed without an outline.
         Searched,
         /// How nearly a guided outline is that of something that was cut out, and so has had its chance.

@@ -7,8 +7,9 @@ use rayon::prelude::*;
 use turnsight_segment::Photo;
 use turnsight_segment::boxes::length;
 
-use crate::decide::boxes::{trim, widen};
+use crate::decide::boxes::widen;
 use crate::decide::progress::Progress;
+use crate::decide::reflections;
 use crate::error::Error;
 use crate::imaging::light::brightened;
 use crate::propose::proposer::Call;
@@ -78,8 +79,8 @@ fn run(query: &Query) -> Result<Matches, Error> {
     }
     let is_small = query.backdrop.objects().first().is_some_and(|thing| length(thing.bounds()) < TOO_FEW_PIXELS);
     let (needs_detail, mut hypotheses) = (is_small && !progress.is_answered(), progress.hypotheses);
+    reflections::remove(&mut hypotheses, &query.pyramid);
     widen(&mut hypotheses, query.request.weights.beam);
-    trim(&mut hypotheses, query)?;
     Ok(Matches { hypotheses, size: query.size(), corner: [0; 2], whole: query.size(), is_limited, needs_detail, times })
 }
 

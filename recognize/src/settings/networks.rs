@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::sync::{LazyLock, Mutex, PoisonError};
 
 use serde::{Deserialize, Serialize};
-use turnsight_backbone::{Backbone, Digest, Dinov2, MobileNet, Pretrained, Published, Source};
+use turnsight_backbone::{Backbone, Digest, Dinov2, MobileNet, Pretrained, Published, Sam, Source};
 
 use super::built_in::BuiltIn;
 use crate::error::{Error, Warning};
@@ -106,11 +106,16 @@ fn load<N: Pretrained + Any + Send + Sync>(own: Option<Digest>, progress: Progre
     Ok(network)
 }
 
+fn is_missing(source: &Source) -> bool {
+    source.local.is_none() && source.file().is_none()
+}
+
 impl Preset {
     /// How many bytes would be downloaded on its first use on this machine.
     pub fn download(self) -> u64 {
-        let is_missing = |source: &Source| source.local.is_none() && source.file().is_none();
-        let sources = self.recipe().networks().filter_map(|it| Source::from_env(it.published()?).ok());
+        let sources = self.recipe().networks().filter_map(Network::published);
+        let sources =
+            sources.chain(self.recipe().segments.then_some(Sam::PUBLISHED)).filter_map(|it| Source::from_env(it).ok());
         sources.filter(is_missing).map(|source| source.published.bytes).sum()
     }
 
@@ -141,7 +146,17 @@ impl Settings {
     ///
     /// If some cannot be had, or are not those that the model was learned with.
     pub fn prepare(&self, progress: &dyn Fn(Download) -> bool) -> Result<(), Error> {
-        self.recipe().networks().try_for_each(|it| it.backbone(self.networks.of(it), progress).map(drop))
+        self.recipe().networks().try_for_each(|it| it.backbone(self.networks.of(it), progress).map(drop))?;
+        // Most questions need no segmenter, so one that is at hand is loaded only when it is needed.
+        if self.recipe().segments && is_missing(&Source::from_env(Sam::PUBLISHED).map_err(Error::NoBackbone)?) {
+            load::<Sam>(None, progress)?;
+        }
+        Ok(())
+    }
+
+    /// SAM, if the recipe has it. The model keeps the outlines that it drew, and so does not depend on its weights.
+    pub(crate) fn segmenter(&self) -> Result<Option<&'static Sam>, Error> {
+        self.recipe().segments.then(|| load(None, &|_| true)).transpose()
     }
 
     /// All of the recipe's backbones.

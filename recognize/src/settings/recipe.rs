@@ -20,6 +20,7 @@ pub(crate) struct Embedder {
 /// A way to find places that are worth a look. Each has a file in `propose`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Way {
+    Marks,
     LargestThing,
     OtherThings,
     Flat,
@@ -28,11 +29,13 @@ pub(crate) enum Way {
     Tiles,
     Mirror,
     Patches,
-    Likeness,
+    Covers,
+    Salient,
     Groups,
     Frame,
     MirroredPatches,
     Copies,
+    Segments,
     Guided,
 }
 
@@ -41,6 +44,8 @@ pub(crate) struct Recipe {
     pub weights: &'static str,
     /// The first describes every place, and the regions on the vertices. A second is slow, and is used sparingly.
     pub backbones: &'static [Embedder],
+    /// Whether SAM draws outlines too.
+    pub segments: bool,
     /// The cheapest first.
     pub proposers: &'static [Way],
     pub most_regions: usize,
@@ -65,27 +70,34 @@ const BUILT_IN: Embedder = Embedder { network: Network::BuiltIn, copies: 16 };
 const MOBILENET: Embedder = Embedder { network: Network::MobileNet, copies: 16 };
 const DINOV2: Embedder = Embedder { network: Network::Dinov2, copies: 8 };
 
+const PROPOSERS: &[Way] = {
+    use Way::*;
+    &[
+        Marks,
+        LargestThing,
+        OtherThings,
+        Flat,
+        Held,
+        Pieces,
+        Tiles,
+        Mirror,
+        Patches,
+        Covers,
+        Salient,
+        Groups,
+        Frame,
+        MirroredPatches,
+        Copies,
+        Segments,
+        Guided,
+    ]
+};
+
 const STANDARD: Recipe = Recipe {
     weights: "standard",
     backbones: &[MOBILENET],
-    proposers: {
-        use Way::*;
-        &[
-            LargestThing,
-            OtherThings,
-            Flat,
-            Held,
-            Pieces,
-            Tiles,
-            Mirror,
-            Patches,
-            Groups,
-            Frame,
-            MirroredPatches,
-            Copies,
-            Guided,
-        ]
-    },
+    segments: false,
+    proposers: PROPOSERS,
     most_regions: 16,
     learned_attributes: true,
     shortlist: 14,
@@ -99,37 +111,15 @@ const STANDARD: Recipe = Recipe {
 
 const OFFLINE: Recipe = Recipe { weights: "offline", backbones: &[BUILT_IN], ..STANDARD };
 
-const DEEP: Recipe = Recipe {
-    weights: "deep",
-    backbones: &[MOBILENET, DINOV2],
-    proposers: {
-        use Way::*;
-        &[
-            LargestThing,
-            OtherThings,
-            Flat,
-            Held,
-            Pieces,
-            Tiles,
-            Mirror,
-            Patches,
-            Likeness,
-            Groups,
-            Frame,
-            MirroredPatches,
-            Copies,
-            Guided,
-        ]
-    },
-    ..STANDARD
-};
+const DEEP: Recipe = Recipe { weights: "deep", backbones: &[MOBILENET, DINOV2], segments: true, ..STANDARD };
 
 /// A deep model of format 3 was learned with DINOv2 alone, and must open where no other network can be had.
-const DEEP_WITH_DINOV2_ALONE: Recipe = Recipe { weights: "dinov2", backbones: &[BUILT_IN, DINOV2], ..DEEP };
+const DEEP_WITH_DINOV2_ALONE: Recipe = Recipe { weights: "dinov2", backbones: &[BUILT_IN, DINOV2], ..STANDARD };
 
 const THESIS: Recipe = Recipe {
     weights: "thesis",
     backbones: &[],
+    segments: false,
     proposers: &[Way::LargestThing, Way::OtherThings],
     most_regions: 12,
     learned_attributes: false,

@@ -40,6 +40,8 @@ pub(crate) struct Reader {
     pub aspect: Option<f32>,
     /// `[object][view]`.
     pub signatures: Vec<Vec<Signature>>,
+    /// Whether any of those is made of marks that do not touch.
+    pub has_scattered_views: bool,
     /// The features of all those views, one after the other.
     pub features: Vec<[u8; features::COUNT]>,
     pub is_large: bool,
@@ -82,6 +84,7 @@ impl Reader {
         let features: Vec<_> =
             entries.iter().flat_map(|entry| &entry.signatures).map(|view| *view.features.bytes()).collect();
         let is_large = features.len() > MANY_VIEWS;
+        let has_scattered_views = entries.iter().flat_map(|entry| &entry.signatures).any(|view| view.is_scattered);
         let apart = |Entry { id, parts, shard, info, signatures, .. }| (Rows { id, parts, shard }, (info, signatures));
         let (rows, (infos, signatures)) = entries.into_iter().map(apart).unzip();
         Ok(Self {
@@ -92,6 +95,7 @@ impl Reader {
             decoded_scenes: OnceLock::new(),
             infos,
             signatures,
+            has_scattered_views,
             backgrounds,
             features,
             is_large,

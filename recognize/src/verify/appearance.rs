@@ -2,7 +2,6 @@
 
 use crate::describe::Description;
 use crate::describe::feature_maps::FeatureMaps;
-use crate::describe::vectors::Direction;
 use crate::object::space::{Placed, Position, Space};
 use crate::score::measure::{Evidence, Measure as M};
 
@@ -10,56 +9,43 @@ use crate::score::measure::{Evidence, Measure as M};
 const NOT_LEARNED: f32 = 3.0;
 /// One object that is learned twice has its means about this far apart, by the chance of its views and copies.
 const SAME_OBJECT: f32 = 8.0;
-/// From the origin, hardly any photo is nearer to its object than this.
-const LEAST_PLAIN: f32 = 0.002;
 
 /// The measures that come from one backbone.
 pub(super) struct Measures {
     centred: M,
-    plain: M,
     behind: M,
     nearest_view: M,
     own_view: M,
     apart: M,
     towards: M,
     short: M,
-    pub parts: M,
-    pub missing_parts: M,
 }
 
 /// Those of a preset's first backbone, and of its second.
 pub(super) const MEASURES: [Measures; 2] = [
     Measures {
         centred: M::Centred,
-        plain: M::Plain,
         behind: M::Behind,
         nearest_view: M::NearestView,
         own_view: M::OwnView,
         apart: M::Apart,
         towards: M::Towards,
         short: M::Short,
-        parts: M::Parts,
-        missing_parts: M::MissingParts,
     },
     Measures {
         centred: M::SlowCentred,
-        plain: M::SlowPlain,
         behind: M::SlowBehind,
         nearest_view: M::SlowNearestView,
         own_view: M::SlowOwnView,
         apart: M::SlowApart,
         towards: M::SlowTowards,
         short: M::SlowShort,
-        parts: M::SlowParts,
-        missing_parts: M::SlowMissingParts,
     },
 ];
 
 #[derive(Clone)]
 pub(crate) struct Appearance {
     position: Position,
-    plain: Direction,
-    pub regions: Vec<Direction>,
     /// To each object's mean, as seen from the centre.
     pub distances: Vec<f32>,
     /// The two least of those. They are 1 at most, which is the distance of an unrelated object.
@@ -69,18 +55,12 @@ pub(crate) struct Appearance {
 impl Appearance {
     /// The objects `without` are taken as not learned.
     pub fn new(space: &Space, maps: &FeatureMaps, description: &Description, without: &[usize]) -> Self {
-        let (position, plain) = space.position(&maps.embedding(&description.cut));
+        let position = space.position(&maps.embedding(&description.cut));
         let mut distances: Vec<f32> =
             space.objects.iter().map(|object| object.direction.distance(&position.direction)).collect();
         without.iter().for_each(|&object| distances[object] = NOT_LEARNED);
         let keep = |[first, second]: [f32; 2], &own: &f32| [first.min(own), second.min(own.max(first))];
-        Self {
-            regions: description.regions_in(maps).iter().map(|region| space.direction(region)).collect(),
-            least: distances.iter().fold([1.0; 2], keep),
-            position,
-            plain,
-            distances,
-        }
+        Self { least: distances.iter().fold([1.0; 2], keep), position, distances }
     }
 
     /// Takes the measures that need nothing of the object but its mean.
@@ -115,7 +95,6 @@ impl Appearance {
     ) {
         let (seen, own) = (&self.position, &space.objects[object]);
         let along = seen.product(own, self.distances[object]);
-        evidence[names.plain] = (self.plain.distance(&placed.plain) / LEAST_PLAIN).ln_1p();
         evidence[names.nearest_view] = seen.direction.nearest(&placed.views);
         evidence[names.own_view] = seen.direction.distance(&placed.views[view]);
         evidence[names.apart] = (seen.radius.powi(2) + own.radius.powi(2) - 2.0 * along).max(0.0).sqrt().ln_1p();

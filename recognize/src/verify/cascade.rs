@@ -76,7 +76,7 @@ impl Cascade<'_> {
             let is_on = known.distance < settled
                 && !known.may_be_several()
                 && it.pose.size() < LARGER * known.pose.size()
-                && known.outline().contains([if it.is_mirrored() { width - x } else { x }, y]);
+                && known.is_seen_at([if it.is_mirrored() { width - x } else { x }, y]);
             is_on || known.is_searched() && known.is_mirrored() == it.is_mirrored() && repeats(it, known)
         };
         self.hypotheses.retain(|it| !self.known.iter().any(|known| is_known(it, known)));

@@ -15,13 +15,25 @@ use crate::score::measure::{Evidence, Measure};
 const OTHER_BACKDROP: f32 = 0.35;
 /// Under this much colour for its lightness, a picture starts to count as grey. White things in a colour photo have more.
 const GREY: f32 = 0.012;
-/// Detail starts to count where it is one in so many of the lightness.
-const STRONG: f32 = 50.0;
+/// Tints that correlate to within this lie in the same places.
+const SAME_TINTS: f32 = 0.05;
+/// About so many of an object's views are compared with its first, and from that mismatch they have another layout.
+const COMPARED: usize = 4;
+const OTHER_LAYOUT: f32 = 0.6;
 
 fn colourfulness(view: &Signature) -> f32 {
     let [object, backdrop] =
         [view.mean, view.backdrop].map(opponent).map(|[light, red, yellow]| red.hypot(yellow) / (light + DARK));
     object.max(backdrop)
+}
+
+/// 1 if an object has one layout in all its views, as a flat thing has, and 0 if they show other sides. One view says nothing.
+fn sameness(views: &[Signature]) -> f32 {
+    let first = views[0].turnable();
+    let others = views[1..].iter().step_by(views.len().div_ceil(COMPARED));
+    let worst =
+        others.map(|view| view.turns(&first).iter().map(|turn| turn.1).fold(f32::MAX, f32::min)).reduce(f32::max);
+    worst.map_or(0.0, |worst| (1.0 - worst / OTHER_LAYOUT).max(0.0))
 }
 
 /// `views` are all of one object's, so that the measures do not favour one of them.
@@ -30,29 +42,32 @@ pub(super) fn measure(evidence: &mut Evidence, views: &[Signature], seen: &Signa
     evidence[Measure::Colourless] = (1.0 - most / GREY).max(0.0);
     evidence[Measure::Broad] = seen.axis.deviations[1] / seen.axis.deviations[0];
     evidence[Measure::Bright] = seen.lightness().min(0.4);
+    if let Some(tint) = evidence.get(Measure::Tint) {
+        evidence[Measure::Rearranged] = (tint / SAME_TINTS).powi(2).ln_1p() * sameness(views);
+    }
     evidence[Measure::MeanWhole] = Features::mean(views.iter().map(|it| (&it.features, 1.0))).distance(&seen.features);
 }
 
-/// How fine a thing's detail is in the direction that has the least, from 0 to 1, and the logarithm of how strong it is there.
-/// Blur takes both away, and a movement does so in one direction. Last comes how much finer it is in another.
-pub(super) fn detail(Cut { pixels, mask, .. }: &Cut) -> [f32; 3] {
+/// How fine a thing's detail is in the direction that has the least, from 0 to 1, and how much finer it is in another. Blur
+/// takes detail away, and a movement does so in one direction.
+pub(super) fn detail(Cut { pixels, mask, .. }: &Cut) -> [f32; 2] {
     let lights: Vec<i32> = pixels.cells().iter().map(|pixel| pixel.iter().map(|&it| i32::from(it)).sum()).collect();
     let width = pixels.width();
     let along = |step: usize| {
-        let (mut bends, mut slopes, mut light, mut count) = (0, 0, 0, 1);
+        let (mut bends, mut slopes, mut count) = (0, 0, 1);
         let others = lights[step..].iter().zip(&lights[2 * step..]).zip(&mask.cells()[step..]);
         for (before, ((own, after), &inside)) in lights.iter().zip(others) {
             let inside = i32::from(inside);
             (bends, slopes) =
                 (bends + inside * (before + after - 2 * own).abs(), slopes + inside * (after - before).abs());
-            (light, count) = (light + inside * own, count + inside);
+            count += inside;
         }
-        let [bend, slope, light] = [bends, slopes, light].map(|sum| sum as f32 / (3 * count) as f32);
-        [bend / (bend + slope + 1.0), (STRONG * bend / (light + DARK)).ln_1p()]
+        let [bend, slope] = [bends, slopes].map(|sum| sum as f32 / (3 * count) as f32);
+        bend / (bend + slope + 1.0)
     };
     let all = [1, width - 1, width, width + 1].map(along);
-    let [fine, strong] = [0, 1].map(|kind| all.iter().map(|it| it[kind]).fold(f32::MAX, f32::min));
-    [fine, strong, all.iter().map(|it| it[0] - fine).fold(0.0, f32::max)]
+    let least = all.into_iter().fold(f32::MAX, f32::min);
+    [least, all.into_iter().fold(least, f32::max) - least]
 }
 
 /// The logarithms of the colours at some places along a photo's edges.

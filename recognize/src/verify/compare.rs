@@ -6,7 +6,7 @@ use turnsight_segment::Silhouette;
 use turnsight_segment::boxes::off_centre;
 
 use super::align::Alignment;
-use super::appearance::{Appearance, MEASURES};
+use super::appearance::MEASURES;
 use super::clarity;
 use super::confirm::{Confirmation, confirm, shortfall};
 use super::hypothesis::Hypothesis;
@@ -16,12 +16,10 @@ use super::subject::{Origin, Subject};
 use crate::describe::cut::Cut;
 use crate::describe::histogram::Histogram;
 use crate::describe::patches::Patch;
-use crate::describe::regions::Part;
 use crate::describe::signature::Signature;
 use crate::error::Error;
 use crate::imaging::pose::Point;
 use crate::object::densities::Viewing;
-use crate::object::space::Placed;
 use crate::object::{Object, View};
 use crate::score::measure::Measure as M;
 use crate::settings::Task;
@@ -63,7 +61,6 @@ impl Hypothesis {
         let learned = &model.patches(self.object)?[self.view];
         self.confirmations = confirm(learned, seen, &self.pose);
         self.count_confirmations();
-        self.evidence[M::Rich] = (1.0 + learned.len() as f32).ln();
         Ok(())
     }
 
@@ -110,7 +107,7 @@ impl Hypothesis {
         let (model, seen) = (request.model, &subject.description.signature);
         let object = model.object(self.object)?;
         clarity::measure(&mut self.evidence, &model.signatures[self.object], seen);
-        [self.evidence[M::Sharp], self.evidence[M::Busy], self.evidence[M::Smeared]] = subject.detail;
+        [self.evidence[M::Sharp], self.evidence[M::Smeared]] = subject.detail;
         self.compare_signatures(model, seen);
         self.compare_means(subject);
         if model.settings.recipe().aligns {
@@ -124,7 +121,8 @@ impl Hypothesis {
         self.evidence[M::Piece] = (subject.origin == Origin::Piece).into();
         self.evidence[M::Guided] = (subject.origin == Origin::Guided).into();
         self.evidence[M::Coloured] = (subject.origin == Origin::Coloured).into();
-        self.evidence[M::Mapped] = (subject.origin == Origin::Mapped).into();
+        self.evidence[M::Salient] = (subject.origin == Origin::Salient).into();
+        self.evidence[M::Segmented] = (subject.origin == Origin::Segmented).into();
         self.evidence[M::Doubt] = subject.outline.doubt();
         (self.bounds, self.subject) = (subject.outline.bounds(), Some(Arc::clone(subject)));
         self.match_graph(request, &object, subject)
@@ -145,14 +143,27 @@ impl Hypothesis {
         let [left, top, right, bottom] = outline.bounds();
         self.evidence[M::Cluttered] = (!query.is_plain).into();
         self.note_prominence(query, [left.midpoint(right), top.midpoint(bottom)], outline.area());
-        if self.subject.as_ref().is_some_and(|it| matches!(it.origin, Origin::Guided | Origin::Mapped)) {
-            let things = query.backdrop.objects();
+        let things = query.backdrop.objects();
+        if self.is_searched() {
+            self.compare_with_things(things, outline);
+        }
+        if self.subject.as_ref().is_some_and(|it| it.origin == Origin::Guided) {
             self.evidence[M::Repeated] = things.iter().map(|thing| outline.overlap(thing)).fold(0.0, f32::max);
         }
         if let Some(subject) = &self.subject {
             let (views, around) = (&query.request.model.signatures[self.object], &subject.description.signature);
             self.evidence[M::Familiar] = clarity::familiarity(views, query.is_plain.then_some(around), &query.border);
         }
+    }
+
+    /// Compares a searched view's outline with the thing that it lies on most.
+    fn compare_with_things(&mut self, things: &[Silhouette], outline: &Silhouette) {
+        let shares = things.iter().map(|thing| (thing.shared_area(outline), thing));
+        let under = shares.filter(|it| it.0 > 0.0).max_by(|a, b| a.0.total_cmp(&b.0));
+        [self.evidence[M::Leftover], self.evidence[M::Unfound]] = under.map_or([0.0, 1.0], |(shared, thing)| {
+            let sureness = (1.0 - 2.0 * thing.doubt()).max(0.0);
+            [thing.area(), outline.area()].map(|whole| sureness * (1.0 - shared / whole).max(0.0))
+        });
     }
 
     /// Compares its view's outline, where the pose puts it, with the one that was cut out.
@@ -190,16 +201,14 @@ impl Hypothesis {
         &mut self,
         request: &Request,
         object: &Object,
-        Subject { description, appearances, .. }: &Subject,
+        Subject { description, appearances, regions, .. }: &Subject,
     ) -> Result<(), Error> {
         let (view, placed) = (&object.views[self.view], request.model.placed(self.object)?);
         let (aspects, settings) = (request.model.aspects(self.object)?, request.model.settings);
         let (graph, fdg) = (&description.graph, &aspects[view.aspect]);
-        let costs =
-            |(placed, seen): (&Placed, &Appearance)| object.region_costs(view.aspect, &placed.regions, &seen.regions);
-        let costs: Vec<_> = placed.iter().zip(appearances).map(costs).collect();
+        let costs = placed.first().map(|placed| object.region_costs(view.aspect, &placed.regions, regions));
         let pose = description.cut.pose().inverse().after(&self.pose);
-        let attributes = settings.attributes(Viewing { view: Some(view.number), pose, learned: costs.first() });
+        let attributes = settings.attributes(Viewing { view: Some(view.number), pose, learned: costs.as_ref() });
         let (found, terms) = settings.recipe().matcher().with_pruning(request.pruning).explain(graph, fdg, &attributes);
         (self.labelling, self.optimal) = (found.labelling, found.optimal);
         let extent = attributes.extent(graph);
@@ -209,16 +218,9 @@ impl Hypothesis {
         let own = || fdg.vertices().iter().filter_map(|vertex| vertex.value_in(view.number));
         let nearest = |features| graph.vertices().map(|seen| seen.features.distance(features)).fold(1.0, f32::min);
         self.evidence[M::Missing] = own().map(|part| part.share() * nearest(&part.features)).sum();
-        for (backbone, (costs, names)) in costs.iter().zip(&MEASURES).enumerate() {
-            let matched = |(seen, label): (&Part, &Option<usize>)| {
-                seen.share() * label.map_or(1.0, |vertex| costs.at(&fdg.vertices()[vertex], seen))
-            };
-            let nearest =
-                |own| graph.vertices().map(|seen| costs.between((view.number, own), seen)).fold(1.0, f32::min);
-            self.evidence[names.parts] = graph.vertices().zip(&self.labelling).map(matched).sum();
-            self.evidence[names.missing_parts] = own().map(|part| part.share() * nearest(part)).sum();
+        for (backbone, (seen, names)) in appearances.iter().zip(&MEASURES).enumerate() {
             let known = (&request.model.spaces[backbone], &placed[backbone]);
-            appearances[backbone].compare_views(known, (self.object, self.view), names, &mut self.evidence);
+            seen.compare_views(known, (self.object, self.view), names, &mut self.evidence);
         }
         Ok(())
     }
@@ -226,9 +228,7 @@ impl Hypothesis {
 
 /// A change of light takes a photo away from all objects alike, so it matters besides how far each is behind the nearest.
 pub(super) fn compare_with_each_other(hypotheses: &mut [Hypothesis]) {
-    for (own, behind) in
-        [(M::PooledColours, M::ColoursBehind), (M::Texture, M::TextureBehind), (M::Regions, M::RegionsBehind)]
-    {
+    for (own, behind) in [(M::PooledColours, M::ColoursBehind), (M::Regions, M::RegionsBehind)] {
         if let Some(least) = hypotheses.iter().filter_map(|it| it.evidence.get(own)).reduce(f32::min) {
             hypotheses.iter_mut().for_each(|it| it.evidence[behind] = it.evidence[own] - least);
         }

@@ -1,6 +1,6 @@
 //! One learned view laid on a photo, and the evidence for it.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use turnsight_segment::Silhouette;
 use turnsight_segment::boxes::Bounds;
@@ -9,7 +9,7 @@ use super::confirm::Confirmation;
 use super::subject::Subject;
 use crate::error::Error;
 use crate::imaging::light::Light;
-use crate::imaging::pose::Pose;
+use crate::imaging::pose::{Point, Pose};
 use crate::score::measure::{Evidence, Measure};
 use crate::score::weights::Table;
 
@@ -40,27 +40,28 @@ pub(crate) struct Hypothesis {
     pub confirmations: Vec<Confirmation>,
     /// The objects that it nearly tied with, each with the box in the photo where the two differ most.
     pub differences: Vec<(usize, Bounds)>,
+    /// The places where something else lies on it, once they have been looked for.
+    pub covers: OnceLock<Vec<Silhouette>>,
 }
 
 impl Hypothesis {
     pub fn new((object, view): (usize, usize), pose: Pose, distance: f32) -> Self {
-        let (proposer, evidence, bounds, subject, labelling, optimal, confirmations, differences) = Default::default();
-        let light = Light::UNCHANGED;
         Self {
             object,
             view,
-            proposer,
+            proposer: 0,
             pose,
             is_still: false,
-            light,
-            evidence,
+            light: Light::UNCHANGED,
+            evidence: Evidence::default(),
             distance,
-            bounds,
-            subject,
-            labelling,
-            optimal,
-            confirmations,
-            differences,
+            bounds: [0.0; 4],
+            subject: None,
+            labelling: Vec::new(),
+            optimal: false,
+            confirmations: Vec::new(),
+            differences: Vec::new(),
+            covers: OnceLock::new(),
         }
     }
 
@@ -90,6 +91,15 @@ impl Hypothesis {
 
     pub fn may_be_several(&self) -> bool {
         self.evidence[Measure::Misfit] > SEVERAL
+    }
+
+    pub fn covers(&self) -> &[Silhouette] {
+        self.covers.get().map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether the photo shows it at a point, and not something that lies on it.
+    pub fn is_seen_at(&self, point: Point) -> bool {
+        self.outline().contains(point) && !self.covers().iter().any(|cover| cover.contains(point))
     }
 
     /// Its outline in the photo as it is. Only a hypothesis that is verified has one.

@@ -9,6 +9,7 @@ mod cascade;
 mod clarity;
 mod compare;
 mod confirm;
+pub(crate) mod covers;
 pub(crate) mod differences;
 mod frames;
 pub(crate) mod hypothesis;

@@ -75,9 +75,7 @@ fn rank_by(
     let mut shortlist =
         Shortlist::new(model, &seen.signature, &Vec::from_iter((0..model.infos.len()).map(behind)), count);
     shortlist.objects.retain(|entry| !without.contains(&entry.1));
-    if matches!(subject.origin, Origin::Coloured | Origin::Piece | Origin::Guided)
-        && shortlist.objects.iter().all(|it| it.0 > UNRELATED)
-    {
+    if subject.origin != Origin::Whole && shortlist.objects.iter().all(|it| it.0 > UNRELATED) {
         return Ok(Vec::new());
     }
     let mut hypotheses = shortlist.hypotheses(seen, top, MARGINS[0]);

@@ -11,6 +11,7 @@ use super::votes::Keypoints;
 use crate::describe::Description;
 use crate::describe::hint;
 use crate::describe::picture::unit_of;
+use crate::describe::saliency::Saliency;
 use crate::describe::signature::Signature;
 use crate::error::Error;
 use crate::imaging::change::Thumbnail;
@@ -41,6 +42,7 @@ pub(crate) struct Query<'a> {
     /// How it differs from each photo that an object was learned from. These are costly, and made when they are needed.
     changes: OnceLock<Vec<OnceLock<Option<Raster<f32>>>>>,
     thumbnail: OnceLock<Thumbnail>,
+    saliency: OnceLock<Saliency>,
     flat_things: OnceLock<Vec<Silhouette>>,
     /// Those of the backdrop's things.
     signatures: OnceLock<Vec<Signature>>,
@@ -72,6 +74,7 @@ impl<'a> Query<'a> {
             hint,
             changes: OnceLock::new(),
             thumbnail: OnceLock::new(),
+            saliency: OnceLock::new(),
             flat_things: OnceLock::new(),
             signatures: OnceLock::new(),
         }
@@ -93,6 +96,11 @@ impl<'a> Query<'a> {
 
     pub fn thumbnail(&self) -> &Thumbnail {
         self.thumbnail.get_or_init(|| Thumbnail::of(&self.pyramid))
+    }
+
+    pub fn saliency(&self) -> Result<&Saliency, Error> {
+        let backbone = self.request.model.settings.backbone(0)?;
+        Ok(self.saliency.get_or_init(|| Saliency::new(backbone, &self.pyramid)))
     }
 
     /// What stands on a ground of one exact colour, as icons and buttons do on a screen.

@@ -11,6 +11,7 @@ use crate::describe::Description;
 use crate::describe::feature_maps::FeatureMaps;
 use crate::describe::histogram::Histogram;
 use crate::describe::patches::{self, Patch};
+use crate::describe::vectors::Direction;
 use crate::error::Error;
 use crate::imaging::light::Light;
 use crate::imaging::pyramid::Pyramid;
@@ -32,8 +33,10 @@ pub(crate) enum Origin {
     Piece,
     /// What a learned view expects, wholly or as a hint to the cut-out.
     Guided,
-    /// Where the backbone's maps are like a learned object's.
-    Mapped,
+    /// Where the backbone's maps are unlike the rest of the photo.
+    Salient,
+    /// SAM.
+    Segmented,
 }
 
 pub(crate) struct Subject {
@@ -41,13 +44,15 @@ pub(crate) struct Subject {
     pub outline: Silhouette,
     pub description: Description,
     pub colours: Histogram,
-    /// How fine its detail is, how strong, and how uneven.
-    pub detail: [f32; 3],
+    /// How fine its detail is, and how uneven.
+    pub detail: [f32; 2],
     pub is_mirrored: bool,
     pub origin: Origin,
     /// One for each backbone that has been asked.
     pub appearances: Vec<Appearance>,
-    /// What each of those made of it, unless it took another subject's maps.
+    /// Each of its regions under the first one's measure.
+    pub regions: Vec<Direction>,
+    /// What each backbone made of it, unless it took another subject's maps.
     maps: Vec<Option<FeatureMaps>>,
     patches: OnceLock<Arc<[Patch]>>,
 }
@@ -64,6 +69,7 @@ impl Subject {
             is_mirrored: false,
             origin,
             appearances: Vec::new(),
+            regions: Vec::new(),
             maps: Vec::new(),
             patches: OnceLock::new(),
         }
@@ -101,6 +107,9 @@ impl Subject {
                 }
             };
             self.appearances.push(Appearance::new(space, maps, &self.description, without));
+            if number == 0 {
+                self.regions = self.description.regions_in(maps).iter().map(|region| space.direction(region)).collect();
+            }
             self.maps.resize_with(number, || None);
             self.maps.push(own);
         }
@@ -118,6 +127,7 @@ impl Subject {
             is_mirrored: true,
             origin: self.origin,
             appearances: self.appearances.clone(),
+            regions: self.regions.clone(),
             maps: Vec::new(),
             patches: Arc::from_iter(self.patches(pyramid).iter().rev().map(|patch| patch.mirrored(width))).into(),
         }

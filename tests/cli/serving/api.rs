@@ -31,6 +31,7 @@ fn answers_are_those_of_the_commands() {
 fn an_acknowledged_view_survives_a_kill_and_a_label_stays_text() {
     let (dir, label, path) = (Dir::new(), "a/b <i>é?", "objects/a%2Fb%20%3Ci%3E%C3%A9%3F");
     let server = Server::start(&dir, "");
+    server.ask("PUT settings", br#"{"preset": "offline"}"#).ok();
     assert_eq!(server.objects(), [""; 0]);
     for (number, added) in [(0, 1), (1, 1), (1, 0)] {
         let taught = server.ask(&format!("POST {path}/views"), &jpeg(&view("mug", number))).json();
@@ -134,8 +135,8 @@ fn the_last_removal_can_be_undone_once() {
     let dir = Dir::with_model();
     let server = Server::start(&dir, "");
     let answer = || server.ask("POST classify", &jpeg(&sample("mug"))).json();
-    let before = answer();
     server.ask("DELETE objects/truck", b"").ok();
+    let before = answer();
     assert_eq!(server.ask("DELETE objects/mug", b"").json(), json!({"removed": ["mug"]}));
     assert!(answer()["label"].is_null());
     server.ask("POST objects/truck/restore", b"").refused(404, "removed last");

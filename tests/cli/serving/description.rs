@@ -50,7 +50,7 @@ fn every_route_is_described_and_answers_as_described() {
             let body = match (method, path.rsplit('/').next().unwrap()) {
                 ("patch", "{label}") => br#"{"label": "ball"}"#.into(),
                 ("patch", _) => br#"{"box": [0, 0, 0.3, 1], "is_object": false}"#.into(),
-                ("put", _) => br#"{"preset": "standard"}"#.into(),
+                ("put", _) => br#"{"preset": "offline"}"#.into(),
                 (_, "archive") => zipped(&[("new/1.jpg", jpeg(&view("rocket", 0)))]),
                 _ => photo.clone(),
             };

@@ -1,0 +1,126 @@
+//! How unlike the rest of a photo each place is, by one run of the backbone. A quilt's pattern repeats, and a thing on it does not.
+
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, MatRef, Par};
+use turnsight_backbone::{Backbone, Map};
+use turnsight_segment::{Raster, Silhouette};
+
+use super::crop;
+use crate::imaging::detail::between;
+use crate::imaging::pose::{Point, Pose, distance};
+use crate::imaging::pyramid::Pyramid;
+
+/// The photo is seen in about so many pixels.
+const PIXELS: usize = 512 * 384;
+/// Each cell is compared with about so many, and its distance is the mean of those to the nearest few.
+const SAMPLES: usize = 300;
+const NEAREST: usize = 6;
+/// Cells within this share of the photo's size may be of the same thing, and do not count.
+const OWN: f32 = 0.12;
+/// The top of the scale is the saliency that all but this share of the cells stay under.
+const TOP: f32 = 0.005;
+/// Outlines are drawn on a grid that is this many times finer than the map.
+const FINER: usize = 2;
+
+pub(crate) struct Saliency {
+    /// 0 for the median cell, and 1 for the most unusual ones.
+    values: Raster<f32>,
+    /// From the grid, in which a cell is a unit square, to the photo.
+    to_photo: Pose,
+}
+
+/// For each cell, the logarithm of its distance from the likest cells elsewhere.
+fn strangeness(map: &Map) -> Vec<f32> {
+    let count = map.values.len() / map.channels;
+    let mut sampled = fastrand::Rng::with_seed(0).choose_multiple(0..count, SAMPLES);
+    sampled.sort_unstable();
+    let cells = MatRef::from_column_major_slice(&map.values, map.channels, count);
+    let samples = Mat::from_fn(sampled.len(), map.channels, |sample, channel| cells[(channel, sampled[sample])]);
+    let mut products = Mat::zeros(sampled.len(), count);
+    matmul(&mut products, Accum::Replace, &samples, cells, -2.0, Par::Seq);
+    let squares = Vec::from_iter(map.cells().map(|cell| cell.iter().map(|value| value * value).sum::<f32>()));
+    let place = |cell: usize| [cell % map.columns, cell / map.columns].map(|at| at as f32);
+    let (others, reach) =
+        (Vec::from_iter(sampled.iter().map(|&it| (place(it), squares[it]))), OWN * OWN * count as f32);
+    let of_cell = |cell: usize| {
+        let ([x, y], mut least) = (place(cell), [f32::MAX; NEAREST]);
+        for (&([across, down], square), product) in others.iter().zip(products.col_as_slice(cell)) {
+            let mut own = square + product;
+            if own < least[NEAREST - 1] && (x - across).powi(2) + (y - down).powi(2) > reach {
+                least.iter_mut().for_each(|kept| (*kept, own) = (kept.min(own), kept.max(own)));
+            }
+        }
+        least.iter().map(|own| (own + squares[cell]).max(1e-6).sqrt()).sum::<f32>().ln()
+    };
+    (0..count).map(of_cell).collect()
+}
+
+impl Saliency {
+    pub fn new(backbone: &dyn Backbone, pyramid: &Pyramid) -> Self {
+        let (extent, grains) = (pyramid.size().map(|side| side as f32), (PIXELS / backbone.grain().pow(2)) as f32);
+        let side = (extent[0] * extent[1] / grains).sqrt();
+        let [columns, rows] = extent.map(|length| (length / side).round().clamp(2.0, grains / 2.0));
+        // The cells are square, and so may reach past the photo.
+        let side = (extent[0] / columns).max(extent[1] / rows);
+        let [width, height] = [columns * side, rows * side];
+        let to_photo = Pose([[width, 0.0, (extent[0] - width) / 2.0], [0.0, height, (extent[1] - height) / 2.0]]);
+        let size = [columns, rows].map(|count| count as usize * backbone.grain());
+        let pixels = crop::interleaved(&crop::planes(pyramid, &to_photo, size));
+        Self::of_map(&backbone.first_map(&pixels, size[0]), &to_photo)
+    }
+
+    /// `to_photo` leads from the unit square.
+    fn of_map(map: &Map, to_photo: &Pose) -> Self {
+        let (values, size) = (strangeness(map), [map.columns, map.rows()]);
+        let mut sorted = values.clone();
+        sorted.sort_by(f32::total_cmp);
+        let [median, top] = [0.5, 1.0 - TOP].map(|share| sorted[(share * sorted.len() as f32) as usize]);
+        let values =
+            Raster::from_fn(size[0], size[1], |x, y| (values[y * size[0] + x] - median) / (top - median).max(0.1));
+        Self { values, to_photo: crop::from_pixels(to_photo, size) }
+    }
+
+    /// The regions that are more salient than a level, largest first.
+    pub fn regions(&self, level: f32) -> Vec<Silhouette> {
+        let mask = Raster::from_fn(FINER * self.values.width(), FINER * self.values.height(), |x, y| {
+            between(&self.values, [x, y].map(|at| (at as f32 + 0.5) / FINER as f32 - 0.5)) > level
+        });
+        Silhouette::pieces(&mask, self.to_photo.centre(), self.to_photo.size() / FINER as f32)
+    }
+
+    /// The most salient places that are not next to each other, the highest first.
+    pub fn peaks(&self, most: usize) -> Vec<Point> {
+        let (smooth, width) = (turnsight_segment::blur(&self.values, 1.0), self.values.width());
+        let mut cells = Vec::from_iter(smooth.cells().iter().zip(0..).filter(|cell| *cell.0 > 0.0));
+        cells.sort_by(|a, b| b.0.total_cmp(a.0));
+        let (mut peaks, apart) = (Vec::<Point>::new(), 0.6 * OWN * (smooth.cells().len() as f32).sqrt());
+        for point in
+            cells.into_iter().map(|(_, cell): (_, usize)| [cell % width, cell / width].map(|at| at as f32 + 0.5))
+        {
+            if peaks.len() < most && peaks.iter().all(|&peak| distance(peak, point) > apart) {
+                peaks.push(point);
+            }
+        }
+        peaks.into_iter().map(|peak| self.to_photo.apply(peak)).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_plain_patch_stands_out_from_stronger_stripes() {
+        let mut dice = fastrand::Rng::with_seed(1);
+        let cell = |at: usize| {
+            let (x, y) = (at % 40, at / 40);
+            let is_patch = (10..14).contains(&x) && (20..23).contains(&y);
+            if is_patch { [1.0, 1.0] } else { [9.0 * (x % 2) as f32, 0.1 * dice.f32()] }
+        };
+        let map = Map { columns: 40, channels: 2, values: (0..1200).flat_map(cell).collect(), is_rectified: true };
+        let saliency = Saliency::of_map(&map, &Pose([[400.0, 0.0, 0.0], [0.0, 300.0, 0.0]]));
+        let patch = &saliency.regions(0.5)[0];
+        assert_eq!(patch.bounds(), [100.0, 200.0, 140.0, 230.0]);
+        assert!(patch.contains(saliency.peaks(1)[0]));
+    }
+}
