@@ -10,15 +10,17 @@ use turnsight_recognize::{Model, Options, Source, Term, find_lessons};
 
 type Counts = fn(Term) -> bool;
 
-const VARIANTS: [(&str, Counts); 9] = [
+const VARIANTS: [(&str, Counts); 11] = [
     ("all terms", |_| true),
     ("without arcs", |term| term != Term::Arcs),
     ("without relations", |term| term != Term::Relations),
     ("without the region graph", |term| !matches!(term, Term::Regions | Term::Arcs | Term::Relations)),
+    ("without the learned measure", |term| term != Term::Appearance),
     ("without patches", |term| term != Term::Patches),
     ("regions alone", |term| term == Term::Regions),
     ("regions and arcs", |term| matches!(term, Term::Regions | Term::Arcs)),
     ("regions, arcs and relations", |term| matches!(term, Term::Regions | Term::Arcs | Term::Relations)),
+    ("the learned measure alone", |term| term == Term::Appearance),
     ("colours alone", |term| term == Term::Colours),
 ];
 

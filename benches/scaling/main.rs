@@ -1,4 +1,4 @@
-//! How time and memory grow: `cargo bench --bench scaling [-- learn|answer|change|worst|deep]` prints a row for each question.
+//! How time and memory grow: `cargo bench --bench scaling [-- view|learn|answer|change|worst|deep]` prints a row for each question.
 //!
 //! It draws made-up objects into `target/`, times the real binary on one thread, and reads its peak memory from GNU time
 //! (`/usr/bin/time`). Each time is the least of a few runs. Models that the other rows need are learned once and kept.
@@ -90,10 +90,24 @@ fn model(objects: usize) -> Result<String> {
     Ok(name)
 }
 
+/// What one view costs to learn under each preset. The measure, of which a model has one, is shared by 400.
+fn per_view() -> Result<()> {
+    let (photos, count) = (lessons(50, VIEWS)?, (50 * VIEWS) as f64);
+    for preset in ["offline", "standard", "deep"] {
+        let learned = run(1, &format!("learn {photos} --preset {preset} --model new.model"), without_new_model)?;
+        let (seconds, size) = (learned.seconds / count, fs::metadata("new.model")?.len() as f64 / count / 1e3);
+        println!("| Learn a view, {preset} | {seconds:.3} s, {size:.1} KB, {:.0} MB | | |", learned.megabytes);
+    }
+    Ok(())
+}
+
+fn without_new_model() -> Result<()> {
+    Ok(fs::exists("new.model")?.then(|| fs::remove_file("new.model")).transpose().map(drop)?)
+}
+
 fn learning() -> Result<()> {
     let learn = |(objects, views)| {
-        let fresh = || Ok(fs::exists("new.model")?.then(|| fs::remove_file("new.model")).transpose().map(drop)?);
-        run(if objects > 1 { 1 } else { 3 }, &format!("learn {} --model new.model", lessons(objects, views)?), fresh)
+        run(if objects > 1 { 1 } else { 3 }, &format!("learn {} --model new.model", lessons(objects, views)?), without_new_model)
     };
     compare("Learn 100 and 1,000 objects", [(100, VIEWS), (1000, VIEWS)], learn, |_| String::new())?;
     compare("Learn 36 and 360 views of one object", [(1, 36), (1, 360)], learn, |_| String::new())
@@ -208,7 +222,11 @@ fn deep() -> Result<()> {
             (folder(&format!("few-{objects}"), 100, photo)?, learn(objects, 2, rayon::current_num_threads())?);
         run(2, &format!("classify {photos} --model {model}"), || Ok(()))
     };
-    learn(10, VIEWS, 1)?;
+    let scenes = folder("crowds", 8, |scene| {
+        ((0..6).map(|place| (6 * scene + place).to_string()).collect::<Vec<_>>().join("+") + "/0", photos::scene(photos::clutter([640, 480], scene), [3, 2], |place| 6 * scene + place))
+    })?;
+    let found = run(1, &format!("locate {scenes} --model {}", learn(50, 4, rayon::current_num_threads())?), || Ok(()))?;
+    println!("| Deep: locate in a cluttered photo | {:.2} s, {:.0} MB{} | | |", found.seconds / 8.0, found.megabytes, f1(&found));
     compare("Deep: classify 100 photos, against 100 and 1,000 objects", [100, 1000], classify, top1)
 }
 
@@ -220,7 +238,8 @@ fn main() -> Result<()> {
     let is_wanted = |name: &str| wanted.is_empty() || wanted.iter().any(|word| word == name);
     println!("| Work | Small | Large | Time ratio |\n|---|---|---|--:|");
     let parts = [
-        ("learn", learning as fn() -> _),
+        ("view", per_view as fn() -> _),
+        ("learn", learning),
         ("answer", answering),
         ("change", changing),
         ("worst", worst),

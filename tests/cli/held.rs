@@ -41,7 +41,10 @@ fn teaching_a_second_object_takes_the_person_out_of_the_first() {
     dir.save("test/with-stranger.png", &held(Some(&sample("toadstool")), 5));
     dir.run("learn mug --model m").exits(0);
     assert!(shares(&dir, "mug", SKIN).iter().any(|&share| share > 0.15));
+    let views = || Model::open(dir.path("m")).unwrap().views("mug").unwrap();
+    assert!(views().iter().all(|it| (3 * it.pixels.width()).abs_diff(4 * it.pixels.height()) < 4), "it keeps whole photos");
     dir.run("learn truck --model m").exits(0).says("mug: left out of its outlines");
+    assert!(views().iter().all(|it| it.pixels.width() < 240), "and then crops them");
     assert!(["mug", "truck"].iter().flat_map(|it| shares(&dir, it, SKIN)).all(|share| share < 0.1));
     assert_eq!(dir.run("classify test --model m --json").column("label"), ["mug", "truck", "-", "-"]);
 }

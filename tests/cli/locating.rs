@@ -43,7 +43,7 @@ fn locating_in_clutter() {
 
 /// Each object is found once with its label and about its box, and nothing else is.
 #[track_caller]
-fn assert_all_found(dir: &Dir, scene: &RgbImage, expected: &[(&str, [u32; 4])]) {
+pub fn assert_all_found(dir: &Dir, scene: &RgbImage, expected: &[(&str, [u32; 4])]) {
     dir.save("scene.png", scene);
     let row = dir.run("locate scene.png --model m --json").exits(0).rows().remove(0);
     let objects = row["objects"].as_array().unwrap();

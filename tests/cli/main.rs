@@ -30,3 +30,4 @@ mod thresholds;
 #[path = "../../backbone/tests/support/tiny.rs"]
 mod tiny;
 mod videos;
+mod wholes;

@@ -82,6 +82,31 @@ export const guarded = (action) => (event) => {
   (async () => action())().catch(complain);
 };
 
+/** A press repeats the one before within so many milliseconds and pixels. */
+const REPEAT = { time: 500, distance: 6 };
+let press = { timeStamp: -REPEAT.time, clientX: 0, clientY: 0 };
+let isRepeat = false;
+
+/**
+ * Stops the second click of a double click, which lands on whatever the first put under the pointer. Fields keep theirs.
+ * @type {(event: MouseEvent) => void}
+ */
+function dropRepeat(event) {
+  if (event.type === "pointerdown") {
+    const apart = Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY);
+    isRepeat = event.timeStamp - press.timeStamp < REPEAT.time && apart < REPEAT.distance;
+    press = event;
+  }
+  const isKey = event.type === "click" && event.detail === 0;
+  const isField = event.target instanceof HTMLInputElement && event.target.type === "text";
+  if (isRepeat && !isKey && !isField) {
+    event.preventDefault();
+    event.stopPropagation();
+  }
+}
+document.addEventListener("pointerdown", dropRepeat, true);
+document.addEventListener("click", dropRepeat, true);
+
 /**
  * Calls `moved` while the pointer is dragged over an element, and `done` when it is let go. Each is given the two ends, in
  * shares of that element.
@@ -95,6 +120,7 @@ export function onDrag(target, moved, done) {
     return [within((clientX - left) / width), within((clientY - top) / height)];
   };
   target.onpointerdown = (down) => {
+    if (down.button !== 0) return;
     down.preventDefault();
     const start = place(down);
     target.setPointerCapture(down.pointerId);

@@ -33,7 +33,10 @@ async function closeUp({ blob, width, height }, found) {
  * @returns {Promise<void>}
  */
 export async function explain(shot, found, { isAlone, least }) {
-  const [picture, page] = [await closeUp(shot, found), find("#explanation", HTMLIFrameElement)];
+  const picture = await closeUp(shot, found);
+  // A frame that is used again stays blank, and could get the late reply to an earlier question.
+  const page = make("iframe", { id: "explanation", title: "The explanation" });
+  page.setAttribute("sandbox", "");
   const field = find("#new-name", HTMLInputElement);
   /** @type {(label: string) => Promise<void>} */
   const correct = async (label) => {
@@ -52,12 +55,12 @@ export async function explain(shot, found, { isAlone, least }) {
     say("What looks like that now gets no label. You can forget it under Objects.");
   });
   field.value = "";
-  page.srcdoc = "";
+  element("#explanation").replaceWith(page);
   dialog.showModal();
   try {
     page.srcdoc = await (await send("POST", `explain?min_confidence=${least}`, isAlone ? shot.blob : picture)).text();
   } catch (error) {
-    dialog.close();
+    if (page.isConnected) dialog.close();
     throw error;
   }
 }

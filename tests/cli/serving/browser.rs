@@ -95,14 +95,26 @@ impl Browser {
     /// Drags the mouse between two places, in shares of an element.
     #[track_caller]
     pub fn drag(&self, selector: &str, from: [f32; 2], to: [f32; 2]) {
+        let steps = [self.move_to(selector, from), button("Down", 0), self.move_to(selector, to), button("Up", 0)];
+        self.point(&steps);
+    }
+
+    /// Clicks one place twice, as fast as a hand would, with the left button (0) or the right one (2).
+    #[track_caller]
+    pub fn double_click(&self, selector: &str, number: u8) {
+        let (down, up, pause) = (button("Down", number), button("Up", number), json!({"type": "pause", "duration": 250}));
+        self.point(&[self.move_to(selector, [0.5; 2]), down.clone(), up.clone(), pause, down, up]);
+    }
+
+    #[track_caller]
+    fn move_to(&self, selector: &str, [x, y]: [f32; 2]) -> Value {
         self.shows(selector, "");
-        let to_place = |[x, y]: [f32; 2]| {
-            let place = format!("((it) => [it.x + {x} * it.width, it.y + {y} * it.height].map(Math.round))");
-            let place = self.value(&format!("{place}($({}).getBoundingClientRect())", json!(selector)));
-            json!({"type": "pointerMove", "x": place[0], "y": place[1]})
-        };
-        let [down, up] = ["pointerDown", "pointerUp"].map(|kind| json!({"type": kind, "button": 0}));
-        let steps = [to_place(from), down, to_place(to), up];
+        let place = format!("((it) => [it.x + {x} * it.width, it.y + {y} * it.height].map(Math.round))");
+        let place = self.value(&format!("{place}($({}).getBoundingClientRect())", json!(selector)));
+        json!({"type": "pointerMove", "x": place[0], "y": place[1]})
+    }
+
+    fn point(&self, steps: &[Value]) {
         self.post("/actions", json!({"actions": [{"type": "pointer", "id": "mouse", "actions": steps}]}));
     }
 
@@ -143,6 +155,10 @@ impl Browser {
         let png = base64::engine::general_purpose::STANDARD.decode(text.as_str().unwrap()).unwrap();
         std::fs::write(format!("{}/{name}.png", env!("CARGO_TARGET_TMPDIR")), png).unwrap();
     }
+}
+
+fn button(way: &str, number: u8) -> Value {
+    json!({"type": format!("pointer{way}"), "button": number})
 }
 
 impl Drop for Browser {

@@ -209,3 +209,21 @@ fn what_crosses_a_line_that_was_drawn_is_counted() {
     browser.shows(".box", "#");
     browser.photograph("count");
 }
+
+#[test]
+#[ignore = "needs Chromium"]
+fn a_double_click_or_a_right_click_does_no_more_than_one_click() {
+    let dir = Dir::with_model();
+    let (server, browser) = (Server::start(&dir, ""), Browser::start(&dir, false));
+    browser.open(&format!("{}/#objects", server.url));
+    let views = || server.ask("GET objects/ball/views", b"").json();
+    let before = views();
+    browser.double_click("#cards .gallery li:nth-child(2) img", 0);
+    browser.double_click("#correct-frame", 2);
+    browser.shows("#correct-note", "Click a part");
+    assert_eq!(views(), before);
+    browser.click("#correct button[type=submit]");
+    browser.double_click("#cards .danger", 0);
+    browser.shows("#toast", "Removed ball");
+    assert_eq!(server.objects().len(), 7);
+}
