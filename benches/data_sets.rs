@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use anyhow::{Result, ensure};
 use serde_json::json;
-use turnsight_recognize::{Purpose, find_boxes};
+use turnsight_datasets::{Purpose, find_boxes};
 
 const BOXES_EACH: usize = 5;
 

@@ -5,8 +5,9 @@ use std::hint::black_box;
 use criterion::Criterion;
 use turnsight_fdg::random::Generator;
 use turnsight_fdg::{Fdg, Matcher, Symbols};
+use turnsight_images::{Photo, Raster};
 use turnsight_recognize::{LearnOptions, Model, Options, find_lessons, learn};
-use turnsight_segment::{Backdrop, Photo, Raster, Segmentation, felzenszwalb};
+use turnsight_segment::{Backdrop, Segmentation, felzenszwalb};
 
 fn main() -> anyhow::Result<()> {
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global()?;

@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use rayon::prelude::*;
+use turnsight_datasets::find_photos;
 use turnsight_files::decode_text;
-use turnsight_recognize::{Error, Photo, find_photos};
+use turnsight_recognize::{Error, Photo};
 
 use crate::files::{open, read_small};
 use crate::output::Output;
@@ -91,7 +92,7 @@ pub fn expand(paths: Vec<PathBuf>, output: &mut Output) -> Vec<PathBuf> {
             .count()
             == 0
         {
-            output.error(Error::NoPhotos(path));
+            output.error(turnsight_datasets::Error::NoPhotos(path));
         }
     }
     photos

@@ -8,7 +8,8 @@ use std::sync::{Arc, mpsc};
 use anyhow::Result;
 use clap::Parser;
 use serde_json::Value;
-use turnsight_recognize::{Error, Lesson, Model, Options, Photo, Unpacked};
+use turnsight_datasets::Unpacked;
+use turnsight_recognize::{Error, Lesson, Model, Options, Photo};
 
 use crate::cli::Cli;
 pub use crate::current::Current;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use turnsight_files::{has_extension, numbered, read_limited};
-use turnsight_segment::note_in;
+use turnsight_images::note_in;
 
 use crate::drawing::DRAWN;
 

@@ -4,11 +4,9 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use turnsight_recognize::{
-    Lesson, MarkedPhoto, MarkedPhotos, Naming, Photo, Purpose, Source, boxes_beside, find_boxes, find_lessons_among,
-    find_split,
-};
-use turnsight_segment::is_photo;
+use turnsight_datasets::{MarkedPhoto, MarkedPhotos, Purpose, boxes_beside, find_boxes, find_split};
+use turnsight_images::is_photo;
+use turnsight_recognize::{Lesson, Naming, Photo, Source, find_lessons_among};
 
 use crate::camera::quality::{Look, Reel};
 use crate::camera::video::{Video, is_live_photo, is_video};

@@ -12,7 +12,7 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::Value;
-use turnsight_recognize::{Unpacked, is_archive};
+use turnsight_datasets::{Unpacked, is_archive};
 
 pub struct Output {
     pub json: bool,

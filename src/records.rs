@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
-use turnsight_recognize::{
-    Classification, Count, Crossing, Detection, Explanation, Line, ObjectInfo, Pose, Scene, Sighting, Tracked, ViewId,
-};
+use turnsight_recognize::{Classification, Detection, Explanation, ObjectInfo, Pose, Scene, ViewId};
+use turnsight_tracking::{Count, Crossing, Line, Sighting, Tracked};
 
 use crate::output::number;
 
@@ -84,7 +83,7 @@ pub fn detection_text(found: &Detection) -> String {
     format!("{} ({:.2}) {}", found.label, found.confidence, box_text(found.bounds))
 }
 
-pub fn tracked(object: &Tracked) -> Value {
+pub fn tracked(object: &Tracked<turnsight_recognize::Detection>) -> Value {
     joined(json!({"id": object.id}), detection(&object.detection))
 }
 
@@ -101,7 +100,7 @@ pub fn counts(counts: &BTreeMap<String, Count>) -> Value {
 }
 
 /// A frame as the route and Python give it.
-pub fn sighting(seen: &Sighting, so_far: &BTreeMap<String, Count>) -> Value {
+pub fn sighting(seen: &Sighting<turnsight_recognize::Detection>, so_far: &BTreeMap<String, Count>) -> Value {
     let (objects, crossings) = (seen.objects.iter().map(tracked), seen.crossings.iter().map(crossing));
     json!({"objects": Vec::from_iter(objects), "crossings": Vec::from_iter(crossings), "counts": counts(so_far)})
 }

@@ -107,7 +107,11 @@ fn without_new_model() -> Result<()> {
 
 fn learning() -> Result<()> {
     let learn = |(objects, views)| {
-        run(if objects > 1 { 1 } else { 3 }, &format!("learn {} --model new.model", lessons(objects, views)?), without_new_model)
+        run(
+            if objects > 1 { 1 } else { 3 },
+            &format!("learn {} --model new.model", lessons(objects, views)?),
+            without_new_model,
+        )
     };
     compare("Learn 100 and 1,000 objects", [(100, VIEWS), (1000, VIEWS)], learn, |_| String::new())?;
     compare("Learn 36 and 360 views of one object", [(1, 36), (1, 360)], learn, |_| String::new())
@@ -223,10 +227,18 @@ fn deep() -> Result<()> {
         run(2, &format!("classify {photos} --model {model}"), || Ok(()))
     };
     let scenes = folder("crowds", 8, |scene| {
-        ((0..6).map(|place| (6 * scene + place).to_string()).collect::<Vec<_>>().join("+") + "/0", photos::scene(photos::clutter([640, 480], scene), [3, 2], |place| 6 * scene + place))
+        (
+            (0..6).map(|place| (6 * scene + place).to_string()).collect::<Vec<_>>().join("+") + "/0",
+            photos::scene(photos::clutter([640, 480], scene), [3, 2], |place| 6 * scene + place),
+        )
     })?;
     let found = run(1, &format!("locate {scenes} --model {}", learn(50, 4, rayon::current_num_threads())?), || Ok(()))?;
-    println!("| Deep: locate in a cluttered photo | {:.2} s, {:.0} MB{} | | |", found.seconds / 8.0, found.megabytes, f1(&found));
+    println!(
+        "| Deep: locate in a cluttered photo | {:.2} s, {:.0} MB{} | | |",
+        found.seconds / 8.0,
+        found.megabytes,
+        f1(&found)
+    );
     compare("Deep: classify 100 photos, against 100 and 1,000 objects", [100, 1000], classify, top1)
 }
 

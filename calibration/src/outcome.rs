@@ -13,7 +13,7 @@ use crate::{Error, bins, thresholds};
 #[non_exhaustive]
 pub enum Cause {
     /// It could not be read.
-    Unreadable(turnsight_segment::Error),
+    Unreadable(turnsight_images::Error),
     /// It shows only a backdrop.
     NoObject,
     /// It has this many regions, under thresholds that keep different colours apart.

@@ -1,8 +1,9 @@
 //! The search for the finest thresholds under which each view is one region.
 
 use rayon::prelude::*;
+use turnsight_images::{Raster, blur};
 use turnsight_recognize::Analysis;
-use turnsight_segment::{Raster, Segmentation, Thresholds, blur};
+use turnsight_segment::{Segmentation, Thresholds};
 
 /// The chosen thresholds must still pass when all are this much finer.
 const MARGIN: f32 = 0.85;

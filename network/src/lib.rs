@@ -2,7 +2,7 @@
 //!
 //! A [`Network`] is a list of convolutions, each of which reads an earlier [`Map`] and makes a new one. Weights are
 //! bytes, and so are most values while they are read. Sums are exact, so every processor gives the same result, whether
-//! it has AVX-512, AVX2 or neither. `assets/training/network.py` writes the files.
+//! it has AVX-512, AVX2 or neither. `tools/training/network.py` writes the files.
 
 mod convolve;
 mod instructions;

@@ -3,7 +3,8 @@
 use pyo3::prelude::*;
 use turnsight::embed;
 use turnsight_graphs::file::GraphFile;
-use turnsight_segment::{Raster, felzenszwalb_channels};
+use turnsight_images::Raster;
+use turnsight_segment::felzenszwalb_channels;
 
 use crate::errors::invalid;
 use crate::threads;

@@ -30,11 +30,11 @@ pub fn of_model(error: Error) -> PyErr {
     }
 }
 
-pub fn of_photo(name: &Path, error: &turnsight_segment::Error) -> PyErr {
+pub fn of_photo(name: &Path, error: &turnsight_images::Error) -> PyErr {
     let message = format!("{}: {error}", name.display());
     match error {
-        turnsight_segment::Error::Io(cause) => of_kind(cause.kind(), message),
-        turnsight_segment::Error::OutOfMemory => PyMemoryError::new_err(message),
+        turnsight_images::Error::Io(cause) => of_kind(cause.kind(), message),
+        turnsight_images::Error::OutOfMemory => PyMemoryError::new_err(message),
         _ => invalid(message),
     }
 }

@@ -5,9 +5,8 @@ use std::path::{Path, PathBuf};
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 use turnsight::embed::{self, Layout};
-use turnsight_recognize::{
-    Error, LearnOptions, LearnReport, Lesson, Naming, Preset, Source, Synthesis, Unpacked, learn_while,
-};
+use turnsight_datasets::Unpacked;
+use turnsight_recognize::{Error, LearnOptions, LearnReport, Lesson, Naming, Preset, Source, Synthesis, learn_while};
 
 use crate::errors::{invalid, of_any, of_model};
 use crate::photo::Given;

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use turnsight_segment::{Photo, Raster};
+use turnsight_images::{Photo, Raster};
 
 use crate::errors::{invalid, of_photo};
 

@@ -4,7 +4,8 @@ use std::sync::{Mutex, PoisonError};
 
 use pyo3::prelude::*;
 use turnsight::embed;
-use turnsight_recognize::{Line, Task, Watcher};
+use turnsight_recognize::{Task, Watcher};
+use turnsight_tracking::Line;
 
 use crate::errors::{invalid, of_model};
 use crate::model::Model;

@@ -1,4 +1,4 @@
-//! The product as `assets/training/score.py` runs it, with the weights of any fit. It reads one request from stdin:
+//! The product as `tools/training/score.py` runs it, with the weights of any fit. It reads one request from stdin:
 //! `{"model": FILE, "settings": {...}, "learn": [DIR...], "weights": {...}, "photos": [FILE...], "locate": BOOL, "trace": BOOL}`.
 //! It learns the model unless that exists, and prints a line of JSON for each photo: its answers, or all its measures.
 

@@ -3,12 +3,13 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use turnsight_images::pyramid::Pyramid;
+
 use crate::Photo;
+pub use crate::describe::bytes::squared_distance;
 use crate::describe::code::encode;
 use crate::describe::patches::{self, BYTES};
 use crate::describe::picture::Picture;
-pub use crate::imaging::bytes::squared_distance;
-use crate::imaging::pyramid::Pyramid;
 use crate::object::index::{Builder, Leaf, Neighbours, Tree};
 
 /// The descriptors of the patches on a photo's object.

@@ -34,8 +34,6 @@ mod error;
 
 mod settings;
 
-mod imaging;
-
 mod describe;
 
 mod object;
@@ -51,8 +49,6 @@ mod decide;
 mod propose;
 
 mod search;
-
-mod data;
 
 mod learn;
 
@@ -70,10 +66,6 @@ pub use answer::{
     Candidate, Classification, Correspondence, Detection, Explanation, LearnedView, Model, Options, Pose, Preview,
     Reasons, Scene,
 };
-pub use data::{
-    BoxFormat, Export, Exported, Mark, MarkedPhoto, MarkedPhotos, Purpose, Role, Unpacked, boxes_beside, check_label,
-    find_boxes, find_files, find_photos, find_split, has_boxes, is_archive,
-};
 pub use describe::analysis::Analysis;
 pub use describe::regions::{Link, Part, RegionGraph};
 pub use error::{Error, LearnReport, Lookalike, ViewId, Warning};
@@ -88,5 +80,6 @@ pub use score::term::Term;
 pub use settings::{Calibration, Download, Preset, Settings, Task};
 pub use store::{ObjectInfo, when_waiting};
 pub use thesis::NearestViews;
-pub use turnsight_segment::{Photo, Raster, Rgb};
-pub use watch::{Count, Crossing, Line, Sighting, Tracked, Tracker, USUAL_RATE, Watcher};
+pub use turnsight_datasets::{Mark, MarkedPhoto};
+pub use turnsight_images::{Photo, Raster, Rgb};
+pub use watch::Watcher;

@@ -1,6 +1,6 @@
 //! From a photo to the regions of the object in it.
 //!
-//! [`Photo`] decodes a file to upright sRGB pixels. [`Backdrop`] separates objects from what they stand on, with a
+//! [`Backdrop`] separates objects from what they stand on, with a
 //! small built-in network.
 //! [`Segmentation`] divides an object into regions of one colour: [`felzenszwalb`] makes many small ones, and
 //! [`Thresholds`] says which of them are joined again.
@@ -19,27 +19,16 @@
 //! ```
 
 mod backdrop;
-mod bars;
-mod blur;
-pub mod boxes;
-pub mod colour;
-mod decode;
 mod felzenszwalb;
 mod mask;
 mod merging;
-mod photo;
-mod raster;
 mod region;
-mod resize;
 mod segmentation;
 mod silhouette;
 
 pub use backdrop::{Backdrop, early_layers};
-pub use blur::{blur, blur_words};
-pub use decode::{Error, JpegStream, MAX_PIXELS, NOTE_KEYWORD, is_photo, note_in, standalone_jpeg};
 pub use felzenszwalb::{felzenszwalb, felzenszwalb_channels};
-pub use photo::Photo;
-pub use raster::{Raster, Rgb};
 pub use region::Region;
 pub use segmentation::{Border, Segmentation, Thresholds, region_hierarchy};
 pub use silhouette::Silhouette;
+pub use turnsight_images::{Photo, Raster, Rgb};

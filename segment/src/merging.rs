@@ -3,7 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::colour::opponent;
+use turnsight_images::colour::opponent;
+
 use crate::{Border, Raster, Region, Rgb};
 
 /// The label of pixels that belong to no region.

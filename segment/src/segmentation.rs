@@ -2,11 +2,12 @@
 
 use multiversion::multiversion;
 use serde::{Deserialize, Serialize};
+use turnsight_images::blur;
+use turnsight_images::colour::{opponent, saturation};
 
-use crate::colour::{opponent, saturation};
 use crate::felzenszwalb::{Edges, NO_EDGE};
 use crate::merging::{LIGHTNESS_WEIGHT, Merging, OUTSIDE};
-use crate::{Raster, Region, Rgb, blur};
+use crate::{Raster, Region, Rgb};
 
 const SMOOTHING: f32 = 0.5;
 /// Pixels that differ more are never joined outright, or regions would leak into each other through soft edges.
@@ -18,7 +19,7 @@ const LIT: f32 = 140.0;
 const DARK: f32 = 25.0;
 const SHADING_WEIGHT: f32 = 0.35;
 
-/// What counts as one region. Colour differences are distances between [opponent](crate::colour::opponent) colours.
+/// What counts as one region. Colour differences are distances between [opponent](turnsight_images::colour::opponent) colours.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Thresholds {
@@ -29,7 +30,7 @@ pub struct Thresholds {
     pub pixel_count: u32,
     /// Regions of lower [compactness](Region::compactness) do too, which removes slivers along edges.
     pub compactness: f32,
-    /// Neighbouring pixels that are both less [saturated](crate::colour::saturation) are joined.
+    /// Neighbouring pixels that are both less [saturated](turnsight_images::colour::saturation) are joined.
     pub saturation: f32,
     /// Felzenszwalb and Huttenlocher's `k`: the larger it is, the larger the regions.
     pub average_size: f32,

@@ -74,7 +74,7 @@ impl Silhouette {
 
     /// One outline of several, on the grid of the finest; `None` without any.
     pub fn union(parts: &[&Self]) -> Option<Self> {
-        let [left, top, right, bottom] = parts.iter().map(|it| it.bounds()).reduce(crate::boxes::union)?;
+        let [left, top, right, bottom] = parts.iter().map(|it| it.bounds()).reduce(turnsight_images::boxes::union)?;
         let step = parts.iter().map(|it| it.step).fold(f32::MAX, f32::min);
         let [width, height] = [right - left, bottom - top].map(|side| (side / step).ceil() as usize);
         let mask = Raster::from_fn(width, height, |x, y| {

@@ -17,10 +17,10 @@ pub mod video;
 use std::path::PathBuf;
 
 use image::codecs::jpeg::JpegEncoder;
+use turnsight_images::encode::image_of;
 use turnsight_recognize::{Photo, Raster};
 
 pub use self::feed::Feed;
-use crate::drawing::image_of;
 
 pub const NO_CAMERA: &str = "no camera was found; connect one, or read a video with --input";
 
@@ -80,7 +80,7 @@ pub struct Frame {
 }
 
 impl Frame {
-    pub fn photo(&self) -> Result<Photo, turnsight_segment::Error> {
+    pub fn photo(&self) -> Result<Photo, turnsight_images::Error> {
         match &self.content {
             Content::Jpeg(bytes) => Photo::read(&bytes[..]),
             Content::Pixels(pixels) => Ok(Photo::from_raster(pixels.clone())),
@@ -90,7 +90,7 @@ impl Frame {
     /// As a file that any viewer opens.
     pub fn to_jpeg(&self) -> Vec<u8> {
         match &self.content {
-            Content::Jpeg(bytes) => turnsight_segment::standalone_jpeg(bytes).into_owned(),
+            Content::Jpeg(bytes) => turnsight_images::standalone_jpeg(bytes).into_owned(),
             Content::Pixels(pixels) => {
                 let mut jpeg = Vec::new();
                 JpegEncoder::new_with_quality(&mut jpeg, 93)

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail};
 use turnsight_files::Scratch;
-use turnsight_segment::JpegStream;
+use turnsight_images::JpegStream;
 use turnsight_web::Pinned;
 
 use super::address::Address;

@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 
+use turnsight_images::encode::{image_of, reduced};
 use turnsight_recognize::Photo;
 
 use super::Frame;
-use crate::drawing::{image_of, reduced};
 
 /// A frame with less than this share of the usual sharpness is blurred.
 const BLURRED: f32 = 0.6;

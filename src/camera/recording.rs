@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use turnsight_recognize::USUAL_RATE;
-use turnsight_segment::JpegStream;
+use turnsight_images::JpegStream;
+use turnsight_tracking::USUAL_RATE;
 
 use super::Content;
 use super::queue::{Pace, Shared};

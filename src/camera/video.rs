@@ -12,7 +12,7 @@ use std::time::Duration;
 use anyhow::{Result, anyhow, bail};
 use serde_json::Value;
 use turnsight_files::has_extension;
-use turnsight_segment::JpegStream;
+use turnsight_images::JpegStream;
 
 use super::ffmpeg::{self, Tool, cause, knows};
 

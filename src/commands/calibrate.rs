@@ -25,8 +25,8 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
     let lessons = lessons::in_folder(
         &args.folder,
         turnsight_recognize::Naming::ByFolder,
-        turnsight_recognize::Purpose::Learning,
-        turnsight_segment::is_photo,
+        turnsight_datasets::Purpose::Learning,
+        turnsight_images::is_photo,
         output,
     )?;
     let outcome = calibrate(&lessons);

@@ -4,8 +4,9 @@ use std::sync::mpsc::{self, Receiver};
 
 use anyhow::{Result, bail, ensure};
 use serde_json::json;
+use turnsight_datasets::check_label;
 use turnsight_files::Writer;
-use turnsight_recognize::{LearnOptions, Lesson, Model, Source, check_label, when_waiting};
+use turnsight_recognize::{LearnOptions, Lesson, Model, Source, when_waiting};
 
 use super::learn::teach;
 use crate::camera::quality::{Gate, Look, Reel};

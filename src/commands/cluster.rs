@@ -2,11 +2,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use serde_json::json;
+use turnsight_datasets::find_files;
 use turnsight_fdg::{Cluster, Densities, Linkage, Matcher, cluster_hierarchically, cluster_incrementally};
 use turnsight_files::has_extension;
 use turnsight_graphs::labelling::{Match, Search};
 use turnsight_graphs::{AttributedGraph, edit_distance};
-use turnsight_recognize::{Photo, Preset, find_files};
+use turnsight_recognize::{Photo, Preset};
 
 use crate::batch::{expand, process};
 use crate::flags::{SynthesisName, Treatment, not_negative};
@@ -46,7 +47,7 @@ fn is_graph(path: &Path) -> bool {
 
 pub fn run(args: Args, output: &mut Output) -> Result<()> {
     let holds_graphs = |path: &PathBuf| match path.is_dir() {
-        true => turnsight_recognize::find_photos(path).next().is_none() && find_files(path, is_graph).next().is_some(),
+        true => turnsight_datasets::find_photos(path).next().is_none() && find_files(path, is_graph).next().is_some(),
         false => is_graph(path),
     };
     let of_graphs = args.paths.iter().filter(|path| holds_graphs(path)).count();

@@ -2,8 +2,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use serde_json::json;
+use turnsight_datasets::{BoxFormat, Export, Exported};
 use turnsight_files::Writer;
-use turnsight_recognize::{BoxFormat, Detection, Export, Exported, Photo, Scene, Task};
+use turnsight_recognize::{Detection, Photo, Scene, Task};
 
 use crate::batch::{Photos, process};
 use crate::drawing::{self, boxes, contours};

@@ -82,7 +82,8 @@ fn as_learned(photo: &Photo, settings: &Settings, [labelled, drawn]: [bool; 2]) 
     let label = |x: u32, y: u32| {
         analysis.as_ref().map_or(0, |analysis| analysis.label_at([x, y].map(|value| (value as f32 + 0.5) * scale)))
     };
-    let picture = || analysis.as_ref().map_or_else(|| drawing::image_of(photo.pixels()), drawing::regions);
+    let picture =
+        || analysis.as_ref().map_or_else(|| turnsight_images::encode::image_of(photo.pixels()), drawing::regions);
     Segmented {
         regions: analysis.as_ref().map_or(0, |analysis| analysis.graph.order()),
         labels: labelled.then(|| labels_png(size, label)),

@@ -7,10 +7,11 @@ use image::{Rgb, RgbImage};
 use imageproc::drawing::{draw_hollow_rect_mut, draw_line_segment_mut};
 use imageproc::rect::Rect;
 use palette::{FromColor, Oklch, Srgb};
+use turnsight_images::boxes::{Bounds, length};
+use turnsight_images::encode::image_of;
 use turnsight_recognize::{Detection, Model, Photo};
-use turnsight_segment::boxes::{Bounds, length};
 
-use super::{captions, image_of};
+use super::captions;
 
 /// The height of a caption, and that among many or small boxes.
 const HEIGHTS: [f32; 2] = [20.0, 14.0];

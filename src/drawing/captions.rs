@@ -6,7 +6,7 @@ use ab_glyph::{Font, FontRef};
 use image::{Rgb, RgbImage};
 use imageproc::drawing::{draw_filled_rect_mut, draw_text_mut, text_size};
 use imageproc::rect::Rect;
-use turnsight_segment::boxes::{Bounds, shared};
+use turnsight_images::boxes::{Bounds, shared};
 
 use super::BLACK;
 

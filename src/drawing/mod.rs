@@ -10,17 +10,14 @@ use imageproc::drawing::{draw_antialiased_line_segment_mut, draw_filled_circle_m
 use imageproc::pixelops::interpolate;
 use imageproc::rect::Rect;
 use png::text_metadata::{EncodableTextChunk, TEXtChunk};
+use turnsight_images::NOTE_KEYWORD;
+use turnsight_images::encode::image_of;
 use turnsight_recognize::{Analysis, Raster};
-use turnsight_segment::NOTE_KEYWORD;
 
 const BLACK: Rgb<u8> = Rgb([20, 20, 20]);
 const WHITE: Rgb<u8> = Rgb([255, 255, 255]);
 const BACKDROP: Rgb<u8> = Rgb([232, 232, 236]);
 const OUTLINE: Rgb<u8> = Rgb([230, 0, 122]);
-
-pub fn image_of(pixels: &Raster<[u8; 3]>) -> RgbImage {
-    RgbImage::from_fn(pixels.width() as u32, pixels.height() as u32, |x, y| Rgb(pixels[(x as usize, y as usize)]))
-}
 
 /// The note in a PNG that shows a result, and so may be replaced by the next.
 pub const DRAWN: &str = "drawn";
@@ -38,13 +35,6 @@ pub fn encode(image: impl Into<DynamicImage>, format: ImageFormat) -> Vec<u8> {
     let mut bytes = std::io::Cursor::new(Vec::new());
     image.into().write_to(&mut bytes, format).expect("pixels in memory can be encoded");
     bytes.into_inner()
-}
-
-/// A picture with no side over `side`.
-pub fn reduced(image: &RgbImage, side: u32) -> RgbImage {
-    let longest = image.width().max(image.height()).max(side);
-    let [width, height] = [image.width(), image.height()].map(|length| (length * side / longest).max(1));
-    image::imageops::thumbnail(image, width, height)
 }
 
 /// The object alone.

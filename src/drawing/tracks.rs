@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use image::{Rgb, RgbImage};
 use imageproc::drawing::{draw_filled_circle_mut, draw_line_segment_mut};
-use turnsight_recognize::{Count, Line, Model, Photo, Tracked};
+use turnsight_recognize::{Model, Photo};
+use turnsight_tracking::{Count, Line, Tracked};
 
 use super::{WHITE, boxes, captions};
 
@@ -22,7 +23,7 @@ fn stroke(image: &mut RgbImage, [x0, y0]: [f32; 2], [x1, y1]: [f32; 2]) {
 pub fn draw(
     model: &Model,
     photo: &Photo,
-    objects: &[Tracked],
+    objects: &[Tracked<turnsight_recognize::Detection>],
     counted: Option<(Line, &BTreeMap<String, Count>)>,
 ) -> RgbImage {
     let found = Vec::from_iter(objects.iter().map(|it| it.detection.clone()));

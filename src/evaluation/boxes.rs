@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use turnsight_recognize::{Detection, Role};
-use turnsight_segment::boxes::{area, overlap, shared};
+use turnsight_datasets::Role;
+use turnsight_images::boxes::{area, overlap, shared};
+use turnsight_recognize::Detection;
 
 /// A found box is a hit if it shares this much of their union with a drawn one of its label.
 const LEAST_OVERLAP: f32 = 0.5;

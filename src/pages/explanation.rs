@@ -39,7 +39,7 @@ pub fn of(model: &Model, name: &Path, photo: &Photo, options: &Options) -> Resul
 
 /// The photo with a box around the place that decided a near tie.
 fn decisive(photo: &Photo, place: [f32; 4]) -> String {
-    let mut image = drawing::image_of(photo.pixels());
+    let mut image = turnsight_images::encode::image_of(photo.pixels());
     let size = [image.width(), image.height()];
     drawing::ring(&mut image, std::array::from_fn(|side| place[side] / size[side % 2] as f32));
     data_url(image, Jpeg)
@@ -50,7 +50,7 @@ fn candidate(one: &Reasons) -> Value {
         "label": one.label,
         "confidence": one.confidence,
         "distance": one.terms.iter().map(|entry| entry.1).sum::<f32>(),
-        "picture": data_url(drawing::image_of(&one.picture), Jpeg),
+        "picture": data_url(turnsight_images::encode::image_of(&one.picture), Jpeg),
     })
 }
 
@@ -75,7 +75,7 @@ fn panel(image: RgbImage, left: f32) -> (Value, impl Fn([f32; 2]) -> [f32; 2]) {
 
 /// The part of the photo that was matched, and its corner.
 fn crop(photo: &Photo, best: &Reasons) -> (RgbImage, [f32; 2]) {
-    let (whole, cut) = (drawing::image_of(photo.pixels()), &best.subject.pixels);
+    let (whole, cut) = (turnsight_images::encode::image_of(photo.pixels()), &best.subject.pixels);
     let corners = [[0.0; 2], [cut.width() as f32, cut.height() as f32]];
     let [[first, top], [second, bottom]] =
         corners.map(|corner| best.subject.to_photo(corner).map(|value| value as u32));
@@ -90,7 +90,7 @@ fn crop(photo: &Photo, best: &Reasons) -> (RgbImage, [f32; 2]) {
 fn matched(photo: &Photo, best: &Reasons) -> Value {
     let (part, [left, top]) = crop(photo, best);
     let ((seen, in_seen), (learned, in_learned)) =
-        (panel(part, 0.0), panel(drawing::image_of(&best.picture), PANEL + GAP));
+        (panel(part, 0.0), panel(turnsight_images::encode::image_of(&best.picture), PANEL + GAP));
     let link = |pair: &Correspondence| {
         let ([x1, y1], [x2, y2]) = (in_seen([pair.seen[0] - left, pair.seen[1] - top]), in_learned(pair.learned));
         [x1, y1, x2, y2].map(|place| format!("{place:.1}"))

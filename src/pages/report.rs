@@ -3,10 +3,10 @@
 use image::ImageFormat;
 use rayon::prelude::*;
 use serde_json::{Value, json};
+use turnsight_images::encode::image_of;
 
 use super::{MOST_PICTURES, data_url, render};
 use crate::batch::load;
-use crate::drawing::image_of;
 use crate::evaluation::labels::{Outcome, Scores, tally};
 use crate::output::path_text;
 

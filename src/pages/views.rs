@@ -5,10 +5,11 @@ use std::collections::HashSet;
 use anyhow::Result;
 use image::{ImageFormat, RgbImage};
 use serde_json::{Value, json};
+use turnsight_images::encode::{image_of, reduced};
 use turnsight_recognize::{Error, LearnReport, LearnedView, Lookalike, Model, Warning};
 
 use super::{data_url, render};
-use crate::drawing::{image_of, outlined, reduced, ring};
+use crate::drawing::{outlined, ring};
 use crate::output::{number, path_text};
 use crate::records::id_text;
 

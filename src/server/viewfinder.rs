@@ -1,7 +1,7 @@
 //! Judging a camera's frames while an object is turned in front of it.
 
+use turnsight_images::boxes::{Bounds, overlap};
 use turnsight_recognize::{Photo, Preview, Raster};
-use turnsight_segment::boxes::{Bounds, overlap};
 
 use crate::camera::quality::{Gate, Look};
 

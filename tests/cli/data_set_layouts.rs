@@ -4,7 +4,8 @@ use std::io::Write;
 
 use image::imageops;
 use serde_json::json;
-use turnsight_recognize::{Model, Purpose, find_boxes};
+use turnsight_datasets::{Purpose, find_boxes};
+use turnsight_recognize::Model;
 
 use crate::data_sets::{assert_learned, table, voc, yolo};
 use crate::support::{Dir, jpeg, sample};
@@ -22,7 +23,7 @@ pub fn zipped(files: &[(&str, Vec<u8>)]) -> Vec<u8> {
 fn read(dir: &Dir, folder: &str, boxes: &str, purpose: Purpose) -> Vec<String> {
     let found = find_boxes(dir.path(folder), dir.path(boxes), purpose).unwrap();
     assert!(found.errors.is_empty(), "{:?}", found.errors);
-    let text = |it: &turnsight_recognize::MarkedPhoto| {
+    let text = |it: &turnsight_datasets::MarkedPhoto| {
         let labels = String::from_iter(it.marks.iter().map(|mark| format!(" {}", mark.label)));
         format!("{}{labels}", it.path.strip_prefix(dir.path(folder)).unwrap().display())
     };
@@ -214,7 +215,7 @@ fn archives_are_read_and_stay_in_their_folder() {
     dir.run("learn out.zip --model none").exits(2).says("out.zip: \"../out/1.jpg\" would lie outside");
     dir.write("torn.zip", &dir.read("set.zip")[..900]);
     dir.run("learn torn.zip --model none").exits(2).says("torn.zip: cannot unpack it");
-    let refusal = turnsight_recognize::Unpacked::open(&dir.path("set.zip"), 99).unwrap_err();
+    let refusal = turnsight_datasets::Unpacked::open(&dir.path("set.zip"), 99).unwrap_err();
     assert!(refusal.to_string().contains("larger than the limit"));
 }
 

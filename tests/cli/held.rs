@@ -42,7 +42,10 @@ fn teaching_a_second_object_takes_the_person_out_of_the_first() {
     dir.run("learn mug --model m").exits(0);
     assert!(shares(&dir, "mug", SKIN).iter().any(|&share| share > 0.15));
     let views = || Model::open(dir.path("m")).unwrap().views("mug").unwrap();
-    assert!(views().iter().all(|it| (3 * it.pixels.width()).abs_diff(4 * it.pixels.height()) < 4), "it keeps whole photos");
+    assert!(
+        views().iter().all(|it| (3 * it.pixels.width()).abs_diff(4 * it.pixels.height()) < 4),
+        "it keeps whole photos"
+    );
     dir.run("learn truck --model m").exits(0).says("mug: left out of its outlines");
     assert!(views().iter().all(|it| it.pixels.width() < 240), "and then crops them");
     assert!(["mug", "truck"].iter().flat_map(|it| shares(&dir, it, SKIN)).all(|share| share < 0.1));

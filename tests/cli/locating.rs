@@ -2,7 +2,7 @@
 
 use image::{RgbImage, imageops};
 use serde_json::Value;
-use turnsight_segment::boxes::overlap;
+use turnsight_images::boxes::overlap;
 
 use crate::support::{Dir, amid_clutter, clutter, paste, sample, table};
 

@@ -74,7 +74,8 @@ fn a_reflection_is_no_second_object() {
         .map(|(object, x)| (object, paste(&mut scene, &sample(object), [x, 130.0], 0.0, 1.0)));
     for (_, [left, top, right, bottom]) in expected {
         for (x, y) in (left..right).flat_map(|x| (top..bottom).map(move |y| (x, y))) {
-            let faint = |channel: usize| (0.45 * f32::from(scene[(x, y)][channel]) + 0.55 * f32::from(counter[channel])) as u8;
+            let faint =
+                |channel: usize| (0.45 * f32::from(scene[(x, y)][channel]) + 0.55 * f32::from(counter[channel])) as u8;
             scene[(x, 2 * bottom - y)] = Rgb([0, 1, 2].map(faint));
         }
     }

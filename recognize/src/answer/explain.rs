@@ -1,11 +1,11 @@
 //! Why a photo got its answer.
 
-use turnsight_segment::{Photo, Raster, Rgb};
+use turnsight_images::pose::Affine;
+use turnsight_images::{Photo, Raster, Rgb};
 
 use crate::answer::{Classification, Model, Options};
 use crate::describe::analysis::Analysis;
 use crate::error::Error;
-use crate::imaging::pose::Pose;
 use crate::score::term::Term;
 use crate::settings::Task;
 use crate::verify::hypothesis::Hypothesis;
@@ -64,10 +64,10 @@ impl Model {
         let found = self.search(photo, Task::Classify, options)?;
         let ranking = self.ranking(&found, options.top.max(1));
         let scale = photo.pixels().width() as f32 / found.whole[0] as f32;
-        let shrink = Pose::grid(found.corner.map(|place| scale * place as f32), scale);
+        let shrink = Affine::grid(found.corner.map(|place| scale * place as f32), scale);
         let reasons = |&(hypothesis, confidence): &(&Hypothesis, f32)| {
             let to_photo =
-                if hypothesis.is_mirrored() { shrink.after(&Pose::mirror(found.size[0] as f32)) } else { shrink };
+                if hypothesis.is_mirrored() { shrink.after(&Affine::mirror(found.size[0] as f32)) } else { shrink };
             self.reasons(hypothesis, confidence, &to_photo).transpose()
         };
         let candidates = ranking.iter().filter_map(reasons).collect::<Result<_, _>>()?;
@@ -80,7 +80,12 @@ impl Model {
     }
 
     /// `from_matched` leads from the picture that was matched to the photo at its working size.
-    fn reasons(&self, hypothesis: &Hypothesis, confidence: f32, from_matched: &Pose) -> Result<Option<Reasons>, Error> {
+    fn reasons(
+        &self,
+        hypothesis: &Hypothesis,
+        confidence: f32,
+        from_matched: &Affine,
+    ) -> Result<Option<Reasons>, Error> {
         let Some(subject) = hypothesis.subject.as_ref().map(|it| &it.description) else { return Ok(None) };
         let (object, settings) = (self.parts.object(hypothesis.object)?, self.settings());
         let (view, aspects) = (&object.views[hypothesis.view], self.parts.aspects(hypothesis.object)?);

@@ -1,9 +1,9 @@
-//! What `assets/training/score.py` needs to fit the weights, and to judge them. It is no public interface.
+//! What `tools/training/score.py` needs to fit the weights, and to judge them. It is no public interface.
 
 use std::sync::Mutex;
 
 use serde_json::{Map, Value, json};
-use turnsight_segment::Photo;
+use turnsight_images::Photo;
 
 use super::model::Model;
 use super::results::Options;

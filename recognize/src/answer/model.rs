@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use turnsight_fdg::Fdg;
-use turnsight_segment::Photo;
+use turnsight_images::Photo;
 
 use super::results::Options;
 use crate::describe::picture::aspect_of;

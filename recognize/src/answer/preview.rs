@@ -2,13 +2,13 @@
 
 use std::sync::OnceLock;
 
-use turnsight_segment::{Photo, Raster};
+use turnsight_images::pyramid::Pyramid;
+use turnsight_images::{Photo, Raster};
 
 use crate::answer::Model;
 use crate::describe::Description;
 use crate::describe::picture::Picture;
 use crate::error::Error;
-use crate::imaging::pyramid::Pyramid;
 use crate::learn::subject::{self, Context, NEIGHBOURS};
 use crate::settings::Settings;
 

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use turnsight_segment::Photo;
-use turnsight_segment::boxes::length;
+use turnsight_images::Photo;
+use turnsight_images::boxes::length;
 
 use super::model::Model;
 use super::results::{Candidate, Classification, Detection, Options, Pose, Scene};

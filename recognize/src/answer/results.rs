@@ -1,7 +1,7 @@
 //! What is asked, and what is answered.
 
 use turnsight_fdg::Pruning;
-use turnsight_segment::Raster;
+use turnsight_images::Raster;
 
 use crate::search::MOST_OBJECTS;
 
@@ -88,6 +88,24 @@ pub struct Detection {
     pub pose: Pose,
     /// What it covers, on a coarse grid over its box.
     pub mask: Raster<bool>,
+}
+
+impl turnsight_tracking::Find for Detection {
+    fn label(&self) -> &str {
+        &self.label
+    }
+
+    fn confidence(&self) -> f32 {
+        self.confidence
+    }
+
+    fn bounds(&self) -> [u32; 4] {
+        self.bounds
+    }
+
+    fn with_label(self, label: String) -> Self {
+        Self { label, ..self }
+    }
 }
 
 /// The known objects in a photo.

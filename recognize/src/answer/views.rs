@@ -1,13 +1,13 @@
 //! The views that an object was learned from, for those who want to see them.
 
 use rayon::prelude::*;
-use turnsight_segment::{Raster, Rgb};
+use turnsight_images::pyramid::Pyramid;
+use turnsight_images::{Raster, Rgb};
 
 use crate::answer::Model;
 use crate::describe::Description;
 use crate::describe::picture::Shot;
 use crate::error::{Error, ViewId};
-use crate::imaging::pyramid::Pyramid;
 use crate::learn::doubt::oddness;
 use crate::learn::exported::Provenance;
 
@@ -21,7 +21,7 @@ pub struct LearnedView {
     pub pixels: Raster<Rgb>,
     /// Which of the pixels were learned.
     pub mask: Raster<bool>,
-    /// The side that it shows, as in [`Pose::angle`](crate::Pose::angle).
+    /// The side that it shows, as in [`Affine::angle`](crate::Affine::angle).
     pub angle: Option<f32>,
     /// How unlike the other views it is. From 1 up, its outline is probably wrong.
     pub oddness: f32,

@@ -1,6 +1,6 @@
 //! Correcting the boxes of the matches, once the search has ended.
 
-use turnsight_segment::boxes::{Bounds, area, overlap, shared};
+use turnsight_images::boxes::{Bounds, area, overlap, shared};
 
 use super::owners::{AS_SURE, MOST_SHARED, winners};
 use crate::score::weights::EVEN;

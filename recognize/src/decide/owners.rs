@@ -1,6 +1,6 @@
 //! Explaining a photo as a whole, so that each pixel has one owner.
 
-use turnsight_segment::boxes::{area, overlap, shared};
+use turnsight_images::boxes::{area, overlap, shared};
 
 use crate::score::weights::EVEN;
 use crate::verify::hypothesis::Hypothesis;

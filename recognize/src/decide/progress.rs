@@ -1,15 +1,15 @@
 //! What is known so far, and which parts of the photo are still in doubt.
 
 use rayon::prelude::*;
+use turnsight_images::boxes::{Bounds, contains, length, widened};
+use turnsight_images::pose::Point;
 use turnsight_segment::Silhouette;
-use turnsight_segment::boxes::{Bounds, contains, length, widened};
 
 use super::owners::winners;
 use super::size;
 use super::ties::Ties;
 use super::verdict::Verdict;
 use crate::error::Error;
-use crate::imaging::pose::Point;
 use crate::score::weights::EVEN;
 use crate::settings::{Task, Way};
 use crate::verify::covers::covers;

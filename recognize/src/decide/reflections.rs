@@ -1,9 +1,9 @@
 //! Telling a reflection in a glossy table from a second object: it is the thing above it, upside down and fainter.
 
-use turnsight_segment::boxes::{Bounds, area, overlap, shared};
+use turnsight_images::boxes::{Bounds, area, overlap, shared};
+use turnsight_images::pose::Point;
+use turnsight_images::pyramid::Pyramid;
 
-use crate::imaging::pose::Point;
-use crate::imaging::pyramid::Pyramid;
 use crate::score::weights::EVEN;
 use crate::verify::hypothesis::Hypothesis;
 
@@ -65,7 +65,7 @@ pub(crate) fn remove(hypotheses: &mut Vec<Hypothesis>, pyramid: &Pyramid) {
 
 #[cfg(test)]
 mod tests {
-    use turnsight_segment::Raster;
+    use turnsight_images::Raster;
 
     use super::*;
 

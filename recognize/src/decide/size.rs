@@ -1,6 +1,6 @@
 //! With a fixed camera, a thing has one size, whichever object it is taken for.
 
-use turnsight_segment::boxes::{area, shared};
+use turnsight_images::boxes::{area, shared};
 
 use crate::error::Error;
 use crate::score::measure::Measure;

@@ -2,12 +2,12 @@
 
 use std::sync::OnceLock;
 
-use turnsight_segment::boxes::{Bounds, overlap};
+use turnsight_images::boxes::{Bounds, overlap};
+use turnsight_images::pyramid::Pyramid;
 
 use super::owners::winners;
 use super::verdict::{SAME_PLACE, Verdict};
 use crate::error::Error;
-use crate::imaging::pyramid::Pyramid;
 use crate::score::measure::Measure;
 use crate::score::weights::EVEN;
 use crate::verify::differences::{Standing, compare};

@@ -1,6 +1,6 @@
 //! How sure a match is, beside the other objects that fit the same place.
 
-use turnsight_segment::boxes::{area, off_centre, overlap};
+use turnsight_images::boxes::{area, off_centre, overlap};
 
 use super::owners::winners;
 use crate::score::weights::EVEN;

@@ -1,13 +1,14 @@
 //! One photo's regions and graph, for those who want to see them.
 
-use turnsight_segment::{Photo, Raster, Rgb, Segmentation};
+use turnsight_images::pose::Affine;
+use turnsight_images::pyramid::Pyramid;
+use turnsight_images::{Photo, Raster, Rgb};
+use turnsight_segment::Segmentation;
 
 use crate::describe::cut::Cut;
 use crate::describe::picture::Picture;
 use crate::describe::regions;
 use crate::describe::regions::RegionGraph;
-use crate::imaging::pose::Pose;
-use crate::imaging::pyramid::Pyramid;
 use crate::settings::Settings;
 
 /// An object as the pipeline sees it: cut out, scaled to a fixed area, and divided into regions.
@@ -22,11 +23,11 @@ pub struct Analysis {
     pub segmentation: Segmentation,
     /// Its graph; vertex `i` is region `i`.
     pub graph: RegionGraph,
-    to_photo: Pose,
+    to_photo: Affine,
 }
 
 impl Analysis {
-    pub(crate) fn of(cut: Cut, to_photo: &Pose, settings: &Settings) -> Self {
+    pub(crate) fn of(cut: Cut, to_photo: &Affine, settings: &Settings) -> Self {
         let (segmentation, graph) = regions::of(&cut, settings, 0);
         Self { to_photo: to_photo.after(&cut.to_photo), pixels: cut.pixels, mask: cut.mask, segmentation, graph }
     }

@@ -4,10 +4,10 @@ use std::f32::consts::TAU;
 use std::sync::LazyLock;
 
 use serde::{Deserialize, Serialize};
+use turnsight_images::pose::Anchor;
 
-pub(crate) use crate::imaging::bytes::Code;
-use crate::imaging::bytes::{coded_distances, level_of};
-use crate::imaging::pose::Frame;
+pub(crate) use crate::describe::bytes::Code;
+use crate::describe::bytes::{coded_distances, level_of};
 
 /// What each of a patch's 128 values is rounded to, and each of a group's 64. The error is about half the difference between
 /// two photos of one patch.
@@ -59,12 +59,12 @@ pub(crate) struct CodedFrame([u8; 5]);
 /// What each byte stands for: as a size, and as a direction.
 static AXES: LazyLock<[(f32, [f32; 2]); 256]> = LazyLock::new(|| {
     std::array::from_fn(|byte| {
-        (LARGEST / (byte as f32 * SIZE_STEP).exp2(), Frame::new([0.0; 2], 1.0, byte as f32 * TAU / 256.0).axis)
+        (LARGEST / (byte as f32 * SIZE_STEP).exp2(), Anchor::new([0.0; 2], 1.0, byte as f32 * TAU / 256.0).axis)
     })
 });
 
 impl CodedFrame {
-    pub fn new(Frame { centre, axis: [across, down] }: &Frame) -> Self {
+    pub fn new(Anchor { centre, axis: [across, down] }: &Anchor) -> Self {
         let [x, y] = centre.map(|place| ((place / CENTRE_STEP + 2048.5) as u32).min(4095));
         let [first, second, third, _] = (x | y << 12).to_le_bytes();
         let size = ((LARGEST / across.hypot(*down)).log2() / SIZE_STEP + 0.5) as u8;
@@ -72,20 +72,20 @@ impl CodedFrame {
     }
 
     #[inline]
-    pub fn frame(&self) -> Frame {
+    pub fn frame(&self) -> Anchor {
         let ([first, second, third, size, angle], axes) = (self.0, &*AXES);
         let both = i32::from_le_bytes([first, second, third, 0]);
         let (size, [cos, sin]) = (axes[usize::from(size)].0, axes[usize::from(angle)].1);
         let place = |steps: i32| (steps - 2048) as f32 * CENTRE_STEP;
-        Frame { centre: [place(both & 4095), place(both >> 12)], axis: [size * cos, size * sin] }
+        Anchor { centre: [place(both & 4095), place(both >> 12)], axis: [size * cos, size * sin] }
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::imaging::bytes::squared_distance;
-    use crate::imaging::pose;
+    use crate::describe::bytes::squared_distance;
+    use turnsight_images::pose;
 
     fn check<const N: usize>(levels: &[u8]) {
         let vector: [u8; N] = std::array::from_fn(|index| levels[0] + (index * 37 % 79) as u8);
@@ -105,7 +105,7 @@ mod tests {
     #[test]
     fn a_frame_keeps_its_place_size_and_angle() {
         for (centre, size, angle) in [([0.0, 0.0], 0.004, 0.0), ([-3.1, 2.7], 0.3, -2.0), ([0.4, -0.9], 3.0, 3.1)] {
-            let frame = Frame::new(centre, size, angle);
+            let frame = Anchor::new(centre, size, angle);
             let kept = CodedFrame::new(&frame).frame();
             assert!(pose::distance(kept.centre, centre) < 0.002 && pose::distance(kept.axis, frame.axis) < 0.02 * size);
         }

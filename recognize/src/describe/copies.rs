@@ -5,14 +5,15 @@ use std::f32::consts::{FRAC_PI_2, PI};
 
 use fastrand::Rng;
 use turnsight_backbone::Backbone;
-use turnsight_segment::{Raster, Silhouette, blur};
+use turnsight_images::pose::{Affine, Anchor, Point};
+use turnsight_images::pyramid::Pyramid;
+use turnsight_images::{Raster, blur};
+use turnsight_segment::Silhouette;
 
 use super::crop;
 use super::cut::Cut;
 use super::feature_maps::embedding;
 use super::vectors::mean;
-use crate::imaging::pose::{Frame, Point, Pose};
-use crate::imaging::pyramid::Pyramid;
 
 /// The most that a copy is stretched or sheared, zoomed, and shifted, as shares of its size.
 const WARP: f32 = 0.1;
@@ -56,14 +57,14 @@ fn within(rng: &mut Rng, most: f32) -> f32 {
 }
 
 /// The square of a copy. Each of the four ways to mirror it comes in turn.
-fn moved(cut: &Cut, number: usize, rng: &mut Rng) -> Pose {
+fn moved(cut: &Cut, number: usize, rng: &mut Rng) -> Affine {
     let [long, short] = cut.axis.deviations;
     let turn = within(rng, FRAC_PI_2) * (ROUND * short / long).min(1.0).powi(ROUNDNESS) + within(rng, LEAST_TURN);
     let [across, down] = [1, 2].map(|bit| if number & bit == 0 { 1.0 } else { -1.0 });
-    let warp = Pose([[across, 0.0], [0.0, down]].map(|[x, y]| [x + within(rng, WARP), y + within(rng, WARP), 0.0]));
+    let warp = Affine([[across, 0.0], [0.0, down]].map(|[x, y]| [x + within(rng, WARP), y + within(rng, WARP), 0.0]));
     let zoom = 1.0 + within(rng, ZOOM);
     let corner = [(); 2].map(|()| (1.0 - zoom) / 2.0 + within(rng, SHIFT));
-    crop::square(cut, &Frame::new([0.0; 2], 1.0, turn).pose().after(&warp)).after(&Pose::grid(corner, zoom))
+    crop::square(cut, &Anchor::new([0.0; 2], 1.0, turn).pose().after(&warp)).after(&Affine::grid(corner, zoom))
 }
 
 /// Puts the thing on a tinted, mottled ground.
@@ -117,11 +118,11 @@ fn veil(planes: &mut [Vec<f32>; 3], side: usize, rng: &mut Rng) {
 }
 
 /// What a camera sees of a square while it moves.
-fn smeared(pyramid: &Pyramid, square: &Pose, side: usize, rng: &mut Rng) -> [Vec<f32>; 3] {
+fn smeared(pyramid: &Pyramid, square: &Affine, side: usize, rng: &mut Rng) -> [Vec<f32>; 3] {
     let (reach, (sin, cos)) = (between(rng, SMEARS), within(rng, PI).sin_cos());
     let shifts = (-reach as i32..=reach as i32).map(|step| [cos, sin].map(|along| along * step as f32 / side as f32));
     let moments =
-        Vec::from_iter(shifts.map(|it| crop::planes(pyramid, &square.after(&Pose::grid(it, 1.0)), [side; 2])));
+        Vec::from_iter(shifts.map(|it| crop::planes(pyramid, &square.after(&Affine::grid(it, 1.0)), [side; 2])));
     [0, 1, 2].map(|channel| mean(moments.iter().map(|planes| &planes[channel])))
 }
 

@@ -1,11 +1,11 @@
 //! The square of a photo in which a backbone sees a thing: along its main axis, with its surroundings left in.
 
-use turnsight_segment::{Raster, Rgb};
+use turnsight_images::lanes::{less, more, whole};
+use turnsight_images::pose::{Affine, Anchor, Point};
+use turnsight_images::pyramid::Pyramid;
+use turnsight_images::{Raster, Rgb};
 
 use super::cut::Cut;
-use crate::imaging::lanes::{less, more, whole};
-use crate::imaging::pose::{Frame, Point, Pose};
-use crate::imaging::pyramid::Pyramid;
 
 /// The side of the square for the length of the thing.
 const SPAN: f32 = 1.1;
@@ -23,10 +23,10 @@ pub(super) fn points<T>(raster: &Raster<T>, is_inside: impl Fn(&T) -> bool) -> V
 }
 
 /// From the unit square to the photo. `warp` turns or stretches the square's axes, in units in which the thing is about round.
-pub(super) fn square(cut: &Cut, warp: &Pose) -> Pose {
+pub(super) fn square(cut: &Cut, warp: &Affine) -> Affine {
     let [long, short] = cut.axis.deviations;
-    let widened = Pose([[1.0, 0.0, 0.0], [0.0, (short / long).powf(WIDENING), 0.0]]);
-    let to_cut = Frame::new(cut.centre, 1.0, cut.axis.angle).pose().after(&widened).after(warp);
+    let widened = Affine([[1.0, 0.0, 0.0], [0.0, (short / long).powf(WIDENING), 0.0]]);
+    let to_cut = Anchor::new(cut.centre, 1.0, cut.axis.angle).pose().after(&widened).after(warp);
     let to_axes = to_cut.inverse();
     let (mut low, mut high) = ([0.0f32; 2], [0.0f32; 2]);
     for point in points(&cut.mask, |&inside| inside).into_iter().map(|point| to_axes.apply(point)) {
@@ -35,16 +35,16 @@ pub(super) fn square(cut: &Cut, warp: &Pose) -> Pose {
     }
     let side = SPAN * ((high[0] - low[0]).max(high[1] - low[1]) + 1.0);
     let corner = [0, 1].map(|axis| low[axis].midpoint(high[axis]) - side / 2.0);
-    cut.to_photo.after(&to_cut).after(&Pose::grid(corner, side))
+    cut.to_photo.after(&to_cut).after(&Affine::grid(corner, side))
 }
 
 /// From the pixels of a picture of this size to what `square` covers.
-pub(super) fn from_pixels(square: &Pose, [width, height]: [usize; 2]) -> Pose {
-    square.after(&Pose([[1.0 / width as f32, 0.0, 0.0], [0.0, 1.0 / height as f32, 0.0]]))
+pub(super) fn from_pixels(square: &Affine, [width, height]: [usize; 2]) -> Affine {
+    square.after(&Affine([[1.0 / width as f32, 0.0, 0.0], [0.0, 1.0 / height as f32, 0.0]]))
 }
 
 /// Red, green and blue of what a square covers, in a picture of this size.
-pub(super) fn planes(pyramid: &Pyramid, square: &Pose, size: [usize; 2]) -> [Vec<f32>; 3] {
+pub(super) fn planes(pyramid: &Pyramid, square: &Affine, size: [usize; 2]) -> [Vec<f32>; 3] {
     let (to_photo, mut planes) = (from_pixels(square, size), <[Vec<f32>; 3]>::default());
     let [[a, b, _], [c, d, _]] = to_photo.0;
     pyramid.level((a * d - b * c).abs().sqrt()).sample_grid(

@@ -1,10 +1,10 @@
 //! An object cut from its photo and scaled to a fixed area, so that its distance from the camera is irrelevant.
 
 use serde::{Deserialize, Serialize};
-use turnsight_segment::{Raster, Rgb, Silhouette, colour};
-
-use crate::imaging::pose::{Point, Pose, distance};
-use crate::imaging::pyramid::Pyramid;
+use turnsight_images::pose::{Affine, Point, distance};
+use turnsight_images::pyramid::Pyramid;
+use turnsight_images::{Raster, Rgb, colour};
+use turnsight_segment::Silhouette;
 
 /// The square root of the object's area, in pixels of a cut.
 pub(crate) const SIZE: f32 = 56.0;
@@ -18,7 +18,7 @@ pub(crate) struct Cut {
     /// Both sides are multiples of four.
     pub pixels: Raster<Rgb>,
     pub mask: Raster<bool>,
-    pub to_photo: Pose,
+    pub to_photo: Affine,
     /// The object's centre, in pixels of the cut.
     pub centre: Point,
     pub axis: Axis,
@@ -67,7 +67,7 @@ impl Cut {
         let (centre, axis) = moments(&mask);
         let pixels = pyramid.resample(origin, step, [width, height]);
         let outside = pixels.cells().iter().zip(mask.cells()).filter(|cell| !cell.1).map(|cell| *cell.0);
-        Self { backdrop: colour::mean(outside), pixels, mask, to_photo: Pose::grid(origin, step), centre, axis }
+        Self { backdrop: colour::mean(outside), pixels, mask, to_photo: Affine::grid(origin, step), centre, axis }
     }
 
     /// It as a mirror shows it, in a photo of this width.
@@ -75,18 +75,18 @@ impl Cut {
         let (mut cut, width) = (self.clone(), self.pixels.width());
         cut.pixels.cells_mut().chunks_mut(width).for_each(<[Rgb]>::reverse);
         cut.mask.cells_mut().chunks_mut(width).for_each(<[bool]>::reverse);
-        cut.to_photo = Pose::mirror(photo_width).after(&self.to_photo).after(&Pose::mirror(width as f32));
+        cut.to_photo = Affine::mirror(photo_width).after(&self.to_photo).after(&Affine::mirror(width as f32));
         (cut.centre[0], cut.axis.angle) = (width as f32 - self.centre[0], -self.axis.angle);
         cut
     }
 
     /// From pixels of the cut to the object's own coordinates.
-    pub fn to_object(&self) -> Pose {
-        Pose::grid(self.centre.map(|value| -value / SIZE), 1.0 / SIZE)
+    pub fn to_object(&self) -> Affine {
+        Affine::grid(self.centre.map(|value| -value / SIZE), 1.0 / SIZE)
     }
 
     /// From the object's own coordinates to the photo.
-    pub fn pose(&self) -> Pose {
-        self.to_photo.after(&Pose::grid(self.centre, SIZE))
+    pub fn pose(&self) -> Affine {
+        self.to_photo.after(&Affine::grid(self.centre, SIZE))
     }
 }

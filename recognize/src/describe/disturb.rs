@@ -1,8 +1,9 @@
 //! A view as another photo of it might be, from which its regions learn how much they vary.
 
+use turnsight_images::pose::{Affine, Anchor};
+
 use super::cut::Cut;
 use super::portrait::{Portrait, SIZE};
-use crate::imaging::pose::{Frame, Pose};
 
 /// The most that a copy is stretched, sheared or shifted, as a share of its size.
 const WARP: f32 = 0.06;
@@ -22,17 +23,17 @@ const BACKDROPS: f32 = 100.0;
 /// Copy 0 is the view itself. The others are mirrored each way in turn, warped, relit and put on another backdrop.
 pub(super) fn copy(cut: &Cut, number: usize) -> Portrait {
     if number == 0 {
-        return Portrait::new(cut, &Pose::grid([0.0; 2], 1.0));
+        return Portrait::new(cut, &Affine::grid([0.0; 2], 1.0));
     }
     let mut rng = fastrand::Rng::with_seed(number as u64);
     let mut within = |most: f32| most * (2.0 * rng.f32() - 1.0);
     let [across, down] = [1, 2].map(|bit| if number & bit == 0 { 1.0 } else { -1.0 });
-    let warp = Pose(
+    let warp = Affine(
         [[across, 0.0, 0.0], [0.0, down, 0.0]]
             .map(|[x, y, _]: [f32; 3]| [x + within(WARP), y + within(WARP), within(SHIFT * WARP)]),
     );
     let [long, short] = cut.axis.deviations;
-    let turn = Frame::new([0.0; 2], 1.0, within(TURN) * (short / long).powi(ROUNDNESS)).pose();
+    let turn = Anchor::new([0.0; 2], 1.0, within(TURN) * (short / long).powi(ROUNDNESS)).pose();
     let mut portrait = Portrait::new(cut, &turn.after(&warp));
     let (exposure, cast, slope) =
         (within(EXPOSURE) - DARKER * EXPOSURE, within(CAST), [within(SHADING), within(SHADING)]);

@@ -2,17 +2,17 @@
 
 use multiversion::multiversion;
 use turnsight_backbone::{Backbone, Map};
+use turnsight_images::pose::{Affine, Point};
+use turnsight_images::pyramid::Pyramid;
 
 use super::crop;
 use super::cut::Cut;
 use super::vectors::length;
-use crate::imaging::pose::{Point, Pose};
-use crate::imaging::pyramid::Pyramid;
 
 pub(crate) struct FeatureMaps {
     pub maps: Vec<Map>,
     /// From the unit square, which each map covers, to the photo.
-    pub to_photo: Pose,
+    pub to_photo: Affine,
 }
 
 /// The number of the cell of a grid of this size that holds a point of the unit square, or that is nearest to it.
@@ -57,7 +57,7 @@ pub(super) fn embedding(maps: &[Map], points: &[Point]) -> Vec<f32> {
 
 impl FeatureMaps {
     pub fn of_thing(backbone: &dyn Backbone, pyramid: &Pyramid, cut: &Cut) -> Self {
-        let (to_photo, side) = (crop::square(cut, &Pose::grid([0.0; 2], 1.0)), backbone.side());
+        let (to_photo, side) = (crop::square(cut, &Affine::grid([0.0; 2], 1.0)), backbone.side());
         Self { maps: backbone.maps(&crop::interleaved(&crop::planes(pyramid, &to_photo, [side; 2])), side), to_photo }
     }
 
@@ -73,7 +73,7 @@ impl FeatureMaps {
     }
 
     /// The first map pooled over each of a thing's regions, which `labels` numbers from 1 on its cut.
-    pub fn regions(&self, cut: &Cut, labels: &turnsight_segment::Raster<u16>, count: usize) -> Vec<Vec<f32>> {
+    pub fn regions(&self, cut: &Cut, labels: &turnsight_images::Raster<u16>, count: usize) -> Vec<Vec<f32>> {
         let (map, points) = (&self.maps[0], self.in_square(cut, crop::points(labels, |&label| label > 0)));
         let size = [map.columns, map.rows()];
         let mut counts = vec![vec![0.0; size[0] * size[1]]; count];

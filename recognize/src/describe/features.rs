@@ -4,14 +4,14 @@ use std::sync::LazyLock;
 
 use multiversion::multiversion;
 use serde::{Deserialize, Serialize};
+use turnsight_images::lanes::whole;
+use turnsight_images::pose::Affine;
 use turnsight_network::{Map, Network};
 use turnsight_segment::Segmentation;
 
 use super::cut::Cut;
 use super::{disturb, portrait};
-use crate::imaging::bytes::squared_distance;
-use crate::imaging::lanes::whole;
-use crate::imaging::pose::Pose;
+use crate::describe::bytes::squared_distance;
 
 static NETWORK: LazyLock<Network> = LazyLock::new(|| {
     Network::parse(include_bytes!("../../weights/attributes.net")).expect("the built-in network is whole")
@@ -75,9 +75,9 @@ impl Features {
 
 /// The sum of the network's answer over each region.
 #[multiversion(targets("x86_64+avx+avx2"))]
-fn pooled(answer: &Map, from_cut: &Pose, segmentation: &Segmentation) -> Vec<Vector> {
+fn pooled(answer: &Map, from_cut: &Affine, segmentation: &Segmentation) -> Vec<Vector> {
     let ([columns, rows], labels) = (answer.size(), &segmentation.labels);
-    let to_cells = Pose::grid([0.0; 2], 1.0 / CELL as f32).after(from_cut);
+    let to_cells = Affine::grid([0.0; 2], 1.0 / CELL as f32).after(from_cut);
     let (mut counts, mut cells) =
         (vec![0u32; (1 + segmentation.regions.len()) * columns * rows], vec![0; labels.width()]);
     for y in 0..labels.height() {

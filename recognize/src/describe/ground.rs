@@ -1,6 +1,6 @@
 //! What stands out from the colour that most of a thumbnail's frame has.
 
-use turnsight_segment::{Raster, Rgb};
+use turnsight_images::{Raster, Rgb};
 
 /// The frame is this many pixels wide.
 const FRAME: usize = 3;

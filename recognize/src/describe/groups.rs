@@ -3,13 +3,14 @@
 use std::f32::consts::PI;
 use std::sync::LazyLock;
 
-use turnsight_segment::colour::opponent;
-use turnsight_segment::{Raster, Region, Thresholds, region_hierarchy};
+use turnsight_images::Raster;
+use turnsight_images::colour::opponent;
+use turnsight_images::pose::{Affine, Anchor};
+use turnsight_images::pyramid::Pyramid;
+use turnsight_segment::{Region, Thresholds, region_hierarchy};
 
 use crate::describe::cut::Cut;
 use crate::describe::regions::elongation;
-use crate::imaging::pose::{Frame, Pose};
-use crate::imaging::pyramid::Pyramid;
 
 /// The smallest group of a view, in pixels of its cut.
 const SMALLEST_LEARNED: usize = 250;
@@ -41,14 +42,14 @@ const FILL_STEPS: f32 = 100.0;
 /// A frame on a group of regions, and the shape and colours within it.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Group {
-    pub frame: Frame,
+    pub frame: Anchor,
     pub descriptor: [u8; BYTES],
 }
 
 /// Where colours are read, in standard deviations of the group's shape: the middle, and circles of 6 and 12.
 static STATIONS: LazyLock<[[f32; 2]; 19]> = LazyLock::new(|| {
     let on_circle =
-        |step: usize, count: f32, radius: f32| Frame::new([0.0; 2], radius, 2.0 * PI * step as f32 / count).axis;
+        |step: usize, count: f32, radius: f32| Anchor::new([0.0; 2], radius, 2.0 * PI * step as f32 / count).axis;
     std::array::from_fn(|station| match station {
         0 => [0.0; 2],
         1..7 => on_circle(station, 6.0, RADII[0]),
@@ -57,13 +58,13 @@ static STATIONS: LazyLock<[[f32; 2]; 19]> = LazyLock::new(|| {
 });
 
 /// Describes a region as seen at `angle`. `to_picture` leads from the region's coordinates to the pyramid's.
-fn describe(pyramid: &Pyramid, region: &Region, to_picture: &Pose, angle: f32) -> Group {
+fn describe(pyramid: &Pyramid, region: &Region, to_picture: &Affine, angle: f32) -> Group {
     let [xx, xy, yy] = region.covariance();
     let root = (xx * yy - xy * xy).max(1e-6).sqrt();
     let scale = 1.0 / (xx + yy + 2.0 * root).sqrt();
     let [x, y] = region.centre();
-    let shape = Pose([[(xx + root) * scale, xy * scale, x], [xy * scale, (yy + root) * scale, y]]);
-    let to_stations = to_picture.after(&shape).after(&Frame::new([0.0; 2], 1.0, angle).pose());
+    let shape = Affine([[(xx + root) * scale, xy * scale, x], [xy * scale, (yy + root) * scale, y]]);
+    let to_stations = to_picture.after(&shape).after(&Anchor::new([0.0; 2], 1.0, angle).pose());
     let level = pyramid.level(0.5 * to_stations.size());
     let mean = opponent(region.colour());
     let unit = 1.0 / (mean[0] + DARK);
@@ -86,8 +87,8 @@ fn describe(pyramid: &Pyramid, region: &Region, to_picture: &Pose, angle: f32) -
     put(LIGHT_STEPS * ((mean[0] + DARK) / USUAL_LIGHT).ln());
     put(CONTRAST_STEPS * region.contrast() * unit);
     put(FILL_STEPS * (region.pixels() as f32 / (4.0 * PI * root) - 1.0));
-    let frame = Frame::new(region.centre(), 2.0 * root.sqrt(), angle);
-    Group { frame: to_picture.apply_to_frame(&frame), descriptor }
+    let frame = Anchor::new(region.centre(), 2.0 * root.sqrt(), angle);
+    Group { frame: to_picture.apply_to_anchor(&frame), descriptor }
 }
 
 /// Of regions in the order they were formed, those that are not almost the same as a later one.
@@ -98,7 +99,7 @@ fn distinct(mut regions: Vec<Region>, least: usize, growth: f32) -> Vec<Region> 
         let reach = SAME_CENTRE * (region.pixels() as f32).sqrt();
         let same = |other: &Region| {
             (other.pixels() as f32) < growth * region.pixels() as f32
-                && crate::imaging::pose::distance(other.centre(), region.centre()) < reach
+                && turnsight_images::pose::distance(other.centre(), region.centre()) < reach
         };
         if !kept.iter().any(same) {
             kept.push(region);
@@ -124,7 +125,7 @@ pub(crate) fn find(pyramid: &Pyramid) -> Vec<Group> {
     let everything = Raster::from_fn(pixels.width(), pixels.height(), |_, _| true);
     let mut regions = distinct(region_hierarchy(&pixels, &everything, &Thresholds::FINE), SMALLEST_SEEN, GROWTH[1]);
     regions.truncate(MOST_SEEN);
-    let to_photo = Pose::grid([0.0; 2], step);
+    let to_photo = Affine::grid([0.0; 2], step);
     let all = |region| {
         let along = elongation(region).1;
         [0.0, along, along + PI].map(|angle| describe(pyramid, region, &to_photo, angle))

@@ -3,13 +3,14 @@
 //! What holds a thing reaches in from the frame, moves, and is in all those photos. The object has the colours that they
 //! lack. A colour that is shared but never at the frame may be a look-alike's, so the cut-out decides about it.
 
-use turnsight_segment::{Backdrop, Photo, Raster, Rgb, Silhouette, blur};
+use turnsight_images::change::Thumbnail;
+use turnsight_images::flood::flood;
+use turnsight_images::{Photo, Raster, Rgb, blur};
+use turnsight_segment::{Backdrop, Silhouette};
 
 use crate::describe::ground::{intruders, standing_out};
 use crate::describe::hint::mean_within;
 use crate::describe::histogram::{Histogram, colour_point};
-use crate::imaging::change::Thumbnail;
-use crate::imaging::flood::flood;
 
 /// Colours make a rougher outline than the cut-out does, so that stands if the two overlap by this much.
 pub(crate) const AGREES: f32 = 0.6;

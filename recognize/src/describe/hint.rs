@@ -1,8 +1,8 @@
 //! What other photos of the same scene say about each pixel, as log-odds of being the object.
 
-use turnsight_segment::{Raster, Silhouette};
-
-use crate::imaging::change::Thumbnail;
+use turnsight_images::Raster;
+use turnsight_images::change::Thumbnail;
+use turnsight_segment::Silhouette;
 
 /// The log-odds of what is as it was in the empty scene, and of what has changed since.
 const AGAINST_BACKGROUND: [f32; 2] = [-9.0, 2.5];

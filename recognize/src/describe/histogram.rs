@@ -2,13 +2,13 @@
 
 use multiversion::multiversion;
 use serde::{Deserialize, Serialize};
-use turnsight_segment::colour::opponent;
+use turnsight_images::colour::opponent;
+use turnsight_images::lanes::whole;
+use turnsight_images::light::Light;
 
 use super::cut::Cut;
 use super::surface::Surface;
-use crate::imaging::bytes::squared_distance;
-use crate::imaging::lanes::whole;
-use crate::imaging::light::Light;
+use crate::describe::bytes::squared_distance;
 
 /// The square roots of a distribution's shares, in 255ths. Their dot product is the Bhattacharyya coefficient.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -1,11 +1,12 @@
 //! Marks that do not touch, but may be one object: a row of stars, or the letters of a logo.
 
-use turnsight_segment::boxes::{length, widened};
-use turnsight_segment::{Backdrop, Raster, Silhouette};
+use turnsight_images::Raster;
+use turnsight_images::boxes::{length, widened};
+use turnsight_images::pyramid::Pyramid;
+use turnsight_segment::{Backdrop, Silhouette};
 
 use super::ground::standing_out;
 use super::hint::mean_within;
-use crate::imaging::pyramid::Pyramid;
 
 /// Of two neighbouring marks, the smaller has at least this share of the larger's area.
 const LEAST_SHARE: f32 = 0.15;

@@ -1,6 +1,7 @@
 //! What is measured on one object in one photo, for learning and for recognising alike.
 
 pub(crate) mod analysis;
+pub(crate) mod bytes;
 pub(crate) mod code;
 pub(crate) mod copies;
 mod crop;
@@ -26,7 +27,9 @@ pub(crate) mod signature;
 pub(crate) mod surface;
 pub(crate) mod vectors;
 
-use turnsight_segment::{Raster, Silhouette};
+use turnsight_images::Raster;
+use turnsight_images::pyramid::Pyramid;
+use turnsight_segment::Silhouette;
 
 use self::cut::Cut;
 use self::feature_maps::FeatureMaps;
@@ -34,7 +37,6 @@ use self::histogram::Texture;
 use self::regions::RegionGraph;
 use self::signature::Signature;
 use self::surface::Surface;
-use crate::imaging::pyramid::Pyramid;
 use crate::settings::Settings;
 
 pub(crate) struct Description {

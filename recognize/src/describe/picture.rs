@@ -1,21 +1,20 @@
 //! The small picture that a model keeps of each view. Everything else in a model is derived from these.
 
-use image::codecs::jpeg::JpegEncoder;
 use image::codecs::png::{CompressionType, FilterType, PngDecoder, PngEncoder};
 use image::{DynamicImage, ExtendedColorType, ImageEncoder};
 use sha2::{Digest as _, Sha256};
-use turnsight_segment::boxes::{Bounds, overlap, widened};
-use turnsight_segment::{Backdrop, Photo, Raster, Rgb, Silhouette, colour};
+use turnsight_images::boxes::{Bounds, overlap, widened};
+use turnsight_images::encode::jpeg;
+use turnsight_images::pose::Affine;
+use turnsight_images::pyramid::Pyramid;
+use turnsight_images::{Photo, Raster, Rgb, colour};
+use turnsight_segment::{Backdrop, Silhouette};
 
 use super::prominence::{prominence, stands_apart, whole_frame};
-use crate::imaging::pose::Pose;
-use crate::imaging::pyramid::Pyramid;
 
 /// The object is reduced to at most this area, and the picture to at most this side.
 pub(super) const AREA: f32 = 30_000.0;
 const SIDE: f32 = 512.0;
-/// That of a kept JPEG. Each point more makes it about 6% larger.
-const QUALITY: u8 = 90;
 /// The surroundings that are kept, as a share of the longer side: what a cut-out needs to be run on the picture again.
 const MARGIN: f32 = 0.25;
 
@@ -88,7 +87,7 @@ pub(crate) struct Picture {
     pub silhouette: Silhouette,
     pub mask: Raster<bool>,
     /// Where it lay in its photo, if that is known.
-    pub to_photo: Pose,
+    pub to_photo: Affine,
 }
 
 impl Picture {
@@ -118,7 +117,7 @@ impl Picture {
             let at = (x.wrapping_sub(room), y.wrapping_sub(room));
             if at.0 < width && at.1 < height { (picture.pixels[at], picture.mask[at]) } else { (ground, false) }
         });
-        let to_photo = picture.to_photo.after(&Pose::grid([-(room as f32); 2], 1.0));
+        let to_photo = picture.to_photo.after(&Affine::grid([-(room as f32); 2], 1.0));
         Some(Self { to_photo, ..Self::new(padded.map(|cell| cell.0), padded.map(|cell| cell.1))? })
     }
 
@@ -146,7 +145,7 @@ impl Picture {
         let size = extent.map(|side| (side / step).round() as usize);
         let pixels = Pyramid::new(photo.pixels()).resample(origin, step, size);
         let picture = Self::new(pixels, silhouette.resample(origin, step, size))?;
-        Some(Self { to_photo: Pose::grid(origin, step), ..picture })
+        Some(Self { to_photo: Affine::grid(origin, step), ..picture })
     }
 
     pub fn new(pixels: Raster<Rgb>, mask: Raster<bool>) -> Option<Self> {
@@ -154,7 +153,7 @@ impl Picture {
             silhouette: Silhouette::new(&mask, [0.0; 2], 1.0)?,
             pixels,
             mask,
-            to_photo: Pose::grid([0.0; 2], 1.0),
+            to_photo: Affine::grid([0.0; 2], 1.0),
         })
     }
 
@@ -193,13 +192,4 @@ pub(crate) struct Encoded {
     /// The mask. In a lossless picture, as all from format 1 are, it is the alpha channel, and the colours are here too.
     pub png: Vec<u8>,
     pub jpeg: Option<Vec<u8>>,
-}
-
-/// With the colour of every pixel, since small regions need it.
-pub(crate) fn jpeg(pixels: &Raster<Rgb>) -> Vec<u8> {
-    let ([width, height], mut jpeg) = ([pixels.width(), pixels.height()].map(|side| side as u32), Vec::new());
-    JpegEncoder::new_with_quality(&mut jpeg, QUALITY)
-        .write_image(pixels.cells().as_flattened(), width, height, ExtendedColorType::Rgb8)
-        .expect("a working size fits in a JPEG");
-    jpeg
 }

@@ -1,11 +1,11 @@
 //! The picture that the attribute network sees: an object along its main axis, at a fixed size.
 
 use multiversion::multiversion;
+use turnsight_images::lanes::{ln, sum, whole};
+use turnsight_images::pose::{Affine, Anchor};
 use turnsight_network::Map;
 
 use super::cut::Cut;
-use crate::imaging::lanes::{ln, sum, whole};
-use crate::imaging::pose::{Frame, Pose};
 
 /// The width and height of a portrait.
 pub(super) const SIZE: [usize; 2] = [64, 48];
@@ -29,13 +29,13 @@ pub(super) struct Portrait {
     /// The mean colour around the object.
     pub backdrop: [f32; 3],
     /// From pixels of the cut to those of the portrait.
-    pub from_cut: Pose,
+    pub from_cut: Affine,
 }
 
 /// Each pixel is the mean of `taps` points of the cut in a row. Beyond its edge, where there is no object, the cut has the
 /// colours of the edge.
 #[multiversion(targets("x86_64+avx+avx2"))]
-fn rows(cut: &Cut, to_cut: &Pose, taps: f32) -> Vec<Row> {
+fn rows(cut: &Cut, to_cut: &Affine, taps: f32) -> Vec<Row> {
     let word =
         |(&[red, green, blue], &inside): (&[u8; 3], &bool)| u32::from_le_bytes([red, green, blue, inside.into()]);
     let words: Vec<u32> = cut.pixels.cells().iter().zip(cut.mask.cells()).map(word).collect();
@@ -69,7 +69,7 @@ fn rows(cut: &Cut, to_cut: &Pose, taps: f32) -> Vec<Row> {
     rows
 }
 
-/// The network's input, as `assets/training/attributes.py` has it: the colours relative to the object's own lightness, the
+/// The network's input, as `tools/training/attributes.py` has it: the colours relative to the object's own lightness, the
 /// mask, that lightness, and the backdrop relative to it.
 #[multiversion(targets("x86_64+avx+avx2"))]
 pub(super) fn input(portrait: &Portrait, values: &mut [i16]) {
@@ -103,14 +103,14 @@ pub(super) fn input(portrait: &Portrait, values: &mut [i16]) {
 
 impl Portrait {
     /// `warp` moves the frame about the object's centre, in units in which the object is about round.
-    pub fn new(cut: &Cut, warp: &Pose) -> Self {
+    pub fn new(cut: &Cut, warp: &Affine) -> Self {
         let ([long, short], [width, height]) = (cut.axis.deviations, SIZE.map(|side| side as f32));
         let across = long.powf(1.0 - WIDENING) * short.powf(WIDENING);
-        let to_cut = Frame::new(cut.centre, 1.0, cut.axis.angle)
+        let to_cut = Anchor::new(cut.centre, 1.0, cut.axis.angle)
             .pose()
-            .after(&Pose([[SPAN * long, 0.0, 0.0], [0.0, SPAN * across, 0.0]]))
+            .after(&Affine([[SPAN * long, 0.0, 0.0], [0.0, SPAN * across, 0.0]]))
             .after(warp)
-            .after(&Pose([[1.0 / width, 0.0, -0.5], [0.0, 1.0 / height, -0.5]]));
+            .after(&Affine([[1.0 / width, 0.0, -0.5], [0.0, 1.0 / height, -0.5]]));
         // A long object is reduced more along its axis.
         let taps = (SPAN * long / width / LONGEST_STEP).ceil();
         Self { rows: rows(cut, &to_cut, taps), backdrop: cut.backdrop, from_cut: to_cut.inverse() }

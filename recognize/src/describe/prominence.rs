@@ -1,7 +1,8 @@
 //! Which thing a single photo was taken of.
 
-use turnsight_segment::boxes::{area, off_centre, union};
-use turnsight_segment::{Raster, Rgb, Silhouette, colour};
+use turnsight_images::boxes::{area, off_centre, union};
+use turnsight_images::{Raster, Rgb, colour};
+use turnsight_segment::Silhouette;
 
 /// How fast a thing's prominence falls with its distance from the middle. At 4, one halfway to the frame must be 2.7 times as large.
 const CENTRALITY: f32 = 4.0;

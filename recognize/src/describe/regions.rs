@@ -2,12 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 use turnsight_graphs::AttributedGraph;
-use turnsight_segment::colour::{hue, opponent, saturation};
+use turnsight_images::colour::{hue, opponent, saturation};
+use turnsight_images::pose::{Point, distance};
 use turnsight_segment::{Region, Segmentation};
 
 use super::cut::Cut;
 use super::features::{self, Features};
-use crate::imaging::pose::{Point, distance};
 use crate::settings::Settings;
 
 /// Hues lie on a circle of this length, as in the thesis.

@@ -3,12 +3,13 @@
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatRef, Par};
 use turnsight_backbone::{Backbone, Map};
-use turnsight_segment::{Raster, Silhouette};
+use turnsight_images::Raster;
+use turnsight_images::detail::between;
+use turnsight_images::pose::{Affine, Point, distance};
+use turnsight_images::pyramid::Pyramid;
+use turnsight_segment::Silhouette;
 
 use super::crop;
-use crate::imaging::detail::between;
-use crate::imaging::pose::{Point, Pose, distance};
-use crate::imaging::pyramid::Pyramid;
 
 /// The photo is seen in about so many pixels.
 const PIXELS: usize = 512 * 384;
@@ -26,7 +27,7 @@ pub(crate) struct Saliency {
     /// 0 for the median cell, and 1 for the most unusual ones.
     values: Raster<f32>,
     /// From the grid, in which a cell is a unit square, to the photo.
-    to_photo: Pose,
+    to_photo: Affine,
 }
 
 /// For each cell, the logarithm of its distance from the likest cells elsewhere.
@@ -63,14 +64,14 @@ impl Saliency {
         // The cells are square, and so may reach past the photo.
         let side = (extent[0] / columns).max(extent[1] / rows);
         let [width, height] = [columns * side, rows * side];
-        let to_photo = Pose([[width, 0.0, (extent[0] - width) / 2.0], [0.0, height, (extent[1] - height) / 2.0]]);
+        let to_photo = Affine([[width, 0.0, (extent[0] - width) / 2.0], [0.0, height, (extent[1] - height) / 2.0]]);
         let size = [columns, rows].map(|count| count as usize * backbone.grain());
         let pixels = crop::interleaved(&crop::planes(pyramid, &to_photo, size));
         Self::of_map(&backbone.first_map(&pixels, size[0]), &to_photo)
     }
 
     /// `to_photo` leads from the unit square.
-    fn of_map(map: &Map, to_photo: &Pose) -> Self {
+    fn of_map(map: &Map, to_photo: &Affine) -> Self {
         let (values, size) = (strangeness(map), [map.columns, map.rows()]);
         let mut sorted = values.clone();
         sorted.sort_by(f32::total_cmp);
@@ -90,7 +91,7 @@ impl Saliency {
 
     /// The most salient places that are not next to each other, the highest first.
     pub fn peaks(&self, most: usize) -> Vec<Point> {
-        let (smooth, width) = (turnsight_segment::blur(&self.values, 1.0), self.values.width());
+        let (smooth, width) = (turnsight_images::blur(&self.values, 1.0), self.values.width());
         let mut cells = Vec::from_iter(smooth.cells().iter().zip(0..).filter(|cell| *cell.0 > 0.0));
         cells.sort_by(|a, b| b.0.total_cmp(a.0));
         let (mut peaks, apart) = (Vec::<Point>::new(), 0.6 * OWN * (smooth.cells().len() as f32).sqrt());
@@ -118,7 +119,7 @@ mod tests {
             if is_patch { [1.0, 1.0] } else { [9.0 * (x % 2) as f32, 0.1 * dice.f32()] }
         };
         let map = Map { columns: 40, channels: 2, values: (0..1200).flat_map(cell).collect(), is_rectified: true };
-        let saliency = Saliency::of_map(&map, &Pose([[400.0, 0.0, 0.0], [0.0, 300.0, 0.0]]));
+        let saliency = Saliency::of_map(&map, &Affine([[400.0, 0.0, 0.0], [0.0, 300.0, 0.0]]));
         let patch = &saliency.regions(0.5)[0];
         assert_eq!(patch.bounds(), [100.0, 200.0, 140.0, 230.0]);
         assert!(patch.contains(saliency.peaks(1)[0]));

@@ -1,12 +1,13 @@
 //! A whole photo, as far as it tells what is not an object: how it looks, and the things in it.
 
 use serde::{Deserialize, Serialize};
-use turnsight_segment::{Backdrop, Photo};
+use turnsight_images::Photo;
+use turnsight_images::change::Thumbnail;
+use turnsight_images::pyramid::Pyramid;
+use turnsight_segment::Backdrop;
 
 use super::Description;
 use super::signature::Signature;
-use crate::imaging::change::Thumbnail;
-use crate::imaging::pyramid::Pyramid;
 use crate::settings::Settings;
 
 /// The most things of a photo that are remembered.

@@ -1,13 +1,14 @@
 //! The outlines that SAM draws in a part of a photo, in the photo's pixels.
 
 use turnsight_backbone::{Mask, Prompt, Sam, Sight};
-use turnsight_segment::boxes::{Bounds, length};
-use turnsight_segment::{Raster, Silhouette};
+use turnsight_images::Raster;
+use turnsight_images::boxes::{Bounds, length};
+use turnsight_images::detail::between;
+use turnsight_images::pose::{Affine, Point};
+use turnsight_images::pyramid::Pyramid;
+use turnsight_segment::Silhouette;
 
 use super::crop;
-use crate::imaging::detail::between;
-use crate::imaging::pose::{Point, Pose};
-use crate::imaging::pyramid::Pyramid;
 
 /// Outlines have this many cells along the longer side for each of the mask's.
 const FINER: f32 = 2.0;
@@ -35,7 +36,7 @@ fn outline(odds: Vec<f32>, trust: f32, bounds @ [left, top, right, bottom]: Boun
 impl<'a> Segmenter<'a> {
     /// Looks at a part of a photo, stretched to a square with this many pixels a side.
     pub fn new(sam: &'a Sam, pyramid: &Pyramid, bounds @ [left, top, right, bottom]: Bounds, side: usize) -> Self {
-        let to_photo = Pose([[right - left, 0.0, left], [0.0, bottom - top, top]]);
+        let to_photo = Affine([[right - left, 0.0, left], [0.0, bottom - top, top]]);
         Self { sight: sam.look(&crop::interleaved(&crop::planes(pyramid, &to_photo, [side; 2]))), bounds }
     }
 
@@ -67,10 +68,10 @@ pub(crate) fn heart(outline: &Silhouette) -> Point {
     let size = [right - left, bottom - top].map(|extent| (extent / step) as usize + 5);
     let origin = [left - 2.0 * step, top - 2.0 * step];
     let inside = outline.resample(origin, step, size).map(|&inside| f32::from(inside));
-    let depths = turnsight_segment::blur(&inside, 3.0);
+    let depths = turnsight_images::blur(&inside, 3.0);
     let cells = depths.cells().iter().zip(inside.cells()).map(|(depth, inside)| depth * inside).zip(0..);
     let deepest: usize = cells.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |it| it.1);
-    Pose::grid(origin, step).apply([deepest % size[0], deepest / size[0]].map(|cell| cell as f32 + 0.5))
+    Affine::grid(origin, step).apply([deepest % size[0], deepest / size[0]].map(|cell| cell as f32 + 0.5))
 }
 
 #[cfg(test)]

@@ -4,17 +4,17 @@ use std::f32::consts::{PI, TAU};
 
 use multiversion::multiversion;
 use serde::{Deserialize, Serialize};
+use turnsight_images::colour::opponent;
+use turnsight_images::light::Light;
+use turnsight_images::pose::{Anchor, distance};
 use turnsight_segment::Silhouette;
-use turnsight_segment::colour::opponent;
 
 use super::cut::{Axis, Cut};
 use super::features::Features;
 use super::histogram::{Histogram, hellinger, tint};
 use super::regions::{self, RegionGraph};
 use super::surface::{FULL, Surface};
-use crate::imaging::bytes::{RING, RingPair, correlations};
-use crate::imaging::light::Light;
-use crate::imaging::pose::{Frame, distance};
+use crate::describe::bytes::{RING, RingPair, correlations};
 
 /// The most that the palette corrects a channel towards grey.
 const CAST: f32 = 0.08;
@@ -151,7 +151,7 @@ impl Signature {
         let (errors, place) = (ring_errors(&self.rings, &other.turnable()), turn.rem_euclid(TAU) / TAU * ANGLES as f32);
         let layout = [0, 1].map(|step| errors[(place as usize + step) % ANGLES]).into_iter().fold(f32::MAX, f32::min);
         let shape = |Axis { angle, deviations: [long, short] }: Axis| {
-            Frame::new([0.0; 2], (long / short).ln(), 2.0 * angle).axis
+            Anchor::new([0.0; 2], (long / short).ln(), 2.0 * angle).axis
         };
         let stretch = distance(shape(Axis { angle: self.axis.angle + turn, ..self.axis }), shape(other.axis));
         layout.powi(2)

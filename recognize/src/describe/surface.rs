@@ -1,10 +1,11 @@
 //! A view's appearance on a coarse grid.
 
 use serde::{Deserialize, Serialize};
-use turnsight_segment::{Raster, Rgb, Silhouette};
+use turnsight_images::pose::{Affine, Point};
+use turnsight_images::{Raster, Rgb};
+use turnsight_segment::Silhouette;
 
 use super::cut::{Cut, SIZE};
-use crate::imaging::pose::{Point, Pose};
 
 /// The coverage of a cell that lies wholly inside the object.
 pub(crate) const FULL: u8 = 16;
@@ -98,8 +99,8 @@ impl Surface {
     }
 
     /// From the grid to the object's coordinates.
-    pub fn to_object(&self) -> Pose {
-        Pose::grid(self.origin, self.step)
+    pub fn to_object(&self) -> Affine {
+        Affine::grid(self.origin, self.step)
     }
 
     /// The cell at a point of the grid.
@@ -131,7 +132,7 @@ impl Surface {
     }
 
     /// The bounding box of the object under `pose`, within a photo of this size.
-    fn bounds(&self, pose: &Pose, [width, height]: [usize; 2]) -> [f32; 4] {
+    fn bounds(&self, pose: &Affine, [width, height]: [usize; 2]) -> [f32; 4] {
         let to_photo = pose.after(&self.to_object());
         let half = 0.5 * to_photo.size();
         let widen = |bounds: [f32; 4], [x, y]: Point| {
@@ -143,10 +144,10 @@ impl Surface {
     }
 
     /// The part of a photo of this size that the object covers under `pose`.
-    pub fn silhouette(&self, pose: &Pose, size: [usize; 2]) -> Option<Silhouette> {
+    pub fn silhouette(&self, pose: &Affine, size: [usize; 2]) -> Option<Silhouette> {
         let [left, top, right, bottom] = self.bounds(pose, size);
         let step = (pose.size() * self.step).max((right - left).max(bottom - top) / LONGEST as f32);
-        let to_grid = pose.after(&self.to_object()).inverse().after(&Pose::grid([left, top], step));
+        let to_grid = pose.after(&self.to_object()).inverse().after(&Affine::grid([left, top], step));
         let mask = Raster::from_fn(
             ((right - left) / step).round() as usize,
             ((bottom - top) / step).round() as usize,

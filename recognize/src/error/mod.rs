@@ -65,33 +65,24 @@ pub enum Error {
     /// The model already has an object with this label.
     #[error("{0}: there is already an object {1:?}")]
     LabelTaken(PathBuf, String),
-    /// A label is blank, is too long, or has control characters.
-    #[error("{0:?} cannot be a label: it must have some text, on one line, of at most 255 letters")]
-    BadLabel(String),
+    /// Photos or their boxes could not be found or read, or a label is not allowed.
+    #[error(transparent)]
+    Data(#[from] turnsight_datasets::Error),
     /// A calibration has a value out of range.
     #[error("{0}")]
     BadCalibration(String),
-    /// A file of boxes, or a box on this photo, cannot be used.
-    #[error("{0}: {1}")]
-    BadBoxes(PathBuf, String),
-    /// An archive is damaged, too large, or has a file that would lie outside its folder.
-    #[error("{0}: {1}")]
-    BadArchive(PathBuf, String),
     /// The photos directly in this folder seem to show many things, and not the one that it is named after.
     #[error(
         "{0}: these photos seem to show many different things; to learn each under its file's name, add --one-per-photo, \
          or to learn them as one object, add --label NAME"
     )]
     ManyThings(PathBuf),
-    /// Nothing can cross the line, since it lies outside a frame of this width and height.
-    #[error("the line lies outside the frame of {0} by {1} pixels, so nothing can cross it")]
-    LineOutside(u32, u32),
+    /// Nothing can cross a line.
+    #[error(transparent)]
+    LineOutside(#[from] turnsight_tracking::LineOutside),
     /// An output could not be written. The text names it.
     #[error(transparent)]
     NotWritten(std::io::Error),
-    /// The folder holds no photos.
-    #[error("{0}: no photos were found here")]
-    NoPhotos(PathBuf),
     /// Learning was [told to stop](crate::learn_while).
     #[error("{0}: learning was stopped; nothing was changed")]
     Stopped(PathBuf),

@@ -109,7 +109,7 @@ pub struct LearnReport {
     /// What deserves attention.
     pub warnings: Vec<Warning>,
     /// The photos that could not be read, and why.
-    pub unreadable: Vec<(PathBuf, turnsight_segment::Error)>,
+    pub unreadable: Vec<(PathBuf, turnsight_images::Error)>,
     /// The boxes that do not fit their photos.
     pub bad_boxes: Vec<super::Error>,
     /// How many photos of the empty scene the model gained.

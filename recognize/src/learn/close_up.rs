@@ -1,8 +1,7 @@
 //! The part of a photo around a box, with as many pixels as the file has for it.
 
-use turnsight_segment::{Photo, Raster};
-
-use turnsight_segment::boxes::{Bounds, widened};
+use turnsight_images::boxes::{Bounds, widened};
+use turnsight_images::{Photo, Raster};
 
 /// A box with a longer side under this, at the working size, is read again at a larger one.
 const ENOUGH_PIXELS: f32 = 300.0;

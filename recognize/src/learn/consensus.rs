@@ -4,12 +4,13 @@
 //! hole may be a part that the cut-out missed. Each guess is kept only if it makes the view more like the others.
 
 use rayon::prelude::*;
-use turnsight_segment::{Backdrop, Photo, Raster, Rgb, Silhouette, blur};
+use turnsight_images::pyramid::Pyramid;
+use turnsight_images::{Photo, Raster, Rgb, blur};
+use turnsight_segment::{Backdrop, Silhouette};
 
 use crate::describe::Description;
 use crate::describe::histogram::{Histogram, colour_point};
 use crate::describe::signature::Signature;
-use crate::imaging::pyramid::Pyramid;
 use crate::settings::Settings;
 
 /// An outline with less doubt is left as it is.

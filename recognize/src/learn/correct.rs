@@ -2,14 +2,15 @@
 
 use std::path::Path;
 
-use turnsight_segment::boxes::{Bounds, contains, length, overlap};
-use turnsight_segment::{Photo, Raster, Rgb, Silhouette, blur};
+use turnsight_images::boxes::{Bounds, contains, length, overlap};
+use turnsight_images::flood::flood;
+use turnsight_images::{Photo, Raster, Rgb, blur};
+use turnsight_segment::Silhouette;
 
 use super::rebuild;
 use crate::describe::histogram::{Histogram, colour_point};
 use crate::describe::picture::{Encoded, FILLS_BOX, Picture, Placement, outline_within};
 use crate::error::{Error, ViewId};
-use crate::imaging::flood::flood;
 
 /// A box that is shorter than this many pixels is a click.
 const CLICK: f32 = 4.0;

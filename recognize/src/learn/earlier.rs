@@ -3,15 +3,16 @@
 //! Such an object keeps its photos whole. Once the same camera has seen another, they are outlined again and cropped.
 
 use rayon::prelude::*;
-use turnsight_segment::{Photo, Silhouette};
+use turnsight_images::Photo;
+use turnsight_images::change::Thumbnail;
+use turnsight_images::pyramid::Pyramid;
+use turnsight_segment::Silhouette;
 
 use super::rebuild;
 use super::subject::NEIGHBOURS;
 use crate::describe::held;
 use crate::describe::picture::{Encoded, Picture, Shot, unit_of};
 use crate::error::Error;
-use crate::imaging::change::Thumbnail;
-use crate::imaging::pyramid::Pyramid;
 use crate::store::Database;
 
 /// A picture is all of its photo if it has this share of it.

@@ -2,8 +2,9 @@
 
 use rayon::prelude::*;
 use turnsight_backbone::{Backbone, Sam};
-use turnsight_segment::boxes::{Bounds, length};
-use turnsight_segment::{Photo, Silhouette};
+use turnsight_images::Photo;
+use turnsight_images::boxes::{Bounds, length};
+use turnsight_segment::Silhouette;
 
 use super::exported::Provenance;
 use super::subject::{self, Context};
@@ -25,7 +26,7 @@ pub(super) struct NewView {
     pub shot: Shot,
     pub encoded: Encoded,
     pub measured: MeasuredView,
-    /// As in [`Subject`](subject::Subject).
+    /// As in [`Chosen`](subject::Chosen).
     pub is_guess: bool,
     pub has_company: bool,
     /// Whether it was exported from a model with a fixed camera.
@@ -36,7 +37,7 @@ pub(super) enum Outcome {
     New(Box<NewView>),
     Repeated(Digest),
     Empty,
-    Unreadable(turnsight_segment::Error),
+    Unreadable(turnsight_images::Error),
     BadBox(Error),
 }
 
@@ -57,7 +58,8 @@ fn load(source: &Source, known: &[Digest]) -> Result<Loaded, Outcome> {
         None => [unit_of(&photo), aspect_of(&photo)],
     };
     if let Source::Boxed(path, mark) = source {
-        let ([width, height], drawn) = (photo.size(), mark.bounds_in(path, photo.size()).map_err(Outcome::BadBox)?);
+        let ([width, height], drawn) =
+            (photo.size(), mark.bounds_in(path, photo.size()).map_err(|error| Outcome::BadBox(error.into()))?);
         let (close, within) = close_up::of(photo, drawn);
         shape[0] = (width as f32 * height as f32).sqrt() * length(within) / length(drawn);
         (photo, bounds, outline) = (close, Some(within), mark.outline([width, height], drawn, within));
@@ -81,7 +83,7 @@ fn examine_group(
     let mut subjects = subject::find(&whole, context).into_iter();
     let subjects: Vec<_> =
         loaded.iter().map(|it| it.as_ref().ok().filter(is_whole).and_then(|_| subjects.next()?)).collect();
-    let outcome = |(loaded, subject): (Result<Loaded, Outcome>, Option<subject::Subject>)| {
+    let outcome = |(loaded, subject): (Result<Loaded, Outcome>, Option<subject::Chosen>)| {
         let Loaded { photo, bounds, drawn, mut shot, shape: [unit, aspect] } = loaded?;
         let picture = match bounds {
             Some(bounds) => {

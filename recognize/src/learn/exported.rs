@@ -1,7 +1,7 @@
 //! What an exported picture says of the photo that it was cut from, so that its size in that photo is learned again.
 
 use serde::{Deserialize, Serialize};
-use turnsight_segment::Photo;
+use turnsight_images::Photo;
 
 use crate::describe::picture::Placement;
 

@@ -4,9 +4,9 @@ use std::collections::{HashMap, HashSet};
 use std::ffi::OsStr;
 use std::path::Path;
 
-use turnsight_segment::is_photo;
+use turnsight_datasets::find_files;
+use turnsight_images::is_photo;
 
-use crate::data::find_files;
 use crate::error::Error;
 use crate::learn::{Lesson, Source};
 
@@ -60,7 +60,11 @@ pub fn find_lessons_among(
         found.map_or_else(|error| errors.push(error), |photo| photos.push(photo));
     }
     if photos.is_empty() {
-        return Err(errors.into_iter().next().unwrap_or_else(|| Error::NoPhotos(folder.to_owned())));
+        return Err(errors
+            .into_iter()
+            .next()
+            .unwrap_or_else(|| turnsight_datasets::Error::NoPhotos(folder.to_owned()))
+            .into());
     }
     let real = folder.canonicalize().map_err(|error| Error::Io(folder.to_owned(), error))?;
     let own_name = if real.is_dir() { folder.file_name().or(real.file_name()) } else { folder.file_stem() };
@@ -84,5 +88,5 @@ pub fn find_lessons_among(
         }
         lessons[place].views.push(Source::File(photo));
     }
-    Ok((lessons, errors))
+    Ok((lessons, errors.into_iter().map(Error::from).collect()))
 }

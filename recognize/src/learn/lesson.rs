@@ -2,9 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use turnsight_segment::Photo;
-
-use crate::data::{Mark, MarkedPhoto};
+use turnsight_datasets::{Mark, MarkedPhoto};
+use turnsight_images::Photo;
 
 /// Where a view comes from.
 #[derive(Clone, Debug)]
@@ -33,7 +32,7 @@ impl Source {
     }
 
     /// The whole photo.
-    pub fn load(&self) -> Result<Photo, turnsight_segment::Error> {
+    pub fn load(&self) -> Result<Photo, turnsight_images::Error> {
         match self {
             Self::File(path) | Self::Boxed(path, _) => Photo::open(path),
             Self::Photo(_, photo) => Ok(photo.clone()),

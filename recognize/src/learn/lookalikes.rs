@@ -1,9 +1,9 @@
 //! Finding objects that would be taken for each other, and where they differ.
 
 use rayon::prelude::*;
+use turnsight_images::pyramid::Pyramid;
 
 use crate::error::{Error, Lookalike};
-use crate::imaging::pyramid::Pyramid;
 use crate::object::{Object, View};
 use crate::score::measure::Measure;
 use crate::score::weights::{EVEN, Weights};

@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
+use turnsight_datasets::check_label;
+
 use super::rebuild;
-use crate::data::check_label;
 use crate::error::{Error, ViewId};
 use crate::settings::Task;
 use crate::store::{Database, STRANGERS};

@@ -22,6 +22,8 @@ pub(crate) mod subject;
 use std::collections::HashSet;
 use std::path::Path;
 
+use turnsight_datasets::check_label;
+
 pub use self::correct::{Correction, correct};
 pub use self::folders::{Naming, find_lessons, find_lessons_among};
 use self::learner::Learner;
@@ -31,7 +33,6 @@ pub use self::manage::{
     copy, forget_backgrounds, forget_strangers, remove, remove_view, rename, save_threshold, set_fixed_camera,
 };
 pub use self::merge::{MergeReport, merge, merge_object};
-use crate::data::check_label;
 use crate::error::{Error, LearnReport, Warning};
 use crate::object::synthesis::Synthesis;
 use crate::settings::{Calibration, Preset, Settings};

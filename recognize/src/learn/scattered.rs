@@ -1,10 +1,10 @@
 //! Learning marks that do not touch as one object, if they keep their places beside each other while they move in the photos.
 
+use turnsight_images::boxes::Bounds;
+use turnsight_images::pose::{Point, distance};
 use turnsight_segment::Silhouette;
-use turnsight_segment::boxes::Bounds;
 
 use crate::describe::marks::clusters;
-use crate::imaging::pose::{Point, distance};
 
 /// The distances between marks, for their size, differ by at most this factor between photos.
 const RIGID: f32 = 1.2;
@@ -47,7 +47,7 @@ pub(super) fn marks<'a>(photos: &[(&'a [Silhouette], &Silhouette)]) -> Option<Ve
 
 #[cfg(test)]
 mod tests {
-    use turnsight_segment::Raster;
+    use turnsight_images::Raster;
 
     use super::*;
 

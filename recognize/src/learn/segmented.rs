@@ -1,11 +1,12 @@
 //! Regaining with SAM what the cut-out lost of an object, such as a thin or a shiny end.
 
 use turnsight_backbone::Sam;
-use turnsight_segment::boxes::{length, widened};
-use turnsight_segment::{Photo, Silhouette};
+use turnsight_images::Photo;
+use turnsight_images::boxes::{length, widened};
+use turnsight_images::pyramid::Pyramid;
+use turnsight_segment::Silhouette;
 
 use crate::describe::segmenter::{Segmenter, heart};
-use crate::imaging::pyramid::Pyramid;
 
 /// SAM sees this share of the outline's length around it, in a square with that many pixels a side.
 const MARGIN: f32 = 1.5;

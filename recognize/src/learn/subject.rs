@@ -6,7 +6,10 @@
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
-use turnsight_segment::{Backdrop, Photo, Raster, Silhouette};
+use turnsight_images::change::Thumbnail;
+use turnsight_images::pyramid::Pyramid;
+use turnsight_images::{Photo, Raster};
+use turnsight_segment::{Backdrop, Silhouette};
 
 use super::consensus::{Outlined, estrangement, mend};
 use super::scattered;
@@ -17,8 +20,6 @@ use crate::describe::marks;
 use crate::describe::prominence::{is_all_face, prominence, stands_apart, whole_frame};
 use crate::describe::scenery::Scenery;
 use crate::describe::signature::Signature;
-use crate::imaging::change::Thumbnail;
-use crate::imaging::pyramid::Pyramid;
 use crate::settings::Settings;
 
 /// An object's photos are compared with one of each of this many other objects.
@@ -60,7 +61,7 @@ pub(crate) struct Context<'a> {
 }
 
 /// What a photo shows.
-pub(crate) struct Subject {
+pub(crate) struct Chosen {
     pub outline: Silhouette,
     /// Whether it was told from clutter by the cut-out alone, or not at all.
     pub is_guess: bool,
@@ -186,19 +187,19 @@ impl<'p> Shot<'p> {
 }
 
 /// Adds to each outline the marks that go with it in every photo.
-fn join_marks(shots: &[Shot], subjects: &mut [Option<Subject>]) -> Option<()> {
+fn join_marks(shots: &[Shot], subjects: &mut [Option<Chosen>]) -> Option<()> {
     let all: Vec<_> = shots.par_iter().map(|shot| marks::find(&shot.backdrop, shot.pyramid())).collect();
     let chosen = all.iter().zip(&*subjects).map(|(marks, subject)| Some((&marks[..], &subject.as_ref()?.outline)));
     let marks = scattered::marks(&chosen.collect::<Option<Vec<_>>>()?)?;
     for (subject, marks) in subjects.iter_mut().flatten().zip(marks) {
         *subject =
-            Subject { outline: Silhouette::union(&marks)?, is_guess: false, has_company: false, is_settled: true };
+            Chosen { outline: Silhouette::union(&marks)?, is_guess: false, has_company: false, is_settled: true };
     }
     Some(())
 }
 
 /// The subject of each of one object's photos; `None` where there is nothing.
-pub(crate) fn find(photos: &[&Photo], context: &Context) -> Vec<Option<Subject>> {
+pub(crate) fn find(photos: &[&Photo], context: &Context) -> Vec<Option<Chosen>> {
     let (shots, settings): (Vec<Shot>, _) = (photos.par_iter().copied().map(Shot::new).collect(), &context.settings);
     let is_alone = |shot: &Shot| shot.is_simple() && !shot.may_be_held();
     let others = if shots.par_iter().all(is_alone) { Vec::new() } else { (context.others)() };
@@ -269,7 +270,7 @@ pub(crate) fn find(photos: &[&Photo], context: &Context) -> Vec<Option<Subject>>
                 best.outline.area() < SCRAP * whole.area()
                     && best.outline.shared_area(whole) > 0.5 * best.outline.area()
             });
-        Some(Subject { outline: whole.unwrap_or_else(|| best.outline.clone()), is_guess, has_company, is_settled })
+        Some(Chosen { outline: whole.unwrap_or_else(|| best.outline.clone()), is_guess, has_company, is_settled })
     };
     let mut subjects: Vec<_> = shots.par_iter().enumerate().map(choose).collect();
     let found = shots.iter().zip(&mut subjects).zip(hinted).filter_map(|((shot, subject), is_hinted)| {

@@ -2,11 +2,11 @@
 
 use multiversion::multiversion;
 use turnsight_fdg::{Bins, Densities, Element, Fdg};
+use turnsight_images::pose::Affine;
 
+use crate::describe::bytes::squared_distances;
 use crate::describe::features::{self, Features};
 use crate::describe::regions::{HUE_CIRCLE, Link, Part, RegionGraph};
-use crate::imaging::bytes::squared_distances;
-use crate::imaging::pose::Pose;
 use crate::object::region_costs::RegionCosts;
 use crate::settings::{LEAST_PROBABILITY, Settings};
 
@@ -31,7 +31,7 @@ const WORTH_MERGING: f64 = 0.15;
 pub(crate) struct Viewing<'a> {
     pub view: Option<usize>,
     /// From the view's coordinates to those of the photo's object.
-    pub pose: Pose,
+    pub pose: Affine,
     /// The learned measure, which counts as much as the built-in features. Learning has none yet.
     pub learned: Option<&'a RegionCosts>,
 }
@@ -39,7 +39,7 @@ pub(crate) struct Viewing<'a> {
 impl Viewing<'_> {
     /// The next view of a turntable: the same way up.
     pub fn upright() -> Self {
-        Self { view: None, pose: Pose::grid([0.0; 2], 1.0), learned: None }
+        Self { view: None, pose: Affine::grid([0.0; 2], 1.0), learned: None }
     }
 }
 

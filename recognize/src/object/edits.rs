@@ -2,7 +2,7 @@
 
 use turnsight_graphs::labelling::{Match, Search};
 use turnsight_graphs::{EditCosts, edit_distance, stepped_cost};
-use turnsight_segment::colour::opponent;
+use turnsight_images::colour::opponent;
 
 use super::densities::squared;
 use crate::describe::regions::{HUE_CIRCLE, Link, Part, RegionGraph};

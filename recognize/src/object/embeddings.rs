@@ -2,13 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 use turnsight_backbone::Backbone;
+use turnsight_images::pyramid::Pyramid;
 use turnsight_segment::Silhouette;
 
 use crate::describe::feature_maps::FeatureMaps;
 use crate::describe::picture::Digest;
 use crate::describe::vectors::{Packed, mean};
 use crate::describe::{Description, copies};
-use crate::imaging::pyramid::Pyramid;
 
 /// The embeddings of one view and of its copies.
 #[derive(Clone, Serialize, Deserialize)]

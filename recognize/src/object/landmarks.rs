@@ -4,18 +4,18 @@ use serde::{Deserialize, Serialize};
 use serde_bytes::ByteArray;
 use turnsight_fdg::{Element, Fdg};
 use turnsight_graphs::AttributedGraph;
+use turnsight_images::pose::Anchor;
 
 use super::sparse::SparseTemplate;
 use crate::describe::code::{self, Code, CodedFrame, encode};
 use crate::describe::groups::Group;
 use crate::describe::patches::{LENGTH, Patch};
-use crate::imaging::pose::Frame;
 
 /// A descriptor with a squared distance under this from a code is of the same patch.
 const SAME_PATCH: u32 = ((0.31 * LENGTH) as u32).pow(2);
 
 /// `[view]`: each patch's frame, and what it looks like.
-pub(crate) type PatchesByView = Vec<Box<[(Frame, Code)]>>;
+pub(crate) type PatchesByView = Vec<Box<[(Anchor, Code)]>>;
 
 type StoredCode = ByteArray<{ size_of::<Code>() }>;
 

@@ -19,14 +19,14 @@ use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 use turnsight_fdg::Fdg;
+use turnsight_images::light::Light;
+use turnsight_images::pose::Anchor;
 
 use crate::describe::histogram::{Histogram, Texture};
 use crate::describe::picture::Digest;
 use crate::describe::regions::{Link, Part};
 use crate::describe::surface::Surface;
 use crate::describe::vectors::Direction;
-use crate::imaging::light::Light;
-use crate::imaging::pose::Frame;
 use crate::object::region_costs::RegionCosts;
 use crate::object::sides::Side;
 use crate::object::sizes::Sizes;
@@ -46,7 +46,7 @@ pub(crate) const GRAPH_BYTES: usize = 12_000;
 pub(crate) struct View {
     pub picture: Digest,
     /// The object's own coordinates within the picture.
-    pub frame: Frame,
+    pub frame: Anchor,
     /// The root of the share of its photo that it covers, if that is known.
     pub size: Option<f32>,
     /// The FDG that has its regions, and its number there.
@@ -65,7 +65,7 @@ pub(crate) struct View {
 
 impl View {
     /// A view that is in no FDG yet.
-    pub fn new(picture: Digest, frame: Frame, surface: Surface, texture: Texture) -> Self {
+    pub fn new(picture: Digest, frame: Anchor, surface: Surface, texture: Texture) -> Self {
         let (coarse, fine, colours) = Default::default();
         Self {
             picture,

@@ -1,11 +1,11 @@
 //! A template of a few dozen pixels, to weed out most poses in under a microsecond each.
 
 use serde::{Deserialize, Serialize};
+use turnsight_images::lanes::sum;
+use turnsight_images::light::Light;
+use turnsight_images::pose::Affine;
+use turnsight_images::pyramid::{Level, Pyramid};
 
-use crate::imaging::lanes::sum;
-use crate::imaging::light::Light;
-use crate::imaging::pose::Pose;
-use crate::imaging::pyramid::{Level, Pyramid};
 use crate::object::template::Template;
 
 /// The colour difference that costs a half. It is wide, because the pose is still rough.
@@ -37,7 +37,7 @@ pub(crate) struct SparseTemplate {
 }
 
 #[inline(always)]
-fn read<const N: usize>(level: &Level, pose: &Pose, points: &[[i8; N]; 2]) -> [[f32; N]; 3] {
+fn read<const N: usize>(level: &Level, pose: &Affine, points: &[[i8; N]; 2]) -> [[f32; N]; 3] {
     let (mut xs, mut ys) = ([0.0; N], [0.0; N]);
     for point in 0..N {
         [xs[point], ys[point]] = pose.apply([STEP * f32::from(points[0][point]), STEP * f32::from(points[1][point])]);
@@ -67,7 +67,7 @@ impl SparseTemplate {
 
     /// Lower is better.
     #[inline(always)]
-    pub fn cost(&self, pyramid: &Pyramid, pose: &Pose) -> f32 {
+    pub fn cost(&self, pyramid: &Pyramid, pose: &Affine) -> f32 {
         let level = pyramid.level(pose.size() * GRAIN);
         let (seen, rim) = (read(&level, pose, &self.inner), read(&level, pose, &self.rim));
         let mean = |planes: &[[f32; INNER]; 3]| {

@@ -2,6 +2,8 @@
 
 use turnsight_backbone::Backbone;
 use turnsight_fdg::{Fdg, Linkage, cluster_hierarchically};
+use turnsight_images::pose::Anchor;
+use turnsight_images::pyramid::Pyramid;
 
 use crate::describe::Description;
 use crate::describe::groups::{self, Group};
@@ -9,8 +11,6 @@ use crate::describe::patches::{self, Patch};
 use crate::describe::picture::{Picture, Shot};
 use crate::describe::regions::RegionGraph;
 use crate::describe::signature::Signature;
-use crate::imaging::pose::Frame;
-use crate::imaging::pyramid::Pyramid;
 use crate::object::densities::{Attributes, Viewing};
 use crate::object::embeddings::ViewEmbeddings;
 use crate::object::landmarks::Landmarks;
@@ -65,9 +65,9 @@ impl MeasuredView {
             groups = groups::learn(&pyramid, &cut);
             let frames =
                 patches.iter_mut().map(|patch| &mut patch.frame).chain(groups.iter_mut().map(|group| &mut group.frame));
-            frames.for_each(|frame| *frame = pose.inverse().apply_to_frame(frame));
+            frames.for_each(|frame| *frame = pose.inverse().apply_to_anchor(frame));
         }
-        let frame = Frame::new(pose.centre(), pose.size(), 0.0);
+        let frame = Anchor::new(pose.centre(), pose.size(), 0.0);
         let mut view = View::new(shot.digest, frame, surface, texture);
         view.size = shot.placement.map(|it| it.step * pose.size());
         (view.side.degrees, view.side.is_named) = (shot.degrees, shot.degrees.is_some());

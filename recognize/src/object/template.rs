@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use turnsight_segment::Rgb;
+use turnsight_images::Rgb;
+use turnsight_images::pose::{Affine, Point};
 
 use crate::describe::surface::{FULL, Surface};
-use crate::imaging::pose::{Point, Pose};
 
 /// Unit vectors are stored as signed bytes of this length.
 const UNIT: f32 = 127.0;
@@ -55,7 +55,7 @@ pub(crate) struct Tile {
 
 pub(crate) struct Template {
     /// From the grid to the object's coordinates.
-    pub to_object: Pose,
+    pub to_object: Affine,
     pub size: [usize; 2],
     pub tiles: Vec<Tile>,
     pub inner: Vec<Inner>,

@@ -1,9 +1,10 @@
 //! Things often come in numbers. So the views that were found are tried, as they lie, on whatever is not explained yet.
 
+use turnsight_images::pose::Affine;
+
 use super::poses::Guess;
 use super::proposer::{Call, Proposer};
 use crate::error::Error;
-use crate::imaging::pose::Pose;
 use crate::verify::hypothesis::Hypothesis;
 use crate::verify::proposal::Proposal;
 
@@ -18,13 +19,13 @@ const MOST_PLACES: f32 = 10_000.0;
 pub(super) struct Copies;
 
 fn everywhere(call: &Call, original: &Hypothesis) -> Vec<Guess> {
-    let (view, Pose([across, down])) = ((original.object as u32, original.view as u32), original.pose);
+    let (view, Affine([across, down])) = ((original.object as u32, original.view as u32), original.pose);
     let size = call.query.size().map(|side| side as f32);
     let step = (STEP * original.pose.size()).max((size[0] * size[1] / MOST_PLACES).sqrt());
     let [columns, rows] = size.map(|side| (0..(side / step) as usize).map(move |place| (place as f32 + 0.5) * step));
     let places = rows.flat_map(|y| columns.clone().map(move |x| [x, y]));
     let guess =
-        |[x, y]: [f32; 2]| Guess { view, pose: Pose([[across[0], across[1], x], [down[0], down[1], y]]), cost: 0.0 };
+        |[x, y]: [f32; 2]| Guess { view, pose: Affine([[across[0], across[1], x], [down[0], down[1], y]]), cost: 0.0 };
     let is_open = |&[x, y]: &[f32; 2]| {
         let place = [if original.is_mirrored() { size[0] - x } else { x }, y];
         call.progress.is_on_open_thing(place) && call.progress.is_free(place, 1)

@@ -1,11 +1,12 @@
 //! Views laid over the whole photo, which may be a close crop of the object.
 
+use turnsight_images::pose::Affine;
+
 use super::poses::Guess;
 use super::proposer::{Call, Proposer};
 use crate::describe::Description;
 use crate::describe::prominence::whole_frame;
 use crate::error::Error;
-use crate::imaging::pose::Pose;
 use crate::verify::proposal::Proposal;
 use crate::verify::shortlist::Shortlist;
 
@@ -32,7 +33,7 @@ impl Proposer for Frame {
         let views =
             objects.iter().flat_map(|&it| (0..model.signatures[it].len() as u32).map(move |view| (it as u32, view)));
         let guesses = |view| {
-            ZOOMS.map(|zoom| Guess { view, pose: Pose::grid(centre, zoom * (width * height).sqrt()), cost: 0.0 })
+            ZOOMS.map(|zoom| Guess { view, pose: Affine::grid(centre, zoom * (width * height).sqrt()), cost: 0.0 })
         };
         call.batch(call.hypotheses(&call.priced(views.flat_map(guesses).collect(), false)?, ALIGNED, false))
     }

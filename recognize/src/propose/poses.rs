@@ -2,12 +2,12 @@
 
 use multiversion::multiversion;
 use rayon::prelude::*;
+use turnsight_images::pose::Affine;
+use turnsight_images::pyramid::Pyramid;
 
 use super::proposer::Call;
 use crate::describe::patches;
 use crate::error::Error;
-use crate::imaging::pose::Pose;
-use crate::imaging::pyramid::Pyramid;
 use crate::object::shard::ViewId;
 use crate::object::sparse::SparseTemplate;
 use crate::score::measure::Measure;
@@ -39,7 +39,7 @@ const SMALLNESS_WEIGHT: f32 = 0.05;
 #[derive(Clone, Copy)]
 pub(super) struct Guess {
     pub view: ViewId,
-    pub pose: Pose,
+    pub pose: Affine,
     pub cost: f32,
 }
 

@@ -1,6 +1,7 @@
 //! What SAM outlines where the cheaper proposers pointed, and where the photo is still unexplained.
 
 use rayon::prelude::*;
+use turnsight_images::pose::Point;
 use turnsight_segment::Silhouette;
 
 use super::pieces::{CLEAR, REPEAT};
@@ -8,7 +9,6 @@ use super::proposer::{Call, Proposer};
 use crate::decide::owners::winners;
 use crate::describe::segmenter::{Segmenter, heart};
 use crate::error::Error;
-use crate::imaging::pose::Point;
 use crate::score::weights::EVEN;
 use crate::verify::proposal::Proposal;
 use crate::verify::subject::Origin;

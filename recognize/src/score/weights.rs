@@ -1,4 +1,4 @@
-//! The fitted weights and thresholds. `assets/training/score.py` writes them, as `docs/training.md` describes.
+//! The fitted weights and thresholds. `tools/training/score.py` writes them, as `docs/training.md` describes.
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::LazyLock;

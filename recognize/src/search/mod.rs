@@ -4,14 +4,14 @@
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
-use turnsight_segment::Photo;
-use turnsight_segment::boxes::length;
+use turnsight_images::Photo;
+use turnsight_images::boxes::length;
+use turnsight_images::light::brightened;
 
 use crate::decide::boxes::widen;
 use crate::decide::progress::Progress;
 use crate::decide::reflections;
 use crate::error::Error;
-use crate::imaging::light::brightened;
 use crate::propose::proposer::Call;
 use crate::propose::proposers;
 use crate::settings::{Task, Way};

@@ -2,7 +2,9 @@
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use turnsight_segment::Photo;
+use turnsight_images::Photo;
+use turnsight_images::change::Thumbnail;
+use turnsight_images::pyramid::Pyramid;
 
 use super::cache::Cache;
 use super::database::Entry;
@@ -12,8 +14,6 @@ use crate::describe::picture::{Digest, Picture, Shot};
 use crate::describe::scenery::Scenery;
 use crate::describe::signature::Signature;
 use crate::error::Error;
-use crate::imaging::change::Thumbnail;
-use crate::imaging::pyramid::Pyramid;
 use crate::object::embeddings::ViewEmbeddings;
 use crate::object::landmarks::PatchesByView;
 use crate::object::space::{Placed, Space};

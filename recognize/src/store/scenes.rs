@@ -1,14 +1,15 @@
 //! The whole photos that a model keeps: those of the empty scene and of strangers, and one of the scene around an object.
 
-use turnsight_segment::Photo;
+use turnsight_images::Photo;
+use turnsight_images::change::Thumbnail;
+use turnsight_images::encode::jpeg;
+use turnsight_images::pyramid::Pyramid;
 
 use super::Database;
 use super::blob::pack;
-use crate::describe::picture::{Digest, digest, jpeg};
+use crate::describe::picture::{Digest, digest};
 use crate::describe::scenery::Scenery;
 use crate::error::Error;
-use crate::imaging::change::Thumbnail;
-use crate::imaging::pyramid::Pyramid;
 
 /// Older photos of the empty scene are forgotten. Each is compared with every photo that is answered.
 const MOST_BACKGROUNDS: i64 = 12;

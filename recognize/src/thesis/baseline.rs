@@ -1,7 +1,7 @@
 //! The classifier that the thesis compares FDGs with.
 
 use turnsight_graphs::nearest_neighbours;
-use turnsight_segment::Photo;
+use turnsight_images::Photo;
 
 use crate::answer::Model;
 use crate::describe::regions::RegionGraph;

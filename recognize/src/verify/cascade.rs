@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use rayon::prelude::*;
+use turnsight_images::pyramid::Pyramid;
 
 use super::align::Aligner;
 use super::confirm::shortfall;
@@ -11,7 +12,6 @@ use super::request::Request;
 use super::select::{narrow, repeats, sort, thin};
 use super::votes::Keypoints;
 use crate::error::Error;
-use crate::imaging::pyramid::Pyramid;
 use crate::score::measure::Measure;
 use crate::score::weights::Weights;
 use crate::settings::Task;

@@ -3,8 +3,8 @@
 //! One threshold cannot serve a pen in the dark and a tin on the table where tins were learned. The first is far from
 //! every object, its own too, and the second is close even to a stranger. These measures say which kind a photo is.
 
-use turnsight_segment::Raster;
-use turnsight_segment::colour::opponent;
+use turnsight_images::Raster;
+use turnsight_images::colour::opponent;
 
 use crate::describe::cut::Cut;
 use crate::describe::features::Features;

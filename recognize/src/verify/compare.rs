@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use turnsight_images::boxes::off_centre;
+use turnsight_images::pose::Point;
 use turnsight_segment::Silhouette;
-use turnsight_segment::boxes::off_centre;
 
 use super::align::Alignment;
 use super::appearance::MEASURES;
@@ -18,7 +19,6 @@ use crate::describe::histogram::Histogram;
 use crate::describe::patches::Patch;
 use crate::describe::signature::Signature;
 use crate::error::Error;
-use crate::imaging::pose::Point;
 use crate::object::densities::Viewing;
 use crate::object::{Object, View};
 use crate::score::measure::Measure as M;

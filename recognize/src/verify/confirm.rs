@@ -1,13 +1,13 @@
 //! Finding a view's patches again where a pose puts them.
 
 use multiversion::multiversion;
-use turnsight_segment::boxes::union;
+use turnsight_images::boxes::union;
+use turnsight_images::lanes::set_lanes;
+use turnsight_images::pose::{Affine, Anchor, Point};
 
 use super::frames::{BLOCK, Block, agreeing};
 use crate::describe::code::{self, Code};
 use crate::describe::patches::{LENGTH, Patch};
-use crate::imaging::lanes::set_lanes;
-use crate::imaging::pose::{Frame, Point, Pose};
 
 /// How far from its expected place a patch is looked for, in the view's units.
 const REACH: f32 = 0.1;
@@ -36,7 +36,7 @@ pub(crate) struct Confirmation {
 
 /// Looks for each learned patch around its place under `pose`. `seen` is sorted by x.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx+avx2"))]
-pub(super) fn confirm(learned: &[(Frame, Code)], seen: &[Patch], pose: &Pose) -> Vec<Confirmation> {
+pub(super) fn confirm(learned: &[(Anchor, Code)], seen: &[Patch], pose: &Affine) -> Vec<Confirmation> {
     let reach = REACH * pose.size();
     let centres = learned.iter().map(|it| pose.apply(it.0.centre)).map(|[x, y]| [x, y, x, y]);
     let Some([left, top, right, bottom]) = centres.reduce(union) else { return Vec::new() };
@@ -47,7 +47,7 @@ pub(super) fn confirm(learned: &[(Frame, Code)], seen: &[Patch], pose: &Pose) ->
     let blocks: Vec<_> = near.chunks(BLOCK).map(|some| Block::new(some.iter().map(|it| it.frame))).collect();
     let mut found: Vec<Confirmation> = Vec::new();
     for (frame, code) in learned {
-        let (expected, mut best) = (pose.apply_to_frame(frame), (u32::MAX, [0.0; 2]));
+        let (expected, mut best) = (pose.apply_to_anchor(frame), (u32::MAX, [0.0; 2]));
         let first = blocks.partition_point(|block| block.frame(BLOCK - 1).centre[0] < expected.centre[0] - reach);
         for (block, patches) in blocks.iter().zip(near.chunks(BLOCK)).skip(first) {
             if block.frame(0).centre[0] > expected.centre[0] + reach {

@@ -1,18 +1,19 @@
 //! The places on a match where the photo shows something else than its learned view, as when a small thing lies on a large one.
 
-use turnsight_segment::{Raster, Silhouette, blur};
+use turnsight_images::detail::between;
+use turnsight_images::{Raster, blur};
+use turnsight_segment::Silhouette;
 
 use super::hypothesis::Hypothesis;
 use super::query::Query;
 use super::stage::{Laid, Stage};
 use crate::error::Error;
-use crate::imaging::detail::between;
 
 /// Patches must vouch for the match this far. Else its picture does not lie on the photo to the pixel.
 const CONFIRMED: f32 = 0.6;
 /// Errors are smoothed over this share of the object's size.
 const SMOOTHING: f32 = 0.025;
-/// Most of the object is at most this far [apart](crate::imaging::detail::Detail::apart) from its picture, and a cover is that
+/// Most of the object is at most this far [apart](turnsight_images::detail::Detail::apart) from its picture, and a cover is that
 /// much further.
 const SAME_PRINT: f32 = 0.3;
 const OTHER_PRINT: f32 = 0.4;

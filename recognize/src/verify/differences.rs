@@ -1,18 +1,18 @@
 //! Judging look-alikes only where they differ.
 
-use turnsight_segment::Raster;
-use turnsight_segment::boxes::{Bounds, union};
+use turnsight_images::Raster;
+use turnsight_images::boxes::{Bounds, union};
+use turnsight_images::pose::distance;
+use turnsight_images::pyramid::Pyramid;
 
 use super::hypothesis::Hypothesis;
 use super::stage::{Laid, Stage};
 use crate::describe::signature::Signature;
 use crate::error::Error;
-use crate::imaging::pose::distance;
-use crate::imaging::pyramid::Pyramid;
 use crate::score::measure::Measure;
 use crate::store::Reader;
 
-/// Print that is this far [apart](crate::imaging::detail::Detail::apart) is still the same, and from that far it plainly differs.
+/// Print that is this far [apart](turnsight_images::detail::Detail::apart) is still the same, and from that far it plainly differs.
 const SAME_PRINT: f32 = 0.3;
 const OTHER_PRINT: f32 = 0.8;
 /// The place of a difference reaches this share of the object's size from its peak.

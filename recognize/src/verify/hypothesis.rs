@@ -2,14 +2,14 @@
 
 use std::sync::{Arc, OnceLock};
 
+use turnsight_images::boxes::Bounds;
+use turnsight_images::light::Light;
+use turnsight_images::pose::{Affine, Point};
 use turnsight_segment::Silhouette;
-use turnsight_segment::boxes::Bounds;
 
 use super::confirm::Confirmation;
 use super::subject::Subject;
 use crate::error::Error;
-use crate::imaging::light::Light;
-use crate::imaging::pose::{Point, Pose};
 use crate::score::measure::{Evidence, Measure};
 use crate::score::weights::Table;
 
@@ -23,7 +23,7 @@ pub(crate) struct Hypothesis {
     /// The number of the proposer that it came from, in the order in which they run.
     pub proposer: usize,
     /// It leads into the photo's mirror image, if that is what is matched.
-    pub pose: Pose,
+    pub pose: Affine,
     /// Whether aligning it no longer moves that pose.
     pub is_still: bool,
     pub light: Light,
@@ -45,7 +45,7 @@ pub(crate) struct Hypothesis {
 }
 
 impl Hypothesis {
-    pub fn new((object, view): (usize, usize), pose: Pose, distance: f32) -> Self {
+    pub fn new((object, view): (usize, usize), pose: Affine, distance: f32) -> Self {
         Self {
             object,
             view,
@@ -80,8 +80,8 @@ impl Hypothesis {
     }
 
     /// From the view's coordinates to the photo as it is, which is so many pixels wide.
-    pub fn to_photo(&self, width: usize) -> Pose {
-        if self.is_mirrored() { Pose::mirror(width as f32).after(&self.pose) } else { self.pose }
+    pub fn to_photo(&self, width: usize) -> Affine {
+        if self.is_mirrored() { Affine::mirror(width as f32).after(&self.pose) } else { self.pose }
     }
 
     /// The share of its outline that its view accounts for.

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rayon::prelude::*;
+use turnsight_images::pyramid::Pyramid;
 use turnsight_segment::Silhouette;
 
 use super::cascade::Cascade;
@@ -14,7 +15,6 @@ use super::select::{narrow, sort};
 use super::shortlist::Shortlist;
 use super::subject::{Origin, Subject};
 use crate::error::Error;
-use crate::imaging::pyramid::Pyramid;
 use crate::score::measure::Measure;
 use crate::score::weights::{EVEN, Table};
 use crate::settings::Task;
@@ -100,7 +100,7 @@ fn rank_by(
             hypothesis.weigh(score)?;
         }
         sort(hypotheses);
-        Ok(())
+        Ok::<_, Error>(())
     };
     hypotheses.par_iter_mut().with_min_len(4).try_for_each(|it| it.compare(request, subject).map(|()| complete(it)))?;
     compare_with_each_other(&mut hypotheses);

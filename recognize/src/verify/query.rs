@@ -2,7 +2,11 @@
 
 use std::sync::OnceLock;
 
-use turnsight_segment::{Backdrop, Photo, Raster, Silhouette};
+use turnsight_images::change::Thumbnail;
+use turnsight_images::light::brightened;
+use turnsight_images::pyramid::Pyramid;
+use turnsight_images::{Photo, Raster};
+use turnsight_segment::{Backdrop, Silhouette};
 
 use super::clarity::{Border, border};
 use super::hypothesis::Hypothesis;
@@ -14,9 +18,6 @@ use crate::describe::picture::unit_of;
 use crate::describe::saliency::Saliency;
 use crate::describe::signature::Signature;
 use crate::error::Error;
-use crate::imaging::change::Thumbnail;
-use crate::imaging::light::brightened;
-use crate::imaging::pyramid::Pyramid;
 use crate::score::measure::Measure;
 use crate::score::weights::EVEN;
 use crate::settings::Task;

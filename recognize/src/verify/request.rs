@@ -1,15 +1,15 @@
 //! What a model is asked.
 
 use turnsight_fdg::Pruning;
+use turnsight_images::pose::Affine;
 
-use crate::imaging::pose::Pose;
 use crate::score::measure::Evidence;
 use crate::score::weights::{EVEN, Weights};
 use crate::settings::Task;
 use crate::store::Reader;
 
 /// A view that was screened: its object, its number there, its pose and its measures.
-pub(crate) type Screened = (usize, usize, Pose, Evidence);
+pub(crate) type Screened = (usize, usize, Affine, Evidence);
 
 /// What a model is asked, whatever the photo.
 #[derive(Clone, Copy)]

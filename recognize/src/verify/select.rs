@@ -1,7 +1,8 @@
 //! Choosing the hypotheses that are worth more work.
 
+use turnsight_images::pose::distance;
+
 use super::hypothesis::Hypothesis;
-use crate::imaging::pose::distance;
 
 /// Two poses are in one place within this share of their size, and the same within that.
 const BESIDE: f32 = 0.5;

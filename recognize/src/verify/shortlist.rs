@@ -1,11 +1,12 @@
 //! The few objects worth a closer look, from the signatures of all their views.
 
+use turnsight_images::pose::Anchor;
+
 use super::hypothesis::Hypothesis;
 use crate::describe::Description;
+use crate::describe::bytes::squared_distances;
 use crate::describe::features::Features;
 use crate::describe::signature::Signature;
-use crate::imaging::bytes::squared_distances;
-use crate::imaging::pose::Frame;
 use crate::store::Reader;
 
 /// So many objects have their colours compared for each one that is kept.
@@ -81,7 +82,7 @@ impl<'a> Shortlist<'a> {
             }
             views.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
             for (rank, (distance, view, angle)) in views.into_iter().take(VIEWS_EACH).enumerate() {
-                let pose = Frame::new(place.centre(), place.size(), angle).pose();
+                let pose = Anchor::new(place.centre(), place.size(), angle).pose();
                 hypotheses.push(Hypothesis::new((object, view), pose, distance + VARIETY * rank as f32));
             }
         }

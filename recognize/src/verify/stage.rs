@@ -1,12 +1,12 @@
 //! Laying learned pictures on a photo, to the pixel.
 
-use turnsight_segment::{Raster, blur};
+use turnsight_images::detail::{Detail, Flow};
+use turnsight_images::pose::{Affine, Point, distance};
+use turnsight_images::pyramid::Pyramid;
+use turnsight_images::{Raster, blur};
 
 use super::hypothesis::Hypothesis;
 use crate::error::Error;
-use crate::imaging::detail::{Detail, Flow};
-use crate::imaging::pose::{Point, Pose, distance};
-use crate::imaging::pyramid::Pyramid;
 use crate::store::Reader;
 
 /// The least and the most pixels that the root of the object's area is given.
@@ -33,7 +33,7 @@ pub(super) struct Laid {
 
 /// The part of a photo that a match claims, on a grid along the axes of its view.
 pub(super) struct Stage {
-    pub to_photo: Pose,
+    pub to_photo: Affine,
     /// How many pixels of that grid the root of the object's area has.
     pub pixels: f32,
     pub detail: Detail,
@@ -50,7 +50,7 @@ impl Stage {
             surface.to_object().apply_to_bounds([0.0, 0.0, surface.width as f32, surface.height() as f32]);
         let pixels =
             (zoom * first.pose.size()).clamp(PIXELS[0], PIXELS[1]).min(LONGEST / (right - left).max(bottom - top));
-        let to_photo = first.to_photo(size[0]).after(&Pose::grid([left, top], 1.0 / pixels));
+        let to_photo = first.to_photo(size[0]).after(&Affine::grid([left, top], 1.0 / pixels));
         let [width, height] = [right - left, bottom - top].map(|side| ((side * pixels) as usize).max(3));
         let points = Raster::from_fn(width, height, |x, y| to_photo.apply([x as f32, y as f32]));
         let in_photo = points.map(|point| (0..2).all(|axis| (0.0..size[axis] as f32).contains(&point[axis])));
@@ -59,7 +59,7 @@ impl Stage {
     }
 
     /// `pose` leads from the view into the photo.
-    pub fn lay(&self, model: &Reader, (object, view): (usize, usize), pose: Pose) -> Result<Laid, Error> {
+    pub fn lay(&self, model: &Reader, (object, view): (usize, usize), pose: Affine) -> Result<Laid, Error> {
         let view = &model.object(object)?.views[view];
         let picture = model.picture(object, &view.picture)?;
         let to_picture = view.frame.pose().after(&pose.inverse()).after(&self.to_photo);

@@ -2,6 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
+use turnsight_images::light::Light;
+use turnsight_images::pyramid::Pyramid;
 use turnsight_segment::Silhouette;
 
 use super::appearance::Appearance;
@@ -13,8 +15,6 @@ use crate::describe::histogram::Histogram;
 use crate::describe::patches::{self, Patch};
 use crate::describe::vectors::Direction;
 use crate::error::Error;
-use crate::imaging::light::Light;
-use crate::imaging::pyramid::Pyramid;
 use crate::settings::Settings;
 
 /// In a photo that is darker than this, fainter patches count.

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use multiversion::multiversion;
 use rayon::prelude::*;
+use turnsight_images::lanes::set_lanes;
+use turnsight_images::pose::{Affine, Anchor, Correction, MOST_DISTORTION, Point};
 
 use super::frames::{BLOCK, Block, agreeing};
 use crate::describe::patches::{LENGTH, Patch};
 use crate::error::Error;
-use crate::imaging::lanes::set_lanes;
-use crate::imaging::pose::{Correction, Frame, MOST_DISTORTION, Point, Pose};
 use crate::object::shard::ViewId;
 use crate::store::Reader;
 
@@ -37,8 +37,8 @@ const SUPPORT_REACH: f32 = 0.1;
 /// A patch of the photo that looks like one of a view.
 #[derive(Clone, Copy)]
 struct Vote {
-    learned: Frame,
-    seen: Frame,
+    learned: Anchor,
+    seen: Anchor,
     /// How much more it looks like this object than like others, 0 to 1.
     weight: f32,
 }
@@ -52,10 +52,10 @@ struct Votes {
 
 /// Gives `each` the number of every vote that agrees with a pose, to within `reach` of the view's units.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx+avx2"))]
-fn find_agreeing(blocks: &[[Block; 2]], pose: &Pose, reach: f32, mut each: impl FnMut(usize)) {
+fn find_agreeing(blocks: &[[Block; 2]], pose: &Affine, reach: f32, mut each: impl FnMut(usize)) {
     let reach = reach * pose.size();
     for (number, [learned, seen]) in blocks.iter().enumerate() {
-        let bits = agreeing(|lane| pose.apply_to_frame(&learned.frame(lane)), seen, reach);
+        let bits = agreeing(|lane| pose.apply_to_anchor(&learned.frame(lane)), seen, reach);
         set_lanes(bits).for_each(|lane| each(number * BLOCK + lane));
     }
 }
@@ -68,7 +68,7 @@ impl Votes {
     }
 
     /// The affine pose that fits the agreeing votes best.
-    fn refined(&self, pose: &Pose, reach: f32) -> Pose {
+    fn refined(&self, pose: &Affine, reach: f32) -> Affine {
         let (back, mut correction) = (pose.inverse(), Correction::new(STIFFNESS, RIGIDITY));
         find_agreeing(&self.blocks, pose, reach, |number| {
             let vote = &self.votes[number];
@@ -79,7 +79,7 @@ impl Votes {
     }
 
     /// The weight of the votes that agree with a pose, each place counted once.
-    fn support(&self, pose: &Pose, reach: f32) -> f32 {
+    fn support(&self, pose: &Affine, reach: f32) -> f32 {
         let mut counted: Vec<&Vote> = Vec::new();
         find_agreeing(&self.blocks, pose, reach, |number| {
             let vote = &self.votes[number];
@@ -92,7 +92,7 @@ impl Votes {
     }
 
     /// The poses that it suggests, with their support.
-    fn poses(&self) -> Vec<(Pose, f32)> {
+    fn poses(&self) -> Vec<(Affine, f32)> {
         let (mut poses, mut explained) = (Vec::new(), vec![false; self.votes.len()]);
         for (number, vote) in self.votes.iter().enumerate() {
             if poses.len() < MOST_POSES && !explained[number] {
@@ -149,7 +149,7 @@ impl Keypoints {
     }
 
     /// Each view's poses and their support, from the votes at the points that `is_free` accepts.
-    pub fn poses(&self, is_free: impl Fn(Point) -> bool + Sync) -> Vec<(ViewId, Pose, f32)> {
+    pub fn poses(&self, is_free: impl Fn(Point) -> bool + Sync) -> Vec<(ViewId, Affine, f32)> {
         let of_view = |(&view, all): (&ViewId, &Votes)| {
             let free = all.votes.iter().filter(|it| is_free(it.seen.centre)).take(MOST_VOTES);
             Votes::new(free.copied().collect()).poses().into_iter().map(move |(pose, support)| (view, pose, support))
@@ -157,7 +157,7 @@ impl Keypoints {
         self.by_view.par_iter().flat_map_iter(of_view).collect()
     }
 
-    pub fn support(&self, view: ViewId, pose: &Pose) -> f32 {
+    pub fn support(&self, view: ViewId, pose: &Affine) -> f32 {
         self.by_view.get(&view).map_or(0.0, |votes| self.step * votes.support(pose, SUPPORT_REACH))
     }
 }

@@ -1,10 +1,10 @@
 //! Carrying what was found in one frame over to later ones, for as long as it only shifts and nothing else changes.
 
-use turnsight_segment::boxes::{Bounds, contains, widened};
-use turnsight_segment::{Photo, Raster, Rgb};
+use turnsight_images::boxes::{Bounds, contains, widened};
+use turnsight_images::pyramid::Pyramid;
+use turnsight_images::{Photo, Raster, Rgb};
 
 use crate::answer::Detection;
-use crate::imaging::pyramid::Pyramid;
 
 /// Frames are compared at about this many pixels, in cells of that many a side.
 const AREA: f32 = 320.0 * 240.0;

@@ -2,12 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use turnsight_segment::Photo;
+use turnsight_images::Photo;
+use turnsight_tracking::{Count, Line, Sighting, Tracker};
 
 use super::carry::KeyFrame;
-use super::line::{Count, Line};
-use super::tracker::{Sighting, Tracker};
-use crate::answer::{Model, Options};
+use crate::answer::{Detection, Model, Options};
 use crate::error::Error;
 
 /// A find with this share of the threshold can carry a track on.
@@ -19,7 +18,7 @@ const KEY_FRAMES: usize = 20;
 /// not there or something else has changed.
 #[derive(Clone, Debug)]
 pub struct Watcher {
-    tracker: Tracker,
+    tracker: Tracker<Detection>,
     /// With the number of frames that it may still serve.
     key: Option<(KeyFrame, usize)>,
 }
@@ -41,8 +40,11 @@ impl Watcher {
         photo: &Photo,
         options: &Options,
         time: Option<f64>,
-    ) -> Result<Sighting, Error> {
-        let carried = self.key.as_mut().and_then(|(key, left)| (*left = left.checked_sub(1)?, key.carried_to(photo)).1);
+    ) -> Result<Sighting<Detection>, Error> {
+        let carried = self.key.as_mut().and_then(|(key, left)| {
+            *left = left.checked_sub(1)?;
+            key.carried_to(photo)
+        });
         let (finds, is_limited) = match carried {
             Some(finds) => (finds, false),
             None => {
@@ -55,7 +57,9 @@ impl Watcher {
         };
         let (sure, doubtful) =
             finds.into_iter().partition(|it| it.rivals.is_empty() && it.confidence >= options.min_confidence);
-        Ok(Sighting { is_limited, ..self.tracker.follow(photo.size(), time, sure, doubtful)? })
+        let mut sighting = self.tracker.follow(photo.size(), time, sure, doubtful)?;
+        sighting.is_limited = is_limited;
+        Ok(sighting)
     }
 
     /// Frees the pixels that it keeps to save work. The numbers and the counts stay.

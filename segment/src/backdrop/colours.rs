@@ -1,6 +1,7 @@
 //! What the backdrop's colour settles where the network hesitates.
 
-use crate::colour::mean;
+use turnsight_images::colour::mean;
+
 use crate::mask::components;
 use crate::{Raster, Rgb};
 

@@ -1,6 +1,7 @@
 //! Numbers that are stretched over a rectangle of a photo.
 
-use crate::boxes::Bounds;
+use turnsight_images::boxes::Bounds;
+
 use crate::mask::runs;
 use crate::{Raster, Silhouette};
 

@@ -1,6 +1,7 @@
 //! The things on a screen or a page, whose grounds have one exact colour each.
 
-use crate::boxes::length;
+use turnsight_images::boxes::length;
+
 use crate::mask::{Component, components, dilate};
 use crate::{Raster, Rgb, Silhouette};
 

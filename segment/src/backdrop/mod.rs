@@ -12,11 +12,12 @@ mod scan;
 
 use std::sync::Arc;
 
+use turnsight_images::bars::frame;
+use turnsight_images::boxes::{Bounds, area, length};
+
 use self::field::Field;
 pub use self::prediction::early_layers;
 use self::prediction::{LIKELY, Prediction, SIDE};
-use crate::bars::frame;
-use crate::boxes::{Bounds, area, length};
 use crate::{Photo, Raster, Rgb, Silhouette};
 
 /// What may be an object, with log-odds above this, gets a closer look.
@@ -222,7 +223,7 @@ impl Backdrop {
         let values =
             expected.resample([bounds[0], bounds[1]], step, size).map(|&inside| if inside { trust } else { -trust });
         let unguided = prediction.clone();
-        prediction.take_hint(&Field { bounds, values: crate::blur(&values, 1.0) });
+        prediction.take_hint(&Field { bounds, values: turnsight_images::blur(&values, 1.0) });
         prediction.close_false_holes();
         let things =
             unguided.judged(prediction.things(LIKELY)).into_iter().map(|thing| (thing.overlap(expected), thing));

@@ -3,12 +3,12 @@
 use std::sync::LazyLock;
 
 use fast_image_resize::pixels::U8x3;
+use turnsight_images::boxes::{Bounds, area};
+use turnsight_images::resize::resized;
 use turnsight_network::{Map, Network};
 
 use super::field::Field;
 use super::{colours, pieces};
-use crate::boxes::{Bounds, area};
-use crate::resize::resized;
 use crate::{Raster, Rgb, Silhouette};
 
 static NETWORK: LazyLock<Network> = LazyLock::new(|| {
@@ -54,7 +54,7 @@ pub(super) struct Prediction {
     pub second_surface: f32,
 }
 
-/// Each channel twice, as `assets/training/cutout.py` has it: its contrast with the whole picture, which is the same
+/// Each channel twice, as `tools/training/cutout.py` has it: its contrast with the whole picture, which is the same
 /// in any light, and its plain value.
 fn input(pixels: &[Rgb], values: &mut [i16]) {
     let mut counts = [[0u32; 256]; 3];

@@ -1,7 +1,8 @@
 //! Looking for small things, tile by tile and on ever finer grids.
 
+use turnsight_images::boxes::{Bounds, area, length};
+
 use super::prediction::{LIKELY, Prediction, SIDE};
-use crate::boxes::{Bounds, area, length};
 use crate::{Backdrop, Raster, Rgb, Silhouette};
 
 /// The network finds a thing that is this many of its pixels long.

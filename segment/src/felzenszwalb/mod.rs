@@ -3,11 +3,11 @@
 mod edges;
 mod forest;
 
+use turnsight_images::blur_within;
+
 use self::edges::STEPS;
 pub(crate) use self::edges::{Edges, NO_EDGE};
 use self::forest::{Forest, Open};
-
-use crate::blur::blur_within;
 use crate::{Raster, Rgb};
 
 /// Channels of any range are stretched to this greatest distance. More tells closer weights apart, and sorts more slowly.

@@ -4,8 +4,9 @@ use std::path::Path;
 
 use anyhow::Result;
 use serde_json::{Value, json};
+use turnsight_datasets::MarkedPhoto;
 use turnsight_files::Writer;
-use turnsight_recognize::{MarkedPhoto, Model, Photo, Task};
+use turnsight_recognize::{Model, Photo, Task};
 
 use super::job::Job;
 use crate::batch::process;

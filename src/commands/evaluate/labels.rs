@@ -2,9 +2,10 @@
 
 use anyhow::Result;
 use serde_json::{Value, json};
+use turnsight_datasets::Purpose;
 use turnsight_files::Writer;
-use turnsight_recognize::{Naming, NearestViews, Photo, Purpose, Task};
-use turnsight_segment::is_photo;
+use turnsight_images::is_photo;
+use turnsight_recognize::{Naming, NearestViews, Photo, Task};
 
 use super::job::Job;
 use crate::batch::process;

@@ -6,7 +6,8 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::ValueEnum;
-use turnsight_recognize::{Task, boxes_beside};
+use turnsight_datasets::boxes_beside;
+use turnsight_recognize::Task;
 
 use self::job::Job;
 use crate::flags::{Recognition, count};

@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use anyhow::Result;
 use indicatif::ProgressStyle;
 use serde_json::{Value, json};
-use turnsight_recognize::{Line, Model, Options, Photo, Task};
+use turnsight_recognize::{Model, Options, Photo, Task};
+use turnsight_tracking::Line;
 
 use crate::camera::{Feed, Frame, SourceFlags};
 use crate::flags::{Recognition, count};

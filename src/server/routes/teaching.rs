@@ -7,8 +7,9 @@ use axum::Json;
 use axum::extract::{Path, Query};
 use serde::Deserialize;
 use serde_json::json;
+use turnsight_datasets::Unpacked;
 use turnsight_recognize::{
-    self as recognize, Error, LearnOptions, LearnReport, Lesson, Model, Photo, Preview, Source, Unpacked, Warning,
+    self as recognize, Error, LearnOptions, LearnReport, Lesson, Model, Photo, Preview, Source, Warning,
 };
 
 use super::uploads::{Upload, Uploads};

@@ -8,7 +8,8 @@ use axum::extract::Query;
 use axum::http::StatusCode;
 use serde::Deserialize;
 use serde_json::json;
-use turnsight_recognize::{Line, Model, Task, Watcher};
+use turnsight_recognize::{Model, Task, Watcher};
+use turnsight_tracking::Line;
 
 use super::answers::ready;
 use super::uploads::Upload;

@@ -102,7 +102,8 @@ impl Browser {
     /// Clicks one place twice, as fast as a hand would, with the left button (0) or the right one (2).
     #[track_caller]
     pub fn double_click(&self, selector: &str, number: u8) {
-        let (down, up, pause) = (button("Down", number), button("Up", number), json!({"type": "pause", "duration": 250}));
+        let (down, up, pause) =
+            (button("Down", number), button("Up", number), json!({"type": "pause", "duration": 250}));
         self.point(&[self.move_to(selector, [0.5; 2]), down.clone(), up.clone(), pause, down, up]);
     }
 

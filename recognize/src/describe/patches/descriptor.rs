@@ -6,11 +6,11 @@ use std::sync::LazyLock;
 
 use multiversion::multiversion;
 use multiversion::target::match_target;
-use turnsight_segment::Raster;
+use turnsight_images::Raster;
+use turnsight_images::lanes::{self, less, more, sum, whole};
+use turnsight_images::pose::{Anchor, Point};
 
 use super::{BYTES, Descriptor, LENGTH};
-use crate::imaging::lanes::{self, less, more, sum, whole};
-use crate::imaging::pose::{Frame, Point};
 
 /// The step between samples, in sigmas of the blob.
 const SPACING: f32 = 0.95;
@@ -44,7 +44,7 @@ const fn offsets<const N: usize, const SAMPLES: usize>() -> [[f32; SAMPLES]; 2] 
 
 /// The values on a square of `N + 1` a side, row by row. It is centred on `frame`, whose axis is the step between samples.
 #[inline(always)]
-fn samples<const N: usize, const SAMPLES: usize>(layer: &Raster<u16>, frame: &Frame) -> [f32; SAMPLES] {
+fn samples<const N: usize, const SAMPLES: usize>(layer: &Raster<u16>, frame: &Anchor) -> [f32; SAMPLES] {
     let (pose, cells, width) = (frame.pose(), layer.cells(), layer.width());
     let (limits, offsets) =
         ([width, layer.height()].map(|side| side as f32 - 1.001), &const { offsets::<N, SAMPLES>() });
@@ -76,7 +76,7 @@ fn samples<const N: usize, const SAMPLES: usize>(layer: &Raster<u16>, frame: &Fr
 /// For the `N` by `N` squares between such samples, each gradient's direction in turns and its length. A square has the
 /// place of its first corner.
 #[inline(always)]
-fn gradients<const N: usize, const SAMPLES: usize>(layer: &Raster<u16>, frame: &Frame) -> [[f32; SAMPLES]; 2] {
+fn gradients<const N: usize, const SAMPLES: usize>(layer: &Raster<u16>, frame: &Anchor) -> [[f32; SAMPLES]; 2] {
     let (samples, mut gradients) = (samples::<N, SAMPLES>(layer, frame), [[0.0; SAMPLES]; 2]);
     for at in 0..(N * (N + 1)).next_multiple_of(8) {
         let (falling, rising) = (samples[at + N + 2] - samples[at], samples[at + 1] - samples[at + N + 1]);
@@ -103,7 +103,7 @@ pub(super) fn directions(layer: &Raster<u16>, centre: Point, sigma: f32) -> Vec<
     const STEPS: usize = 32;
     const N: usize = 10;
     const SAMPLES: usize = room(N);
-    let [angles, lengths] = gradients::<N, SAMPLES>(layer, &Frame { centre, axis: [DIRECTION_SPACING * sigma, 0.0] });
+    let [angles, lengths] = gradients::<N, SAMPLES>(layer, &Anchor { centre, axis: [DIRECTION_SPACING * sigma, 0.0] });
     let (offsets, mut steps, mut weights) = (&const { offsets::<N, SAMPLES>() }, [0; SAMPLES], [[0.0; SAMPLES]; 2]);
     for at in 0..(N * (N + 1)).next_multiple_of(8) {
         let nearness = 1.0 - ((offsets[0][at] + 0.5).powi(2) + (offsets[1][at] + 0.5).powi(2)) / DIRECTION_REACH;
@@ -149,10 +149,10 @@ const FIRST_SAMPLES: [usize; 4] = [0, 2, 6, 8];
 
 /// Four by four histograms of eight directions. `frame`'s axis has the blob's sigma as its length.
 #[multiversion(targets("x86_64+avx2+avx512f", "x86_64+avx+avx2"))]
-pub(super) fn describe(layer: &Raster<u16>, frame: &Frame) -> Descriptor {
+pub(super) fn describe(layer: &Raster<u16>, frame: &Anchor) -> Descriptor {
     let [angles, lengths] = gradients::<SIDE, { room(SIDE) }>(
         layer,
-        &Frame { centre: frame.centre, axis: frame.axis.map(|value| value * SPACING) },
+        &Anchor { centre: frame.centre, axis: frame.axis.map(|value| value * SPACING) },
     );
     // `[row of cells][bin][column of samples]`.
     let (shares, mut bands) = (&*SHARES, [[[0.0f32; SIDE]; BINS]; 4]);

@@ -1,9 +1,8 @@
 //! Finding blobs as extrema of the difference of Gaussians (Lowe, 2004).
 
 use multiversion::multiversion;
-use turnsight_segment::{Raster, blur_words};
-
-use crate::imaging::pose::Point;
+use turnsight_images::pose::Point;
+use turnsight_images::{Raster, blur_words};
 
 /// Larger blobs survive blur and distance better, so they rank higher by this power of their size.
 const SIZE_BONUS: f32 = 0.3;

@@ -3,10 +3,11 @@
 mod descriptor;
 mod detect;
 
+use turnsight_images::boxes::{Bounds, area, contains, union, widened};
+use turnsight_images::pose::{Affine, Anchor};
+use turnsight_images::pyramid::Pyramid;
+
 use crate::describe::picture;
-use crate::imaging::pose::{Frame, Pose};
-use crate::imaging::pyramid::Pyramid;
-use turnsight_segment::boxes::{Bounds, area, contains, union, widened};
 
 /// A blob must stand out by this many grey levels to be learned, and by half as many to be seen in a photo, which
 /// may be dim or blurred.
@@ -33,7 +34,7 @@ pub(crate) const LENGTH: f32 = 512.0;
 /// A local frame, and a description of what is around it that ignores the light.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Patch {
-    pub frame: Frame,
+    pub frame: Anchor,
     pub descriptor: Descriptor,
 }
 
@@ -42,7 +43,7 @@ impl Patch {
     pub fn mirrored(&self, width: f32) -> Self {
         let source = |index: usize| (3 - index / 32) * 32 + index / 8 % 4 * 8 + (8 - index % 8) % 8;
         Self {
-            frame: Pose::mirror(width).apply_to_frame(&self.frame),
+            frame: Affine::mirror(width).apply_to_anchor(&self.frame),
             descriptor: std::array::from_fn(|index| self.descriptor[source(index)]),
         }
     }
@@ -62,15 +63,15 @@ pub(crate) fn find(
     let grey = pyramid.level(step).greys([left, top], step, [width, height], detect::STEPS);
     let Some(grey) = grey else { return Vec::new() };
     let octaves = detect::scale_space(&grey);
-    let to_picture = |octave: usize| Pose::grid([left + 0.5 * step, top + 0.5 * step], step * octaves[octave].step);
+    let to_picture = |octave: usize| Affine::grid([left + 0.5 * step, top + 0.5 * step], step * octaves[octave].step);
     let mut blobs = detect::blobs(&octaves, least);
     blobs.retain(|blob| wanted(to_picture(blob.octave).apply(blob.centre)));
     blobs.sort_by(|a, b| b.strength.total_cmp(&a.strength));
     let patches = blobs.iter().flat_map(|blob| {
         let (layer, to_picture) = (&octaves[blob.octave].layers[blob.layer], to_picture(blob.octave));
         descriptor::directions(layer, blob.centre, blob.sigma).into_iter().map(move |angle| {
-            let frame = Frame::new(blob.centre, blob.sigma, angle);
-            Patch { frame: to_picture.apply_to_frame(&frame), descriptor: descriptor::describe(layer, &frame) }
+            let frame = Anchor::new(blob.centre, blob.sigma, angle);
+            Patch { frame: to_picture.apply_to_anchor(&frame), descriptor: descriptor::describe(layer, &frame) }
         })
     });
     patches.take(most).collect()
@@ -104,11 +105,11 @@ pub(crate) fn of_scene(pyramid: &Pyramid, parts: &[Bounds], most: usize, effort:
 
 #[cfg(test)]
 mod tests {
-    use turnsight_segment::Raster;
+    use turnsight_images::Raster;
 
     use super::*;
-    use crate::imaging::bytes::squared_distance;
-    use crate::imaging::pose::distance;
+    use crate::describe::bytes::squared_distance;
+    use turnsight_images::pose::distance;
 
     #[test]
     fn mirrored_patches_are_those_of_the_mirrored_photo() {

@@ -6,8 +6,8 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::{BRANCHES, LEAF, Leaf, Stored, Tree};
+use crate::describe::bytes::squared_distances;
 use crate::describe::code::{Code, decode};
-use crate::imaging::bytes::squared_distances;
 
 /// Centres are found from at most this many of a node's vectors.
 const SAMPLE: usize = 1024;

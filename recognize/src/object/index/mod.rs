@@ -9,11 +9,11 @@ use std::sync::Arc;
 
 use multiversion::multiversion;
 use serde::{Deserialize, Serialize};
+use turnsight_images::lanes::set_lanes;
 
 pub(crate) use self::build::Builder;
+use crate::describe::bytes::squared_distances;
 use crate::describe::code::{self, Code};
-use crate::imaging::bytes::squared_distances;
-use crate::imaging::lanes::set_lanes;
 
 /// The most children of a node, and the most vectors in a leaf.
 const BRANCHES: usize = 16;

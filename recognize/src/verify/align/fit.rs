@@ -1,10 +1,10 @@
 //! How well a view fits where it was laid.
 
-use turnsight_segment::colour::opponent;
+use turnsight_images::colour::opponent;
+use turnsight_images::pose::Point;
 
 use super::tile::{Probe, colour_cost};
 use super::window::{REACH, Window};
-use crate::imaging::pose::Point;
 use crate::object::template::Template;
 
 /// Added to the covariances of colours, so that two surfaces of one colour agree whatever their noise does.

@@ -7,14 +7,14 @@ mod tile;
 mod window;
 
 use multiversion::multiversion;
+use turnsight_images::light::Light;
+use turnsight_images::pose::{Affine, Correction, MOST_DISTORTION, Point};
+use turnsight_images::pyramid::Pyramid;
 
 pub(crate) use self::fit::Fit;
 use self::fit::Tally;
 use self::tile::{Choice, Probe, choose, landscape};
 use self::window::{REACH, Window};
-use crate::imaging::light::Light;
-use crate::imaging::pose::{Correction, MOST_DISTORTION, Point, Pose};
-use crate::imaging::pyramid::Pyramid;
 use crate::object::template::{Inner, Rim, Template};
 
 /// A correction of fewer cells than this ends the alignment.
@@ -33,7 +33,7 @@ const FULL_SAY: f32 = 2.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Alignment {
-    pub pose: Pose,
+    pub pose: Affine,
     pub light: Light,
     pub fit: Fit,
     /// Whether the last correction hardly moved it.
@@ -54,7 +54,7 @@ impl<'a> Aligner<'a> {
     }
 
     /// Up to `rounds` corrections of the pose, stopping once it stands still.
-    pub fn settle(&mut self, template: &Template, mut pose: Pose, rounds: usize) -> Alignment {
+    pub fn settle(&mut self, template: &Template, mut pose: Affine, rounds: usize) -> Alignment {
         let mut left = rounds;
         loop {
             let alignment = step(self, template, &pose);
@@ -68,7 +68,7 @@ impl<'a> Aligner<'a> {
 }
 
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx+avx2"))]
-fn step(aligner: &mut Aligner, template: &Template, pose: &Pose) -> Alignment {
+fn step(aligner: &mut Aligner, template: &Template, pose: &Affine) -> Alignment {
     let Aligner { pyramid, window, probes, edges } = aligner;
     window.fill(pyramid, template, pose);
     let window = &*window;

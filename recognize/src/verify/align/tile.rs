@@ -1,7 +1,8 @@
 //! One tile of a view: what each shift costs it, and which it chooses.
 
+use turnsight_images::pose::Point;
+
 use super::window::{LANES, REACH, Window};
-use crate::imaging::pose::Point;
 
 /// At a third, a difference of lightness alone would cost nothing.
 const LIGHTNESS_DISCOUNT: f32 = 0.28;

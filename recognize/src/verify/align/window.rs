@@ -1,9 +1,9 @@
 //! The part of a photo under a template, resampled onto the template's grid.
 
 use multiversion::multiversion;
+use turnsight_images::pose::Affine;
+use turnsight_images::pyramid::Pyramid;
 
-use crate::imaging::pose::Pose;
-use crate::imaging::pyramid::Pyramid;
 use crate::object::template::{Template, slope_factor};
 
 /// How many cells a tile may move in each direction.
@@ -32,10 +32,10 @@ impl Window {
         usize::from(y) * self.stride + usize::from(x)
     }
 
-    pub(super) fn fill(&mut self, pyramid: &Pyramid, template: &Template, pose: &Pose) {
+    pub(super) fn fill(&mut self, pyramid: &Pyramid, template: &Template, pose: &Affine) {
         let [width, height] = template.size.map(|length| length + 2 * REACH);
         self.stride = width;
-        let to_photo = pose.after(&template.to_object).after(&Pose::grid([0.5 - REACH as f32; 2], 1.0));
+        let to_photo = pose.after(&template.to_object).after(&Affine::grid([0.5 - REACH as f32; 2], 1.0));
         let (level, [[across, ..], [down, ..]]) = (pyramid.level(to_photo.size()), to_photo.0);
         level.sample_grid(|y| to_photo.apply([0.0, y]), [across, down], [width, height], &mut self.colour);
         // The first and the last row have no slope.
