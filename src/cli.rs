@@ -71,11 +71,11 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn run(self, output: &mut Output) -> Result<()> {
-        when_waiting(output.waiting(output.may_proceed()), || self.dispatch(output))
+    pub fn run(self, output: &Output) -> Result<()> {
+        when_waiting(turnsight_workflows::terminal::waiting(|| true), || self.dispatch(output))
     }
 
-    fn dispatch(self, output: &mut Output) -> Result<()> {
+    fn dispatch(self, output: &Output) -> Result<()> {
         match self {
             Self::Demo => demo::run(output),
             Self::Serve(args) => serve::run(args, output),

@@ -4,11 +4,14 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
 use clap::ValueEnum;
+use turnsight_camera::{Feed, Source};
 use turnsight_fdg::{Initialisation, Pruning};
+use turnsight_files::read_small;
 use turnsight_recognize::{Calibration, LearnOptions, Model, Options, Preset, Settings, Synthesis, Task};
+use turnsight_workflows::answer::{self, Question};
 
-use crate::download;
-use crate::files::read_small;
+use crate::output::Output;
+use crate::signals;
 
 pub fn fraction(text: &str) -> Result<f64, String> {
     text.parse().ok().filter(|value| (0.0..=1.0).contains(value)).ok_or_else(|| "expected a number from 0 to 1".into())
@@ -53,11 +56,12 @@ pub struct Recognition {
 }
 
 impl Recognition {
-    pub fn open(&self, task: Task) -> Result<(Model, Options)> {
-        let model = Model::open(&self.model)?;
-        let mut options = model.options(task);
-        options.min_confidence = self.min_confidence.map_or(options.min_confidence, |least| least as f32);
-        options.pruning = match (self.search, self.threshold) {
+    pub fn open(&self, task: Task, output: &Output) -> Result<(Model, Options)> {
+        Ok(answer::open(&self.model, task, &self.question()?, output)?)
+    }
+
+    pub fn question(&self) -> Result<Question> {
+        let pruning = match (self.search, self.threshold) {
             (SearchMethod::Exact, None) => Pruning::None,
             (SearchMethod::Exact, Some(_)) => {
                 bail!("--threshold belongs to --search expanded or relaxation; for \"unknown\", use --min-confidence")
@@ -67,11 +71,53 @@ impl Recognition {
                 Pruning::Relaxation(Initialisation::ExpandedVertices, least.unwrap_or(0.005))
             }
         };
-        if model.objects().is_empty() {
-            bail!("{}: the model has no objects; add some with `turnsight learn`", self.model.display());
+        Ok(Question { min_confidence: self.min_confidence.map(|least| least as f32), pruning, ..Question::default() })
+    }
+}
+
+#[derive(clap::Args)]
+pub struct SourceFlags {
+    /// The camera: its index, part of its name, or on Linux its device file [default: the first]
+    #[arg(long, value_name = "CAMERA", conflicts_with = "input")]
+    camera: Option<String>,
+    /// The resolution, such as 1280x720 [default: the nearest to 640x480]
+    #[arg(long, value_name = "WxH", conflicts_with = "input", value_parser = resolution)]
+    resolution: Option<[u32; 2]>,
+    /// Read this in place of a camera: an http, https or rtsp address, a video, or an MJPEG stream from a file or from
+    /// stdin (-) [default: $TURNSIGHT_INPUT]
+    #[arg(long, value_name = "SOURCE")]
+    input: Option<PathBuf>,
+    /// The input is a live camera behind a pipe or a stream, so take its newest frame and skip the rest
+    #[arg(long)]
+    live: bool,
+    /// Trust this certificate alone for an https input: the camera's own, as PEM
+    #[arg(long, value_name = "FILE", env = "TURNSIGHT_CERTIFICATE")]
+    certificate: Option<PathBuf>,
+}
+
+fn resolution(text: &str) -> Result<[u32; 2], String> {
+    let sides =
+        text.split_once(['x', 'X']).and_then(|(width, height)| Some([width.parse().ok()?, height.parse().ok()?]));
+    sides.ok_or_else(|| "expected a width and a height, such as 1280x720".into())
+}
+
+impl SourceFlags {
+    pub fn source(&self) -> Source {
+        let is_open = self.camera.is_none() && self.resolution.is_none();
+        let variable = || std::env::var_os("TURNSIGHT_INPUT").filter(|it| is_open && !it.is_empty());
+        Source {
+            camera: self.camera.clone(),
+            resolution: self.resolution,
+            input: self.input.clone().or_else(|| variable().map(Into::into)),
+            is_live: self.live,
+            certificate: self.certificate.clone(),
         }
-        download::prepare(model.settings(), &|| true)?;
-        Ok((model, options))
+    }
+
+    /// From now on, Ctrl-C ends its frames and not the program.
+    pub fn open(&self) -> Result<Feed> {
+        signals::end_by_itself();
+        Feed::open(&self.source(), signals::was_interrupted)
     }
 }
 
@@ -79,7 +125,7 @@ impl Recognition {
 pub enum PresetName {
     /// Learns what tells the objects apart, from a pretrained network. It downloads 15 MB on first use
     Standard,
-    /// With larger networks too: right more often, and several times slower. It downloads 88 MB more
+    /// With larger networks too: right more often, and several times slower. It downloads 244 MB more
     Deep,
     /// With built-in networks alone: no download, and worse at look-alikes
     Offline,

@@ -1,22 +1,12 @@
-//! The `turnsight` command line: arguments in, results out. To recognise objects from Rust, use `turnsight-recognize`.
+//! The `turnsight` command line: arguments in, results out. To recognise objects from Rust, use `turnsight-workflows`.
 
-mod batch;
-mod camera;
+mod advice;
 mod cli;
 mod commands;
-mod current;
-mod download;
-mod drawing;
-#[doc(hidden)]
-pub mod embed;
-mod evaluation;
-mod files;
 mod flags;
 mod graph_files;
-mod lessons;
 mod output;
-mod pages;
-mod records;
+mod photos;
 mod samples;
 mod server;
 mod signals;
@@ -31,11 +21,11 @@ use crate::output::Output;
 /// process does: it sets up the global threads, and exits at a wrong flag.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let cli = cli::Cli::parse_from(arguments);
-    let mut output = Output::new(cli.json);
+    let output = Output::new(cli.json);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(cli.threads.map_or(0, usize::from)).use_current_thread();
     let ready = pool.build_global().map_err(Into::into).and_then(|()| signals::listen());
-    if let Err(error) = ready.and_then(|()| cli.command.run(&mut output)) {
-        output.error(format_args!("{error:#}"));
+    if let Some(text) = ready.and_then(|()| cli.command.run(&output)).err().as_ref().and_then(advice::on_error) {
+        output.error(text);
     }
     output.exit_code()
 }

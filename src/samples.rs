@@ -3,8 +3,8 @@
 use anyhow::Result;
 use include_dir::{Dir, include_dir};
 use turnsight_recognize::{Lesson, Photo, Source};
-
-use crate::output::path_text;
+use turnsight_workflows::text::path_text;
+use turnsight_workflows::{Group, Input};
 
 pub static LEARN: Dir = include_dir!("$CARGO_MANIFEST_DIR/assets/learn");
 pub static TEST: Dir = include_dir!("$CARGO_MANIFEST_DIR/assets/test");
@@ -16,4 +16,13 @@ pub fn lessons(root: &Dir) -> Result<Vec<Lesson>> {
         Ok(Lesson::new(path_text(folder.path()), views.collect::<Result<Vec<_>>>()?))
     };
     root.dirs().map(lesson).collect()
+}
+
+/// Those to learn.
+pub fn groups() -> Vec<Group> {
+    let group = |folder: &Dir| Group {
+        label: Some(path_text(folder.path())),
+        inputs: folder.files().map(|file| Input::Content(file.path().to_owned(), file.contents().into())).collect(),
+    };
+    LEARN.dirs().map(group).collect()
 }

@@ -20,5 +20,5 @@ pub mod xml;
 
 pub use names::{has_extension, numbered};
 pub use scratch::{Scratch, pause_if_ending, remove_scratch_and};
-pub use text::{decode_text, read_limited};
+pub use text::{decode_text, open, read_limited, read_small};
 pub use writer::{Staged, Writer};

@@ -25,6 +25,24 @@ pub fn read_limited(reader: impl Read, megabytes: u64) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
+/// A file, or stdin for `-`.
+///
+/// # Errors
+///
+/// If it cannot be opened.
+pub fn open(path: &std::path::Path) -> std::io::Result<Box<dyn std::io::Read + Send>> {
+    Ok(if path.as_os_str() == "-" { Box::new(std::io::stdin()) } else { Box::new(std::fs::File::open(path)?) })
+}
+
+/// All that [`open`] gives.
+///
+/// # Errors
+///
+/// If it cannot be read, or has more than so many megabytes.
+pub fn read_small(path: &std::path::Path, megabytes: u64) -> std::io::Result<Vec<u8>> {
+    read_limited(open(path)?, megabytes)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,10 +1,10 @@
 //! Segmentation and edit distance, for those who want them alone.
 
 use pyo3::prelude::*;
-use turnsight::embed;
 use turnsight_graphs::file::GraphFile;
 use turnsight_images::Raster;
 use turnsight_segment::felzenszwalb_channels;
+use turnsight_workflows::graphs;
 
 use crate::errors::invalid;
 use crate::threads;
@@ -44,8 +44,8 @@ pub fn edit_distance(
     };
     threads::run(py, |_| {
         let (from, to) = (parse(&graphs[0], "first")?, parse(&graphs[1], "second")?);
-        let costs = embed::edit_costs(costs, steps, from.is_directed() || to.is_directed());
-        let search = embed::search(budget, from.graph().order(), to.graph().order(), 0);
+        let costs = graphs::edit_costs(costs, steps, from.is_directed() || to.is_directed());
+        let search = graphs::search(budget, from.graph().order(), to.graph().order(), 0);
         let found = turnsight_graphs::edit_distance(from.graph(), to.graph(), &costs, &search);
         Ok((found.distance, found.labelling, found.optimal))
     })

@@ -17,7 +17,7 @@ fn of_kind(kind: ErrorKind, message: impl Display) -> PyErr {
     io::Error::new(kind, message.to_string()).into()
 }
 
-pub fn of_model(error: Error) -> PyErr {
+fn of_model(error: Error) -> PyErr {
     match &error {
         Error::Io(_, cause) | Error::NotWritten(cause) if cause.kind() == ErrorKind::InvalidInput => invalid(error),
         Error::Io(_, cause) | Error::NotWritten(cause) => of_kind(cause.kind(), &error),
@@ -39,15 +39,10 @@ pub fn of_photo(name: &Path, error: &turnsight_images::Error) -> PyErr {
     }
 }
 
-pub fn of_any(error: anyhow::Error) -> PyErr {
-    error.downcast().map_or_else(
-        |error| match error.downcast_ref::<io::Error>() {
-            Some(cause) if matches!(cause.kind(), ErrorKind::InvalidInput | ErrorKind::InvalidData) => {
-                invalid(format_args!("{error:#}"))
-            }
-            Some(cause) => of_kind(cause.kind(), format_args!("{error:#}")),
-            None => invalid(format_args!("{error:#}")),
-        },
-        of_model,
-    )
+pub fn of(error: impl Into<turnsight_workflows::Error>) -> PyErr {
+    match error.into() {
+        turnsight_workflows::Error::Model(error) => of_model(error),
+        turnsight_workflows::Error::Io(kind, text) => of_kind(kind, text),
+        error => invalid(error),
+    }
 }

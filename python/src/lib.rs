@@ -23,12 +23,12 @@ fn command(py: Python, arguments: Vec<std::ffi::OsString>) -> u8 {
 
 #[pyfunction]
 fn write(path: std::path::PathBuf, text: &str) -> PyResult<()> {
-    turnsight::embed::write(&path, text.as_bytes()).map_err(errors::of_any)
+    turnsight_files::Writer::default().write(&path, text.as_bytes()).map_err(errors::of)
 }
 
 #[pyfunction]
 fn picture(photo: photo::Given, objects: Vec<(String, f32, [f32; 4])>) -> PyResult<String> {
-    Ok(turnsight::embed::picture(&photo.load()?, &objects))
+    Ok(turnsight_workflows::pages::boxed_url(&photo.load()?, &objects))
 }
 
 #[pymodule]

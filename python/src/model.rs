@@ -1,15 +1,19 @@
 //! A model file, its answers and its changes.
 
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 use rayon::prelude::*;
-use turnsight::embed::{self, Current};
+use serde_json::{Value, json};
+use turnsight_datasets::BoxFormat;
 use turnsight_recognize::{self as recognize, Correction, Error, Task};
+use turnsight_workflows::answer::{self, Question};
+use turnsight_workflows::evaluation::{Evaluate, evaluate};
+use turnsight_workflows::locate::{DataSet, Locate, locate};
+use turnsight_workflows::{Current, Observer, batch, export, manage, pages, records, weights};
 
-use crate::errors::{invalid, of_any, of_model};
+use crate::errors::{invalid, of};
 use crate::photo::Given;
 use crate::threads;
 
@@ -23,9 +27,39 @@ enum Answer {
     Unreadable(PyErr),
 }
 
+/// The keywords of `Model.evaluate`.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Evaluating {
+    boxes: Option<PathBuf>,
+    no_boxes: bool,
+    tune: bool,
+    min_confidence: Option<f32>,
+    report: Option<PathBuf>,
+}
+
+/// Those of `Model.export_boxes`.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Exporting {
+    format: String,
+    overwrite: bool,
+    min_confidence: Option<f32>,
+    report: Option<PathBuf>,
+}
+
 impl Model {
+    /// Runs a workflow on its file, and adds the warnings to a list.
+    fn work<T: Send>(
+        &self,
+        remarks: &Bound<PyList>,
+        work: impl FnOnce(&Path, &dyn Observer) -> Result<T, turnsight_workflows::Error> + Send,
+    ) -> PyResult<T> {
+        threads::run_noting(remarks, |observer| self.0.change(|path| work(path, observer)).map_err(of))
+    }
+
     fn change<T: Send>(&self, py: Python, change: impl FnOnce(&Path) -> Result<T, Error> + Send) -> PyResult<T> {
-        threads::run(py, |_| self.0.change(change).map_err(of_model))
+        threads::run(py, |_| self.0.change(change).map_err(of))
     }
 }
 
@@ -34,16 +68,18 @@ impl Model {
     #[new]
     fn new(py: Python, path: PathBuf) -> PyResult<Self> {
         let current = Current::new(path);
-        py.detach(|| current.model().map_err(of_model))?;
+        py.detach(|| current.model().map_err(of))?;
         Ok(Self(current))
     }
 
     fn objects(&self, py: Python) -> PyResult<String> {
-        py.detach(|| Ok(embed::objects(&*self.0.model().map_err(of_model)?).to_string()))
+        py.detach(
+            || Ok(Value::from_iter(self.0.model().map_err(of)?.objects().iter().map(records::object)).to_string()),
+        )
     }
 
     fn preset(&self, py: Python) -> PyResult<String> {
-        py.detach(|| Ok(self.0.model().map_err(of_model)?.settings().preset.to_string()))
+        py.detach(|| Ok(self.0.model().map_err(of)?.settings().preset.to_string()))
     }
 
     /// `verb` is `classify`, `locate` or `explain`.
@@ -55,59 +91,97 @@ impl Model {
         min_confidence: Option<f32>,
         top: usize,
     ) -> PyResult<Vec<Answer>> {
-        let options = |model: &recognize::Model| {
-            let mut options = model.options(if verb == "locate" { Task::Locate } else { Task::Classify });
-            (options.min_confidence, options.top) = (min_confidence.unwrap_or(options.min_confidence), top);
-            options
-        };
+        let question = Question { min_confidence, top: Some(top), ..Question::default() };
+        let task = if verb == "locate" { Task::Locate } else { Task::Classify };
         let answer = |given: &Given| {
             let photo = match given.load() {
                 Ok(photo) => photo,
                 Err(error) => return Ok(Answer::Unreadable(error)),
             };
             let record = self.0.look(|model| {
-                match verb {
-                    _ if model.objects().is_empty() => Ok(None),
-                    "classify" => embed::classify(model, &photo, &options(model)).map(Some),
-                    "locate" => embed::locate(model, &photo, &options(model)).map(Some),
-                    _ => embed::explain(model, &given.name, &photo, &options(model)).map(Some),
-                }
-                .map(|record| record.map(|it| (it, model.is_other_camera(&photo))))
+                let (options, mut remarks) =
+                    (question.options(model, task)?, Vec::from_iter(answer::other_camera(model, &given.name, &photo)));
+                let mut record = match verb {
+                    "classify" => records::classification(&model.classify(&photo, &options)?),
+                    "locate" => {
+                        let scene = model.scene(&photo, &options)?;
+                        remarks.extend(scene.is_limited.then(|| answer::limit(&given.name)));
+                        records::scene(&scene)
+                    }
+                    _ => {
+                        let (explanation, page) = pages::explanation::of(model, &given.name, &photo, &options)?;
+                        records::joined(records::explanation(&explanation), json!({ "html": page }))
+                    }
+                };
+                record["warnings"] = remarks.into_iter().map(|remark| remark.text).collect();
+                Ok(record)
             });
-            let empty = || invalid(format!("{}: the model has no objects; learn some first", self.0.path().display()));
-            let (mut record, is_other_camera) = record.map_err(of_model)?.ok_or_else(empty)?;
-            if is_other_camera {
-                record["warning"] = format!("{}: {}", given.name.display(), embed::OTHER_CAMERA).into();
-            }
+            let record = record.map_err(of)?;
             Ok(Answer::Json(record.to_string()))
         };
         if let [photo] = &photos[..] {
             return threads::run_brief(py, || Ok(vec![answer(photo)?]));
         }
-        threads::run(py, |proceed| {
-            embed::prepare(self.0.model().map_err(of_model)?.settings(), proceed).map_err(of_model)?;
-            photos.par_iter().with_max_len(1).filter(|_| proceed()).map(answer).collect()
+        threads::run(py, |observer| {
+            weights::prepare(self.0.model().map_err(of)?.settings(), observer).map_err(of)?;
+            photos.par_iter().with_max_len(1).filter(|_| observer.is_wanted()).map(answer).collect()
         })
     }
 
-    /// Runs a command on this model, and returns its records as JSON. Its warnings are added to `remarks`, also if it fails.
-    fn command(&self, words: Vec<OsString>, remarks: &Bound<PyList>) -> PyResult<String> {
-        let mut said = Vec::new();
-        let run = |stop| self.0.change(|_| embed::command(words, stop, &mut said)).map_err(of_any);
-        let outcome = threads::run_until(remarks.py(), run);
-        said.into_iter().try_for_each(|remark| remarks.append(remark))?;
-        Ok(outcome?.to_string())
+    fn evaluate(&self, folder: PathBuf, keywords: Evaluating, remarks: &Bound<PyList>) -> PyResult<String> {
+        let Evaluating { boxes, no_boxes, tune, min_confidence, report } = keywords;
+        let question = Question { min_confidence, ..Question::default() };
+        let wanted = Evaluate { folder, boxes, no_boxes, question, tune, neighbours: None, report };
+        self.work(remarks, |path, observer| Ok(evaluate(path, &wanted, observer)?.record().to_string()))
+    }
+
+    fn export_boxes(
+        &self,
+        photos: PathBuf,
+        folder: PathBuf,
+        keywords: Exporting,
+        remarks: &Bound<PyList>,
+    ) -> PyResult<String> {
+        let Exporting { format, overwrite, min_confidence, report } = keywords;
+        let format = match &*format {
+            "yolo" => BoxFormat::Yolo,
+            "coco" => BoxFormat::Coco,
+            "voc" => BoxFormat::Voc,
+            other => return Err(invalid(format!("expected the format 'yolo', 'coco' or 'voc', not {other:?}"))),
+        };
+        self.work(remarks, |path, observer| {
+            let (model, options) =
+                answer::open(path, Task::Locate, &Question { min_confidence, ..Question::default() }, observer)?;
+            let export = Some(DataSet { folder, format, overwrite });
+            let job = Locate { photos: batch::expand(vec![photos], observer), export, report, ..Locate::default() };
+            let mut rows = Vec::new();
+            locate(&model, &job, &options, observer, |path, scene| {
+                rows.push(records::at(path, records::scene(scene)));
+                Ok(())
+            })?;
+            Ok(Value::from(rows).to_string())
+        })
+    }
+
+    fn export(&self, folder: PathBuf, remarks: &Bound<PyList>) -> PyResult<()> {
+        self.work(remarks, |path, observer| export::pictures(path, &folder, observer).map(drop))
+    }
+
+    fn rebuild(&self, preset: Option<&str>, remarks: &Bound<PyList>) -> PyResult<()> {
+        let preset = crate::learning::preset(preset)?;
+        self.work(remarks, |path, observer| manage::rebuild(path, preset, observer).map(drop))
     }
 
     /// The JSON of the route that lists an object's views.
     fn views(&self, py: Python, label: &str) -> PyResult<Vec<String>> {
-        let list =
-            |model: &recognize::Model| Ok(model.views(label)?.iter().map(|it| embed::listed(it).to_string()).collect());
-        threads::run(py, |_| self.0.look(list).map_err(of_model))
+        let list = |model: &recognize::Model| {
+            Ok(model.views(label)?.iter().map(|it| pages::views::listed(it).to_string()).collect())
+        };
+        threads::run(py, |_| self.0.look(list).map_err(of))
     }
 
     fn correct(&self, py: Python, label: &str, view: &str, bounds: [f32; 4], is_object: bool) -> PyResult<usize> {
-        let view = embed::view_id(view).ok_or_else(|| invalid(format!("{view:?} is not the id of a view")))?;
+        let view = records::view_id(view).ok_or_else(|| invalid(format!("{view:?} is not the id of a view")))?;
         self.change(py, |path| recognize::correct(path, label, &Correction::new(view, bounds, is_object)))
     }
 
@@ -119,11 +193,11 @@ impl Model {
         self.change(py, |path| recognize::remove(path, &labels))
     }
 
-    fn merge(&self, py: Python, others: Vec<PathBuf>) -> PyResult<(usize, Vec<String>)> {
-        self.change(py, |path| recognize::merge(path, &others).map(|report| (report.added, report.warnings())))
+    fn merge(&self, others: Vec<PathBuf>, remarks: &Bound<PyList>) -> PyResult<usize> {
+        self.work(remarks, |path, observer| manage::merge(path, &others, observer))
     }
 
     fn copy(&self, py: Python, target: PathBuf) -> PyResult<()> {
-        threads::run(py, |_| recognize::copy(self.0.path(), target).map_err(of_model))
+        threads::run(py, |_| recognize::copy(self.0.path(), target).map_err(of))
     }
 }

@@ -8,9 +8,11 @@ use std::time::Duration;
 
 use pyo3::exceptions::{PyOSError, PyRuntimeError};
 use pyo3::prelude::*;
+use pyo3::types::PyList;
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use turnsight::embed;
 use turnsight_recognize::when_waiting;
+use turnsight_workflows::terminal::{self, Bars};
+use turnsight_workflows::{Observer, Remark, Remarks, Stage};
 
 /// How often Python is asked for signals.
 const LISTENING: Duration = Duration::from_millis(50);
@@ -40,23 +42,57 @@ pub fn run_brief<T: Send>(py: Python, work: impl FnOnce() -> PyResult<T> + Send)
     py.detach(|| catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(fault())))
 }
 
-/// Runs `work`, which should end early once the function that it is given says not to proceed.
-pub fn run<T: Send>(py: Python, work: impl FnOnce(&(dyn Fn() -> bool + Sync)) -> PyResult<T> + Send) -> PyResult<T> {
-    run_until(py, |stopped| {
-        let flag = Arc::clone(&stopped);
-        let listener = embed::waiting(move || !flag.load(Ordering::Relaxed));
-        when_waiting(listener, || work(&|| !stopped.load(Ordering::Relaxed)))
-    })
+/// It shows downloads on stderr, keeps the warnings, and stops the work after Ctrl-C.
+#[derive(Default)]
+struct Listener {
+    bars: Bars,
+    remarks: Remarks,
+    is_stopped: Arc<AtomicBool>,
 }
 
-/// The same, with a flag that is set when it should end.
-pub fn run_until<T: Send>(py: Python, work: impl FnOnce(Arc<AtomicBool>) -> PyResult<T> + Send) -> PyResult<T> {
-    let (pool, stopped) = (pool(py)?, Arc::new(AtomicBool::new(false)));
-    let flag = Arc::clone(&stopped);
+impl Observer for Listener {
+    fn advance(&self, stage: Stage, done: u64, total: u64) {
+        if let Stage::Download(_) = stage {
+            self.bars.advance(stage, done, total);
+        }
+    }
+
+    fn remark(&self, remark: Remark) {
+        self.remarks.remark(remark);
+    }
+
+    fn is_wanted(&self) -> bool {
+        !self.is_stopped.load(Ordering::Relaxed)
+    }
+}
+
+/// Runs `work` that makes no remarks.
+pub fn run<T: Send>(py: Python, work: impl FnOnce(&dyn Observer) -> PyResult<T> + Send) -> PyResult<T> {
+    listen(py, &Listener::default(), work)
+}
+
+/// Runs `work`, and adds its warnings to a list, also if it fails.
+pub fn run_noting<T: Send>(
+    list: &Bound<PyList>,
+    work: impl FnOnce(&dyn Observer) -> PyResult<T> + Send,
+) -> PyResult<T> {
+    let listener = Listener::default();
+    let outcome = listen(list.py(), &listener, work);
+    listener.remarks.texts().into_iter().try_for_each(|text| list.append(text))?;
+    outcome
+}
+
+fn listen<T: Send>(
+    py: Python,
+    listener: &Listener,
+    work: impl FnOnce(&dyn Observer) -> PyResult<T> + Send,
+) -> PyResult<T> {
+    let (pool, stopped, flag) = (pool(py)?, &listener.is_stopped, Arc::clone(&listener.is_stopped));
+    let patiently = move || when_waiting(terminal::waiting(move || !flag.load(Ordering::Relaxed)), || work(listener));
     py.detach(|| {
         let (done, outcome) = mpsc::channel();
         pool.in_place_scope(|scope| {
-            scope.spawn(move |_| drop(done.send(catch_unwind(AssertUnwindSafe(|| work(flag))))));
+            scope.spawn(move |_| drop(done.send(catch_unwind(AssertUnwindSafe(patiently)))));
             loop {
                 match outcome.recv_timeout(LISTENING) {
                     Ok(Ok(result)) => return result,

@@ -3,11 +3,13 @@
 use std::sync::{Mutex, PoisonError};
 
 use pyo3::prelude::*;
-use turnsight::embed;
-use turnsight_recognize::{Task, Watcher};
-use turnsight_tracking::Line;
+use serde_json::json;
+use turnsight_recognize::Task;
+use turnsight_workflows::answer::Question;
+use turnsight_workflows::track::{Line, Watcher};
+use turnsight_workflows::{Remarks, records};
 
-use crate::errors::{invalid, of_model};
+use crate::errors::{invalid, of};
 use crate::model::Model;
 use crate::photo::Given;
 use crate::threads;
@@ -36,14 +38,16 @@ impl Tracker {
         threads::run_brief(py, || {
             let (photo, kept) = (frame.load()?, || self.0.lock().unwrap_or_else(PoisonError::into_inner));
             let look = |model: &turnsight_recognize::Model| {
-                let (mut options, mut watcher) = (model.options(Task::Locate), kept().clone());
-                options.min_confidence = min_confidence.unwrap_or(options.min_confidence);
-                let seen = watcher.look(model, &photo, &options, time)?;
-                let record = embed::sighting(&seen, watcher.counts()).to_string();
+                let options = Question { min_confidence, ..Question::default() }.options(model, Task::Locate)?;
+                let (mut watcher, remarks) = (kept().clone(), Remarks::default());
+                let seen = watcher.look(model, &photo, &options, time, &remarks)?;
+                let record =
+                    records::joined(records::sighting(&seen, watcher.counts()), json!({"warnings": remarks.texts()}))
+                        .to_string();
                 *kept() = watcher;
                 Ok(record)
             };
-            model.0.look(look).map_err(of_model)
+            model.0.look(look).map_err(of)
         })
     }
 }

@@ -53,6 +53,7 @@ def learn(
     preset: Literal["standard", "deep", "offline", "thesis"] | None = None,
     calibration: Calibration | PathLike | None = None,
     synthesis: Literal["incremental", "single", "complete"] = "incremental",
+    report: PathLike | None = None,
 ) -> Model:
     """Adds objects, or more views of them, to a new or existing model file, and returns that model.
 
@@ -62,7 +63,8 @@ def learn(
     file or folder in the format of Pascal VOC, YOLO, COCO, LabelMe or Edge Impulse; those beside the photos are used unless
     `no_boxes` is set. With `one_per_photo`, each file is an object under its own name. A preset or calibration that is
     left out is the model's own. The presets "standard" and "deep" download weights on their first use. If none is named
-    and those of "standard" cannot be had, a new model is "offline", with a warning.
+    and those of "standard" cannot be had, a new model is "offline", with a warning. `report` is a page to write, with every
+    view and its outline. The model's `learned` says how many views each object gained.
 
     A file that cannot be read gets a warning, and the rest are learned. After an error or Ctrl-C, nothing has changed.
     """
@@ -74,11 +76,24 @@ def learn(
         tuning = ("the calibration", calibration.toml.encode())
     else:
         tuning = None if calibration is None else (os.fspath(calibration), Path(calibration).read_bytes())
-    apart = [_listed(background, "background", bgr), _listed(strangers, "stranger", bgr)]
+    keywords = {
+        "background": _listed(background, "background", bgr),
+        "strangers": _listed(strangers, "stranger", bgr),
+        "boxes": boxes,
+        "no_boxes": bool(no_boxes),
+        "one_per_photo": bool(one_per_photo),
+        "preset": preset,
+        "calibration": tuning,
+        "synthesis": synthesis,
+        "fixed_camera": bool(fixed_camera),
+        "report": report,
+    }
     with warning_of() as remarks:
-        layout = (boxes, bool(no_boxes), bool(one_per_photo))
-        _native.learn(model, groups, apart, layout, (preset, tuning, synthesis, bool(fixed_camera)), remarks)
-    return Model(model)
+        added = _native.learn(model, groups, keywords, remarks)
+    result = Model(model)
+    for own, views in added:
+        result.learned[own] = result.learned.get(own, 0) + views
+    return result
 
 
 def calibrate(

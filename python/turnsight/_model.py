@@ -39,15 +39,12 @@ def check_confidence(min_confidence: float | None) -> None:
 
 def _record(answer: str) -> Record:
     record: Record = json.loads(answer)
-    if "warning" in record:
-        warnings.warn(record.pop("warning"), TurnsightWarning, stacklevel=4)
+    for warning in record.pop("warnings"):
+        warnings.warn(warning, TurnsightWarning, stacklevel=4)
     return record
 
 
 def _detections(record: Record) -> Detections:
-    if record["limited"]:
-        message = "a photo has more things than can be looked at, so objects may be missing; take it in parts"
-        warnings.warn(message, TurnsightWarning, stacklevel=3)
     return Detections(Detection(**frozen(one)) for one in record["objects"])
 
 
@@ -70,6 +67,8 @@ class Model:
         self._path = Path(path).absolute()
         self._native = _native.Model(self._path)
         self._is_copy = False
+        self.learned: dict[str, int] = {}
+        """If `learn` returned it, how many views each object gained then."""
 
     @property
     def path(self) -> Path:
@@ -204,16 +203,6 @@ class Model:
             answers.append(None if record is None else _detections(record))
         return answers
 
-    def _command(self, verb: str, paths: Iterable[PathLike], **flags: object) -> list[Record]:
-        """The records of a command on this model. A flag that is None or False is left out."""
-        words = [*verb.split(), f"--model={self._path}"]
-        for name, value in flags.items():
-            if value is not None and value is not False:
-                text = os.fspath(value) if isinstance(value, os.PathLike) else value
-                words.append(f"--{name.replace('_', '-')}" + ("" if value is True else f"={text}"))
-        with warning_of() as remarks:
-            return list(json.loads(self._native.command([*words, "--", *(os.fspath(it) for it in paths)], remarks)))
-
     def evaluate(
         self,
         folder: PathLike,
@@ -233,12 +222,9 @@ class Model:
         """
         if tune:
             self._changeable()
-        records = self._command(
-            "evaluate", [folder], boxes=boxes, no_boxes=no_boxes, tune=tune, min_confidence=min_confidence, report=report
-        )
-        if not records:
-            raise ValueError(f"{folder}: none of the photos could be read")
-        return records[0]
+        keywords: dict[str, object] = {"boxes": boxes, "no_boxes": bool(no_boxes), "tune": bool(tune), "report": report}
+        with warning_of() as remarks:
+            return dict(json.loads(self._native.evaluate(folder, keywords | {"min_confidence": min_confidence}, remarks)))
 
     def export_boxes(
         self,
@@ -254,12 +240,14 @@ class Model:
 
         The folder must be new or empty, unless `overwrite` is set. `report` is a page with the doubtful photos first.
         """
-        flags = {"format": format, "min_confidence": min_confidence, "overwrite": overwrite, "report": report}
-        return self._command("locate", [photos], export=folder, **flags)
+        keywords = {"format": format, "min_confidence": min_confidence, "overwrite": bool(overwrite), "report": report}
+        with warning_of() as remarks:
+            return list(json.loads(self._native.export_boxes(photos, folder, keywords, remarks)))
 
     def export(self, folder: PathLike) -> None:
         """Writes its pictures, with their masks as alpha, as a folder that `learn` reads."""
-        self._command("model export", [folder])
+        with warning_of() as remarks:
+            self._native.export(folder, remarks)
 
     def views(self, label: str) -> list[View]:
         """An object's views, in the order they were learned."""
@@ -292,15 +280,13 @@ class Model:
     def merge(self, *others: "Model | PathLike") -> int:
         """Adds the objects of other models, and returns how many views were new. Objects with one label become one."""
         paths = [other.path if isinstance(other, Model) else other for other in others]
-        added, remarks = self._changeable().merge(paths)
-        for remark in remarks:
-            warnings.warn(remark, TurnsightWarning, stacklevel=2)
-        return added
+        with warning_of() as remarks:
+            return self._changeable().merge(paths, remarks)
 
     def rebuild(self, preset: Literal["standard", "deep", "offline", "thesis"] | None = None) -> None:
         """Learns its own pictures again. Another preset makes it forget its tuned thresholds."""
-        self._changeable()
-        self._command("model rebuild", [], preset=preset)
+        with warning_of() as remarks:
+            self._changeable().rebuild(preset, remarks)
 
     def save(self, path: PathLike) -> "Model":
         """Copies it to a file that does not exist yet, and returns the copy. Changes need no saving."""

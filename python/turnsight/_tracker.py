@@ -6,7 +6,7 @@ import math
 from . import _native
 from ._model import Model, check_confidence
 from ._photos import Photo, given
-from ._results import Crossing, Track, frozen
+from ._results import Crossing, Track, frozen, warning_of
 
 
 class Tracker:
@@ -43,5 +43,7 @@ class Tracker:
             raise ValueError(f"expected a time in seconds, not {time}")
         checked = given(frame, "the frame", bgr)
         seen = json.loads(self._native.look(self._model._native, checked, time, self._min_confidence))
+        with warning_of() as remarks:
+            remarks += seen["warnings"]
         self.crossings, self.counts = [Crossing(**one) for one in seen["crossings"]], seen["counts"]
         return [Track(**frozen(one)) for one in seen["objects"]]

@@ -54,8 +54,6 @@ mod learn;
 
 mod answer;
 
-mod watch;
-
 mod thesis;
 
 #[cfg(feature = "index-bench")]
@@ -69,7 +67,7 @@ pub use answer::{
 pub use describe::analysis::Analysis;
 pub use describe::regions::{Link, Part, RegionGraph};
 pub use error::{Error, LearnReport, Lookalike, ViewId, Warning};
-pub use learn::rebuild::{create, rebuild, settings_of};
+pub use learn::rebuild::{create, is_tuned, rebuild, settings_of};
 pub use learn::{
     Correction, LearnOptions, Lesson, MergeReport, Naming, Source, copy, correct, find_lessons, find_lessons_among,
     forget_backgrounds, forget_strangers, learn, learn_while, merge, merge_object, remove, remove_view, rename,
@@ -82,4 +80,3 @@ pub use store::{ObjectInfo, when_waiting};
 pub use thesis::NearestViews;
 pub use turnsight_datasets::{Mark, MarkedPhoto};
 pub use turnsight_images::{Photo, Raster, Rgb};
-pub use watch::Watcher;

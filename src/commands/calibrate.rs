@@ -1,12 +1,11 @@
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use serde_json::json;
-use turnsight_calibration::{Error, calibrate, to_toml};
-use turnsight_files::Writer;
+use turnsight_workflows::Group;
+use turnsight_workflows::learn::calibrate;
 
-use crate::lessons;
-use crate::output::{Output, path_text};
+use crate::output::Output;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:
@@ -21,22 +20,8 @@ pub struct Args {
     output: PathBuf,
 }
 
-pub fn run(args: Args, output: &mut Output) -> Result<()> {
-    let lessons = lessons::in_folder(
-        &args.folder,
-        turnsight_recognize::Naming::ByFolder,
-        turnsight_datasets::Purpose::Learning,
-        turnsight_images::is_photo,
-        output,
-    )?;
-    let outcome = calibrate(&lessons);
-    if let Err(Error::NothingPasses(failures)) = &outcome {
-        failures.iter().for_each(|failure| output.error(failure));
-    }
-    let outcome = outcome.with_context(|| path_text(&args.folder))?;
-    let photos = lessons.iter().flat_map(|lesson| &lesson.views).map(|view| view.path());
-    Writer::sparing(photos).write(&args.output, to_toml(&outcome.calibration).as_bytes())?;
-
+pub fn run(args: Args, output: &Output) -> Result<()> {
+    let outcome = calibrate(vec![Group::at(args.folder)], Some(&args.output), output)?;
     let mut rows = Vec::new();
     for object in &outcome.objects {
         let [views, one_region, classified, vertices] =
@@ -57,13 +42,6 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
         }))?;
     }
     output.table(["object", "views", "one region", "classified", "vertices"], rows)?;
-    outcome.failures.iter().for_each(|failure| output.error(failure));
-    for object in outcome.objects.iter().filter(|object| object.vertices > 1) {
-        output.error(format_args!(
-            "{:?} has {} vertices: its hue changes from view to view; use steadier light",
-            object.label, object.vertices
-        ));
-    }
     output.note(format_args!("wrote {}", args.output.display()));
     Ok(())
 }

@@ -1,13 +1,13 @@
 use anyhow::Result;
 use serde_json::json;
+use turnsight_camera::device;
 
-use crate::camera::device;
 use crate::output::Output;
 
-pub fn run(output: &mut Output) -> Result<()> {
+pub fn run(output: &Output) -> Result<()> {
     let cameras = device::list()?;
     if cameras.is_empty() {
-        output.note(crate::camera::NO_CAMERA);
+        output.note(turnsight_camera::NO_CAMERA);
     }
     output.tried(!cameras.is_empty());
     for (index, name) in cameras {

@@ -4,16 +4,20 @@ use std::sync::mpsc::{self, Receiver};
 
 use anyhow::{Result, bail, ensure};
 use serde_json::json;
+use turnsight_camera::quality::{Gate, Look, Reel};
+use turnsight_camera::{Feed, Frame};
 use turnsight_datasets::check_label;
 use turnsight_files::Writer;
 use turnsight_recognize::{LearnOptions, Lesson, Model, Source, when_waiting};
+use turnsight_workflows::learn::Learn;
+use turnsight_workflows::names::folder_for;
+use turnsight_workflows::text::{counted, path_text};
+use turnsight_workflows::{Group, Input, terminal};
 
 use super::learn::teach;
-use crate::camera::quality::{Gate, Look, Reel};
-use crate::camera::{Feed, Frame, SourceFlags};
-use crate::files::folder_for;
+use crate::flags::SourceFlags;
 use crate::flags::{count, not_negative};
-use crate::output::{Output, counted, path_text};
+use crate::output::Output;
 use crate::signals::was_interrupted;
 
 /// The seconds between views when nobody can press a key.
@@ -82,17 +86,17 @@ impl Album {
     }
 }
 
-pub fn run(args: Args, output: &mut Output) -> Result<()> {
+pub fn run(args: Args, output: &Output) -> Result<()> {
     check_label(&args.label)?;
     // Find a bad model before the views are taken.
     args.model.as_deref().filter(|path| path.exists()).map(Model::open).transpose()?;
     let mut album = Album::new(args.output.clone().unwrap_or_else(|| folder_for(&args.label)));
     let mut backgrounds = Album::new(album.folder.join(EMPTY_FOLDER));
-    let mut feed = Feed::open(&args.source)?;
-    let keys =
-        (!args.source.is_stream() && args.interval.is_none() && std::io::stdin().is_terminal()).then(lines_typed);
+    let mut feed = args.source.open()?;
+    let keys = (!args.source.source().is_stream() && args.interval.is_none() && std::io::stdin().is_terminal())
+        .then(lines_typed);
     let empty = empty_scene(&mut feed, args.background, keys.as_ref(), &mut backgrounds, output)?;
-    let taken = if args.source.is_stream() && args.interval.is_none() {
+    let taken = if args.source.source().is_stream() && args.interval.is_none() {
         spread(&mut feed, args.views, empty.as_ref(), &mut album, output)
     } else {
         live(&mut feed, &args, keys.as_ref(), empty.as_ref(), &mut album, output)
@@ -100,11 +104,13 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
     let (interrupted, saved) = (was_interrupted(), album.saved.len());
     drop(feed);
     if let Some(model) = args.model.as_deref().filter(|_| saved > 0) {
-        let [views, empty] = [&album, &backgrounds].map(|album| album.saved.iter().cloned().map(Source::File));
+        let [inputs, background] =
+            [&album, &backgrounds].map(|album| album.saved.iter().cloned().map(Input::Path).collect());
         // Ctrl-C ends the taking of views, and then any waiting for another program.
-        let (lessons, was) = ([Lesson::new(&args.label, views), Lesson::background(empty)], was_interrupted());
-        let listener = output.waiting(move || was || !was_interrupted());
-        when_waiting(listener, || teach(model, &lessons, &LearnOptions::default(), output))?;
+        let was = was_interrupted();
+        let options =
+            Learn { groups: vec![Group { label: Some(args.label.clone()), inputs }], background, ..Learn::default() };
+        when_waiting(terminal::waiting(move || was || !was_interrupted()), || teach(model, options, output))?;
     }
     let kept = format!("{} of {} kept in {}", counted(saved, "view"), args.views, album.folder.display());
     match taken {
@@ -132,7 +138,7 @@ fn empty_scene(
 ) -> Result<Option<Look>> {
     let (mut gate, mut asked, mut waiting) = (Gate::default(), false, keys);
     while wanted || waiting.is_some() {
-        let Some((frame, photo)) = feed.next(output)? else { break };
+        let Some((frame, photo)) = feed.next(&|warning| output.warn(warning))? else { break };
         let look = Look::of(&photo);
         gate.objection(&look);
         if let Some(keys) = waiting {
@@ -156,7 +162,7 @@ fn empty_scene(
 fn spread(feed: &mut Feed, views: usize, empty: Option<&Look>, album: &mut Album, output: &Output) -> Result<()> {
     let mut reel = Reel::new(views);
     let ended = loop {
-        match feed.next(output) {
+        match feed.next(&|warning| output.warn(warning)) {
             Ok(Some((frame, photo))) => {
                 let look = Look::of(&photo);
                 if empty.is_none_or(|empty| look.differs_from(empty)) {
@@ -186,7 +192,7 @@ fn live(
     let interval = args.interval.unwrap_or(INTERVAL);
     let (mut gate, mut due) = (Gate::default(), (!by_key).then_some(0.0));
     while album.saved.len() < args.views {
-        let Some((frame, photo)) = feed.next(output)? else { break };
+        let Some((frame, photo)) = feed.next(&|warning| output.warn(warning))? else { break };
         due = due.or_else(|| keys?.try_recv().ok().map(|_| frame.time));
         let look = Look::of(&photo);
         let is_empty = empty.is_some_and(|empty| !look.differs_from(empty));

@@ -1,13 +1,12 @@
-use std::path::Path;
-
 use anyhow::{Result, ensure};
-use serde_json::{Value, json};
-use turnsight_recognize::{Classification, Photo, Task};
+use turnsight_recognize::Task;
+use turnsight_workflows::answer::classify;
+use turnsight_workflows::records;
+use turnsight_workflows::text::path_text;
 
-use crate::batch::{Photos, process};
 use crate::flags::{Recognition, count};
-use crate::output::{Output, path_text};
-use crate::records;
+use crate::output::Output;
+use crate::photos::Photos;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -27,10 +26,6 @@ pub struct Args {
     csv: bool,
 }
 
-pub fn record(path: &Path, answer: &Classification) -> Value {
-    records::joined(json!({"path": path_text(path)}), records::classification(answer))
-}
-
 /// Spreadsheets run a cell that starts like a formula. A leading apostrophe keeps it text.
 fn inert(text: &str) -> String {
     let risky = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
@@ -48,23 +43,20 @@ fn write_row(
     output.bytes(&writer.into_inner()?)
 }
 
-pub fn run(args: Args, output: &mut Output) -> Result<()> {
+pub fn run(args: Args, output: &Output) -> Result<()> {
     ensure!(!(args.csv && output.json), "choose one of --csv and --json");
-    let (model, mut options) = args.recognition.open(Task::Classify)?;
+    let (model, mut options) = args.recognition.open(Task::Classify, output)?;
     options.top = args.top.unwrap_or(options.top);
     let listed = args.top.unwrap_or(0).min(model.objects().len());
     let photos = args.photos.list(output)?;
-    output.only_prints = true;
+    output.set_only_prints(true);
     if args.csv {
         let headings = ["path", "label", "confidence", "rivals"].map(str::to_owned);
         write_row(output, headings, listed, |rank| {
             ["candidate", "distance"].map(|name| format!("{name}_{}", rank + 1))
         })?;
     }
-    let classify = |_, photo| Ok((model.classify(&photo, &options)?, model.is_other_camera(&photo)));
-    process(&photos, Photo::WORKING_SIDE, output, classify, |output, number, (answer, is_other)| {
-        let path = &photos[number];
-        is_other.then(|| output.warn(format_args!("{}: {}", path.display(), records::OTHER_CAMERA)));
+    Ok(classify(&model, &photos, &options, output, |path, answer| {
         output.tried(answer.label.is_some());
         if args.csv {
             let first = [
@@ -81,12 +73,12 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
             };
             return write_row(output, first, listed, |rank| candidate(rank).unwrap_or_default());
         }
-        output.record(record(path, &answer))?;
+        output.record(records::at(path, records::classification(&answer)))?;
         output.text(format_args!("{}: {}", path.display(), records::verdict(&answer)))?;
         answer
             .candidates
             .iter()
             .take(listed)
             .try_for_each(|one| output.text(format_args!("  {:6.2}  {}", one.distance, one.label)))
-    })
+    })?)
 }

@@ -8,11 +8,12 @@ use turnsight_files::has_extension;
 use turnsight_graphs::labelling::{Match, Search};
 use turnsight_graphs::{AttributedGraph, edit_distance};
 use turnsight_recognize::{Photo, Preset};
+use turnsight_workflows::batch::{expand, process};
+use turnsight_workflows::text::{counted, path_text};
 
-use crate::batch::{expand, process};
 use crate::flags::{SynthesisName, Treatment, not_negative};
 use crate::graph_files::{self, FileDensities};
-use crate::output::{Output, counted, path_text};
+use crate::output::Output;
 
 /// Linkage compares every pair.
 const MOST_FOR_LINKAGE: usize = 1000;
@@ -45,7 +46,7 @@ fn is_graph(path: &Path) -> bool {
     has_extension(path, &["json", "gxl"])
 }
 
-pub fn run(args: Args, output: &mut Output) -> Result<()> {
+pub fn run(args: Args, output: &Output) -> Result<()> {
     let holds_graphs = |path: &PathBuf| match path.is_dir() {
         true => turnsight_datasets::find_photos(path).next().is_none() && find_files(path, is_graph).next().is_some(),
         false => is_graph(path),
@@ -67,7 +68,8 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
                 Err(error) => output.error(format_args!("{error:#}")),
             }
         }
-        let (costs, mut matcher) = (graph_files::edit_costs([1.0; 6], None, directed), Matcher::default());
+        let (costs, mut matcher) =
+            (turnsight_workflows::graphs::edit_costs([1.0; 6], None, directed), Matcher::default());
         matcher.search = Search::default().with_budget(BUDGET);
         let compare = |a: &_, b: &_| edit_distance(a, b, &costs, &matcher.search);
         let clusters = group(&args, &graphs, (&matcher, &FileDensities(None)), compare, [0.5; 3], output)?;
@@ -81,7 +83,7 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
             .with_context(|| format!("{}: seems to hold no object", photos[number].display()))?
             .graph)
     };
-    process(&photos, Photo::WORKING_SIDE, output, analyse, |_, number, graph| {
+    process(&photos, Photo::WORKING_SIDE, output, analyse, |number, graph| {
         names.push(photos[number].clone());
         graphs.push(graph);
         Ok(())

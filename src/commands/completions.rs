@@ -11,7 +11,7 @@ pub struct Args {
     shell: clap_complete::Shell,
 }
 
-pub fn run(args: Args, mut commands: clap::Command, output: &mut Output) -> Result<()> {
+pub fn run(args: Args, mut commands: clap::Command, output: &Output) -> Result<()> {
     let mut script = Vec::new();
     clap_complete::generate(args.shell, &mut commands, "turnsight", &mut script);
     output.bytes(&script)

@@ -1,12 +1,12 @@
 use anyhow::{Context, Result};
 use rayon::prelude::*;
 use turnsight_recognize::{LearnOptions, Model, Options, Photo, Preset, Source, learn};
+use turnsight_workflows::records;
 
-use super::classify;
 use crate::output::Output;
 use crate::samples::{LEARN, STRANGER, TEST, lessons};
 
-pub fn run(output: &mut Output) -> Result<()> {
+pub fn run(output: &Output) -> Result<()> {
     let folder = turnsight_files::Scratch::new().context("cannot make a temporary folder for the model")?;
     let (path, learned) = (folder.path().join("demo.model"), lessons(&LEARN)?);
     let mut options = LearnOptions::default();
@@ -25,7 +25,7 @@ pub fn run(output: &mut Output) -> Result<()> {
         let answer = |view: &Source| Ok(model.classify(&view.load()?, &Options::default())?);
         let answers: Vec<_> = lesson.views.par_iter().map(answer).collect::<Result<_>>()?;
         for (view, answer) in lesson.views.iter().zip(&answers) {
-            output.record(classify::record(view.path(), answer))?;
+            output.record(records::at(view.path(), records::classification(answer)))?;
         }
         let hits = answers.iter().filter(|answer| answer.label.as_ref() == Some(&lesson.label)).count();
         unsure += answers.iter().filter(|answer| answer.label.is_none()).count();
@@ -37,11 +37,11 @@ pub fn run(output: &mut Output) -> Result<()> {
     output.tried(right > 0);
 
     let stranger = model.classify(&Photo::read(STRANGER)?, &Options::default())?;
-    output.record(classify::record("stranger.jpg".as_ref(), &stranger))?;
+    output.record(records::at("stranger.jpg".as_ref(), records::classification(&stranger)))?;
     output.text("")?;
     output.text(format_args!("{right} of {all} right, {unsure} \"unknown\" and {} wrong.", all - right - unsure))?;
     output.text("The two towers differ only in the order of their colours.")?;
-    output.text(format_args!("An object that was never learned: {}", crate::records::verdict(&stranger)))?;
+    output.text(format_args!("An object that was never learned: {}", records::verdict(&stranger)))?;
     output.text("")?;
     output.text("Next, with a folder of photos for each of your objects in photos/:")?;
     output.text("  turnsight learn photos --model things.model")?;

@@ -4,11 +4,12 @@ use anyhow::Result;
 use serde_json::json;
 use turnsight_files::Writer;
 use turnsight_recognize::{Photo, Task};
+use turnsight_workflows::batch::load;
+use turnsight_workflows::text::path_text;
+use turnsight_workflows::{pages, records};
 
-use crate::batch::load;
 use crate::flags::Recognition;
-use crate::output::{Output, path_text};
-use crate::{pages, records};
+use crate::output::Output;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:
@@ -23,8 +24,8 @@ pub struct Args {
     output: PathBuf,
 }
 
-pub fn run(args: Args, output: &mut Output) -> Result<()> {
-    let (model, options) = args.recognition.open(Task::Classify)?;
+pub fn run(args: Args, output: &Output) -> Result<()> {
+    let (model, options) = args.recognition.open(Task::Classify, output)?;
     let photo = load(&args.photo, Photo::WORKING_SIDE)?;
     let (explanation, page) = pages::explanation::of(&model, &args.photo, &photo, &options)?;
     Writer::sparing([&args.photo]).write(&args.output, page.as_bytes())?;

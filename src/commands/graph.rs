@@ -7,9 +7,10 @@ use turnsight_files::{Writer, has_extension};
 use turnsight_graphs::edit_distance;
 use turnsight_graphs::file::{GraphFile, MAX_VERTICES};
 use turnsight_graphs::labelling::Match;
+use turnsight_workflows::graphs::{edit_costs, search};
 
 use crate::flags::{fraction, not_negative};
-use crate::graph_files::{FileDensities, edit_costs, open, search};
+use crate::graph_files::{FileDensities, open};
 use crate::output::Output;
 
 #[derive(clap::Subcommand)]
@@ -83,7 +84,7 @@ fn weights(text: &str) -> Result<Weights, String> {
     if (values[0] + values[1]).is_finite() { Ok(Weights::new(values)) } else { Err("K1 and K2 must be finite".into()) }
 }
 
-fn print(found: &Match, query: &GraphFile, id: impl Fn(usize) -> Value, output: &mut Output) -> Result<()> {
+fn print(found: &Match, query: &GraphFile, id: impl Fn(usize) -> Value, output: &Output) -> Result<()> {
     let labelling = || {
         found.labelling.iter().enumerate().map(|(vertex, label)| (query.name(vertex), label.map_or(Value::Null, &id)))
     };
@@ -110,7 +111,7 @@ fn print(found: &Match, query: &GraphFile, id: impl Fn(usize) -> Value, output: 
     labelling().try_for_each(|(name, target)| output.text(format_args!("  {name} -> {target}")))
 }
 
-fn distance(args: Distance, output: &mut Output) -> Result<()> {
+fn distance(args: Distance, output: &Output) -> Result<()> {
     ensure!(args.floor > 0.0 && args.floor < 1.0, "--floor must be above 0 and below 1");
     ensure!(args.bin_width != Some(0.0), "--bin-width must be above 0");
     let query = open(&args.query, output)?;
@@ -141,7 +142,7 @@ fn distance(args: Distance, output: &mut Output) -> Result<()> {
     print(&found, &query, |vertex| vertices[vertex].1.clone(), output)
 }
 
-pub fn run(command: Command, output: &mut Output) -> Result<()> {
+pub fn run(command: Command, output: &Output) -> Result<()> {
     match command {
         Command::Distance(args) => distance(args, output),
         Command::EditDistance(args) => {

@@ -2,14 +2,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use serde_json::json;
-use turnsight_files::Writer;
-use turnsight_recognize::{Error, LearnOptions, LearnReport, Lesson, Model, learn};
+use turnsight_workflows::learn::{Learn, learn};
+use turnsight_workflows::text::counted;
+use turnsight_workflows::{Group, Input, Layout};
 
 use crate::flags::{SynthesisName, Treatment};
-use crate::lessons::Layout;
-use crate::output::{Output, counted};
-use crate::pages::views;
-use crate::{download, lessons};
+use crate::output::Output;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -58,60 +56,29 @@ pub struct Args {
     synthesis: SynthesisName,
 }
 
-pub fn run(args: Args, output: &mut Output) -> Result<()> {
-    let mut options = args.treatment.learn_options(args.synthesis)?;
-    options.fixed_camera = args.fixed_camera;
-    let apart = [&args.background[..], &args.strangers].concat();
-    let (mut lessons, apart) = (Vec::new(), lessons::Apart::at(&apart)?);
-    let layout = Layout::chosen(args.label.as_deref(), args.boxes.as_deref(), args.no_boxes, args.one_per_photo);
-    for folder in &args.folders {
-        lessons.extend(lessons::at(folder, layout, &apart, output)?);
-    }
-    lessons.extend(lessons::unlabelled(&args.background, output)?.into_iter().map(Lesson::background));
-    lessons.extend(lessons::unlabelled(&args.strangers, output)?.into_iter().map(Lesson::strangers));
-    let report = teach(&args.model, &lessons, &options, output)?;
-    let Some(page) = &args.report else { return Ok(()) };
-    let inputs = lessons.iter().flat_map(|lesson| &lesson.views).map(|view| view.path());
-    let inputs = inputs.chain(args.folders.iter().chain(&args.background).chain(&args.boxes).map(AsRef::as_ref));
-    Ok(Writer::sparing(inputs).write(page, views::page(&Model::open(&args.model)?, &report)?.as_bytes())?)
+pub fn run(args: Args, output: &Output) -> Result<()> {
+    let mut manner = args.treatment.learn_options(args.synthesis)?;
+    manner.fixed_camera = args.fixed_camera;
+    let inputs = |paths: Vec<PathBuf>| Vec::from_iter(paths.into_iter().map(Input::Path));
+    let options = Learn {
+        groups: vec![Group { label: args.label, inputs: inputs(args.folders) }],
+        layout: Layout::chosen(args.boxes, args.one_per_photo, args.no_boxes),
+        background: inputs(args.background),
+        strangers: inputs(args.strangers),
+        manner,
+        report: args.report,
+    };
+    teach(&args.model, options, output)
 }
 
-fn complain(report: &LearnReport, output: &mut Output) {
-    report.unreadable.iter().for_each(|(path, error)| output.error(format_args!("{}: {error}", path.display())));
-    report.bad_boxes.iter().for_each(|error| output.error(error));
-    report.warnings.iter().for_each(|warning| output.warn(report.text_of(warning)));
+/// Prints how many views each object has gained.
+pub fn tell(added: &[(String, usize)], output: &Output) -> Result<()> {
+    added.iter().try_for_each(|(label, views)| {
+        output.text(format_args!("{label}: learned {}", counted(*views, "view")))?;
+        output.record(json!({"label": label, "added": views}))
+    })
 }
 
-pub fn tell(label: &str, views: usize, output: &Output) -> Result<()> {
-    output.text(format_args!("{label}: learned {}", counted(views, "view")))?;
-    output.record(json!({"label": label, "added": views}))
-}
-
-/// Learns, and says what came of it.
-pub fn teach(model: &Path, lessons: &[Lesson], options: &LearnOptions, output: &mut Output) -> Result<LearnReport> {
-    let options = &mut options.clone();
-    let fallback = download::prepare_for(model, options, &output.may_proceed())?;
-    let photos = lessons.iter().map(|lesson| lesson.views.len()).sum();
-    let learned = output.with_progress(photos, |_, bar| learn(model, lessons, options, &|| bar.inc(1)));
-    if let Ok(report) = &learned {
-        complain(report, output);
-    } else if let Err(Error::NothingLearned(_, report)) = &learned {
-        complain(report, output);
-    }
-    let report = learned?;
-    fallback.inspect(|warning| output.warn(warning));
-    report.added.iter().try_for_each(|(label, views)| tell(label, *views, output))?;
-    if report.repeated > 0 {
-        output.note(format_args!("{} had been learned before", counted(report.repeated, "photo")));
-    }
-    if report.backgrounds > 0 {
-        output.note(format_args!("learned {} of the empty scene", counted(report.backgrounds, "photo")));
-    }
-    if report.strangers > 0 {
-        output.note(format_args!("learned {} of strangers", counted(report.strangers, "photo")));
-    }
-    for label in &report.mended {
-        output.note(format_args!("{label}: left out of its outlines what the other objects' photos show too"));
-    }
-    Ok(report)
+pub fn teach(model: &Path, options: Learn, output: &Output) -> Result<()> {
+    tell(&learn(model, options, output)?.added, output)
 }

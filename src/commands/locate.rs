@@ -1,18 +1,14 @@
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
-use serde_json::json;
-use turnsight_datasets::{BoxFormat, Export, Exported};
-use turnsight_files::Writer;
-use turnsight_recognize::{Detection, Photo, Scene, Task};
+use anyhow::Result;
+use turnsight_datasets::BoxFormat;
+use turnsight_recognize::{Scene, Task};
+use turnsight_workflows::locate::{DataSet, Locate, locate};
+use turnsight_workflows::records;
 
-use crate::batch::{Photos, process};
-use crate::drawing::{self, boxes, contours};
-use crate::files::picture_targets;
 use crate::flags::Recognition;
-use crate::output::{Output, counted, number, path_text};
-use crate::pages::review;
-use crate::records;
+use crate::output::Output;
+use crate::photos::Photos;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {
@@ -49,26 +45,9 @@ pub struct Args {
     report: Option<PathBuf>,
 }
 
-/// The innermost folder that holds all the photos.
-fn common_folder(photos: &[PathBuf]) -> &Path {
-    let mut folders = photos.first().into_iter().flat_map(|first| first.ancestors().skip(1));
-    folders.find(|folder| photos.iter().all(|photo| photo.starts_with(folder))).unwrap_or("".as_ref())
-}
-
-fn exported(found: &Detection) -> Exported<'_> {
-    (&found.label, number(found.confidence).as_f64().unwrap_or(0.0), found.bounds, contours::around(found))
-}
-
-fn print(path: &Path, scene: &Scene, output: &mut Output) -> Result<()> {
+fn print(path: &Path, scene: &Scene, output: &Output) -> Result<()> {
     output.tried(!scene.objects.is_empty());
-    if scene.is_limited {
-        output.warn(format_args!(
-            "{}: the limit of {} places was reached, or that of the search in clutter, so objects may be missing; take the photo in parts",
-            path.display(),
-            Scene::MOST_PLACES
-        ));
-    }
-    output.record(records::joined(json!({"path": path_text(path)}), records::scene(scene)))?;
+    output.record(records::at(path, records::scene(scene)))?;
     if scene.objects.is_empty() {
         output.text(format_args!("{}: no known object", path.display()))?;
     }
@@ -78,48 +57,19 @@ fn print(path: &Path, scene: &Scene, output: &mut Output) -> Result<()> {
         .try_for_each(|it| output.text(format_args!("{}: {}", path.display(), records::detection_text(it))))
 }
 
-pub fn run(args: Args, output: &mut Output) -> Result<()> {
-    let (model, mut options) = args.recognition.open(Task::Locate)?;
-    let (photos, threshold) = (args.photos.list(output)?, options.min_confidence);
-    let targets = args.output.map(|path| picture_targets(&path, &photos)).transpose()?;
-    let writer = Writer::sparing(photos.iter().filter(|_| targets.is_some() || args.report.is_some()));
-    output.only_prints = targets.is_none() && args.export.is_none() && args.report.is_none();
-    args.report.iter().try_for_each(|page| writer.check(page))?;
-    let has_files = photos.iter().all(|photo| photo != Path::new("-"));
-    ensure!(
-        has_files || args.export.is_none() && args.report.is_none(),
-        "--export and --report need files, and not stdin"
-    );
-    let format = [BoxFormat::Yolo, BoxFormat::Coco, BoxFormat::Voc][args.format as usize];
-    let labels = || model.objects().iter().map(|object| object.label.clone()).collect();
-    let mut export = args.export.as_ref().map(|it| Export::new(it, format, labels(), args.overwrite)).transpose()?;
-    options.min_confidence *= if args.report.is_some() { review::NEAR_MISS } else { 1.0 };
-    let locate = |number: usize, photo: Photo| {
-        let (mut scene, mut legend) = (model.scene(&photo, &options)?, std::collections::BTreeMap::new());
-        let missed: Vec<_> = scene.objects.extract_if(.., |it| it.confidence < threshold).collect();
-        if let Some(targets) = &targets {
-            let picture;
-            (picture, legend) = boxes::draw(&photo, &boxes::markings(&model, &scene.objects));
-            writer.write(&targets[number], &drawing::noted_png(picture, drawing::DRAWN))?;
-        }
-        Ok((scene, missed, legend, photo.size(), model.is_other_camera(&photo)))
+pub fn run(args: Args, output: &Output) -> Result<()> {
+    let (model, options) = args.recognition.open(Task::Locate, output)?;
+    let format = match args.format {
+        Format::Yolo => BoxFormat::Yolo,
+        Format::Coco => BoxFormat::Coco,
+        Format::Voc => BoxFormat::Voc,
     };
-    let (folder, mut reviewed) = (common_folder(&photos), Vec::new());
-    process(&photos, Photo::WORKING_SIDE, output, locate, |output, index, (scene, missed, legend, size, is_other)| {
-        let path = &photos[index];
-        is_other.then(|| output.warn(format_args!("{}: {}", path.display(), records::OTHER_CAMERA)));
-        legend.iter().for_each(|(number, label)| output.note(format_args!("{}: #{number} is {label}", path.display())));
-        let name = path.strip_prefix(folder).unwrap_or(path);
-        export.iter_mut().try_for_each(|it| it.add(path, name, size, scene.objects.iter().map(exported).collect()))?;
-        print(path, &scene, output)?;
-        reviewed.extend(args.report.is_some().then(|| review::Reviewed { path, found: scene.objects, missed }));
-        Ok(())
-    })?;
-    if let Some((export, folder)) = export.zip(args.export) {
-        output.note(format_args!("exported {} to {}", counted(export.finish()?, "photo"), folder.display()));
-    }
-    for page in args.report.iter() {
-        writer.write(page, review::page(&model, &mut reviewed, threshold).as_bytes())?;
-    }
-    Ok(())
+    let job = Locate {
+        photos: args.photos.list(output)?,
+        pictures: args.output,
+        export: args.export.map(|folder| DataSet { folder, format, overwrite: args.overwrite }),
+        report: args.report,
+    };
+    output.set_only_prints(!job.writes());
+    Ok(locate(&model, &job, &options, output, |path, scene| print(path, scene, output))?)
 }

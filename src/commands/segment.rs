@@ -6,12 +6,14 @@ use serde_json::json;
 use turnsight_files::Writer;
 use turnsight_recognize::{Photo, Settings};
 use turnsight_segment::felzenszwalb;
+use turnsight_workflows::batch::process;
+use turnsight_workflows::drawing;
+use turnsight_workflows::names::{picture_targets, pictures_in};
+use turnsight_workflows::text::{counted, path_text};
 
-use crate::batch::{Photos, process};
-use crate::drawing;
-use crate::files::{picture_targets, pictures_in};
 use crate::flags::{Treatment, not_negative};
-use crate::output::{Output, counted, path_text};
+use crate::output::Output;
+use crate::photos::Photos;
 
 /// The published algorithm takes about 50 bytes a pixel.
 const MOST_PLAIN_PIXELS: usize = 64_000_000;
@@ -91,7 +93,7 @@ fn as_learned(photo: &Photo, settings: &Settings, [labelled, drawn]: [bool; 2]) 
     }
 }
 
-pub fn run(args: Args, output: &mut Output) -> Result<()> {
+pub fn run(args: Args, output: &Output) -> Result<()> {
     ensure!(args.labels.is_none() || args.labels != args.output, "--labels and --output need different folders");
     ensure!(args.sigma <= 100.0, "--sigma must be 100 or less");
     let settings = args.treatment.settings()?;
@@ -101,7 +103,7 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
         args.output.map(|path| picture_targets(&path, &photos)).transpose()?,
     ];
     let (wanted, writer) = (targets.each_ref().map(Option::is_some), Writer::sparing(&photos));
-    output.only_prints = wanted == [false; 2];
+    output.set_only_prints(wanted == [false; 2]);
     let segment = |number: usize, photo: Photo| {
         let Segmented { regions, labels, picture } = match args.plain {
             true => plain(&photo, (args.sigma as f32, args.scale as f32, args.min_size), wanted)
@@ -115,14 +117,8 @@ pub fn run(args: Args, output: &mut Output) -> Result<()> {
         }
         Ok(regions)
     };
-    process(
-        &photos,
-        if args.plain { u32::MAX } else { Photo::WORKING_SIDE },
-        output,
-        segment,
-        |output, number, regions| {
-            output.record(json!({"path": path_text(&photos[number]), "regions": regions}))?;
-            output.text(format_args!("{}: {}", photos[number].display(), counted(regions, "region")))
-        },
-    )
+    process(&photos, if args.plain { u32::MAX } else { Photo::WORKING_SIDE }, output, segment, |number, regions| {
+        output.record(json!({"path": path_text(&photos[number]), "regions": regions}))?;
+        output.text(format_args!("{}: {}", photos[number].display(), counted(regions, "region")))
+    })
 }

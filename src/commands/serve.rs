@@ -31,7 +31,7 @@ fn token(text: &str) -> Result<String, &'static str> {
     fits.then(|| text.to_owned()).ok_or("expected ASCII letters, digits or punctuation, without spaces")
 }
 
-pub fn run(Args { model, port, host, token }: Args, output: &mut Output) -> Result<()> {
+pub fn run(Args { model, port, host, token }: Args, output: &Output) -> Result<()> {
     let address = (host.trim_matches(['[', ']']), port).to_socket_addrs().ok().and_then(|mut all| all.next());
     let address = address.with_context(|| format!("--host {host}: there is no such address"))?;
     let is_local = address.ip().is_loopback();

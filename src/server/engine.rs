@@ -9,10 +9,9 @@ use axum::http::StatusCode;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use tokio::sync::Semaphore;
 use turnsight_recognize::{Error, Model, when_waiting};
+use turnsight_workflows::Current;
 
 use super::refusal::Refusal;
-use crate::current::Current;
-use crate::download;
 
 /// How many requests may wait for each kind of work.
 const MOST_WAITING: usize = 32;
@@ -79,7 +78,9 @@ impl Engine {
         ensure!(has_folder, "{}: there is no such folder for the model", path.display());
         let (answering, changing) = (Lane::new(threads, threads)?, Lane::new(threads, 1)?);
         let engine = Self { current: Current::new(path), answering, browsing: Lane::new(threads, 1)?, changing };
-        engine.model()?.into_iter().try_for_each(|model| download::prepare(model.settings(), &|| true))?;
+        engine.model()?.into_iter().try_for_each(|model| {
+            turnsight_workflows::weights::prepare(model.settings(), &crate::output::Output::default())
+        })?;
         Ok(engine)
     }
 

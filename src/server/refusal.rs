@@ -32,6 +32,18 @@ impl Refusal {
         Self::missing(format!("there is no object {label:?}"))
     }
 
+    pub fn untaught() -> Self {
+        Self::new(StatusCode::CONFLICT, "the model has no objects; teach one first")
+    }
+
+    /// A wrong request with what was remarked before it failed, which says why.
+    pub fn after(mut self, remarks: Vec<String>) -> Self {
+        if self.status == StatusCode::BAD_REQUEST && !remarks.is_empty() {
+            self.text = remarks.join("\n");
+        }
+        self
+    }
+
     pub fn busy(text: impl Display) -> Self {
         Self::new(StatusCode::SERVICE_UNAVAILABLE, text)
     }
@@ -50,12 +62,23 @@ impl From<Error> for Refusal {
             Error::LabelTaken(_, label) => {
                 Self::new(StatusCode::CONFLICT, format!("there is already an object {label:?}"))
             }
-            Error::Data(turnsight_datasets::Error::BadLabel(_)) | Error::BadCorrection(_) | Error::LineOutside(_) => {
-                Self::bad(error)
-            }
+            Error::Data(turnsight_datasets::Error::BadLabel(_)) | Error::BadCorrection(_) => Self::bad(error),
             Error::Busy(_) => Self::busy("another program is changing the model; try again"),
             Error::NoBackbone(_) => Self::new(StatusCode::BAD_GATEWAY, error),
             Error::Changed(_) => Self { is_stale: true, ..Self::busy(error) },
+            _ => Self::fault(error),
+        }
+    }
+}
+
+impl From<turnsight_workflows::Error> for Refusal {
+    fn from(error: turnsight_workflows::Error) -> Self {
+        use turnsight_workflows::Error::{Invalid, Model, NoObjects, SomeBoxes};
+        match error {
+            Model(Error::ManyThings(_)) | Invalid(_) | SomeBoxes(..) => Self::bad(error),
+            Model(Error::NothingLearned(..)) => Self::bad("none of the photos could be learned"),
+            Model(error) => error.into(),
+            NoObjects(_) => Self::untaught(),
             _ => Self::fault(error),
         }
     }

@@ -1,9 +1,8 @@
 //! Judging a camera's frames while an object is turned in front of it.
 
+use turnsight_camera::quality::{Gate, Look};
 use turnsight_images::boxes::{Bounds, overlap};
 use turnsight_recognize::{Photo, Preview, Raster};
-
-use crate::camera::quality::{Gate, Look};
 
 /// An object is in place once its box overlaps the last frame's by this much.
 const STEADY: f32 = 0.75;

@@ -70,6 +70,11 @@ impl Model {
         Options { min_confidence: self.threshold(task).unwrap_or(usual.min_confidence), ..usual }
     }
 
+    /// Its file.
+    pub fn path(&self) -> std::path::PathBuf {
+        self.parts.path()
+    }
+
     /// Its objects, in the natural order of their labels.
     pub fn objects(&self) -> &[ObjectInfo] {
         &self.parts.infos

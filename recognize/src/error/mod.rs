@@ -73,13 +73,9 @@ pub enum Error {
     BadCalibration(String),
     /// The photos directly in this folder seem to show many things, and not the one that it is named after.
     #[error(
-        "{0}: these photos seem to show many different things; to learn each under its file's name, add --one-per-photo, \
-         or to learn them as one object, add --label NAME"
+        "{0}: these photos seem to show many different things; learn each under its file's name, or give them one label"
     )]
     ManyThings(PathBuf),
-    /// Nothing can cross a line.
-    #[error(transparent)]
-    LineOutside(#[from] turnsight_tracking::LineOutside),
     /// An output could not be written. The text names it.
     #[error(transparent)]
     NotWritten(std::io::Error),

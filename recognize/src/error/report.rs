@@ -35,7 +35,7 @@ impl fmt::Display for Warning {
             ),
             Self::BusyBackdrop(path) => write!(
                 formatter,
-                "{}: the backdrop is not plain and may be learned with the object; use a plain sheet, or give photos of the empty scene with --background",
+                "{}: the backdrop is not plain and may be learned with the object; use a plain sheet, or teach the empty scene",
                 path.display()
             ),
             Self::OutlinesDisagree(label, paths) => {
@@ -43,16 +43,16 @@ impl fmt::Display for Warning {
                 let more = if paths.len() > 3 { format!(" and {} more", paths.len() - 3) } else { String::new() };
                 write!(
                     formatter,
-                    "the outlines of {label:?} disagree: what was cut from {}{more} is unlike its other views. Look at them with --report; if they are wrong, remove the object and learn it without them, on a plainer backdrop, or with --background",
+                    "the outlines of {label:?} disagree: what was cut from {}{more} is unlike its other views. If they are wrong, correct them, or learn the object again on a plainer backdrop or with the empty scene",
                     named.join(", ")
                 )
             }
             Self::SizesIgnored => formatter.write_str(
-                "these pictures are from a model with a fixed camera, but in this one their sizes do not count; if all its objects are from that camera, learn with --fixed-camera",
+                "these pictures are from a model with a fixed camera, but in this one their sizes do not count; if all its objects are from that camera, give it a fixed camera too",
             ),
             Self::Offline(cause) => write!(
                 formatter,
-                "the model has the offline preset, which is right less often: the standard one needs 15 MB of weights, and {cause}. With access to huggingface.co, convert it with `turnsight model rebuild --preset standard --model FILE`"
+                "the model has the offline preset, which is right less often: the standard one needs 15 MB of weights, and {cause}. With access to huggingface.co, rebuild it with the standard preset"
             ),
             Self::Confusable(first, second) => write!(
                 formatter,
@@ -83,7 +83,7 @@ impl fmt::Display for Lookalike {
         let third = |from: f32, to: f32| ((1.5 * (from + to)) as usize).min(2);
         match self.places {
             _ if self.differs_in_size => {
-                formatter.write_str("their sizes differ, so if the camera stays where it is, learn with --fixed-camera")
+                formatter.write_str("their sizes differ, so if the camera stays where it is, give the model a fixed camera")
             }
             Some([[left, top, right, bottom], _]) => write!(
                 formatter,

@@ -116,6 +116,12 @@ pub fn settings_of(model: impl AsRef<Path>) -> Result<Settings, Error> {
     Database::open(model.as_ref()).map(|database| database.settings)
 }
 
+/// Whether a model has a tuned threshold. That needs none of its weights.
+pub fn is_tuned(model: impl AsRef<Path>) -> Result<bool, Error> {
+    let database = Database::open(model.as_ref())?;
+    Ok(database.threshold(Task::Classify)?.or(database.threshold(Task::Locate)?).is_some())
+}
+
 /// Makes a model without objects, unless there is one already.
 pub fn create(model: impl AsRef<Path>, settings: Settings) -> Result<(), Error> {
     settings.calibration.unwrap_or_default().check()?;

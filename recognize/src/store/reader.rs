@@ -67,6 +67,10 @@ pub(super) struct Rows {
 }
 
 impl Reader {
+    pub fn path(&self) -> std::path::PathBuf {
+        self.database.lock().unwrap_or_else(std::sync::PoisonError::into_inner).path.clone()
+    }
+
     pub fn new(database: Database) -> Result<Self, Error> {
         let read = || {
             let entries = database.entries()?;

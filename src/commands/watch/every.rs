@@ -5,31 +5,29 @@ use std::path::Path;
 use anyhow::Result;
 use image::ImageFormat;
 use serde_json::json;
+use turnsight_camera::Frame;
+use turnsight_camera::recorder::Recorder;
 use turnsight_files::{Writer, numbered};
 use turnsight_images::boxes::length;
-use turnsight_recognize::{Photo, Watcher};
-use turnsight_tracking::{Sighting, Tracked};
+use turnsight_recognize::Photo;
+use turnsight_workflows::drawing::{encode, tracks};
+use turnsight_workflows::names::folder_for;
+use turnsight_workflows::records::{self, joined};
+use turnsight_workflows::track::{Sighting, Tracked, Watcher};
 
 use super::{Job, moment};
-use crate::camera::Frame;
-use crate::camera::recorder::Recorder;
-use crate::drawing::{encode, tracks};
-use crate::files::folder_for;
 use crate::output::Output;
-use crate::records::{self, joined};
 
 /// An object is printed again once a side of its box has moved by this share of its length.
 const MOVED: f32 = 0.25;
 
-fn is_as_shown(
-    (now, shown): (&Tracked<turnsight_recognize::Detection>, &Tracked<turnsight_recognize::Detection>),
-) -> bool {
+fn is_as_shown((now, shown): (&Tracked, &Tracked)) -> bool {
     let [now_at, shown_at] = [now, shown].map(|object| object.detection.bounds.map(|side| side as f32));
     (now.id, &now.detection.label) == (shown.id, &shown.detection.label)
         && now_at.iter().zip(shown_at).all(|(now, shown)| (now - shown).abs() <= MOVED * length(shown_at))
 }
 
-fn print(frame: &Frame, objects: &[Tracked<turnsight_recognize::Detection>], output: &mut Output) -> Result<()> {
+fn print(frame: &Frame, objects: &[Tracked], output: &Output) -> Result<()> {
     output.tried(!objects.is_empty());
     output.record(joined(moment(frame), json!({"objects": Vec::from_iter(objects.iter().map(records::tracked))})))?;
     let lines =
@@ -38,33 +36,25 @@ fn print(frame: &Frame, objects: &[Tracked<turnsight_recognize::Detection>], out
 }
 
 /// Saves the frame with one object marked, under a name that no file has.
-fn snapshot(job: &Job, folder: &Path, photo: &Photo, object: &Tracked<turnsight_recognize::Detection>) -> Result<()> {
+fn snapshot(job: &Job, folder: &Path, photo: &Photo, object: &Tracked) -> Result<()> {
     let stem = format!("{:06}-{}", object.id, folder_for(&object.detection.label).display());
     let path = numbered(&folder.join(format!("{stem}.jpg"))).find(|it| !it.exists()).unwrap_or_default();
     let picture = tracks::draw(&job.model, photo, std::slice::from_ref(object), None);
     Ok(Writer::default().write(&path, &encode(picture, ImageFormat::Jpeg))?)
 }
 
-pub fn run(job: &Job, output: &mut Output) -> Result<()> {
+pub fn run(job: &Job, output: &Output) -> Result<()> {
     let (args, mut watcher) = (&job.args, Watcher::new(job.args.steady, job.args.line));
-    let writer = Writer::sparing(args.source.input());
+    let writer = Writer::sparing(args.source.source().input);
     let mut recorder = args.output.as_deref().map(|path| Recorder::new(path, &writer)).transpose()?;
-    let (mut shown, mut frames, mut last, mut warned) =
-        (None::<Vec<Tracked<turnsight_recognize::Detection>>>, 0, None, false);
-    let ended = job.each_frame(output, |frame, photo, output| {
-        let Sighting { objects, new, crossings, is_limited, .. } =
-            watcher.look(&job.model, photo, &job.options, Some(frame.time))?;
+    let mut shown: Option<Vec<Tracked>> = None;
+    let (mut frames, mut last) = (0, None);
+    let ended = job.each_frame(output, |frame, photo| {
+        let Sighting { objects, new, crossings, .. } =
+            watcher.look(&job.model, photo, &job.options, Some(frame.time), output)?;
         last = Some(moment(frame));
-        if is_limited && !std::mem::replace(&mut warned, true) {
-            output.warn(format_args!(
-                "frame {} has more things than can be looked at, so objects may be missing",
-                frame.number
-            ));
-        }
         frames += 1;
-        let is_old = |shown: &Vec<Tracked<turnsight_recognize::Detection>>| {
-            shown.len() == objects.len() && objects.iter().zip(shown).all(is_as_shown)
-        };
+        let is_old = |shown: &Vec<Tracked>| shown.len() == objects.len() && objects.iter().zip(shown).all(is_as_shown);
         if (frames >= args.steady || !new.is_empty()) && !shown.as_ref().is_some_and(is_old) {
             print(frame, shown.insert(objects.clone()), output)?;
         }

@@ -4,15 +4,15 @@ mod prominent;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use indicatif::ProgressStyle;
 use serde_json::{Value, json};
+use turnsight_camera::Frame;
 use turnsight_recognize::{Model, Options, Photo, Task};
-use turnsight_tracking::Line;
+use turnsight_workflows::track::Line;
+use turnsight_workflows::{Observer, Stage, records};
 
-use crate::camera::{Feed, Frame, SourceFlags};
+use crate::flags::SourceFlags;
 use crate::flags::{Recognition, count};
 use crate::output::Output;
-use crate::records;
 use crate::signals::was_interrupted;
 
 #[derive(clap::Args)]
@@ -25,7 +25,7 @@ pub struct Args {
     #[command(flatten)]
     recognition: Recognition,
     /// Print a change once this many frames in a row agree on it
-    #[arg(long, value_name = "FRAMES", default_value = "3", value_parser = count)]
+    #[arg(long, value_name = "FRAMES", default_value_t = turnsight_workflows::track::STEADY, value_parser = count)]
     steady: usize,
     /// Follow every object, and print them all whenever one comes, goes or moves
     #[arg(long)]
@@ -57,35 +57,25 @@ fn moment(frame: &Frame) -> Value {
 
 impl Job {
     /// Gives `look` each frame until the input ends or the user stops it.
-    fn each_frame(
-        &self,
-        output: &mut Output,
-        mut look: impl FnMut(&Frame, &Photo, &mut Output) -> Result<()>,
-    ) -> Result<()> {
-        let mut feed = Feed::open(&self.args.source)?;
-        let mut next = feed.next(output)?;
-        if next.as_ref().is_some_and(|(_, photo)| self.model.is_other_camera(photo)) {
-            output.warn(records::OTHER_CAMERA);
-        }
+    fn each_frame(&self, output: &Output, mut look: impl FnMut(&Frame, &Photo) -> Result<()>) -> Result<()> {
+        let (mut feed, warn) = (self.args.source.open()?, |warning| output.warn(warning));
+        let mut next = feed.next(&warn)?;
         // Without a reader, a recording is still finished, but a live source would never be.
-        output.only_prints = feed.is_live() || self.args.output.is_none() && self.args.snapshots.is_none();
-        output.with_progress(feed.duration().map_or(0, |seconds| (10.0 * seconds) as usize), |output, bar| {
-            bar.set_style(
-                ProgressStyle::with_template("{wide_bar} {percent}%, {eta} left").expect("the template is valid"),
-            );
-            while let Some((frame, photo)) = next.filter(|_| !output.is_done()) {
-                look(&frame, &photo, output)?;
-                bar.set_position((10.0 * frame.time) as u64);
-                next = feed.next(output)?;
-            }
-            Ok(())
-        })
+        output.set_only_prints(feed.is_live() || self.args.output.is_none() && self.args.snapshots.is_none());
+        let tenths = feed.duration().map(|seconds| (10.0 * seconds) as u64);
+        while let Some((frame, photo)) = next.filter(|_| output.is_wanted()) {
+            look(&frame, &photo)?;
+            tenths.inspect(|&total| output.advance(Stage::Video, (10.0 * frame.time) as u64, total));
+            next = feed.next(&warn)?;
+        }
+        tenths.inspect(|&total| output.advance(Stage::Video, total, total));
+        Ok(())
     }
 }
 
-pub fn run(args: Args, output: &mut Output) -> Result<()> {
+pub fn run(args: Args, output: &Output) -> Result<()> {
     let all = args.all || args.line.is_some() || args.output.is_some() || args.snapshots.is_some();
-    let (model, options) = args.recognition.open(if all { Task::Locate } else { Task::Classify })?;
+    let (model, options) = args.recognition.open(if all { Task::Locate } else { Task::Classify }, output)?;
     let job = Job { args, model, options };
     if all {
         every::run(&job, output)?

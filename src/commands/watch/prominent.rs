@@ -2,25 +2,25 @@
 
 use anyhow::Result;
 use serde_json::json;
+use turnsight_workflows::Observer;
+use turnsight_workflows::answer::other_camera;
+use turnsight_workflows::records::{self, box_text, joined};
+use turnsight_workflows::text::number;
+use turnsight_workflows::track::Prominent;
 
 use super::{Job, moment};
-use crate::output::{Output, number};
-use crate::records::{self, box_text, joined};
+use crate::output::Output;
 
-pub fn run(job: &Job, output: &mut Output) -> Result<()> {
-    let (mut shown, mut latest, mut streak) = (None, None, 0);
-    job.each_frame(output, |frame, photo, output| {
+pub fn run(job: &Job, output: &Output) -> Result<()> {
+    let (mut prominent, mut is_first) = (Prominent::new(job.args.steady), true);
+    job.each_frame(output, |frame, photo| {
+        if std::mem::take(&mut is_first) {
+            other_camera(&job.model, "a frame".as_ref(), photo).into_iter().for_each(|remark| output.remark(remark));
+        }
         let answer = job.model.classify(photo, &job.options)?;
-        // Which of some rivals is ahead may change with every frame.
-        let mut names = if answer.rivals.is_empty() { Vec::from_iter(answer.label.clone()) } else { answer.rivals.clone() };
-        names.sort();
-        let names = Some(names).filter(|names| !names.is_empty());
-        streak = if names == latest { streak + 1 } else { 1 };
-        latest = names;
-        if streak < job.args.steady || shown.as_ref() == Some(&latest) {
+        if !prominent.is_news(&answer) {
             return Ok(());
         }
-        shown = Some(latest.clone());
         output.tried(answer.label.is_some());
         let fields = json!({"label": answer.label, "confidence": number(answer.confidence), "rivals": answer.rivals, "box": answer.bounds});
         output.record(joined(joined(moment(frame), fields), records::pose(answer.pose)))?;

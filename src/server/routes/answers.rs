@@ -3,16 +3,16 @@
 use axum::Json;
 use axum::body::Bytes;
 use axum::extract::Query;
-use axum::http::StatusCode;
 use axum::response::Html;
 use serde::Deserialize;
 use turnsight_recognize::{Error, Model, Options, Photo, Task};
+use turnsight_workflows::answer::Question;
+use turnsight_workflows::{pages, records};
 
 use super::uploads::Upload;
 use super::{Reply, State, photo};
 use crate::server::engine::Haste;
 use crate::server::refusal::Refusal;
-use crate::{pages, records};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -24,14 +24,8 @@ pub struct Manner {
 
 /// The model if it can answer, and the options for that.
 pub fn ready(model: Option<&Model>, task: Task, min_confidence: Option<f32>) -> Result<(&Model, Options), Refusal> {
-    if min_confidence.is_some_and(|least| !(0.0..=1.0).contains(&least)) {
-        return Err(Refusal::bad("min_confidence must be a number from 0 to 1"));
-    }
-    let model = model.filter(|model| !model.objects().is_empty());
-    let model = model.ok_or_else(|| Refusal::new(StatusCode::CONFLICT, "the model has no objects; teach one first"))?;
-    let mut options = model.options(task);
-    options.min_confidence = min_confidence.unwrap_or(options.min_confidence);
-    Ok((model, options))
+    let model = model.ok_or_else(Refusal::untaught)?;
+    Ok((model, Question { min_confidence, ..Question::default() }.options(model, task)?))
 }
 
 async fn answer<T: Send + 'static>(

@@ -6,10 +6,10 @@ use axum::extract::Path;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use turnsight_recognize::{self as recognize, Correction, Model, ViewId};
+use turnsight_workflows::pages::views::{listed, lookalike};
+use turnsight_workflows::records;
 
 use super::{Reply, State};
-use crate::pages::views::{listed, lookalike};
-use crate::records;
 use crate::server::engine::{Haste, lock};
 use crate::server::refusal::Refusal;
 

@@ -1,13 +1,17 @@
 //! How the model treats photos.
 
+use std::sync::{Arc, Mutex};
+
 use axum::Json;
 use axum::body::Bytes;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
-use turnsight_recognize::{self as recognize, Error, Model, Options, Preset, Settings, Task};
+use turnsight_recognize::{Model, Options, Preset, Task, set_fixed_camera};
+use turnsight_workflows::records::joined;
+use turnsight_workflows::text::number;
+use turnsight_workflows::{Observer, Remark, Remarks, Stage, manage};
 
 use super::{Reply, State};
-use crate::output::number;
 use crate::server::engine::{Haste, lock};
 use crate::server::refusal::Refusal;
 
@@ -19,11 +23,32 @@ pub struct Progress {
     total: u64,
 }
 
+/// It shows the progress of a change to other requests, and keeps its warnings.
+struct Board(Arc<Mutex<Option<Progress>>>, Remarks);
+
+impl Observer for Board {
+    fn advance(&self, stage: Stage, done: u64, total: u64) {
+        let step = if matches!(stage, Stage::Download(_)) { "download" } else { "rebuild" };
+        *lock(&self.0) = Some(Progress { step, done, total });
+    }
+
+    fn remark(&self, remark: Remark) {
+        self.1.remark(remark);
+    }
+}
+
+impl Drop for Board {
+    fn drop(&mut self) {
+        *lock(&self.0) = None;
+    }
+}
+
 pub async fn show(shared: State) -> Reply {
     let show = |model: Option<&Model>| {
         let least = |task| number(model.map_or_else(Options::default, |model| model.options(task)).min_confidence);
         Ok(Json(json!({
             "preset": model.map(Model::settings).unwrap_or_default().preset,
+            "fixed_camera": model.is_some_and(|model| model.settings().fixed_camera),
             "min_confidence": {"classify": least(Task::Classify), "locate": least(Task::Locate)},
             "standard_download": Preset::Standard.download(),
             "deep_download": Preset::Deep.download(),
@@ -39,27 +64,28 @@ pub async fn progress(shared: State) -> Json<Value> {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Choice {
-    preset: Preset,
+    preset: Option<Preset>,
+    fixed_camera: Option<bool>,
 }
 
-/// Rebuilds the model, or makes an empty one, with another preset.
+/// Rebuilds the model, or makes an empty one, with another preset; and says whether its camera is fixed.
 pub async fn choose(shared: State, body: Bytes) -> Reply {
-    let Choice { preset } =
+    let Choice { preset, fixed_camera } =
         serde_json::from_slice(&body).map_err(|error| Refusal::bad(format!("the body: {error}")))?;
+    if preset.is_none() && fixed_camera.is_none() {
+        return Err(Refusal::bad("the body needs a preset, or fixed_camera"));
+    }
     let progress = shared.progress.clone();
     let change = move |model: &std::path::Path| {
-        let (settings, mut done) = (Settings::new(preset, None), 0);
-        let note = |step, done, total| (*lock(&progress) = Some(Progress { step, done, total }), true).1;
-        let outcome = settings.prepare(&|it| note("download", it.done, it.total)).and_then(|()| {
-            let rebuilt = recognize::rebuild(model, preset, |_, views, total| {
-                done += views as u64;
-                note("rebuild", done, total as u64)
-            });
-            if let Err(Error::NoModel(_)) = rebuilt { recognize::create(model, settings) } else { rebuilt }
-        });
-        *lock(&progress) = None;
-        Ok(outcome?)
+        let board = Board(progress, Remarks::default());
+        match preset {
+            Some(preset) if model.exists() => drop(manage::rebuild(model, Some(preset), &board)?),
+            Some(preset) => manage::create(model, preset, &board)?,
+            None => {}
+        }
+        fixed_camera.into_iter().try_for_each(|is_fixed| set_fixed_camera(model, is_fixed))?;
+        Ok(board.1.texts())
     };
-    shared.engine.change(change).await?;
-    show(shared).await
+    let warnings = shared.engine.change(change).await?;
+    Ok(Json(joined(show(shared).await?.0, json!({"warnings": warnings}))))
 }

@@ -1,110 +1,51 @@
 //! Learning views, the empty scene and the samples, and looking at a frame beforehand.
 
-use std::collections::HashMap;
-use std::path::PathBuf;
-
 use axum::Json;
 use axum::extract::{Path, Query};
 use serde::Deserialize;
 use serde_json::json;
-use turnsight_datasets::Unpacked;
-use turnsight_recognize::{
-    self as recognize, Error, LearnOptions, LearnReport, Lesson, Model, Photo, Preview, Source, Warning,
-};
+use turnsight_recognize::{self as recognize, LearnReport, Model, Preview};
+use turnsight_workflows::drawing::contours::outline;
+use turnsight_workflows::learn::{self, Learn};
+use turnsight_workflows::names::folder_for;
+use turnsight_workflows::{Group, Input, Layout, Remarks};
 
 use super::uploads::{Upload, Uploads};
 use super::{Reply, State, photo};
-use crate::camera::video::{is_live_photo, is_named_as_video, is_video_content};
-use crate::drawing::contours::outline;
-use crate::lessons::Layout;
-use crate::output::{Output, Said};
+use crate::samples;
 use crate::server::engine::{Haste, lock};
 use crate::server::refusal::Refusal;
 use crate::server::viewfinder::look_at;
-use crate::{lessons, samples};
 
-/// Adds a photo, or some frames of a video. Its name only tells which it is, and is never used as a path. `stills` has the sizes
-/// of the photos so far, by their names without the extension.
-fn add_source(
-    name: &std::path::Path,
-    bytes: &[u8],
-    stills: &mut HashMap<PathBuf, [u32; 2]>,
-    views: &mut Vec<Source>,
-) -> anyhow::Result<()> {
-    if !is_video_upload(name, bytes) {
-        let photo = Photo::read(bytes)?.without_detail();
-        stills.insert(name.with_extension(""), photo.size());
-        views.push(Source::Photo(name.to_owned(), photo));
-        return Ok(());
-    }
-    let folder = turnsight_files::Scratch::new()?;
-    let video = folder.path().join("video");
-    std::fs::write(&video, bytes)?;
-    if stills.get(&name.with_extension("")).is_some_and(|&size| is_live_photo(&video, size)) {
-        return Ok(());
-    }
-    lessons::add_frames(&video, name, views, &Output::new(true))
+fn inputs(uploads: Uploads) -> Vec<Input> {
+    uploads.0.into_iter().map(|(name, bytes)| Input::Content(name, bytes.into())).collect()
 }
 
-fn is_video_upload(name: &std::path::Path, bytes: &[u8]) -> bool {
-    is_named_as_video(name) || is_video_content(bytes)
+/// Learns, and returns the report with the warnings.
+async fn learn(shared: State, options: Learn) -> Result<(LearnReport, Vec<String>), Refusal> {
+    let change = |model: &std::path::Path| {
+        let remarks = Remarks::default();
+        match learn::learn(model, options, &remarks) {
+            Ok(report) => Ok((report, remarks.texts())),
+            Err(error) => Err(Refusal::from(error).after(remarks.texts())),
+        }
+    };
+    shared.engine.change(change).await
 }
 
-/// Without the advice on flags, which a page has no use for.
-fn warning_text(report: &LearnReport, warning: &Warning) -> String {
-    match warning {
-        Warning::BusyBackdrop(name) => {
-            format!("{}: the backdrop may be learned too; use a plain one, or teach the empty scene", name.display())
-        }
-        Warning::OutlinesDisagree(label, _) => format!("a view of {label:?} is unlike the others; check its outline"),
-        _ => report.text_of(warning),
-    }
-}
-
-/// Learns what can be read of the uploads. Also returns what deserves attention, the unreadable files first.
-fn learn(
-    model: &std::path::Path,
-    uploads: Uploads,
-    lesson: impl FnOnce(Vec<Source>) -> Lesson,
-) -> Result<(LearnReport, Vec<String>), Refusal> {
-    let (mut views, mut warnings) = (Vec::new(), Vec::new());
-    let (mut files, mut stills) = (uploads.0, HashMap::new());
-    files.sort_by_key(|(name, bytes)| is_video_upload(name, bytes));
-    for (name, bytes) in files {
-        let added = add_source(&name, &bytes, &mut stills, &mut views);
-        warnings.extend(added.err().map(|error| format!("{}: {error:#}", name.display())));
-    }
-    if views.is_empty() {
-        return Err(Refusal::bad(if warnings.is_empty() { "there is no file".into() } else { warnings.join("\n") }));
-    }
-    match recognize::learn(model, &[lesson(views)], &LearnOptions::default(), &|| {}) {
-        Ok(report) => {
-            warnings.extend(report.warnings.iter().map(|it| warning_text(&report, it)));
-            Ok((report, warnings))
-        }
-        Err(Error::NothingLearned(_, report)) => {
-            warnings.extend(report.warnings.iter().map(|it| warning_text(&report, it)));
-            Err(Refusal::bad(warnings.join("\n")))
-        }
-        Err(error) => Err(error.into()),
-    }
+fn views_added(report: &LearnReport) -> usize {
+    report.added.iter().map(|it| it.1).sum()
 }
 
 pub async fn add_views(shared: State, Path(label): Path<String>, uploads: Uploads) -> Reply {
-    let add = move |model: &std::path::Path| {
-        let (report, warnings) = learn(model, uploads, |views| Lesson::new(&label, views))?;
-        let added: usize = report.added.iter().map(|it| it.1).sum();
-        Ok(Json(json!({"label": label, "added": added, "warnings": warnings})))
-    };
-    shared.engine.change(add).await
+    let groups = vec![Group { label: Some(label.clone()), inputs: inputs(uploads) }];
+    let (report, warnings) = learn(shared, Learn { groups, ..Learn::default() }).await?;
+    Ok(Json(json!({"label": label, "added": views_added(&report), "warnings": warnings})))
 }
 
 pub async fn add_background(shared: State, uploads: Uploads) -> Reply {
-    let add = |model: &std::path::Path| {
-        let (report, warnings) = learn(model, uploads, Lesson::background)?;
-        Ok(Json(json!({"added": report.backgrounds, "warnings": warnings})))
-    };
-    shared.engine.change(add).await
+    let (report, warnings) = learn(shared, Learn { background: inputs(uploads), ..Learn::default() }).await?;
+    Ok(Json(json!({"added": report.backgrounds, "warnings": warnings})))
 }
 
 pub async fn count_backgrounds(shared: State) -> Reply {
@@ -116,11 +57,8 @@ pub async fn forget_backgrounds(shared: State) -> Reply {
 }
 
 pub async fn add_strangers(shared: State, uploads: Uploads) -> Reply {
-    let add = |model: &std::path::Path| {
-        let (report, warnings) = learn(model, uploads, Lesson::strangers)?;
-        Ok(Json(json!({"added": report.strangers, "warnings": warnings})))
-    };
-    shared.engine.change(add).await
+    let (report, warnings) = learn(shared, Learn { strangers: inputs(uploads), ..Learn::default() }).await?;
+    Ok(Json(json!({"added": report.strangers, "warnings": warnings})))
 }
 
 pub async fn count_strangers(shared: State) -> Reply {
@@ -130,9 +68,6 @@ pub async fn count_strangers(shared: State) -> Reply {
 pub async fn forget_strangers(shared: State) -> Reply {
     shared.engine.change(|model| Ok(recognize::forget_strangers(model).map(|()| Json(json!({"photos": 0})))?)).await
 }
-
-/// The most that an archive may hold once it is unpacked.
-const MOST_UNPACKED: u64 = 1 << 30;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -151,47 +86,19 @@ pub async fn add_archive(
     Query(Archive { name, no_boxes, one_per_photo }): Query<Archive>,
     Upload(body): Upload,
 ) -> Reply {
-    let add = move |model: &std::path::Path| {
-        let (folder, name) =
-            (turnsight_files::Scratch::new()?, crate::files::folder_for(name.as_deref().unwrap_or("archive")));
-        let file = folder.path().join(format!("{}.zip", name.display()));
-        std::fs::write(&file, &body).map_err(|error| Refusal::bad(format!("the archive: {error}")))?;
-        let unpacked = Unpacked::open(&file, MOST_UNPACKED);
-        let unpacked =
-            unpacked.map_err(|it| Refusal::bad(it.to_string().replace(&*file.to_string_lossy(), "the archive")))?;
-        let (root, (listener, said)) = (unpacked.path(), std::sync::mpsc::channel());
-        let plain = |text: String| text.replace(&*root.to_string_lossy(), "the archive");
-        let layout = Layout::chosen(None, None, no_boxes, one_per_photo);
-        let found = lessons::at(root, layout, &Default::default(), &mut Output::sending(listener, Default::default()));
-        let found = found.map_err(|error| Refusal::bad(plain(format!("{error:#}"))))?;
-        let report = match recognize::learn(model, &found, &LearnOptions::default(), &|| {}) {
-            Err(Error::NothingLearned(..)) => {
-                return Err(Refusal::bad("none of the photos in the archive could be learned"));
-            }
-            Err(Error::ManyThings(_)) => {
-                return Err(Refusal::bad(
-                    "the archive's photos seem to show many different things; put each object's in a folder, or ask with one_per_photo=true",
-                ));
-            }
-            learned => learned?,
-        };
-        let warnings = (said.into_iter().filter_map(|it| if let Said::Warning(text) = it { Some(text) } else { None }))
-            .chain(report.unreadable.iter().map(|(path, error)| format!("{}: {error}", path.display())))
-            .chain(report.bad_boxes.iter().map(Error::to_string))
-            .chain(report.warnings.iter().map(|it| warning_text(&report, it)));
-        let added: usize = report.added.iter().map(|it| it.1).sum();
-        Ok(Json(json!({"added": added, "warnings": Vec::from_iter(warnings.map(plain))})))
-    };
-    shared.engine.change(add).await
+    let name = folder_for(name.as_deref().unwrap_or("archive"));
+    let groups = vec![Group {
+        label: None,
+        inputs: vec![Input::Content(format!("{}.zip", name.display()).into(), body.into())],
+    }];
+    let layout = Layout::chosen(None, one_per_photo, no_boxes);
+    let (report, warnings) = learn(shared, Learn { groups, layout, ..Learn::default() }).await?;
+    Ok(Json(json!({"added": views_added(&report), "warnings": warnings})))
 }
 
 pub async fn add_samples(shared: State) -> Reply {
-    let add = |model: &std::path::Path| {
-        let lessons = samples::lessons(&samples::LEARN).map_err(Refusal::fault)?;
-        let added = recognize::learn(model, &lessons, &LearnOptions::default(), &|| {})?.added;
-        Ok(Json(added.iter().map(|(label, added)| json!({"label": label, "added": added})).collect()))
-    };
-    shared.engine.change(add).await
+    let (report, _) = learn(shared, Learn { groups: samples::groups(), ..Learn::default() }).await?;
+    Ok(Json(report.added.iter().map(|(label, added)| json!({"label": label, "added": added})).collect()))
 }
 
 #[derive(Deserialize)]

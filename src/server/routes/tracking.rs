@@ -8,13 +8,13 @@ use axum::extract::Query;
 use axum::http::StatusCode;
 use serde::Deserialize;
 use serde_json::json;
-use turnsight_recognize::{Model, Task, Watcher};
-use turnsight_tracking::Line;
+use turnsight_recognize::{Model, Task};
+use turnsight_workflows::track::{Line, STEADY, Watcher};
+use turnsight_workflows::{Remarks, records};
 
 use super::answers::ready;
 use super::uploads::Upload;
 use super::{Reply, State, photo};
-use crate::records;
 use crate::server::engine::{Haste, lock};
 use crate::server::refusal::Refusal;
 
@@ -23,8 +23,6 @@ const MOST_STREAMS: usize = 10_000;
 const LONGEST_NAME: usize = 200;
 /// So many of the latest keep a frame, which saves work on the next.
 const MOST_AWAKE: usize = 16;
-/// An object appears once it is in so many frames.
-const STEADY: usize = 2;
 
 /// A stream's frames take turns.
 type Stream = Arc<tokio::sync::Mutex<Watcher>>;
@@ -71,16 +69,14 @@ pub struct Manner {
 pub async fn track(shared: State, Query(manner): Query<Manner>, Upload(body): Upload) -> Reply {
     let line =
         manner.line.as_deref().map(records::line).transpose().map_err(|it| Refusal::bad(format!("the line: {it}")))?;
-    if manner.time.is_some_and(|time| !time.is_finite()) {
-        return Err(Refusal::bad("the time must be a number of seconds"));
-    }
     let stream = lock(&shared.streams).open(manner.stream, line)?;
     let watcher = Mutex::new(stream.lock_owned().await);
     let look = move |model: Option<&Model>| {
         let (photo, (model, options)) = (photo(&body)?, ready(model, Task::Locate, manner.min_confidence)?);
         let mut watcher = lock(&watcher);
-        let seen = watcher.look(model, &photo, &options, manner.time)?;
-        Ok(Json(records::sighting(&seen, watcher.counts())))
+        let remarks = Remarks::default();
+        let seen = watcher.look(model, &photo, &options, manner.time, &remarks)?;
+        Ok(Json(records::joined(records::sighting(&seen, watcher.counts()), json!({"warnings": remarks.texts()}))))
     };
     shared.engine.look(Haste::InTurn, look).await
 }
