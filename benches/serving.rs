@@ -71,7 +71,10 @@ fn main() -> Result<()> {
 
     std::thread::scope(|scope| {
         let clients = [(); 8].map(|()| scope.spawn(|| client(&url, &frames, 60)));
-        let sample = |_| (std::thread::sleep(Duration::from_secs(10)), megabytes(&server)).1;
+        let sample = |_| {
+            std::thread::sleep(Duration::from_secs(10));
+            megabytes(&server)
+        };
         let memory: Vec<u64> = (0..6).map(sample).collect::<Result<_>>()?;
         let rate = clients.into_iter().map(|it| it.join().expect("a client does not panic")).sum::<Result<f64>>()?;
         println!("8 clients for a minute: {rate:.1} frames a second, no error; MB every 10 seconds: {memory:?}");

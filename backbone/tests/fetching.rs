@@ -60,7 +60,12 @@ fn first_uses_at_once_share_one_download_and_later_ones_need_no_network() {
     std::thread::scope(|scope| {
         for _ in 0..3 {
             scope.spawn(|| {
-                online.load::<Dinov2>(&|done, _| (reached.fetch_max(done, Ordering::SeqCst), true).1).unwrap()
+                online
+                    .load::<Dinov2>(&|done, _| {
+                        reached.fetch_max(done, Ordering::SeqCst);
+                        true
+                    })
+                    .unwrap()
             });
         }
     });

@@ -42,7 +42,10 @@ fn shape(segmentation: &Value) -> Option<Shape> {
     }
     let counts = &segmentation["counts"];
     let runs = counts.as_str().map_or_else(|| Vec::deserialize(counts).ok(), unpacked)?;
-    let ends = runs.into_iter().scan(0u64, |end, run| (*end = end.saturating_add(run.max(0) as u64), Some(*end)).1);
+    let ends = runs.into_iter().scan(0u64, |end, run| {
+        *end = end.saturating_add(run.max(0) as u64);
+        Some(*end)
+    });
     Some(Shape::Runs(segmentation["size"][0].as_u64()?, ends.collect()))
 }
 

@@ -3,6 +3,38 @@
 /// Left, top, right and bottom.
 pub type Bounds = [f32; 4];
 
+/// A box in shares of a picture's width and height, which holds at any resolution.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct RelativeBounds {
+    /// From 0 at the left edge.
+    pub left: f32,
+    /// From 0 at the top edge.
+    pub top: f32,
+    /// Up to 1 at the right edge.
+    pub right: f32,
+    /// Up to 1 at the bottom edge.
+    pub bottom: f32,
+}
+
+impl From<[f32; 4]> for RelativeBounds {
+    fn from([left, top, right, bottom]: [f32; 4]) -> Self {
+        Self { left, top, right, bottom }
+    }
+}
+
+impl RelativeBounds {
+    /// Whether it lies within the picture, and its sides are in order.
+    pub fn is_valid(&self) -> bool {
+        [0.0, self.left, self.right, 1.0].is_sorted() && [0.0, self.top, self.bottom, 1.0].is_sorted()
+    }
+
+    /// In the pixels of a picture of this width and height.
+    pub fn in_pixels(&self, size: [usize; 2]) -> Bounds {
+        let [width, height] = size.map(|side| side as f32);
+        [self.left * width, self.top * height, self.right * width, self.bottom * height]
+    }
+}
+
 /// Its area; 0 if it is inside out.
 #[inline]
 pub fn area([left, top, right, bottom]: Bounds) -> f32 {

@@ -8,7 +8,7 @@ use turnsight_camera::quality::{Gate, Look, Reel};
 use turnsight_camera::{Feed, Frame};
 use turnsight_datasets::check_label;
 use turnsight_files::Writer;
-use turnsight_recognize::{LearnOptions, Lesson, Model, Source, when_waiting};
+use turnsight_recognize::{Model, when_waiting};
 use turnsight_workflows::learn::Learn;
 use turnsight_workflows::names::folder_for;
 use turnsight_workflows::text::{counted, path_text};

@@ -5,7 +5,6 @@ use serde_json::json;
 use turnsight_files::{Writer, has_extension};
 use turnsight_recognize::{
     Model, Preset, Task, copy, forget_backgrounds, forget_strangers, remove, rename, save_threshold, set_fixed_camera,
-    settings_of,
 };
 use turnsight_workflows::pages::fdg;
 use turnsight_workflows::text::{counted, path_text};

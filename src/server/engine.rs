@@ -56,7 +56,12 @@ impl Lane {
             Err(_) => return Err(Refusal::new(StatusCode::TOO_MANY_REQUESTS, "the frame was dropped; send the next")),
         };
         // The job goes on if its client hangs up, so it holds the worker itself.
-        tokio::task::spawn_blocking(move || (job(), drop(worker)).0).await.map_err(Refusal::fault)?
+        tokio::task::spawn_blocking(move || {
+            let _held = worker;
+            job()
+        })
+        .await
+        .map_err(Refusal::fault)?
     }
 }
 

@@ -81,7 +81,7 @@ fn a_click_corrects_every_view_and_a_rebuild_keeps_that() {
     let (path, has_block) =
         (dir.path("m"), || Vec::from_iter(shares(&dir, "mug", BLOCK).iter().map(|&share| share > 0.1)));
     let id = Model::open(&path).unwrap().views("mug").unwrap()[0].id;
-    let say = |bounds, is_object| correct(&path, "mug", &Correction::new(id, bounds, is_object));
+    let say = |bounds: [f32; 4], is_object| correct(&path, "mug", &Correction::new(id, bounds, is_object));
     assert!(has_block() == [true; 3] && say([x, y, x, y], false).unwrap() == 3);
     dir.run("model rebuild --model m").exits(0);
     assert_eq!(has_block(), [false; 3]);

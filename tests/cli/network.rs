@@ -26,7 +26,10 @@ pub fn listening(dir: &Dir, line: &str, port: u16) -> Running {
     let started =
         Command::new(program).args(arguments.split(' ')).current_dir(dir.path("")).stdout(Stdio::null()).spawn();
     let server = Running(started.unwrap());
-    let is_up = |_| (std::thread::sleep(Duration::from_millis(50)), TcpStream::connect(("127.0.0.1", port))).1.is_ok();
+    let is_up = |_| {
+        std::thread::sleep(Duration::from_millis(50));
+        TcpStream::connect(("127.0.0.1", port)).is_ok()
+    };
     assert!((0..600).any(is_up), "{line}");
     server
 }

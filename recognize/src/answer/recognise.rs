@@ -10,7 +10,8 @@ use super::results::{Candidate, Classification, Detection, Options, Pose, Scene}
 use crate::decide::owners::winners;
 use crate::decide::verdict::{Verdict, most_prominent};
 use crate::error::Error;
-use crate::search::{MOST_OBJECTS, Matches, search};
+use crate::search::{Matches, search};
+use crate::settings::MOST_OBJECTS;
 use crate::settings::Task;
 use crate::verify::hypothesis::Hypothesis;
 use crate::verify::request::Request;

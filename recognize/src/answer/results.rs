@@ -3,7 +3,7 @@
 use turnsight_fdg::Pruning;
 use turnsight_images::Raster;
 
-use crate::search::MOST_OBJECTS;
+use crate::settings::MOST_OBJECTS;
 
 /// How to answer.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -5,5 +5,7 @@ pub(crate) mod owners;
 pub(crate) mod progress;
 pub(crate) mod reflections;
 mod size;
+#[cfg(test)]
+mod tests;
 mod ties;
 pub(crate) mod verdict;

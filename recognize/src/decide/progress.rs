@@ -41,8 +41,15 @@ pub(crate) struct Progress<'a> {
 
 impl<'a> Progress<'a> {
     pub fn new(query: &'a Query<'a>) -> Self {
-        let (hypotheses, found, open, parts, tried, ties) = Default::default();
-        let mut progress = Self { query, hypotheses, found, open, parts, tried, ties };
+        let mut progress = Self {
+            query,
+            hypotheses: Vec::new(),
+            found: Vec::new(),
+            open: Vec::new(),
+            parts: Vec::new(),
+            tried: Vec::new(),
+            ties: Ties::default(),
+        };
         progress.take_stock();
         progress
     }

@@ -14,7 +14,7 @@ use crate::verify::differences::{Standing, compare};
 use crate::verify::hypothesis::Hypothesis;
 use crate::verify::query::Query;
 use crate::verify::select::sort;
-use crate::verify::stage::PIXELS;
+use crate::verify::stage::MOST_PIXELS;
 
 /// Objects within these log-odds of the best nearly tie with it. No more than that many are compared.
 const NEAR: f32 = 3.0;
@@ -80,7 +80,8 @@ impl Ties {
             let is_on_screen = query.is_on_screen(best.outline());
             if rivals.len() > 1 || is_on_screen {
                 let larger = || query.photo.in_more_detail(LARGER_SIDE).map(|photo| Pyramid::new(photo.pixels()));
-                let larger = (best.pose.size() < PIXELS[1]).then(|| self.larger.get_or_init(larger).as_ref()).flatten();
+                let larger =
+                    (best.pose.size() < MOST_PIXELS).then(|| self.larger.get_or_init(larger).as_ref()).flatten();
                 let mut standings =
                     compare(query.request.model, larger.unwrap_or(&query.pyramid), query.size(), &rivals)?;
                 standings.iter_mut().for_each(|it| it.misprinted *= f32::from(is_on_screen));

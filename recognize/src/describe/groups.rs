@@ -23,12 +23,14 @@ const SMALLEST_SEEN: usize = 100;
 /// The most groups of a photo.
 const MOST_SEEN: usize = 300;
 pub(crate) const BYTES: usize = 64;
-/// Two groups are one if the larger is under this many times the smaller, in a view and in a photo, and their centres are
-/// within that share of their size.
-const GROWTH: [f32; 2] = [1.15, 1.08];
+/// Two groups are one if the larger is under this many times the smaller: in a view, and in a photo.
+const SAME_IN_VIEW: f32 = 1.15;
+const SAME_IN_PHOTO: f32 = 1.08;
+/// Their centres must also be within this share of their size.
 const SAME_CENTRE: f32 = 0.15;
-/// The radii of the circles on which colours are read.
-const RADII: [f32; 2] = [0.75, 1.45];
+/// Those of the two circles on which colours are read.
+const INNER_RADIUS: f32 = 0.75;
+const OUTER_RADIUS: f32 = 1.45;
 /// Added to the lightness that colours are divided by, since dark ones are mostly noise. With it, most groups have about that.
 const DARK: f32 = 30.0;
 const USUAL_LIGHT: f32 = 140.0;
@@ -52,8 +54,8 @@ static STATIONS: LazyLock<[[f32; 2]; 19]> = LazyLock::new(|| {
         |step: usize, count: f32, radius: f32| Anchor::new([0.0; 2], radius, 2.0 * PI * step as f32 / count).axis;
     std::array::from_fn(|station| match station {
         0 => [0.0; 2],
-        1..7 => on_circle(station, 6.0, RADII[0]),
-        _ => on_circle(station, 12.0, RADII[1]),
+        1..7 => on_circle(station, 6.0, INNER_RADIUS),
+        _ => on_circle(station, 12.0, OUTER_RADIUS),
     })
 });
 
@@ -111,7 +113,7 @@ fn distinct(mut regions: Vec<Region>, least: usize, growth: f32) -> Vec<Region> 
 /// A view's largest groups, upright and along their long axis, in the coordinates of the picture.
 pub(crate) fn learn(pyramid: &Pyramid, cut: &Cut) -> Vec<Group> {
     let mut regions =
-        distinct(region_hierarchy(&cut.pixels, &cut.mask, &Thresholds::FINE), SMALLEST_LEARNED, GROWTH[0]);
+        distinct(region_hierarchy(&cut.pixels, &cut.mask, &Thresholds::FINE), SMALLEST_LEARNED, SAME_IN_VIEW);
     regions.sort_by_key(|region| std::cmp::Reverse(region.pixels()));
     let both = |region| [0.0, elongation(region).1].map(|angle| describe(pyramid, region, &cut.to_photo, angle));
     regions.iter().take(MOST_LEARNED).flat_map(both).collect()
@@ -123,7 +125,7 @@ pub(crate) fn find(pyramid: &Pyramid) -> Vec<Group> {
     let step = ((width * height) as f32 / SCENE_AREA).sqrt().max(1.0);
     let pixels = pyramid.resample([0.0; 2], step, [width, height].map(|side| (side as f32 / step) as usize));
     let everything = Raster::from_fn(pixels.width(), pixels.height(), |_, _| true);
-    let mut regions = distinct(region_hierarchy(&pixels, &everything, &Thresholds::FINE), SMALLEST_SEEN, GROWTH[1]);
+    let mut regions = distinct(region_hierarchy(&pixels, &everything, &Thresholds::FINE), SMALLEST_SEEN, SAME_IN_PHOTO);
     regions.truncate(MOST_SEEN);
     let to_photo = Affine::grid([0.0; 2], step);
     let all = |region| {

@@ -22,8 +22,10 @@ const SAME_CAMERA: f32 = 0.4;
 const REACHES: f32 = 0.02;
 /// At least this share of a thing in a hand is joined to the frame.
 const REACHED: f32 = 0.3;
-/// A colour starts to be the object's own, and surely is, if it is so many times as common as in other objects' photos.
-const OWN: [f32; 2] = [2.0, 5.0];
+/// A colour may be the object's own if it is this many times as common as in other objects' photos.
+const MAY_BE_OWN: f32 = 2.0;
+/// From this many times, it surely is.
+const SURELY_OWN: f32 = 5.0;
 /// What is added to a colour's share of a photo, and the share of the frame from which it is surely the holder's.
 const RARE: f32 = 0.0005;
 const AT_FRAME: f32 = 0.004;
@@ -31,8 +33,10 @@ const AT_FRAME: f32 = 0.004;
 const MOVES: f32 = 0.15;
 /// Own colours must cover this share of the photo.
 const LEAST_OWN: f32 = 0.002;
-/// The log-odds for an own colour, for the holder's, and for what is unchanged. They can overrule the cut-out.
-const ODDS: [f32; 3] = [10.0, -9.0, -8.0];
+/// The log-odds of being the object: for an own colour, for the holder's, and for what is unchanged. They can overrule the cut-out.
+const OWN_ODDS: f32 = 10.0;
+const HOLDER_ODDS: f32 = -9.0;
+const UNCHANGED_ODDS: f32 = -8.0;
 /// What a pixel that only changed counts beside one of an own colour, in choosing the thing.
 const ONLY_CHANGED: f32 = 0.2;
 
@@ -79,7 +83,8 @@ pub(crate) fn outline<'a>(
     let (all, theirs) = (histogram(pixels.cells()), Vec::from_iter(others.iter().map(|it| histogram(it.1.cells()))));
     let points = pixels.map(|pixel| colour_point(pixel.map(f32::from)));
     let rarity = |point, theirs: f32| {
-        ((all.share_at(BINS, point) / (theirs + RARE) / OWN[0]).ln() / (OWN[1] / OWN[0]).ln()).clamp(0.0, 1.0)
+        ((all.share_at(BINS, point) / (theirs + RARE) / MAY_BE_OWN).ln() / (SURELY_OWN / MAY_BE_OWN).ln())
+            .clamp(0.0, 1.0)
     };
     let shares = |point| theirs.iter().map(move |it| it.share_at(BINS, point));
     let own = |point| rarity(point, shares(point).sum::<f32>() / theirs.len() as f32);
@@ -107,8 +112,8 @@ pub(crate) fn outline<'a>(
     let odds = Raster::from_fn(width, height, |x, y| {
         let [all, moving] = [&holder, &moving].map(|it| it.0 * it.1.share_at(BINS, points[(x, y)]));
         let (held, own) = ((all.min(moving / MOVES) / AT_FRAME).min(1.0), own(points[(x, y)]));
-        let against = (ODDS[1] * held * (1.0 - own)).min(ODDS[2] * (-most_change((x, y))).max(0.0));
-        ODDS[0] * own * changed((x, y)) + against
+        let against = (HOLDER_ODDS * held * (1.0 - own)).min(UNCHANGED_ODDS * (-most_change((x, y))).max(0.0));
+        OWN_ODDS * own * changed((x, y)) + against
     });
     let worth = Raster::from_fn(width, height, |x, y| gained[(x, y)] + ONLY_CHANGED * mean_change((x, y)));
     let backdrop = Backdrop::find_with(photo, Some(&blur(&odds, 1.0)));

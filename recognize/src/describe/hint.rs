@@ -4,15 +4,21 @@ use turnsight_images::Raster;
 use turnsight_images::change::Thumbnail;
 use turnsight_segment::Silhouette;
 
-/// The log-odds of what is as it was in the empty scene, and of what has changed since.
-const AGAINST_BACKGROUND: [f32; 2] = [-9.0, 2.5];
+/// The log-odds of being the object, for a pixel that is as in another photo and for one that is not.
+#[derive(Clone, Copy)]
+struct Odds {
+    unchanged: f32,
+    changed: f32,
+}
+
+/// Against a photo of the empty scene.
+const AGAINST_BACKGROUND: Odds = Odds { unchanged: -9.0, changed: 2.5 };
 /// Something is part of the empty scene if about this share of it is unchanged.
 const UNCHANGED: f32 = 0.7;
-/// Those of what stays put beside the part that turns.
+/// The log-odds for what does not move from photo to photo, and lies to the left or the right of all that does.
 const BESIDE: f32 = -9.0;
-/// In clutter, those of what stays put above, below or within that part, and of the part itself. A plain cap or a round
-/// base stays put too, so this is only a nudge.
-const IN_LINE: [f32; 2] = [-1.5, 2.0];
+/// In clutter, those in the columns where something moves. A plain cap or a round base does not move either, so it is only a nudge.
+const IN_LINE: Odds = Odds { unchanged: -1.5, changed: 2.0 };
 /// The part that turns covers at least this share of a photo, and its middle is no further from the photo's.
 const LEAST_MOTION: f32 = 0.0015;
 const MOST_OFFSET: f32 = 0.33;
@@ -22,8 +28,9 @@ const OFF_AXIS: f32 = 0.25;
 const SWEPT: f32 = 0.55;
 /// The part that turns is widened by this share on each side.
 const SLACK: f32 = 0.12;
-/// The mean log-odds under which something is a scrap, and a speck: what covers less than that share of a photo.
-const SCRAP: [f32; 2] = [-2.5, 1.5];
+/// Something is a scrap of the scene if its mean log-odds are under this. A speck, which covers less than `SPECK` of a photo, needs that.
+const SCRAP_ODDS: f32 = -2.5;
+const SPECK_ODDS: f32 = 1.5;
 const SPECK: f32 = 0.005;
 /// A pixel has moved if its change is over this, and that share of those at each side is taken for noise.
 const MOVED: f32 = 0.3;
@@ -33,7 +40,7 @@ const MAY_BE_SAME: f32 = 0.25;
 /// The slack has this many pixels besides.
 const LEAST_SLACK: f32 = 3.0;
 
-fn scaled(change: f32, [unchanged, changed]: [f32; 2]) -> f32 {
+fn scaled(change: f32, Odds { unchanged, changed }: Odds) -> f32 {
     if change < 0.0 { -change * unchanged } else { change * changed }
 }
 
@@ -51,13 +58,13 @@ pub(crate) fn from_backgrounds<'a>(
 
 /// Whether such a hint shows something to be as it was in the empty scene, in a photo of this width.
 pub(crate) fn is_background(hint: &Raster<f32>, outline: &Silhouette, width: usize) -> bool {
-    mean_within(hint, outline, width) < UNCHANGED * AGAINST_BACKGROUND[0]
+    mean_within(hint, outline, width) < UNCHANGED * AGAINST_BACKGROUND.unchanged
 }
 
 /// Whether such a hint shows the same at a point.
 pub(crate) fn is_unchanged_at(hint: &Raster<f32>, point: [f32; 2], width: usize) -> bool {
     let [x, y] = point.map(|place| (place * hint.width() as f32 / width as f32) as usize);
-    hint[(x.min(hint.width() - 1), y.min(hint.height() - 1))] < UNCHANGED * AGAINST_BACKGROUND[0]
+    hint[(x.min(hint.width() - 1), y.min(hint.height() - 1))] < UNCHANGED * AGAINST_BACKGROUND.unchanged
 }
 
 /// Whether such a hint shows most of something to have changed.
@@ -72,7 +79,7 @@ pub(crate) fn from_learning_scene(seen: &Thumbnail, scene: &Thumbnail) -> Option
 
 /// Whether such a hint shows something to be part of the scene: it is as it was, while the object that stood there is gone.
 pub(crate) fn is_furniture(hint: &Raster<f32>, outline: &Silhouette, width: usize) -> bool {
-    let changed = hint.cells().iter().filter(|&&odds| odds > 0.5 * AGAINST_BACKGROUND[1]).count();
+    let changed = hint.cells().iter().filter(|&&odds| odds > 0.5 * AGAINST_BACKGROUND.changed).count();
     is_background(hint, outline, width) && changed as f32 > SPECK * hint.cells().len() as f32
 }
 
@@ -80,7 +87,7 @@ pub(crate) fn is_furniture(hint: &Raster<f32>, outline: &Silhouette, width: usiz
 pub(crate) fn is_scrap(hint: &Raster<f32>, outline: &Silhouette, [width, height]: [usize; 2]) -> bool {
     // A speck must be vouched for, but on a plain backdrop a hint only ever speaks against things.
     let is_speck = outline.area() < SPECK * (width * height) as f32 && hint.cells().iter().any(|&odds| odds > 0.0);
-    mean_within(hint, outline, width) < SCRAP[usize::from(is_speck)]
+    mean_within(hint, outline, width) < if is_speck { SPECK_ODDS } else { SCRAP_ODDS }
 }
 
 /// The first, the middle and the last column of what differs from at least `least` other photos; `None` if little does.
@@ -119,7 +126,8 @@ pub(crate) fn from_motion<'a>(
             (left, right) = (left.min(start), right.max(end));
         }
     }
-    let (slack, in_line) = (SLACK * (right - left) + LEAST_SLACK, if plain { [0.0; 2] } else { IN_LINE });
+    let (slack, in_line) =
+        (SLACK * (right - left) + LEAST_SLACK, if plain { Odds { unchanged: 0.0, changed: 0.0 } } else { IN_LINE });
     // A neighbour is beside the object as a whole, also where it reaches in among the columns that move.
     let is_neighbour = |thing: &&Silhouette| {
         let [start, end] = span(thing);
@@ -132,7 +140,13 @@ pub(crate) fn from_motion<'a>(
         let change = 0.5 * (changes().fold(1.0, f32::min) + changes().sum::<f32>() / all.len() as f32);
         let in_neighbour = neighbours.iter().any(|it| it.contains([x, y].map(|place| (place as f32 + 0.5) * step)));
         let beside = ((left - x as f32).max(x as f32 - right) / slack - 0.5).clamp(in_neighbour.into(), 1.0);
-        scaled(change, [in_line[0] + beside * (BESIDE - in_line[0]), in_line[1] * (1.0 - beside)])
+        scaled(
+            change,
+            Odds {
+                unchanged: in_line.unchanged + beside * (BESIDE - in_line.unchanged),
+                changed: in_line.changed * (1.0 - beside),
+            },
+        )
     }))
 }
 

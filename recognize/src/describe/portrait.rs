@@ -16,10 +16,12 @@ const SPAN: f32 = 4.6;
 const WIDENING: f32 = 0.7;
 /// Points are read at most this many pixels of the cut apart.
 const LONGEST_STEP: f32 = 1.5;
-/// As in training: the share of the lightness and the levels that are added before a logarithm, and for the backdrop those
-/// levels and its factor.
-const FLOOR: [f32; 2] = [0.15, 4.0];
-const BACKDROP: [f32; 2] = [8.0, 0.3];
+/// As in training: this share of the lightness and so many levels are added before a logarithm.
+const FLOOR_SHARE: f32 = 0.15;
+const FLOOR_LEVELS: f32 = 4.0;
+/// For the backdrop it is these levels, and the logarithm then has that factor.
+const BACKDROP_LEVELS: f32 = 8.0;
+const BACKDROP_FACTOR: f32 = 0.3;
 
 /// Red, green and blue from 0 to 255, and how much of each pixel is object.
 pub(super) type Row = [[f32; WIDTH]; 4];
@@ -81,8 +83,9 @@ pub(super) fn input(portrait: &Portrait, values: &mut [i16]) {
         }
     }
     let level = sum(&light) / (sum(&area) + 1e-3);
-    let floor = FLOOR[0] * level + FLOOR[1];
-    let backdrop = portrait.backdrop.map(|value| BACKDROP[1] * ((value + BACKDROP[0]) / (level + BACKDROP[0])).ln());
+    let floor = FLOOR_SHARE * level + FLOOR_LEVELS;
+    let backdrop =
+        portrait.backdrop.map(|value| BACKDROP_FACTOR * ((value + BACKDROP_LEVELS) / (level + BACKDROP_LEVELS)).ln());
     for (cells, row) in values.as_chunks_mut::<8>().0.as_chunks_mut::<WIDTH>().0.iter_mut().zip(&portrait.rows) {
         let (mut planes, inside) = ([[0; WIDTH]; 8], &row[3]);
         for channel in 0..3 {

@@ -98,8 +98,10 @@ impl From<StoredLink> for Link {
 
 /// A colour ratio this far from none counts half as much as the greatest.
 const FAINT_CONTRAST: f32 = 0.15;
-/// Added to a lightness, and to a sum of two values, before dividing by it, since dark ones are mostly noise.
-const DARK: [f32; 2] = [30.0, 40.0];
+/// Added to a lightness before dividing by it, since dark ones are mostly noise.
+const DARK: f32 = 30.0;
+/// The same for a sum of two values.
+const DARK_PAIR: f32 = 40.0;
 
 fn direction(ratio: [f32; 3]) -> [f32; 3] {
     let step = opponent(ratio);
@@ -149,7 +151,7 @@ fn graph(segmentation: &Segmentation, cut: &Cut, least_saturation: f32, features
         Part {
             colour,
             hue: (saturation(colour) >= least_saturation.max(1.0)).then(|| hue(colour)),
-            contrast: region.contrast() / (colour.iter().sum::<f32>() / 3.0 + DARK[0]),
+            contrast: region.contrast() / (colour.iter().sum::<f32>() / 3.0 + DARK),
             size: (region.pixels() as f32 / area as f32).sqrt(),
             elongation: elongation(region).0,
             outline: 1.0 - inner as f32 / region.perimeter() as f32,
@@ -167,7 +169,7 @@ fn graph(segmentation: &Segmentation, cut: &Cut, least_saturation: f32, features
         let [first, second] = border.between;
         for (from, to) in [(first, second), (second, first)] {
             let (a, b) = (&parts[from], &parts[to]);
-            let ratio = [0, 1, 2].map(|c| (b.colour[c] - a.colour[c]) / (b.colour[c] + a.colour[c] + DARK[1]));
+            let ratio = [0, 1, 2].map(|c| (b.colour[c] - a.colour[c]) / (b.colour[c] + a.colour[c] + DARK_PAIR));
             let link = Link {
                 hue_difference: a.hue.zip(b.hue).map(|(a, b)| (b - a).rem_euclid(HUE_CIRCLE)),
                 ratio,

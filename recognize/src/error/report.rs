@@ -4,6 +4,8 @@ use std::collections::HashMap;
 use std::fmt;
 use std::path::PathBuf;
 
+use turnsight_images::boxes::RelativeBounds;
+
 /// Tells an object's views apart: a digest of the pixels of the photo.
 pub type ViewId = [u8; 32];
 
@@ -70,8 +72,8 @@ pub struct Lookalike {
     pub labels: [String; 2],
     /// A view of each that shows the same side.
     pub views: [ViewId; 2],
-    /// Where those differ most, as a box in shares of each one's width and height; `None` if they hardly do.
-    pub places: Option<[[f32; 4]; 2]>,
+    /// Where those differ most in each; `None` if they hardly do.
+    pub places: Option<[RelativeBounds; 2]>,
     /// Whether each has a size of its own in its photos, which only counts with a fixed camera.
     pub differs_in_size: bool,
 }
@@ -85,7 +87,7 @@ impl fmt::Display for Lookalike {
             _ if self.differs_in_size => {
                 formatter.write_str("their sizes differ, so if the camera stays where it is, give the model a fixed camera")
             }
-            Some([[left, top, right, bottom], _]) => write!(
+            Some([RelativeBounds { left, top, right, bottom }, _]) => write!(
                 formatter,
                 "they differ most at the {}{} of the first, so keep that part sharp and in view",
                 ["upper ", "", "lower "][third(top, bottom)],

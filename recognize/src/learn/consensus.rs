@@ -24,7 +24,8 @@ const ELSEWHERE: f32 = 0.35;
 const RARE: f32 = 0.001;
 /// The factor from the logarithm of those shares' ratio to log-odds, their limits, and the pixels over which they are smoothed.
 const GAIN: f32 = 1.5;
-const ODDS: [f32; 2] = [-5.0, 4.0];
+const LEAST_ODDS: f32 = -5.0;
+const MOST_ODDS: f32 = 4.0;
 const SMOOTHING: f32 = 1.5;
 /// A new outline is of the same thing if it shares this much of their union with the old.
 const SAME_THING: f32 = 0.2;
@@ -70,7 +71,7 @@ impl Colours {
         let odds = self.pixels.map(|pixel| {
             let point = colour_point(pixel.map(f32::from));
             let [own, backdrop] = [&object, &self.outside].map(|it| it.share_at(BINS, point));
-            (GAIN * ((own + RARE) / (backdrop + RARE)).ln()).clamp(ODDS[0], ODDS[1])
+            (GAIN * ((own + RARE) / (backdrop + RARE)).ln()).clamp(LEAST_ODDS, MOST_ODDS)
         });
         Some(blur(&odds, SMOOTHING))
     }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use turnsight_images::boxes::{Bounds, contains, length, overlap};
+use turnsight_images::boxes::{RelativeBounds, contains, length, overlap};
 use turnsight_images::flood::flood;
 use turnsight_images::{Photo, Raster, Rgb, blur};
 use turnsight_segment::Silhouette;
@@ -31,22 +31,22 @@ const LEAST_LEFT: f32 = 0.03;
 pub struct Correction {
     /// The [view](crate::LearnedView::id).
     pub view: ViewId,
-    /// Left, top, right and bottom, in shares of its picture's width and height. A click has no size.
-    pub bounds: [f32; 4],
+    /// The place in its picture. A click has no size.
+    pub bounds: RelativeBounds,
     /// "This is it", or else "not this". A box then holds the whole object, while a click adds a part.
     pub is_object: bool,
 }
 
 impl Correction {
     /// With these fields.
-    pub fn new(view: ViewId, bounds: [f32; 4], is_object: bool) -> Self {
-        Self { view, bounds, is_object }
+    pub fn new(view: ViewId, bounds: impl Into<RelativeBounds>, is_object: bool) -> Self {
+        Self { view, bounds: bounds.into(), is_object }
     }
 
     /// The corrected mask of its own picture.
     fn applied(&self, Picture { pixels, mask, .. }: &Picture) -> Option<Raster<bool>> {
         let size = [mask.width(), mask.height()];
-        let bounds: Bounds = std::array::from_fn(|side| self.bounds[side] * size[side % 2] as f32);
+        let bounds = self.bounds.in_pixels(size);
         let each =
             |is_inside: &dyn Fn((usize, usize)) -> bool| Raster::from_fn(size[0], size[1], |x, y| is_inside((x, y)));
         if length(bounds) < CLICK {
@@ -113,8 +113,7 @@ impl Moves {
 /// Corrects the outline of one of an object's views, and those of its other views by the colours that were added or taken
 /// away. Only the masks change, so a correction can be corrected, and a rebuild keeps it. Returns how many views changed.
 pub fn correct(model: impl AsRef<Path>, label: &str, correction: &Correction) -> Result<usize, Error> {
-    let [left, top, right, bottom] = correction.bounds;
-    if !(correction.bounds.iter().all(|share| (0.0..=1.0).contains(share)) && left <= right && top <= bottom) {
+    if !correction.bounds.is_valid() {
         return Err(Error::BadCorrection("a correction has left, top, right and bottom, in shares from 0 to 1".into()));
     }
     let draft = rebuild::begin(model.as_ref(), None)?;

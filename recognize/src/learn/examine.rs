@@ -109,7 +109,8 @@ fn examine_group(
     loaded
         .into_par_iter()
         .zip(subjects)
-        .map(|photo| (outcome(photo).unwrap_or_else(|other| other), progress()).0)
+        .map(|photo| outcome(photo).unwrap_or_else(|other| other))
+        .inspect(|_| progress())
         .collect()
 }
 

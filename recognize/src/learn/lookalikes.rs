@@ -40,6 +40,7 @@ fn described(
         views: views.map(|view| view.picture),
         places: place.map(|(_, place)| {
             [shares(place, pyramid.size()), shares(to_theirs.apply_to_bounds(place), [theirs.width(), theirs.height()])]
+                .map(Into::into)
         }),
         differs_in_size: !model.settings.fixed_camera && objects[0].sizes.tell_from(&objects[1].sizes),
     };

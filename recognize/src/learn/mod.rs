@@ -98,7 +98,8 @@ pub fn learn_while(
     report.warnings.extend(fallback);
     let (empty, lessons): (Vec<&Lesson>, Vec<_>) = lessons.iter().partition(|lesson| lesson.kind != Kind::Object);
     for (kind, source) in empty.iter().flat_map(|lesson| lesson.views.iter().map(|view| (lesson.kind, view))) {
-        match (source.load(), progress()).0 {
+        progress();
+        match source.load() {
             Ok(photo) if kind == Kind::Strangers => {
                 report.strangers += usize::from(draft.database.add_scene(STRANGERS, &photo)?)
             }

@@ -20,7 +20,8 @@ const PLAIN: f32 = 0.25;
 const PART_TOLERANCES: [f32; 8] = [0.16, 20.0, 9.0, 9.0, 0.06, 0.15, 0.6, 0.3];
 const LINK_TOLERANCES: [f32; 5] = [0.08, 0.04, 0.04, 0.25, 0.15];
 /// The two steps of eq. 151.
-const STEPS: [f64; 2] = [5.0, 10.0];
+const NEAR_STEP: f64 = 5.0;
+const FAR_STEP: f64 = 10.0;
 
 /// The squared difference of two regions, in tolerances.
 fn part_error(a: &Part, b: &Part) -> f32 {
@@ -53,7 +54,7 @@ impl Settings {
 
     /// The prices of edits: eq. 151 on hues, or the same steps on all attributes.
     pub(crate) fn edit_costs(&self) -> EditCosts<'static, Part, Link> {
-        let steps = |error: f32| stepped_cost(error.into(), STEPS[0], STEPS[1]);
+        let steps = |error: f32| stepped_cost(error.into(), NEAR_STEP, FAR_STEP);
         let hues = move |a: Option<f32>, b: Option<f32>| match a.zip(b) {
             Some((a, b)) => steps((a - b).abs().min(HUE_CIRCLE - (a - b).abs())),
             None => f64::from(a != b),

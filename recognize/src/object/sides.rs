@@ -11,17 +11,20 @@ const SMALLEST_RING: usize = 4;
 /// Views form a ring if neighbours are closer than this share of the distance between views two or three apart. An object
 /// that looks much the same from several sides is hard to tell from a shuffle, and this trades the two mistakes.
 const NEIGHBOURLY: f32 = 0.75;
-/// And if the last is no further from the first than this many times the longest other step, and that many times the median.
-const CLOSED: [f32; 2] = [1.15, 2.0];
+/// A turn is closed if its last view is no further from its first than this many times the longest other step, and that many times
+/// the median one.
+const CLOSED_BY_LONGEST: f32 = 1.15;
+const CLOSED_BY_MEDIAN: f32 = 2.0;
 /// And if no step is this many times the mean, as when a thing is only waved about.
 const UNEVEN: f32 = 2.5;
 /// And if the later views are not the earlier ones in reverse, to within this share of a step.
 const RETRACED: f32 = 0.2;
 /// And if their backdrops are no further apart than this.
 const SAME_PLACE: f32 = 0.9;
-/// And if opposite views differ in the logarithm of their width for their height by less than this, and that share of what
-/// views at right angles do. Seen from behind, anything has about its own outline, mirrored.
-const OPPOSITE: [f32; 2] = [0.08, 0.4];
+/// Seen from behind, anything has about its own outline, mirrored. So in a whole turn, opposite views differ in the logarithm of
+/// their width for their height by less than this, and by less than that share of what views at right angles do.
+const OPPOSITE_SHAPE: f32 = 0.08;
+const OPPOSITE_SHARE: f32 = 0.4;
 /// Nothing can be said of what lies between views that are more degrees apart than this.
 const WIDEST_GAP: f32 = 100.0;
 
@@ -72,10 +75,10 @@ fn is_ring(views: &[Signature]) -> bool {
         apart < RETRACED || apart < NEIGHBOURLY && direct < NEIGHBOURLY * mirrored
     };
     near < NEIGHBOURLY * far
-        && closing < (CLOSED[0] * longest).min(CLOSED[1] * median)
+        && closing < (CLOSED_BY_LONGEST * longest).min(CLOSED_BY_MEDIAN * median)
         && longest < UNEVEN * near
         && !(0..count).any(retraces)
-        && change_of_shape(views, 0.5) < OPPOSITE[0] + OPPOSITE[1] * change_of_shape(views, 0.25)
+        && change_of_shape(views, 0.5) < OPPOSITE_SHAPE + OPPOSITE_SHARE * change_of_shape(views, 0.25)
 }
 
 impl Object {

@@ -10,7 +10,8 @@ use crate::describe::surface::{FULL, Surface};
 /// Unit vectors are stored as signed bytes of this length.
 const UNIT: f32 = 127.0;
 /// A slope of this many levels, and that share of the lightness, is as likely noise.
-const NOISE: [f32; 2] = [3.0, 0.05];
+const NOISE_LEVELS: f32 = 3.0;
+const NOISE_SHARE: f32 = 0.05;
 /// A cell is on the outline if the coverage changes across it by this much.
 const STEEP: f32 = 0.8;
 
@@ -66,7 +67,7 @@ pub(crate) struct Template {
 /// edge counts the same in any light and noise counts little.
 #[inline(always)]
 pub(crate) fn slope_factor([dx, dy]: Point, light: f32) -> f32 {
-    let noise = NOISE[0] + NOISE[1] * light;
+    let noise = NOISE_LEVELS + NOISE_SHARE * light;
     1.0 / (dx * dx + dy * dy + noise * noise).sqrt()
 }
 

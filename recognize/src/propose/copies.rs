@@ -2,7 +2,7 @@
 
 use turnsight_images::pose::Affine;
 
-use super::poses::Guess;
+use super::poses::{Aligned, Guess};
 use super::proposer::{Call, Proposer};
 use crate::error::Error;
 use crate::verify::hypothesis::Hypothesis;
@@ -49,7 +49,7 @@ impl Proposer for Copies {
         let mut all = Vec::new();
         for (_, original) in &originals {
             let guesses = call.priced(everywhere(&call, original), is_mirrored)?;
-            all.extend(call.hypotheses(&guesses, (ALIGNED / originals.len(), 2), is_mirrored));
+            all.extend(call.hypotheses(&guesses, Aligned { count: ALIGNED / originals.len(), each: 2 }, is_mirrored));
         }
         call.batch(all)
     }

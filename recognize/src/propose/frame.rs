@@ -2,7 +2,7 @@
 
 use turnsight_images::pose::Affine;
 
-use super::poses::Guess;
+use super::poses::{Aligned, Guess};
 use super::proposer::{Call, Proposer};
 use crate::describe::Description;
 use crate::describe::prominence::whole_frame;
@@ -13,8 +13,7 @@ use crate::verify::shortlist::Shortlist;
 /// The sizes at which a view is tried, beside the photo's, and the most objects for which that is done.
 const ZOOMS: [f32; 3] = [0.85, 1.0, 1.2];
 const MOST_OBJECTS: usize = 128;
-/// How many poses are aligned, and how many of one object.
-const ALIGNED: (usize, usize) = (20, 8);
+const ALIGNED: Aligned = Aligned { count: 20, each: 8 };
 
 pub(super) struct Frame;
 

@@ -1,6 +1,6 @@
 //! The poses that lay a learned group of regions on one of the photo's. They find plain objects in clutter.
 
-use super::poses::Guess;
+use super::poses::{Aligned, Guess};
 use super::proposer::{Call, Proposer};
 use crate::describe::groups;
 use crate::error::Error;
@@ -10,8 +10,7 @@ use crate::verify::proposal::Proposal;
 
 /// How many poses each group proposes.
 const NEIGHBOURS: usize = 12;
-/// How many poses are aligned, and how many of one object in one place.
-const ALIGNED: (usize, usize) = (64, 8);
+const ALIGNED: Aligned = Aligned { count: 64, each: 8 };
 
 /// It keeps its guesses from one round to the next.
 #[derive(Default)]

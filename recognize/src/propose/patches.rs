@@ -1,12 +1,11 @@
 //! The poses that the photo's patches vote for. They find printed objects in clutter.
 
-use super::poses::Guess;
+use super::poses::{Aligned, Guess};
 use super::proposer::{Call, Proposer};
 use crate::error::Error;
 use crate::verify::proposal::Proposal;
 
-/// How many poses are aligned, and how many of one object in one place.
-const ALIGNED: (usize, usize) = (48, 8);
+const ALIGNED: Aligned = Aligned { count: 48, each: 8 };
 /// What the logarithm of a pose's support counts beside its sparse template's cost.
 const SUPPORT_WEIGHT: f32 = 0.15;
 /// A mirror image is rare, so a pose there needs this much support.

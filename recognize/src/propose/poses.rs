@@ -17,10 +17,6 @@ use crate::verify::proposal::Proposal;
 use crate::verify::select::thin;
 use crate::verify::votes::Keypoints;
 
-/// How many places of one batch are compared in full, for the most prominent object and for all.
-const PLACES: [usize; 2] = [6, 16];
-/// How many patches of a photo vote, likewise.
-const PATCHES: [usize; 2] = [1_200, 2_000];
 /// For all objects, a photo with this many pixels gets a second share of patches, and so on up to that many shares.
 const PIXELS_PER_SHARE: usize = 400_000;
 const MOST_SHARES: usize = 4;
@@ -35,6 +31,12 @@ const MOST_OUTSIDE: f32 = 0.25;
 /// A view that is smaller than this fits by chance more easily, and pays that much for each factor of e.
 const SMALL: f32 = 100.0;
 const SMALLNESS_WEIGHT: f32 = 0.05;
+
+/// How many poses are aligned, and how many of those may be of one object in one place.
+pub(super) struct Aligned {
+    pub count: usize,
+    pub each: usize,
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Guess {
@@ -65,7 +67,7 @@ impl<'a> Call<'a> {
         } else {
             let is_locating = query.request.task == Task::Locate;
             let shares = (width * height / PIXELS_PER_SHARE).clamp(1, if is_locating { MOST_SHARES } else { 1 });
-            let (parts, most) = (&self.progress.parts, PATCHES[usize::from(is_locating)]);
+            let (parts, most) = (&self.progress.parts, query.request.task.effort().keypoints);
             Keypoints::new(query.request.model, patches::of_scene(&query.pyramid, parts, most, shares), 1)?
         };
         Ok(cell.get_or_init(|| keypoints))
@@ -97,7 +99,7 @@ impl<'a> Call<'a> {
     pub(super) fn hypotheses(
         &self,
         guesses: &[Guess],
-        (count, each): (usize, usize),
+        Aligned { count, each }: Aligned,
         is_mirrored: bool,
     ) -> Vec<Hypothesis> {
         let hypothesis = |&Guess { view: (object, view), pose, cost }: &Guess| {
@@ -116,7 +118,7 @@ impl<'a> Call<'a> {
         let Some(first) = hypotheses.first() else { return Ok(Vec::new()) };
         // Verifying needs the patches, whoever proposed the pose.
         self.keypoints(first.is_mirrored())?;
-        let places = PLACES[usize::from(self.query.request.task == Task::Locate)].min(self.room).min(hypotheses.len());
+        let places = self.query.request.task.effort().places_of_batch.min(self.room).min(hypotheses.len());
         Ok(vec![Proposal::Poses(hypotheses, places)])
     }
 }

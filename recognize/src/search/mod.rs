@@ -20,12 +20,6 @@ use crate::verify::proposal::{Proposal, verify};
 use crate::verify::query::Query;
 use crate::verify::request::Request;
 
-/// The most objects that are found in a photo.
-pub(crate) const MOST_OBJECTS: usize = 500;
-/// How many places are compared in full, for the most prominent object and for all. One call of a proposer gets at most
-/// a share of that, so that the later ones have their turn.
-const BUDGET: [usize; 2] = [40, 2 * MOST_OBJECTS];
-const SHARE: [usize; 2] = [6, MOST_OBJECTS];
 /// A photo is never looked at with more pixels a side, which bounds the memory.
 const LARGEST_SIDE: u32 = 6144;
 /// A thing that is shorter than this at the working size may need the photo's other pixels.
@@ -49,8 +43,9 @@ pub(crate) struct Matches {
 }
 
 fn run(query: &Query) -> Result<Matches, Error> {
-    let task = usize::from(query.request.task == Task::Locate);
-    let (mut progress, mut left, mut is_limited) = (Progress::new(query), BUDGET[task], false);
+    let effort = query.request.task.effort();
+    let mut progress = Progress::new(query);
+    let (mut left, mut is_limited) = (effort.places, false);
     let mut times = Vec::new();
     for (number, (way, mut proposer)) in proposers(query).into_iter().enumerate() {
         let start = Instant::now();
@@ -58,7 +53,7 @@ fn run(query: &Query) -> Result<Matches, Error> {
             if progress.is_answered() || left == 0 || !progress.is_worth(way)? {
                 break;
             }
-            let (room, before, bar) = (left.min(SHARE[task]), progress.found.len(), progress.bar());
+            let (room, before, bar) = (left.min(effort.places_of_call), progress.found.len(), progress.bar());
             let proposals = proposer.propose(Call { query, progress: &progress, round, room })?;
             let places: usize = proposals.iter().map(Proposal::places).sum();
             (left, is_limited) = (left - places, is_limited || places == room);
@@ -71,7 +66,7 @@ fn run(query: &Query) -> Result<Matches, Error> {
                 progress
                     .add(verified.into_iter().flatten().map(|it| Hypothesis { proposer: number, ..it }).collect())?;
             }
-            if !proposer.repeats() || task == 0 || progress.found.len() <= before {
+            if !proposer.repeats() || query.request.task == Task::Classify || progress.found.len() <= before {
                 break;
             }
         }

@@ -1,6 +1,7 @@
 //! What a user chooses for a model: a preset and a calibration.
 
 mod built_in;
+mod effort;
 mod networks;
 mod recipe;
 
@@ -9,6 +10,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use turnsight_segment::Thresholds;
 
+pub(crate) use self::effort::MOST_OBJECTS;
 use self::networks::Digests;
 pub use self::networks::Download;
 pub(crate) use self::recipe::{Embedder, LEAST_PROBABILITY, Way};

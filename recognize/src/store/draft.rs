@@ -55,7 +55,10 @@ fn beside(path: &Path, suffix: &str) -> PathBuf {
 fn try_lock(path: &Path) -> io::Result<Option<(Temporary, Handle)>> {
     // Windows locks no file that is open only for appending, and opens none whose deletion is under way.
     let open = || File::options().read(true).write(true).create(true).truncate(false).open(path);
-    let again = |_| (std::thread::sleep(PAUSE), open()).1;
+    let again = |_| {
+        std::thread::sleep(PAUSE);
+        open()
+    };
     let file = (0..if cfg!(windows) { 100 } else { 0 }).fold(open(), |opened, _| opened.or_else(again))?;
     match file.try_lock() {
         Err(TryLockError::WouldBlock) => return Ok(None),

@@ -56,7 +56,10 @@ fn header_now(model: &Path) -> io::Result<Header> {
         model.metadata().map(|file| format!("{} {}", file.dev(), file.ino()))?
     };
     #[cfg(not(unix))]
-    let identity = (kept.clear(), String::new()).1;
+    let identity = {
+        kept.clear();
+        String::new()
+    };
     if kept.iter().all(|it| it.0 != identity) {
         kept.push((identity.clone(), File::open(model)?));
     }

@@ -40,7 +40,9 @@ impl Database {
             ORDER BY digest, label";
         let pictures: Vec<(i64, u32, Digest)> =
             self.rows(query, [], |row| Ok((row.get(0)?, row.get(1)?, row.get(2)?)))?;
-        let (mut objects, mut residuals, mut scatter, mut taken) = (HashMap::new(), Vec::new(), None, 0);
+        let mut objects = HashMap::new();
+        let mut scatter = None;
+        let (mut residuals, mut taken) = (Vec::new(), 0);
         for (parts, views, digest) in pictures {
             let (centre, views): &(Vec<f32>, Vec<ViewEmbeddings>) = match objects.entry(parts) {
                 Entry::Occupied(known) => known.into_mut(),

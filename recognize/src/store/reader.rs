@@ -24,7 +24,8 @@ use crate::settings::{Settings, Task};
 const MANY_VIEWS: usize = 8_000;
 /// The memory for parts that may be needed again, which holds all of about 3,000 views. A large model keeps only its latest
 /// few hundred objects. The leaves of the index are kept besides, unless the model is large.
-const CACHE_BYTES: [usize; 2] = [120 << 20, 48 << 20];
+const CACHE_BYTES: usize = 120 << 20;
+const LARGE_CACHE_BYTES: usize = 48 << 20;
 
 /// A photo is compared with the scenes around so many objects.
 const LEARNING_SCENES: usize = 3;
@@ -109,7 +110,7 @@ impl Reader {
             generation,
             landmark_index: OnceLock::new(),
             spaces,
-            cache: Cache::new(CACHE_BYTES[usize::from(is_large)]),
+            cache: Cache::new(if is_large { LARGE_CACHE_BYTES } else { CACHE_BYTES }),
         })
     }
 

@@ -19,7 +19,8 @@ use crate::settings::Task;
 /// Every object that is aligned this nearly as well as the best is compared in full, however many look-alikes there are.
 const TIED: f32 = 1.5;
 /// For each hypothesis that is compared in full, so many are kept after one round on the coarse grid, and after all rounds there.
-const KEPT: [f32; 2] = [2.0, 1.5];
+const KEPT_AFTER_ROUND: f32 = 2.0;
+const KEPT_AFTER_GRID: f32 = 1.5;
 /// The later rounds on that grid seldom bring a distance down by more than this.
 const SETTLING: f32 = 0.5;
 /// Searched poses get this share of the screen's slack. They are the best fits of thousands, so chance alone brings many close.
@@ -109,11 +110,11 @@ impl Cascade<'_> {
         self.align(false, 1, f32::INFINITY)?;
         self.drop_known();
         let limit = self.limit() + SETTLING;
-        self.screen((KEPT[0] * most as f32) as usize, top, limit);
+        self.screen((KEPT_AFTER_ROUND * most as f32) as usize, top, limit);
         self.align(false, 2, f32::INFINITY)?;
         self.drop_known();
         let limit = self.limit();
-        self.screen((KEPT[1] * most as f32) as usize, top, limit);
+        self.screen((KEPT_AFTER_GRID * most as f32) as usize, top, limit);
         self.align(true, 2, limit)?;
         self.drop_known();
         self.screen(most, top, self.limit());

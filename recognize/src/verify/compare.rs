@@ -25,9 +25,10 @@ use crate::score::measure::Measure as M;
 use crate::settings::Task;
 use crate::store::Reader;
 
-/// The prior that the light is unchanged: what assuming another adds to the colour distance from the nearest view,
-/// and to that from all views. It lets fine shades tell objects apart when the light has not changed.
-const RELIGHTING: [f32; 2] = [0.075, 0.13];
+/// What assuming another light adds to the colour distance from the nearest view, and to that from all views. It lets fine shades
+/// tell objects apart when the light has not changed.
+const RELIGHTING_VIEW: f32 = 0.075;
+const RELIGHTING_POOL: f32 = 0.13;
 /// What a surprising light adds to that besides.
 const SURPRISE: f32 = 0.02;
 /// Two photos of one object are seldom closer than this in colour.
@@ -189,10 +190,10 @@ impl Hypothesis {
         let lit = || Histogram::of_colours(&view.surface, self.light);
         // Where the light as it was already fits better than any other could, no other is tried.
         let relit =
-            if unchanged[0] > RELIGHTING[0] + surprise + ALIKE { surprise + lit().distance(colours) } else { 1.0 };
+            if unchanged[0] > RELIGHTING_VIEW + surprise + ALIKE { surprise + lit().distance(colours) } else { 1.0 };
         let evidence = &mut self.evidence;
-        evidence[M::Colours] = unchanged[0].min(relit + RELIGHTING[0]);
-        evidence[M::PooledColours] = unchanged[1].min(relit + RELIGHTING[1]);
+        evidence[M::Colours] = unchanged[0].min(relit + RELIGHTING_VIEW);
+        evidence[M::PooledColours] = unchanged[1].min(relit + RELIGHTING_POOL);
         evidence[M::Texture] = object.distance(&description.texture, |view| &view.texture);
     }
 

@@ -20,13 +20,15 @@ use crate::score::weights::{EVEN, Table};
 use crate::settings::Task;
 
 /// How far behind the shortlist's best an object may be, and one of its views, and still be aligned.
-const MARGINS: [f32; 2] = [0.35, 0.22];
+const OBJECT_MARGIN: f32 = 0.35;
+const VIEW_MARGIN: f32 = 0.22;
 /// What the learned measure counts there, beside the built-in features and colours.
 const LEARNED_WEIGHT: f32 = 1.5;
 /// A piece whose features and colours are further than this from every view is not matched.
 const UNRELATED: f32 = 0.9;
 /// How many views of an outline are aligned, at most, and how many compared in full.
-const VIEWS: [usize; 2] = [10, 4];
+const MOST_ALIGNED: usize = 10;
+const MOST_COMPARED: usize = 4;
 
 /// The best hypothesis of each of the likeliest objects for something that was cut out, best first. `pyramid` is the photo as
 /// it is, `known` are its earlier matches, and `complete` adds the measures that only the caller knows.
@@ -78,7 +80,7 @@ fn rank_by(
     if subject.origin != Origin::Whole && shortlist.objects.iter().all(|it| it.0 > UNRELATED) {
         return Ok(Vec::new());
     }
-    let mut hypotheses = shortlist.hypotheses(seen, top, MARGINS[0]);
+    let mut hypotheses = shortlist.hypotheses(seen, top, OBJECT_MARGIN);
     for hypothesis in &mut hypotheses {
         hypothesis.evidence[Measure::Mirrored] = subject.is_mirrored.into();
         hypothesis.compare_signatures(model, &seen.signature);
@@ -87,12 +89,13 @@ fn rank_by(
     }
     if recipe.aligns {
         sort(&mut hypotheses);
-        let limit = hypotheses.first().map_or(0.0, |best| best.distance + MARGINS[1]);
+        let limit = hypotheses.first().map_or(0.0, |best| best.distance + VIEW_MARGIN);
         // Look-alikes must not lose their turn to each other's further views.
         let near = BTreeSet::from_iter(hypotheses.iter().filter(|it| it.distance < limit).map(|it| it.object));
-        narrow(&mut hypotheses, VIEWS[0], limit, top.max(near.len().min(VIEWS[0])));
+        narrow(&mut hypotheses, MOST_ALIGNED, limit, top.max(near.len().min(MOST_ALIGNED)));
         let pyramid = if subject.is_mirrored { pyramid.mirrored() } else { pyramid.clone() };
-        hypotheses = Cascade { request, pyramid, keypoints: None, hypotheses, known: &[], bar }.run(VIEWS[1], top)?;
+        hypotheses =
+            Cascade { request, pyramid, keypoints: None, hypotheses, known: &[], bar }.run(MOST_COMPARED, top)?;
     }
     let weigh = |hypotheses: &mut Vec<Hypothesis>, patches| {
         for hypothesis in &mut *hypotheses {

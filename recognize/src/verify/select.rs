@@ -46,3 +46,43 @@ pub(crate) fn narrow(hypotheses: &mut Vec<Hypothesis>, most: usize, limit: f32, 
         is_needed || rank <= most && hypothesis.distance < limit
     });
 }
+
+#[cfg(test)]
+mod tests {
+    use turnsight_images::pose::Affine;
+
+    use super::*;
+
+    /// Each has its object, its view, where it lies and its distance.
+    fn hypotheses(rows: &[(usize, usize, f32, f32)]) -> Vec<Hypothesis> {
+        rows.iter()
+            .map(|&(object, view, x, distance)| Hypothesis::new((object, view), Affine::grid([x, 0.0], 50.0), distance))
+            .collect()
+    }
+
+    fn distances(hypotheses: &[Hypothesis]) -> Vec<f32> {
+        hypotheses.iter().map(|it| it.distance).collect()
+    }
+
+    #[test]
+    fn thinning_drops_repeats_and_crowds_but_not_a_copy_elsewhere() {
+        let mut all = hypotheses(&[
+            (0, 0, 1.0, 2.0),
+            (0, 0, 0.0, 1.0),
+            (0, 1, 0.0, 3.0),
+            (0, 2, 0.0, 4.0),
+            (0, 0, 200.0, 5.0),
+            (1, 0, 0.0, 6.0),
+        ]);
+        thin(&mut all, 9, 2);
+        assert_eq!(distances(&all), [1.0, 3.0, 5.0, 6.0]);
+    }
+
+    #[test]
+    fn narrowing_keeps_runners_up_however_far_behind() {
+        let mut all =
+            hypotheses(&[(0, 0, 0.0, 1.0), (0, 1, 0.0, 2.0), (0, 2, 0.0, 3.0), (1, 0, 0.0, 50.0), (2, 0, 0.0, 60.0)]);
+        narrow(&mut all, 2, 10.0, 2);
+        assert_eq!(distances(&all), [1.0, 2.0, 50.0]);
+    }
+}

@@ -10,7 +10,8 @@ use crate::error::Error;
 use crate::store::Reader;
 
 /// The least and the most pixels that the root of the object's area is given.
-pub(crate) const PIXELS: [f32; 2] = [56.0, 130.0];
+const LEAST_PIXELS: f32 = 56.0;
+pub(crate) const MOST_PIXELS: f32 = 130.0;
 /// No side of the grid has more.
 const LONGEST: f32 = 480.0;
 
@@ -49,7 +50,7 @@ impl Stage {
         let [left, top, right, bottom] =
             surface.to_object().apply_to_bounds([0.0, 0.0, surface.width as f32, surface.height() as f32]);
         let pixels =
-            (zoom * first.pose.size()).clamp(PIXELS[0], PIXELS[1]).min(LONGEST / (right - left).max(bottom - top));
+            (zoom * first.pose.size()).clamp(LEAST_PIXELS, MOST_PIXELS).min(LONGEST / (right - left).max(bottom - top));
         let to_photo = first.to_photo(size[0]).after(&Affine::grid([left, top], 1.0 / pixels));
         let [width, height] = [right - left, bottom - top].map(|side| ((side * pixels) as usize).max(3));
         let points = Raster::from_fn(width, height, |x, y| to_photo.apply([x as f32, y as f32]));

@@ -18,7 +18,10 @@ fn assert_fits(value: &Value, schema: &Value, root: &Value) {
         Value::Number(number) if number.is_u64() && kinds.contains("integer") => "integer",
         Value::Number(_) => "number",
         Value::String(_) => "string",
-        Value::Array(all) => (all.iter().for_each(|it| assert_fits(it, &schema["items"], root)), "array").1,
+        Value::Array(all) => {
+            all.iter().for_each(|it| assert_fits(it, &schema["items"], root));
+            "array"
+        }
         Value::Object(_) => "object",
     };
     assert!(
@@ -26,7 +29,9 @@ fn assert_fits(value: &Value, schema: &Value, root: &Value) {
         "{value} as {schema}"
     );
     if let Some((fields, described)) = value.as_object().zip(schema["properties"].as_object()) {
-        assert_eq!(BTreeSet::from_iter(fields.keys()), BTreeSet::from_iter(described.keys()));
+        let required = schema["required"].as_array().into_iter().flatten().filter_map(Value::as_str);
+        assert!(required.into_iter().all(|name| fields.contains_key(name)), "{value} as {schema}");
+        assert!(fields.keys().all(|name| described.contains_key(name)), "{value} as {schema}");
         fields.iter().for_each(|(name, value)| assert_fits(value, &described[name], root));
     }
 }

@@ -11,6 +11,7 @@ use imageproc::pixelops::interpolate;
 use imageproc::rect::Rect;
 use png::text_metadata::{EncodableTextChunk, TEXtChunk};
 use turnsight_images::NOTE_KEYWORD;
+use turnsight_images::boxes::RelativeBounds;
 use turnsight_images::encode::image_of;
 use turnsight_recognize::{Analysis, Raster};
 
@@ -113,9 +114,9 @@ pub fn outlined(pixels: &Raster<[u8; 3]>, mask: &Raster<bool>) -> RgbImage {
 }
 
 /// Draws a box that is given in shares of the picture's sides.
-pub fn ring(image: &mut RgbImage, bounds: [f32; 4]) {
+pub fn ring(image: &mut RgbImage, bounds: RelativeBounds) {
     let [left, top, right, bottom] =
-        [0, 1, 2, 3].map(|it| (bounds[it] * [image.width(), image.height()][it % 2] as f32) as i32);
+        bounds.in_pixels([image.width() as usize, image.height() as usize]).map(|side| side as i32);
     for room in 1..4 {
         let [width, height] = [right - left, bottom - top].map(|side| (side + 2 * room).max(1) as u32);
         draw_hollow_rect_mut(image, Rect::at(left - room, top - room).of_size(width, height), OUTLINE);

@@ -20,7 +20,8 @@ fn average_precision(mut finds: Vec<(f32, bool)>, drawn: usize) -> f64 {
     finds.sort_by(|a, b| b.0.total_cmp(&a.0));
     let mut hits = 0.0;
     let point = |(find, count): (&(f32, bool), u32)| {
-        (hits += f64::from(find.1), (hits / drawn as f64, hits / f64::from(count))).1
+        hits += f64::from(find.1);
+        (hits / drawn as f64, hits / f64::from(count))
     };
     let curve = Vec::from_iter(finds.iter().zip(1..).map(point));
     let best_from = |recall: f64| curve.iter().filter(|it| it.0 >= recall).map(|it| it.1).fold(0.0, f64::max);

@@ -41,7 +41,7 @@ pub fn of(model: &Model, name: &Path, photo: &Photo, options: &Options) -> Resul
 fn decisive(photo: &Photo, place: [f32; 4]) -> String {
     let mut image = turnsight_images::encode::image_of(photo.pixels());
     let size = [image.width(), image.height()];
-    drawing::ring(&mut image, std::array::from_fn(|side| place[side] / size[side % 2] as f32));
+    drawing::ring(&mut image, std::array::from_fn(|side| place[side] / size[side % 2] as f32).into());
     data_url(image, Jpeg)
 }
 

@@ -11,7 +11,8 @@ pub(super) const REACH: usize = 2;
 /// Shifts along a row are compared this many at a time.
 pub(super) const LANES: usize = 8;
 /// An edge of this many levels, and that share of the lightness, counts half.
-const FAINT: [f32; 2] = [15.0, 0.2];
+const FAINT_LEVELS: f32 = 15.0;
+const FAINT_SHARE: f32 = 0.2;
 
 /// Planes of equal layout. The buffers are kept from one use to the next.
 #[derive(Default)]
@@ -67,7 +68,7 @@ fn differentiate(window: &mut Window, count: usize) {
         }
         let factor = slope_factor(slope, light);
         (slope_x[at], slope_y[at]) = (slope[0] * factor, slope[1] * factor);
-        let faint = FAINT[0] + FAINT[1] * light;
+        let faint = FAINT_LEVELS + FAINT_SHARE * light;
         let factor = 1.0 / (xx + yy + faint * faint);
         (edge_cos[at], edge_sin[at]) = ((xx - yy) * factor, 2.0 * xy * factor);
     }
