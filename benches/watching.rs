@@ -9,7 +9,9 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use image::{ImageFormat, Rgb, RgbImage, imageops};
-use turnsight_recognize::{LearnOptions, Model, Options, Photo, Preset, Preview, Watcher, find_lessons, learn};
+use turnsight_recognize::{LearnOptions, Model, Options, Photo, Preset, Preview, find_lessons, learn};
+use turnsight_workflows::Remarks;
+use turnsight_workflows::track::Watcher;
 
 const ASSETS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/assets");
 const OBJECTS: [&str; 5] = ["mug", "rocket", "carton", "truck", "toadstool"];
@@ -57,7 +59,7 @@ fn time_frames(path: &Path, preset: Preset) -> Result<()> {
         let (mut watcher, mut found) = (Watcher::new(1, None), 0);
         let locate = milliseconds(&photos[..8], |photo| Ok(model.locate(photo, &options).map(drop)?))?;
         let watch = milliseconds(&photos, |photo| {
-            Ok(watcher.look(&model, photo, &options, None).map(|it| found = it.objects.len())?)
+            Ok(watcher.look(&model, photo, &options, None, &Remarks::default()).map(|it| found = it.objects.len())?)
         })?;
         ensure!(found == OBJECTS.len(), "it follows {found} objects");
         let preview = milliseconds(&photos[..8], |photo| Ok(Preview::of(photo, Some(&model), "mug").map(drop)?))?;

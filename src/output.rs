@@ -24,6 +24,8 @@ pub struct Output {
     /// Whether the command tried to recognise anything, and whether it did.
     has_tried: AtomicBool,
     has_recognised: AtomicBool,
+    /// Whether a photo failed a check.
+    has_rejected: AtomicBool,
     bars: Bars,
 }
 
@@ -119,8 +121,12 @@ impl Output {
         self.has_recognised.fetch_or(has_recognised, Relaxed);
     }
 
+    pub fn judged(&self, has_passed: bool) {
+        self.has_rejected.fetch_or(!has_passed, Relaxed);
+    }
+
     pub fn exit_code(&self) -> u8 {
         let is_in_vain = self.has_tried.load(Relaxed) && !self.has_recognised.load(Relaxed) && self.is_wanted();
-        if self.has_failed.load(Relaxed) { 2 } else { u8::from(is_in_vain) }
+        if self.has_failed.load(Relaxed) { 2 } else { u8::from(is_in_vain || self.has_rejected.load(Relaxed)) }
     }
 }

@@ -28,6 +28,8 @@ const VOC_LIST: &str = "ImageSets/Main/default.txt";
 pub enum BoxFormat {
     /// `images/`, `labels/` and `data.yaml`.
     Yolo,
+    /// The same with the outline of each object in the place of its box, for training segmentation.
+    YoloMasks,
     /// `images/` and `annotations.json`, which also has scores and outlines.
     Coco,
     /// `JPEGImages/` and `Annotations/`.
@@ -74,7 +76,7 @@ impl BoxFormat {
             |path: PathBuf| Error::BadBoxes(path, "its classes cannot be added to; export to another folder".into());
         match self {
             Self::Voc => Ok((listed(&folder.join(VOC_LABELS))?, None)),
-            Self::Yolo => {
+            Self::Yolo | Self::YoloMasks => {
                 let names = index_within(folder).transpose()?.unwrap_or_default().names;
                 let is_in_order = names.keys().copied().eq(0..names.len() as i64);
                 is_in_order.then(|| (names.into_values().collect(), None)).ok_or_else(|| foreign(folder.to_owned()))
@@ -182,7 +184,9 @@ impl Export {
     /// Writes the boxes and the list of classes, and puts everything in its place. Returns the number of photos.
     pub fn finish(mut self) -> Result<usize, Error> {
         let files = match self.format {
-            BoxFormat::Yolo => [yolo::write(&self.photos), self.yolo_classes()?].concat(),
+            BoxFormat::Yolo | BoxFormat::YoloMasks => {
+                [yolo::write(&self.photos, self.format == BoxFormat::YoloMasks), self.yolo_classes()?].concat()
+            }
             BoxFormat::Coco => vec![(COCO_FILE.into(), coco::write(&self.labels, &self.photos, self.earlier_coco))],
             BoxFormat::Voc => [voc::write(&self.labels, &self.photos), self.voc_lists()?].concat(),
         };

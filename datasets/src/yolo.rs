@@ -53,9 +53,15 @@ pub(super) fn yaml(labels: &[String]) -> String {
 }
 
 /// The file of each photo, with its path.
-pub(super) fn write(photos: &[Labelled]) -> Vec<(String, String)> {
+pub(super) fn write(photos: &[Labelled], as_masks: bool) -> Vec<(String, String)> {
     let of_photo = |photo: &Labelled| {
         let lines = photo.objects.iter().map(|found| {
+            if let Some(outline) = found.outlines.iter().max_by_key(|line| line.len()).filter(|_| as_masks) {
+                let shares = outline
+                    .iter()
+                    .flat_map(|point| [0, 1].map(|axis| f64::from(point[axis]) / f64::from(photo.size[axis])));
+                return format!("{}{}\n", found.class, String::from_iter(shares.map(|share| format!(" {share:.6}"))));
+            }
             let [left, top, right, bottom] =
                 [0, 1, 2, 3].map(|it| f64::from(found.bounds[it]) / f64::from(photo.size[it % 2]));
             let (x, y) = (left.midpoint(right), top.midpoint(bottom));

@@ -85,6 +85,7 @@ pub fn learn(
     let manner = keywords.manner()?;
     threads::run_noting(remarks, |observer| {
         let options = Learn {
+            sole_label: None,
             groups: groups(photos)?,
             layout: Layout::chosen(keywords.boxes, keywords.one_per_photo, keywords.no_boxes),
             background: inputs(&keywords.background)?,

@@ -9,7 +9,9 @@ use serde_json::{Value, json};
 use turnsight_datasets::BoxFormat;
 use turnsight_recognize::{self as recognize, Correction, Error, Task};
 use turnsight_workflows::answer::{self, Question};
+use turnsight_workflows::correct::Relabel;
 use turnsight_workflows::evaluation::{Evaluate, evaluate};
+use turnsight_workflows::kit::Kit;
 use turnsight_workflows::locate::{DataSet, Locate, locate};
 use turnsight_workflows::{Current, Observer, batch, export, manage, pages, records, weights};
 
@@ -25,6 +27,23 @@ pub struct Model(pub Current);
 enum Answer {
     Json(String),
     Unreadable(PyErr),
+}
+
+#[derive(FromPyObject)]
+enum Expected {
+    File(PathBuf),
+    Counts(Vec<(String, usize)>),
+}
+
+/// The keywords of the calls that answer.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Asking {
+    min_confidence: Option<f32>,
+    top: usize,
+    unknown: bool,
+    expect: Option<Expected>,
+    at: Option<[f32; 2]>,
 }
 
 /// The keywords of `Model.evaluate`.
@@ -73,9 +92,10 @@ impl Model {
     }
 
     fn objects(&self, py: Python) -> PyResult<String> {
-        py.detach(
-            || Ok(Value::from_iter(self.0.model().map_err(of)?.objects().iter().map(records::object)).to_string()),
-        )
+        py.detach(|| {
+            let model = self.0.model().map_err(of)?;
+            Ok(Value::from_iter(model.objects().iter().map(|it| records::object(&model, it))).to_string())
+        })
     }
 
     fn preset(&self, py: Python) -> PyResult<String> {
@@ -83,16 +103,10 @@ impl Model {
     }
 
     /// `verb` is `classify`, `locate` or `explain`.
-    fn answer(
-        &self,
-        py: Python,
-        verb: &str,
-        photos: Vec<Given>,
-        min_confidence: Option<f32>,
-        top: usize,
-    ) -> PyResult<Vec<Answer>> {
+    fn answer(&self, py: Python, verb: &str, photos: Vec<Given>, keywords: Asking) -> PyResult<Vec<Answer>> {
+        let Asking { min_confidence, top, unknown, expect, at } = keywords;
         let question = Question { min_confidence, top: Some(top), ..Question::default() };
-        let task = if verb == "locate" { Task::Locate } else { Task::Classify };
+        let task = if verb == "locate" || at.is_some() { Task::Locate } else { Task::Classify };
         let answer = |given: &Given| {
             let photo = match given.load() {
                 Ok(photo) => photo,
@@ -106,10 +120,16 @@ impl Model {
                     "locate" => {
                         let scene = model.scene(&photo, &options)?;
                         remarks.extend(scene.is_limited.then(|| answer::limit(&given.name)));
-                        records::scene(&scene)
+                        let kit = expect.as_ref().map(|it| match it {
+                            Expected::File(path) => Kit::open(model, path, &options),
+                            Expected::Counts(counts) => {
+                                Kit::new(model, counts.iter().map(|(label, count)| (label.as_str(), *count)))
+                            }
+                        });
+                        records::scene(&scene, unknown, kit.transpose()?.as_ref())
                     }
                     _ => {
-                        let (explanation, page) = pages::explanation::of(model, &given.name, &photo, &options)?;
+                        let (explanation, page) = pages::explanation::of(model, &given.name, &photo, at, &options)?;
                         records::joined(records::explanation(&explanation), json!({ "html": page }))
                     }
                 };
@@ -145,9 +165,14 @@ impl Model {
         let Exporting { format, overwrite, min_confidence, report } = keywords;
         let format = match &*format {
             "yolo" => BoxFormat::Yolo,
+            "yolo-masks" => BoxFormat::YoloMasks,
             "coco" => BoxFormat::Coco,
             "voc" => BoxFormat::Voc,
-            other => return Err(invalid(format!("expected the format 'yolo', 'coco' or 'voc', not {other:?}"))),
+            other => {
+                return Err(invalid(format!(
+                    "expected the format 'yolo', 'yolo-masks', 'coco' or 'voc', not {other:?}"
+                )));
+            }
         };
         self.work(remarks, |path, observer| {
             let (model, options) =
@@ -156,11 +181,54 @@ impl Model {
             let job = Locate { photos: batch::expand(vec![photos], observer), export, report, ..Locate::default() };
             let mut rows = Vec::new();
             locate(&model, &job, &options, observer, |path, scene| {
-                rows.push(records::at(path, records::scene(scene)));
+                rows.push(records::at(path, records::scene(scene, false, None)));
                 Ok(())
             })?;
             Ok(Value::from(rows).to_string())
         })
+    }
+
+    /// Each photo's path and label.
+    fn sort_into(
+        &self,
+        photos: PathBuf,
+        folder: PathBuf,
+        remarks: &Bound<PyList>,
+    ) -> PyResult<Vec<(PathBuf, Option<String>)>> {
+        self.work(remarks, |path, observer| {
+            let (model, options) = answer::open(path, Task::Classify, &Question::default(), observer)?;
+            let mut rows = Vec::new();
+            answer::classify(
+                &model,
+                &batch::expand(vec![photos], observer),
+                &options,
+                Some(&folder),
+                observer,
+                |path, answer| {
+                    rows.push((path.to_owned(), answer.label));
+                    Ok(())
+                },
+            )?;
+            Ok(rows)
+        })
+    }
+
+    fn save_crops(&self, photos: PathBuf, folder: PathBuf, remarks: &Bound<PyList>) -> PyResult<()> {
+        self.work(remarks, |path, observer| {
+            let (model, options) = answer::open(path, Task::Locate, &Question::default(), observer)?;
+            let job =
+                Locate { photos: batch::expand(vec![photos], observer), crops: Some(folder), ..Locate::default() };
+            locate(&model, &job, &options, observer, |_, _| Ok(()))
+        })
+    }
+
+    fn relabel(&self, photo: Given, place: [f32; 4], label: Option<String>, remarks: &Bound<PyList>) -> PyResult<bool> {
+        let (photo, said) = (photo.load()?, Relabel { place, label, question: Question::default() });
+        self.work(remarks, |path, observer| turnsight_workflows::correct::answer(path, &photo, &said, observer))
+    }
+
+    fn set_data(&self, py: Python, label: &str, data: Vec<(String, String)>) -> PyResult<()> {
+        self.change(py, |path| recognize::set_data(path, label, &data))
     }
 
     fn export(&self, folder: PathBuf, remarks: &Bound<PyList>) -> PyResult<()> {

@@ -8,6 +8,7 @@ from dataclasses import asdict
 
 import turnsight
 
+
 def test_all_three_learn_an_archive_and_answer_alike(assets, mug, program, command, tmp_path):
     archive = tmp_path / "things.zip"
     with zipfile.ZipFile(archive, "w") as packed:
@@ -20,13 +21,19 @@ def test_all_three_learn_an_archive_and_answer_alike(assets, mug, program, comma
 
     model = turnsight.learn(archive, model=tmp_path / "python", preset="offline", report=tmp_path / "views.html")
     assert model.learned == {row["label"]: row["added"] for row in added} == {"mug": 8, "truck": 8}
-    assert json.loads(json.dumps(asdict(model.classify(mug)))) == expected
+    answer = json.loads(json.dumps(asdict(model.classify(mug))))
+    assert [one.pop("terms") for one in answer["candidates"]] == [{}, {}] and answer == expected | {"data": {}}
     assert [model.evaluate(assets / "test")] == command("evaluate", assets / "test", "--model", tmp_path / "command")
     assert "truck" in (tmp_path / "views.html").read_text()
 
-    with subprocess.Popen([program, "--json", "serve", "--port", "0", "--model", tmp_path / "s"], stdout=subprocess.PIPE) as server:
+    with subprocess.Popen(
+        [program, "--json", "serve", "--port", "0", "--model", tmp_path / "s"], stdout=subprocess.PIPE
+    ) as server:
         try:
-            url, opener = json.loads(server.stdout.readline())["url"], urllib.request.build_opener(urllib.request.ProxyHandler({}))
+            url, opener = (
+                json.loads(server.stdout.readline())["url"],
+                urllib.request.build_opener(urllib.request.ProxyHandler({})),
+            )
             assert json.load(opener.open(f"{url}/api/archive", archive.read_bytes()))["added"] == 16
             assert json.load(opener.open(f"{url}/api/classify", mug.read_bytes())) == expected
         finally:

@@ -60,11 +60,12 @@ def learn(
     `photos` is a folder with a subfolder for each object, a list of folders, or a mapping of labels to photos. With
     `label`, all are of one object. A ZIP file stands for a folder. `background` has photos of the empty scene, and
     `strangers` of things that are none of the objects. With `fixed_camera`, size in the picture counts. `boxes` is a
-    file or folder in the format of Pascal VOC, YOLO, COCO, LabelMe or Edge Impulse; those beside the photos are used unless
-    `no_boxes` is set. With `one_per_photo`, each file is an object under its own name. A preset or calibration that is
-    left out is the model's own. The presets "standard" and "deep" download weights on their first use. If none is named
-    and those of "standard" cannot be had, a new model is "offline", with a warning. `report` is a page to write, with every
-    view and its outline. The model's `learned` says how many views each object gained.
+    file or folder in the format of Pascal VOC, YOLO, COCO, LabelMe or Edge Impulse; those beside the photos are used
+    unless `no_boxes` is set. With `one_per_photo`, each file is an object under its own name. A CSV file lists files,
+    labels and any data. A preset or calibration that is left out is the model's own. The presets "standard" and "deep"
+    download weights on their first use. If none is named and those of "standard" cannot be had, a new model is
+    "offline", with a warning. `report` is a page to write, with every view and its outline. The model's `learned` says
+    how many views each object gained.
 
     A file that cannot be read gets a warning, and the rest are learned. After an error or Ctrl-C, nothing has changed.
     """

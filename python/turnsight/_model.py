@@ -5,7 +5,7 @@ import json
 import os
 import tempfile
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import islice
 from pathlib import Path
 from typing import Literal, overload
@@ -13,6 +13,7 @@ from typing import Literal, overload
 from . import _copies, _native
 from ._photos import Given, PathLike, Photo, given, is_one
 from ._results import (
+    Check,
     Classification,
     Detection,
     Detections,
@@ -29,6 +30,7 @@ from ._results import (
 PHOTOS_PER_CORE = 16
 """A batch takes this many photos at a time, so that its memory does not grow with its length."""
 
+USUAL = {"unknown": False, "expect": None, "at": None}
 Errors = Literal["raise", "warn"]
 
 
@@ -85,14 +87,16 @@ class Model:
         """One of "standard", "deep", "offline" and "thesis"."""
         return self._native.preset()
 
-    def _ask(self, verb: str, photos: list[Given], min_confidence: float | None, top: int) -> list[str | Exception]:
+    def _ask(
+        self, verb: str, photos: list[Given], min_confidence: float | None, top: int, **more: object
+    ) -> list[str | Exception]:
         check_confidence(min_confidence)
         if top < 1:
             raise ValueError(f"expected a top of 1 or more, not {top}")
-        return self._native.answer(verb, photos, min_confidence, top)
+        return self._native.answer(verb, photos, {"min_confidence": min_confidence, "top": top, **USUAL, **more})
 
-    def _one(self, verb: str, photo: Given, min_confidence: float | None, top: int = 3) -> Record:
-        (answer,) = self._ask(verb, [photo], min_confidence, top)
+    def _one(self, verb: str, photo: Given, min_confidence: float | None, top: int = 3, **more: object) -> Record:
+        (answer,) = self._ask(verb, [photo], min_confidence, top, **more)
         if isinstance(answer, Exception):
             raise answer
         return _record(answer)
@@ -127,16 +131,41 @@ class Model:
         checked = given(photo, "the photo", bgr)
         return pictured(Classification(**frozen(self._one("classify", checked, min_confidence, top))), checked)
 
-    def locate(self, photo: Photo, *, bgr: bool = False, min_confidence: float | None = None) -> list[Detection]:
-        """Finds every known object, the most confident first."""
+    def locate(
+        self, photo: Photo, *, bgr: bool = False, min_confidence: float | None = None, unknown: bool = False
+    ) -> Detections:
+        """Finds every known object, the most confident first. With `unknown`, ties and unknown things follow."""
         checked = given(photo, "the photo", bgr)
-        return pictured(_detections(self._one("locate", checked, min_confidence)), checked)
+        return pictured(_detections(self._one("locate", checked, min_confidence, unknown=bool(unknown))), checked)
+
+    def check(
+        self,
+        photo: Photo,
+        expect: Mapping[str, int] | PathLike,
+        *,
+        bgr: bool = False,
+        min_confidence: float | None = None,
+    ) -> Check:
+        """Compares a photo with a kit: a count for each object, or a file with such a list, or a photo of one."""
+        if isinstance(expect, Mapping) and any(count < 0 for count in expect.values()):
+            raise ValueError(f"expected counts of 0 or more, not {expect}")
+        kit = [*expect.items()] if isinstance(expect, Mapping) else expect
+        checked = given(photo, "the photo", bgr)
+        record = self._one("locate", checked, min_confidence, unknown=True, expect=kit)
+        missing, extra, unsure = (tuple(record[name]) for name in ("missing", "extra", "unsure"))
+        return Check(record["passed"], missing, extra, unsure, pictured(_detections(record), checked))
 
     def explain(
-        self, photo: Photo, *, bgr: bool = False, min_confidence: float | None = None, top: int = 3
+        self,
+        photo: Photo,
+        *,
+        bgr: bool = False,
+        min_confidence: float | None = None,
+        top: int = 3,
+        at: tuple[float, float] | None = None,
     ) -> Explanation:
-        """Classifies a photo, and draws what the answer rests on."""
-        return Explanation(**frozen(self._one("explain", given(photo, "the photo", bgr), min_confidence, top)))
+        """Classifies a photo, and draws what the answer rests on. With `at`, that is the find of `locate` there."""
+        return Explanation(**frozen(self._one("explain", given(photo, "the photo", bgr), min_confidence, top, at=at)))
 
     @overload
     def classify_many(
@@ -224,14 +253,16 @@ class Model:
             self._changeable()
         keywords: dict[str, object] = {"boxes": boxes, "no_boxes": bool(no_boxes), "tune": bool(tune), "report": report}
         with warning_of() as remarks:
-            return dict(json.loads(self._native.evaluate(folder, keywords | {"min_confidence": min_confidence}, remarks)))
+            return dict(
+                json.loads(self._native.evaluate(folder, keywords | {"min_confidence": min_confidence}, remarks))
+            )
 
     def export_boxes(
         self,
         photos: PathLike,
         folder: PathLike,
         *,
-        format: Literal["yolo", "coco", "voc"] = "yolo",
+        format: Literal["yolo", "yolo-masks", "coco", "voc"] = "yolo",
         min_confidence: float | None = None,
         overwrite: bool = False,
         report: PathLike | None = None,
@@ -243,6 +274,28 @@ class Model:
         keywords = {"format": format, "min_confidence": min_confidence, "overwrite": bool(overwrite), "report": report}
         with warning_of() as remarks:
             return list(json.loads(self._native.export_boxes(photos, folder, keywords, remarks)))
+
+    def sort_into(self, photos: PathLike, folder: PathLike) -> dict[Path, str | None]:
+        """Copies each photo to its label's folder in `folder`, or to `_unknown`, and returns the labels."""
+        with warning_of() as remarks:
+            return dict(self._native.sort_into(photos, folder, remarks))
+
+    def save_crops(self, photos: PathLike, folder: PathLike) -> None:
+        """Saves each find in some photos, unknown ones too, in a folder for its label that `learn` reads."""
+        with warning_of() as remarks:
+            self._native.save_crops(photos, folder, remarks)
+
+    def relabel(self, photo: Photo, place: tuple[float, ...], label: str | None, *, bgr: bool = False) -> bool:
+        """Says what is at a point or in a box of a photo, in pixels; None for none of the objects. Returns whether the
+        photo is now answered so."""
+        if len(place) not in (2, 4):
+            raise ValueError(f"expected a place of two or four numbers, not {place}")
+        with warning_of() as remarks:
+            return self._changeable().relabel(given(photo, "the photo", bgr), [*place, *place][:4], label, remarks)
+
+    def set_data(self, label: str, data: Mapping[str, str]) -> None:
+        """Sets columns of what comes back as `data` with an object. One without text is removed."""
+        self._changeable().set_data(label, [*data.items()])
 
     def export(self, folder: PathLike) -> None:
         """Writes its pictures, with their masks as alpha, as a folder that `learn` reads."""

@@ -1,14 +1,19 @@
 """What the calls return. The fields are those of the command's JSON."""
 
 import html
+import importlib
 import warnings
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias, TypeVar
 
+import numpy as np
+
 from . import _native
 from ._photos import Given, PathLike
+from ._shapes import Shaped
 
 Box: TypeAlias = tuple[int, int, int, int]
 Record: TypeAlias = dict[str, Any]
@@ -74,7 +79,7 @@ class Candidate:
 
 
 @dataclass(frozen=True, repr=False)
-class Classification(Pictured):
+class Classification(Pictured, Shaped):
     """What a photo shows. The box and the pose are None if the label is."""
 
     label: str | None
@@ -120,16 +125,17 @@ class Explanation(Classification):
 
 
 @dataclass(frozen=True, repr=False)
-class Detection:
-    """A known object in a photo, with the fields of a `Classification`."""
+class Detection(Shaped):
+    """Something in a photo, with the fields of a `Classification`. An unknown thing and a tie have no label."""
 
-    label: str
+    label: str | None
     confidence: float
     box: Box
     angle: float | None
-    turn: float
-    mirrored: bool
+    turn: float | None
+    mirrored: bool | None
     rivals: tuple[str, ...] = field(default=(), kw_only=True)
+    candidates: tuple[Candidate, ...] = field(default=(), kw_only=True)
 
     def __repr__(self) -> str:
         return f"Detection(label={self.label!r}, confidence={self.confidence:.2f}, box={self.box})"
@@ -139,7 +145,36 @@ class Detections(Pictured, list[Detection]):
     """The list that `locate` returns."""
 
     def _boxes(self) -> list[tuple[str, float, Box]]:
-        return [(found.label, found.confidence, found.box) for found in self]
+        return [(found.label or "unknown", found.confidence, found.box) for found in self]
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """How many there are of each object."""
+        return dict(Counter(found.label for found in self if found.label is not None))
+
+    def to_supervision(self, shape: tuple[int, ...] | None = None, labels: Sequence[str] | None = None) -> Any:  # noqa: ANN401
+        """As the `Detections` of the package supervision, which must be installed. With the photo's `shape`, they have
+        masks. A class is a label's place in `labels`, or else among those that were found."""
+        names = [found.label or "unknown" for found in self]
+        classes = [*dict.fromkeys([*(labels or ()), *sorted(names)])]
+        return importlib.import_module("supervision").Detections(
+            xyxy=np.array([found.box for found in self], np.float32).reshape(-1, 4),
+            mask=np.array([found.mask(shape) for found in self], bool).reshape(-1, *shape[:2]) if shape else None,
+            confidence=np.array([found.confidence for found in self], np.float32),
+            class_id=np.array([classes.index(name) for name in names], int),
+            data={"class_name": np.array(names, str)},
+        )
+
+
+@dataclass(frozen=True)
+class Check:
+    """How a photo differs from a kit. Each list has an entry for each thing, which is None for an unknown one."""
+
+    passed: bool
+    missing: tuple[str, ...]
+    extra: tuple[str | None, ...]
+    unsure: tuple[str, ...]
+    objects: Detections = field(repr=False, hash=False)
 
 
 @dataclass(frozen=True, repr=False)
@@ -183,6 +218,7 @@ class ObjectInfo:
     label: str
     views: int
     vertices: int
+    data: dict[str, str] = field(default_factory=dict, hash=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -213,6 +249,9 @@ def frozen(record: Record) -> Record:
     """An answer's JSON, with tuples in the place of its lists."""
     record["box"] = record["box"] and tuple(record["box"])
     record["rivals"] = tuple(record["rivals"])
+    record["centre"] = record["centre"] and tuple(record["centre"])
+    if record["outline"] is not None:
+        record["outline"] = tuple(tuple(map(tuple, line)) for line in record["outline"])
     if "candidates" in record:
         record["candidates"] = tuple(Candidate(**one) for one in record["candidates"])
     return record

@@ -66,17 +66,22 @@ pub use answer::{
 };
 pub use describe::analysis::Analysis;
 pub use describe::regions::{Link, Part, RegionGraph};
+pub use describe::thing::{Shape, Thing};
 pub use error::{Error, LearnReport, Lookalike, ViewId, Warning};
 pub use learn::rebuild::{create, is_tuned, rebuild, settings_of};
 pub use learn::{
-    Correction, LearnOptions, Lesson, MergeReport, Naming, Source, copy, correct, find_lessons, find_lessons_among,
-    forget_backgrounds, forget_strangers, learn, learn_while, merge, merge_object, remove, remove_view, rename,
-    save_threshold, set_fixed_camera,
+    Changes, Corrected, Correction, LearnOptions, Lesson, MergeReport, Naming, Snapshot, Source, copy, correct,
+    find_lessons, find_lessons_among, forget_backgrounds, forget_part, forget_strangers, learn, learn_while,
+    mark_stranger, merge, preview_correction, remove, remove_view, rename, save_threshold, set_data, set_fixed_camera,
 };
 pub use object::synthesis::Synthesis;
 pub use score::term::Term;
 pub use settings::{Calibration, Download, Preset, Settings, Task};
-pub use store::{ObjectInfo, when_waiting};
+pub use store::{Data, ObjectInfo, when_waiting};
 pub use thesis::NearestViews;
 pub use turnsight_datasets::{Mark, MarkedPhoto};
 pub use turnsight_images::{Photo, Raster, Rgb};
+
+pub(crate) fn x(name: &str, default: f32) -> f32 {
+    std::env::var(name).ok().and_then(|it| it.parse().ok()).unwrap_or(default)
+}

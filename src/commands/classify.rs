@@ -2,6 +2,7 @@ use anyhow::{Result, ensure};
 use turnsight_recognize::Task;
 use turnsight_workflows::answer::classify;
 use turnsight_workflows::records;
+use turnsight_workflows::table::{self, inert};
 use turnsight_workflows::text::path_text;
 
 use crate::flags::{Recognition, count};
@@ -24,12 +25,9 @@ pub struct Args {
     /// Print CSV: path, label, confidence, each candidate of --top with its distance, and the rivals of a tie
     #[arg(long)]
     csv: bool,
-}
-
-/// Spreadsheets run a cell that starts like a formula. A leading apostrophe keeps it text.
-fn inert(text: &str) -> String {
-    let risky = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
-    format!("{}{text}", if risky { "'" } else { "" })
+    /// Copy each photo to DIR/LABEL/, or to DIR/_unknown/; nothing is moved, overwritten or copied twice
+    #[arg(long, value_name = "DIR")]
+    sort_into: Option<std::path::PathBuf>,
 }
 
 fn write_row(
@@ -38,9 +36,7 @@ fn write_row(
     top: usize,
     candidate: impl Fn(usize) -> [String; 2],
 ) -> Result<()> {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(first.into_iter().chain((0..top).flat_map(candidate)).chain([last]))?;
-    output.bytes(&writer.into_inner()?)
+    output.bytes(&table::line(first.into_iter().chain((0..top).flat_map(candidate)).chain([last])))
 }
 
 pub fn run(args: Args, output: &Output) -> Result<()> {
@@ -49,14 +45,14 @@ pub fn run(args: Args, output: &Output) -> Result<()> {
     options.top = args.top.unwrap_or(options.top);
     let listed = args.top.unwrap_or(0).min(model.objects().len());
     let photos = args.photos.list(output)?;
-    output.set_only_prints(true);
+    output.set_only_prints(args.sort_into.is_none());
     if args.csv {
         let headings = ["path", "label", "confidence", "rivals"].map(str::to_owned);
         write_row(output, headings, listed, |rank| {
             ["candidate", "distance"].map(|name| format!("{name}_{}", rank + 1))
         })?;
     }
-    Ok(classify(&model, &photos, &options, output, |path, answer| {
+    Ok(classify(&model, &photos, &options, args.sort_into.as_deref(), output, |path, answer| {
         output.tried(answer.label.is_some());
         if args.csv {
             let first = [

@@ -19,15 +19,19 @@ pub struct Args {
     photo: PathBuf,
     #[command(flatten)]
     recognition: Recognition,
+    /// Explain what `locate` finds at this point, in pixels, and not the most prominent object
+    #[arg(long, value_name = "X,Y", value_parser = |text: &str| records::numbers::<2>(text).ok_or("expected a point, such as 320,240"))]
+    at: Option<[f32; 2]>,
     /// The page to write
     #[arg(long, value_name = "FILE.html")]
     output: PathBuf,
 }
 
 pub fn run(args: Args, output: &Output) -> Result<()> {
-    let (model, options) = args.recognition.open(Task::Classify, output)?;
+    let (model, options) =
+        args.recognition.open(if args.at.is_some() { Task::Locate } else { Task::Classify }, output)?;
     let photo = load(&args.photo, Photo::WORKING_SIDE)?;
-    let (explanation, page) = pages::explanation::of(&model, &args.photo, &photo, &options)?;
+    let (explanation, page) = pages::explanation::of(&model, &args.photo, &photo, args.at, &options)?;
     Writer::sparing([&args.photo]).write(&args.output, page.as_bytes())?;
 
     let answer = &explanation.classification;

@@ -17,9 +17,10 @@ use crate::output::Output;
   turnsight learn photos/ --preset deep --model things.model
   turnsight learn mug.mp4 keys.mov --model things.model
   turnsight learn images/ --boxes labels/ --model things.model
+  turnsight learn items.csv --model shop.model          rows of file,label,price,...
   turnsight learn coil-100/ --model coil.model          obj7__45.png, obj8__0.png, ...")]
 pub struct Args {
-    /// A video, or a folder of photos and videos, is one object, named after it; a folder of folders is many; a .zip or a Teachable Machine project stands for a folder
+    /// A video, or a folder of photos and videos, is one object, named after it; a folder of folders is many; a .zip or a Teachable Machine project stands for a folder; a .csv lists files, labels and any data
     #[arg(value_name = "DIR", required_unless_present_any = ["background", "strangers"])]
     folders: Vec<PathBuf>,
     /// The model file; it is made if it does not exist
@@ -61,6 +62,7 @@ pub fn run(args: Args, output: &Output) -> Result<()> {
     manner.fixed_camera = args.fixed_camera;
     let inputs = |paths: Vec<PathBuf>| Vec::from_iter(paths.into_iter().map(Input::Path));
     let options = Learn {
+        sole_label: None,
         groups: vec![Group { label: args.label, inputs: inputs(args.folders) }],
         layout: Layout::chosen(args.boxes, args.one_per_photo, args.no_boxes),
         background: inputs(args.background),

@@ -4,7 +4,8 @@ use anyhow::Result;
 use serde_json::json;
 use turnsight_files::{Writer, has_extension};
 use turnsight_recognize::{
-    Model, Preset, Task, copy, forget_backgrounds, forget_strangers, remove, rename, save_threshold, set_fixed_camera,
+    Model, Preset, Task, copy, forget_backgrounds, forget_strangers, remove, rename, save_threshold, set_data,
+    set_fixed_camera,
 };
 use turnsight_workflows::pages::fdg;
 use turnsight_workflows::text::{counted, path_text};
@@ -50,6 +51,16 @@ pub enum Command {
         old: String,
         /// Its new label
         new: String,
+        #[command(flatten)]
+        file: File,
+    },
+    /// Set what is stored with an object, and comes back as `data` with each answer
+    Set {
+        /// The object
+        label: String,
+        /// A column and its text; without text, the column is removed
+        #[arg(value_name = "COLUMN=TEXT", required = true, value_parser = column)]
+        data: Vec<(String, String)>,
         #[command(flatten)]
         file: File,
     },
@@ -107,6 +118,12 @@ pub enum Command {
     },
 }
 
+fn column(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=')
+        .map(|(name, text)| (name.to_owned(), text.to_owned()))
+        .ok_or("expected a column and its text, such as price=2.50")
+}
+
 pub fn run(command: Command, output: &Output) -> Result<()> {
     match command {
         Command::List(file) => list(&Model::open(file.model)?, output),
@@ -117,6 +134,11 @@ pub fn run(command: Command, output: &Output) -> Result<()> {
             rename(file.model, &old, &new)?;
             output.record(json!({"old": old, "new": new}))?;
             output.text(format_args!("renamed {old} to {new}"))
+        }
+        Command::Set { label, data, file } => {
+            set_data(&file.model, &label, &data)?;
+            output.record(json!({"label": label, "data": records::data(Model::open(file.model)?.data(&label))}))?;
+            output.text(format_args!("changed the data of {label}"))
         }
         Command::Remove { background: true, file, .. } => {
             forget_backgrounds(file.model)?;
@@ -168,7 +190,7 @@ pub fn run(command: Command, output: &Output) -> Result<()> {
 
 fn list(model: &Model, output: &Output) -> Result<()> {
     let (objects, settings) = (model.objects(), model.settings());
-    objects.iter().try_for_each(|one| output.record(records::object(one)))?;
+    objects.iter().try_for_each(|one| output.record(records::object(model, one)))?;
     output.table(
         ["object", "views", "vertices"],
         objects.iter().map(|one| [one.label.clone(), one.views.to_string(), one.vertices.to_string()]),

@@ -9,7 +9,7 @@ use axum::http::StatusCode;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use tokio::sync::Semaphore;
 use turnsight_recognize::{Error, Model, when_waiting};
-use turnsight_workflows::Current;
+use turnsight_workflows::{Current, History};
 
 use super::refusal::Refusal;
 
@@ -74,6 +74,9 @@ pub struct Engine {
     answering: Lane,
     browsing: Lane,
     changing: Lane,
+    /// Only the lane of changes locks this for long, so others read what it last said.
+    history: Mutex<History>,
+    steps: Mutex<Vec<String>>,
 }
 
 impl Engine {
@@ -82,7 +85,14 @@ impl Engine {
         let has_folder = std::path::absolute(&path)?.parent().is_some_and(Path::is_dir);
         ensure!(has_folder, "{}: there is no such folder for the model", path.display());
         let (answering, changing) = (Lane::new(threads, threads)?, Lane::new(threads, 1)?);
-        let engine = Self { current: Current::new(path), answering, browsing: Lane::new(threads, 1)?, changing };
+        let engine = Self {
+            current: Current::new(path),
+            answering,
+            browsing: Lane::new(threads, 1)?,
+            changing,
+            history: Mutex::default(),
+            steps: Mutex::default(),
+        };
         engine.model()?.into_iter().try_for_each(|model| {
             turnsight_workflows::weights::prepare(model.settings(), &crate::output::Output::default())
         })?;
@@ -118,23 +128,43 @@ impl Engine {
         self.lane(haste).run(haste != Haste::Live, job).await
     }
 
-    /// Works on the model's file, one job at a time.
+    /// What the changes that can be undone did, the latest first.
+    pub fn steps(&self) -> Vec<String> {
+        lock(&self.steps).clone()
+    }
+
+    /// Works on the model's file, one job at a time. What it does can be undone.
     pub async fn change<T: Send + 'static>(
         self: &Arc<Self>,
         change: impl FnOnce(&Path) -> Result<T, Refusal> + Send + 'static,
+    ) -> Result<T, Refusal> {
+        self.with_history(|history, model| history.record(model, || change(model))?).await
+    }
+
+    pub async fn with_history<T: Send + 'static>(
+        self: &Arc<Self>,
+        work: impl FnOnce(&mut History, &Path) -> Result<T, Refusal> + Send + 'static,
     ) -> Result<T, Refusal> {
         let engine = Arc::clone(self);
         // The time in the queue counts, or each of many requests would wait in full for the same program.
         let asked = Instant::now();
         let is_patient = move |_: &Path, waited: Duration| asked.elapsed() < PATIENCE || waited < PATIENCE / 10;
-        let job = move || engine.changing.pool.install(|| when_waiting(is_patient, || engine.current.change(change)));
+        let job = move || {
+            let change = |model: &Path| {
+                let mut history = lock(&engine.history);
+                let outcome = work(&mut history, model);
+                *lock(&engine.steps) = history.steps();
+                outcome
+            };
+            engine.changing.pool.install(|| when_waiting(is_patient, || engine.current.change(change)))
+        };
         self.changing.run(true, job).await
     }
 
     /// Reads the model's file, also while a change waits.
     pub async fn read<T: Send + 'static>(
         self: &Arc<Self>,
-        read: fn(&Path) -> Result<T, Refusal>,
+        read: impl FnOnce(&Path) -> Result<T, Refusal> + Send + 'static,
     ) -> Result<T, Refusal> {
         let engine = Arc::clone(self);
         self.browsing.run(true, move || engine.browsing.pool.install(|| read(engine.current.path()))).await

@@ -15,8 +15,8 @@ use tokio::time::{Instant, timeout, timeout_at};
 use super::refusal::Refusal;
 
 /// The most bytes of one body, and of all that are in memory.
-const LARGEST: usize = 64 << 20;
-const BUDGET: usize = 4 * LARGEST;
+const LARGEST: usize = 256 << 20;
+const BUDGET: usize = 2 * LARGEST;
 /// How long a client may take over its headers, or pause while it sends or reads.
 pub const PATIENCE: Duration = Duration::from_secs(10);
 /// How long it may take over a whole body.

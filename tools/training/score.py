@@ -152,7 +152,13 @@ def main() -> None:
     def measured_under(preset: str) -> list[Measured]:
         product = Product(program, preset, arguments.work / "models")
         own = [suite for suite in suites if preset not in BASES or not suite.is_standard_only]
-        return measured(product, own, earlier[preset], arguments.photos or (SLOW_PHOTOS if preset in BASES else PHOTOS), arguments.work)
+        return measured(
+            product,
+            own,
+            earlier[preset],
+            arguments.photos or (SLOW_PHOTOS if preset in BASES else PHOTOS),
+            arguments.work,
+        )
 
     for preset in arguments.preset or SCORE:
         all_measured, standard = measured_under(preset), measured_under(BASES[preset]) if preset in BASES else []

@@ -8,6 +8,7 @@ use turnsight_recognize::{Classification, Model, Options, Scene, Task};
 
 use crate::batch::process;
 use crate::error::Error;
+use crate::filing;
 use crate::observer::{Level, Observer, Remark, Topic};
 use crate::weights;
 
@@ -72,7 +73,8 @@ pub fn limit(name: &Path) -> Remark {
     Remark::new(Level::Warning, Topic::Limit, text)
 }
 
-/// Classifies files in parallel, and hands the answers to `take` in order. One that cannot be read gets a remark.
+/// Classifies files in parallel, and hands the answers to `take` in order. With `sort_into`, each is also [copied](filing::sort)
+/// to that folder. One that cannot be read gets a remark.
 ///
 /// # Errors
 ///
@@ -81,6 +83,7 @@ pub fn classify(
     model: &Model,
     photos: &[PathBuf],
     options: &Options,
+    sort_into: Option<&Path>,
     observer: &dyn Observer,
     mut take: impl FnMut(&Path, Classification) -> anyhow::Result<()>,
 ) -> Result<(), Error> {
@@ -88,6 +91,7 @@ pub fn classify(
         |number: usize, photo| Ok((model.classify(&photo, options)?, other_camera(model, &photos[number], &photo)));
     Ok(process(photos, Photo::WORKING_SIDE, observer, work, |number, (answer, remark)| {
         remark.into_iter().for_each(|remark| observer.remark(remark));
+        sort_into.map(|folder| filing::sort(&photos[number], answer.label.as_deref(), folder)).transpose()?;
         take(&photos[number], answer)
     })?)
 }

@@ -8,6 +8,7 @@ use image::{Rgba, RgbaImage};
 use turnsight_files::{Writer, numbered};
 use turnsight_recognize::{LearnedView, Model, Preset, Task};
 
+use crate::catalogue;
 use crate::drawing::noted_png;
 use crate::error::Error;
 use crate::names::folder_for;
@@ -77,6 +78,7 @@ fn write(path: &Path, folder: &Path, session: &Session) -> Result<Vec<Written>> 
         }
         places.push(Written { label: object.label.clone(), views: object.views, folder: own });
     }
+    catalogue::exported(&model).iter().try_for_each(|file| staged.add(&folder.join(catalogue::DATA_FILE), file))?;
     staged.publish()?;
     let left_out = left_out(&model);
     if !left_out.is_empty() {

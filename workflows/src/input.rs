@@ -8,7 +8,7 @@ use turnsight_images::Photo;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Input {
-    /// A photo, a video, a folder or a ZIP file.
+    /// A photo, a video, a folder, a ZIP file, or a CSV file with rows of a photo, a label and any data.
     Path(PathBuf),
     /// A photo in memory, after a name for messages.
     Photo(PathBuf, Photo),

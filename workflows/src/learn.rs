@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use anyhow::{Result, bail};
 use turnsight_calibration::Outcome;
 use turnsight_files::Writer;
-use turnsight_recognize::{Error as ModelError, LearnOptions, LearnReport, Lesson, Model, Warning, learn_while};
+use turnsight_recognize::{Error as ModelError, LearnOptions, LearnReport, Lesson, Model, Task, Warning, learn_while};
 
 use crate::error::Error;
 use crate::input::{Group, Input, Layout};
@@ -24,6 +24,8 @@ pub struct Learn {
     pub groups: Vec<Group>,
     /// How those without a label become objects.
     pub layout: Layout,
+    /// What to call the object if they turn out to be of only one.
+    pub sole_label: Option<String>,
     /// The empty scene. What it shows is never part of an object, and never an answer.
     pub background: Vec<Input>,
     /// Things that are none of the objects.
@@ -38,6 +40,10 @@ fn gather(options: Learn, session: &mut Session) -> Result<Vec<Lesson>> {
     let (apart, mut all) = (Apart::of(options.background.iter().chain(&options.strangers))?, Vec::new());
     for group in options.groups {
         all.extend(lessons::of_group(group, &options.layout, &apart, session)?);
+    }
+    if let (Some(label), [only]) = (options.sole_label, &mut all[..]) {
+        turnsight_datasets::check_label(&label)?;
+        only.label = label;
     }
     for (inputs, lesson) in
         [options.background, options.strangers].into_iter().zip([Lesson::background, Lesson::strangers])
@@ -99,6 +105,23 @@ fn teach(model: &Path, lessons: &[Lesson], mut manner: LearnOptions, session: &S
     Ok(report)
 }
 
+/// Whatever stands in the empty scene is never an answer there again.
+fn warn_of_objects_in(lessons: &[Lesson], model: &Path, session: &Session) -> Result<()> {
+    let Some(view) = lessons.iter().filter(|lesson| lesson.is_background()).find_map(|lesson| lesson.views.first())
+    else {
+        return Ok(());
+    };
+    // What is wrong with either is for the learning to say.
+    let (Ok(model), Ok(photo)) = (Model::open_transient(model), view.load()) else { return Ok(()) };
+    if !model.objects().is_empty() && weights::prepare(model.settings(), session).is_ok() {
+        for found in model.locate(&photo, &model.options(Task::Locate))?.iter().take(1) {
+            let (name, label) = (view.path().display(), &found.label);
+            session.warn(format_args!("{name}: {label:?} seems to be in the empty scene, and will no longer be recognised there; take it away, and teach the scene again"));
+        }
+    }
+    Ok(())
+}
+
 /// Adds to a model, which is made if it does not exist. An input that cannot be read gets a remark, and the rest are learned.
 ///
 /// # Errors
@@ -115,6 +138,7 @@ pub fn learn(model: &Path, options: Learn, observer: &dyn Observer) -> Result<Le
             named.push(boxes.clone());
         }
         let lessons = gather(options, session)?;
+        warn_of_objects_in(&lessons, model, session)?;
         let report = teach(model, &lessons, manner, session)?;
         if let Some(page) = page {
             let inputs = lessons.iter().flat_map(|lesson| &lesson.views).map(|view| view.path());

@@ -12,6 +12,7 @@ use turnsight_files::{Scratch, has_extension};
 use turnsight_images::is_photo;
 use turnsight_recognize::{Lesson, Naming, Photo, Source, find_lessons_among};
 
+use crate::catalogue;
 use crate::error::Error;
 use crate::input::{Group, Input, Layout};
 use crate::names::folder_for;
@@ -115,11 +116,17 @@ fn to_learn(folder: &Path, naming: Naming, apart: &Apart, session: &mut Session)
         lesson.views = views;
     }
     lessons.retain(|lesson| !lesson.views.is_empty());
+    if matches!(naming, Naming::ByFolder) {
+        catalogue::add_exported(&session.unpacked(folder)?, &mut lessons)?;
+    }
     Ok(lessons)
 }
 
 /// What there is to learn at a path.
 fn at(path: &Path, layout: &Layout, apart: &Apart, session: &mut Session) -> Result<Vec<Lesson>> {
+    if path.is_file() && has_extension(path, &["csv", "tsv"]) {
+        return catalogue::lessons(path, session);
+    }
     let (boxes, is_named) = match layout {
         Layout::Folders => return to_learn(path, Naming::ByFolder, apart, session),
         Layout::OnePerPhoto => return to_learn(path, Naming::ByFile, apart, session),

@@ -9,6 +9,8 @@
 //! | Classify or locate in many photos | [`answer::classify`], [`locate::locate`] |
 //! | Score a model, and tune its threshold | [`evaluation::evaluate`] |
 //! | Follow and count objects in a video | [`track::Watcher`] |
+//! | Check a kit, or file photos by label | [`kit::Kit`], [`filing`] |
+//! | Correct an answer, and undo changes | [`correct::answer`], [`History`] |
 //! | Convert, merge or export a model | [`manage`], [`export::pictures`] |
 //!
 //! ```
@@ -30,13 +32,18 @@
 
 pub mod answer;
 pub mod batch;
+mod catalogue;
+pub mod correct;
 mod current;
 pub mod drawing;
 mod error;
 pub mod evaluation;
 pub mod export;
+pub mod filing;
 pub mod graphs;
+mod history;
 mod input;
+pub mod kit;
 pub mod learn;
 mod lessons;
 pub mod locate;
@@ -46,6 +53,7 @@ mod observer;
 pub mod pages;
 pub mod records;
 mod session;
+pub mod table;
 pub mod terminal;
 pub mod text;
 pub mod track;
@@ -53,5 +61,6 @@ pub mod weights;
 
 pub use self::current::Current;
 pub use self::error::Error;
+pub use self::history::History;
 pub use self::input::{Group, Input, Layout};
 pub use self::observer::{Level, Observer, Quiet, Remark, Remarks, Stage, Topic};

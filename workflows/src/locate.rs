@@ -11,8 +11,10 @@ use turnsight_recognize::{Detection, Model, Options, Scene};
 
 use crate::answer::{limit, other_camera};
 use crate::batch::process;
-use crate::drawing::{self, boxes, contours};
+use crate::drawing::{self, contours, scenes};
 use crate::error::Error;
+use crate::filing;
+use crate::kit::Kit;
 use crate::names::picture_targets;
 use crate::observer::Observer;
 use crate::pages::review;
@@ -37,6 +39,12 @@ pub struct Locate {
     pub photos: Vec<PathBuf>,
     /// Where to draw the boxes: a PNG for one photo, or a folder.
     pub pictures: Option<PathBuf>,
+    /// Whether the pictures also show ties and unknown things.
+    pub draws_unknown: bool,
+    /// What each photo should show. The pictures then show how it differs.
+    pub kit: Option<Kit>,
+    /// Where to save each find and each unknown thing, in a folder for its label.
+    pub crops: Option<PathBuf>,
     /// The photos and what was found in them.
     pub export: Option<DataSet>,
     /// A page of the photos with their boxes, the doubtful ones first.
@@ -46,7 +54,7 @@ pub struct Locate {
 impl Locate {
     /// Whether it writes any file.
     pub fn writes(&self) -> bool {
-        self.pictures.is_some() || self.export.is_some() || self.report.is_some()
+        self.pictures.is_some() || self.crops.is_some() || self.export.is_some() || self.report.is_some()
     }
 }
 
@@ -57,7 +65,12 @@ fn common_folder(photos: &[PathBuf]) -> &Path {
 }
 
 fn exported(found: &Detection) -> Exported<'_> {
-    (&found.label, number(found.confidence).as_f64().unwrap_or(0.0), found.bounds, contours::around(found))
+    (
+        &found.label,
+        number(found.confidence).as_f64().unwrap_or(0.0),
+        found.bounds,
+        contours::around(&found.thing(), false),
+    )
 }
 
 /// Locates in parallel, and hands the scenes to `take` in order. A photo that cannot be read gets a remark.
@@ -101,13 +114,15 @@ fn run(
         let mut legend = BTreeMap::new();
         if let Some(targets) = &targets {
             let picture;
-            (picture, legend) = boxes::draw(&photo, &boxes::markings(model, &scene.objects));
+            let check = job.kit.as_ref().map(|kit| kit.check(&scene));
+            (picture, legend) = scenes::draw(model, &photo, &scene, job.draws_unknown, check.as_ref());
             writer.write(&targets[number], &drawing::noted_png(picture, drawing::DRAWN))?;
         }
-        Ok((scene, missed, legend, photo.size(), other_camera(model, &photos[number], &photo)))
+        let crops = if job.crops.is_some() { filing::crops(&photo, &scene) } else { Vec::new() };
+        Ok((scene, missed, legend, crops, photo.size(), other_camera(model, &photos[number], &photo)))
     };
     let (folder, mut reviewed) = (common_folder(photos), Vec::new());
-    process(photos, Photo::WORKING_SIDE, session, work, |index, (scene, missed, legend, size, remark)| {
+    process(photos, Photo::WORKING_SIDE, session, work, |index, (scene, missed, legend, crops, size, remark)| {
         let path = &photos[index];
         remark.into_iter().chain(scene.is_limited.then(|| limit(path))).for_each(|remark| session.remark(remark));
         legend
@@ -115,6 +130,7 @@ fn run(
             .for_each(|(number, label)| session.note(format_args!("{}: #{number} is {label}", path.display())));
         let name = path.strip_prefix(folder).unwrap_or(path);
         export.iter_mut().try_for_each(|it| it.add(path, name, size, scene.objects.iter().map(exported).collect()))?;
+        job.crops.iter().try_for_each(|folder| filing::save_crops(path, &crops, folder))?;
         take(path, &scene)?;
         reviewed.extend(job.report.is_some().then(|| review::Reviewed { path, found: scene.objects, missed }));
         Ok(())

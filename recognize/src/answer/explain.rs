@@ -1,14 +1,22 @@
 //! Why a photo got its answer.
 
-use turnsight_images::pose::Affine;
+use turnsight_images::boxes::contains;
+use turnsight_images::pose::{Affine, Point, distance};
 use turnsight_images::{Photo, Raster, Rgb};
 
+use super::recognise::thing;
 use crate::answer::{Classification, Model, Options};
+use crate::decide::owners::winners;
+use crate::decide::verdict::Verdict;
 use crate::describe::analysis::Analysis;
 use crate::error::Error;
 use crate::score::term::Term;
+use crate::search::Matches;
 use crate::settings::Task;
 use crate::verify::hypothesis::Hypothesis;
+
+/// A point within so many pixels of a centre is that centre, rounded.
+const AT_CENTRE: f32 = 2.0;
 
 /// A place in the photo, and the place in a learned view that it was matched to.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -62,7 +70,36 @@ impl Model {
     /// Classifies a photo, and keeps what the answer rests on.
     pub fn explain(&self, photo: &Photo, options: &Options) -> Result<Explanation, Error> {
         let found = self.search(photo, Task::Classify, options)?;
-        let ranking = self.ranking(&found, options.top.max(1));
+        self.explanation(&self.ranking(&found, options.top.max(2)), &found, photo, options)
+    }
+
+    /// The same for what [`locate`](Self::locate) finds at a point, in pixels of the photo at its full size. That may be the
+    /// [centre](crate::Shape::centre) of a find.
+    pub fn explain_at(&self, photo: &Photo, point: Point, options: &Options) -> Result<Explanation, Error> {
+        let found = self.search(photo, Task::Locate, options)?;
+        let mut verdicts =
+            Vec::from_iter(winners(&found.hypotheses).into_iter().map(|it| Verdict::new(it, &found.hypotheses)));
+        verdicts.retain(|it| {
+            contains(thing(it.best.outline(), it.best.bounds, &[], &found, photo).bounds.map(|side| side as f32), point)
+        });
+        let obscurity = |verdict: &Verdict| {
+            let own = thing(verdict.best.outline(), verdict.best.bounds, &[], &found, photo);
+            let is_meant = own.contains(point) || distance(own.shape().centre, point) < AT_CENTRE;
+            (verdict.joint_confidence() < options.min_confidence, !is_meant, verdict.best.outline().area() as u64)
+        };
+        let meant = verdicts.iter().min_by_key(|it| obscurity(it));
+        let ranking =
+            meant.into_iter().flat_map(|it| std::iter::once((it.best, it.confidence)).chain(it.others.iter().copied()));
+        self.explanation(&Vec::from_iter(ranking), &found, photo, options)
+    }
+
+    fn explanation(
+        &self,
+        ranking: &[(&Hypothesis, f32)],
+        found: &Matches,
+        photo: &Photo,
+        options: &Options,
+    ) -> Result<Explanation, Error> {
         let scale = photo.pixels().width() as f32 / found.whole[0] as f32;
         let shrink = Affine::grid(found.corner.map(|place| scale * place as f32), scale);
         let reasons = |&(hypothesis, confidence): &(&Hypothesis, f32)| {
@@ -70,13 +107,13 @@ impl Model {
                 if hypothesis.is_mirrored() { shrink.after(&Affine::mirror(found.size[0] as f32)) } else { shrink };
             self.reasons(hypothesis, confidence, &to_photo).transpose()
         };
-        let candidates = ranking.iter().filter_map(reasons).collect::<Result<_, _>>()?;
-        let decisive = match self.ranking(&found, 2)[..] {
-            [(best, _), (second, _)] => best.differences.iter().find(|it| it.0 == second.object),
+        let candidates = ranking.iter().take(options.top.max(1)).filter_map(reasons).collect::<Result<_, _>>()?;
+        let decisive = match *ranking {
+            [(best, _), (second, _), ..] => best.differences.iter().find(|it| it.0 == second.object),
             _ => None,
         };
         let decisive = decisive.map(|it| shrink.apply_to_bounds(it.1));
-        Ok(Explanation { classification: self.classification(&found, photo, options)?, candidates, decisive })
+        Ok(Explanation { classification: self.classification(ranking, found, photo, options)?, candidates, decisive })
     }
 
     /// `from_matched` leads from the picture that was matched to the photo at its working size.

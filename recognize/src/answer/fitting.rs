@@ -56,7 +56,7 @@ impl Model {
         };
         let matched = |it: &Hypothesis| {
             let mut row = row(&(it.object, it.view, it.pose, it.evidence));
-            let found = self.detection(&Verdict::new(it, &[]), &matches, photo)?;
+            let found = self.detection(&Verdict::new(it, &[]), &[], &matches, photo)?;
             (row["box"], row["distance"], row["proposer"]) =
                 (json!(found.bounds), it.distance.into(), it.proposer.into());
             Ok(row)

@@ -3,6 +3,7 @@
 mod explain;
 mod fitting;
 mod model;
+mod pointed;
 mod preview;
 mod recognise;
 mod results;

@@ -80,6 +80,11 @@ impl Model {
         &self.parts.infos
     }
 
+    /// What the user has stored with an object.
+    pub fn data(&self, label: &str) -> &[(String, String)] {
+        self.parts.data.get(label).map_or(&[], Vec::as_slice)
+    }
+
     /// How many photos of the empty scene it has.
     pub fn backgrounds(&self) -> usize {
         self.parts.backgrounds.len()

@@ -3,12 +3,15 @@
 use std::collections::BTreeSet;
 
 use turnsight_images::Photo;
-use turnsight_images::boxes::length;
+use turnsight_images::boxes::{Bounds, length, shared};
+use turnsight_segment::Silhouette;
 
 use super::model::Model;
 use super::results::{Candidate, Classification, Detection, Options, Pose, Scene};
 use crate::decide::owners::winners;
+use crate::decide::unknown;
 use crate::decide::verdict::{Verdict, most_prominent};
+use crate::describe::thing::Thing;
 use crate::error::Error;
 use crate::search::{Matches, search};
 use crate::settings::MOST_OBJECTS;
@@ -17,14 +20,40 @@ use crate::verify::hypothesis::Hypothesis;
 use crate::verify::request::Request;
 
 /// The cells along the longer side of a detection's mask.
-const MASK_SIDE: f32 = 64.0;
+const MASK_SIDE: f32 = 128.0;
+/// A detection lists so many candidates.
+const CANDIDATES: usize = 3;
+
+/// An outline and its box in the pixels of the photo at its full size, without what lies `above` it.
+pub(super) fn thing(
+    outline: &Silhouette,
+    bounds: Bounds,
+    above: &[&Silhouette],
+    matches: &Matches,
+    photo: &Photo,
+) -> Thing {
+    let enlarge = |side: usize| {
+        let (axis, full) = (side % 2, photo.size()[side % 2]);
+        (((bounds[side] + matches.corner[axis] as f32) * full as f32 / matches.whole[axis] as f32).round() as u32)
+            .min(full)
+    };
+    let (corner, step) = ([bounds[0], bounds[1]], length(bounds) / MASK_SIDE);
+    let size = [0, 1].map(|axis| ((bounds[axis + 2] - corner[axis]) / step).round() as usize);
+    let mut mask = outline.resample(corner, step, size);
+    for other in above.iter().filter(|other| shared(other.bounds(), bounds) > 0.0) {
+        let hidden = other.resample(corner, step, size);
+        mask.cells_mut().iter_mut().zip(hidden.cells()).for_each(|(own, is_hidden)| *own &= !is_hidden);
+    }
+    Thing::new(std::array::from_fn(enlarge), mask)
+}
 
 impl Model {
     /// Names the most prominent known object in a photo.
     ///
     /// The error is about the model, whose objects are read when they are first needed.
     pub fn classify(&self, photo: &Photo, options: &Options) -> Result<Classification, Error> {
-        self.classification(&self.search(photo, Task::Classify, options)?, photo, options)
+        let matches = self.search(photo, Task::Classify, options)?;
+        self.classification(&self.ranking(&matches, options.top), &matches, photo, options)
     }
 
     /// Finds every known object in a photo, the most confident first.
@@ -63,9 +92,22 @@ impl Model {
         let verdicts = winners(&matches.hypotheses).into_iter().map(|best| Verdict::new(best, &matches.hypotheses));
         let mut verdicts: Vec<_> = verdicts.filter(|it| it.joint_confidence() >= options.min_confidence).collect();
         verdicts.sort_by(|a, b| b.confidence.total_cmp(&a.confidence));
-        let objects = verdicts.iter().take(MOST_OBJECTS).map(|verdict| self.detection(verdict, matches, photo));
-        let (objects, ties) = objects.collect::<Result<Vec<_>, _>>()?.into_iter().partition(|it| it.rivals.is_empty());
-        Ok(Scene { objects, ties, is_limited: matches.is_limited || verdicts.len() >= MOST_OBJECTS })
+        let is_limited = matches.is_limited || verdicts.len() >= MOST_OBJECTS;
+        verdicts.truncate(MOST_OBJECTS);
+        let outlines = Vec::from_iter(verdicts.iter().map(|verdict| verdict.best.outline()));
+        let mut scene = Scene { is_limited, ..Scene::default() };
+        for (number, verdict) in verdicts.iter().enumerate() {
+            // Where two overlap, the smaller lies on the larger.
+            let is_above = |other: usize| (outlines[other].area(), other) < (outlines[number].area(), number);
+            let above =
+                Vec::from_iter((0..outlines.len()).filter(|&other| is_above(other)).map(|other| outlines[other]));
+            let found = self.detection(verdict, &above, matches, photo)?;
+            if found.rivals.is_empty() { scene.objects.push(found) } else { scene.ties.push(found) }
+        }
+        let unknown = unknown::things(&matches.tried, &outlines, matches.size);
+        scene.unknown =
+            unknown.into_iter().map(|outline| thing(outline, outline.bounds(), &[], matches, photo)).collect();
+        Ok(scene)
     }
 
     /// The most prominent match and its runners-up, one for each of `top` objects, each with its confidence.
@@ -84,24 +126,25 @@ impl Model {
 
     pub(super) fn classification(
         &self,
+        ranking: &[(&Hypothesis, f32)],
         matches: &Matches,
         photo: &Photo,
         options: &Options,
     ) -> Result<Classification, Error> {
-        let ranking = self.ranking(matches, options.top);
         let Some(&(first, _)) = ranking.first() else { return Ok(Classification::default()) };
         let verdict = Verdict::new(first, &matches.hypotheses);
-        let best = self.detection(&verdict, matches, photo)?;
+        let best = self.detection(&verdict, &[], matches, photo)?;
         let (is_known, is_tie) = (verdict.joint_confidence() >= options.min_confidence, !best.rivals.is_empty());
         let candidate = |(it, _): &(&Hypothesis, f32)| Candidate { label: self.label(it), distance: it.distance };
         Ok(Classification {
-            label: (is_known && !is_tie).then_some(best.label),
+            label: (is_known && !is_tie).then(|| best.label.clone()),
             confidence: best.confidence,
-            rivals: if is_known { best.rivals } else { Vec::new() },
+            rivals: if is_known { best.rivals.clone() } else { Vec::new() },
             is_tie,
             candidates: ranking.iter().take(options.top).map(candidate).collect(),
             bounds: is_known.then_some(best.bounds),
             pose: (is_known && !is_tie).then_some(best.pose),
+            found: is_known.then_some(best),
         })
     }
 
@@ -109,19 +152,19 @@ impl Model {
         self.objects()[hypothesis.object].label.clone()
     }
 
-    pub(super) fn detection(&self, verdict: &Verdict, matches: &Matches, photo: &Photo) -> Result<Detection, Error> {
-        let (best, full) = (verdict.best, photo.size());
-        let enlarge = |side: usize| {
-            let (axis, place) = (side % 2, best.bounds[side] + matches.corner[side % 2] as f32);
-            ((place * full[axis] as f32 / matches.whole[axis] as f32).round() as u32).min(full[axis])
-        };
+    /// Its mask leaves out what lies `above` it.
+    pub(super) fn detection(
+        &self,
+        verdict: &Verdict,
+        above: &[&Silhouette],
+        matches: &Matches,
+        photo: &Photo,
+    ) -> Result<Detection, Error> {
+        let best = verdict.best;
+        let Thing { bounds, mask } = thing(best.outline(), best.bounds, above, matches, photo);
         let (object, views) = (self.parts.object(best.object)?, &self.parts.signatures[best.object]);
-        let (corner, step) = ([best.bounds[0], best.bounds[1]], length(best.bounds) / MASK_SIDE);
-        let mask = best.outline().resample(
-            corner,
-            step,
-            [0, 1].map(|it| ((best.bounds[it + 2] - corner[it]) / step).round() as usize),
-        );
+        let candidates = std::iter::once(best).chain(verdict.others.iter().map(|other| other.0)).take(CANDIDATES);
+        let candidates = candidates.map(|it| Candidate { label: self.label(it), distance: it.distance }).collect();
         let best = verdict.posed;
         let (turn, mirrored) = (best.pose.angle(), best.is_mirrored());
         let angle =
@@ -131,9 +174,12 @@ impl Model {
             label: self.label(best),
             confidence: verdict.confidence,
             rivals: (tied.len() > 0).then_some(best).into_iter().chain(tied).map(|it| self.label(it)).collect(),
-            bounds: std::array::from_fn(enlarge),
+            bounds,
             pose: Pose { angle, turn: if mirrored { -turn } else { turn }.to_degrees(), mirrored },
             mask,
+            view: object.views[best.view].picture,
+            candidates,
+            data: self.data(&self.objects()[best.object].label).to_vec(),
         })
     }
 }

@@ -3,7 +3,10 @@
 use turnsight_fdg::Pruning;
 use turnsight_images::Raster;
 
+use crate::describe::thing::Thing;
+use crate::error::ViewId;
 use crate::settings::MOST_OBJECTS;
+use crate::store::Data;
 
 /// How to answer.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -62,6 +65,8 @@ pub struct Classification {
     pub bounds: Option<[u32; 4]>,
     /// How the labelled object lies.
     pub pose: Option<Pose>,
+    /// All that is known of the labelled object or of the tie.
+    pub found: Option<Detection>,
     pub(super) is_tie: bool,
 }
 
@@ -86,8 +91,21 @@ pub struct Detection {
     pub bounds: [u32; 4],
     /// How it lies.
     pub pose: Pose,
-    /// What it covers, on a coarse grid over its box.
+    /// What it covers, on a grid over its box. No other object of its scene covers that too.
     pub mask: Raster<bool>,
+    /// The [learned view](crate::LearnedView::id) that it matched.
+    pub view: ViewId,
+    /// The objects that it might be, best first.
+    pub candidates: Vec<Candidate>,
+    /// What the user has stored with its object.
+    pub data: Data,
+}
+
+impl Detection {
+    /// Where it lies.
+    pub fn thing(&self) -> Thing {
+        Thing::new(self.bounds, self.mask.clone())
+    }
 }
 
 impl turnsight_tracking::Find for Detection {
@@ -116,6 +134,8 @@ pub struct Scene {
     pub objects: Vec<Detection>,
     /// The things that are probably one of several objects, and so get no label. Each has the best of those as its `label`.
     pub ties: Vec<Detection>,
+    /// What stands out, and is none of the objects.
+    pub unknown: Vec<Thing>,
     /// Whether the photo has more than [`MOST_PLACES`](Self::MOST_PLACES) things in it, or so many in clutter that
     /// the search was cut short.
     pub is_limited: bool,

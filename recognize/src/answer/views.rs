@@ -21,7 +21,7 @@ pub struct LearnedView {
     pub pixels: Raster<Rgb>,
     /// Which of the pixels were learned.
     pub mask: Raster<bool>,
-    /// The side that it shows, as in [`Affine::angle`](crate::Affine::angle).
+    /// The side that it shows, as in [`Pose::angle`](crate::Pose::angle).
     pub angle: Option<f32>,
     /// How unlike the other views it is. From 1 up, its outline is probably wrong.
     pub oddness: f32,

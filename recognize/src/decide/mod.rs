@@ -8,4 +8,5 @@ mod size;
 #[cfg(test)]
 mod tests;
 mod ties;
+pub(crate) mod unknown;
 pub(crate) mod verdict;

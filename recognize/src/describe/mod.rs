@@ -25,6 +25,7 @@ pub(crate) mod scenery;
 pub(crate) mod segmenter;
 pub(crate) mod signature;
 pub(crate) mod surface;
+pub(crate) mod thing;
 pub(crate) mod vectors;
 
 use turnsight_images::Raster;

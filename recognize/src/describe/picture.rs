@@ -3,7 +3,7 @@
 use image::codecs::png::{CompressionType, FilterType, PngDecoder, PngEncoder};
 use image::{DynamicImage, ExtendedColorType, ImageEncoder};
 use sha2::{Digest as _, Sha256};
-use turnsight_images::boxes::{Bounds, overlap, widened};
+use turnsight_images::boxes::{Bounds, contains, overlap, widened};
 use turnsight_images::encode::jpeg;
 use turnsight_images::pose::Affine;
 use turnsight_images::pyramid::Pyramid;
@@ -11,6 +11,7 @@ use turnsight_images::{Photo, Raster, Rgb, colour};
 use turnsight_segment::{Backdrop, Silhouette};
 
 use super::prominence::{prominence, stands_apart, whole_frame};
+use super::thing::Thing;
 
 /// The object is reduced to at most this area, and the picture to at most this side.
 pub(super) const AREA: f32 = 30_000.0;
@@ -34,6 +35,30 @@ pub(crate) fn digest(photo: &Photo) -> Digest {
         .chain_update(pixels.cells().as_flattened())
         .finalize()
         .into()
+}
+
+/// The digest of a part of a photo starts with so many bytes of the photo's. The rest says where it lies.
+const OF_PHOTO: usize = 28;
+
+/// Identifies something in a photo.
+pub(crate) fn digest_of_part(photo: &Photo, thing: &Thing) -> Digest {
+    let (mut digest, centre) = (digest(photo), thing.shape().centre);
+    for (bytes, axis) in digest[OF_PHOTO..].chunks_mut(2).zip(0..) {
+        bytes.copy_from_slice(&((centre[axis] / photo.size()[axis] as f32 * f32::from(u16::MAX)) as u16).to_be_bytes());
+    }
+    digest
+}
+
+/// Whether a digest is of a part of a photo that lies within a thing's box. `whole` is the photo's own digest.
+pub(crate) fn is_part_at(part: &Digest, (photo, whole): (&Photo, &Digest), thing: &Thing) -> bool {
+    let place = |axis: usize| {
+        let share = f32::from(u16::from_be_bytes([part[OF_PHOTO + 2 * axis], part[OF_PHOTO + 2 * axis + 1]]))
+            / f32::from(u16::MAX);
+        share * photo.size()[axis] as f32
+    };
+    part[..OF_PHOTO] == whole[..OF_PHOTO]
+        && part != whole
+        && contains(thing.bounds.map(|side| side as f32), [0, 1].map(place))
 }
 
 /// Where a picture lay in its photo. Lengths are shares of the root of the photo's area, so any resolution has the same.

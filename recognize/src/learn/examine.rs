@@ -9,7 +9,9 @@ use turnsight_segment::Silhouette;
 use super::exported::Provenance;
 use super::subject::{self, Context};
 use super::{Source, close_up, segmented};
-use crate::describe::picture::{Digest, Encoded, Picture, Shot, aspect_of, digest, outline_within, unit_of};
+use crate::describe::picture::{
+    Digest, Encoded, Picture, Shot, aspect_of, digest, digest_of_part, outline_within, unit_of,
+};
 use crate::error::Error;
 use crate::object::synthesis::MeasuredView;
 
@@ -64,7 +66,15 @@ fn load(source: &Source, known: &[Digest]) -> Result<Loaded, Outcome> {
         shape[0] = (width as f32 * height as f32).sqrt() * length(within) / length(drawn);
         (photo, bounds, outline) = (close, Some(within), mark.outline([width, height], drawn, within));
     }
-    let shot = Shot { digest: digest(&photo), degrees: source.degrees(), placement: None };
+    let mut id = None;
+    if let Source::Outlined(_, _, thing) = source {
+        let (drawn, full) = (thing.bounds.map(|side| side as f32), photo.size());
+        id = Some(digest_of_part(&photo, thing));
+        let (close, within) = close_up::of(photo, drawn);
+        shape[0] = (full[0] as f32 * full[1] as f32).sqrt() * length(within) / length(drawn);
+        (photo, bounds, outline) = (close, Some(within), thing.outline_over(within));
+    }
+    let shot = Shot { digest: id.unwrap_or_else(|| digest(&photo)), degrees: source.degrees(), placement: None };
     match known.contains(&shot.digest) {
         true => Err(Outcome::Repeated(shot.digest)),
         false => Ok(Loaded { photo: photo.without_detail(), bounds, drawn: outline, shot, shape }),

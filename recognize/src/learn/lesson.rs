@@ -5,6 +5,9 @@ use std::path::{Path, PathBuf};
 use turnsight_datasets::{Mark, MarkedPhoto};
 use turnsight_images::Photo;
 
+use crate::describe::thing::Thing;
+use crate::store::Data;
+
 /// Where a view comes from.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -15,12 +18,14 @@ pub enum Source {
     Photo(PathBuf, Photo),
     /// What is in a box on a photo file.
     Boxed(PathBuf, Mark),
+    /// Something in a photo in memory, after a name for messages.
+    Outlined(PathBuf, Photo, Thing),
 }
 
 impl Source {
     /// The file, or the name.
     pub fn path(&self) -> &Path {
-        let (Self::File(path) | Self::Photo(path, _) | Self::Boxed(path, _)) = self;
+        let (Self::File(path) | Self::Photo(path, _) | Self::Outlined(path, ..) | Self::Boxed(path, _)) = self;
         path
     }
 
@@ -35,7 +40,7 @@ impl Source {
     pub fn load(&self) -> Result<Photo, turnsight_images::Error> {
         match self {
             Self::File(path) | Self::Boxed(path, _) => Photo::open(path),
-            Self::Photo(_, photo) => Ok(photo.clone()),
+            Self::Photo(_, photo) | Self::Outlined(_, photo, _) => Ok(photo.clone()),
         }
     }
 }
@@ -48,6 +53,8 @@ pub struct Lesson {
     pub label: String,
     /// Its photos.
     pub views: Vec<Source>,
+    /// What to [store with it](crate::Model::data).
+    pub data: Data,
     pub(super) kind: Kind,
     /// The folder that it is named after, if its photos lie directly in the one that was given. They may be of many things.
     pub(super) flat_folder: Option<PathBuf>,
@@ -63,12 +70,23 @@ pub(super) enum Kind {
 impl Lesson {
     /// A label and its views.
     pub fn new(label: impl Into<String>, views: impl IntoIterator<Item = Source>) -> Self {
-        Self { label: label.into(), views: views.into_iter().collect(), kind: Kind::Object, flat_folder: None }
+        Self {
+            label: label.into(),
+            views: views.into_iter().collect(),
+            data: Data::new(),
+            kind: Kind::Object,
+            flat_folder: None,
+        }
     }
 
     /// Photos of the empty scene. The model keeps them: what they show is never part of an object, and never an answer.
     pub fn background(views: impl IntoIterator<Item = Source>) -> Self {
         Self { kind: Kind::Background, ..Self::new("background", views) }
+    }
+
+    /// Whether it is [of the empty scene](Self::background).
+    pub fn is_background(&self) -> bool {
+        self.kind == Kind::Background
     }
 
     /// Photos of things that are none of the objects. What looks more like one of those than like an object is no answer.

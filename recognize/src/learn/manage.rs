@@ -22,6 +22,16 @@ pub fn rename(model: impl AsRef<Path>, old: &str, new: &str) -> Result<(), Error
         return Err(Error::LabelTaken(model.as_ref().to_owned(), new.to_owned()));
     }
     draft.database.rename(id, old, new)?;
+    draft.database.move_data(old, new)?;
+    draft.commit()
+}
+
+/// Sets some columns of what is [stored with an object](crate::Model::data). One without text is removed.
+pub fn set_data(model: impl AsRef<Path>, label: &str, data: &[(String, String)]) -> Result<(), Error> {
+    data.iter().try_for_each(|column| check_label(&column.0))?;
+    let draft = rebuild::begin(model.as_ref(), None)?;
+    id_of(&draft.database, label)?;
+    draft.database.set_data(label, data)?;
     draft.commit()
 }
 

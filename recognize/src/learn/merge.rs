@@ -3,7 +3,6 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::manage::id_of;
 use super::rebuild;
 use crate::error::Error;
 use crate::settings::Task;
@@ -100,14 +99,4 @@ pub fn merge(model: impl AsRef<Path>, others: &[impl AsRef<Path>]) -> Result<Mer
     }
     report.forgotten = scenes.len().saturating_sub(target.unlabelled_scenes()?.len());
     draft.commit().map(|()| report)
-}
-
-/// Adds one object of another model, and returns how many views were new.
-pub fn merge_object(model: impl AsRef<Path>, other: impl AsRef<Path>, label: &str) -> Result<usize, Error> {
-    let source = Database::open(other.as_ref())?;
-    let draft = rebuild::begin(model.as_ref(), Some(source.settings))?;
-    check_settings(&draft.database, &source)?;
-    let id = id_of(&source, label)?;
-    let added = rebuild::import_object(&draft.database, label, (&source, id, source.synthesis(id)?))?;
-    draft.commit().map(|()| added)
 }

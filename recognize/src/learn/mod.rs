@@ -15,8 +15,10 @@ pub(crate) mod lookalikes;
 mod manage;
 mod merge;
 pub(crate) mod rebuild;
+mod relabel;
 mod scattered;
 mod segmented;
+mod snapshot;
 pub(crate) mod subject;
 
 use std::collections::HashSet;
@@ -24,15 +26,17 @@ use std::path::Path;
 
 use turnsight_datasets::check_label;
 
-pub use self::correct::{Correction, correct};
+pub use self::correct::{Corrected, Correction, correct, preview_correction};
 pub use self::folders::{Naming, find_lessons, find_lessons_among};
 use self::learner::Learner;
 use self::lesson::Kind;
 pub use self::lesson::{Lesson, Source};
 pub use self::manage::{
-    copy, forget_backgrounds, forget_strangers, remove, remove_view, rename, save_threshold, set_fixed_camera,
+    copy, forget_backgrounds, forget_strangers, remove, remove_view, rename, save_threshold, set_data, set_fixed_camera,
 };
-pub use self::merge::{MergeReport, merge, merge_object};
+pub use self::merge::{MergeReport, merge};
+pub use self::relabel::{forget_part, mark_stranger};
+pub use self::snapshot::{Changes, Snapshot};
 use crate::error::{Error, LearnReport, Warning};
 use crate::object::synthesis::Synthesis;
 use crate::settings::{Calibration, Preset, Settings};
@@ -132,12 +136,14 @@ pub fn learn_while(
     } else if report.has_sizes && !own.fixed_camera {
         report.warnings.push(Warning::SizesIgnored);
     }
+    let has_data = lessons.iter().any(|lesson| !lesson.data.is_empty());
+    lessons.iter().try_for_each(|lesson| draft.database.set_data(&lesson.label, &lesson.data))?;
     let has_grown = report.added.iter().any(|(_, views)| *views > 0);
     let was_known = report.repeated > 0 || lessons.is_empty() && report.unreadable.is_empty() && !empty.is_empty();
     if !has_grown && !was_known {
         return Err(Error::NothingLearned(path.to_owned(), Box::new(report)));
     }
-    if has_grown || fixes_camera || report.backgrounds + report.strangers > 0 {
+    if has_grown || has_data || fixes_camera || report.backgrounds + report.strangers > 0 {
         report.mended = if has_grown { earlier::mend(&draft.database)? } else { Vec::new() };
         draft.commit()?;
         let grown: HashSet<&str> = report.added.iter().filter(|it| it.1 > 0).map(|it| it.0.as_str()).collect();

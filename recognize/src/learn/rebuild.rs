@@ -56,6 +56,7 @@ pub(super) fn import_object(
 pub(super) fn import(target: &Database, source: &Database) -> Result<usize, Error> {
     let import = |(id, label, synthesis): (_, String, _)| import_object(target, &label, (source, id, synthesis));
     let added = source.labels()?.into_iter().map(import).sum::<Result<_, _>>()?;
+    source.data()?.iter().try_for_each(|(label, data)| target.set_data(label, data))?;
     [None, STRANGERS].into_iter().try_for_each(|kind| target.copy_scenes(kind, source, kind)).map(|()| added)
 }
 

@@ -7,10 +7,12 @@ use rayon::prelude::*;
 use turnsight_images::Photo;
 use turnsight_images::boxes::length;
 use turnsight_images::light::brightened;
+use turnsight_segment::Silhouette;
 
 use crate::decide::boxes::widen;
 use crate::decide::progress::Progress;
 use crate::decide::reflections;
+use crate::describe::picture::digest;
 use crate::error::Error;
 use crate::propose::proposer::Call;
 use crate::propose::proposers;
@@ -29,6 +31,8 @@ const TOO_FEW_PIXELS: f32 = 80.0;
 pub(crate) struct Matches {
     /// Best first. An empty backdrop has none.
     pub hypotheses: Vec<Hypothesis>,
+    /// The outlines that were tried, without those of the empty scene.
+    pub tried: Vec<Silhouette>,
     /// The size of the picture that was looked at, and in whose pixels they are.
     pub size: [usize; 2],
     /// In the same pixels, its corner in the photo and the photo's size. They differ by the bars that may pad it.
@@ -74,9 +78,20 @@ fn run(query: &Query) -> Result<Matches, Error> {
     }
     let is_small = query.backdrop.objects().first().is_some_and(|thing| length(thing.bounds()) < TOO_FEW_PIXELS);
     let (needs_detail, mut hypotheses) = (is_small && !progress.is_answered(), progress.hypotheses);
+    let mut tried = progress.tried;
+    tried.retain(|outline| !query.is_empty_scene(outline));
     reflections::remove(&mut hypotheses, &query.pyramid);
     widen(&mut hypotheses, query.request.weights.beam);
-    Ok(Matches { hypotheses, size: query.size(), corner: [0; 2], whole: query.size(), is_limited, needs_detail, times })
+    Ok(Matches {
+        hypotheses,
+        tried,
+        size: query.size(),
+        corner: [0; 2],
+        whole: query.size(),
+        is_limited,
+        needs_detail,
+        times,
+    })
 }
 
 /// Searches the picture between any black bars.
@@ -96,6 +111,15 @@ fn look(request: Request, photo: &Photo) -> Result<Matches, Error> {
 }
 
 pub(crate) fn search(request: Request, photo: &Photo) -> Result<Matches, Error> {
+    let mut matches = search_all(request, photo)?;
+    // The user has said that this very photo shows none of the objects.
+    if !request.model.stranger_photos.is_empty() && request.model.stranger_photos.contains(&digest(photo)) {
+        matches.hypotheses.clear();
+    }
+    Ok(matches)
+}
+
+fn search_all(request: Request, photo: &Photo) -> Result<Matches, Error> {
     if request.task == Task::Locate {
         return look(request, photo.in_more_detail(LARGEST_SIDE).as_ref().unwrap_or(photo));
     }

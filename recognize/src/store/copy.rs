@@ -25,6 +25,18 @@ impl Database {
         self.connection.execute("VACUUM INTO CAST(? AS TEXT)", [target.as_os_str().as_encoded_bytes()])
     }
 
+    /// Copies it as it is, with whatever was removed, to a new file that only this program sees.
+    pub fn dump(&self, target: &Path) -> Result<(), Error> {
+        self.vacuum_into(target).map(drop).map_err(|error| Error::NotSaved(target.to_owned(), error.to_string()))
+    }
+
+    /// Each object's pictures, as text that changes whenever one of them does.
+    pub fn picture_lists(&self) -> Result<Vec<(String, usize, String)>, Error> {
+        let query = "SELECT label, count(*), group_concat(hex(substr(digest, 1, 6)) || hex(substr(png, -24)), '' ORDER BY pictures.id)
+            FROM objects JOIN pictures ON objects.id = object GROUP BY label";
+        self.rows(query, [], |row| Ok((row.get(0)?, row.get::<_, u32>(1)? as usize, row.get(2)?)))
+    }
+
     /// Drops what open models still read, and indexes anew the shards that have a removed object's landmarks.
     fn purge(&self) -> Result<(), Error> {
         self.write("BEGIN", [])?;

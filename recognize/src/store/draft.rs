@@ -163,6 +163,7 @@ impl Draft {
     pub fn commit(self) -> Result<(), Error> {
         let Self { database, newborn, _changing } = self;
         database.drop_stray_scenes()?;
+        database.drop_stray_data()?;
         database.index()?;
         turnsight_files::pause_if_ending();
         if let Some(newborn) = newborn {

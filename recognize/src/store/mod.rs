@@ -4,6 +4,7 @@ mod blob;
 mod cache;
 mod connect;
 mod copy;
+mod data;
 mod database;
 mod draft;
 mod journal;
@@ -18,6 +19,7 @@ mod thresholds;
 mod waiting;
 mod writing;
 
+pub use self::data::Data;
 pub(crate) use database::Database;
 pub use database::ObjectInfo;
 pub(crate) use draft::Draft;

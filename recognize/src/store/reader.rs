@@ -43,6 +43,10 @@ pub(crate) struct Reader {
     pub signatures: Vec<Vec<Signature>>,
     /// Whether any of those is made of marks that do not touch.
     pub has_scattered_views: bool,
+    /// By label.
+    pub data: std::collections::HashMap<String, super::Data>,
+    /// The digests of the photos of strangers.
+    pub stranger_photos: Vec<crate::describe::picture::Digest>,
     /// The features of all those views, one after the other.
     pub features: Vec<[u8; features::COUNT]>,
     pub is_large: bool,
@@ -95,6 +99,8 @@ impl Reader {
         Ok(Self {
             settings: database.settings,
             strangers: database.strangers()?,
+            stranger_photos: database.scene_digests(super::STRANGERS)?,
+            data: database.data()?,
             aspect: database.aspect()?,
             scenes: database.learning_scenes(LEARNING_SCENES)?,
             decoded_scenes: OnceLock::new(),

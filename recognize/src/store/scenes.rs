@@ -7,7 +7,7 @@ use turnsight_images::pyramid::Pyramid;
 
 use super::Database;
 use super::blob::pack;
-use crate::describe::picture::{Digest, digest};
+use crate::describe::picture::{Digest, Picture, digest};
 use crate::describe::scenery::Scenery;
 use crate::error::Error;
 
@@ -22,6 +22,34 @@ impl Database {
     /// whether it is new.
     pub fn add_scene(&self, object: Option<i64>, photo: &Photo) -> Result<bool, Error> {
         self.insert_scene(object, &digest(photo), &jpeg(photo.pixels()))
+    }
+
+    /// Keeps something in a photo as a stranger, under a digest.
+    pub fn add_stranger(&self, digest: &Digest, picture: &Picture) -> Result<bool, Error> {
+        self.insert_scene(STRANGERS, digest, &picture.encode(true).png)
+    }
+
+    /// Forgets one photo of an object's scene, of the empty scene or of strangers.
+    pub fn drop_scene(&self, object: Option<i64>, digest: &Digest) -> Result<(), Error> {
+        self.write(
+            "DELETE FROM scenery WHERE id IN (SELECT id FROM scenes WHERE object IS ? AND digest = ?)",
+            (object, digest),
+        )?;
+        self.write("DELETE FROM scenes WHERE object IS ? AND digest = ?", (object, digest))
+    }
+
+    pub fn scene_digests(&self, object: Option<i64>) -> Result<Vec<Digest>, Error> {
+        if !self.expects_table("scenes")? {
+            return Ok(Vec::new());
+        }
+        self.rows("SELECT digest FROM scenes WHERE object IS ? ORDER BY id", [object], |row| row.get(0))
+    }
+
+    /// Takes in one that another model has.
+    pub fn copy_scene(&self, object: Option<i64>, source: &Self, digest: &Digest) -> Result<(), Error> {
+        let query = "SELECT jpeg FROM scenes WHERE object IS ? AND digest = ?";
+        let files: Vec<Vec<u8>> = source.rows(query, (object, digest), |row| row.get(0))?;
+        files.iter().try_for_each(|file| self.insert_scene(object, digest, file).map(drop))
     }
 
     fn insert_scene(&self, object: Option<i64>, digest: &Digest, jpeg: &[u8]) -> Result<bool, Error> {
@@ -72,10 +100,7 @@ impl Database {
 
     /// The digests of the photos of the empty scene and of strangers.
     pub fn unlabelled_scenes(&self) -> Result<Vec<Digest>, Error> {
-        if !self.expects_table("scenes")? {
-            return Ok(Vec::new());
-        }
-        self.rows("SELECT digest FROM scenes WHERE object IS NULL OR object = ?", [STRANGERS], |row| row.get(0))
+        Ok([self.scene_digests(None)?, self.scene_digests(STRANGERS)?].concat())
     }
 
     /// Takes in those that another model has of one of its objects, or of none.

@@ -13,6 +13,8 @@ pub(super) const FORMAT: u32 = 4;
 pub(super) const WITH_CHOICES: u32 = 3;
 /// The first format in which a preset may have several networks, and `standard` has one.
 const WITH_NETWORKS: u32 = 4;
+/// The first format in which objects may have data.
+pub(super) const WITH_DATA: u32 = 4;
 /// The version of everything derived from the pictures. Raise it with any change to what is measured or to how
 /// that is stored; older models are then rebuilt.
 pub(super) const ATTRIBUTES: i64 = 10;
@@ -66,6 +68,7 @@ pub(super) fn renew(connection: &Connection, format: u32) -> rusqlite::Result<()
     connection.execute_batch(&format!(
         "PRAGMA user_version = {FORMAT};
          CREATE TABLE IF NOT EXISTS thresholds (task TEXT PRIMARY KEY, min_confidence REAL NOT NULL);
+         CREATE TABLE IF NOT EXISTS data (label TEXT NOT NULL, name TEXT NOT NULL, text TEXT NOT NULL, UNIQUE (label, name));
          CREATE TABLE IF NOT EXISTS angles (picture INTEGER PRIMARY KEY, degrees REAL NOT NULL);
          CREATE TABLE IF NOT EXISTS placements (
              picture INTEGER PRIMARY KEY, x REAL NOT NULL, y REAL NOT NULL, step REAL NOT NULL, aspect REAL NOT NULL,

@@ -166,13 +166,18 @@ impl<'a> Query<'a> {
         })
     }
 
+    /// Whether an outline shows what the photos of the empty scene have in that place.
+    pub fn is_empty_scene(&self, outline: &Silhouette) -> bool {
+        self.hint.as_ref().is_some_and(|hint| hint::is_background(hint, outline, self.size()[0]))
+    }
+
     /// Whether what was matched is known to be no object: it is in the same place in a photo of the scene, or it looks more
     /// like something there or like a stranger than like the object.
     pub fn is_background(&self, hypothesis: &Hypothesis) -> bool {
         let Some(subject) = &hypothesis.subject else { return false };
         let (model, seen) = (self.request.model, &subject.description.signature);
         let own = hypothesis.evidence[Measure::Whole] + hypothesis.evidence[Measure::Palette];
-        self.hint.as_ref().is_some_and(|hint| hint::is_background(hint, &subject.outline, self.size()[0]))
+        self.is_empty_scene(&subject.outline)
             || model.backgrounds.iter().any(|empty| empty.shows(seen, 0.5 * own))
             || model.strangers.iter().any(|stranger| stranger.nearest(seen) < own)
             || self.is_on_stranger(hypothesis)

@@ -1,4 +1,5 @@
 mod every;
+mod packing;
 mod prominent;
 
 use std::path::PathBuf;
@@ -33,6 +34,9 @@ pub struct Args {
     /// Count what crosses this line, in pixels; left to right over one drawn downwards is forward [implies --all]
     #[arg(long, value_name = "X0,Y0,X1,Y1", allow_hyphen_values = true, value_parser = records::line)]
     line: Option<Line>,
+    /// Whenever the scene comes to rest, say what is missing, extra or unsure, as `locate --expect` does
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["all", "line", "output", "snapshots"])]
+    expect: Option<PathBuf>,
     /// Write the video with boxes, numbers, the line and the counts [implies --all]
     #[arg(long, value_name = "FILE.mp4")]
     output: Option<PathBuf>,
@@ -75,9 +79,12 @@ impl Job {
 
 pub fn run(args: Args, output: &Output) -> Result<()> {
     let all = args.all || args.line.is_some() || args.output.is_some() || args.snapshots.is_some();
-    let (model, options) = args.recognition.open(if all { Task::Locate } else { Task::Classify }, output)?;
+    let (model, options) =
+        args.recognition.open(if all || args.expect.is_some() { Task::Locate } else { Task::Classify }, output)?;
     let job = Job { args, model, options };
-    if all {
+    if let Some(kit) = &job.args.expect {
+        return packing::run(&job, kit, output);
+    } else if all {
         every::run(&job, output)?
     } else {
         prominent::run(&job, output)?

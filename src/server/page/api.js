@@ -2,8 +2,20 @@
 
 import { find } from "./dom.js";
 
-/** @typedef {{label: string, views: number}} Known */
-/** @typedef {{id?: number, label: string, confidence: number, rivals: string[], box: [number, number, number, number]}} Detection */
+/** @typedef {{label: string, views: number, data?: Record<string, string>}} Known */
+/**
+ * @typedef {object} Detection
+ * @property {number} [id]
+ * @property {string | null} label
+ * @property {number} confidence
+ * @property {string[]} rivals
+ * @property {[number, number, number, number]} box
+ * @property {[number, number]} centre
+ * @property {[number, number][][]} outline
+ * @property {Record<string, string>} [data]
+ */
+/** @typedef {Partial<Record<"missing" | "extra" | "unsure", (string | null)[]>> & {passed?: boolean}} Verdict */
+/** @typedef {Verdict & {objects: Detection[], counts?: Record<string, number>}} Scene */
 /** @typedef {{id: string, doubtful: boolean, picture: string}} View */
 /** @typedef {{added: number, warnings: string[]}} Taught */
 
@@ -55,8 +67,11 @@ export function pathOf(label) {
   return `objects/${encodeURIComponent(label)}`;
 }
 
-/** The model's objects. It sends "change" when they are others. */
-export const model = Object.assign(new EventTarget(), { objects: /** @type {Known[]} */ ([]) });
+/** The model's objects, and the changes that can be undone, the latest first. It sends "change" when either is another. */
+export const model = Object.assign(new EventTarget(), {
+  objects: /** @type {Known[]} */ ([]),
+  history: /** @type {string[]} */ ([]),
+});
 let listed = "";
 
 /**
@@ -64,17 +79,17 @@ let listed = "";
  * @type {(isChanged?: boolean) => Promise<void>}
  */
 export async function refresh(isChanged = false) {
-  /** @type {Known[]} */
-  const objects = await ask("GET", "objects");
-  if (JSON.stringify(objects) === listed && !isChanged) return;
-  listed = JSON.stringify(objects);
-  model.objects = objects;
+  /** @type {[Known[], string[]]} */
+  const now = await Promise.all([ask("GET", "objects"), ask("GET", "history")]);
+  if (JSON.stringify(now) === listed && !isChanged) return;
+  listed = JSON.stringify(now);
+  [model.objects, model.history] = now;
   model.dispatchEvent(new Event("change"));
 }
 
 /** @type {<T>(method: string, path: string, body?: BodyInit) => Promise<T>} */
 export const change = (method, path, body) =>
-  /** @type {Promise<never>} */ (ask(method, path, body)).finally(() => refresh());
+  /** @type {Promise<never>} */ (ask(method, path, body)).finally(() => refresh(true));
 
 /** @type {(label: string, body: BodyInit) => Promise<Taught>} */
 export const teach = (label, body) => change("POST", `${pathOf(label)}/views`, body);

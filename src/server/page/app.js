@@ -1,8 +1,8 @@
 // Which step is shown, and what all of them share.
 
 import { change, model, refresh } from "./api.js";
-import { complain, element, find, guarded, make, write } from "./dom.js";
-import { dropped } from "./files.js";
+import { complain, element, find, guarded, make, say, write } from "./dom.js";
+import { dropped, isLoosePhoto } from "./files.js";
 import * as objects from "./objects.js";
 import * as recognise from "./recognise.js";
 import { hasCamera } from "./stage.js";
@@ -38,6 +38,13 @@ model.addEventListener("change", () => {
   element("#welcome").hidden = model.objects.length > 0;
   write(element("#count"), model.objects.length > 0 ? `(${model.objects.length})` : "");
   element("#names").replaceChildren(...model.objects.map(({ label }) => make("option", { value: label })));
+  element("#undo").hidden = model.history.length === 0;
+  write(element("#undo"), `Undo: ${model.history[0]}`);
+});
+element("#undo").onclick = guarded(async () => {
+  /** @type {{undone: string | null}} */
+  const { undone } = await change("POST", "undo");
+  say(undone ? `Undone: ${undone}.` : "There is nothing to undo.");
 });
 
 const samples = find("#samples", HTMLButtonElement);
@@ -50,14 +57,27 @@ samples.onclick = guarded(async () => {
   if (!hasCamera()) await recognise.openSample();
 });
 
+/**
+ * Under Recognise a photo is opened. Whatever else is dropped, and wherever, is learned.
+ * @type {(found: import("./files.js").Found[]) => Promise<void>}
+ */
+async function use(found) {
+  if (current === "recognise" && found[0] && found.every(isLoosePhoto)) {
+    if (found.length > 1)
+      say(`Opened ${found[0].path}, the first of ${found.length}. To learn photos, drop them under Teach.`);
+    return recognise.open(found[0].file);
+  }
+  const isNamed = current === "teach";
+  if (!isNamed) go("teach");
+  await teach.learnFiles(found, isNamed);
+}
+
 document.ondragover = guarded(() => document.body.classList.add("dropping"));
 document.ondragleave = () => document.body.classList.remove("dropping");
 document.ondrop = (event) => {
   event.preventDefault();
   document.body.classList.remove("dropping");
   if (!event.dataTransfer?.types.includes("Files")) return;
-  const use = (/** @type {import("./files.js").Found[]} */ found) =>
-    current === "recognise" && found[0] ? recognise.open(found[0].file) : teach.learnFiles(found);
   dropped(event.dataTransfer).then(use).catch(complain);
 };
 

@@ -1,49 +1,58 @@
-// The dialog in which a view's outline is corrected with a click or a box.
+// The dialog in which a view's outline is corrected with a click or a box. It shows what that would do before it is saved.
 
-import { ask, pathOf, refresh } from "./api.js";
-import { counted, element, find, onDrag, write } from "./dom.js";
+import { ask, change, pathOf } from "./api.js";
+import { counted, element, find, guarded, make, say, textOf, write } from "./dom.js";
+import { onBox } from "./pointer.js";
 
-/** A drag that is shorter than this share of the picture is a click. */
-const CLICK = 0.03;
 const dialog = find("#correct", HTMLDialogElement);
-const picture = find("#correct-picture", HTMLImageElement);
-const marquee = element("#marquee");
+const save = find("#correct-save", HTMLButtonElement);
+const isIt = find("#is-it", HTMLInputElement);
+/** @type {{label: string, id: string, box?: import("./pointer.js").Ends}} */
+let current = { label: "", id: "" };
 
-/** @type {(ends: import("./dom.js").Ends) => import("./dom.js").Ends} */
-const boxOf = ([x0, y0, x1, y1]) =>
-  Math.hypot(x1 - x0, y1 - y0) < CLICK
-    ? [x0, y0, x0, y0]
-    : [Math.min(x0, x1), Math.min(y0, y1), Math.max(x0, x1), Math.max(y0, y1)];
+/** @type {(note: string, pictures?: string[]) => void} */
+function show(note, pictures = []) {
+  write(element("#correct-note"), note);
+  const item = (/** @type {string} */ src) => make("li", {}, make("img", { src, alt: "A view as it would be" }));
+  element("#outcome").replaceChildren(...pictures.map(item));
+  save.disabled = pictures.length === 0;
+}
 
-/** @type {(label: string, view: import("./api.js").View) => void} */
-export function correct(label, { id, picture: source }) {
-  const note = element("#correct-note");
-  /** @type {(ends: import("./dom.js").Ends) => void} */
-  const show = (ends) => {
-    const [left, top, right, bottom] = boxOf(ends);
-    marquee.style.inset = [top, 1 - right, 1 - bottom, left].map((share) => `${100 * share}%`).join(" ");
-    marquee.hidden = false;
-  };
-  /** @type {(ends: import("./dom.js").Ends) => Promise<void>} */
-  const apply = async (ends) => {
-    write(note, "Correcting…");
-    const body = { box: boxOf(ends), is_object: find("#is-it", HTMLInputElement).checked };
-    try {
+/** @type {(box?: import("./pointer.js").Ends) => Promise<void>} */
+async function preview(box) {
+  if (!box) return;
+  const asked = { ...current, box };
+  const [path, correction] = [`${pathOf(asked.label)}/views/${asked.id}`, { box, is_object: isIt.checked }];
+  current = asked;
+  show("Looking…");
+  try {
+    /** @type {{views: {id: string, picture: string}[]}} */
+    const { views } = await ask("PATCH", path, JSON.stringify({ ...correction, preview: true }));
+    if (asked !== current) return;
+    views.sort((a, b) => Number(b.id === asked.id) - Number(a.id === asked.id));
+    const pictures = views.map((view) => view.picture);
+    show(views.length > 0 ? `This would change ${counted(views.length, "view")}:` : "That changes nothing.", pictures);
+    save.onclick = guarded(async () => {
+      dialog.close();
       /** @type {{changed: number}} */
-      const { changed } = await ask("PATCH", `${pathOf(label)}/views/${id}`, JSON.stringify(body));
-      /** @type {import("./api.js").View[]} */
-      const views = await ask("GET", `${pathOf(label)}/views`);
-      picture.src = views.find((view) => view.id === id)?.picture ?? source;
-      write(note, `Changed the outline in ${counted(changed, "view")}.`);
-      await refresh(true);
-    } catch (error) {
-      // The dialog covers the usual place for messages.
-      write(note, error instanceof Error ? error.message : String(error));
-    }
-    marquee.hidden = true;
-  };
-  picture.src = source;
-  write(note, "Click a part, or drag a box. The object's other views follow.");
-  onDrag(element("#correct-frame"), show, apply);
+      const { changed } = await change("PATCH", path, JSON.stringify(correction));
+      say(`Changed the outline in ${counted(changed, "view")} of ${asked.label}.`);
+    });
+  } catch (error) {
+    // The dialog covers the usual place for messages.
+    if (asked === current) show(textOf(error));
+  }
+}
+
+const mark = onBox(element("#correct-frame"), preview);
+element("#meaning").onchange = () => preview(current.box);
+
+/** @type {(label: string, id: string, picture: string) => void} */
+export function correct(label, id, picture) {
+  current = { label, id };
+  isIt.checked = true;
+  mark.hidden = true;
+  find("#correct-picture", HTMLImageElement).src = picture;
+  show("Click a part, or drag a box. Nothing changes until you save.");
   dialog.showModal();
 }

@@ -1,7 +1,8 @@
 // Following the objects before the camera, and counting those that cross a line.
 
 import { ask } from "./api.js";
-import { element, find, make, onDrag } from "./dom.js";
+import { element, find, make } from "./dom.js";
+import { onDrag } from "./pointer.js";
 
 /** @typedef {import("./api.js").Detection} Detection */
 /** @typedef {Record<string, {forward: number, backward: number}>} Counts */
@@ -9,7 +10,7 @@ import { element, find, make, onDrag } from "./dom.js";
 /** A shorter drag, as a share of the picture, draws no line. */
 const SHORTEST = 0.05;
 const box = find("#follow", HTMLInputElement);
-/** @type {import("./dom.js").Ends} In shares of the picture. */
+/** @type {import("./pointer.js").Ends} In shares of the picture. */
 let line = [0.5, 0, 0.5, 1];
 let stream = "";
 /** Whether the server knows that stream. */
@@ -18,7 +19,7 @@ let isOpen = false;
 /** @type {() => boolean} */
 export const isFollowing = () => box.checked;
 
-/** @type {(ends: import("./dom.js").Ends) => void} */
+/** @type {(ends: import("./pointer.js").Ends) => void} */
 function drawLine([x0, y0, x1, y1]) {
   const [x, y, length] = [(x0 + x1) / 2, (y0 + y1) / 2, 20 * Math.hypot(x1 - x0, y1 - y0) || 1];
   const forward = `M${x} ${y}l${(y1 - y0) / length} ${(x0 - x1) / length}`;
@@ -32,7 +33,7 @@ export function restart() {
   stream = Math.random().toString(36).slice(2);
   element("#counts").replaceChildren();
   element("#counting").hidden = !box.checked;
-  element("#pad").hidden = !box.checked;
+  element("#frame").classList.toggle("following", box.checked);
   drawLine(line);
 }
 

@@ -1,7 +1,5 @@
 // Finding and making elements, and telling the user things. Text only ever goes in as text.
 
-/** @typedef {[number, number, number, number]} Ends */
-
 /**
  * @template {Element} T
  * @param {string} selector
@@ -39,6 +37,33 @@ export function write(target, text) {
   if (target.textContent !== text) target.textContent = text;
 }
 
+/**
+ * Gives a list one item for each value. Items stay as long as their key does, and with them the focus, what was typed and
+ * the scroll position.
+ * @template T
+ * @param {Element} list
+ * @param {T[]} values
+ * @param {{key: (value: T, place: number) => string, item: (value: T) => HTMLElement, update: (item: HTMLElement, value: T) => void}} how
+ * @returns {void}
+ */
+export function arrange(list, values, { key, item, update }) {
+  const keys = new Set(values.map(key));
+  /** @type {Map<string, HTMLElement>} */
+  const kept = new Map();
+  for (const child of /** @type {HTMLElement[]} */ (Array.from(list.children))) {
+    if (keys.has(child.dataset.key ?? "")) kept.set(child.dataset.key ?? "", child);
+    else child.remove();
+  }
+  let next = list.firstElementChild;
+  for (const [place, value] of values.entries()) {
+    const own = kept.get(key(value, place)) ?? item(value);
+    own.dataset.key = key(value, place);
+    if (own === next) next = own.nextElementSibling;
+    else list.insertBefore(own, next);
+    update(own, value);
+  }
+}
+
 /** @type {(count: number, noun: string) => string} */
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
@@ -46,32 +71,46 @@ export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s
 const SHOWN = 4000;
 const PER_LETTER = 60;
 let timer = 0;
+let jobs = 0;
 
-/**
- * Shows a message. One that can be undone stays until it is dismissed or replaced.
- * @type {(text: string, undo?: () => Promise<unknown>) => void}
- */
-export function say(text, undo) {
-  const toast = element("#toast");
+/** @type {(text: string) => void} */
+export function say(text) {
   const hide = () => {
-    toast.hidden = true;
+    element("#toast").hidden = true;
   };
-  toast.hidden = false;
+  element("#toast").hidden = false;
   write(element("#toast-text"), text);
   element("#dismiss").onclick = hide;
-  element("#undo").hidden = !undo;
   clearTimeout(timer);
-  if (undo) {
-    element("#undo").onclick = guarded(() => undo().then(hide));
-    element("#undo").focus();
-  } else timer = setTimeout(hide, SHOWN + PER_LETTER * text.length);
+  if (jobs === 0) timer = setTimeout(hide, SHOWN + PER_LETTER * text.length);
+}
+
+/**
+ * Does a job. Until it ends, messages stay, and the browser asks before the page is left.
+ * @template T
+ * @param {string} text
+ * @param {() => Promise<T>} job
+ * @returns {Promise<T>}
+ */
+export async function busy(text, job) {
+  element("#working").hidden = ++jobs === 0;
+  say(text);
+  try {
+    return await job();
+  } finally {
+    element("#working").hidden = --jobs === 0;
+  }
+}
+window.addEventListener("beforeunload", (event) => jobs > 0 && event.preventDefault());
+
+/** @type {(error: unknown) => string} */
+export function textOf(error) {
+  const text = error instanceof Error ? error.message : String(error);
+  return text.replace(/^(the|there|that|a|too|nothing) /, (word) => word.charAt(0).toUpperCase() + word.slice(1));
 }
 
 /** @type {(error: unknown) => void} */
-export function complain(error) {
-  const text = error instanceof Error ? error.message : String(error);
-  say(text.replace(/^(the|there|a|too|nothing) /, (word) => word.charAt(0).toUpperCase() + word.slice(1)));
-}
+export const complain = (error) => say(textOf(error));
 
 /**
  * An event handler that replaces the browser's own action, and tells the user if it fails.
@@ -81,53 +120,3 @@ export const guarded = (action) => (event) => {
   event.preventDefault();
   (async () => action())().catch(complain);
 };
-
-/** A press repeats the one before within so many milliseconds and pixels. */
-const REPEAT = { time: 500, distance: 6 };
-let press = { timeStamp: -REPEAT.time, clientX: 0, clientY: 0 };
-let isRepeat = false;
-
-/**
- * Stops the second click of a double click, which lands on whatever the first put under the pointer. Fields keep theirs.
- * @type {(event: MouseEvent) => void}
- */
-function dropRepeat(event) {
-  if (event.type === "pointerdown") {
-    const apart = Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY);
-    isRepeat = event.timeStamp - press.timeStamp < REPEAT.time && apart < REPEAT.distance;
-    press = event;
-  }
-  const isKey = event.type === "click" && event.detail === 0;
-  const isField = event.target instanceof HTMLInputElement && event.target.type === "text";
-  if (isRepeat && !isKey && !isField) {
-    event.preventDefault();
-    event.stopPropagation();
-  }
-}
-document.addEventListener("pointerdown", dropRepeat, true);
-document.addEventListener("click", dropRepeat, true);
-
-/**
- * Calls `moved` while the pointer is dragged over an element, and `done` when it is let go. Each is given the two ends, in
- * shares of that element.
- * @type {(target: HTMLElement, moved: (ends: Ends) => void, done: (ends: Ends) => unknown) => void}
- */
-export function onDrag(target, moved, done) {
-  /** @type {(event: PointerEvent) => [number, number]} */
-  const place = ({ clientX, clientY }) => {
-    const { left, top, width, height } = target.getBoundingClientRect();
-    const within = (/** @type {number} */ share) => Math.min(1, Math.max(0, share));
-    return [within((clientX - left) / width), within((clientY - top) / height)];
-  };
-  target.onpointerdown = (down) => {
-    if (down.button !== 0) return;
-    down.preventDefault();
-    const start = place(down);
-    target.setPointerCapture(down.pointerId);
-    target.onpointermove = (event) => moved([...start, ...place(event)]);
-    target.onpointerup = (event) => {
-      [target.onpointermove, target.onpointerup] = [null, null];
-      guarded(() => done([...start, ...place(event)]))(event);
-    };
-  };
-}

@@ -1,14 +1,18 @@
 // Teaching from photos, videos and folders that are dropped or chosen.
 
-import { change, teach } from "./api.js";
-import { counted, say } from "./dom.js";
+import { change, model, teach } from "./api.js";
+import { busy, counted, say, textOf } from "./dom.js";
 
 /** @typedef {{file: File, path: string}} Found */
 
 /** One request has at most this many files and bytes, which is within the server's limits. */
 const MOST_FILES = 48;
 const MOST_BYTES = 60 << 20;
-const PHOTO = /\.(jpe?g|png|hei[cf]|webp|tiff?|bmp|gif|ppm)$/i;
+/** The server takes no larger request. */
+const LARGEST_FILE = 255 << 20;
+/** A message names so many files or objects. */
+const MOST_NAMED = 5;
+const PHOTO = /\.(jpe?g|jfif|avif|png|hei[cf]|webp|tiff?|bmp|gif|ppm)$/i;
 const VIDEO = /\.(mp4|m4v|mov|webm|mkv|avi|3gp|m2ts|mts|ts|mpe?g|ogv|wmv|flv)$/i;
 const ARCHIVE = /^[^/]*\.(zip|tm)$/i;
 const CLUTTER = /(^|\/)(\.|__MACOSX\/|@eaDir\/)/;
@@ -78,57 +82,106 @@ function labelsIn(paths) {
   return all.map((parts) => (parts.length > 2 ? parts[1] : byPrefix ? prefix(parts) : parts[0]));
 }
 
+/** @type {(found: Found) => boolean} */
+const isPhoto = ({ file, path }) => PHOTO.test(path) || file.type.startsWith("image/");
+/** @type {(found: Found) => boolean} */
+const isVideo = ({ file, path }) => VIDEO.test(path) || file.type.startsWith("video/");
+/** A loose file without a known ending may well be a photo. @type {(found: Found) => boolean} */
+export const isLoosePhoto = (found) => !found.path.includes("/") && (isPhoto(found) || !found.path.includes("."));
+
+/** @type {(names: string[]) => string} */
+const listed = (names) =>
+  names.slice(0, MOST_NAMED).join(", ") + (names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : "");
+
 /**
- * Each object's files, under `name` or else as their folders say. A video on its own gives its name.
+ * Each object's files. Folders and videos give their own names; loose files get `name`, which may be empty.
  * @type {(found: Found[], name: string) => Map<string, File[]>}
  */
 function objectsIn(found, name) {
-  const isWanted = (/** @type {Found} */ { path }) =>
-    !CLUTTER.test(path) && (VIDEO.test(path) || PHOTO.test(path) || !path.includes("/"));
-  const wanted = found.filter(isWanted).sort((a, b) => a.path.localeCompare(b.path, "en", { numeric: true }));
   /** @type {Map<string, File[]>} */
   const objects = new Map();
-  for (const top of new Set(wanted.map(({ path }) => path.split("/")[0]))) {
-    const own = wanted.filter(({ path }) => path.split("/")[0] === top);
+  found.sort((a, b) => a.path.localeCompare(b.path, "en", { numeric: true }));
+  for (const top of new Set(found.map(({ path }) => path.split("/")[0]))) {
+    const own = found.filter(({ path }) => path.split("/")[0] === top);
     const isFolder = own.some(({ path }) => path.includes("/"));
-    const labels = isFolder ? labelsIn(own.map(({ path }) => path)) : [VIDEO.test(top ?? "") ? stem(top ?? "") : ""];
+    const labels = isFolder
+      ? labelsIn(own.map(({ path }) => path))
+      : own.map((it) => name || (isVideo(it) ? stem(it.path) : ""));
     for (const [place, { file }] of own.entries()) {
-      const label = name || labels[isFolder ? place : 0];
-      if (label === "") throw new Error("Name the object first.");
-      if (label && (!isFolder || labels[place])) objects.set(label, [...(objects.get(label) ?? []), file]);
+      const label = labels[place];
+      if (label !== undefined) objects.set(label, [...(objects.get(label) ?? []), file]);
     }
   }
   return objects;
 }
 
 /**
- * Learns photos, videos, folders and archives.
- * @type {(found: Found[], name: string) => Promise<void>}
+ * The requests that learn what was found, each with what it is about, and a word on what is left out. `name` is for loose
+ * files, and for a folder or an archive that comes alone and has only one object.
+ * @type {(found: Found[], name: string) => {requests: [string, () => Promise<import("./api.js").Taught>][], warnings: string[]}}
  */
-export async function learn(found, name) {
-  const archives = found.filter(({ path }) => ARCHIVE.test(path));
+function plan(found, name) {
+  /** @type {string[]} */
+  const warnings = [];
+  /** @type {(all: Found[], isWanted: (found: Found) => boolean, reason: string) => Found[]} */
+  const keep = (all, isWanted, reason) => {
+    const skipped = all.filter((it) => !isWanted(it)).map(({ path }) => path);
+    if (skipped.length > 0) warnings.push(`Skipped ${listed(skipped)}: ${reason}.`);
+    return all.filter(isWanted);
+  };
+  const isArchive = (/** @type {Found} */ { path }) => ARCHIVE.test(path);
+  let files = found.filter(({ path }) => !CLUTTER.test(path));
+  files = keep(
+    files,
+    (it) => [isPhoto, isLoosePhoto, isVideo, isArchive].some((is) => is(it)),
+    "not a photo or a video",
+  );
+  files = keep(
+    files,
+    ({ file }) => file.size <= LARGEST_FILE,
+    "too large for the page; use the command turnsight learn",
+  );
+  files = keep(files, (it) => name !== "" || !isLoosePhoto(it), "name the object first");
+  const archives = files.filter(isArchive);
   const objects = objectsIn(
-    found.filter((it) => !archives.includes(it)),
+    files.filter((it) => !isArchive(it)),
     name,
   );
-  if (objects.size + archives.length === 0) throw new Error("There are no photos or videos in that.");
+  const sole = objects.size + archives.length === 1 ? name : "";
+  /** @type {ReturnType<typeof plan>["requests"]} */
+  const requests = archives.map(({ file, path }) => {
+    const query = new URLSearchParams({ name: stem(path), ...(sole ? { sole_label: sole } : {}) });
+    return [path, () => change("POST", `archive?${query}`, file)];
+  });
+  for (const [label, own] of objects) {
+    for (const form of batches(own)) requests.push([sole || label, () => teach(sole || label, form)]);
+  }
+  return { requests, warnings };
+}
+
+/**
+ * Learns photos, videos, folders and archives, and returns the objects that got views.
+ * @type {(found: Found[], name: string) => Promise<string[]>}
+ */
+export async function learn(found, name) {
+  const { requests, warnings } = plan(found, name);
+  if (requests.length === 0) throw new Error(warnings.join("\n") || "There are no photos or videos in that.");
+  const before = new Map(model.objects.map(({ label, views }) => [label, views]));
   let added = 0;
-  const warnings = new Set();
-  /** @type {(what: string, request: () => Promise<import("./api.js").Taught>) => Promise<void>} */
-  const attempt = async (what, request) => {
-    say(`Learning ${what}…`);
-    const taught = await (async () => request())().catch((error) => ({
-      added: 0,
-      warnings: [`${what}: ${error.message}`],
-    }));
-    added += taught.added;
-    for (const warning of taught.warnings) warnings.add(warning);
-  };
-  for (const { file, path } of archives) {
-    await attempt(path, () => change("POST", `archive?name=${encodeURIComponent(name || stem(path))}`, file));
-  }
-  for (const [label, files] of objects) {
-    for (const form of batches(files)) await attempt(label, () => teach(label, form));
-  }
-  say([`Learned ${counted(added, "view")}.`, ...warnings].join("\n"));
+  await busy("Learning…", async () => {
+    for (const [place, [what, request]] of requests.entries()) {
+      say(`Learning ${what}${requests.length > 1 ? ` (${place + 1} of ${requests.length})` : ""}…`);
+      try {
+        const taught = await request();
+        added += taught.added;
+        warnings.push(...taught.warnings);
+      } catch (error) {
+        warnings.push(`${what}: ${textOf(error)}`);
+      }
+    }
+  });
+  const labels = model.objects.filter(({ label, views }) => views !== before.get(label)).map(({ label }) => label);
+  const whose = labels.length > 0 ? ` of ${listed(labels)}` : "";
+  say([`Learned ${counted(added, "view")}${whose}.`, ...new Set(warnings)].join("\n"));
+  return labels;
 }

@@ -1,28 +1,27 @@
 // The step "Objects": a card for each, and the model as a whole.
 
 import { ask, change, model, pathOf, send } from "./api.js";
-import { complain, counted, element, find, guarded, make, say, write } from "./dom.js";
-import { gallery, removeObject } from "./gallery.js";
+import { showData } from "./data.js";
+import { arrange, complain, counted, element, find, guarded, make, say, write } from "./dom.js";
+import { removeObject, showGallery } from "./gallery.js";
 import { showPreset } from "./preset.js";
 
-/** @type {WeakMap<Element, string>} */
-const labels = new WeakMap();
 /** @type {Promise<unknown>} Pictures are fetched for one card at a time, and only for those in sight. */
 let queue = Promise.resolve();
 const sight = new IntersectionObserver((entries) => {
   for (const { target } of entries.filter((entry) => entry.isIntersecting)) {
     sight.unobserve(target);
-    const fill = async () => target.isConnected && target.replaceChildren(...(await gallery(labels.get(target) ?? "")));
+    const label = /** @type {HTMLElement} */ (target).dataset.key ?? "";
+    const fill = async () => target.isConnected && showGallery(find(".gallery", HTMLElement, target), [label]);
     queue = queue.then(fill).catch((error) => target.isConnected && complain(error));
   }
 });
 
-/** @type {(object: import("./api.js").Known) => DocumentFragment} */
-function card({ label, views }) {
-  const made = document.importNode(find("#card", HTMLTemplateElement).content, true);
-  const [field, pictures] = [find("input", HTMLInputElement, made), find("ul", HTMLElement, made)];
+/** @type {(object: import("./api.js").Known) => HTMLElement} */
+function card({ label }) {
+  const made = find("li", HTMLElement, document.importNode(find("#card", HTMLTemplateElement).content, true));
+  const field = find("input", HTMLInputElement, made);
   field.value = label;
-  write(find("p", HTMLElement, made), counted(views, "view"));
   find("form", HTMLElement, made).onsubmit = guarded(async () => {
     const name = field.value.trim();
     if (name === label) return field.select();
@@ -33,9 +32,14 @@ function card({ label, views }) {
       ?.focus();
   });
   find(".danger", HTMLElement, made).onclick = guarded(() => removeObject(label));
-  labels.set(pictures, label);
-  sight.observe(pictures);
   return made;
+}
+
+/** @type {(card: HTMLElement, object: import("./api.js").Known) => void} */
+function update(card, object) {
+  write(find("p", HTMLElement, card), counted(object.views, "view"));
+  showData(card, object);
+  sight.observe(card);
 }
 
 /** @returns {Promise<void>} */
@@ -58,10 +62,10 @@ async function showRemarks() {
 /** @type {() => void} */
 export function reset() {
   sight.disconnect();
-  const isShown = !element("#objects").hidden;
-  element("#cards").replaceChildren(...(isShown ? model.objects.map(card) : []));
+  if (element("#objects").hidden) return;
+  arrange(element("#cards"), model.objects, { key: ({ label }) => label, item: card, update });
   find("#download", HTMLButtonElement).disabled = model.objects.length === 0;
-  if (isShown) Promise.all([showRemarks(), showPreset()]).catch(complain);
+  Promise.all([showRemarks(), showPreset()]).catch(complain);
 }
 
 element("#download").onclick = guarded(async () => {
@@ -69,6 +73,8 @@ element("#download").onclick = guarded(async () => {
   make("a", { href, download: "turnsight.model" }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 });
-element("#forget").onclick = guarded(() => change("DELETE", "background").then(showRemarks));
-element("#forget-strangers").onclick = guarded(() => change("DELETE", "strangers").then(showRemarks));
+element("#forget").onclick = guarded(() => change("DELETE", "background").then(() => say("Forgot the empty scene.")));
+element("#forget-strangers").onclick = guarded(() =>
+  change("DELETE", "strangers").then(() => say("Forgot the strangers.")),
+);
 model.addEventListener("change", reset);

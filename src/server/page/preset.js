@@ -19,6 +19,8 @@ let preset = "";
 
 /** @returns {Promise<void>} */
 export async function showPreset() {
+  // A change may be under way that this page did not start, or started before it was loaded again.
+  if ((await ask("GET", "progress")) && !box.disabled) return during(untilChanged);
   /** @type {Settings} */
   const now = await ask("GET", "settings");
   if (box.disabled) return;
@@ -46,21 +48,34 @@ async function showProgress() {
   write(element("#deep-note"), step === "download" ? fetched : `Learning again: ${done} of ${total} views`);
 }
 
-/** @param {string} wanted */
+/** @returns {Promise<void>} */
+async function untilChanged() {
+  box.indeterminate = true;
+  while (await ask("GET", "progress")) await new Promise((resolve) => setTimeout(resolve, POLL));
+}
+
+/** @type {(wanted: string) => Promise<void>} */
 async function choose(wanted) {
-  // Whatever goes wrong is said by the change itself.
+  /** @type {{warnings: string[]}} */
+  const { warnings } = await change("PUT", "settings", JSON.stringify({ preset: wanted }));
+  say([`The model now has the ${wanted} preset.`, ...warnings].join("\n"));
+}
+
+/**
+ * Shows the progress of a change of preset, and then the preset.
+ * @type {(job: () => Promise<void>) => Promise<void>}
+ */
+async function during(job) {
+  // Whatever goes wrong is said by the job itself.
   const timer = setInterval(() => showProgress().catch(() => {}), POLL);
   [box.disabled, upgrade.hidden, bar.hidden] = [true, true, false];
   bar.removeAttribute("value");
-  await change("PUT", "settings", JSON.stringify({ preset: wanted })).then(
-    () => say(`The model now has the ${wanted} preset.`),
-    complain,
-  );
+  await job().catch(complain);
   clearInterval(timer);
-  [box.disabled, bar.hidden] = [false, true];
+  [box.disabled, box.indeterminate, bar.hidden] = [false, false, true];
   await showPreset().catch(complain);
 }
 
-box.onchange = () => choose(box.checked ? "deep" : "standard");
-upgrade.onclick = () => choose("standard");
+box.onchange = () => during(() => choose(box.checked ? "deep" : "standard"));
+upgrade.onclick = () => during(() => choose("standard"));
 showPreset().catch(complain);

@@ -7,6 +7,8 @@ import { counted, find } from "./dom.js";
 const USUAL = 12;
 const FEWEST = 4;
 const RADIUS = 48;
+/** Turning has shown all there is once known sides, and no new one, were seen for so many milliseconds. */
+const NOTHING_NEW = 6000;
 
 /** @type {(tag: string, attributes: Record<string, string | number>, text?: string) => SVGElement} */
 function shape(tag, attributes, text = "") {
@@ -23,6 +25,8 @@ export class Ring {
   /** Whether the first view came after the last, and not on the way back. */
   hasReturned = false;
   isClosed = false;
+  /** Since when only known sides were seen, while it was taught. */
+  knownSince = Infinity;
 
   /**
    * @param {number} views How many the object has.
@@ -31,7 +35,7 @@ export class Ring {
    * @returns {void}
    */
   update(views, facing, isAllRound = this.isClosed) {
-    if (views > this.views) this.last = views - 1;
+    if (views > this.views) [this.last, this.knownSince] = [views - 1, Infinity];
     if (facing !== null && facing !== this.last) {
       this.hasReturned ||= views >= FEWEST && 2 * this.last >= views && 4 * facing < views;
       this.last = facing;
@@ -62,9 +66,10 @@ export class Ring {
    * @returns {string}
    */
   next(facing) {
-    if (this.isClosed) return "That is all the way round. Next, tilt it to show the top, or press Done.";
-    if (this.hasReturned)
-      return "That is the first side again, but no even turn was seen. Show any side that is missing, or press Done.";
+    if (facing !== null) this.knownSince = Math.min(this.knownSince, performance.now());
+    if (this.hasReturned) return "Done: that is all the way round. Tilt it to show the top, or press Done.";
+    if (performance.now() - this.knownSince > NOTHING_NEW)
+      return "Done, if it has been all the way round: turning shows nothing new. Tilt it to show the top, or press Done.";
     const behind = this.views - 1 - (facing ?? this.views - 1);
     if (behind > 0) return `This side is known. Turn on past ${counted(behind, "more known side")}, to the open dot.`;
     return "Next, turn it a little further the same way, to the open dot.";

@@ -1,6 +1,6 @@
 // The picture: a camera, or a photo in its place.
 
-import { Dropped } from "./api.js";
+import { ask, Dropped } from "./api.js";
 import { complain, element, find, guarded, make, write } from "./dom.js";
 
 /** @typedef {{blob: Blob, width: number, height: number}} Shot */
@@ -69,15 +69,13 @@ async function start(id) {
   }
 }
 
-/**
- * A part of a picture as a JPEG.
- * @type {(source: CanvasImageSource, area: [number, number, number, number], scale: number) => Promise<Shot>}
- */
-export function cut(source, [left, top, right, bottom], scale) {
-  const width = Math.max(1, Math.round((right - left) * scale));
-  const height = Math.max(1, Math.round((bottom - top) * scale));
+/** @returns {Promise<Shot>} */
+export function grab() {
+  if (!hasPicture()) throw new Error("Turn on the camera first.");
+  const scale = Math.min(1, SIDE / Math.max(video.videoWidth, video.videoHeight));
+  const [width, height] = [Math.ceil(scale * video.videoWidth), Math.ceil(scale * video.videoHeight)];
   const canvas = make("canvas", { width, height });
-  canvas.getContext("2d")?.drawImage(source, left, top, right - left, bottom - top, 0, 0, width, height);
+  canvas.getContext("2d")?.drawImage(video, 0, 0, width, height);
   return new Promise((resolve, reject) => {
     /** @type {BlobCallback} */
     const done = (blob) => (blob ? resolve({ blob, width, height }) : reject(new Error("The picture is too large.")));
@@ -85,30 +83,39 @@ export function cut(source, [left, top, right, bottom], scale) {
   });
 }
 
-/** @returns {Promise<Shot>} */
-export function grab() {
-  const { videoWidth: width, videoHeight: height } = video;
-  if (!hasPicture()) throw new Error("Turn on the camera first.");
-  return cut(video, [0, 0, width, height], Math.min(1, SIDE / Math.max(width, height)));
+/**
+ * Loads a photo to show in the place of the camera. The server draws one that the browser cannot, such as a HEIC.
+ * @type {(blob: Blob) => Promise<Shot>}
+ */
+export async function loadPhoto(blob) {
+  const image = make("img", { src: URL.createObjectURL(blob) });
+  /** @type {{picture: string, size: [number, number]}} */
+  const { picture, size } = await image.decode().then(
+    () => ({ picture: image.src, size: [image.naturalWidth, image.naturalHeight] }),
+    () => ask("POST", "picture", blob),
+  );
+  URL.revokeObjectURL(still.src);
+  still.src = picture;
+  await still.decode();
+  return { blob, width: size[0], height: size[1] };
 }
 
 /**
- * Shows a photo in the place of the camera. One that the browser cannot draw has no size.
- * @type {(blob: Blob) => Promise<Shot>}
+ * Shows the photo that was loaded, or the camera.
+ * @type {(isShown: boolean) => void}
  */
-export async function showPhoto(blob) {
-  URL.revokeObjectURL(still.src);
-  still.src = URL.createObjectURL(blob);
-  await still.decode().catch(() => {});
-  still.hidden = false;
+export function showPhoto(isShown) {
+  still.hidden = !isShown;
   lay();
-  return { blob, width: still.naturalWidth, height: still.naturalHeight };
 }
 
-/** @type {() => void} */
-export function showCamera() {
-  still.hidden = true;
-  lay();
+/**
+ * Draws closed lines over the picture, whose size is given in their units.
+ * @type {(lines: number[][][], size?: [number, number]) => void}
+ */
+export function drawOutlines(lines, [width, height] = [1, 1]) {
+  find("#outline", SVGElement).setAttribute("d", lines.map((line) => `M${line.join("L")}Z`).join(""));
+  find("#outline", SVGElement).setAttribute("transform", `scale(${1 / width} ${1 / height})`);
 }
 
 /**
@@ -118,7 +125,7 @@ export function showCamera() {
 export async function watch(isWanted, look) {
   const pause = (/** @type {number} */ time) => new Promise((resolve) => setTimeout(resolve, time));
   for (;;) {
-    const isLive = hasPicture() && still.hidden && !document.hidden && isWanted();
+    const isLive = hasPicture() && isWanted();
     const soonest = pause(isLive ? 40 : 150);
     try {
       if (isLive) await look(await grab());

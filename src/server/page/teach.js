@@ -3,12 +3,14 @@
 import { ask, change, model, pathOf, teach } from "./api.js";
 import { complain, element, find, guarded, say, write } from "./dom.js";
 import { chosen, learn } from "./files.js";
-import { gallery } from "./gallery.js";
+import { showGallery } from "./gallery.js";
 import { Ring } from "./ring.js";
-import { grab, hasCamera, stage, watch } from "./stage.js";
+import { drawOutlines, grab, hasCamera, stage, watch } from "./stage.js";
 
 /** @typedef {{advice: string, views: number, nearest: number | null, all_round: boolean, cluttered: boolean, outline: number[][][]}} Preview */
 
+/** The views of no more than so many objects are shown after learning. */
+const MOST_SHOWN = 30;
 /** @type {Record<string, string>} */
 const ADVICE = {
   empty: "Put the object in the middle of the picture.",
@@ -21,10 +23,13 @@ const label = () => field.value.trim();
 const isShown = () => !element("#teach").hidden;
 let ring = new Ring();
 let isRecording = false;
+/** @type {string[]} The objects that files were learned into last, which are shown until a name is typed. */
+let learned = [];
 
 /** @type {(on: boolean) => void} */
 function record(on) {
   isRecording = on;
+  ring.knownSince = Infinity;
   field.readOnly = on;
   write(element("#record"), on ? "Done" : "Start");
 }
@@ -39,7 +44,7 @@ async function look(shot) {
     shot.blob,
   );
   if (name !== label() || !isShown() || !hasCamera()) return;
-  find("#outline", SVGElement).setAttribute("d", outline.map((line) => `M${line.join("L")}Z`).join(""));
+  drawOutlines(outline);
   element("#cluttered").hidden = !cluttered;
   const facing = advice === "seen" ? nearest : null;
   ring.update(views, facing, all_round);
@@ -66,9 +71,10 @@ async function showViews() {
     isStale = false;
     const known = isShown() ? model.objects.find((object) => object.label === label()) : undefined;
     ring.update(known?.views ?? 0, null);
-    const views = known ? await gallery(known.label).catch(complain) : [];
-    element("#taught").replaceChildren(...(views ?? []));
-    element("#taught").hidden = !known || !isShown();
+    const shown = isShown() ? model.objects.filter((it) => it === known || learned.includes(it.label)) : [];
+    const labels = shown.slice(0, MOST_SHOWN).map((object) => object.label);
+    await showGallery(element("#taught"), labels, learned.length > 0).catch(complain);
+    element("#taught").hidden = labels.length === 0 || !isShown();
   }
   isDrawing = false;
 }
@@ -80,13 +86,19 @@ function neededLabel() {
   throw new Error("Name the object first.");
 }
 
-/** @type {(found: import("./files.js").Found[]) => Promise<void>} */
-export const learnFiles = (found) => learn(found, isShown() ? label() : "");
+/**
+ * `isNamed` says whether the name that is typed may be meant for them.
+ * @type {(found: import("./files.js").Found[], isNamed: boolean) => Promise<void>}
+ */
+export async function learnFiles(found, isNamed) {
+  learned = await learn(found, isNamed ? label() : "");
+  await showViews();
+}
 
 /** Stops what was going on, whenever this step or the camera comes or goes. @type {() => void} */
 export function reset() {
   record(false);
-  find("#outline", SVGElement).removeAttribute("d");
+  if (isShown()) drawOutlines([]);
   write(element("#advice"), "Turn on the camera, and turn the object before it on a plain backdrop.");
   element("#cluttered").hidden = true;
   showViews();
@@ -101,24 +113,26 @@ element("#lesson").onsubmit = guarded(() => {
 });
 field.oninput = () => {
   ring = new Ring();
+  learned = [];
   showViews();
 };
 element("#snap").onclick = guarded(async () => {
   const { added, warnings } = await teach(neededLabel(), (await grab()).blob);
-  say([added > 0 ? "The view was taken." : "It has this very picture already.", ...warnings].join("\n"));
+  say([added > 0 ? `Took a view of ${label()}.` : "It has this very picture already.", ...warnings].join("\n"));
 });
 element("#empty").onclick = guarded(async () => {
   record(false);
-  await change("POST", "background", (await grab()).blob);
-  say("What the camera saw just now will be left out of every object. You can forget it under Objects.");
+  /** @type {import("./api.js").Taught} */
+  const { warnings } = await change("POST", "background", (await grab()).blob);
+  say(["What the camera saw just now will be left out of every object.", ...warnings].join("\n"));
 });
 for (const input of [find("#files", HTMLInputElement), find("#folder", HTMLInputElement)]) {
   input.onchange = guarded(() => {
     const found = chosen(input.files ?? []);
     input.value = "";
-    return learnFiles(found);
+    return learnFiles(found, true);
   });
 }
 model.addEventListener("change", showViews);
 stage.addEventListener("change", reset);
-watch(isShown, look);
+watch(() => isShown() && !document.hidden, look);

@@ -1,64 +1,46 @@
-// The dialog that explains an answer, and turns it into a view of the right object.
+// The dialog that explains an answer, and takes the user's word for what is there.
 
-import { change, model, refresh, send, teach } from "./api.js";
-import { element, find, guarded, make, say } from "./dom.js";
-import { cut } from "./stage.js";
+import { change, model, send } from "./api.js";
+import { busy, element, find, guarded, make, say } from "./dom.js";
 
-/** The room around a box, as a share of its longer side. */
-const MARGIN = 0.3;
 const dialog = find("#why", HTMLDialogElement);
 
 /** @type {() => boolean} */
 export const isExplaining = () => dialog.open;
 
-/** @type {(shot: import("./stage.js").Shot, found?: import("./api.js").Detection) => Promise<Blob>} */
-async function closeUp({ blob, width, height }, found) {
-  if (!found || !width) return blob;
-  const [left, top, right, bottom] = found.box;
-  const room = MARGIN * Math.max(right - left, bottom - top);
-  /** @type {[number, number, number, number]} */
-  const area = [
-    Math.max(0, left - room),
-    Math.max(0, top - room),
-    Math.min(width, right + room),
-    Math.min(height, bottom + room),
-  ];
-  return (await cut(await createImageBitmap(blob), area, 1)).blob;
-}
-
 /**
- * @param {import("./stage.js").Shot} shot
- * @param {import("./api.js").Detection | undefined} found The answer; none for "unknown".
- * @param {{isAlone: boolean, least: number}} how Whether it is the only one, and the threshold.
+ * @param {Blob} photo
+ * @param {number[]} place A point or a box, in its pixels.
+ * @param {number} least The threshold.
+ * @param {boolean} [isWhole] Whether the question is about the photo as a whole.
  * @returns {Promise<void>}
  */
-export async function explain(shot, found, { isAlone, least }) {
-  const picture = await closeUp(shot, found);
+export async function explain(photo, place, least, isWhole = false) {
   // A frame that is used again stays blank, and could get the late reply to an earlier question.
-  const page = make("iframe", { id: "explanation", title: "The explanation" });
+  const page = make("iframe", { id: "explanation", title: "The explanation", tabIndex: 0 });
   page.setAttribute("sandbox", "");
   const field = find("#new-name", HTMLInputElement);
-  /** @type {(label: string) => Promise<void>} */
+  /** @type {(label?: string) => Promise<void>} */
   const correct = async (label) => {
     dialog.close();
-    const { warnings } = await teach(label, picture);
-    say([`That is now a view of ${label}.`, ...warnings].join("\n"));
+    const query = `at=${place}&min_confidence=${least}${label ? `&label=${encodeURIComponent(label)}` : ""}`;
+    /** @type {{holds: boolean, warnings: string[]}} */
+    const { holds, warnings } = await busy("Correcting…", () => change("POST", `relabel?${query}`, photo));
+    const done = label ? `That is now a view of ${label}.` : "That now gets no label.";
+    say([...(holds ? [done] : []), ...warnings].join("\n"));
   };
   const button = (/** @type {import("./api.js").Known} */ { label }) =>
     make("button", { type: "button", onclick: guarded(() => correct(label)) }, label);
   element("#corrections").replaceChildren(...model.objects.map(button));
-  element("#new-object").onsubmit = guarded(() => correct(field.value.trim()));
-  element("#stranger").onclick = guarded(async () => {
-    dialog.close();
-    await change("POST", "strangers", picture);
-    await refresh(true);
-    say("What looks like that now gets no label. You can forget it under Objects.");
-  });
+  element("#new-object").onsubmit = guarded(() => (field.value.trim() ? correct(field.value.trim()) : field.select()));
+  element("#stranger").onclick = guarded(() => correct());
   field.value = "";
   element("#explanation").replaceWith(page);
   dialog.showModal();
+  const [left = 0, top = 0, right = left, bottom = top] = place;
+  const at = isWhole ? "" : `&at=${(left + right) / 2},${(top + bottom) / 2}`;
   try {
-    page.srcdoc = await (await send("POST", `explain?min_confidence=${least}`, isAlone ? shot.blob : picture)).text();
+    page.srcdoc = await (await send("POST", `explain?min_confidence=${least}${at}`, photo)).text();
   } catch (error) {
     if (page.isConnected) dialog.close();
     throw error;

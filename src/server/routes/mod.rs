@@ -24,7 +24,6 @@ use super::viewfinder::Viewfinder;
 struct Shared {
     engine: Arc<Engine>,
     viewfinder: Arc<Mutex<Viewfinder>>,
-    removed: Arc<Mutex<Option<objects::Removed>>>,
     progress: Arc<Mutex<Option<settings::Progress>>>,
     streams: Arc<Mutex<tracking::Streams>>,
 }
@@ -46,6 +45,10 @@ pub fn all(engine: Arc<Engine>) -> Router {
         .route("/api/classify", post(answers::classify))
         .route("/api/locate", post(answers::locate))
         .route("/api/explain", post(answers::explain))
+        .route("/api/relabel", post(answers::relabel))
+        .route("/api/picture", post(answers::picture))
+        .route("/api/history", get(objects::history))
+        .route("/api/undo", post(objects::undo))
         .route("/api/preview", post(teaching::preview))
         .route("/api/objects", get(objects::list))
         .route("/api/objects/{label}", patch(objects::rename).delete(objects::remove))
@@ -68,11 +71,5 @@ pub fn all(engine: Arc<Engine>) -> Router {
         .route("/api/samples", post(teaching::add_samples))
         .route("/api/samples/{number}", get(files::sample))
         .route("/api/model", get(files::model))
-        .with_state(Shared {
-            engine,
-            viewfinder: Arc::default(),
-            removed: Arc::default(),
-            progress: Arc::default(),
-            streams: Arc::default(),
-        })
+        .with_state(Shared { engine, viewfinder: Arc::default(), progress: Arc::default(), streams: Arc::default() })
 }

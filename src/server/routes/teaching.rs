@@ -74,6 +74,8 @@ pub async fn forget_strangers(shared: State) -> Reply {
 pub struct Archive {
     /// The label of photos that are in no folder.
     name: Option<String>,
+    /// The label of its object, if it has only one.
+    sole_label: Option<String>,
     #[serde(default)]
     no_boxes: bool,
     #[serde(default)]
@@ -83,7 +85,7 @@ pub struct Archive {
 /// Learns a ZIP file as `learn` does, with its boxes if it has any.
 pub async fn add_archive(
     shared: State,
-    Query(Archive { name, no_boxes, one_per_photo }): Query<Archive>,
+    Query(Archive { name, sole_label, no_boxes, one_per_photo }): Query<Archive>,
     Upload(body): Upload,
 ) -> Reply {
     let name = folder_for(name.as_deref().unwrap_or("archive"));
@@ -92,7 +94,7 @@ pub async fn add_archive(
         inputs: vec![Input::Content(format!("{}.zip", name.display()).into(), body.into())],
     }];
     let layout = Layout::chosen(None, one_per_photo, no_boxes);
-    let (report, warnings) = learn(shared, Learn { groups, layout, ..Learn::default() }).await?;
+    let (report, warnings) = learn(shared, Learn { groups, layout, sole_label, ..Learn::default() }).await?;
     Ok(Json(json!({"added": views_added(&report), "warnings": warnings})))
 }
 

@@ -83,6 +83,9 @@ impl Browser {
 
     #[track_caller]
     pub fn click(&self, selector: &str) {
+        self.shows(selector, "");
+        // The page takes a quick second click on one place for a double click.
+        self.value("document.dispatchEvent(new PointerEvent('pointerdown'))");
         self.act(selector, "click", json!({}));
     }
 
@@ -152,9 +155,38 @@ impl Browser {
 
     /// Leaves a screenshot in `target/tmp`, for people to look at.
     pub fn photograph(&self, name: &str) {
+        self.screen().save(format!("{}/{name}.png", env!("CARGO_TARGET_TMPDIR"))).unwrap();
+    }
+
+    fn screen(&self) -> image::RgbImage {
         let text = request("GET", &format!("{}/screenshot", self.session), &[], b"").json()["value"].take();
         let png = base64::engine::general_purpose::STANDARD.decode(text.as_str().unwrap()).unwrap();
-        std::fs::write(format!("{}/{name}.png", env!("CARGO_TARGET_TMPDIR")), png).unwrap();
+        image::load_from_memory(&png).unwrap().into_rgb8()
+    }
+
+    /// Waits until an element is drawn in many colours, which a blank or broken one is not.
+    #[track_caller]
+    pub fn sees_a_picture_in(&self, selector: &str) {
+        self.shows(selector, "");
+        let start = Instant::now();
+        loop {
+            let sides = "(({x, y, width, height}) => [x, y, width, height].map((it) => Math.max(0, Math.round(it))))";
+            let place = self.value(&format!("{sides}($({}).getBoundingClientRect())", json!(selector)));
+            let [x, y, width, height] = [0, 1, 2, 3].map(|side| place[side].as_u64().unwrap() as u32);
+            let part = image::imageops::crop_imm(&self.screen(), x, y, width, height).to_image();
+            if std::collections::HashSet::<_>::from_iter(part.pixels()).len() > 1000 {
+                return;
+            }
+            assert!(start.elapsed() < PATIENCE, "{selector} is blank");
+        }
+    }
+
+    /// Drops files and folders on the page.
+    pub fn drop_files(&self, paths: &[std::path::PathBuf]) {
+        for step in ["dragEnter", "dragOver", "drop"] {
+            let data = json!({"items": [], "files": paths, "dragOperationsMask": 1});
+            self.command("Input.dispatchDragEvent", json!({"type": step, "x": 300, "y": 300, "data": data}));
+        }
     }
 }
 

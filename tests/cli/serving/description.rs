@@ -61,6 +61,7 @@ fn every_route_is_described_and_answers_as_described() {
             };
             let query = match method {
                 "post" if path.ends_with("track") => "?stream=a&line=0,0,9,9",
+                "post" if path.ends_with("relabel") => "?at=112,112&label=mug",
                 "delete" if path.ends_with("track") => "?stream=a",
                 _ => "",
             };

@@ -2,8 +2,10 @@
 
 mod api;
 mod browser;
+mod corrections;
 mod description;
 mod page;
+mod page_jobs;
 mod preset;
 mod proxy;
 mod refusals;

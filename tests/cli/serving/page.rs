@@ -7,7 +7,7 @@ use super::browser::{Browser, ENTER};
 use crate::support::{Dir, jpeg, paste, repository, sample, table};
 
 /// Puts in the camera a film of pictures, each for a third of a second.
-fn play(dir: &Dir, pictures: impl IntoIterator<Item = RgbImage>) {
+pub fn play(dir: &Dir, pictures: impl IntoIterator<Item = RgbImage>) {
     let frames: Vec<u8> = pictures.into_iter().flat_map(|picture| jpeg(&picture).repeat(10)).collect();
     // A camera that is on still reads the old file, and is disconnected if that is cut short.
     dir.write("next.mjpeg", frames);
@@ -23,7 +23,7 @@ fn turn(object: &str) -> impl Iterator<Item = RgbImage> {
     })
 }
 
-fn together(objects: &[(&str, f32)]) -> RgbImage {
+pub fn together(objects: &[(&str, f32)]) -> RgbImage {
     let mut scene = table(640, 480);
     objects.iter().for_each(|&(object, x)| _ = paste(&mut scene, &sample(object), [x, 250.0], 0.0, 1.25));
     scene
@@ -49,8 +49,7 @@ fn two_objects_are_taught_recognised_corrected_and_renamed_and_all_is_there_afte
         }
         browser.wait_for("$('#outline').getAttribute('d')");
         browser.enter("#name", object);
-        // Whether the views that were caught make an even turn depends on the machine's timing.
-        browser.wait_for("/all the way round. Next|first side again, but no even turn/.test($('#advice').textContent)");
+        browser.shows("#advice", "Done");
         browser.wait_for("$$('#taught img').length >= 4");
         browser.value("$('#cameras option').text = 'Webcam'");
         browser.photograph("teach");
@@ -62,7 +61,7 @@ fn two_objects_are_taught_recognised_corrected_and_renamed_and_all_is_there_afte
     browser.open(&server.url);
     assert_boxed(&browser, "mug", 170.0);
     assert_boxed(&browser, "truck", 460.0);
-    browser.click(".box");
+    browser.click(".box span");
     browser.wait_for("$('#explanation').srcdoc");
     browser.enter_frame();
     browser.shows("h1", "mug");
@@ -130,7 +129,7 @@ fn a_first_visit_on_a_phone_without_a_camera_has_the_samples_and_files() {
     dir.copy("assets/stranger.jpg", "more/test/other/1.jpg");
     dir.write("more/train/<i>new/notes.txt", "not a photo");
     browser.press("#folder", dir.path("more").to_str().unwrap());
-    browser.shows("#toast", "Learned 1 view.");
+    browser.shows("#toast", "Learned 1 view of <i>new.\nSkipped more/train/<i>new/notes.txt");
     assert_eq!(dir.objects("m")[..2], ["<i>new 1", "ball 7"]);
 }
 
@@ -185,8 +184,14 @@ fn an_outline_is_corrected_with_a_click_and_an_answer_is_none_of_them() {
     browser.click("#cards .gallery img");
     browser.click("#not-it");
     browser.drag("#correct-picture", block, block);
-    browser.shows("#correct-note", "Changed the outline in 3 views.");
+    browser.shows("#correct-note", "This would change 3 views");
+    browser.sees_a_picture_in("#outcome");
     browser.photograph("correct");
+    assert_eq!(server.ask("GET history", b"").json(), serde_json::json!([]));
+    browser.click("#correct-save");
+    browser.shows("#toast", "Changed the outline in 3 views of");
+    browser.click("#cards .gallery img");
+    browser.wait_for("$('#is-it').checked && $('#correct-save').disabled");
     browser.open(&format!("{}/#recognise", server.url));
     browser.press("#photo", repository("assets/test/mug/01.jpg").to_str().unwrap());
     browser.shows("#answers", "mug");
@@ -208,6 +213,11 @@ fn what_crosses_a_line_that_was_drawn_is_counted() {
     browser.wait_for("/mug [1-9]\\d* forward, [1-9]\\d* backward/.test($('#counts').textContent)");
     browser.shows(".box", "#");
     browser.photograph("count");
+    let total = "parseInt($('#counts').textContent.slice('mug'.length))";
+    browser.click("nav a[href='#objects']");
+    browser.wait_for(&format!("{total} > {}", browser.value(total).as_u64().unwrap() + 1));
+    browser.click("nav a[href='#recognise']");
+    browser.shows("#counts", "mug");
 }
 
 #[test]

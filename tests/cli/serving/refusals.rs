@@ -121,7 +121,7 @@ fn bodies_are_limited_one_by_one_and_together() {
     let dir = Dir::new();
     let (server, megabyte) = (Server::start(&dir, ""), vec![0; 1 << 20]);
     assert!(heard(&mut server.begin("Content-Length: 67108865")).starts_with("HTTP/1.1 413"));
-    server.ask("POST classify", &megabyte.repeat(65)).refused(413, "64 MB");
+    server.ask("POST classify", &megabyte.repeat(257)).refused(413, "256 MB");
     let mut chunked = server.begin("Transfer-Encoding: chunked");
     (0..65).for_each(|_| chunked.write_all(&[b"100000\r\n", &megabyte[..], b"\r\n"].concat()).unwrap());
     assert!(heard(&mut chunked).starts_with("HTTP/1.1 413"));

@@ -50,7 +50,9 @@ def packet(family: int, word: str) -> Image.Image:
     return face
 
 
-def photographed(face: Image.Image, dice: random.Random, most_turn: float, ground: tuple[int, int, int] | None = None) -> Image.Image:
+def photographed(
+    face: Image.Image, dice: random.Random, most_turn: float, ground: tuple[int, int, int] | None = None
+) -> Image.Image:
     scale, table = dice.uniform(0.6, 1.0), Image.new("RGB", (500, 460), ground or colour(dice, 70, 140))
     face = face.resize((int(face.width * scale), int(face.height * scale * dice.uniform(0.85, 1.1))))
     face = face.rotate(dice.uniform(-most_turn, most_turn), Image.Resampling.BICUBIC, expand=True)
@@ -74,7 +76,7 @@ def sign_of(family: int, member: int, _: random.Random) -> Image.Image:
 
 
 def tray_of(family: int, member: int, dice: random.Random) -> Image.Image:
-    """The members of a family are a full tray, one with an empty place, and one with a foreign thing. Those lie anywhere."""
+    """A family has a full tray, one with an empty place, and one with a foreign thing. Those lie anywhere."""
     own = random.Random(family)
     columns, rows, sides = own.randint(3, 5), own.randint(2, 3), own.choice((4, 6, 30))
     ground, ink, foreign = colour(own, 170, 255), colour(own, 0, 170), colour(own, 0, 255)
@@ -106,7 +108,9 @@ def lookalikes(work: Path, name: str, draw: Drawer, members: int, most_turn: flo
 def bands_of(family: int, member: int) -> Image.Image:
     """The members of a family are one body with the same coloured bands, each in its own order."""
     own = random.Random(family)
-    inks = own.sample(["red", "blue", "gold", "black", "saddlebrown", "green", "purple", "darkorange"], own.randint(4, 6))
+    inks = own.sample(
+        ["red", "blue", "gold", "black", "saddlebrown", "green", "purple", "darkorange"], own.randint(4, 6)
+    )
     orders = own.sample([*itertools.permutations(inks[1:])], 4)
     length, step, height = own.randint(60, 130), own.randint(26, 40), own.randint(110, 200)
     face = Image.new("RGBA", (length + step * len(inks), height), colour(own, 170, 255))
@@ -129,7 +133,11 @@ def orders(work: Path) -> Suite:
 
 def button(style: int, word: str, scale: float) -> Image.Image:
     dice = random.Random(style)
-    width, height, fill = dice.randint(240, 340), dice.randint(90, 130), colour(dice, *((0, 190), (175, 205))[style > 5])
+    width, height, fill = (
+        dice.randint(240, 340),
+        dice.randint(90, 130),
+        colour(dice, *((0, 190), (175, 205))[style > 5]),
+    )
     face = Image.new("RGBA", (width, height), (*fill, 0))
     pen, font = ImageDraw.Draw(face), ImageFont.load_default(dice.randint(38, 52))
     pen.rounded_rectangle((0, 0, width - 1, height - 1), dice.randint(4, 40), fill)
@@ -158,7 +166,9 @@ def screens(work: Path) -> Suite:
                 word = words[(style + place % 2 * dice.randint(1, 7)) % len(words)]
                 face, left, top = button(style, word, scale), 60 + 300 * (place % 2), 60 + 150 * (place // 2)
                 screen.paste(face, (left, top), face)
-                lines.append(f"{'_other' if place % 2 else word} {left} {top} {left + face.width} {top + face.height}\n")
+                lines.append(
+                    f"{'_other' if place % 2 else word} {left} {top} {left + face.width} {top + face.height}\n"
+                )
             screen.save(suite.folder / "test" / f"{number}.png")
             (suite.folder / "test" / f"{number}.txt").write_text("".join(lines))
         (suite.folder / "done").touch()

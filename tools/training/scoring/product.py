@@ -34,7 +34,9 @@ class Product:
     def ask(self, suite: Suite, objects: list[Path], photos: list[Path], weights: Weights, trace: bool) -> list[Any]:
         """For each photo, the answers of a model of these objects, or with `trace` all its measures."""
         self.models.mkdir(parents=True, exist_ok=True)
-        learned = [(it.parent.name, it.name, zlib.crc32(it.read_bytes())) for one in suite.objects for it in photos_in(one)]
+        learned = [
+            (it.parent.name, it.name, zlib.crc32(it.read_bytes())) for one in suite.objects for it in photos_in(one)
+        ]
         name = f"{self.preset}-{hashlib.sha256(repr(learned).encode()).hexdigest()[:12]}.model"
         request = {
             "model": self.models / name,

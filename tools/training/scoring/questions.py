@@ -116,8 +116,8 @@ def screenings(groups: list[list[Match]], right: list[Match], labels: set[str]) 
 
 
 def lineups(suite: Suite, photos: list[Path]) -> list[tuple[list[Path], list[Path]]]:
-    """The objects of each model, and the photos that it is asked about. Small models are asked about their own objects and
-    about strangers alike, so that a model's size says nothing about which of the two a photo shows."""
+    """The objects of each model, and the photos that it is asked about. Small models are asked about their own objects
+    and about strangers alike, so that a model's size says nothing about which of the two a photo shows."""
     halves, dice = suite.halves(), random.Random(0)
     if suite.is_locating:
         return [(suite.objects, photos), *((half, photos[number::2]) for number, half in enumerate(halves))]

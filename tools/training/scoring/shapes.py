@@ -17,7 +17,8 @@ STANDARD_SCORE = [
     *linear("Towards Short Apart Behind NearestView OwnView"),
     Shape(("Colours",), pieces=2),
     *linear("Missing MeanWhole RegionsBehind ColoursBehind Texture Confirmations Votes"),
-    *linear("Strain Distortion Misfit Leftover Unfound Tint Detail Proportions Cast Turn Hidden Outdone Unmatched Misturned Misprinted Rearranged Coloured"),
+    *linear("Strain Distortion Misfit Leftover Unfound Tint Detail Proportions Cast Turn Hidden Outdone"),
+    *linear("Unmatched Misturned Misprinted Rearranged Coloured"),
     # In good light a missing part has no excuse.
     *linear("Missing", times="Bright"),
     # The regions count more where no patches vouch for the match.

@@ -1,6 +1,7 @@
 """The rule that stops `classify`: a proposer runs if its chance of mending the answer is worth its time.
 
-That chance is a logistic function of the best match so far, with a bias for each proposer on a plain backdrop and in clutter.
+That chance is a logistic function of the best match so far, with a bias for each proposer on a plain backdrop and
+in clutter.
 """
 
 from typing import Any

@@ -3,6 +3,7 @@
 pub(crate) mod boxes;
 mod captions;
 pub mod contours;
+pub(crate) mod scenes;
 pub mod tracks;
 
 use image::{DynamicImage, ImageFormat, Rgb, RgbImage};

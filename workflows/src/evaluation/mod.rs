@@ -5,7 +5,7 @@ mod by_boxes;
 mod by_folders;
 mod job;
 pub mod labels;
-mod names;
+pub(crate) mod names;
 mod precision;
 mod result;
 pub mod tuning;

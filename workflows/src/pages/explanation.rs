@@ -17,9 +17,17 @@ use crate::text::{number, path_text};
 const PANEL: f32 = 400.0;
 const GAP: f32 = 20.0;
 
-/// Why the photo with this name gets its answer, and the page that shows it.
-pub fn of(model: &Model, name: &Path, photo: &Photo, options: &Options) -> Result<(Explanation, String), Error> {
-    let (explanation, found) = (model.explain(photo, options)?, model.locate(photo, options)?);
+/// Why the photo with this name gets its answer, and the page that shows it. With a point, that is the answer of `locate` there.
+pub fn of(
+    model: &Model,
+    name: &Path,
+    photo: &Photo,
+    at: Option<[f32; 2]>,
+    options: &Options,
+) -> Result<(Explanation, String), Error> {
+    let explanation =
+        at.map_or_else(|| model.explain(photo, options), |point| model.explain_at(photo, point, options))?;
+    let found = model.locate(photo, options)?;
     let (label, candidates) = (explanation.classification.label.as_deref(), &explanation.candidates);
     let values = json!({
         "title": label.unwrap_or(if explanation.classification.rivals.is_empty() { "Unknown object" } else { "A tie" }),

@@ -55,6 +55,11 @@ fn doubt(view: &LearnedView, report: &LearnReport) -> Option<&'static str> {
     }
 }
 
+/// A view as a correction would leave it.
+pub fn corrected(view: &turnsight_recognize::Corrected) -> Value {
+    json!({"id": id_text(&view.view), "picture": data_url(outlined(&view.pixels, &view.mask), ImageFormat::Jpeg)})
+}
+
 /// Every view of the objects that were taught, the doubtful ones first.
 pub fn page(model: &Model, report: &LearnReport) -> Result<String> {
     let (mut doubtful, mut objects) = (Vec::new(), Vec::new());
