@@ -44,6 +44,8 @@ pub enum Command {
     Classify(classify::Args),
     /// Find every known object in each photo, with its box
     Locate(locate::Args),
+    /// Say whether a known part is like its good views, and where it is not
+    Inspect(inspect::Args),
     /// Measure accuracy and confusions on a folder of folders
     Evaluate(evaluate::Args),
     /// Write a page that shows why a photo got its answer
@@ -81,6 +83,7 @@ impl Command {
             Self::Serve(args) => serve::run(args, output),
             Self::Learn(args) => learn::run(args, output),
             Self::Classify(args) => classify::run(args, output),
+            Self::Inspect(args) => inspect::run(args, output),
             Self::Locate(args) => locate::run(args, output),
             Self::Evaluate(args) => evaluate::run(args, output),
             Self::Explain(args) => explain::run(args, output),

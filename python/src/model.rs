@@ -13,7 +13,7 @@ use turnsight_workflows::correct::Relabel;
 use turnsight_workflows::evaluation::{Evaluate, evaluate};
 use turnsight_workflows::kit::Kit;
 use turnsight_workflows::locate::{DataSet, Locate, locate};
-use turnsight_workflows::{Current, Observer, batch, export, manage, pages, records, weights};
+use turnsight_workflows::{Current, Observer, batch, export, inspect, manage, pages, records, weights};
 
 use crate::errors::{invalid, of};
 use crate::photo::Given;
@@ -44,6 +44,8 @@ struct Asking {
     unknown: bool,
     expect: Option<Expected>,
     at: Option<[f32; 2]>,
+    tolerance: Option<f32>,
+    picture: bool,
 }
 
 /// The keywords of `Model.evaluate`.
@@ -102,9 +104,9 @@ impl Model {
         py.detach(|| Ok(self.0.model().map_err(of)?.settings().preset.to_string()))
     }
 
-    /// `verb` is `classify`, `locate` or `explain`.
+    /// `verb` is `classify`, `locate`, `inspect` or `explain`.
     fn answer(&self, py: Python, verb: &str, photos: Vec<Given>, keywords: Asking) -> PyResult<Vec<Answer>> {
-        let Asking { min_confidence, top, unknown, expect, at } = keywords;
+        let Asking { min_confidence, top, unknown, expect, at, tolerance, picture } = keywords;
         let question = Question { min_confidence, top: Some(top), ..Question::default() };
         let task = if verb == "locate" || at.is_some() { Task::Locate } else { Task::Classify };
         let answer = |given: &Given| {
@@ -127,6 +129,14 @@ impl Model {
                             }
                         });
                         records::scene(&scene, unknown, kit.transpose()?.as_ref())
+                    }
+                    "inspect" => {
+                        let inspection = inspect::one(model, &photo, &options, tolerance)?;
+                        remarks.extend(inspection.as_ref().and_then(inspect::few_views));
+                        match picture {
+                            true => inspect::pictured(model, &photo, inspection.as_ref())?,
+                            false => inspect::record(inspection.as_ref()),
+                        }
                     }
                     _ => {
                         let (explanation, page) = pages::explanation::of(model, &given.name, &photo, at, &options)?;

@@ -5,6 +5,8 @@ import pytest
 from PIL import Image
 from pycocotools.coco import COCO
 
+import turnsight
+
 
 @pytest.fixture
 def table(assets, tmp_path):
@@ -58,3 +60,19 @@ def test_data_comes_back_and_an_answer_is_corrected(model, table, tmp_path):
     assert finds["mug"].data == {"price": "4"}
     assert own.relabel(photo, finds["truck"].centre, None)
     assert own.locate(photo).counts == {"mug": 1}
+
+
+def test_a_blot_on_a_part_is_found(assets, tmp_path):
+    good = np.asarray(Image.open(assets / "learn/mug/00.jpg"))
+    rng = np.random.default_rng(0)
+    views = [np.uint8(np.clip(np.roll(good, shift, 1) + rng.normal(0, 3, good.shape), 0, 255)) for shift in range(9)]
+    model = turnsight.learn({"mug": views[1:]}, tmp_path / "m")
+    assert model.inspect(views[0]).passed
+    views[0][100:120, 100:120] = (250, 0, 250)
+    result = model.inspect(views[0], picture=True)
+    left, top, right, bottom = result.faults[0].box
+    assert (result.label, result.passed, left < 110 < right, top < 110 < bottom) == ("mug", False, True, True)
+    assert result.picture.startswith("data:image/jpeg")
+    assert model.inspect(views[0], tolerance=1.01 * result.deviation).passed
+    with pytest.raises(ValueError, match="above 0"):
+        model.inspect(views[0], tolerance=0)

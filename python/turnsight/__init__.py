@@ -9,6 +9,7 @@ arrays have OpenCV's order.
 
 from . import _native
 from ._graphs import EditDistance, edit_distance
+from ._inspection import Fault, Inspection
 from ._learning import calibrate, learn
 from ._model import Model
 from ._photos import Photo
@@ -43,6 +44,8 @@ __all__ = [
     "Detections",
     "EditDistance",
     "Explanation",
+    "Fault",
+    "Inspection",
     "Model",
     "ObjectInfo",
     "Photo",

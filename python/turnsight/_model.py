@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Literal, overload
 
 from . import _copies, _native
+from ._inspection import Fault, Inspection
 from ._photos import Given, PathLike, Photo, given, is_one
 from ._results import (
     Check,
@@ -30,7 +31,7 @@ from ._results import (
 PHOTOS_PER_CORE = 16
 """A batch takes this many photos at a time, so that its memory does not grow with its length."""
 
-USUAL = {"unknown": False, "expect": None, "at": None}
+USUAL = {"unknown": False, "expect": None, "at": None, "tolerance": None, "picture": False}
 Errors = Literal["raise", "warn"]
 
 
@@ -155,6 +156,22 @@ class Model:
         missing, extra, unsure = (tuple(record[name]) for name in ("missing", "extra", "unsure"))
         return Check(record["passed"], missing, extra, unsure, pictured(_detections(record), checked))
 
+    def inspect(
+        self,
+        photo: Photo,
+        *,
+        bgr: bool = False,
+        min_confidence: float | None = None,
+        tolerance: float | None = None,
+        picture: bool = False,
+    ) -> Inspection:
+        """Compares the most prominent known part with its learned views, which are the good parts. A `tolerance` of 2
+        allows twice the deviation that those suggest."""
+        checked = given(photo, "the photo", bgr)
+        record = self._one("inspect", checked, min_confidence, tolerance=tolerance, picture=bool(picture))
+        faults = tuple(Fault(**fault | {"box": tuple(fault["box"])}) for fault in record.pop("faults"))
+        return Inspection(**record, faults=faults)
+
     def explain(
         self,
         photo: Photo,
@@ -242,7 +259,8 @@ class Model:
         min_confidence: float | None = None,
         report: PathLike | None = None,
     ) -> Record:
-        """Scores `classify` on a folder of folders, or `locate` on boxes. Returns the command's JSON.
+        """Scores `classify` on a folder of folders, `locate` on boxes, or `inspect` on the folders `good` and `faulty`.
+        Returns the command's JSON.
 
         The boxes are those at `boxes`, or else any beside the photos, unless `no_boxes` is set.
 

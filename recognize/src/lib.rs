@@ -52,6 +52,8 @@ mod search;
 
 mod learn;
 
+mod inspect;
+
 mod answer;
 
 mod thesis;
@@ -61,18 +63,20 @@ mod thesis;
 pub mod index_bench;
 
 pub use answer::{
-    Candidate, Classification, Correspondence, Detection, Explanation, LearnedView, Model, Options, Pose, Preview,
-    Reasons, Scene,
+    Candidate, Classification, Correspondence, Detection, Explanation, Fault, Inspection, LearnedView, Model, Options,
+    Pose, Preview, Reasons, Scene,
 };
 pub use describe::analysis::Analysis;
 pub use describe::regions::{Link, Part, RegionGraph};
 pub use describe::thing::{Shape, Thing};
 pub use error::{Error, LearnReport, Lookalike, ViewId, Warning};
+pub use inspect::faults::FaultKind;
 pub use learn::rebuild::{create, is_tuned, rebuild, settings_of};
 pub use learn::{
     Changes, Corrected, Correction, LearnOptions, Lesson, MergeReport, Naming, Snapshot, Source, copy, correct,
     find_lessons, find_lessons_among, forget_backgrounds, forget_part, forget_strangers, learn, learn_while,
-    mark_stranger, merge, preview_correction, remove, remove_view, rename, save_threshold, set_data, set_fixed_camera,
+    mark_stranger, merge, preview_correction, remove, remove_view, rename, save_threshold, save_tolerance, set_data,
+    set_fixed_camera,
 };
 pub use object::synthesis::Synthesis;
 pub use score::term::Term;
@@ -81,7 +85,3 @@ pub use store::{Data, ObjectInfo, when_waiting};
 pub use thesis::NearestViews;
 pub use turnsight_datasets::{Mark, MarkedPhoto};
 pub use turnsight_images::{Photo, Raster, Rgb};
-
-pub(crate) fn x(name: &str, default: f32) -> f32 {
-    std::env::var(name).ok().and_then(|it| it.parse().ok()).unwrap_or(default)
-}

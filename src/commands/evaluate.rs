@@ -15,13 +15,16 @@ enum Baseline {
 }
 
 #[derive(clap::Args)]
-#[command(after_help = "A folder whose name the model does not know holds strangers, for which \"unknown\" is right.
+#[command(
+    after_help = "A folder whose name the model does not know holds strangers, for which \"unknown\" is right. The folders
+good and faulty score `inspect`.
 
 Examples:
   turnsight evaluate test/ --model things.model --report report.html
   turnsight evaluate test/ --model things.model --tune
   turnsight evaluate images/ --boxes labels/ --model things.model
-  turnsight evaluate test/ --model things.model --baseline knn --neighbours 3")]
+  turnsight evaluate test/ --model things.model --baseline knn --neighbours 3"
+)]
 pub struct Args {
     /// A folder of folders, each named after the object in its photos
     #[arg(value_name = "DIR")]
@@ -37,7 +40,7 @@ pub struct Args {
     /// Score `classify` by the folders even if files of boxes lie beside the photos
     #[arg(long, conflicts_with = "boxes")]
     no_boxes: bool,
-    /// Save in the model the threshold that makes the fewest mistakes here: for `classify`, or with --boxes for `locate`
+    /// Save in the model the threshold that makes the fewest mistakes here: for `classify`, with --boxes for `locate`, or the tolerance of `inspect`
     #[arg(long, conflicts_with = "baseline")]
     tune: bool,
     /// Measure this classifier in place of the FDGs
@@ -65,6 +68,17 @@ fn print(figures: &Figures, output: &Output) -> Result<()> {
                 output.text(format_args!("{label} -> {}: {count}", answer.unwrap_or("unknown")))?;
             }
             output.text(scores.summary())
+        }
+        Figures::Parts(parts) => {
+            let rows = parts.before.into_iter().chain([parts.tolerance]).map(|tolerance| {
+                let [passed, caught] = parts.rates(tolerance).map(|share| format!("{:.1}%", 100.0 * share));
+                [tolerance.to_string(), passed, caught]
+            });
+            output.table(["tolerance", "good passed", "faulty caught"], rows)?;
+            if parts.before.is_some() {
+                output.text(format_args!("saved {} as the model's tolerance", parts.tolerance))?;
+            }
+            output.text(format_args!("AUROC {:.1}%", 100.0 * parts.auroc()))
         }
         Figures::Boxes { objects, all, mean_precision, .. } => {
             let rows = objects

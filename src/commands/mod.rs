@@ -10,6 +10,7 @@ pub mod demo;
 pub mod evaluate;
 pub mod explain;
 pub mod graph;
+pub mod inspect;
 pub mod learn;
 pub mod locate;
 pub mod model;

@@ -4,8 +4,8 @@ use anyhow::Result;
 use serde_json::json;
 use turnsight_files::{Writer, has_extension};
 use turnsight_recognize::{
-    Model, Preset, Task, copy, forget_backgrounds, forget_strangers, remove, rename, save_threshold, set_data,
-    set_fixed_camera,
+    Model, Preset, Task, copy, forget_backgrounds, forget_strangers, remove, rename, save_threshold, save_tolerance,
+    set_data, set_fixed_camera,
 };
 use turnsight_workflows::pages::fdg;
 use turnsight_workflows::text::{counted, path_text};
@@ -147,6 +147,7 @@ pub fn run(command: Command, output: &Output) -> Result<()> {
         }
         Command::Remove { thresholds: true, file, .. } => {
             TASKS.into_iter().try_for_each(|task| save_threshold(&file.model, task, None))?;
+            save_tolerance(&file.model, None)?;
             output.record(json!({ "removed": [] }))?;
             output.text("removed the tuned thresholds")
         }
@@ -203,7 +204,8 @@ fn list(model: &Model, output: &Output) -> Result<()> {
         empty.into_iter().chain(strangers).chain(settings.fixed_camera.then(|| ", fixed camera".into())),
     );
     let tuned = |task| Some(format!(", threshold {} for {task}", model.threshold(task)?));
-    let tuned: String = TASKS.into_iter().filter_map(tuned).collect();
+    let tolerance = model.tolerance().map(|it| format!(", tolerance {it} for inspect"));
+    let tuned: String = TASKS.into_iter().filter_map(tuned).chain(tolerance).collect();
     output.text(format_args!(
         "{}{empty}, preset {}{calibrated}{tuned}",
         counted(objects.len(), "object"),

@@ -94,7 +94,8 @@ fn a_list_is_learned_as_spreadsheets_save_it_and_its_data_stays_with_the_object(
     ["mug", "truck"].iter().for_each(|it| dir.copy(&format!("assets/learn/{it}/00.jpg"), format!("shop/{it}.jpg")));
     let list =
         "File;Label;Price;Note\r\nmug.jpg;Tasse grün;4,50 €;=1+1\r\ngone.jpg;x;;\r\n;;;\r\ntruck.jpg;truck;9;\r\n";
-    let utf16 = [0xfeff].into_iter().chain(list.replace(';', "\t").encode_utf16()).flat_map(u16::to_le_bytes);
+    let tabbed = list.replace(';', "\t");
+    let utf16 = [0xfeff].into_iter().chain(tabbed.encode_utf16()).flat_map(u16::to_le_bytes);
     let data = json!({"Price": "4,50 €", "Note": "=1+1"});
     let data_in =
         |model: &str| dir.run(&format!("classify shop/mug.jpg --model {model} --json")).rows()[0]["data"].take();

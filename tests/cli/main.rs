@@ -9,6 +9,7 @@ mod graphs;
 mod guessing;
 mod held;
 mod inputs;
+mod inspecting;
 mod jobs;
 mod keeping;
 mod locating;

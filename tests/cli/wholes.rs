@@ -58,6 +58,9 @@ fn a_small_thing_is_found_on_a_large_one() {
     let (dir, mut photo) = (Dir::new(), table(640, 480));
     draw_filled_rect_mut(&mut photo, Rect::at(100, 70).of_size(440, 340), Rgb([20, 30, 90]));
     imageops::overlay(&mut photo, &clutter(400, 300, 3), 120, 90);
+    // Without a camera's noise it would be a screen, where nothing lies on anything.
+    let mut rng = fastrand::Rng::with_seed(0);
+    photo.iter_mut().for_each(|value| *value = value.saturating_add_signed(rng.i8(-3..=3)));
     dir.save("book/1.png", &photo);
     dir.run("learn book @assets/learn/carton @assets/learn/mug --model m").exits(0);
     let book = ("book", [100, 70, 540, 410]);

@@ -31,6 +31,8 @@ PHOTOS, SLOW_PHOTOS = 300, 60
 """The most photos of a folder that a fit sees. A second backbone makes each ten times as dear."""
 SLOW_VARIANTS = 3
 """With one, a variant of a folder gets one in so many of those."""
+ROUGH, ROUGH_EMPHASIS = ("blurred", "hidden"), 3
+"""Such photos are what a second backbone is chosen for, so there their known objects count so many times more."""
 SCREENED_STEP = 7
 """The screen takes most of a fit's time, so fits that leave a source out see every so many of its questions."""
 
@@ -55,6 +57,11 @@ def measured(product: Product, suites: list[Suite], weights: Weights, photos: in
     return all_measured
 
 
+def stressed(suite: Suite) -> Suite:
+    known, strangers = suite.emphasis
+    return replace(suite, emphasis=(ROUGH_EMPHASIS * known, strangers)) if suite.name.endswith(ROUGH) else suite
+
+
 def finals(all_measured: list[Measured]) -> list[Group]:
     return [Group(it.suite.source, it.final, it.suite.emphasis) for it in all_measured if it.final]
 
@@ -69,18 +76,20 @@ def score_of(groups: list[Group], names: list[str], shapes: list[Shape], base: T
     return fit_upon(base, groups, names, shapes) if base else fit(groups, names, shapes)
 
 
-def fitted(all_measured: list[Measured], preset: str, base: Table | None) -> Weights:
-    names = all_measured[0].names
+def fitted(all_measured: list[Measured], preset: str, standard: list[Measured], without: str = "") -> Weights:
+    names, base = all_measured[0].names, base_of(standard, without)
     screened = [Group(it.suite.source, it.screened) for it in all_measured if it.screened]
     score, screen = score_of(finals(all_measured), names, SCORE[preset], base), fit(screened, names, SCREEN[preset])
     beam, slack = thresholds.margins(screened, names, screen, score)
     singles = finals([it for it in all_measured if not it.suite.is_locating] or all_measured)
     stops = {name: thresholds.sure(singles, names, score, noticed) for name, noticed in thresholds.NOTICED.items()}
     weights: Weights = {**stops, "beam": beam, "slack": slack, "score": score, "screen": screen}
-    weights["stopping"] = stopping(singles, names, score)
-    if base:
-        weights["gate"] = {"reach": thresholds.reach(finals(all_measured), names, base, score), "score": base}
-    return weights
+    if not base:
+        return weights | {"stopping": stopping(singles, names, score)}
+    # What is rare cannot be told from the few photos that a second backbone is fitted on.
+    plain = finals([it for it in standard if not it.suite.is_locating and it.suite.source != without] or standard)
+    reach = max(slack, thresholds.reach(finals(all_measured), names, base, score))
+    return weights | {"stopping": stopping(plain, names, base), "gate": {"reach": reach, "score": base}}
 
 
 def left_out_loss(all_measured: list[Measured], shapes: list[Shape], bases: dict[str, Table | None]) -> float:
@@ -107,7 +116,7 @@ def print_left_out(product: Product, all_measured: list[Measured], standard: lis
     for source in dict.fromkeys(it.suite.source for it in all_measured if not it.suite.is_variant):
         say(f"fitting without {source}")
         rest = [replace(it, screened=it.screened[::SCREENED_STEP]) for it in all_measured if it.suite.source != source]
-        weights = fitted(rest, product.preset, base_of(standard, source))
+        weights = fitted(rest, product.preset, standard, source)
         own = [it.suite for it in all_measured if it.suite.source == source and not it.suite.is_variant]
         judged += [judge.judge(product, suite, weights) for suite in own]
     print(f"\nThe preset {product.preset}, each source under a fit that left it out:\n")
@@ -151,7 +160,7 @@ def main() -> None:
 
     def measured_under(preset: str) -> list[Measured]:
         product = Product(program, preset, arguments.work / "models")
-        own = [suite for suite in suites if preset not in BASES or not suite.is_standard_only]
+        own = [stressed(it) for it in suites if not it.is_standard_only] if preset in BASES else suites
         return measured(
             product,
             own,
@@ -162,7 +171,7 @@ def main() -> None:
 
     for preset in arguments.preset or SCORE:
         all_measured, standard = measured_under(preset), measured_under(BASES[preset]) if preset in BASES else []
-        presets[preset] = fitted(all_measured, preset, base_of(standard))
+        presets[preset] = fitted(all_measured, preset, standard)
         arguments.output.write_text(as_text(presets))
         say(f"wrote the preset {preset} to {arguments.output}")
         if arguments.leave_out:

@@ -10,6 +10,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let wanted = Evaluate { folder: folder.into(), ..Evaluate::default() };
     match evaluate(model.as_ref(), &wanted, &Quiet)?.figures {
         Figures::Labels(scores) => println!("{}", scores.summary()),
+        Figures::Parts(parts) => println!("AUROC {:.3}", parts.auroc()),
         Figures::Boxes { all, .. } => println!("{}", boxes::summary(&all)),
     }
     Ok(())

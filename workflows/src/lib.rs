@@ -9,6 +9,7 @@
 //! | Classify or locate in many photos | [`answer::classify`], [`locate::locate`] |
 //! | Score a model, and tune its threshold | [`evaluation::evaluate`] |
 //! | Follow and count objects in a video | [`track::Watcher`] |
+//! | Tell good parts from faulty ones | [`inspect::inspect`] |
 //! | Check a kit, or file photos by label | [`kit::Kit`], [`filing`] |
 //! | Correct an answer, and undo changes | [`correct::answer`], [`History`] |
 //! | Convert, merge or export a model | [`manage`], [`export::pictures`] |
@@ -43,6 +44,7 @@ pub mod filing;
 pub mod graphs;
 mod history;
 mod input;
+pub mod inspect;
 pub mod kit;
 pub mod learn;
 mod lessons;

@@ -2,6 +2,7 @@
 
 mod explain;
 mod fitting;
+mod inspection;
 mod model;
 mod pointed;
 mod preview;
@@ -10,6 +11,7 @@ mod results;
 mod views;
 
 pub use self::explain::{Correspondence, Explanation, Reasons};
+pub use self::inspection::{Fault, Inspection};
 pub use self::model::Model;
 pub use self::preview::Preview;
 pub use self::results::{Candidate, Classification, Detection, Options, Pose, Scene};

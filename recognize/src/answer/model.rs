@@ -5,6 +5,7 @@ use std::path::Path;
 use turnsight_fdg::Fdg;
 use turnsight_images::Photo;
 
+use super::inspection::Standards;
 use super::results::Options;
 use crate::describe::picture::aspect_of;
 use crate::describe::regions::{Link, Part};
@@ -24,6 +25,7 @@ const SAME_ASPECT: f32 = 0.02;
 pub struct Model {
     pub(super) parts: Reader,
     pub(super) weights: Weights,
+    pub(super) standards: Standards,
 }
 
 impl std::fmt::Debug for Model {
@@ -51,7 +53,7 @@ impl Model {
     }
 
     fn of(parts: Reader) -> Result<Self, Error> {
-        Ok(Self { weights: Weights::built_in(&parts.settings)?, parts })
+        Ok(Self { weights: Weights::built_in(&parts.settings)?, parts, standards: Standards::default() })
     }
 
     /// How it treats photos.

@@ -104,9 +104,8 @@ impl Model {
             let found = self.detection(verdict, &above, matches, photo)?;
             if found.rivals.is_empty() { scene.objects.push(found) } else { scene.ties.push(found) }
         }
-        let unknown = unknown::things(&matches.tried, &outlines, matches.size);
-        scene.unknown =
-            unknown.into_iter().map(|outline| thing(outline, outline.bounds(), &[], matches, photo)).collect();
+        let unknown = unknown::things(&matches.tried, &outlines, &matches.pyramid);
+        scene.unknown = unknown.iter().map(|outline| thing(outline, outline.bounds(), &[], matches, photo)).collect();
         Ok(scene)
     }
 

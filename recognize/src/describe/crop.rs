@@ -13,7 +13,7 @@ const SPAN: f32 = 1.1;
 const WIDENING: f32 = 0.4;
 
 /// The centre of each cell that `is_inside`.
-pub(super) fn points<T>(raster: &Raster<T>, is_inside: impl Fn(&T) -> bool) -> Vec<Point> {
+pub(crate) fn points<T>(raster: &Raster<T>, is_inside: impl Fn(&T) -> bool) -> Vec<Point> {
     let mut points = Vec::with_capacity(raster.cells().len());
     for (row, y) in raster.cells().chunks(raster.width()).zip(0u16..) {
         let inside = row.iter().zip(0u16..).filter(|cell| is_inside(cell.0));
@@ -39,12 +39,12 @@ pub(super) fn square(cut: &Cut, warp: &Affine) -> Affine {
 }
 
 /// From the pixels of a picture of this size to what `square` covers.
-pub(super) fn from_pixels(square: &Affine, [width, height]: [usize; 2]) -> Affine {
+pub(crate) fn from_pixels(square: &Affine, [width, height]: [usize; 2]) -> Affine {
     square.after(&Affine([[1.0 / width as f32, 0.0, 0.0], [0.0, 1.0 / height as f32, 0.0]]))
 }
 
 /// Red, green and blue of what a square covers, in a picture of this size.
-pub(super) fn planes(pyramid: &Pyramid, square: &Affine, size: [usize; 2]) -> [Vec<f32>; 3] {
+pub(crate) fn planes(pyramid: &Pyramid, square: &Affine, size: [usize; 2]) -> [Vec<f32>; 3] {
     let (to_photo, mut planes) = (from_pixels(square, size), <[Vec<f32>; 3]>::default());
     let [[a, b, _], [c, d, _]] = to_photo.0;
     pyramid.level((a * d - b * c).abs().sqrt()).sample_grid(
@@ -58,7 +58,7 @@ pub(super) fn planes(pyramid: &Pyramid, square: &Affine, size: [usize; 2]) -> [V
 }
 
 /// The pixels of such planes.
-pub(super) fn interleaved([red, green, blue]: &[Vec<f32>; 3]) -> Vec<Rgb> {
+pub(crate) fn interleaved([red, green, blue]: &[Vec<f32>; 3]) -> Vec<Rgb> {
     let byte = |value: f32| whole(less(more(value, 0.0), 255.0)) as u8;
     red.iter().zip(green).zip(blue).map(|((&red, &green), &blue)| [byte(red), byte(green), byte(blue)]).collect()
 }

@@ -4,7 +4,7 @@ pub(crate) mod analysis;
 pub(crate) mod bytes;
 pub(crate) mod code;
 pub(crate) mod copies;
-mod crop;
+pub(crate) mod crop;
 pub(crate) mod cut;
 mod disturb;
 pub(crate) mod feature_maps;

@@ -90,6 +90,11 @@ pub fn merge(model: impl AsRef<Path>, others: &[impl AsRef<Path>]) -> Result<Mer
             report.thresholds.extend(saved.iter().any(|&least| least < strictest).then_some((task, strictest)));
         }
     }
+    let mut tolerances = Vec::new();
+    for database in sources.iter().filter(|it| is_alike(it)).chain([&*target]) {
+        tolerances.extend(database.tolerance()?);
+    }
+    target.save_tolerance(tolerances.into_iter().reduce(f32::min))?;
     let mut scenes = HashSet::<_>::from_iter(target.unlabelled_scenes()?);
     for source in &sources {
         check_settings(target, source)?;

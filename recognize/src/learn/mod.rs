@@ -32,7 +32,8 @@ use self::learner::Learner;
 use self::lesson::Kind;
 pub use self::lesson::{Lesson, Source};
 pub use self::manage::{
-    copy, forget_backgrounds, forget_strangers, remove, remove_view, rename, save_threshold, set_data, set_fixed_camera,
+    copy, forget_backgrounds, forget_strangers, remove, remove_view, rename, save_threshold, save_tolerance, set_data,
+    set_fixed_camera,
 };
 pub use self::merge::{MergeReport, merge};
 pub use self::relabel::{forget_part, mark_stranger};

@@ -120,7 +120,7 @@ pub fn settings_of(model: impl AsRef<Path>) -> Result<Settings, Error> {
 /// Whether a model has a tuned threshold. That needs none of its weights.
 pub fn is_tuned(model: impl AsRef<Path>) -> Result<bool, Error> {
     let database = Database::open(model.as_ref())?;
-    Ok(database.threshold(Task::Classify)?.or(database.threshold(Task::Locate)?).is_some())
+    Ok(database.threshold(Task::Classify)?.or(database.threshold(Task::Locate)?).or(database.tolerance()?).is_some())
 }
 
 /// Makes a model without objects, unless there is one already.
@@ -147,6 +147,7 @@ pub fn rebuild(
     relearn(database, done)?;
     if settings.recipe().weights != old.recipe().weights {
         [Task::Classify, Task::Locate].into_iter().try_for_each(|task| database.save_threshold(task, None))?;
+        database.save_tolerance(None)?;
     }
     draft.commit()
 }
@@ -167,6 +168,7 @@ pub(crate) fn open(path: &Path) -> Result<Database, Error> {
             [Task::Classify, Task::Locate]
                 .into_iter()
                 .try_for_each(|it| copy.save_threshold(it, database.threshold(it)?))?;
+            copy.save_tolerance(database.tolerance()?)?;
             copy.index().map(|()| copy)
         }
         Err(error) => Err(error),

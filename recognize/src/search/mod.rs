@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use turnsight_images::Photo;
 use turnsight_images::boxes::length;
 use turnsight_images::light::brightened;
+use turnsight_images::pyramid::Pyramid;
 use turnsight_segment::Silhouette;
 
 use crate::decide::boxes::widen;
@@ -33,6 +34,8 @@ pub(crate) struct Matches {
     pub hypotheses: Vec<Hypothesis>,
     /// The outlines that were tried, without those of the empty scene.
     pub tried: Vec<Silhouette>,
+    /// The picture that was looked at.
+    pub pyramid: Pyramid,
     /// The size of the picture that was looked at, and in whose pixels they are.
     pub size: [usize; 2],
     /// In the same pixels, its corner in the photo and the photo's size. They differ by the bars that may pad it.
@@ -85,6 +88,7 @@ fn run(query: &Query) -> Result<Matches, Error> {
     Ok(Matches {
         hypotheses,
         tried,
+        pyramid: query.pyramid.clone(),
         size: query.size(),
         corner: [0; 2],
         whole: query.size(),

@@ -52,6 +52,7 @@ pub(crate) struct Reader {
     pub is_large: bool,
     /// Those that were tuned, for classifying and for locating.
     pub thresholds: [Option<f32>; 2],
+    pub tolerance: Option<f32>,
     database: Mutex<Database>,
     pub(super) rows: Vec<Rows>,
     generation: i64,
@@ -89,6 +90,7 @@ impl Reader {
             let means: Vec<_> = entries.iter_mut().map(|entry| std::mem::take(&mut entry.means[backbone])).collect();
             spaces.push(Space::new(metric, &means));
         }
+        let tolerance = database.tolerance()?;
         let thresholds = [database.threshold(Task::Classify)?, database.threshold(Task::Locate)?];
         let features: Vec<_> =
             entries.iter().flat_map(|entry| &entry.signatures).map(|view| *view.features.bytes()).collect();
@@ -111,6 +113,7 @@ impl Reader {
             features,
             is_large,
             thresholds,
+            tolerance,
             database: Mutex::new(database),
             rows,
             generation,

@@ -111,8 +111,9 @@ pub(crate) fn compare(
             let [error, rivals_error] = [own, other].map(|it| weighted_mean(&laid[it].errors, &weights));
             // Glare or a turn makes a difference too, but then the photo is unlike both.
             let is_shown = (1.0 - rivals_error / (weighted_mean(&apart, &weights) + 1e-6)).max(0.0);
-            // A rival that itself lacks a part of the photo is no better for having another in place.
-            let is_whole = (1.0 - standings[other].unmatched / SAME_PRINT).max(0.0);
+            // A rival that lacks more of the photo is no better for having another in place.
+            let is_whole =
+                (1.0 - (standings[other].unmatched - standings[own].unmatched).max(0.0) / SAME_PRINT).max(0.0);
             let outdone = is_shown * is_whole * (error - rivals_error) / (error + rivals_error + SAME_PRINT);
             standings[own].outdone = standings[own].outdone.max(outdone);
             standings[own].differences.push((rivals[other].object, stage.to_photo.apply_to_bounds(place)));

@@ -179,7 +179,7 @@ impl<'a> Query<'a> {
         let own = hypothesis.evidence[Measure::Whole] + hypothesis.evidence[Measure::Palette];
         self.is_empty_scene(&subject.outline)
             || model.backgrounds.iter().any(|empty| empty.shows(seen, 0.5 * own))
-            || model.strangers.iter().any(|stranger| stranger.nearest(seen) < own)
+            || model.strangers.iter().any(|stranger| stranger.shows(seen, own))
             || self.is_on_stranger(hypothesis)
             || hypothesis.distance < EVEN && self.is_furniture(hypothesis)
     }

@@ -11,6 +11,7 @@ use turnsight_files::{Writer, numbered};
 use turnsight_images::boxes::length;
 use turnsight_recognize::Photo;
 use turnsight_workflows::drawing::{encode, tracks};
+use turnsight_workflows::inspect::{self, Tally};
 use turnsight_workflows::names::folder_for;
 use turnsight_workflows::records::{self, joined};
 use turnsight_workflows::track::{Sighting, Tracked, Watcher};
@@ -49,6 +50,7 @@ pub fn run(job: &Job, output: &Output) -> Result<()> {
     let mut recorder = args.output.as_deref().map(|path| Recorder::new(path, &writer)).transpose()?;
     let mut shown: Option<Vec<Tracked>> = None;
     let (mut frames, mut last) = (0, None);
+    let mut tally = args.inspect.then(|| Tally::new(args.tolerance));
     let ended = job.each_frame(output, |frame, photo| {
         let Sighting { objects, new, crossings, .. } =
             watcher.look(&job.model, photo, &job.options, Some(frame.time), output)?;
@@ -59,10 +61,16 @@ pub fn run(job: &Job, output: &Output) -> Result<()> {
             print(frame, shown.insert(objects.clone()), output)?;
         }
         for crossing in &crossings {
-            output.record(joined(moment(frame), json!({"crossing": records::crossing(crossing)})))?;
+            let mut record = joined(moment(frame), json!({"crossing": records::crossing(crossing)}));
             let direction = records::direction(crossing);
-            output
-                .text(format_args!("#{} {} crossed {direction} at {:.1} s", crossing.id, crossing.label, frame.time))?;
+            let mut text = format!("#{} {} crossed {direction} at {:.1} s", crossing.id, crossing.label, frame.time);
+            if let Some(tally) = &mut tally {
+                let inspection = tally.add(&job.model, photo, crossing, &objects, output)?;
+                record["inspection"] = inspect::record(inspection);
+                text += &format!("; {}", inspect::text(inspection));
+            }
+            output.record(record)?;
+            output.text(text)?;
         }
         if let Some(folder) = &args.snapshots {
             objects.iter().filter(|it| new.contains(&it.id)).try_for_each(|it| snapshot(job, folder, photo, it))?;
@@ -73,10 +81,18 @@ pub fn run(job: &Job, output: &Output) -> Result<()> {
     // Whatever ended it, what was counted and recorded until then is kept.
     let recorded = recorder.map(Recorder::finish).transpose();
     if let Some(moment) = last.filter(|_| args.line.is_some()) {
-        output.record(joined(moment, json!({"counts": records::counts(watcher.counts())})))?;
+        let inspected = tally.as_ref().map(|tally| json!({"inspected": tally.record()})).unwrap_or_default();
+        output.record(joined(joined(moment, json!({"counts": records::counts(watcher.counts())})), inspected))?;
         let rows =
             watcher.counts().iter().map(|(label, it)| [label.clone(), it.forward.to_string(), it.backward.to_string()]);
         output.table(["crossed", "forward", "backward"], rows)?;
+        if let Some(tally) = &tally {
+            let rows = tally
+                .counts()
+                .iter()
+                .map(|(label, [good, faulty])| [label.clone(), good.to_string(), faulty.to_string()]);
+            output.table(["inspected", "good", "faulty"], rows)?;
+        }
     }
     ended.and(recorded.map(drop))
 }

@@ -12,7 +12,7 @@ use turnsight_workflows::track::Line;
 use turnsight_workflows::{Observer, Stage, records};
 
 use crate::flags::SourceFlags;
-use crate::flags::{Recognition, count};
+use crate::flags::{Recognition, count, positive};
 use crate::output::Output;
 use crate::signals::was_interrupted;
 
@@ -34,6 +34,12 @@ pub struct Args {
     /// Count what crosses this line, in pixels; left to right over one drawn downwards is forward [implies --all]
     #[arg(long, value_name = "X0,Y0,X1,Y1", allow_hyphen_values = true, value_parser = records::line)]
     line: Option<Line>,
+    /// Inspect each thing as it crosses the line, and count the good and the faulty ones
+    #[arg(long, requires = "line")]
+    inspect: bool,
+    /// As for `inspect`
+    #[arg(long, value_name = "T", requires = "inspect", value_parser = positive)]
+    tolerance: Option<f32>,
     /// Whenever the scene comes to rest, say what is missing, extra or unsure, as `locate --expect` does
     #[arg(long, value_name = "FILE", conflicts_with_all = ["all", "line", "output", "snapshots"])]
     expect: Option<PathBuf>,

@@ -15,7 +15,7 @@ let stillFrames = 0;
 
 /** @type {(text: string, kind?: "passed" | "failed") => void} */
 function tell(text, kind) {
-  Object.assign(element("#verdict"), { className: kind ?? "", hidden: !text });
+  Object.assign(element("#verdict"), { className: `verdict ${kind ?? ""}`, hidden: !text });
   write(element("#verdict"), text);
 }
 

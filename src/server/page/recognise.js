@@ -4,6 +4,7 @@ import { ask, Dropped, model, send } from "./api.js";
 import * as count from "./count.js";
 import { dataText } from "./data.js";
 import { arrange, complain, element, find, guarded, make, textOf, write } from "./dom.js";
+import { inspect, inspecting, showInspection } from "./inspect.js";
 import { kit, refuseKit, showVerdict } from "./kit.js";
 import { layOver, onBox } from "./pointer.js";
 import { settings } from "./preset.js";
@@ -109,9 +110,11 @@ async function look(shot, isLive) {
         refuseKit(textOf(error));
         return look(shot, isLive);
       }));
+  const inspection = isShown() ? await inspect(shot.blob, least(), isLive) : undefined;
   if (!isShown() || asked !== question() || (isLive ? photo || !hasCamera() : shot !== photo)) return;
   draw(shot, scene.objects);
   showVerdict(scene, isLive);
+  showInspection(inspection);
 }
 
 /** @type {() => void} */
@@ -119,6 +122,7 @@ function clear() {
   drawn = undefined;
   if (isShown()) drawOutlines([]);
   showVerdict(undefined);
+  showInspection();
   showPhoto(Boolean(photo) && isShown());
   element("#boxes").replaceChildren();
   element("#answers").replaceChildren();
@@ -172,6 +176,7 @@ settings.addEventListener("change", () => {
 });
 slider.onchange = lookAgain;
 unknown.onchange = lookAgain;
+inspecting.onchange = lookAgain;
 kit.addEventListener("change", lookAgain);
 element("#sample").onclick = guarded(openSample);
 element("#live").onclick = closePhoto;

@@ -10,7 +10,7 @@ use turnsight_recognize::{Model, Options, Photo, Task};
 use turnsight_workflows::answer::Question;
 use turnsight_workflows::correct::{self, Relabel};
 use turnsight_workflows::kit::Kit;
-use turnsight_workflows::{Error, Remarks, pages, records};
+use turnsight_workflows::{Error, Remarks, inspect, pages, records};
 
 use super::uploads::Upload;
 use super::{Reply, State, photo};
@@ -29,6 +29,10 @@ pub struct Manner {
     expect: Option<String>,
     /// For `explain`: the point whose find is meant.
     at: Option<String>,
+    /// For `inspect`: its tolerance, and whether to draw the faults.
+    tolerance: Option<f32>,
+    #[serde(default)]
+    picture: bool,
 }
 
 /// The model if it can answer, and the options for that.
@@ -65,6 +69,18 @@ pub async fn locate(shared: State, Query(manner): Query<Manner>, Upload(body): U
         Ok(Json(records::scene(&model.scene(photo, options)?, unknown, kit.as_ref())))
     };
     answer(shared, &manner, body, Task::Locate, locate).await
+}
+
+pub async fn inspect(shared: State, Query(manner): Query<Manner>, Upload(body): Upload) -> Reply {
+    let Manner { tolerance, picture, .. } = manner;
+    let inspect = move |model: &Model, photo: &Photo, options: &Options| {
+        let inspection = inspect::one(model, photo, options, tolerance)?;
+        let inspection = inspection.as_ref();
+        let record = if picture { inspect::pictured(model, photo, inspection)? } else { inspect::record(inspection) };
+        let warnings = Vec::from_iter(inspection.and_then(inspect::few_views).map(|remark| remark.text));
+        Ok(Json(records::joined(record, json!({"warnings": warnings}))))
+    };
+    answer(shared, &manner, body, Task::Classify, inspect).await
 }
 
 pub async fn explain(

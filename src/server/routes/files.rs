@@ -24,6 +24,7 @@ const PARTS: &[(&str, &str)] = parts![
     "dom.js",
     "files.js",
     "gallery.js",
+    "inspect.js",
     "kit.js",
     "objects.js",
     "pointer.js",

@@ -44,6 +44,7 @@ pub fn all(engine: Arc<Engine>) -> Router {
         .route("/api/track", post(tracking::track).delete(tracking::end))
         .route("/api/classify", post(answers::classify))
         .route("/api/locate", post(answers::locate))
+        .route("/api/inspect", post(answers::inspect))
         .route("/api/explain", post(answers::explain))
         .route("/api/relabel", post(answers::relabel))
         .route("/api/picture", post(answers::picture))

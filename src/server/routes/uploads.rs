@@ -32,7 +32,7 @@ impl<S: Send + Sync> FromRequest<S> for Uploads {
             }
             files.push((field.file_name().unwrap_or("a file").into(), field.bytes().await.map_err(broken)?));
         }
-        Ok(Self(files))
+        if files.is_empty() { Err(Refusal::bad("the form has no file")) } else { Ok(Self(files)) }
     }
 }
 

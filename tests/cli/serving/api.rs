@@ -131,7 +131,7 @@ fn a_bad_view_is_removed_and_an_open_model_still_has_it() {
 }
 
 #[test]
-fn the_last_removal_can_be_undone_once() {
+fn each_removal_can_be_undone_once() {
     let dir = Dir::with_model();
     let server = Server::start(&dir, "");
     let answer = || server.ask("POST classify", &jpeg(&sample("mug"))).json();
@@ -139,10 +139,10 @@ fn the_last_removal_can_be_undone_once() {
     let before = answer();
     assert_eq!(server.ask("DELETE objects/mug", b"").json(), json!({"removed": ["mug"]}));
     assert!(answer()["label"].is_null());
-    server.ask("POST objects/truck/restore", b"").refused(404, "removed last");
     assert_eq!(server.ask("POST objects/mug/restore", b"").json(), json!({"label": "mug", "added": 8}));
     assert_eq!(answer()["candidates"][0], before["candidates"][0]);
     server.ask("POST objects/mug/restore", b"").refused(404, "removed last");
+    assert_eq!(server.ask("POST objects/truck/restore", b"").json()["added"], 8);
 }
 
 #[test]

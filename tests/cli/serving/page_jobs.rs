@@ -6,6 +6,7 @@ use super::Server;
 use super::browser::{Browser, ENTER};
 use super::corrections::score;
 use super::page::{play, together};
+use crate::inspecting::{GOOD, board, with_boards};
 use crate::jobs::bench;
 use crate::support::Dir;
 
@@ -134,4 +135,22 @@ fn a_typed_name_is_for_one_object_and_what_is_skipped_is_said() {
     browser.drop_files(&[dir.path("ball")]);
     browser.shows("#toast", "Learned 1 view of ball.");
     assert_eq!(server.objects(), ["ball 1", "cork 1", "mug 1", "truck 1"]);
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn a_part_is_inspected() {
+    let dir = with_boards(8);
+    let (server, browser) = (Server::start(&dir, ""), Browser::start(&dir, false));
+    browser.open(&format!("{}/#recognise", server.url));
+    browser.click("#inspecting");
+    for (name, pieces, verdict) in [("a.png", &GOOD[..], "Good board"), ("b.png", &GOOD[1..], "Faulty board: missing")]
+    {
+        dir.save(name, &board(pieces, 20));
+        browser.press("#photo", dir.path(name).to_str().unwrap());
+        browser.shows("#inspection", verdict);
+    }
+    browser.value("$('#inspection').scrollIntoView()");
+    browser.sees_a_picture_in("#inspection img");
+    browser.photograph("inspect");
 }

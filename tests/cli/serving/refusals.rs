@@ -120,13 +120,13 @@ fn it_does_not_start_on_a_wrong_file_or_a_busy_port() {
 fn bodies_are_limited_one_by_one_and_together() {
     let dir = Dir::new();
     let (server, megabyte) = (Server::start(&dir, ""), vec![0; 1 << 20]);
-    assert!(heard(&mut server.begin("Content-Length: 67108865")).starts_with("HTTP/1.1 413"));
+    assert!(heard(&mut server.begin("Content-Length: 268435457")).starts_with("HTTP/1.1 413"));
     server.ask("POST classify", &megabyte.repeat(257)).refused(413, "256 MB");
     let mut chunked = server.begin("Transfer-Encoding: chunked");
-    (0..65).for_each(|_| chunked.write_all(&[b"100000\r\n", &megabyte[..], b"\r\n"].concat()).unwrap());
+    (0..257).for_each(|_| chunked.write_all(&[b"100000\r\n", &megabyte[..], b"\r\n"].concat()).unwrap());
     assert!(heard(&mut chunked).starts_with("HTTP/1.1 413"));
 
-    let mut uploads: Vec<_> = (0..5).map(|_| server.begin("Content-Length: 67108864")).collect();
+    let mut uploads: Vec<_> = (0..9).map(|_| server.begin("Content-Length: 67108864")).collect();
     for _ in 0..63 {
         uploads.iter_mut().for_each(|upload| upload.write_all(&megabyte).unwrap());
     }

@@ -20,7 +20,7 @@ SHAPE = (THINGS, 12, 200, 240, 3)
 
 
 def lessons(root: Path, work: Path) -> Suite:
-    suite = Suite("drawn", "drawn:lessons", work / "variants" / "drawn")
+    suite = Suite("drawn", "drawn:lessons", work / "variants" / "drawn", (1.0, 5.0))
     if not (suite.folder / "done").exists():
         command = [str(build(root, "--package", "turnsight-scenes")), "lessons", str(FIRST), str(THINGS)]
         records = subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout

@@ -14,17 +14,21 @@ def linear(names: str, times: str = "") -> list[Shape]:
 
 STANDARD_SCORE = [
     Shape(("Regions", "Arcs", "Relations")),
-    *linear("Towards Short Apart Behind NearestView OwnView"),
+    *linear("Towards Short Apart NearestView OwnView"),
     Shape(("Colours",), pieces=2),
     *linear("Missing MeanWhole RegionsBehind ColoursBehind Texture Confirmations Votes"),
-    *linear("Strain Distortion Misfit Leftover Unfound Tint Detail Proportions Cast Turn Hidden Outdone"),
+    *linear("Strain Distortion Misfit Leftover Unfound Tint Detail Proportions Cast Turn Hidden Outdone Doubt"),
     *linear("Unmatched Misturned Misprinted Rearranged Coloured"),
     # In good light a missing part has no excuse.
     *linear("Missing", times="Bright"),
-    # The regions count more where no patches vouch for the match.
-    Shape(("Regions", "Missing"), times=("Confirmations",)),
+    # These count more where no patches vouch for the match.
+    Shape(("Regions", "Arcs", "Relations", "Missing"), times=("Confirmations",)),
+    *linear("Rim MeanWhole Small", times="Confirmations"),
+    *(Shape((name,), beyond=0.8, times=("Confirmations",)) for name in ("Rim", "Detail", "Tint")),
+    # To be far ahead of the other objects is no proof, since a stranger can be that too.
+    Shape(("Behind",), beyond=0.5, times=("Confirmations",)),
     # Where the object was learned, and under the same light, its colours have no reason to change.
-    *linear("PooledColours Colour Rearranged", times="Familiar"),
+    *linear("PooledColours Colour Rearranged Confirmations Apart", times="Familiar"),
     *linear("Tint Recoloured PlainlyRecoloured", times="SameLight"),
     # The mirrored variants make mirrors seem common. At no price, an object would tie with its learned mirror image.
     Shape(("Mirrored",), least=0.5),
@@ -42,7 +46,8 @@ STANDARD_SCREEN = [
 
 DEEP_SCORE = [
     *linear("SlowTowards SlowShort SlowApart SlowCentred SlowBehind SlowNearestView SlowOwnView"),
-    Shape(("Segmented",), least=-math.inf),
+    # It may take back some of what the standard score charges for a poor photo.
+    *(Shape((name,), least=-math.inf) for name in ("Segmented", "Broad", "Smeared", "Missing", "Behind")),
     *linear("Doubt", times="Segmented"),
 ]
 """Besides a multiple of `base`, the standard score, which is fitted on far more photos."""

@@ -16,6 +16,8 @@ SECOND_WORTH = 4.0
 """A proposer runs if it mends so many answers for each second that it takes."""
 ALWAYS = ("Marks", "LargestThing", "OtherThings")
 """Whatever the cut-out saw gets its turn, since a known thing may lie beside a larger stranger."""
+LAST_RESORT = "Groups"
+"""It runs only if nothing was found, and in clutter it is the one way to a plain object. Few of the photos have one."""
 HOPE = [("Odds", (0, 2, 5)), ("Doubt", (0, 1)), ("Misfit", (0, 1)), ("Small", (0, 2)), ("Minor", (0, 3))]
 """The measures that the chance depends on, each with the values at which its slope may change. Low odds do
 not lower it: a thing that is mirrored or half hidden starts with the odds of a stranger."""
@@ -57,5 +59,6 @@ def stopping(groups: list[Group], names: list[str], score: Table) -> dict[str, A
     for (way, cluttered), bias, own in zip(kinds, slopes[1 + len(pieces) :], is_kind.T, strict=True):
         least = SECOND_WORTH * np.average(seconds, weights=own * weights)
         prices.setdefault(way, [-99.0, -99.0])[cluttered] = round(float(np.log(least) - bias), 2)
+    prices.get(LAST_RESORT, [0.0, 0.0])[1] = -99.0
     rows = [[name, [*span], [round(-slope, 3)] * 2] for (name, *span), slope in zip(pieces, slopes[1:], strict=False)]
     return {"hope": {"bias": round(slopes[0], 3), "rows": rows}, "prices": prices}

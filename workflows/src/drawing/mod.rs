@@ -3,6 +3,7 @@
 pub(crate) mod boxes;
 mod captions;
 pub mod contours;
+pub mod faults;
 pub(crate) mod scenes;
 pub mod tracks;
 

@@ -6,6 +6,7 @@ mod by_folders;
 mod job;
 pub mod labels;
 pub(crate) mod names;
+pub mod parts;
 mod precision;
 mod result;
 pub mod tuning;
@@ -26,6 +27,7 @@ use crate::session::Session;
 #[derive(Clone, Debug, Default)]
 pub struct Evaluate {
     /// A folder of folders, each named after the object in its photos. One whose name the model does not know holds strangers.
+    /// With the folders `good` and `faulty`, it scores `inspect`.
     pub folder: PathBuf,
     /// Boxes to score `locate` against. Without them, those beside the photos are taken, if there are any.
     pub boxes: Option<PathBuf>,
@@ -48,8 +50,9 @@ pub struct Evaluate {
 /// If none can be read, or tuning is asked for and the photos cannot tell a threshold. The model is then as it was.
 pub fn evaluate(path: &Path, wanted: &Evaluate, observer: &dyn Observer) -> Result<Evaluation, Error> {
     Session::run(observer, |session| {
+        let folder = session.unpacked(&wanted.folder)?;
         let boxes = match &wanted.boxes {
-            None if !wanted.no_boxes && wanted.neighbours.is_none() => boxes_beside(&session.unpacked(&wanted.folder)?),
+            None if !wanted.no_boxes && wanted.neighbours.is_none() => boxes_beside(&folder),
             given => given.clone(),
         };
         let task = if boxes.is_some() { Task::Locate } else { Task::Classify };
@@ -62,6 +65,7 @@ pub fn evaluate(path: &Path, wanted: &Evaluate, observer: &dyn Observer) -> Resu
             tuned: wanted.tune.then_some(path),
         };
         match &boxes {
+            _ if wanted.boxes.is_none() && parts::are_in(&folder, &model) => parts::run(&job, &folder, session),
             Some(boxes) => by_boxes::run(&job, boxes, session),
             None => by_folders::run(&job, wanted.neighbours, session),
         }

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use super::boxes::Counts;
 use super::labels::Scores;
+use super::parts::Parts;
 use super::tuning::Rates;
 use crate::records::joined;
 use crate::text::number;
@@ -25,6 +26,8 @@ pub struct Threshold {
 pub enum Figures {
     /// Of `classify`.
     Labels(Scores),
+    /// Of `inspect`.
+    Parts(Parts),
     /// Of `locate`.
     Boxes {
         /// How many photos were scored.
@@ -73,6 +76,7 @@ impl Evaluation {
     pub fn has_recognised(&self) -> bool {
         match &self.figures {
             Figures::Labels(scores) => scores.0.iter().any(|outcome| outcome.answer.is_some()),
+            Figures::Parts(parts) => parts.rates(f32::MAX) != [0.0, 1.0],
             Figures::Boxes { all, .. } => all.found > 0,
         }
     }
@@ -81,6 +85,7 @@ impl Evaluation {
     pub fn record(&self) -> Value {
         let mut record = match &self.figures {
             Figures::Labels(scores) => of_scores(scores),
+            Figures::Parts(parts) => parts.record(),
             Figures::Boxes { photos, objects, all, mean_precision } => {
                 let objects = Vec::from_iter(
                     objects.iter().map(|(label, counts)| joined(json!({"label": label}), of_counts(counts))),

@@ -1,0 +1,112 @@
+//! From the deviation of each place to a few faults, and what kind each is.
+
+use std::fmt;
+
+use turnsight_images::Raster;
+use turnsight_images::boxes::Bounds;
+
+use super::layers::Layer;
+use super::{SIDE, Sight, Standard};
+
+/// A fault reaches as far as its deviation stays above this share of its worst, and no other starts where it is above that one.
+const EXTENT: f32 = 0.8;
+const SKIRT: f32 = 0.6;
+const MOST_FAULTS: usize = 8;
+/// The outlines disagree if they differ on this share of a fault.
+const OTHER_OUTLINE: f32 = 0.35;
+/// What is somewhere else is found there at less than this share of the distance that it has here.
+const ELSEWHERE: f32 = 0.4;
+
+/// What is wrong at a place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FaultKind {
+    /// Good parts have something there, and this one has it nowhere.
+    Missing,
+    /// It has something there that good parts lack.
+    Extra,
+    /// What is there belongs elsewhere, and what belongs there is elsewhere.
+    Moved,
+    /// It looks otherwise.
+    Changed,
+}
+
+impl fmt::Display for FaultKind {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Missing => "missing",
+            Self::Extra => "extra",
+            Self::Moved => "moved",
+            Self::Changed => "changed",
+        })
+    }
+}
+
+type Cell = (usize, usize);
+
+/// Some cells that hang together, the worst first.
+pub(crate) struct Spot {
+    cells: Vec<Cell>,
+    pub deviation: f32,
+}
+
+/// The cells around one whose deviation is at least `level`.
+fn around(heat: &Raster<f32>, start: Cell, level: f32) -> Vec<Cell> {
+    let (mut cells, mut open) = (vec![start], heat.map(|&deviation| deviation >= level));
+    open[start] = false;
+    let mut next = 0;
+    while let Some(&(x, y)) = cells.get(next) {
+        let neighbours = [(x.wrapping_sub(1), y), (x + 1, y), (x, y.wrapping_sub(1)), (x, y + 1)];
+        cells.extend(neighbours.into_iter().filter(|&it| it.0 < SIDE && it.1 < SIDE && std::mem::take(&mut open[it])));
+        next += 1;
+    }
+    cells
+}
+
+/// The places that are over the line, the worst first; or else the worst place alone.
+pub(crate) fn spots(heat: &Raster<f32>) -> Vec<Spot> {
+    let (mut left, mut spots) = (heat.clone(), Vec::new());
+    while spots.len() < MOST_FAULTS {
+        let cells = (0..SIDE).flat_map(|y| (0..SIDE).map(move |x| (x, y)));
+        let worst = cells.max_by(|&a, &b| left[a].total_cmp(&left[b])).unwrap_or_default();
+        let deviation = left[worst];
+        if deviation <= 1.0 && !spots.is_empty() {
+            break;
+        }
+        let is_peak = around(heat, worst, deviation).len() == 1;
+        let cells = around(&left, worst, EXTENT * deviation);
+        around(&left, worst, SKIRT * deviation).into_iter().for_each(|cell| left[cell] = 0.0);
+        spots.extend((is_peak || spots.is_empty()).then_some(Spot { cells, deviation }));
+    }
+    spots
+}
+
+impl Spot {
+    /// The box of each cell, in the unit square.
+    pub fn boxes(&self) -> impl Iterator<Item = Bounds> {
+        self.cells.iter().map(|&(x, y)| [x, y, x + 1, y + 1].map(|side| side as f32 / SIDE as f32))
+    }
+
+    fn mean(&self, of: impl Fn(Cell) -> f32) -> f32 {
+        self.cells.iter().map(|&cell| of(cell)).sum::<f32>() / self.cells.len() as f32
+    }
+
+    /// By the outlines if those differ there, and else by whether what is seen and what the `nearest` view has are found elsewhere.
+    pub fn kind(&self, standard: &Standard, sight: &Sight, nearest: usize) -> FaultKind {
+        let surplus = self.mean(|cell| sight.mask[cell] - standard.cover[cell]);
+        if surplus.abs() > OTHER_OUTLINE {
+            return if surplus > 0.0 { FaultKind::Extra } else { FaultKind::Missing };
+        }
+        let is_elsewhere = |own: &Layer, other: &Layer| {
+            self.mean(|cell| own.nearest_anywhere(cell, other))
+                < ELSEWHERE * self.mean(|cell| own.distance_at(cell, other))
+        };
+        let (seen, good) = (&sight.layers[0], &standard.sights[nearest].layers[0]);
+        match (is_elsewhere(seen, good), is_elsewhere(good, seen)) {
+            (true, true) => FaultKind::Moved,
+            (true, false) => FaultKind::Missing,
+            (false, true) => FaultKind::Extra,
+            (false, false) => FaultKind::Changed,
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! Inspecting the things that cross a line, each once.
+
+use std::collections::{BTreeMap, HashSet};
+
+use serde_json::{Value, json};
+use turnsight_images::boxes::{length, widened};
+use turnsight_images::{Photo, Raster};
+use turnsight_recognize::{Detection, Inspection, Model, Task};
+use turnsight_tracking::Crossing;
+
+use super::{few_views, one};
+use crate::error::Error;
+use crate::observer::Observer;
+use crate::track::Tracked;
+
+/// So many of the latest things are remembered, in case they cross again.
+const REMEMBERED: usize = 256;
+/// A find is inspected with this share of its length around it, from its photo at up to that size.
+const MARGIN: f32 = 0.3;
+const LARGEST_SIDE: u32 = 4096;
+
+/// Inspects one of several finds in a photo. The faults' boxes are in that photo.
+fn find(model: &Model, photo: &Photo, found: &Detection, tolerance: Option<f32>) -> Result<Option<Inspection>, Error> {
+    let detailed = photo.in_more_detail(LARGEST_SIDE);
+    let pixels = detailed.as_ref().unwrap_or(photo).pixels();
+    let zoom = pixels.width() as f32 / photo.size()[0] as f32;
+    let bounds = found.bounds.map(|side| zoom * side as f32);
+    let [left, top, right, bottom] =
+        widened(bounds, MARGIN * length(bounds), [pixels.width(), pixels.height()]).map(|side| side as usize);
+    let part = Raster::from_fn((right - left).max(1), (bottom - top).max(1), |x, y| pixels[(left + x, top + y)]);
+    let mut inspection = one(model, &Photo::from_raster(part), &model.options(Task::Classify), tolerance)?;
+    for fault in inspection.iter_mut().flat_map(|it| &mut it.faults) {
+        fault.bounds =
+            std::array::from_fn(|side| ((fault.bounds[side] as usize + [left, top][side % 2]) as f32 / zoom) as u32);
+    }
+    Ok(inspection)
+}
+
+/// The good and the faulty things so far.
+#[derive(Debug, Default)]
+pub struct Tally {
+    tolerance: Option<f32>,
+    /// By their numbers.
+    latest: BTreeMap<u64, Option<Inspection>>,
+    counts: BTreeMap<String, [usize; 2]>,
+    remarked: HashSet<String>,
+}
+
+impl Tally {
+    /// The tolerance is as in [`Model::inspect`].
+    pub fn new(tolerance: Option<f32>) -> Self {
+        Self { tolerance, ..Self::default() }
+    }
+
+    /// Inspects and counts what has crossed in this frame, unless it has crossed before. One that is not among the frame's
+    /// `objects` counts as faulty.
+    ///
+    /// # Errors
+    ///
+    /// As [`one`].
+    pub fn add(
+        &mut self,
+        model: &Model,
+        frame: &Photo,
+        crossing: &Crossing,
+        objects: &[Tracked],
+        observer: &dyn Observer,
+    ) -> Result<Option<&Inspection>, Error> {
+        if !self.latest.contains_key(&crossing.id) {
+            let object = objects.iter().find(|object| object.id == crossing.id);
+            let inspection = object.map(|it| find(model, frame, &it.detection, self.tolerance)).transpose()?.flatten();
+            let first = inspection.iter().filter(|it| self.remarked.insert(it.label.clone()));
+            first.filter_map(few_views).for_each(|remark| observer.remark(remark));
+            let is_good = inspection.as_ref().is_some_and(Inspection::has_passed);
+            self.counts.entry(crossing.label.clone()).or_default()[usize::from(!is_good)] += 1;
+            if self.latest.len() == REMEMBERED {
+                self.latest.pop_first();
+            }
+            self.latest.insert(crossing.id, inspection);
+        }
+        Ok(self.latest[&crossing.id].as_ref())
+    }
+
+    /// How many of each object were good, and how many faulty.
+    pub fn counts(&self) -> &BTreeMap<String, [usize; 2]> {
+        &self.counts
+    }
+
+    /// Those as JSON.
+    pub fn record(&self) -> Value {
+        self.counts
+            .iter()
+            .map(|(label, [good, faulty])| (label.clone(), json!({"good": good, "faulty": faulty})))
+            .collect()
+    }
+}
