@@ -1,4 +1,4 @@
-//! How time and memory grow: `cargo bench --bench scaling [-- view|learn|answer|change|worst|deep]` prints a row for each question.
+//! How time and memory grow: `cargo bench --bench scaling [-- view|learn|catalogue|answer|change|worst|deep]` prints a row for each question.
 //!
 //! It draws made-up objects into `target/`, times the real binary on one thread, and reads its peak memory from GNU time
 //! (`/usr/bin/time`). Each time is the least of a few runs. Models that the other rows need are learned once and kept.
@@ -115,6 +115,23 @@ fn learning() -> Result<()> {
     };
     compare("Learn 100 and 1,000 objects", [(100, VIEWS), (1000, VIEWS)], learn, |_| String::new())?;
     compare("Learn 36 and 360 views of one object", [(1, 36), (1, 360)], learn, |_| String::new())
+}
+
+/// A shop's list, with one picture of each thing; and what the additions to `locate` cost.
+fn catalogue() -> Result<()> {
+    let learn = |count: usize| {
+        let photos = lessons(count, 1)?;
+        let rows = String::from_iter((0..count).map(|it| format!("{photos}/{it}/0.jpg,{it},{it}.50\n")));
+        fs::write("items.csv", format!("file,label,price\n{rows}"))?;
+        run(1, "learn items.csv --model new.model", without_new_model)
+    };
+    compare("Learn lists of 500 and 5,000 pictures", [500, 5000], learn, |_| String::new())?;
+    let scenes = folder("benches", 20, |scene| {
+        (scene.to_string(), photos::scene(photos::clutter([640, 480], scene), [3, 2], |place| 6 * scene + place))
+    })?;
+    let locate = |flags: &str| run(3, &format!("locate {scenes} --model {}{flags}", model(100)?), || Ok(()));
+    fs::write("kit.csv", "1,1\n2,1\n")?;
+    compare("Locate, and also check a kit", ["", " --unknown --expect kit.csv"], locate, |_| String::new())
 }
 
 /// The labels that a photo's folder names.
@@ -252,6 +269,7 @@ fn main() -> Result<()> {
     let parts = [
         ("view", per_view as fn() -> _),
         ("learn", learning),
+        ("catalogue", catalogue),
         ("answer", answering),
         ("change", changing),
         ("worst", worst),

@@ -112,7 +112,7 @@ fn evaluate_gives_the_rates_and_saves_a_tolerance_that_inspect_uses() {
     let dir = with_boards(8);
     for seed in 20..23 {
         // What the user calls good has a small flaw that the learned views lack.
-        let flawed = [GOOD[0], GOOD[1], GOOD[2], (GOOD[3].0, [215, 200, 150])];
+        let flawed = [GOOD[0], GOOD[1], GOOD[2], (GOOD[3].0, [170, 150, 110])];
         dir.write(format!("test/good/{seed}.jpg"), jpeg(&board(&flawed, seed)));
         dir.write(format!("test/faulty/{seed}.jpg"), jpeg(&board(&GOOD[1..], seed)));
     }
@@ -134,7 +134,7 @@ fn each_thing_that_crosses_the_line_is_inspected_once() {
         let bare = jpeg(&board_at(&[], 0, [-500.0; 2], 0.0, 1.0));
         [frames.collect::<Vec<_>>().concat(), bare.repeat(75)].concat()
     };
-    let (once, there_and_back) = ([0, 1, 2, 3, 4, 5, 6, 7, 8], [0, 1, 2, 3, 4, 5, 6, 7, 8, 8, 7, 6, 5, 4, 3, 2, 1]);
+    let (once, there_and_back) = (Vec::from_iter(0..22), [0, 1, 2, 3, 4, 5, 6, 7, 8, 8, 7, 6, 5, 4, 3, 2, 1]);
     dir.write("belt", [pass(&GOOD[1..], &once), pass(&GOOD, &there_and_back)].concat());
     let rows = dir.run("watch --input belt --model m --line 230,0,230,360 --inspect --json").exits(0).rows();
     let last = rows.last().unwrap();

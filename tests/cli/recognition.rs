@@ -94,7 +94,8 @@ fn only_arrangement_tells_the_towers_apart() {
     // The thesis preset has the same hues on the vertices of both, so there only the arcs can decide.
     dir.run("learn @assets/learn/tower-a @assets/learn/tower-b --model hues --preset thesis").exits(0);
     let by_arcs = dir.run("classify @assets/test/tower-a @assets/test/tower-b --model hues --json").exits(0);
-    assert_eq!(by_arcs.column("label"), ran.column("label"));
+    let firsts = by_arcs.rows().into_iter().map(|row| row["candidates"][0]["label"].as_str().unwrap().to_owned());
+    assert_eq!(Vec::from_iter(firsts), ran.column("label"));
 }
 
 #[test]

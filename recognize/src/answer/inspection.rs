@@ -24,8 +24,10 @@ use crate::verify::hypothesis::Hypothesis;
 /// No more than so many of an object's views are used, and the standards of so many objects are kept.
 const MOST_VIEWS: usize = 32;
 const MOST_KEPT: usize = 16;
-/// A fault lowers the confidence, so a part is named as faulty from this share of the threshold. To pass, it needs all of it.
+/// A fault lowers the confidence, so a part is named as faulty from this share of the threshold. To be like the good views at every
+/// place says much itself, so it passes from that share.
 const DAMAGED: f32 = 0.05;
+const UNUSUAL: f32 = 0.2;
 const UNIT_SQUARE: [f32; 4] = [0.0, 0.0, 1.0, 1.0];
 
 /// A place where a part is unlike its good views.
@@ -121,7 +123,7 @@ impl Model {
             return Ok(None);
         }
         let inspection = self.compare(best, &matches, photo, tolerance.or(self.tolerance()).unwrap_or(1.0))?;
-        Ok((confidence >= options.min_confidence || !inspection.has_passed()).then_some(inspection))
+        Ok((confidence >= UNUSUAL * options.min_confidence || !inspection.has_passed()).then_some(inspection))
     }
 
     /// The tolerance that was [saved](crate::save_tolerance), if any.

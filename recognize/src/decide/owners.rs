@@ -2,11 +2,14 @@
 
 use turnsight_images::boxes::{area, overlap, shared};
 
+use crate::score::measure::Measure;
 use crate::score::weights::EVEN;
 use crate::verify::hypothesis::Hypothesis;
 
 /// The logarithm of the area that a match explains counts this much for it, so that a whole object beats a part that fits as well.
 const AREA_WORTH: f32 = 1.0;
+/// On a plain backdrop a searched match counts this much less, since it has a learned outline where the cut-out has the true one.
+const GUESS_PRICE: f32 = 0.7;
 /// Things hide each other, so a hypothesis may share this much of itself with others.
 pub(super) const MOST_SHARED: f32 = 0.5;
 /// It may take in this much of another object, and that much of a copy of its own.
@@ -55,7 +58,10 @@ fn fits_beside(hypothesis: &Hypothesis, winners: &[&Hypothesis]) -> bool {
 
 /// The best hypothesis of each place, best first.
 pub(crate) fn winners<'a>(hypotheses: impl IntoIterator<Item = &'a Hypothesis>) -> Vec<&'a Hypothesis> {
-    let cost = |it: &Hypothesis| it.distance - AREA_WORTH * (it.outline().area() * it.explained()).ln();
+    let cost = |it: &Hypothesis| {
+        let is_guess = it.is_searched() && it.evidence.get(Measure::Cluttered) == Some(0.0);
+        it.distance - AREA_WORTH * (it.outline().area() * it.explained()).ln() + GUESS_PRICE * f32::from(is_guess)
+    };
     let (mut hypotheses, mut winners) = (Vec::from_iter(hypotheses), Vec::new());
     let all = hypotheses.clone();
     hypotheses.retain(|hypothesis| !(hypothesis.may_be_several() && holds_copies(hypothesis, &all)));

@@ -5,7 +5,6 @@ use std::fmt;
 use turnsight_images::Raster;
 use turnsight_images::boxes::Bounds;
 
-use super::layers::Layer;
 use super::{SIDE, Sight, Standard};
 
 /// A fault reaches as far as its deviation stays above this share of its worst, and no other starts where it is above that one.
@@ -14,8 +13,10 @@ const SKIRT: f32 = 0.6;
 const MOST_FAULTS: usize = 8;
 /// The outlines disagree if they differ on this share of a fault.
 const OTHER_OUTLINE: f32 = 0.35;
-/// What is somewhere else is found there at less than this share of the distance that it has here.
-const ELSEWHERE: f32 = 0.4;
+/// Colours that are nearer than this are the same.
+const SAME_COLOUR: f32 = 0.003;
+/// A colour that covers less than this share of the part is that of a piece on it.
+const PIECE: f32 = 0.15;
 
 /// What is wrong at a place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,22 +92,28 @@ impl Spot {
         self.cells.iter().map(|&cell| of(cell)).sum::<f32>() / self.cells.len() as f32
     }
 
-    /// By the outlines if those differ there, and else by whether what is seen and what the `nearest` view has are found elsewhere.
+    /// By the outlines if those differ there, and else by how much the part and the `nearest` view have of each one's colour there.
     pub fn kind(&self, standard: &Standard, sight: &Sight, nearest: usize) -> FaultKind {
         let surplus = self.mean(|cell| sight.mask[cell] - standard.cover[cell]);
         if surplus.abs() > OTHER_OUTLINE {
             return if surplus > 0.0 { FaultKind::Extra } else { FaultKind::Missing };
         }
-        let is_elsewhere = |own: &Layer, other: &Layer| {
-            self.mean(|cell| own.nearest_anywhere(cell, other))
-                < ELSEWHERE * self.mean(|cell| own.distance_at(cell, other))
-        };
-        let (seen, good) = (&sight.layers[0], &standard.sights[nearest].layers[0]);
-        match (is_elsewhere(seen, good), is_elsewhere(good, seen)) {
-            (true, true) => FaultKind::Moved,
-            (true, false) => FaultKind::Missing,
-            (false, true) => FaultKind::Extra,
-            (false, false) => FaultKind::Changed,
+        let [seen, good] = [sight, &standard.sights[nearest]].map(|it| it.layers.last().expect("it has its colours"));
+        let apart = |cell: Cell| seen.at(cell).distance(good.at(cell));
+        let worst = self.cells.iter().copied().max_by(|&a, &b| apart(a).total_cmp(&apart(b))).unwrap_or_default();
+        let extent = self.cells.iter().filter(|&&cell| apart(cell) > 0.5 * apart(worst)).count() as f32;
+        let [[seen_here, seen_in_good], [expected_here, expected_in_good]] =
+            [seen, good].map(|of| [seen, good].map(|within| within.count_like(of.at(worst), 0.25 * apart(worst))));
+        let piece = PIECE * standard.cover.cells().iter().sum::<f32>();
+        let [is_seen_piece, is_expected_piece] = [seen_here < piece, expected_in_good < piece];
+        let is_new = is_seen_piece && seen_here - seen_in_good > 0.5 * extent;
+        let is_gone = is_expected_piece && expected_in_good - expected_here > 0.5 * extent;
+        match (is_new, is_gone) {
+            _ if apart(worst) < SAME_COLOUR => FaultKind::Changed,
+            (true, false) => FaultKind::Extra,
+            (false, true) => FaultKind::Missing,
+            (false, false) if is_seen_piece || is_expected_piece => FaultKind::Moved,
+            _ => FaultKind::Changed,
         }
     }
 }

@@ -130,13 +130,13 @@ impl Layer {
         [x, y].map(|place| (2 * place + 1) * self.0.width() / (2 * SIDE)).into()
     }
 
-    /// The distance from a place to the nearest cell of another layer. The place is on the grid of [`SIDE`].
-    pub fn nearest_anywhere(&self, (x, y): (usize, usize), other: &Self) -> f32 {
-        self.0[self.cell(x, y)].nearest(other.0.cells())
+    /// What is at a place on the grid of [`SIDE`].
+    pub fn at(&self, (x, y): (usize, usize)) -> &Direction {
+        &self.0[self.cell(x, y)]
     }
 
-    /// That to the other's cell at the same place.
-    pub fn distance_at(&self, (x, y): (usize, usize), other: &Self) -> f32 {
-        self.0[self.cell(x, y)].distance(&other.0[self.cell(x, y)])
+    /// How many of its cells are within a distance of one.
+    pub fn count_like(&self, cell: &Direction, within: f32) -> f32 {
+        self.0.cells().iter().filter(|other| cell.distance(other) < within).count() as f32
     }
 }

@@ -145,6 +145,13 @@ mod tests {
     /// Training takes its seeds from 0 up, and comes nowhere near these.
     const FIRST: u64 = 1 << 42;
 
+    /// Pixel by pixel, where `Silhouette::overlap` takes a sample.
+    fn iou(first: &Silhouette, second: &Silhouette) -> f32 {
+        let [first, second] = [first, second].map(|it| it.resample([0.0; 2], 1.0, [200; 2]));
+        let pairs = || first.cells().iter().zip(second.cells());
+        pairs().filter(|(a, b)| **a && **b).count() as f32 / pairs().filter(|(a, b)| **a || **b).count() as f32
+    }
+
     /// How far each of a thing's outlines overlaps the truth, before and after mending, in photos of these places.
     fn overlaps(thing: u64, places: [(Top, Surroundings); 3]) -> Vec<[f32; 2]> {
         let draw = |((top, surroundings), view): (_, u64)| {
@@ -154,12 +161,12 @@ mod tests {
             let (truth, photo) =
                 (Silhouette::new(&truth, [0.0; 2], 1.0)?, Photo::from_raster(Raster::new(200, 200, drawing.pixels)?));
             let found = Backdrop::find(&photo).objects().first()?.clone();
-            Some((photo, found.overlap(&truth), found, truth))
+            Some((photo, iou(&found, &truth), found, truth))
         };
         let mut shots: Vec<_> = places.into_iter().zip(0..).filter_map(draw).collect();
         let outlined = shots.iter_mut().map(|(photo, _, outline, _)| Outlined { photo, outline, is_settled: false });
         mend(&mut outlined.collect::<Vec<_>>(), &Settings::default());
-        shots.iter().map(|(_, before, found, truth)| [*before, found.overlap(truth)]).collect()
+        shots.iter().map(|(_, before, found, truth)| [*before, iou(found, truth)]).collect()
     }
 
     #[test]

@@ -16,8 +16,6 @@ use crate::score::measure::Measure;
 use crate::score::weights::Weights;
 use crate::settings::Task;
 
-/// Every object that is aligned this nearly as well as the best is compared in full, however many look-alikes there are.
-const TIED: f32 = 1.5;
 /// For each hypothesis that is compared in full, so many are kept after one round on the coarse grid, and after all rounds there.
 const KEPT_AFTER_ROUND: f32 = 2.0;
 const KEPT_AFTER_GRID: f32 = 1.5;
@@ -98,9 +96,10 @@ impl Cascade<'_> {
 
     /// Keeps the `most` best that are under `limit`, and runners-up for `top` objects.
     fn screen(&mut self, most: usize, top: usize, limit: f32) {
-        let best = self.best_of_rivals().unwrap_or(f32::NEG_INFINITY);
         thin(&mut self.hypotheses, usize::MAX, most.div_ceil(2).min(6));
-        let tied = self.hypotheses.iter().take_while(|it| it.distance < limit.min(best + TIED));
+        // Every rival that may still be the answer is compared in full, however many look-alikes there are.
+        let are_rivals = self.best_of_rivals().is_some();
+        let tied = self.hypotheses.iter().take_while(|it| are_rivals && it.distance < limit);
         let tied = BTreeSet::from_iter(tied.map(|it| it.object)).len();
         narrow(&mut self.hypotheses, most, limit, top.max(tied));
     }

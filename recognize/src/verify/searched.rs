@@ -11,11 +11,15 @@ use super::request::Request;
 use super::select::sort;
 use super::subject::{Origin, Subject};
 use crate::error::Error;
+use crate::score::measure::Measure;
 use crate::score::weights::{EVEN, Table};
 
 /// Poses that are likelier wrong than right are compared this many at a time, while one comes within that of even odds.
 const AT_A_TIME: usize = 2;
 const NEARLY_EVEN: f32 = 1.0;
+
+/// Patches that a match found for itself stand in for votes, but at this much more shortfall, since it chose where to look.
+const OWN_PATCHES: f32 = 1.2;
 
 /// The matches among some poses, of which at `most` so many are compared in full. `known` are the matches so far, and any that
 /// cannot come under `bar` may be left out.
@@ -59,6 +63,8 @@ fn conclude(
             let mut closer = it.clone();
             subject.borrow_patches(subjects(known));
             closer.compare_patches(model, subject.patches(&query.pyramid))?;
+            let confirmations = closer.evidence[Measure::Confirmations];
+            closer.evidence[Measure::Votes] = closer.evidence[Measure::Votes].min(confirmations + OWN_PATCHES);
             closer.weigh(score)?;
             it = if closer.distance < it.distance { closer } else { it };
         }

@@ -20,7 +20,7 @@ SHAPE = (THINGS, 12, 200, 240, 3)
 
 
 def lessons(root: Path, work: Path) -> Suite:
-    suite = Suite("drawn", "drawn:lessons", work / "variants" / "drawn", (1.0, 5.0))
+    suite = Suite("drawn", "drawn:lessons", work / "variants" / "drawn", (1.0, 6.0))
     if not (suite.folder / "done").exists():
         command = [str(build(root, "--package", "turnsight-scenes")), "lessons", str(FIRST), str(THINGS)]
         records = subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout
@@ -93,9 +93,9 @@ def tray_of(family: int, member: int, dice: random.Random) -> Image.Image:
 Drawer = Callable[[int, int, random.Random], Image.Image]
 
 
-def lookalikes(work: Path, name: str, draw: Drawer, members: int, most_turn: float) -> Suite:
+def lookalikes(work: Path, name: str, draw: Drawer, members: int, most_turn: float, emphasis: float) -> Suite:
     """They teach which of some look-alikes it is. Whether it is any is left to real photos."""
-    suite, dice = Suite("lookalikes", f"drawn:{name}", work / "variants" / name, (2.0, 0.0)), random.Random(0)
+    suite, dice = Suite("lookalikes", f"drawn:{name}", work / "variants" / name, (emphasis, 0.0)), random.Random(0)
     if not (suite.folder / "done").exists():
         for number, (family, member) in enumerate((family, member) for family in range(6) for member in range(members)):
             for shot, part in enumerate(["learn"] * 3 + ["test"] * 4):
@@ -176,5 +176,5 @@ def screens(work: Path) -> Suite:
 
 
 def drawn_suites(root: Path, work: Path) -> list[Suite]:
-    kinds = (("packets", packet_of, 4, 180), ("signs", sign_of, 4, 12), ("trays", tray_of, 3, 180))
+    kinds = (("packets", packet_of, 4, 180, 2), ("signs", sign_of, 4, 12, 2), ("trays", tray_of, 3, 180, 4))
     return [lessons(root, work), screens(work), orders(work), *(lookalikes(work, *kind) for kind in kinds)]
