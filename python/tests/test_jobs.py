@@ -15,7 +15,9 @@ def table(assets, tmp_path):
     for name, left in (("mug", 30), ("truck", 300)):
         sample = np.asarray(Image.open(assets / f"test/{name}/01.jpg"))
         masks.append(np.zeros(pixels.shape[:2], bool))
-        masks[-1][40:264, left : left + 224] = inside = (np.ptp(sample, axis=2) > 24) | (abs(sample[..., 1] - 142.0) > 52)
+        masks[-1][40:264, left : left + 224] = inside = (np.ptp(sample, axis=2) > 24) | (
+            abs(sample[..., 1] - 142.0) > 52
+        )
         pixels[masks[-1]] = sample[inside]
     (tmp_path / "in").mkdir()
     Image.fromarray(pixels).save(tmp_path / "in/table.png")

@@ -112,7 +112,7 @@ fn evaluate_gives_the_rates_and_saves_a_tolerance_that_inspect_uses() {
     let dir = with_boards(8);
     for seed in 20..23 {
         // What the user calls good has a small flaw that the learned views lack.
-        let flawed = [GOOD[0], GOOD[1], GOOD[2], (GOOD[3].0, [170, 150, 110])];
+        let flawed = [GOOD[0], GOOD[1], GOOD[2], (GOOD[3].0, [120, 100, 70])];
         dir.write(format!("test/good/{seed}.jpg"), jpeg(&board(&flawed, seed)));
         dir.write(format!("test/faulty/{seed}.jpg"), jpeg(&board(&GOOD[1..], seed)));
     }

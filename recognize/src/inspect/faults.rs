@@ -102,8 +102,8 @@ impl Spot {
         let apart = |cell: Cell| seen.at(cell).distance(good.at(cell));
         let worst = self.cells.iter().copied().max_by(|&a, &b| apart(a).total_cmp(&apart(b))).unwrap_or_default();
         let extent = self.cells.iter().filter(|&&cell| apart(cell) > 0.5 * apart(worst)).count() as f32;
-        let [[seen_here, seen_in_good], [expected_here, expected_in_good]] =
-            [seen, good].map(|of| [seen, good].map(|within| within.count_like(of.at(worst), 0.25 * apart(worst))));
+        let [[seen_here, seen_in_good], [expected_here, expected_in_good]] = [seen, good]
+            .map(|of| [seen, good].map(|within| within.count_like(of.at(worst), 0.25 * apart(worst), &standard.cover)));
         let piece = PIECE * standard.cover.cells().iter().sum::<f32>();
         let [is_seen_piece, is_expected_piece] = [seen_here < piece, expected_in_good < piece];
         let is_new = is_seen_piece && seen_here - seen_in_good > 0.5 * extent;

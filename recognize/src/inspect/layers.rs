@@ -135,8 +135,8 @@ impl Layer {
         &self.0[self.cell(x, y)]
     }
 
-    /// How many of its cells are within a distance of one.
-    pub fn count_like(&self, cell: &Direction, within: f32) -> f32 {
-        self.0.cells().iter().filter(|other| cell.distance(other) < within).count() as f32
+    /// How many of its cells under a mask of its size are within a distance of one.
+    pub fn count_like(&self, cell: &Direction, within: f32, mask: &Raster<f32>) -> f32 {
+        self.0.cells().iter().zip(mask.cells()).filter(|other| cell.distance(other.0) < within).map(|it| it.1).sum()
     }
 }

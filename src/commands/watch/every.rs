@@ -50,10 +50,11 @@ pub fn run(job: &Job, output: &Output) -> Result<()> {
     let mut recorder = args.output.as_deref().map(|path| Recorder::new(path, &writer)).transpose()?;
     let mut shown: Option<Vec<Tracked>> = None;
     let (mut frames, mut last) = (0, None);
+    let options = if args.inspect { Tally::following(job.options) } else { job.options };
     let mut tally = args.inspect.then(|| Tally::new(args.tolerance));
     let ended = job.each_frame(output, |frame, photo| {
         let Sighting { objects, new, crossings, .. } =
-            watcher.look(&job.model, photo, &job.options, Some(frame.time), output)?;
+            watcher.look(&job.model, photo, &options, Some(frame.time), output)?;
         last = Some(moment(frame));
         frames += 1;
         let is_old = |shown: &Vec<Tracked>| shown.len() == objects.len() && objects.iter().zip(shown).all(is_as_shown);

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashSet};
 use serde_json::{Value, json};
 use turnsight_images::boxes::{length, widened};
 use turnsight_images::{Photo, Raster};
-use turnsight_recognize::{Detection, Inspection, Model, Task};
+use turnsight_recognize::{Detection, Inspection, Model, Options, Task};
 use turnsight_tracking::Crossing;
 
 use super::{few_views, one};
@@ -13,6 +13,8 @@ use crate::error::Error;
 use crate::observer::Observer;
 use crate::track::Tracked;
 
+/// Things are followed from this share of the threshold.
+const LENIENCY: f32 = 0.2;
 /// So many of the latest things are remembered, in case they cross again.
 const REMEMBERED: usize = 256;
 /// A find is inspected with this share of its length around it, from its photo at up to that size.
@@ -47,6 +49,12 @@ pub struct Tally {
 }
 
 impl Tally {
+    /// The options with which to follow things that are to be inspected. A fault lowers the confidence, and must not hide its part.
+    pub fn following(mut options: Options) -> Options {
+        options.min_confidence *= LENIENCY;
+        options
+    }
+
     /// The tolerance is as in [`Model::inspect`].
     pub fn new(tolerance: Option<f32>) -> Self {
         Self { tolerance, ..Self::default() }
