@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use turnsight_images::boxes::{union, widened};
-use turnsight_images::pose::{Affine, Point};
+use turnsight_images::encode::jpeg;
+use turnsight_images::pose::{Affine, Anchor, Point};
 use turnsight_images::pyramid::Pyramid;
 use turnsight_images::{Photo, Raster, Rgb};
 
@@ -90,7 +91,7 @@ type Shared = Arc<(Standard, Vec<ViewId>)>;
 #[derive(Default)]
 pub(super) struct Standards(Mutex<HashMap<usize, Shared>>);
 
-/// What a square covers of a photo, as a model would keep it: with pixels of this size. It comes with the map from
+/// What a square covers of a photo, as a model would keep it: with pixels of this size, and as a JPEG. It comes with the map from
 /// its pixels to the photo at its full size.
 fn as_kept(photo: &Photo, square: &Affine, step: f32) -> (Raster<Rgb>, Affine) {
     let size = photo.size().map(|side| side as usize);
@@ -99,7 +100,9 @@ fn as_kept(photo: &Photo, square: &Affine, step: f32) -> (Raster<Rgb>, Affine) {
     let zoom = pixels.width() as f32 / size[0] as f32;
     let [left, top, right, bottom] = widened(square.apply_to_bounds(UNIT_SQUARE), 8.0 * step, size);
     let extent = [right - left, bottom - top].map(|side| (side / step).clamp(1.0, 2048.0) as usize);
-    (Pyramid::new(pixels).resample([zoom * left, zoom * top], zoom * step, extent), Affine::grid([left, top], step))
+    let part = Pyramid::new(pixels).resample([zoom * left, zoom * top], zoom * step, extent);
+    let coded = Photo::read_within(&jpeg(&part)[..], u32::MAX).map_or(part, |coded| coded.pixels().clone());
+    (coded, Affine::grid([left, top], step))
 }
 
 impl Model {
@@ -181,7 +184,7 @@ impl Model {
         let from_view = from_matched.after(&best.pose).after(&view.frame.pose().inverse());
         // The match may have stretched the view, which would hide a part that is out of shape.
         let guess = matched.map(|view| from_view.after(&standard.placed[view].square)).map(|it| {
-            let similar = turnsight_images::pose::Anchor::new(it.apply([0.5; 2]), it.size(), it.angle()).pose();
+            let similar = Anchor::new(it.apply([0.5; 2]), it.size(), it.angle()).pose();
             similar.after(&Affine::grid([-0.5; 2], 1.0))
         });
         let usual = Affine::grid([0.0; 2], unit_of(photo)).after(&standard.usual_place);

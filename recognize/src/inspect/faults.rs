@@ -5,6 +5,7 @@ use std::fmt;
 use turnsight_images::Raster;
 use turnsight_images::boxes::Bounds;
 
+use super::layers::Layer;
 use super::{SIDE, Sight, Standard};
 
 /// A fault reaches as far as its deviation stays above this share of its worst, and no other starts where it is above that one.
@@ -15,6 +16,9 @@ const MOST_FAULTS: usize = 8;
 const OTHER_OUTLINE: f32 = 0.35;
 /// Colours that are nearer than this are the same.
 const SAME_COLOUR: f32 = 0.003;
+/// Within this share of the distance between a fault's two colours, a cell has one of them, and beyond that share it lacks it.
+const LIKE: f32 = 0.1;
+const UNLIKE: f32 = 0.6;
 /// A colour that covers less than this share of the part is that of a piece on it.
 const PIECE: f32 = 0.15;
 
@@ -101,13 +105,19 @@ impl Spot {
         let [seen, good] = [sight, &standard.sights[nearest]].map(|it| it.layers.last().expect("it has its colours"));
         let apart = |cell: Cell| seen.at(cell).distance(good.at(cell));
         let worst = self.cells.iter().copied().max_by(|&a, &b| apart(a).total_cmp(&apart(b))).unwrap_or_default();
-        let extent = self.cells.iter().filter(|&&cell| apart(cell) > 0.5 * apart(worst)).count() as f32;
-        let [[seen_here, seen_in_good], [expected_here, expected_in_good]] = [seen, good]
-            .map(|of| [seen, good].map(|within| within.count_like(of.at(worst), 0.25 * apart(worst), &standard.cover)));
-        let piece = PIECE * standard.cover.cells().iter().sum::<f32>();
-        let [is_seen_piece, is_expected_piece] = [seen_here < piece, expected_in_good < piece];
-        let is_new = is_seen_piece && seen_here - seen_in_good > 0.5 * extent;
-        let is_gone = is_expected_piece && expected_in_good - expected_here > 0.5 * extent;
+        let cells =
+            || (0..SIDE).flat_map(|y| (0..SIDE).map(move |x| (x, y))).filter(|&cell| standard.cover[cell] > 0.5);
+        // Whether one's colour there is that of a piece, and whether the other has no such piece elsewhere in its stead.
+        let piece = |own: &Layer, other: &Layer| {
+            let unlike = |layer: &Layer, cell: Cell| own.at(worst).distance(layer.at(cell)) / apart(worst);
+            let count = |has: &Layer, lacks: &Layer| {
+                cells().filter(|&it| unlike(has, it) < LIKE && unlike(lacks, it) > UNLIKE).count()
+            };
+            let is_piece =
+                (cells().filter(|&it| unlike(own, it) < LIKE).count() as f32) < PIECE * cells().count() as f32;
+            (is_piece, is_piece && 3 * count(other, own) < count(own, other))
+        };
+        let ((is_seen_piece, is_new), (is_expected_piece, is_gone)) = (piece(seen, good), piece(good, seen));
         match (is_new, is_gone) {
             _ if apart(worst) < SAME_COLOUR => FaultKind::Changed,
             (true, false) => FaultKind::Extra,

@@ -134,9 +134,4 @@ impl Layer {
     pub fn at(&self, (x, y): (usize, usize)) -> &Direction {
         &self.0[self.cell(x, y)]
     }
-
-    /// How many of its cells under a mask of its size are within a distance of one.
-    pub fn count_like(&self, cell: &Direction, within: f32, mask: &Raster<f32>) -> f32 {
-        self.0.cells().iter().zip(mask.cells()).filter(|other| cell.distance(other.0) < within).map(|it| it.1).sum()
-    }
 }

@@ -55,6 +55,8 @@ async function start(id) {
     const stream = await navigator.mediaDevices.getUserMedia({ video: wish });
     stop("");
     video.srcObject = stream;
+    // With `autoplay`, a browser would pause it out of sight, and the counting with it.
+    video.play().catch(() => {});
     const [track] = stream.getVideoTracks();
     track?.addEventListener("ended", () => stop("The camera was disconnected."));
     const devices = (await navigator.mediaDevices.enumerateDevices()).filter((it) => it.kind === "videoinput");

@@ -8,7 +8,7 @@ use super::corrections::score;
 use super::page::{play, together};
 use crate::inspecting::{GOOD, board, with_boards};
 use crate::jobs::bench;
-use crate::support::Dir;
+use crate::support::{Dir, jpeg};
 
 const DOWN: &str = "\u{e015}";
 const TAB: &str = "\u{e004}";
@@ -144,9 +144,9 @@ fn a_part_is_inspected() {
     let (server, browser) = (Server::start(&dir, ""), Browser::start(&dir, false));
     browser.open(&format!("{}/#recognise", server.url));
     browser.click("#inspecting");
-    for (name, pieces, verdict) in [("a.png", &GOOD[..], "Good board"), ("b.png", &GOOD[1..], "Faulty board: missing")]
+    for (name, pieces, verdict) in [("a.jpg", &GOOD[..], "Good board"), ("b.jpg", &GOOD[1..], "Faulty board: missing")]
     {
-        dir.save(name, &board(pieces, 20));
+        dir.write(name, jpeg(&board(pieces, 20)));
         browser.press("#photo", dir.path(name).to_str().unwrap());
         browser.shows("#inspection", verdict);
     }
