@@ -8,8 +8,9 @@ use std::path::Path;
 use std::time::Instant;
 
 use hnsw_rs::prelude::{AnnT, Distance, Hnsw};
+use turnsight_datasets::find_photos;
+use turnsight_recognize::Photo;
 use turnsight_recognize::index_bench::{Index, descriptors, squared_distance};
-use turnsight_recognize::{Photo, find_photos};
 
 type Vector = [u8; 128];
 
