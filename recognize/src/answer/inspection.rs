@@ -122,11 +122,15 @@ impl Model {
         let matches = self.search(photo, Task::Classify, options)?;
         let Some(&(best, _)) = self.ranking(&matches, 1).first() else { return Ok(None) };
         let confidence = Verdict::new(best, &matches.hypotheses).joint_confidence();
-        if confidence < DAMAGED * options.min_confidence {
-            return Ok(None);
-        }
         let inspection = self.compare(best, &matches, photo, tolerance.or(self.tolerance()).unwrap_or(1.0))?;
-        Ok((confidence >= UNUSUAL * options.min_confidence || !inspection.has_passed()).then_some(inspection))
+        let is_known = match inspection.has_passed() {
+            true => confidence >= UNUSUAL * options.min_confidence,
+            false => {
+                confidence >= DAMAGED * options.min_confidence
+                    || self.standard(best.object)?.0.is_flawed_copy(&inspection.heat)
+            }
+        };
+        Ok(is_known.then_some(inspection))
     }
 
     /// The tolerance that was [saved](crate::save_tolerance), if any.

@@ -40,6 +40,8 @@ const USUAL_SIGMA: f32 = 0.24;
 const USUAL_VIEWS: f32 = 30.0;
 /// A view counts as no further above the median than this, since it may have been laid wrongly.
 const MOST_ODD: f32 = 0.5;
+/// A flaw deviates so many times more than the rest of its part.
+const STANDS_OUT: f32 = 3.0;
 
 /// A mask, grown by a share of its side and with a soft edge.
 fn widened(mask: &Raster<f32>, share: f32) -> Raster<f32> {
@@ -173,6 +175,14 @@ impl Standard {
         standard.line = line_above(&Vec::from_iter(views.clone().map(peak_of)));
         standard.spreads = spreads(&Vec::from_iter(&distances), &standard.cover);
         standard
+    }
+
+    /// Whether most of a part is like the good views, and far more so than its worst place.
+    pub fn is_flawed_copy(&self, heat: &Raster<f32>) -> bool {
+        let inside = heat.cells().iter().zip(self.cover.cells()).filter(|cell| *cell.1 > 0.5);
+        let mut all = Vec::from_iter(inside.map(|cell| *cell.0));
+        all.sort_by(f32::total_cmp);
+        all.get(all.len() / 2).is_some_and(|&median| median < 1.0 && peak(heat) > STANDS_OUT * median)
     }
 
     /// Those of each layer, to all views but one.
