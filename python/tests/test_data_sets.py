@@ -72,7 +72,9 @@ def test_a_packed_mask_becomes_the_outline_and_a_model_exports_it(mug, tmp_path)
     row = {"image_id": 1, "category_id": 1, "bbox": [0, 0, 224, 224], "segmentation": runs}
     file = {"images": [{"id": 1, "file_name": "a.jpg"}], "categories": [{"id": 1, "name": "it"}], "annotations": [row]}
     (tmp_path / "a.json").write_text(json.dumps(file))
-    turnsight.learn(tmp_path, tmp_path / "m", boxes=tmp_path).export(tmp_path / "out")
+    model = turnsight.learn(tmp_path, tmp_path / "m", boxes=tmp_path)
+    with pytest.warns(turnsight.TurnsightWarning, match="lack the preset offline"):
+        model.export(tmp_path / "out")
     alpha = np.asarray(Image.open(tmp_path / "out/it/001.png"))[..., 3] > 0
     assert (alpha == np.tril(np.ones_like(alpha))).mean() > 0.98
 

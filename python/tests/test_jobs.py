@@ -65,9 +65,9 @@ def test_data_comes_back_and_an_answer_is_corrected(model, table, tmp_path):
 
 
 def test_a_blot_on_a_part_is_found(assets, tmp_path):
-    good = np.asarray(Image.open(assets / "learn/mug/00.jpg"))
-    rng = np.random.default_rng(0)
-    views = [np.uint8(np.clip(np.roll(good, shift, 1) + rng.normal(0, 3, good.shape), 0, 255)) for shift in range(9)]
+    good, rng = Image.open(assets / "learn/mug/00.jpg"), np.random.default_rng(0)
+    turned = [good.rotate(rng.uniform(-8, 8), Image.Resampling.BICUBIC).crop((15, 15, 209, 209)) for _ in range(9)]
+    views = [np.uint8(np.clip(np.asarray(it) + rng.normal(0, 3, (194, 194, 3)), 0, 255)) for it in turned]
     model = turnsight.learn({"mug": views[1:]}, tmp_path / "m")
     assert model.inspect(views[0]).passed
     views[0][100:120, 100:120] = (250, 0, 250)

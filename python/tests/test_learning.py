@@ -24,7 +24,7 @@ def test_what_is_left_out_gets_a_warning_at_the_callers_line(mug, tmp_path):
     (tmp_path / "broken.jpg").write_text("nothing")
     blank = np.full((99, 99), 128, "uint8")
     with pytest.warns(TurnsightWarning) as caught:
-        model = turnsight.learn({"mug": [mug, tmp_path / "broken.jpg", blank]}, tmp_path / "m")
+        model = turnsight.learn({"mug": [mug, tmp_path / "broken.jpg", blank]}, tmp_path / "m", preset="offline")
     first, second = (str(warning.message) for warning in caught)
     assert "broken.jpg: not a photo" in first and "'mug', photo 2: seems to hold no object" in second
     assert views(model) == {"mug": 1} and caught[0].filename == __file__
@@ -35,7 +35,8 @@ def test_what_is_left_out_gets_a_warning_at_the_callers_line(mug, tmp_path):
 def test_the_empty_scene_is_never_an_answer(assets, mug, tmp_path):
     model = turnsight.learn(assets / "learn/mug", tmp_path / "m")
     assert model.classify(mug).label == "mug"
-    assert turnsight.learn([], model.path, background=mug).classify(mug).label is None
+    with pytest.warns(TurnsightWarning, match="seems to be in the empty scene"):
+        assert turnsight.learn([], model.path, background=mug).classify(mug).label is None
 
 
 @pytest.mark.parametrize(

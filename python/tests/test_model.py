@@ -10,7 +10,9 @@ import turnsight
 
 
 def as_json(answer):
-    return json.loads(json.dumps(dataclasses.asdict(answer)))
+    """JSON has `data` only if there is any."""
+    fields = json.loads(json.dumps(dataclasses.asdict(answer)))
+    return {name: value for name, value in fields.items() if (name, value) != ("data", {})}
 
 
 def test_the_answers_are_the_commands(model, command, mug, tmp_path):
