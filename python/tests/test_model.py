@@ -10,9 +10,12 @@ import turnsight
 
 
 def as_json(answer):
-    """JSON has `data` only if there is any."""
-    fields = json.loads(json.dumps(dataclasses.asdict(answer)))
-    return {name: value for name, value in fields.items() if (name, value) != ("data", {})}
+    """The command's JSON has `data` and `terms` only if there are any."""
+
+    def without_empty(fields):
+        return {name: value for name, value in fields.items() if value or name not in ("data", "terms")}
+
+    return json.loads(json.dumps(dataclasses.asdict(answer)), object_hook=without_empty)
 
 
 def test_the_answers_are_the_commands(model, command, mug, tmp_path):
