@@ -69,7 +69,7 @@ fn a_kit_passes_only_with_all_of_its_parts_and_nothing_else() {
     let dir = Dir::with_model();
     dir.save("right.png", &bench(&["mug", "truck", "mug"], false));
     dir.save("wrong.png", &bench(&["mug", "truck", "rocket"], true));
-    dir.write("kit.csv", "Label;Count\r\nmug;2\r\nTruck;1\r\n");
+    dir.write("kit.csv", "Label;Count\r\nmug;2.0\r\nTruck;1\r\n");
     for kit in ["kit.csv", "right.png"] {
         let ran = dir.run(&format!("locate right.png wrong.png --model m --expect {kit} --json")).exits(1);
         assert_eq!(ran.column("passed"), ["true", "false"]);

@@ -76,10 +76,11 @@ impl Kit {
             return Err(Error::Invalid("the list names no object".into()));
         }
         let wanted = rows.iter().map(|row| {
-            let number = if row.cell(count).is_empty() { Ok(1) } else { row.cell(count).parse() };
+            let number = if row.cell(count).is_empty() { Some(1.0) } else { row.cell(count).parse::<f64>().ok() };
+            let number = number.filter(|it| it.fract() == 0.0 && *it >= 0.0).map(|it| it as usize);
             let wrong =
-                |_| Error::Invalid(format!("line {}: the count {:?} is no whole number", row.line, row.cell(count)));
-            Ok((as_it_was(row.cell(label)), number.map_err(wrong)?))
+                || Error::Invalid(format!("line {}: the count {:?} is no whole number", row.line, row.cell(count)));
+            Ok((as_it_was(row.cell(label)), number.ok_or_else(wrong)?))
         });
         Self::new(model, wanted.collect::<Result<Vec<_>, Error>>()?)
     }
