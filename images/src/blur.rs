@@ -14,7 +14,7 @@ const WIDE: usize = 4 * LANES;
 /// Smooths with a Gaussian cut at three sigmas, mirroring at the edges. A sigma of 0 copies.
 ///
 /// ```
-/// use turnsight_segment::{Raster, blur};
+/// use turnsight_images::{Raster, blur};
 ///
 /// let smooth = blur(&Raster::new(5, 1, vec![0.0, 0.0, 100.0, 0.0, 0.0]).unwrap(), 0.8);
 /// assert_eq!(smooth.map(|value| value.round()).cells(), [2.0, 23.0, 50.0, 23.0, 2.0]);

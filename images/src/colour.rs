@@ -28,7 +28,7 @@ pub fn saturation([red, green, blue]: [f32; 3]) -> f32 {
 /// The hue of a mean colour is the circular mean of the hues, each weighted by its saturation.
 ///
 /// ```
-/// use turnsight_segment::colour::hue;
+/// use turnsight_images::colour::hue;
 /// let colours = [[255.0, 0.0, 0.0], [0.0, 255.0, 0.0], [255.0, 0.0, 255.0]];
 /// assert_eq!(colours.map(|rgb| hue(rgb).round()), [0.0, 85.0, 213.0]);
 /// ```
