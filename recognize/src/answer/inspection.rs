@@ -152,10 +152,8 @@ impl Model {
             pictures.push((picture, digest));
         }
         // The first sets the square for all, and one of middling size is least likely to have a wrong outline.
-        pictures.sort_by(|a, b| {
-            (a.0.silhouette.area() / a.0.mask.cells().len() as f32)
-                .total_cmp(&(b.0.silhouette.area() / b.0.mask.cells().len() as f32))
-        });
+        let share = |picture: &Picture| picture.silhouette.area() / picture.mask.cells().len() as f32;
+        pictures.sort_by(|a, b| share(&a.0).total_cmp(&share(&b.0)));
         pictures.rotate_left(count / 2);
         let (pictures, ids): (Vec<_>, Vec<_>) = pictures.into_iter().unzip();
         let standard = Arc::new((Standard::new(&pictures, &self.settings().backbones()?), ids));

@@ -4,6 +4,7 @@ use std::fmt;
 
 use turnsight_images::Raster;
 use turnsight_images::boxes::Bounds;
+use turnsight_images::flood::flood;
 
 use super::layers::Layer;
 use super::{SIDE, Sight, Standard};
@@ -49,7 +50,11 @@ impl fmt::Display for FaultKind {
 
 type Cell = (usize, usize);
 
-/// Some cells that hang together, the worst first.
+fn all_cells() -> impl Iterator<Item = Cell> {
+    (0..SIDE).flat_map(|y| (0..SIDE).map(move |x| (x, y)))
+}
+
+/// Some cells that hang together.
 pub(crate) struct Spot {
     cells: Vec<Cell>,
     pub deviation: f32,
@@ -57,23 +62,15 @@ pub(crate) struct Spot {
 
 /// The cells around one whose deviation is at least `level`.
 fn around(heat: &Raster<f32>, start: Cell, level: f32) -> Vec<Cell> {
-    let (mut cells, mut open) = (vec![start], heat.map(|&deviation| deviation >= level));
-    open[start] = false;
-    let mut next = 0;
-    while let Some(&(x, y)) = cells.get(next) {
-        let neighbours = [(x.wrapping_sub(1), y), (x + 1, y), (x, y.wrapping_sub(1)), (x, y + 1)];
-        cells.extend(neighbours.into_iter().filter(|&it| it.0 < SIDE && it.1 < SIDE && std::mem::take(&mut open[it])));
-        next += 1;
-    }
-    cells
+    let reached = flood(&[start], [SIDE; 2], |cell| heat[cell] >= level);
+    all_cells().filter(|&cell| reached[cell]).collect()
 }
 
 /// The places that are over the line, the worst first; or else the worst place alone.
 pub(crate) fn spots(heat: &Raster<f32>) -> Vec<Spot> {
     let (mut left, mut spots) = (heat.clone(), Vec::new());
     while spots.len() < MOST_FAULTS {
-        let cells = (0..SIDE).flat_map(|y| (0..SIDE).map(move |x| (x, y)));
-        let worst = cells.max_by(|&a, &b| left[a].total_cmp(&left[b])).unwrap_or_default();
+        let worst = all_cells().max_by(|&a, &b| left[a].total_cmp(&left[b])).unwrap_or_default();
         let deviation = left[worst];
         if deviation <= 1.0 && !spots.is_empty() {
             break;
@@ -105,8 +102,7 @@ impl Spot {
         let [seen, good] = [sight, &standard.sights[nearest]].map(|it| it.layers.last().expect("it has its colours"));
         let apart = |cell: Cell| seen.at(cell).distance(good.at(cell));
         let worst = self.cells.iter().copied().max_by(|&a, &b| apart(a).total_cmp(&apart(b))).unwrap_or_default();
-        let cells =
-            || (0..SIDE).flat_map(|y| (0..SIDE).map(move |x| (x, y))).filter(|&cell| standard.cover[cell] > 0.5);
+        let cells = || all_cells().filter(|&cell| standard.cover[cell] > 0.5);
         // Whether one's colour there is that of a piece, and whether the other has no such piece elsewhere in its stead.
         let piece = |own: &Layer, other: &Layer| {
             let unlike = |layer: &Layer, cell: Cell| own.at(worst).distance(layer.at(cell)) / apart(worst);
