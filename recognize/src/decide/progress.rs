@@ -8,7 +8,7 @@ use turnsight_segment::Silhouette;
 use super::owners::winners;
 use super::size;
 use super::ties::Ties;
-use super::verdict::Verdict;
+use super::verdict::{SAME_PLACE, Verdict};
 use crate::error::Error;
 use crate::score::weights::EVEN;
 use crate::settings::{Task, Way};
@@ -32,6 +32,8 @@ pub(crate) struct Progress<'a> {
     pub found: Vec<(Hypothesis, bool)>,
     /// The numbers of the things that are not explained, and the area of each that is left.
     pub open: Vec<(usize, f32)>,
+    /// What lies on the matches, and is not explained itself.
+    pub covers: Vec<Silhouette>,
     /// The boxes in which further objects may lie.
     pub parts: Vec<Bounds>,
     /// The outlines that were proposed, whatever came of them.
@@ -46,6 +48,7 @@ impl<'a> Progress<'a> {
             hypotheses: Vec::new(),
             found: Vec::new(),
             open: Vec::new(),
+            covers: Vec::new(),
             parts: Vec::new(),
             tried: Vec::new(),
             ties: Ties::default(),
@@ -86,23 +89,19 @@ impl<'a> Progress<'a> {
             (covered < EXPLAINED * thing.area()).then_some((number, thing.area() - covered))
         };
         self.open = things.iter().enumerate().filter_map(left).collect();
+        let is_open = |cover: &&Silhouette| self.sure().all(|it| it.outline().overlap(cover) <= SAME_PLACE);
+        self.covers = self.found.iter().flat_map(|it| it.0.covers()).filter(is_open).cloned().collect();
         let around = |thing: Bounds| widened(thing, (AROUND * length(thing)).ceil(), size);
         self.parts = match self.query.is_plain {
             true => self
                 .open
                 .iter()
                 .map(|open| &things[open.0])
-                .chain(self.covers())
+                .chain(&self.covers)
                 .map(|it| around(it.bounds()))
                 .collect(),
             false => vec![[0.0, 0.0, size[0] as f32, size[1] as f32]],
         };
-    }
-
-    /// What lies on the matches, and is not explained itself.
-    pub fn covers(&self) -> impl Iterator<Item = &Silhouette> {
-        let is_explained = |cover: &Silhouette| self.sure().any(|it| it.outline().overlap(cover) > 0.5);
-        self.found.iter().flat_map(|it| it.0.covers()).filter(move |cover| !is_explained(cover))
     }
 
     /// The matches that are beyond doubt.
@@ -140,7 +139,7 @@ impl<'a> Progress<'a> {
     pub fn is_on_open_thing(&self, point: Point) -> bool {
         !self.query.is_plain
             || self.open.iter().any(|open| self.query.backdrop.objects()[open.0].contains(point))
-            || self.covers().any(|cover| cover.contains(point))
+            || self.covers.iter().any(|cover| cover.contains(point))
     }
 
     /// Whether a point of the photo may belong to an object that is yet to be found. After a proposer's first round, what

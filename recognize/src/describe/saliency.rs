@@ -2,9 +2,11 @@
 
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatRef, Par};
+use multiversion::multiversion;
 use turnsight_backbone::{Backbone, Map};
 use turnsight_images::Raster;
 use turnsight_images::detail::between;
+use turnsight_images::lanes::{less, more};
 use turnsight_images::pose::{Affine, Point, distance};
 use turnsight_images::pyramid::Pyramid;
 use turnsight_segment::Silhouette;
@@ -30,30 +32,55 @@ pub(crate) struct Saliency {
     to_photo: Affine,
 }
 
+/// So many cells are compared side by side.
+const LANES: usize = 16;
+
+/// Keeps, for each cell, its least squared distances to the samples that lie further than `reach` from it. `products` has a row
+/// of cells for each sample, and `samples` the place and the squared length of each.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx+avx2"))]
+fn nearest(
+    products: &[[f32; LANES]],
+    [xs, ys]: [[f32; LANES]; 2],
+    samples: &[(Point, f32)],
+    reach: f32,
+) -> [[f32; LANES]; NEAREST] {
+    let mut least = [[f32::MAX; LANES]; NEAREST];
+    for (products, &([x, y], square)) in products.iter().zip(samples) {
+        let mut own: [f32; LANES] = std::array::from_fn(|lane| {
+            let is_far = (xs[lane] - x).powi(2) + (ys[lane] - y).powi(2) > reach * reach;
+            if is_far { square + products[lane] } else { f32::MAX }
+        });
+        for kept in &mut least {
+            let before = *kept;
+            *kept = std::array::from_fn(|lane| less(before[lane], own[lane]));
+            own = std::array::from_fn(|lane| more(before[lane], own[lane]));
+        }
+    }
+    least
+}
+
 /// For each cell, the logarithm of its distance from the likest cells elsewhere.
 fn strangeness(map: &Map) -> Vec<f32> {
     let count = map.values.len() / map.channels;
-    let mut sampled = fastrand::Rng::with_seed(0).choose_multiple(0..count, SAMPLES);
-    sampled.sort_unstable();
+    let sampled = fastrand::Rng::with_seed(0).choose_multiple(0..count, SAMPLES);
     let cells = MatRef::from_column_major_slice(&map.values, map.channels, count);
-    let samples = Mat::from_fn(sampled.len(), map.channels, |sample, channel| cells[(channel, sampled[sample])]);
-    let mut products = Mat::zeros(sampled.len(), count);
-    matmul(&mut products, Accum::Replace, &samples, cells, -2.0, Par::Seq);
+    let samples = Mat::from_fn(map.channels, sampled.len(), |channel, sample| cells[(channel, sampled[sample])]);
+    let mut products = Mat::zeros(count.next_multiple_of(LANES), sampled.len());
+    matmul(products.subrows_mut(0, count), Accum::Replace, cells.transpose(), &samples, -2.0, Par::Seq);
     let squares = Vec::from_iter(map.cells().map(|cell| cell.iter().map(|value| value * value).sum::<f32>()));
     let place = |cell: usize| [cell % map.columns, cell / map.columns].map(|at| at as f32);
-    let (others, reach) =
-        (Vec::from_iter(sampled.iter().map(|&it| (place(it), squares[it]))), OWN * OWN * count as f32);
-    let of_cell = |cell: usize| {
-        let ([x, y], mut least) = (place(cell), [f32::MAX; NEAREST]);
-        for (&([across, down], square), product) in others.iter().zip(products.col_as_slice(cell)) {
-            let mut own = square + product;
-            if own < least[NEAREST - 1] && (x - across).powi(2) + (y - down).powi(2) > reach {
-                least.iter_mut().for_each(|kept| (*kept, own) = (kept.min(own), kept.max(own)));
-            }
-        }
-        least.iter().map(|own| (own + squares[cell]).max(1e-6).sqrt()).sum::<f32>().ln()
-    };
-    (0..count).map(of_cell).collect()
+    let others = Vec::from_iter(sampled.iter().map(|&it| (place(it), squares[it])));
+    let (mut values, mut rows) = (Vec::with_capacity(count), Vec::new());
+    for (block, squares) in squares.chunks(LANES).enumerate() {
+        rows.clear();
+        rows.extend((0..sampled.len()).map(|sample| products.col_as_slice(sample).as_chunks().0[block]));
+        let places = [0, 1].map(|axis| std::array::from_fn(|lane| place(block * LANES + lane)[axis]));
+        let least = nearest(&rows, places, &others, OWN * (count as f32).sqrt());
+        values.extend(squares.iter().enumerate().map(|(lane, square)| {
+            least.iter().map(|own| (own[lane] + square).max(1e-6).sqrt()).sum::<f32>().ln()
+        }));
+    }
+    values
 }
 
 impl Saliency {

@@ -9,6 +9,6 @@ pub(super) struct Covers;
 
 impl Proposer for Covers {
     fn propose(&mut self, Call { progress, room, .. }: Call) -> Result<Vec<Proposal>, Error> {
-        Ok(progress.covers().take(room).map(|cover| Proposal::Outline(cover.clone(), Origin::Piece)).collect())
+        Ok(progress.covers.iter().take(room).map(|cover| Proposal::Outline(cover.clone(), Origin::Piece)).collect())
     }
 }

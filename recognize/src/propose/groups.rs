@@ -22,7 +22,7 @@ impl Proposer for Groups {
         // clutter, where the cut-out's outlines are guesses.
         let is_needless = match call.query.request.task {
             Task::Classify => !call.progress.found.is_empty(),
-            Task::Locate => call.query.is_plain && call.progress.covers().next().is_none(),
+            Task::Locate => call.query.is_plain && call.progress.covers.is_empty(),
         };
         if call.progress.parts.is_empty() || is_needless {
             return Ok(Vec::new());
