@@ -150,7 +150,7 @@ pub fn run(args: Args, output: &Output) -> Result<()> {
     let job = Locate {
         photos: args.photos.list(output)?,
         pictures: args.output,
-        draws_unknown: args.unknown,
+        unknown: args.unknown,
         kit: args.expect.map(|path| Kit::open(&model, &path, &options)).transpose()?,
         crops: args.crops,
         export: args.export.map(|folder| DataSet { folder, format, overwrite: args.overwrite }),

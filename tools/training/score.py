@@ -24,6 +24,7 @@ from scoring.questions import Measured, measure
 from scoring.shapes import BASES, SCORE, SCREEN
 from scoring.stopping import stopping
 from scoring.suites import Suite, read_list
+from scoring.triage import triage
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILT_IN = ROOT / "recognize/weights/score.json"
@@ -85,7 +86,7 @@ def fitted(all_measured: list[Measured], preset: str, standard: list[Measured], 
     stops = {name: thresholds.sure(singles, names, score, noticed) for name, noticed in thresholds.NOTICED.items()}
     weights: Weights = {**stops, "beam": beam, "slack": slack, "score": score, "screen": screen}
     if not base:
-        return weights | {"stopping": stopping(singles, names, score)}
+        return weights | {"stopping": stopping(singles, names, score), "triage": triage(finals(all_measured), names, score)}
     # What is rare cannot be told from the few photos that a second backbone is fitted on.
     plain = finals([it for it in standard if not it.suite.is_locating and it.suite.source != without] or standard)
     reach = max(slack, thresholds.reach(finals(all_measured), names, base, score))
@@ -131,6 +132,7 @@ def as_text(presets: dict[str, Weights]) -> str:
         ('"screen"', 4),
         ('"stopping"', 4),
         ('"prices"', 4),
+        ('"triage"', 4),
         ('"gate"', 4),
         *((f'"{name}"', 2) for name in presets),
     ):

@@ -39,8 +39,8 @@ pub struct Locate {
     pub photos: Vec<PathBuf>,
     /// Where to draw the boxes: a PNG for one photo, or a folder.
     pub pictures: Option<PathBuf>,
-    /// Whether the pictures also show ties and unknown things.
-    pub draws_unknown: bool,
+    /// Whether unknown things are listed too, and the pictures show them and the ties.
+    pub unknown: bool,
     /// What each photo should show. The pictures then show how it differs.
     pub kit: Option<Kit>,
     /// Where to save each find and each unknown thing, in a folder for its label.
@@ -52,6 +52,10 @@ pub struct Locate {
 }
 
 impl Locate {
+    fn finds_unknown(&self) -> bool {
+        self.unknown || self.kit.is_some() || self.crops.is_some()
+    }
+
     /// Whether it writes any file.
     pub fn writes(&self) -> bool {
         self.pictures.is_some() || self.crops.is_some() || self.export.is_some() || self.report.is_some()
@@ -109,13 +113,16 @@ fn run(
         job.export.as_ref().map(|it| Export::new(&it.folder, it.format, labels(), it.overwrite)).transpose()?;
     options.min_confidence *= if job.report.is_some() { review::NEAR_MISS } else { 1.0 };
     let work = |number: usize, photo: Photo| {
-        let mut scene = model.scene(&photo, &options)?;
+        let mut scene = match job.finds_unknown() {
+            true => model.scene(&photo, &options)?,
+            false => model.scene_at(&photo, &[], &options)?,
+        };
         let missed: Vec<_> = scene.objects.extract_if(.., |it| it.confidence < threshold).collect();
         let mut legend = BTreeMap::new();
         if let Some(targets) = &targets {
             let picture;
             let check = job.kit.as_ref().map(|kit| kit.check(&scene));
-            (picture, legend) = scenes::draw(model, &photo, &scene, job.draws_unknown, check.as_ref());
+            (picture, legend) = scenes::draw(model, &photo, &scene, job.unknown, check.as_ref());
             writer.write(&targets[number], &drawing::noted_png(picture, drawing::DRAWN))?;
         }
         let crops = if job.crops.is_some() { filing::crops(&photo, &scene) } else { Vec::new() };

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use turnsight_images::Photo;
 use turnsight_images::boxes::{Bounds, length, shared};
+use turnsight_images::pose::Point;
 use turnsight_segment::Silhouette;
 
 use super::model::Model;
@@ -16,6 +17,7 @@ use crate::error::Error;
 use crate::search::{Matches, search};
 use crate::settings::MOST_OBJECTS;
 use crate::settings::Task;
+use crate::verify::focus::Focus;
 use crate::verify::hypothesis::Hypothesis;
 use crate::verify::request::Request;
 
@@ -47,6 +49,15 @@ pub(super) fn thing(
     Thing::new(std::array::from_fn(enlarge), mask)
 }
 
+/// One for each place that is probably an object, the most confident first.
+fn verdicts<'a>(matches: &'a Matches, options: &Options) -> Vec<Verdict<'a>> {
+    let all = winners(&matches.hypotheses).into_iter().map(|best| Verdict::new(best, &matches.hypotheses));
+    let mut verdicts = Vec::from_iter(all.filter(|it| it.joint_confidence() >= options.min_confidence));
+    verdicts.sort_by(|a, b| b.confidence.total_cmp(&a.confidence));
+    verdicts.truncate(MOST_OBJECTS);
+    verdicts
+}
+
 impl Model {
     /// Names the most prominent known object in a photo.
     ///
@@ -58,12 +69,23 @@ impl Model {
 
     /// Finds every known object in a photo, the most confident first.
     pub fn locate(&self, photo: &Photo, options: &Options) -> Result<Vec<Detection>, Error> {
-        Ok(self.scene(photo, options)?.objects)
+        Ok(self.scene_at(photo, &[], options)?.objects)
     }
 
-    /// The same, and whether the limit was reached. A large photo is looked at with all its pixels, up to 6,144 a side.
+    /// The same with the ties and the unknown things, and whether the limit was reached. A large photo is looked at with all its pixels, up to 6,144 a side.
     pub fn scene(&self, photo: &Photo, options: &Options) -> Result<Scene, Error> {
-        self.scene_of(&self.search(photo, Task::Locate, options)?, photo, options)
+        let matches = self.search(photo, Task::Locate, options)?;
+        let outlines = Vec::from_iter(verdicts(&matches, options).iter().map(|it| it.best.outline()));
+        let unknown = unknown::things(&matches.tried, &outlines, &matches.pyramid);
+        let unknown = unknown.iter().map(|outline| thing(outline, outline.bounds(), &[], &matches, photo)).collect();
+        Ok(Scene { unknown, ..self.scene_of(&matches, photo, options)? })
+    }
+
+    /// The objects and the ties alone, and only those that lie on some `places`, in shares of the photo's width and height.
+    /// Without places it is all of them.
+    pub fn scene_at(&self, photo: &Photo, places: &[Point], options: &Options) -> Result<Scene, Error> {
+        let matches = search(Request { focus: Focus(places), ..self.request(Task::Locate, options) }, photo)?;
+        self.scene_of(&matches, photo, options)
     }
 
     /// How sure it would be of each wrong answer if it had not learned these objects: the confidences of its labels, highest first.
@@ -89,11 +111,8 @@ impl Model {
     }
 
     pub(super) fn scene_of(&self, matches: &Matches, photo: &Photo, options: &Options) -> Result<Scene, Error> {
-        let verdicts = winners(&matches.hypotheses).into_iter().map(|best| Verdict::new(best, &matches.hypotheses));
-        let mut verdicts: Vec<_> = verdicts.filter(|it| it.joint_confidence() >= options.min_confidence).collect();
-        verdicts.sort_by(|a, b| b.confidence.total_cmp(&a.confidence));
-        let is_limited = matches.is_limited || verdicts.len() >= MOST_OBJECTS;
-        verdicts.truncate(MOST_OBJECTS);
+        let verdicts = verdicts(matches, options);
+        let is_limited = matches.is_limited || verdicts.len() == MOST_OBJECTS;
         let outlines = Vec::from_iter(verdicts.iter().map(|verdict| verdict.best.outline()));
         let mut scene = Scene { is_limited, ..Scene::default() };
         for (number, verdict) in verdicts.iter().enumerate() {
@@ -104,8 +123,6 @@ impl Model {
             let found = self.detection(verdict, &above, matches, photo)?;
             if found.rivals.is_empty() { scene.objects.push(found) } else { scene.ties.push(found) }
         }
-        let unknown = unknown::things(&matches.tried, &outlines, &matches.pyramid);
-        scene.unknown = unknown.iter().map(|outline| thing(outline, outline.bounds(), &[], matches, photo)).collect();
         Ok(scene)
     }
 

@@ -17,12 +17,24 @@ use crate::verify::hypothesis::Hypothesis;
 use crate::verify::query::Query;
 use crate::verify::request::Request;
 
-/// A thing is explained once the views of sure matches cover this share of it.
+/// A thing is explained once the views of sure matches cover this share of it, and probably so once likely ones cover that.
 const EXPLAINED: f32 = 0.65;
+const LIKELY_EXPLAINED: f32 = 0.55;
 /// On a plain backdrop, an object lies within this share of its length from the thing that the cut-out made of it.
 const AROUND: f32 = 1.0;
+/// What changes within this share of an object's length from it is its shadow.
+const SHADOW: f32 = 0.15;
 /// Clutter may hide an object that covers this share of the photo, although the cut-out does not see it.
 const UNSEEN: f32 = 0.1;
+
+/// The numbers of the things of which some matches cover less than a share, each with the area that is left.
+fn unexplained(things: &[Silhouette], matches: &[&Hypothesis], share: f32) -> Vec<(usize, f32)> {
+    let left = |(number, thing): (usize, &Silhouette)| {
+        let covered: f32 = matches.iter().map(|it| it.outline().shared_area(thing) * it.explained()).sum();
+        (covered < share * thing.area()).then_some((number, thing.area() - covered))
+    };
+    things.iter().enumerate().filter_map(left).collect()
+}
 
 pub(crate) struct Progress<'a> {
     query: &'a Query<'a>,
@@ -58,6 +70,7 @@ impl<'a> Progress<'a> {
     }
 
     pub fn add(&mut self, mut hypotheses: Vec<Hypothesis>) -> Result<(), Error> {
+        hypotheses.retain(|it| self.query.request.focus.touches(it.outline()));
         hypotheses.iter_mut().filter(|it| it.distance < EVEN).try_for_each(|it| self.query.discount_scenery(it))?;
         self.hypotheses.extend(hypotheses.into_iter().filter(|it| it.distance.is_finite()));
         size::measure(&self.query.request, &mut self.hypotheses)?;
@@ -75,7 +88,7 @@ impl<'a> Progress<'a> {
 
     fn take_stock(&mut self) {
         let (things, size) = (self.query.backdrop.objects(), self.query.size());
-        let Request { weights, task, .. } = self.query.request;
+        let Request { weights, task, focus, .. } = self.query.request;
         // `locate` looks for nothing else where a match is settled, so it takes more.
         let least = 1.0 / (1.0 + (-f64::from(if task == Task::Locate { weights.sure } else { weights.enough })).exp());
         let judge = |it: &Hypothesis| {
@@ -83,24 +96,21 @@ impl<'a> Progress<'a> {
             (it.clone(), is_whole && f64::from(Verdict::new(it, &self.hypotheses).confidence) > least)
         };
         self.found = winners(self.hypotheses.iter().filter(|it| it.distance < EVEN)).into_iter().map(judge).collect();
-        let left = |(number, thing): (usize, &Silhouette)| {
-            let covered = |it: &Hypothesis| it.outline().shared_area(thing) * it.explained();
-            let covered: f32 = self.sure().map(covered).sum();
-            (covered < EXPLAINED * thing.area()).then_some((number, thing.area() - covered))
-        };
-        self.open = things.iter().enumerate().filter_map(left).collect();
+        self.open = unexplained(things, &Vec::from_iter(self.sure()), EXPLAINED);
+        self.open.retain(|open| focus.touches(&things[open.0]));
         let is_open = |cover: &&Silhouette| self.sure().all(|it| it.outline().overlap(cover) <= SAME_PLACE);
         self.covers = self.found.iter().flat_map(|it| it.0.covers()).filter(is_open).cloned().collect();
         let around = |thing: Bounds| widened(thing, (AROUND * length(thing)).ceil(), size);
+        // `locate` does not search a thing for poses and further outlines once it is likely one of the objects.
+        let likely = Vec::from_iter(self.found.iter().map(|it| &it.0).filter(|it| !it.may_be_several()));
+        let searched = match task {
+            Task::Locate => unexplained(things, &likely, LIKELY_EXPLAINED),
+            Task::Classify => self.open.clone(),
+        };
+        let places = searched.iter().map(|open| &things[open.0]).filter(|it| focus.touches(it)).chain(&self.covers);
         self.parts = match self.query.is_plain {
-            true => self
-                .open
-                .iter()
-                .map(|open| &things[open.0])
-                .chain(&self.covers)
-                .map(|it| around(it.bounds()))
-                .collect(),
-            false => vec![[0.0, 0.0, size[0] as f32, size[1] as f32]],
+            true => places.map(|it| around(it.bounds())).collect(),
+            false => vec![focus.bounds(size)],
         };
     }
 
@@ -109,12 +119,17 @@ impl<'a> Progress<'a> {
         self.found.iter().filter(|it| it.1).map(|it| &it.0)
     }
 
-    /// The rule that stops the search: a match is beyond doubt, and nothing that is left could be more prominent.
+    /// The rule that stops the search: a match is beyond doubt, and nothing that is left could be more prominent. For
+    /// `locate`, such matches must account for all of its focus.
     pub fn is_answered(&self) -> bool {
+        if self.query.request.task == Task::Locate {
+            let near = |it: &Hypothesis| widened(it.bounds, SHADOW * length(it.bounds), self.query.size());
+            return self.query.request.focus.lies_within(&Vec::from_iter(self.sure().map(near)));
+        }
         let [width, height] = self.query.size();
         let unseen = if self.query.is_plain { 0.0 } else { UNSEEN * (width * height) as f32 };
         let left = self.open.iter().map(|open| open.1).fold(unseen, f32::max);
-        self.query.request.task == Task::Classify && self.sure().any(|it| it.outline().area() > left)
+        self.sure().any(|it| it.outline().area() > left)
     }
 
     /// Whether a proposer may change the answer often enough for its time.

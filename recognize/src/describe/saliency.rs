@@ -14,7 +14,7 @@ use turnsight_segment::Silhouette;
 use super::crop;
 
 /// The photo is seen in about so many pixels.
-const PIXELS: usize = 512 * 384;
+const PIXELS: usize = 384 * 288;
 /// Each cell is compared with about so many, and its distance is the mean of those to the nearest few.
 const SAMPLES: usize = 300;
 const NEAREST: usize = 6;
@@ -76,9 +76,12 @@ fn strangeness(map: &Map) -> Vec<f32> {
         rows.extend((0..sampled.len()).map(|sample| products.col_as_slice(sample).as_chunks().0[block]));
         let places = [0, 1].map(|axis| std::array::from_fn(|lane| place(block * LANES + lane)[axis]));
         let least = nearest(&rows, places, &others, OWN * (count as f32).sqrt());
-        values.extend(squares.iter().enumerate().map(|(lane, square)| {
-            least.iter().map(|own| (own[lane] + square).max(1e-6).sqrt()).sum::<f32>().ln()
-        }));
+        values.extend(
+            squares
+                .iter()
+                .enumerate()
+                .map(|(lane, square)| least.iter().map(|own| (own[lane] + square).max(1e-6).sqrt()).sum::<f32>().ln()),
+        );
     }
     values
 }

@@ -88,7 +88,7 @@ measures! {
         Recoloured,
         /// That as far as the photo shows the outline. Where it does not, the colours may be those of something in front.
         PlainlyRecoloured,
-        /// How far the colours lie in other places, for an object that had them in the same places in all its views.
+        /// How far the colours lie in other places.
         Rearranged,
     }
     Differences {
@@ -141,6 +141,11 @@ measures! {
         Familiar,
         /// 1 if the photo and all the object's views are grey.
         Colourless,
+        /// 1 if the view has the layout of another of its object's, and 1 if it has the colours and features of another object.
+        Steady,
+        Twinned,
+        /// One over the number of the object's views.
+        Lone,
         /// The thing's width for its length, and its lightness.
         Broad,
         Bright,
@@ -155,6 +160,15 @@ measures! {
         Doubt,
         /// The log-odds of the answer so far, for deciding whether to go on.
         Odds,
+        /// At a first glance: the distance to the features of the likest view, and to the layout of the view that fits best.
+        Likest,
+        Layout,
+        /// The share of the outline that a likely match has, and the log-odds of the best match at its place.
+        Taken,
+        Settled,
+        /// 1 if the outline reaches the photo's frame, and the share of its box that it fills.
+        CutOff,
+        Compact,
         /// 1 for one of the further outlines that are tried: a piece of what was cut out, or a small thing.
         Piece,
         /// 1 for an outline that a learned view gave or guided.

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use turnsight_images::Photo;
 use turnsight_images::boxes::length;
 use turnsight_images::light::brightened;
+use turnsight_images::pose::Point;
 use turnsight_images::pyramid::Pyramid;
 use turnsight_segment::Silhouette;
 
@@ -18,6 +19,7 @@ use crate::error::Error;
 use crate::propose::proposer::Call;
 use crate::propose::proposers;
 use crate::settings::{Task, Way};
+use crate::verify::focus::Focus;
 use crate::verify::hypothesis::Hypothesis;
 use crate::verify::proposal::{Proposal, verify};
 use crate::verify::query::Query;
@@ -61,7 +63,8 @@ fn run(query: &Query) -> Result<Matches, Error> {
                 break;
             }
             let (room, before, bar) = (left.min(effort.places_of_call), progress.found.len(), progress.bar());
-            let proposals = proposer.propose(Call { query, progress: &progress, round, room })?;
+            let mut proposals = proposer.propose(Call { query, progress: &progress, round, room })?;
+            proposals.retain(|it| it.outline().is_none_or(|outline| query.request.focus.touches(outline)));
             let places: usize = proposals.iter().map(Proposal::places).sum();
             (left, is_limited) = (left - places, is_limited || places == room);
             progress.tried.extend(proposals.iter().filter_map(Proposal::outline).cloned());
@@ -105,6 +108,9 @@ fn look(request: Request, photo: &Photo) -> Result<Matches, Error> {
     let keeps_bars = request.model.empty_scenes().next().is_some() || request.model.settings.fixed_camera;
     let cropped = if keeps_bars { None } else { photo.without_bars() };
     let (photo, corner) = cropped.as_ref().map_or((photo, [0; 2]), |(photo, corner)| (photo, *corner));
+    let in_pixels = |point: &Point| [0, 1].map(|axis| point[axis] * whole[axis] as f32 - corner[axis] as f32);
+    let points = Vec::from_iter(request.focus.0.iter().map(in_pixels));
+    let request = Request { focus: Focus(&points), ..request };
     let query = Query::new(request, photo);
     // What looks like an empty black backdrop may be a very dim photo.
     let matches = match query.seems_empty().then(|| brightened(photo.pixels())).flatten() {

@@ -24,8 +24,6 @@ const OBJECT_MARGIN: f32 = 0.35;
 const VIEW_MARGIN: f32 = 0.22;
 /// What the learned measure counts there, beside the built-in features and colours.
 const LEARNED_WEIGHT: f32 = 1.5;
-/// A piece whose features and colours are further than this from every view is not matched.
-const UNRELATED: f32 = 0.9;
 /// How many views of an outline are aligned, at most, and how many compared in full.
 const MOST_ALIGNED: usize = 10;
 const MOST_COMPARED: usize = 4;
@@ -77,9 +75,6 @@ fn rank_by(
     let mut shortlist =
         Shortlist::new(model, &seen.signature, &Vec::from_iter((0..model.infos.len()).map(behind)), count);
     shortlist.objects.retain(|entry| !without.contains(&entry.1));
-    if subject.origin != Origin::Whole && shortlist.objects.iter().all(|it| it.0 > UNRELATED) {
-        return Ok(Vec::new());
-    }
     let mut hypotheses = shortlist.hypotheses(seen, top, OBJECT_MARGIN);
     for hypothesis in &mut hypotheses {
         hypothesis.evidence[Measure::Mirrored] = subject.is_mirrored.into();

@@ -9,7 +9,9 @@ use super::outlines::rank;
 use super::query::Query;
 use super::searched::verify_poses;
 use super::subject::{Origin, Subject};
+use super::triage::{GLANCED, glance};
 use crate::error::Error;
+use crate::score::weights::EVEN;
 
 /// A place that is worth a look.
 pub(crate) enum Proposal {
@@ -45,6 +47,16 @@ pub(crate) fn verify(
         Proposal::Mirror(subject) => subject.mirrored(pyramid),
         Proposal::Poses(hypotheses, most) => return verify_poses(query, hypotheses, most, (known, bar)),
     };
-    let ranked = rank(request, pyramid, subject, (known, bar), |it, outline| it.compare_place(query, outline))?;
+    let is_further = subject.origin != Origin::Whole && !subject.is_mirrored;
+    let glance = is_further.then(|| glance(query, &subject, known));
+    if let Some((triage, glance)) = request.weights.triage.as_ref().zip(glance.as_ref())
+        && triage.distance(glance)? > EVEN
+    {
+        return Ok(Vec::new());
+    }
+    let mut ranked = rank(request, pyramid, subject, (known, bar), |it, outline| it.compare_place(query, outline))?;
+    if let Some(glance) = glance {
+        ranked.iter_mut().for_each(|it| GLANCED.into_iter().for_each(|name| it.evidence[name] = glance[name]));
+    }
     Ok(if ranked.first().is_some_and(|best| query.is_background(best)) { Vec::new() } else { ranked })
 }

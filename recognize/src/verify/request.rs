@@ -3,6 +3,7 @@
 use turnsight_fdg::Pruning;
 use turnsight_images::pose::Affine;
 
+use super::focus::Focus;
 use crate::score::measure::Evidence;
 use crate::score::weights::{EVEN, Weights};
 use crate::settings::Task;
@@ -22,6 +23,8 @@ pub(crate) struct Request<'a> {
     pub pruning: Pruning,
     /// The objects to answer without, as if they had not been learned.
     pub without: &'a [usize],
+    /// Where to look: in shares of the photo's sides at first, and in pixels once the picture is chosen.
+    pub focus: Focus<'a>,
     /// With a fixed camera, the root of the photo's area in the pixels that are looked at.
     pub unit: Option<f32>,
     /// Receives each group of hypotheses that is screened, for fitting the weights.
@@ -31,7 +34,17 @@ pub(crate) struct Request<'a> {
 impl<'a> Request<'a> {
     /// With the default options.
     pub fn new(model: &'a Reader, weights: &'a Weights, task: Task) -> Self {
-        Self { model, weights, task, top: 3, pruning: Pruning::None, without: &[], unit: None, trace: None }
+        Self {
+            model,
+            weights,
+            task,
+            top: 3,
+            pruning: Pruning::None,
+            without: &[],
+            focus: Focus::default(),
+            unit: None,
+            trace: None,
+        }
     }
 
     /// A match under this distance needs no closer look. None is so for `classify`: it searches on only while a good match

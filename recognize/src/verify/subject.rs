@@ -15,6 +15,7 @@ use crate::describe::histogram::Histogram;
 use crate::describe::patches::{self, Patch};
 use crate::describe::vectors::Direction;
 use crate::error::Error;
+use crate::score::measure::{Evidence, Measure};
 use crate::settings::Settings;
 
 /// In a photo that is darker than this, fainter patches count.
@@ -73,6 +74,16 @@ impl Subject {
             maps: Vec::new(),
             patches: OnceLock::new(),
         }
+    }
+
+    /// Takes the measures of how it was found.
+    pub fn note_origin(&self, evidence: &mut Evidence) {
+        evidence[Measure::Piece] = (self.origin == Origin::Piece).into();
+        evidence[Measure::Guided] = (self.origin == Origin::Guided).into();
+        evidence[Measure::Coloured] = (self.origin == Origin::Coloured).into();
+        evidence[Measure::Salient] = (self.origin == Origin::Salient).into();
+        evidence[Measure::Segmented] = (self.origin == Origin::Segmented).into();
+        evidence[Measure::Doubt] = self.outline.doubt();
     }
 
     fn is_at(&self, other: &Self) -> bool {

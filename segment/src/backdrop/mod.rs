@@ -192,9 +192,10 @@ impl Backdrop {
     }
 
     /// Rough outlines of things that are too small for a look at the whole photo, down to about `smallest` pixels long,
-    /// the surest first. The time grows with the photo's area over the square of that.
-    pub fn small_things(photo: &Photo, smallest: f32) -> Vec<Silhouette> {
-        if photo.mask().is_some() { Vec::new() } else { scan::small_things(photo.pixels(), smallest) }
+    /// the surest first. Only the tiles that reach `within` a box are looked at, so the time grows with its area over the square
+    /// of that.
+    pub fn small_things(photo: &Photo, within: Bounds, smallest: f32) -> Vec<Silhouette> {
+        if photo.mask().is_some() { Vec::new() } else { scan::small_things(photo.pixels(), within, smallest) }
     }
 
     /// What stands on a ground of one exact colour, as on a screen, largest first. A camera's photo has no such things.

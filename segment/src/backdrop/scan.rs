@@ -1,6 +1,6 @@
 //! Looking for small things, tile by tile and on ever finer grids.
 
-use turnsight_images::boxes::{Bounds, area, length};
+use turnsight_images::boxes::{Bounds, area, length, shared};
 
 use super::prediction::{LIKELY, Prediction, SIDE};
 use crate::{Backdrop, Raster, Rgb, Silhouette};
@@ -39,7 +39,7 @@ fn is_blank(pixels: &Raster<Rgb>, [left, top, right, bottom]: Bounds, step: usiz
     (top as usize..bottom as usize).step_by(step).all(row)
 }
 
-pub(super) fn small_things(pixels: &Raster<Rgb>, smallest: f32) -> Vec<Silhouette> {
+pub(super) fn small_things(pixels: &Raster<Rgb>, within: Bounds, smallest: f32) -> Vec<Silhouette> {
     let frame = [0.0, 0.0, pixels.width() as f32, pixels.height() as f32];
     let coarsest = area(frame).sqrt() / SIDE;
     let ratio = (coarsest * VISIBLE / smallest.max(VISIBLE)).max(LEAST_RATIO).min(coarsest);
@@ -48,7 +48,7 @@ pub(super) fn small_things(pixels: &Raster<Rgb>, smallest: f32) -> Vec<Silhouett
         let step = coarsest / ratio.powf(grid as f32 / grids);
         let [columns, rows] = [2, 3].map(|side| spans(frame[side], (SIDE * step).round()));
         let tiles = rows.flat_map(|[top, bottom]| columns.clone().map(move |[left, right]| [left, top, right, bottom]));
-        for tile in tiles.filter(|&tile| !is_blank(pixels, tile, 2 * step as usize + 1)) {
+        for tile in tiles.filter(|&tile| shared(tile, within) > 0.0 && !is_blank(pixels, tile, 2 * step as usize + 1)) {
             let prediction = Prediction::new(pixels, tile, SIDE);
             let things = prediction
                 .things(LIKELY)

@@ -1,6 +1,7 @@
 //! Following objects through the frames of a video, and counting those that cross a line.
 
 mod carry;
+mod follow;
 mod prominent;
 mod watcher;
 

@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 
 use turnsight_images::Photo;
+use turnsight_images::pose::Point;
 use turnsight_recognize::{Detection, Model, Options};
 use turnsight_tracking::{Count, Line, Sighting, Tracker};
 
-use super::carry::KeyFrame;
+use super::carry::Carried;
 use crate::answer::{limit, other_camera};
 use crate::error::Error;
 use crate::observer::{Observer, Topic};
@@ -18,13 +19,13 @@ const DOUBTFUL: f32 = 0.2;
 /// However steady the scene, every so many frames are looked at in full.
 const KEY_FRAMES: usize = 20;
 
-/// Finds, follows and counts the objects in a video. It looks first where they were, and at the whole frame only if one is
-/// not there or something else has changed.
+/// Finds, follows and counts the objects in a video. It follows what it knows by its pixels, and looks only where one is
+/// lost or something else has changed.
 #[derive(Clone, Debug)]
 pub struct Watcher {
     tracker: Tracker<Detection>,
-    /// With the number of frames that it may still serve.
-    key: Option<(KeyFrame, usize)>,
+    /// With the number of frames until the next look at all of one.
+    carried: Option<(Carried, usize)>,
     /// What has been remarked on, and is not again.
     remarked: Vec<Topic>,
 }
@@ -32,7 +33,7 @@ pub struct Watcher {
 impl Watcher {
     /// `steady` is as in [`Tracker::new`].
     pub fn new(steady: usize, line: Option<Line>) -> Self {
-        Self { tracker: Tracker::new(steady, line), key: None, remarked: Vec::new() }
+        Self { tracker: Tracker::new(steady, line), carried: None, remarked: Vec::new() }
     }
 
     /// Takes the next frame. `time` is as in [`Tracker::follow`].
@@ -51,21 +52,19 @@ impl Watcher {
         if time.is_some_and(|time| !time.is_finite()) {
             return Err(Error::Invalid("the time must be a number of seconds".into()));
         }
-        let carried = self.key.as_mut().and_then(|(key, left)| {
-            *left = left.checked_sub(1)?;
-            key.carried_to(photo)
-        });
-        let (finds, is_limited) = match carried {
-            Some(finds) => (finds, false),
-            None => {
-                let mut lenient = *options;
-                lenient.min_confidence *= DOUBTFUL;
-                let scene = model.scene(photo, &lenient)?;
-                let finds = [scene.objects, scene.ties].concat();
-                self.key = Some((KeyFrame::new(photo, &finds), KEY_FRAMES - 1));
-                (finds, scene.is_limited)
-            }
+        let (mut lenient, mut is_limited) = (*options, false);
+        lenient.min_confidence *= DOUBTFUL;
+        let mut look = |places: &[Point]| {
+            let scene = model.scene_at(photo, places, &lenient)?;
+            is_limited = scene.is_limited;
+            Ok::<_, Error>([scene.objects, scene.ties].concat())
         };
+        let (carried, left) = match self.carried.take().filter(|(carried, left)| *left > 0 && carried.fits(photo)) {
+            Some((mut carried, left)) => carried.advance(photo, look).map(|()| (carried, left))?,
+            None => (Carried::new(photo, look(&[])?), KEY_FRAMES),
+        };
+        let finds = carried.finds();
+        self.carried = Some((carried, left - 1));
         let (sure, doubtful) =
             finds.into_iter().partition(|it| it.rivals.is_empty() && it.confidence >= options.min_confidence);
         let name = "a frame".as_ref();
@@ -83,7 +82,7 @@ impl Watcher {
 
     /// Frees the pixels that it keeps to save work. The numbers and the counts stay.
     pub fn rest(&mut self) {
-        self.key = None;
+        self.carried = None;
     }
 
     /// The crossings so far, by label.

@@ -89,13 +89,13 @@ pub(crate) fn of_object(pyramid: &Pyramid, silhouette: &turnsight_segment::Silho
     find(pyramid, near, zoom, (LEAST_RESPONSE * light, MOST_PER_VIEW), |point| silhouette.contains(point))
 }
 
-/// The patches in some parts of a photo, from left to right, and at `most` so many for all of it. With an `effort` over 1,
-/// that and the pixels that are looked at are as many times more.
-pub(crate) fn of_scene(pyramid: &Pyramid, parts: &[Bounds], most: usize, effort: usize) -> Vec<Patch> {
+/// The patches in some parts of a photo, from left to right, and at `most` so many for all of it. That and the pixels
+/// that are looked at are multiplied by `effort`.
+pub(crate) fn of_scene(pyramid: &Pyramid, parts: &[Bounds], most: usize, effort: f32) -> Vec<Patch> {
     let pixels = pyramid.size().map(|side| side as f32).iter().product::<f32>();
-    let zoom = (effort as f32 * SCENE_AREA / pixels).sqrt().min(MOST_ZOOM);
+    let zoom = (effort * SCENE_AREA / pixels).sqrt().min(MOST_ZOOM * effort.min(1.0).sqrt());
     let share = (parts.iter().copied().map(area).sum::<f32>() / pixels).sqrt().min(1.0);
-    let most = (share * effort as f32 * most as f32) as usize;
+    let most = (share * effort * most as f32) as usize;
     let (all, is_wanted) =
         (parts.iter().copied().reduce(union), |point| parts.iter().any(|&part| contains(part, point)));
     let mut patches = find(pyramid, all.unwrap_or_default(), zoom, (LEAST_RESPONSE / 2.0, most), is_wanted);
@@ -115,8 +115,9 @@ mod tests {
     fn mirrored_patches_are_those_of_the_mirrored_photo() {
         let grey = |x: usize, y: usize| fastrand::Rng::with_seed(((x + y / 3) / 9 * 99 + y / 7) as u64).u8(..);
         let pyramid = Pyramid::new(&Raster::from_fn(160, 120, |x, y| [grey(x, y); 3]));
-        let (direct, mirrored) =
-            [pyramid.clone(), pyramid.mirrored()].map(|it| of_scene(&it, &[[0.0, 0.0, 160.0, 120.0]], 2000, 1)).into();
+        let (direct, mirrored) = [pyramid.clone(), pyramid.mirrored()]
+            .map(|it| of_scene(&it, &[[0.0, 0.0, 160.0, 120.0]], 2000, 1.0))
+            .into();
         let is_found = |patch: &Patch| {
             let near = mirrored.iter().filter(|other| distance(other.frame.centre, patch.frame.centre) < 1.0);
             near.into_iter().any(|other| squared_distance(&other.descriptor, &patch.descriptor) < 80 * 80)

@@ -1,0 +1,30 @@
+//! The places that a search is kept to, such as those of a video frame that have changed.
+
+use turnsight_images::boxes::{Bounds, contains, length, union, widened};
+use turnsight_images::pose::Point;
+use turnsight_segment::Silhouette;
+
+/// A change may show only a part of a thing. The rest lies within this share of the changes' extent.
+const AROUND: f32 = 0.5;
+
+/// Some points of the picture. Without any, all of it is looked at.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Focus<'a>(pub &'a [Point]);
+
+impl Focus<'_> {
+    pub fn touches(&self, outline: &Silhouette) -> bool {
+        self.0.is_empty() || self.0.iter().any(|&point| outline.contains(point))
+    }
+
+    /// Whether it has points, and each lies in one of some boxes.
+    pub fn lies_within(&self, boxes: &[Bounds]) -> bool {
+        !self.0.is_empty() && self.0.iter().all(|&point| boxes.iter().any(|&bounds| contains(bounds, point)))
+    }
+
+    /// The part of a picture of this size in which things that touch it may lie.
+    pub fn bounds(&self, size: [usize; 2]) -> Bounds {
+        let whole = [0.0, 0.0, size[0] as f32, size[1] as f32];
+        let points = self.0.iter().map(|&[x, y]| [x, y, x, y]).reduce(union);
+        points.map_or(whole, |points| widened(points, (AROUND * length(points)).ceil() + 1.0, size))
+    }
+}

@@ -1,0 +1,109 @@
+//! Following one find from frame to frame by its own pixels, for as long as it only shifts.
+
+use turnsight_images::boxes::Bounds;
+use turnsight_images::pose::Point;
+use turnsight_images::{Raster, Rgb};
+use turnsight_recognize::Detection;
+
+/// An object is still there while its pixels differ by less than this many levels on average.
+const ALIKE: f32 = 9.0;
+/// It is followed by about so many pixels, and looked for by every so many of those.
+const SAMPLES: usize = 200;
+const SPARSE: usize = 4;
+/// It is looked for within this many pixels of where it is heading. Before that is known it is that many, but less than half
+/// its size, or it might be taken for its neighbour.
+const REACH: f32 = 7.0;
+const FIRST_REACH: f32 = 30.0;
+/// The steps of the search, in pixels. Each looks around the best place of the one before.
+const STEPS: [f32; 4] = [2.0, 1.0, 0.5, 0.25];
+
+/// The colour at a point, between the four pixels around it; `None` outside the frame.
+fn colour_at(frame: &Raster<Rgb>, [x, y]: Point) -> Option<[f32; 3]> {
+    let (column, row) = (x as usize, y as usize);
+    (x >= 0.0 && y >= 0.0 && column + 1 < frame.width() && row + 1 < frame.height()).then(|| {
+        let (across, down) = (x - column as f32, y - row as f32);
+        let [upper, lower] = [row, row + 1].map(|row| [frame[(column, row)], frame[(column + 1, row)]]);
+        let along =
+            |[left, right]: [Rgb; 2], it: usize| (1.0 - across) * f32::from(left[it]) + across * f32::from(right[it]);
+        std::array::from_fn(|it| (1.0 - down) * along(upper, it) + down * along(lower, it))
+    })
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Followed {
+    found: Detection,
+    /// Pixels of the photo for each of the reduced frame.
+    zoom: f32,
+    samples: Vec<(Point, [f32; 3])>,
+    /// How far it has moved since it was found, and in the last step if it has made one.
+    shift: Point,
+    step: Option<Point>,
+    /// Its box when the frame was last looked at.
+    pub before: Bounds,
+}
+
+impl Followed {
+    pub fn new(found: Detection, frame: &Raster<Rgb>, zoom: f32) -> Self {
+        let (bounds, mask) = (found.bounds.map(|side| side as f32 / zoom), &found.mask);
+        let cell = (bounds[2] - bounds[0]) / mask.width() as f32;
+        let inside = Vec::from_iter((0..mask.cells().len()).filter(|&at| mask.cells()[at]));
+        let sample = |at: &usize| {
+            let [x, y] = [at % mask.width(), at / mask.width()].map(|it| cell * (it as f32 + 0.5));
+            let point = [(bounds[0] + x).floor(), (bounds[1] + y).floor()];
+            Some((point, colour_at(frame, point)?))
+        };
+        let samples = inside.iter().step_by(inside.len() / SAMPLES + 1).filter_map(sample).collect();
+        Self { found, zoom, samples, shift: [0.0; 2], step: None, before: bounds }
+    }
+
+    /// Its box in the reduced frame.
+    pub fn bounds(&self) -> Bounds {
+        std::array::from_fn(|side| self.found.bounds[side] as f32 / self.zoom + self.shift[side % 2])
+    }
+
+    pub fn has_moved(&self) -> bool {
+        self.bounds().iter().zip(self.before).any(|(now, before)| (now - before).abs() >= 0.5)
+    }
+
+    /// The find where it is now, in a photo of this size.
+    pub fn found(&self, size: [u32; 2]) -> Detection {
+        let mut found = self.found.clone();
+        let bounds = self.bounds();
+        found.bounds = std::array::from_fn(|side| ((self.zoom * bounds[side]).round() as u32).min(size[side % 2]));
+        found
+    }
+
+    /// The mean difference of every so many of its samples, at a shift.
+    fn cost(&self, frame: &Raster<Rgb>, shift: Point, every: usize) -> f32 {
+        let one = |(point, colour): &(Point, [f32; 3])| {
+            let seen = colour_at(frame, [point[0] + shift[0], point[1] + shift[1]]);
+            seen.map_or(255.0, |seen| seen.iter().zip(colour).map(|(a, b)| (a - b).abs()).sum::<f32>() / 3.0)
+        };
+        let samples = self.samples.iter().step_by(every);
+        samples.clone().map(one).sum::<f32>() / samples.len() as f32
+    }
+
+    /// Moves it to where it is in the next frame, and says whether it is there.
+    pub fn advance(&mut self, frame: &Raster<Rgb>) -> bool {
+        let [left, top, right, bottom] = self.bounds();
+        let first_reach = FIRST_REACH.min(0.5 * (right - left).min(bottom - top));
+        let mut reach = if self.step.is_some() { REACH } else { first_reach.max(REACH) };
+        let heading = self.step.unwrap_or_default();
+        let mut best = [self.shift[0] + heading[0], self.shift[1] + heading[1]];
+        for step in STEPS {
+            let (count, every) = ((reach / step) as i32, if step > 1.0 { SPARSE } else { 1 });
+            let offsets = (-count..=count).flat_map(|y| (-count..=count).map(move |x| [x, y]));
+            let shifts = offsets.map(|[x, y]| [best[0] + step * x as f32, best[1] + step * y as f32]);
+            // Where several fit alike, as on a plain thing, it stays as it was heading.
+            let costs = [best].into_iter().chain(shifts).map(|shift| (self.cost(frame, shift, every), shift));
+            best = costs.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(best, |least| least.1);
+            reach = 0.5 * step;
+        }
+        let is_there = self.cost(frame, best, 1) < ALIKE;
+        if is_there {
+            self.step = Some([best[0] - self.shift[0], best[1] - self.shift[1]]);
+            self.shift = best;
+        }
+        is_there
+    }
+}
