@@ -1,6 +1,8 @@
 //! Photos of as many made-up objects as are wanted, drawn in a fraction of a millisecond each.
 
 use std::f32::consts::TAU;
+use turnsight_images::Size;
+use turnsight_images::pose::Point;
 
 use fastrand::Rng;
 use image::{Rgb, RgbImage};
@@ -17,7 +19,7 @@ fn colour(rng: &mut Rng) -> [u8; 3] {
 
 /// Draws an object that is `height` pixels high, with its turntable `turn` of the way round. It is a stack of drums, each with
 /// two colours and some print.
-pub fn draw(photo: &mut RgbImage, object: usize, turn: f32, [x, y]: [f32; 2], height: f32) {
+pub fn draw(photo: &mut RgbImage, object: usize, turn: f32, [x, y]: Point, height: f32) {
     let (mut rng, tier_height) = (Rng::with_seed(object as u64), height / TIERS as f32);
     for tier in 0..TIERS {
         let (radius, top) = (height * (0.18 + 0.2 * rng.f32()), y - 0.5 * height + tier as f32 * tier_height);
@@ -67,7 +69,7 @@ pub fn portrait(object: usize, turn: f32) -> RgbImage {
 }
 
 /// Fills a backdrop with objects in so many columns and rows.
-pub fn scene(mut photo: RgbImage, [columns, rows]: [usize; 2], object: impl Fn(usize) -> usize) -> RgbImage {
+pub fn scene(mut photo: RgbImage, [columns, rows]: Size, object: impl Fn(usize) -> usize) -> RgbImage {
     let cell = [photo.width() as f32 / columns as f32, photo.height() as f32 / rows as f32];
     for place in 0..columns * rows {
         let centre = [cell[0] * ((place % columns) as f32 + 0.5), cell[1] * ((place / columns) as f32 + 0.5)];

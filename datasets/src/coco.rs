@@ -1,6 +1,7 @@
 //! COCO: one JSON file for many photos.
 
 use std::collections::{HashMap, HashSet};
+use turnsight_images::boxes::Bounds;
 
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -79,7 +80,7 @@ pub(super) fn parse(json: &str) -> Result<Vec<Entry>, String> {
         let mark = match (names.get(&text(&row["category_id"])), bounds.as_deref(), &shape) {
             (None, ..) => Err(unlisted("category")),
             (Some(label), Some(&[x, y, width, height]), _) => {
-                Ok(Mark { shape, ..Mark::within(label, [x, y, x + width, y + height], size) })
+                Ok(Mark { shape, ..Mark::within(label, Bounds::new(x, y, x + width, y + height), size) })
             }
             (Some(label), _, Some(Shape::Polygons(all))) => {
                 Ok(Mark { shape: shape.clone(), ..Mark::around(label, all.concat(), size) })

@@ -1,6 +1,7 @@
 //! Edge Impulse: a `bounding_boxes.labels` in each folder, or an `info.labels` for all.
 
 use std::collections::BTreeMap;
+use turnsight_images::boxes::Bounds;
 
 use serde::Deserialize;
 use serde_json::Value;
@@ -20,7 +21,7 @@ struct File<'a> {
 fn mark(name: &str, row: &Value) -> Result<Mark, String> {
     match ["x", "y", "width", "height"].map(|field| number(&row[field])) {
         [Some(x), Some(y), Some(width), Some(height)] if !row["label"].is_null() => {
-            Ok(Mark::new(text(&row["label"]), [x, y, x + width, y + height]))
+            Ok(Mark::new(text(&row["label"]), Bounds::new(x, y, x + width, y + height)))
         }
         _ => Err(format!("a box of {:?} needs a \"label\", \"x\", \"y\", \"width\" and \"height\"", excerpt(name))),
     }

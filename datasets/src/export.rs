@@ -8,8 +8,9 @@ use std::path::{Component, Path, PathBuf};
 
 use serde_json::Value;
 use turnsight_files::{Staged, Writer, has_extension, numbered};
-use turnsight_images::Photo;
+use turnsight_images::boxes::PixelBox;
 use turnsight_images::encode::jpeg;
+use turnsight_images::{FullSize, Photo};
 
 use super::classes::index_within;
 use super::files::{find_photos, lines, read_text};
@@ -37,7 +38,7 @@ pub enum BoxFormat {
 }
 
 /// An object to write: its label, its score, its box, and the lines around it.
-pub type Exported<'a> = (&'a str, f64, [u32; 4], Vec<Vec<[u32; 2]>>);
+pub type Exported<'a> = (&'a str, f64, PixelBox, Vec<Vec<[u32; 2]>>);
 
 /// A data set that is being written. None of it appears before the [end](Self::finish).
 pub struct Export {
@@ -126,7 +127,7 @@ impl Export {
 
     /// Adds the photo at `path`, which has this size, under a name that may have folders. If another photo has that name, it gets
     /// a number. One that not every tool would read upright is saved as a new JPEG.
-    pub fn add(&mut self, path: &Path, name: &Path, size: [u32; 2], objects: Vec<Exported>) -> Result<(), Error> {
+    pub fn add(&mut self, path: &Path, name: &Path, size: FullSize, objects: Vec<Exported>) -> Result<(), Error> {
         let is_plain = has_extension(path, &["jpg", "jpeg", "png"]) && Turn::of(path) == Turn::NONE;
         let content = fs::read(path).and_then(|bytes| match is_plain {
             true => Ok(bytes),

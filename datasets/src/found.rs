@@ -1,17 +1,20 @@
 //! What was found in a photo, as the writers of the formats take it.
 
+use turnsight_images::FullSize;
+use turnsight_images::boxes::PixelBox;
+
 pub(super) struct Found {
     /// The place of its label in the list, from 0.
     pub class: usize,
     pub score: f64,
-    pub bounds: [u32; 4],
+    pub bounds: PixelBox,
     pub outlines: Vec<Vec<[u32; 2]>>,
 }
 
 pub(super) struct Labelled {
     /// Its path within the folder of photos, with slashes.
     pub name: String,
-    pub size: [u32; 2],
+    pub size: FullSize,
     pub objects: Vec<Found>,
 }
 

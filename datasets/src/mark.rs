@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use turnsight_images::Raster;
-use turnsight_images::boxes::{Bounds, union};
+use turnsight_images::boxes::Bounds;
 use turnsight_images::pose::{Affine, Point};
+use turnsight_images::{FullSize, Raster};
 use turnsight_segment::Silhouette;
 
 use super::limits::{self, excerpt};
@@ -64,7 +64,7 @@ pub(super) const SHARES: [Option<f32>; 2] = [Some(1.0); 2];
 
 impl Mark {
     /// A box in pixels of the upright photo: left, top, right and bottom.
-    pub fn new(label: impl Into<String>, bounds: [f32; 4]) -> Self {
+    pub fn new(label: impl Into<String>, bounds: Bounds) -> Self {
         Self { label: label.into(), role: Role::Object, bounds, canvas: None, shape: None, turn: Turn::NONE }
     }
 
@@ -76,7 +76,7 @@ impl Mark {
 
     /// The same for the box around some points. Three or more are its outline.
     pub(super) fn around(label: &str, points: Vec<Point>, size: [Option<f32>; 2]) -> Self {
-        let bounds = points.iter().map(|&[x, y]| [x, y, x, y]).reduce(union).unwrap_or_default();
+        let bounds = Bounds::around(points.iter().copied()).unwrap_or_default();
         Self { shape: (points.len() > 2).then(|| Shape::Polygons(vec![points])), ..Self::within(label, bounds, size) }
     }
 
@@ -95,7 +95,9 @@ impl Mark {
     pub(super) fn join(&mut self, other: Self) {
         let polygons = |mark: &Self| match (&mark.shape, mark.bounds) {
             (Some(Shape::Polygons(all)), _) => all.clone(),
-            (_, [left, top, right, bottom]) => vec![vec![[left, top], [right, top], [right, bottom], [left, bottom]]],
+            (_, Bounds { left, top, right, bottom }) => {
+                vec![vec![[left, top], [right, top], [right, bottom], [left, bottom]]]
+            }
         };
         let mut all = match self.shape.take_if(|shape| matches!(shape, Shape::Polygons(_))) {
             Some(Shape::Polygons(all)) => all,
@@ -103,11 +105,11 @@ impl Mark {
         };
         all.extend(polygons(&other));
         self.shape = Some(Shape::Polygons(all));
-        self.bounds = union(self.bounds, other.bounds);
+        self.bounds = self.bounds.union(other.bounds);
     }
 
     /// From its own units to pixels of the upright photo; an error if it was drawn on one of another shape.
-    fn to_photo(&self, size: [u32; 2]) -> Result<Affine, String> {
+    fn to_photo(&self, size: FullSize) -> Result<Affine, String> {
         let [width, height] = self.turn.stored(size).map(|side| side as f32);
         let [across, down] = self.canvas.unwrap_or([width, height]);
         if [across, down] != [1.0; 2] && (width * down / (height * across) - 1.0).abs() > 0.03 {
@@ -121,30 +123,32 @@ impl Mark {
 
     /// Left, top, right and bottom in the photo at `path`, whose [size](turnsight_images::Photo::size) this is. A photo that was
     /// scaled after the box was drawn is allowed for.
-    pub fn bounds_in(&self, path: &Path, size: [u32; 2]) -> Result<[f32; 4], Error> {
+    pub fn bounds_in(&self, path: &Path, size: FullSize) -> Result<Bounds, Error> {
         let fault = |what: String| Error::BadBoxes(path.to_owned(), format!("the box of {:?} {what}", self.label));
         let [width, height] = size.map(|side| side as f32);
         let whole = self.to_photo(size).map_err(fault)?.apply_to_bounds(self.bounds);
-        let inside: [f32; 4] = std::array::from_fn(|side| whole[side].max(0.0).min([width, height][side % 2]));
-        let length = |bounds: [f32; 4], axis: usize| bounds[axis + 2] - bounds[axis];
-        if !(0..2).all(|axis| length(whole, axis) >= 2.0 && length(self.bounds, axis) > 0.0) {
+        let inside =
+            Bounds::from(std::array::from_fn(|side| whole.sides()[side].max(0.0).min([width, height][side % 2])));
+        if !(0..2).all(|axis| whole.extent()[axis] >= 2.0 && self.bounds.extent()[axis] > 0.0) {
             return Err(fault("is empty".into()));
         }
-        if (0..2).any(|axis| length(inside, axis) < (1.0 - OVERHANG) * length(whole, axis)) {
+        if (0..2).any(|axis| inside.extent()[axis] < (1.0 - OVERHANG) * whole.extent()[axis]) {
             return Err(fault(format!("lies outside the photo of {width} by {height} pixels")));
         }
         Ok(inside)
     }
 
     /// The outline that was drawn, if any, in a picture that has the box `drawn` of a photo of this size at `within`.
-    pub fn outline(&self, size: [u32; 2], drawn: Bounds, within: Bounds) -> Option<Silhouette> {
-        let (sides, zoom) =
-            ([within[2] - within[0], within[3] - within[1]], (within[2] - within[0]) / (drawn[2] - drawn[0]));
+    pub fn outline(&self, size: FullSize, drawn: Bounds, within: Bounds) -> Option<Silhouette> {
+        let (sides, zoom) = (
+            [within.right - within.left, within.bottom - within.top],
+            (within.right - within.left) / (drawn.right - drawn.left),
+        );
         let step = (sides[0].max(sides[1]) / FINEST).max(1.0);
-        let to_own = self.to_photo(size).ok()?.inverse().after(&Affine::grid([drawn[0], drawn[1]], step / zoom));
+        let to_own = self.to_photo(size).ok()?.inverse().after(&Affine::grid([drawn.left, drawn.top], step / zoom));
         let [width, height] = sides.map(|side| (side / step).round() as usize);
         let points = Raster::from_fn(width, height, |x, y| to_own.apply([x as f32 + 0.5, y as f32 + 0.5]));
-        Silhouette::new(&self.shape.as_ref()?.covers(&points, self.bounds)?, [within[0], within[1]], step)
+        Silhouette::new(&self.shape.as_ref()?.covers(&points, self.bounds)?, [within.left, within.top], step)
     }
 }
 

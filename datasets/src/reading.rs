@@ -189,7 +189,7 @@ impl Reading<'_> {
 
     fn mark(&mut self, photo: usize, file: &Path, marks: Vec<Result<Mark, String>>) {
         let kept = self.told[photo].marks.get_or_insert_default();
-        let key = |mark: &Mark| (mark.label.clone(), mark.bounds.map(f32::to_bits));
+        let key = |mark: &Mark| (mark.label.clone(), mark.bounds.sides().map(f32::to_bits));
         let mut known: HashSet<_> = kept.iter().map(key).collect();
         for mark in marks {
             match mark {

@@ -61,7 +61,7 @@ fn instance(path: &Path, index: usize, points: &Raster<Point>) -> Option<Raster<
 
 impl Shape {
     /// Which of some points of its box it covers; `None` if its picture cannot be read.
-    pub fn covers(&self, points: &Raster<Point>, [left, top, ..]: Bounds) -> Option<Raster<bool>> {
+    pub fn covers(&self, points: &Raster<Point>, Bounds { left, top, .. }: Bounds) -> Option<Raster<bool>> {
         match self {
             Self::Polygons(all) => Some(points.map(|&point| all.iter().any(|polygon| is_within(polygon, point)))),
             Self::Runs(height, ends) => Some(points.map(|&[x, y]| {

@@ -47,7 +47,7 @@ fn any_bytes_give_a_result_or_an_error() {
         let around = [("classes.txt", &b"mug"[..]), ("a.txt", YOLO[1].1.as_bytes()), (name, &bytes)];
         for mark in read(&around).iter().flat_map(|found| &found.photos).flat_map(|photo| &photo.marks) {
             if let Ok(bounds) = mark.bounds_in("a.png".as_ref(), [8, 8]) {
-                assert!(bounds.iter().all(|side| (0.0..=8.0).contains(side)), "{bounds:?} from {bytes:?}");
+                assert!(bounds.sides().iter().all(|side| (0.0..=8.0).contains(side)), "{bounds:?} from {bytes:?}");
                 mark.outline([8, 8], bounds, bounds);
                 marks += 1;
             }

@@ -4,6 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use image::metadata::Orientation;
+use turnsight_images::FullSize;
 use turnsight_images::pose::Affine;
 
 /// EXIF comes first in a JPEG, and has the orientation near its start.
@@ -28,7 +29,7 @@ impl Turn {
     }
 
     /// The size as it is stored, of a photo that has this one upright.
-    pub fn stored(self, [width, height]: [u32; 2]) -> [u32; 2] {
+    pub fn stored(self, [width, height]: FullSize) -> [u32; 2] {
         if self.0 > 4 { [height, width] } else { [width, height] }
     }
 

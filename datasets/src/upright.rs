@@ -2,8 +2,7 @@
 //! writes those of the stored photo beside boxes on the upright one.
 
 use rayon::prelude::*;
-use turnsight_images::Photo;
-use turnsight_images::boxes::overlap;
+use turnsight_images::{FullSize, Photo};
 use turnsight_segment::Backdrop;
 
 use super::MarkedPhoto;
@@ -16,7 +15,7 @@ const LOOKED_AT: usize = 12;
 const CLEARLY: f32 = 0.15;
 
 /// Whether a mark's file gives the size of the photo as it is stored, where that is not the upright one's.
-fn has_stored_size(mark: &Mark, turn: Turn, size: [u32; 2]) -> bool {
+fn has_stored_size(mark: &Mark, turn: Turn, size: FullSize) -> bool {
     let is_wide = |[width, height]: [f32; 2]| width.total_cmp(&height);
     let [upright, stored] = [size, turn.stored(size)].map(|size| is_wide(size.map(|side| side as f32)));
     upright != stored && mark.canvas.is_some_and(|canvas| is_wide(canvas) == stored)
@@ -33,9 +32,9 @@ fn evidence(marked: &MarkedPhoto, turn: Turn) -> Option<([f32; 2], bool)> {
     let (backdrop, zoom) = (Backdrop::find(&photo), photo.size()[0] as f32 / photo.pixels().width() as f32);
     let swaps = marked.marks.iter().any(|mark| has_stored_size(mark, turn, photo.size()));
     let fit = |mark: &Mark, heeds| {
-        let things = backdrop.objects().iter().map(|thing| thing.bounds().map(|side| zoom * side));
+        let things = backdrop.objects().iter().map(|thing| thing.bounds().scaled(zoom));
         let bounds = read_as(mark, turn, heeds, swaps).bounds_in(&marked.path, photo.size());
-        bounds.map_or(-1.0, |bounds| things.map(|thing| overlap(thing, bounds)).fold(0.0, f32::max))
+        bounds.map_or(-1.0, |bounds| things.map(|thing| thing.iou(bounds)).fold(0.0, f32::max))
     };
     Some((
         [false, true]

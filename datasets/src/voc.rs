@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::Path;
+use turnsight_images::boxes::Bounds;
 
 use roxmltree::Node;
 
@@ -65,7 +66,7 @@ pub(super) fn parse(file: &Path, xml: &str) -> Result<Vec<Entry>, String> {
         Ok(Mark {
             role: if is_difficult { Role::Difficult } else { Role::Object },
             shape: polygon(object).or_else(|| Some(Shape::Instance(mask.clone()?, index))),
-            ..Mark::within(label, bounds, size)
+            ..Mark::within(label, Bounds::from(bounds), size)
         })
     };
     let objects = root.children().filter(|node| node.has_tag_name("object"));

@@ -1,6 +1,7 @@
 //! YOLO: a text file for each photo, and a list of classes in its folder or above.
 
 use std::path::Path;
+use turnsight_images::boxes::Bounds;
 
 use super::classes::{Index, is_class_list};
 use super::files::lines;
@@ -33,9 +34,11 @@ fn mark(line: &str, Index { names, has_keypoints, .. }: &Index) -> Result<Mark, 
         *has_keypoints || rest.chunks(3).all(|it| matches!(it, [_, _, 0.0 | 1.0 | 2.0])) && rest.contains(&2.0)
     };
     match numbers[1..] {
-        [x, y, width, height, ref rest @ ..] if rest.len() < 2 || are_keypoints(rest) => {
-            Ok(Mark::within(label, [x - width / 2.0, y - height / 2.0, x + width / 2.0, y + height / 2.0], SHARES))
-        }
+        [x, y, width, height, ref rest @ ..] if rest.len() < 2 || are_keypoints(rest) => Ok(Mark::within(
+            label,
+            Bounds::new(x - width / 2.0, y - height / 2.0, x + width / 2.0, y + height / 2.0),
+            SHARES,
+        )),
         ref corners if corners.len() >= 6 => Ok(Mark::around(label, corners.as_chunks().0.to_vec(), SHARES)),
         _ => Err("expected a class, a centre and a size".into()),
     }

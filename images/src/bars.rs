@@ -27,7 +27,7 @@ fn between<Line: ExactSizeIterator<Item = Rgb>>(length: usize, line: impl Fn(usi
 pub fn frame(pixels: &Raster<Rgb>) -> Bounds {
     let [top, bottom] = between(pixels.height(), |y| pixels.row(y).iter().copied());
     let [left, right] = between(pixels.width(), |x| (0..pixels.height()).map(move |y| pixels[(x, y)]));
-    [left, top, right, bottom].map(|side| side as f32)
+    Bounds::from([left, top, right, bottom].map(|side| side as f32))
 }
 
 #[cfg(test)]
@@ -39,11 +39,11 @@ mod tests {
         let lit = |is_lit: fn(usize, usize) -> bool| {
             frame(&Raster::from_fn(100, 100, |x, y| [90 * u8::from(is_lit(x, y)); 3]))
         };
-        assert_eq!(lit(|_, y| (10..80).contains(&y)), [0.0, 18.0, 100.0, 72.0]);
-        assert_eq!(lit(|x, _| (20..80).contains(&x)), [28.0, 0.0, 72.0, 100.0]);
+        assert_eq!(lit(|_, y| (10..80).contains(&y)), Bounds::new(0.0, 18.0, 100.0, 72.0));
+        assert_eq!(lit(|x, _| (20..80).contains(&x)), Bounds::new(28.0, 0.0, 72.0, 100.0));
         for whole in [lit(|x, y| (10..80).contains(&x) && (10..80).contains(&y)), lit(|_, y| y < 80), lit(|_, _| false)]
         {
-            assert_eq!(whole, [0.0, 0.0, 100.0, 100.0]);
+            assert_eq!(whole, Bounds::new(0.0, 0.0, 100.0, 100.0));
         }
     }
 }

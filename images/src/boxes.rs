@@ -1,7 +1,162 @@
 //! Upright boxes.
 
-/// Left, top, right and bottom.
-pub type Bounds = [f32; 4];
+use crate::Size;
+use crate::pose::Point;
+
+/// A box as answers give it: left, top, right and bottom, in whole pixels of the upright photo at its full size.
+pub type PixelBox = [u32; 4];
+
+/// A box in the pixels of some picture.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Bounds {
+    /// Its least x.
+    pub left: f32,
+    /// Its least y.
+    pub top: f32,
+    /// The x at which it ends.
+    pub right: f32,
+    /// The y at which it ends.
+    pub bottom: f32,
+}
+
+impl From<[f32; 4]> for Bounds {
+    #[inline]
+    fn from([left, top, right, bottom]: [f32; 4]) -> Self {
+        Self { left, top, right, bottom }
+    }
+}
+
+impl From<PixelBox> for Bounds {
+    fn from(sides: PixelBox) -> Self {
+        sides.map(|side| side as f32).into()
+    }
+}
+
+impl Bounds {
+    /// From its sides.
+    #[inline]
+    pub const fn new(left: f32, top: f32, right: f32, bottom: f32) -> Self {
+        Self { left, top, right, bottom }
+    }
+
+    /// All of a picture.
+    pub fn whole([width, height]: Size) -> Self {
+        Self::new(0.0, 0.0, width as f32, height as f32)
+    }
+
+    /// That of one point.
+    #[inline]
+    pub fn at([x, y]: Point) -> Self {
+        Self::new(x, y, x, y)
+    }
+
+    /// The smallest around some points; `None` without any.
+    #[inline]
+    pub fn around(points: impl IntoIterator<Item = Point>) -> Option<Self> {
+        points.into_iter().map(Self::at).reduce(Self::union)
+    }
+
+    /// Left, top, right and bottom.
+    #[inline]
+    pub fn sides(self) -> [f32; 4] {
+        [self.left, self.top, self.right, self.bottom]
+    }
+
+    /// Those sides, rounded down to whole pixels.
+    pub fn whole_sides(self) -> [usize; 4] {
+        self.sides().map(|side| side as usize)
+    }
+
+    /// Its top left corner.
+    #[inline]
+    pub fn low(self) -> Point {
+        [self.left, self.top]
+    }
+
+    /// Its bottom right corner.
+    #[inline]
+    pub fn high(self) -> Point {
+        [self.right, self.bottom]
+    }
+
+    /// Its middle.
+    #[inline]
+    pub fn centre(self) -> Point {
+        [self.left.midpoint(self.right), self.top.midpoint(self.bottom)]
+    }
+
+    /// Its width and height.
+    #[inline]
+    pub fn extent(self) -> [f32; 2] {
+        [self.right - self.left, self.bottom - self.top]
+    }
+
+    /// Its longer side.
+    #[inline]
+    pub fn length(self) -> f32 {
+        (self.right - self.left).max(self.bottom - self.top)
+    }
+
+    /// Its area; 0 if it is inside out.
+    #[inline]
+    pub fn area(self) -> f32 {
+        (self.right - self.left).max(0.0) * (self.bottom - self.top).max(0.0)
+    }
+
+    /// The area that it has in common with another.
+    #[inline]
+    pub fn shared_area(self, other: Self) -> f32 {
+        let (left, top) = (self.left.max(other.left), self.top.max(other.top));
+        Self::new(left, top, self.right.min(other.right), self.bottom.min(other.bottom)).area()
+    }
+
+    /// That area as a share of their union.
+    #[inline]
+    pub fn iou(self, other: Self) -> f32 {
+        let shared = self.shared_area(other);
+        shared / (self.area() + other.area() - shared).max(1.0)
+    }
+
+    /// Whether a point lies in it.
+    #[inline]
+    pub fn contains(self, [x, y]: Point) -> bool {
+        (self.left..self.right).contains(&x) && (self.top..self.bottom).contains(&y)
+    }
+
+    /// The smallest box around it and another.
+    #[inline]
+    pub fn union(self, other: Self) -> Self {
+        let (left, top) = (self.left.min(other.left), self.top.min(other.top));
+        Self::new(left, top, self.right.max(other.right), self.bottom.max(other.bottom))
+    }
+
+    /// It in a picture that is so many times as large.
+    pub fn scaled(self, zoom: f32) -> Self {
+        self.sides().map(|side| side * zoom).into()
+    }
+
+    /// It moved to the right and down.
+    pub fn shifted(self, [x, y]: Point) -> Self {
+        Self::new(self.left + x, self.top + y, self.right + x, self.bottom + y)
+    }
+
+    /// It with a margin, within a picture of this size.
+    pub fn widened(self, margin: f32, [width, height]: Size) -> Self {
+        let (left, top) = ((self.left - margin).max(0.0), (self.top - margin).max(0.0));
+        Self::new(left, top, (self.right + margin).min(width as f32), (self.bottom + margin).min(height as f32))
+    }
+
+    /// How far it stays from the frame of a picture of this size.
+    pub fn clearance(self, [width, height]: Size) -> f32 {
+        self.left.min(self.top).min(width as f32 - self.right).min(height as f32 - self.bottom)
+    }
+
+    /// The squared distance of its middle from that of a picture of this size: 1 at the middle of an edge.
+    pub fn off_centre(self, [width, height]: Size) -> f32 {
+        ((self.left + self.right) / width as f32 - 1.0).powi(2)
+            + ((self.top + self.bottom) / height as f32 - 1.0).powi(2)
+    }
+}
 
 /// A box in shares of a picture's width and height, which holds at any resolution.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,59 +184,8 @@ impl RelativeBounds {
     }
 
     /// In the pixels of a picture of this width and height.
-    pub fn in_pixels(&self, size: [usize; 2]) -> Bounds {
+    pub fn in_pixels(&self, size: Size) -> Bounds {
         let [width, height] = size.map(|side| side as f32);
-        [self.left * width, self.top * height, self.right * width, self.bottom * height]
+        Bounds::new(self.left * width, self.top * height, self.right * width, self.bottom * height)
     }
-}
-
-/// Its area; 0 if it is inside out.
-#[inline]
-pub fn area([left, top, right, bottom]: Bounds) -> f32 {
-    (right - left).max(0.0) * (bottom - top).max(0.0)
-}
-
-/// The area that two have in common.
-#[inline]
-pub fn shared(a: Bounds, b: Bounds) -> f32 {
-    area([a[0].max(b[0]), a[1].max(b[1]), a[2].min(b[2]), a[3].min(b[3])])
-}
-
-/// That area as a share of their union.
-#[inline]
-pub fn overlap(a: Bounds, b: Bounds) -> f32 {
-    shared(a, b) / (area(a) + area(b) - shared(a, b)).max(1.0)
-}
-
-/// Whether a point lies in it.
-#[inline]
-pub fn contains([left, top, right, bottom]: Bounds, [x, y]: [f32; 2]) -> bool {
-    (left..right).contains(&x) && (top..bottom).contains(&y)
-}
-
-/// The smallest box around two.
-#[inline]
-pub fn union(a: Bounds, b: Bounds) -> Bounds {
-    [a[0].min(b[0]), a[1].min(b[1]), a[2].max(b[2]), a[3].max(b[3])]
-}
-
-/// The squared distance of its middle from that of a photo of this size: 1 at the middle of an edge.
-pub fn off_centre([left, top, right, bottom]: Bounds, [width, height]: [usize; 2]) -> f32 {
-    ((left + right) / width as f32 - 1.0).powi(2) + ((top + bottom) / height as f32 - 1.0).powi(2)
-}
-
-/// It with a margin, within a photo of this size.
-pub fn widened([left, top, right, bottom]: Bounds, margin: f32, [width, height]: [usize; 2]) -> Bounds {
-    [
-        (left - margin).max(0.0),
-        (top - margin).max(0.0),
-        (right + margin).min(width as f32),
-        (bottom + margin).min(height as f32),
-    ]
-}
-
-/// Its longer side.
-#[inline]
-pub fn length([left, top, right, bottom]: Bounds) -> f32 {
-    (right - left).max(bottom - top)
 }

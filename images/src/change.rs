@@ -1,5 +1,7 @@
 //! What has changed between two photos of one scene.
 
+use std::ops::Range;
+
 use multiversion::multiversion;
 
 use crate::lanes::{less, more};
@@ -14,7 +16,7 @@ const AREA: f32 = 160.0 * 120.0;
 const NOISE: f32 = 5.0;
 const DRIFT: f32 = 0.04;
 /// The least and the most that exposure and white balance multiply a channel by.
-const GAINS: [f32; 2] = [0.4, 2.5];
+const GAINS: Range<f32> = 0.4..2.5;
 /// A difference of this many times that tolerance says nothing either way, and one of that many is surely a change.
 const UNDECIDED: f32 = 1.5;
 const CHANGED: f32 = 3.0;
@@ -45,7 +47,7 @@ fn gains(seen: &Planes, other: &Planes) -> [f32; 3] {
         // Positive numbers are in the order of their bits.
         let mut ratios: Vec<u32> = ratios.filter(|it| !it.is_nan()).chain([1.0]).map(f32::to_bits).collect();
         let middle = ratios.len() / 2;
-        f32::from_bits(*ratios.select_nth_unstable(middle).1).clamp(GAINS[0], GAINS[1])
+        f32::from_bits(*ratios.select_nth_unstable(middle).1).clamp(GAINS.start, GAINS.end)
     })
 }
 

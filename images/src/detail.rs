@@ -4,7 +4,9 @@ use crate::pose::Point;
 use crate::{Raster, blur};
 
 /// Detail lies between the first two of these blurs, and its contrast is evened out over the third. All are in pixels.
-const BLURS: [f32; 3] = [0.8, 3.5, 5.0];
+const FINE_BLUR: f32 = 0.8;
+const WIDE_BLUR: f32 = 3.5;
+const CONTRAST_BLUR: f32 = 5.0;
 /// A variance of this many squared levels is as likely noise.
 const NOISE: f32 = 25.0;
 /// Shifts are found for tiles of this many pixels a side, and each heeds those within so many tiles.
@@ -31,9 +33,9 @@ pub struct Detail(Vec<Raster<f32>>);
 impl Detail {
     /// That of a picture's channels.
     pub fn of(planes: &[Raster<f32>]) -> Self {
-        let band = |plane| summed(&[blur(plane, BLURS[0])], &[blur(plane, BLURS[1])], |fine, wide| fine - wide);
+        let band = |plane| summed(&[blur(plane, FINE_BLUR)], &[blur(plane, WIDE_BLUR)], |fine, wide| fine - wide);
         let mut bands: Vec<_> = planes.iter().map(band).collect();
-        let energy = blur(&summed(&bands, &bands, |a, b| a * b / planes.len() as f32), BLURS[2]);
+        let energy = blur(&summed(&bands, &bands, |a, b| a * b / planes.len() as f32), CONTRAST_BLUR);
         let gains = energy.map(|energy| 1.0 / (energy + NOISE).sqrt());
         for band in &mut bands {
             band.cells_mut().iter_mut().zip(gains.cells()).for_each(|(value, gain)| *value *= gain);
@@ -43,7 +45,7 @@ impl Detail {
 
     /// The squared difference around each pixel: 0 for the same print, and about 2 for unrelated print.
     pub fn apart(&self, other: &Self) -> Raster<f32> {
-        blur(&summed(&self.0, &other.0, |a, b| (a - b) * (a - b) / self.0.len() as f32), 0.5 * BLURS[1])
+        blur(&summed(&self.0, &other.0, |a, b| (a - b) * (a - b) / self.0.len() as f32), 0.5 * WIDE_BLUR)
     }
 
     /// The same for its square within `reach` of a pixel, and the likest square of another whose centre is `inside`.

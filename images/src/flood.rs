@@ -1,11 +1,11 @@
 //! Growing a region from some cells.
 
-use crate::Raster;
+use crate::{Raster, Size};
 
 /// The cells that can be reached from `starts` over those that `belong`.
 pub fn flood(
     starts: &[(usize, usize)],
-    [width, height]: [usize; 2],
+    [width, height]: Size,
     belong: impl Fn((usize, usize)) -> bool,
 ) -> Raster<bool> {
     let (mut mask, mut open) = (Raster::from_fn(width, height, |_, _| false), starts.to_vec());

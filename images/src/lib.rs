@@ -32,4 +32,4 @@ pub mod resize;
 pub use blur::{blur, blur_within, blur_words};
 pub use decode::{Error, JpegStream, MAX_PIXELS, NOTE_KEYWORD, is_photo, note_in, standalone_jpeg};
 pub use photo::Photo;
-pub use raster::{Raster, Rgb};
+pub use raster::{FullSize, Raster, Rgb, Size};

@@ -1,5 +1,7 @@
 //! The change of light between a learned view and a photo.
 
+use std::ops::Range;
+
 use crate::{Raster, Rgb};
 
 /// The usual size of a change of exposure.
@@ -16,8 +18,8 @@ const HIGHLIGHTS: f32 = 160.0;
 /// The most that such a photo is brightened, beyond which there is little but noise.
 const MOST_GAIN: f32 = 3.0;
 /// The least and the most gain of exposure, and of one channel beside that.
-const EXPOSURES: [f32; 2] = [0.1, 2.5];
-const CASTS: [f32; 2] = [0.7, 1.3];
+const EXPOSURES: Range<f32> = 0.1..2.5;
+const CASTS: Range<f32> = 0.7..1.3;
 /// A colour that is this far from what the light makes of it has half a say.
 const OUTLIER: f32 = 50.0;
 
@@ -42,9 +44,9 @@ impl Light {
     #[inline(always)]
     pub fn between(learned: [f32; 3], seen: [f32; 3]) -> Self {
         let total = |colour: [f32; 3]| colour[0] + colour[1] + colour[2] + 3.0;
-        let exposure = (total(seen) / total(learned)).clamp(EXPOSURES[0], EXPOSURES[1]);
+        let exposure = (total(seen) / total(learned)).clamp(EXPOSURES.start, EXPOSURES.end);
         let gain = |channel: usize| (seen[channel] + DIM * exposure) / (learned[channel] + DIM);
-        Self([0, 1, 2].map(|channel| gain(channel).max(CASTS[0] * exposure).min(CASTS[1] * exposure)))
+        Self([0, 1, 2].map(|channel| gain(channel).max(CASTS.start * exposure).min(CASTS.end * exposure)))
     }
 
     /// The light that turns the mean of the first colours into the mean of the second.

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::decode::{self, Decoded, Error};
-use crate::{Raster, Rgb};
+use crate::{FullSize, Raster, Rgb};
 
 /// The most bytes that a photo keeps of what it was made from.
 const MOST_KEPT: usize = 256 << 20;
@@ -96,15 +96,15 @@ impl Photo {
     /// # Panics
     /// If `pixels` has another size than [`pixels`](Self::pixels).
     pub fn with_pixels(&self, pixels: Raster<Rgb>) -> Self {
-        assert_eq!([pixels.width(), pixels.height()], [self.pixels().width(), self.pixels().height()]);
+        assert_eq!(pixels.size(), self.pixels().size());
         Self { decoded: Decoded { pixels, mask: self.mask().cloned(), size: self.size() }, original: None, note: None }
     }
 
     /// The picture between the black bars that pad it to another shape, and its corner among the [`pixels`](Self::pixels);
     /// `None` if there are none.
     pub fn without_bars(&self) -> Option<(Self, [usize; 2])> {
-        let [left, top, right, bottom] = crate::bars::frame(self.pixels()).map(|side| side as usize);
-        let (kept, all) = ([right - left, bottom - top], [self.pixels().width(), self.pixels().height()]);
+        let [left, top, right, bottom] = crate::bars::frame(self.pixels()).whole_sides();
+        let (kept, all) = ([right - left, bottom - top], self.pixels().size());
         (kept != all && self.mask().is_none()).then(|| {
             let pixels = Raster::from_fn(kept[0], kept[1], |x, y| self.pixels()[(left + x, top + y)]);
             let size = [0, 1].map(|axis| (self.size()[axis] as usize * kept[axis]).div_ceil(all[axis]) as u32);
@@ -133,7 +133,7 @@ impl Photo {
     }
 
     /// The width and height of the upright photo before it was reduced.
-    pub fn size(&self) -> [u32; 2] {
+    pub fn size(&self) -> FullSize {
         self.decoded.size
     }
 }

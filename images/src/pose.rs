@@ -2,6 +2,7 @@
 //!
 //! A view's own coordinates have their origin at the object's centre and the square root of its area as unit.
 
+use crate::boxes::Bounds;
 use serde::{Deserialize, Serialize};
 
 /// A fit with more [distortion](Affine::distortion) than this has gone astray.
@@ -78,9 +79,9 @@ impl Affine {
     }
 
     /// The upright box around what it makes of one.
-    pub fn apply_to_bounds(&self, [left, top, right, bottom]: [f32; 4]) -> [f32; 4] {
+    pub fn apply_to_bounds(&self, Bounds { left, top, right, bottom }: Bounds) -> Bounds {
         let corners = [[left, top], [right, top], [left, bottom], [right, bottom]].map(|corner| self.apply(corner));
-        corners.into_iter().map(|[x, y]| [x, y, x, y]).reduce(crate::boxes::union).unwrap_or_default()
+        Bounds::around(corners).unwrap_or_default()
     }
 
     /// `first`, then this.

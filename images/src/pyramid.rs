@@ -6,7 +6,7 @@ use multiversion::multiversion;
 
 use crate::lanes::{less, more, whole};
 use crate::pose::Point;
-use crate::{Raster, Rgb};
+use crate::{Raster, Rgb, Size};
 
 /// The points of a grid are interpolated this many at a time.
 const BATCH: usize = 64;
@@ -98,7 +98,7 @@ impl Pyramid {
     }
 
     /// The size of the full picture.
-    pub fn size(&self) -> [usize; 2] {
+    pub fn size(&self) -> Size {
         [self.levels[0].width, self.levels[0].height]
     }
 
@@ -112,7 +112,7 @@ impl Pyramid {
     }
 
     /// A picture whose pixel `(x, y)` covers the square of side `step` at `origin + step · (x, y)`.
-    pub fn resample(&self, origin: [f32; 2], step: f32, [width, height]: [usize; 2]) -> Raster<Rgb> {
+    pub fn resample(&self, origin: Point, step: f32, [width, height]: Size) -> Raster<Rgb> {
         let (size, mut planes) = ([width.max(1), height.max(1)], Default::default());
         let start = |y: f32| [origin[0] + 0.5 * step, origin[1] + step * (y + 0.5)];
         self.level(step).sample_grid(start, [step, 0.0], size, &mut planes);
@@ -166,7 +166,7 @@ impl Level<'_> {
 
     /// Fills a plane for each channel with a grid whose row `y` has the colours at `start(y)`, `start(y) + step`, and
     /// so on. At least eight values of no meaning follow the last row.
-    pub fn sample_grid(&self, start: impl Fn(f32) -> Point, step: Point, size: [usize; 2], planes: &mut [Vec<f32>; 3]) {
+    pub fn sample_grid(&self, start: impl Fn(f32) -> Point, step: Point, size: Size, planes: &mut [Vec<f32>; 3]) {
         sample_grid(self, start, step, size, planes);
     }
 
@@ -183,7 +183,7 @@ impl Level<'_> {
 
     /// The lightness on an upright grid, as [`Pyramid::resample`] takes it, in so many `parts` of a grey level; `None` if the
     /// grid is empty.
-    pub fn greys(&self, origin: Point, step: f32, size: [usize; 2], parts: f32) -> Option<Raster<u16>> {
+    pub fn greys(&self, origin: Point, step: f32, size: Size, parts: f32) -> Option<Raster<u16>> {
         Raster::new(size[0], size[1], greys(self, origin, step, size, parts))
     }
 
@@ -206,7 +206,7 @@ impl Level<'_> {
 }
 
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx+avx2"))]
-fn greys(level: &Level, origin: Point, step: f32, size: [usize; 2], parts: f32) -> Vec<u16> {
+fn greys(level: &Level, origin: Point, step: f32, size: Size, parts: f32) -> Vec<u16> {
     let Plane { width, height, words } = level.plane;
     let between = |axis: usize, cell: usize, length: usize| {
         let place = level.place(axis, origin[axis] + step * (cell as f32 + 0.5), length, 256.0);
@@ -239,7 +239,7 @@ fn greys(level: &Level, origin: Point, step: f32, size: [usize; 2], parts: f32) 
 }
 
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx+avx2"))]
-fn sample_grid(level: &Level, start: impl Fn(f32) -> Point, step: Point, size: [usize; 2], planes: &mut [Vec<f32>; 3]) {
+fn sample_grid(level: &Level, start: impl Fn(f32) -> Point, step: Point, size: Size, planes: &mut [Vec<f32>; 3]) {
     let [width, height] = size;
     planes.iter_mut().for_each(|plane| plane.resize((width * height + 8).next_multiple_of(BATCH), 0.0));
     // Two planes first hold the coordinates. A row spills into the next, so that it is a whole number of lanes.

@@ -5,6 +5,12 @@ use std::ops::{Index, IndexMut};
 /// An sRGB pixel.
 pub type Rgb = [u8; 3];
 
+/// The width and the height of a picture in memory.
+pub type Size = [usize; 2];
+
+/// Those of an upright photo before it was reduced, which is what answers refer to.
+pub type FullSize = [u32; 2];
+
 /// Values in rows, indexed by `(x, y)`. In continuous coordinates, cell `(x, y)` has its centre at `(x + ½, y + ½)`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Raster<T> {
@@ -37,6 +43,11 @@ impl<T> Raster<T> {
     /// The number of rows.
     pub fn height(&self) -> usize {
         self.height
+    }
+
+    /// Both.
+    pub fn size(&self) -> Size {
+        [self.width, self.height]
     }
 
     /// All values, row by row.

@@ -2,11 +2,11 @@
 
 use multiversion::multiversion;
 
-use crate::boxes::union;
+use crate::boxes::Bounds;
 use crate::lanes::ln;
 use crate::pose::{Affine, Correction, Point};
 use crate::pyramid::Pyramid;
-use crate::{Raster, blur};
+use crate::{Raster, Size, blur};
 
 /// The grids on which the pose is corrected, as pixels in a cell. The first shift is looked for on the first.
 const STEPS: [f32; 5] = [4.0, 2.0, 2.0, 1.0, 1.0];
@@ -36,7 +36,7 @@ const RIGIDITY: f32 = 1000.0;
 const LANES: usize = 8;
 
 /// The lightness of a grid of cells under `pose`, without its slow changes.
-fn detail(pyramid: &Pyramid, pose: &Affine, step: f32, size: [usize; 2]) -> Raster<f32> {
+fn detail(pyramid: &Pyramid, pose: &Affine, step: f32, size: Size) -> Raster<f32> {
     let ([[across, ..], [down, ..]], mut planes) = (pose.0, Default::default());
     let start = |y: f32| pose.apply([0.5 * step, step * (y + 0.5)]);
     pyramid.level(step).sample_grid(start, [step * across, step * down], size, &mut planes);
@@ -100,11 +100,11 @@ pub(super) fn register(own: &Pyramid, other: &Pyramid) -> Option<Affine> {
             if alike > TRUSTED {
                 let centre = [x, y].map(|corner| step * (corner + TILE / 2) as f32);
                 correction.add(centre, shift.map(|cells| cells * step), [alike, 0.0, alike]);
-                trusted.push([centre[0], centre[1], centre[0], centre[1]]);
+                trusted.push(centre);
             }
         }
         pose = pose.after(&correction.solve());
     }
-    let span = trusted.iter().copied().reduce(union).filter(|_| trusted.len() >= LEAST_TILES)?;
-    (0..2).all(|axis| span[axis + 2] - span[axis] > SPREAD * size[axis] as f32).then_some(pose)
+    let span = Bounds::around(trusted.iter().copied()).filter(|_| trusted.len() >= LEAST_TILES)?;
+    (0..2).all(|axis| span.extent()[axis] > SPREAD * size[axis] as f32).then_some(pose)
 }

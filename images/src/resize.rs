@@ -38,7 +38,8 @@ pub fn resized<P: PixelTrait>(
     part: Option<Bounds>,
     [width, height]: [u32; 2],
 ) -> Vec<u8> {
-    let [left, top, right, bottom] = part.map_or([0, 0, size[0], size[1]].map(f64::from), |part| part.map(f64::from));
+    let [left, top, right, bottom] =
+        part.map_or([0, 0, size[0], size[1]].map(f64::from), |part| part.sides().map(f64::from));
     let filter = match part.is_none() || right - left > width.into() {
         true => FilterType::Custom(Filter::new("Hamming", hamming, 1.0).expect("its reach is positive")),
         false => FilterType::Bilinear,

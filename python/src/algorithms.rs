@@ -2,7 +2,7 @@
 
 use pyo3::prelude::*;
 use turnsight_graphs::file::GraphFile;
-use turnsight_images::Raster;
+use turnsight_images::{Raster, Size};
 use turnsight_segment::felzenszwalb_channels;
 use turnsight_workflows::graphs;
 
@@ -14,7 +14,7 @@ use crate::threads;
 pub fn felzenszwalb(
     py: Python,
     planes: &[u8],
-    size: [usize; 2],
+    size: Size,
     scale: f64,
     sigma: f32,
     min_size: usize,

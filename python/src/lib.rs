@@ -28,6 +28,8 @@ fn write(path: std::path::PathBuf, text: &str) -> PyResult<()> {
 
 #[pyfunction]
 fn picture(photo: photo::Given, objects: Vec<(String, f32, [f32; 4])>) -> PyResult<String> {
+    let objects =
+        Vec::from_iter(objects.into_iter().map(|(label, confidence, sides)| (label, confidence, sides.into())));
     Ok(turnsight_workflows::pages::boxed_url(&photo.load()?, &objects))
 }
 

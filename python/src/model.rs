@@ -233,7 +233,7 @@ impl Model {
     }
 
     fn relabel(&self, photo: Given, place: [f32; 4], label: Option<String>, remarks: &Bound<PyList>) -> PyResult<bool> {
-        let (photo, said) = (photo.load()?, Relabel { place, label, question: Question::default() });
+        let (photo, said) = (photo.load()?, Relabel { place: place.into(), label, question: Question::default() });
         self.work(remarks, |path, observer| turnsight_workflows::correct::answer(path, &photo, &said, observer))
     }
 

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use turnsight_images::Size;
+
 use crate::Raster;
 
 /// Sets every cell that has a set one within `radius` cells, across or diagonally.
@@ -33,7 +35,7 @@ impl Component {
     }
 
     /// Whether it touches the frame of a mask of this size.
-    pub fn reaches_a_side(&self, [width, height]: [usize; 2]) -> bool {
+    pub fn reaches_a_side(&self, [width, height]: Size) -> bool {
         self.0.iter().any(|(y, xs)| *y == 0 || y + 1 == height || xs.start == 0 || xs.end == width)
     }
 

@@ -2,13 +2,18 @@
 
 use std::ops::Range;
 
+use turnsight_images::Size;
+use turnsight_images::boxes::Bounds;
+use turnsight_images::pose::Point;
+
 use crate::Raster;
 use crate::mask::{Component, components, dilate, runs};
 
 /// Pieces of a mask nearly touch within one cell for every so many along its longer side.
 const NEARLY: usize = 200;
 /// A speck is this many times as small as the mask, or that many times as small as its largest object.
-const SPECK: [usize; 2] = [1000, 30];
+const SPECKS_IN_MASK: usize = 1000;
+const SPECKS_IN_LARGEST: usize = 30;
 /// Two outlines are compared in at least this many rows, if they share as many.
 const SAMPLED_ROWS: usize = 20;
 
@@ -16,7 +21,7 @@ const SAMPLED_ROWS: usize = 20;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Silhouette {
     cells: Raster<bool>,
-    origin: [f32; 2],
+    origin: Point,
     step: f32,
     count: usize,
     pub(crate) doubt: f32,
@@ -25,12 +30,12 @@ pub struct Silhouette {
 impl Silhouette {
     /// From a mask whose cell `(x, y)` covers the square of side `step` at `origin + step · (x, y)`; `None` if
     /// the mask is empty.
-    pub fn new(mask: &Raster<bool>, origin: [f32; 2], step: f32) -> Option<Self> {
+    pub fn new(mask: &Raster<bool>, origin: Point, step: f32) -> Option<Self> {
         Self::of_component(&Component((0..mask.height()).map(|y| (y, 0..mask.width())).collect()), mask, origin, step)
     }
 
     /// The cells of `mask` that lie in `part`.
-    pub(crate) fn of_component(part: &Component, mask: &Raster<bool>, origin: [f32; 2], step: f32) -> Option<Self> {
+    pub(crate) fn of_component(part: &Component, mask: &Raster<bool>, origin: Point, step: f32) -> Option<Self> {
         let within = |(y, xs): &(usize, Range<usize>)| {
             let (y, first) = (*y, xs.start);
             runs(&mask.row(y)[xs.clone()]).map(move |run| (y, first + run.start..first + run.end))
@@ -53,19 +58,19 @@ impl Silhouette {
     }
 
     /// The objects of a foreground mask, largest first. Pieces that nearly touch are one object; specks are none.
-    pub fn split(mask: &Raster<bool>, origin: [f32; 2], step: f32) -> Vec<Self> {
+    pub fn split(mask: &Raster<bool>, origin: Point, step: f32) -> Vec<Self> {
         let groups = components(&dilate(mask, 1 + mask.width().max(mask.height()) / NEARLY));
-        let least = mask.cells().len() / SPECK[0];
+        let least = mask.cells().len() / SPECKS_IN_MASK;
         let large = groups.iter().filter(|group| group.area() > least);
         let mut objects: Vec<Self> = large.filter_map(|group| Self::of_component(group, mask, origin, step)).collect();
         objects.sort_by_key(|object| std::cmp::Reverse(object.count));
         let largest = objects.first().map_or(0, |object| object.count);
-        objects.retain(|object| object.count > least.max(largest / SPECK[1]));
+        objects.retain(|object| object.count > least.max(largest / SPECKS_IN_LARGEST));
         objects
     }
 
     /// Each piece of a mask, however small, largest first.
-    pub fn pieces(mask: &Raster<bool>, origin: [f32; 2], step: f32) -> Vec<Self> {
+    pub fn pieces(mask: &Raster<bool>, origin: Point, step: f32) -> Vec<Self> {
         let mut pieces =
             Vec::from_iter(components(mask).iter().filter_map(|it| Self::of_component(it, mask, origin, step)));
         pieces.sort_by_key(|piece| std::cmp::Reverse(piece.count));
@@ -74,7 +79,7 @@ impl Silhouette {
 
     /// One outline of several, on the grid of the finest; `None` without any.
     pub fn union(parts: &[&Self]) -> Option<Self> {
-        let [left, top, right, bottom] = parts.iter().map(|it| it.bounds()).reduce(turnsight_images::boxes::union)?;
+        let Bounds { left, top, right, bottom } = parts.iter().map(|it| it.bounds()).reduce(Bounds::union)?;
         let step = parts.iter().map(|it| it.step).fold(f32::MAX, f32::min);
         let [width, height] = [right - left, bottom - top].map(|side| (side / step).ceil() as usize);
         let mask = Raster::from_fn(width, height, |x, y| {
@@ -94,8 +99,8 @@ impl Silhouette {
         (&self.cells, self.origin, self.step)
     }
 
-    fn size(&self) -> [usize; 2] {
-        [self.cells.width(), self.cells.height()]
+    fn size(&self) -> Size {
+        self.cells.size()
     }
 
     /// It without its holes.
@@ -112,11 +117,11 @@ impl Silhouette {
     pub fn mirrored(&self, width: f32) -> Self {
         let mut cells = self.cells.clone();
         cells.cells_mut().chunks_mut(self.cells.width()).for_each(<[bool]>::reverse);
-        Self { cells, origin: [width - self.bounds()[2], self.origin[1]], ..*self }
+        Self { cells, origin: [width - self.bounds().right, self.origin[1]], ..*self }
     }
 
     /// Whether it covers a point of the photo.
-    pub fn contains(&self, point: [f32; 2]) -> bool {
+    pub fn contains(&self, point: Point) -> bool {
         let [x, y] = [0, 1].map(|axis| (point[axis] - self.origin[axis]) / self.step);
         let [width, height] = self.size().map(|side| side as f32);
         (0.0..width).contains(&x) && (0.0..height).contains(&y) && self.cells[(x as usize, y as usize)]
@@ -132,7 +137,7 @@ impl Silhouette {
 
     /// A mask whose cell `(x, y)` says whether the object covers the middle of the square of side `step` at
     /// `origin + step · (x, y)`. The outline between cells is smoothed.
-    pub fn resample(&self, origin: [f32; 2], step: f32, size: [usize; 2]) -> Raster<bool> {
+    pub fn resample(&self, origin: Point, step: f32, size: Size) -> Raster<bool> {
         let [columns, rows] = [0, 1].map(|axis| {
             (0..size[axis].max(1))
                 .map(|cell| self.between(axis, origin[axis] + step * (cell as f32 + 0.5)))
@@ -161,7 +166,7 @@ impl Silhouette {
     /// The area that it has in common with another. For large outlines it is an estimate, from a sample of their rows.
     pub fn shared_area(&self, other: &Self) -> f32 {
         let (own, others) = (self.bounds(), other.bounds());
-        if (0..2).any(|axis| own[axis] >= others[axis + 2] || others[axis] >= own[axis + 2]) {
+        if (0..2).any(|axis| own.low()[axis] >= others.high()[axis] || others.low()[axis] >= own.high()[axis]) {
             return 0.0;
         }
         if other.step < 0.5 * self.step {
@@ -169,15 +174,16 @@ impl Silhouette {
         }
         // Each of its own cells counts if its centre lies in one of the other's.
         let (scale, mut count) = (other.step / self.step, 0);
-        let first_column =
-            |x: usize| (((others[0] - own[0]) / self.step + x as f32 * scale + 0.5) as usize).min(self.cells.width());
+        let first_column = |x: usize| {
+            (((others.left - own.left) / self.step + x as f32 * scale + 0.5) as usize).min(self.cells.width())
+        };
         let [first, last] =
-            [others[1], others[3]].map(|y| (((y - own[1]) / self.step + 0.5) as usize).min(self.cells.height()));
+            [others.top, others.bottom].map(|y| (((y - own.top) / self.step + 0.5) as usize).min(self.cells.height()));
         let stride = ((last - first) / SAMPLED_ROWS).max(1);
         let rows = (first + stride / 2..last).step_by(stride);
         let each = (last - first) as f32 / rows.len().max(1) as f32;
         for y in rows {
-            let place = (own[1] - others[1] + (y as f32 + 0.5) * self.step) / other.step;
+            let place = (own.top - others.top + (y as f32 + 0.5) * self.step) / other.step;
             if (0.0..other.cells.height() as f32).contains(&place) {
                 let within = |run: Range<usize>| &self.cells.row(y)[first_column(run.start)..first_column(run.end)];
                 let shared = |run| within(run).iter().map(|&inside| u32::from(inside)).sum::<u32>() as usize;
@@ -188,7 +194,7 @@ impl Silhouette {
     }
 
     /// That area as a share of their union.
-    pub fn overlap(&self, other: &Self) -> f32 {
+    pub fn iou(&self, other: &Self) -> f32 {
         let shared = self.shared_area(other);
         shared / (self.area() + other.area() - shared)
     }
@@ -204,14 +210,18 @@ impl Silhouette {
     }
 
     /// Whether it stays more than two pixels from the frame of a photo of this size, so that none of it is cut off.
-    pub fn is_clear_of_frame(&self, [width, height]: [usize; 2]) -> bool {
-        let [left, top, right, bottom] = self.bounds();
-        left.min(top).min(width as f32 - right).min(height as f32 - bottom) > 2.0
+    pub fn is_clear_of_frame(&self, size: Size) -> bool {
+        self.bounds().clearance(size) > 2.0
     }
 
     /// Its bounding box: left, top, right and bottom.
-    pub fn bounds(&self) -> [f32; 4] {
+    pub fn bounds(&self) -> Bounds {
         let [left, top] = self.origin;
-        [left, top, left + self.step * self.cells.width() as f32, top + self.step * self.cells.height() as f32]
+        Bounds::new(
+            left,
+            top,
+            left + self.step * self.cells.width() as f32,
+            top + self.step * self.cells.height() as f32,
+        )
     }
 }

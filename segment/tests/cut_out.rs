@@ -1,5 +1,6 @@
 //! The cut-out on drawn scenes that it was not trained on, against their true masks.
 
+use turnsight_images::boxes::Bounds;
 use turnsight_scenes::{Exposure, Kind, Plan, Surroundings, Top};
 use turnsight_segment::{Backdrop, Photo, Raster};
 
@@ -74,7 +75,7 @@ fn photos_of_any_shape_are_looked_at() {
         let photo =
             Photo::from_raster(Raster::from_fn(width, height, |x, y| [(x * 37 + y * 91) as u8, (x / 9) as u8, 99]));
         for object in Backdrop::find(&photo).objects() {
-            let [left, top, right, bottom] = object.bounds();
+            let Bounds { left, top, right, bottom } = object.bounds();
             assert!(
                 left >= 0.0 && top >= 0.0 && right <= width as f32 && bottom <= height as f32,
                 "{width} by {height}"

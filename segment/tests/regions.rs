@@ -8,7 +8,7 @@ const RED: Rgb = [200, 40, 40];
 fn objects(pixel: impl Fn(usize, usize) -> Rgb) -> Vec<[f32; 4]> {
     let backdrop = Backdrop::find(&Photo::from_raster(Raster::from_fn(100, 100, pixel)));
     assert!(backdrop.is_plain());
-    backdrop.objects().iter().map(|object| object.bounds()).collect()
+    backdrop.objects().iter().map(|object| object.bounds().sides()).collect()
 }
 
 #[track_caller]

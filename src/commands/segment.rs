@@ -4,6 +4,7 @@ use anyhow::{Context, Result, ensure};
 use image::{ImageBuffer, Luma};
 use serde_json::json;
 use turnsight_files::Writer;
+use turnsight_images::FullSize;
 use turnsight_recognize::{Photo, Settings};
 use turnsight_segment::felzenszwalb;
 use turnsight_workflows::batch::process;
@@ -54,7 +55,7 @@ struct Segmented {
     picture: Option<Vec<u8>>,
 }
 
-fn labels_png([width, height]: [u32; 2], label: impl Fn(u32, u32) -> u16) -> Vec<u8> {
+fn labels_png([width, height]: FullSize, label: impl Fn(u32, u32) -> u16) -> Vec<u8> {
     drawing::noted_png(ImageBuffer::from_fn(width, height, |x, y| Luma([label(x, y)])), drawing::DRAWN)
 }
 

@@ -1,7 +1,7 @@
 //! Judging a camera's frames while an object is turned in front of it.
 
 use turnsight_camera::quality::{Gate, Look};
-use turnsight_images::boxes::{Bounds, overlap};
+use turnsight_images::boxes::Bounds;
 use turnsight_recognize::{Photo, Preview, Raster};
 
 /// An object is in place once its box overlaps the last frame's by this much.
@@ -17,7 +17,7 @@ pub struct Viewfinder {
 
 /// The object's box alone, since a sharp backdrop says nothing of what moves before it.
 pub fn look_at(photo: &Photo, preview: &Preview) -> Look {
-    let (pixels, [left, top, right, bottom]) = (photo.pixels(), preview.bounds.map(|side| side as usize));
+    let (pixels, [left, top, right, bottom]) = (photo.pixels(), preview.bounds.sides().map(|side| side as usize));
     let pixel = |x: usize, y: usize| pixels[((left + x).min(pixels.width() - 1), (top + y).min(pixels.height() - 1))];
     Look::of(&Photo::from_raster(Raster::from_fn(right - left + 1, bottom - top + 1, pixel)))
 }
@@ -32,7 +32,7 @@ impl Viewfinder {
         if self.label != label {
             *self = Self { label: label.to_owned(), ..Self::default() };
         }
-        let is_steady = self.bounds.replace(preview.bounds).is_some_and(|last| overlap(last, preview.bounds) > STEADY);
+        let is_steady = self.bounds.replace(preview.bounds).is_some_and(|last| last.iou(preview.bounds) > STEADY);
         let is_sharp = self.gate.is_sharp(&look);
         match () {
             () if !is_steady || preview.nearest.is_none() && !self.gate.is_settled() => "moving",

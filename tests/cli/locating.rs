@@ -2,7 +2,6 @@
 
 use image::{RgbImage, imageops};
 use serde_json::Value;
-use turnsight_images::boxes::overlap;
 
 use crate::support::{Dir, amid_clutter, clutter, paste, sample, table};
 
@@ -48,8 +47,8 @@ pub fn assert_all_found(dir: &Dir, scene: &RgbImage, expected: &[(&str, [u32; 4]
     let row = dir.run("locate scene.png --model m --json").exits(0).rows().remove(0);
     let objects = row["objects"].as_array().unwrap();
     let is_found = |(label, bounds): &&(&str, [u32; 4])| {
-        let own = |it: &Value| [0, 1, 2, 3].map(|side| it["box"][side].as_f64().unwrap() as f32);
-        objects.iter().any(|it| it["label"] == *label && overlap(own(it), bounds.map(|side| side as f32)) > 0.6)
+        let own = |it: &Value| Bounds::from([0, 1, 2, 3].map(|side| it["box"][side].as_f64().unwrap() as f32));
+        objects.iter().any(|it| it["label"] == *label && own(it).iou(Bounds::from(*bounds)) > 0.6)
     };
     assert_eq!([objects.len(), expected.iter().filter(is_found).count()], [expected.len(); 2], "{row}");
     assert_eq!(row["limited"], false);

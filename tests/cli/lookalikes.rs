@@ -5,6 +5,8 @@ use imageproc::drawing::{draw_filled_circle_mut, draw_filled_rect_mut, draw_text
 use imageproc::rect::Rect;
 use serde_json::json;
 
+use turnsight_images::boxes::Bounds;
+
 use crate::support::{Dir, paste, sample, table, view};
 
 /// A packet with a word on it, turned and scaled on a table.
@@ -36,7 +38,7 @@ fn one_digit_tells_packets_apart_and_the_pages_show_where() {
     dir.save("upright.png", &packet("M5x8", 0.0, 1.5));
     let (model, photo) =
         (turnsight_recognize::Model::open(dir.path("m")), turnsight_recognize::Photo::open(dir.path("upright.png")));
-    let [left, top, right, bottom] =
+    let Bounds { left, top, right, bottom } =
         model.unwrap().explain(&photo.unwrap(), &Default::default()).unwrap().decisive.unwrap();
     assert!(
         (left..right).contains(&148.0) && (top..bottom).contains(&220.0) && right - left < 100.0,

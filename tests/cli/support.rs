@@ -10,6 +10,7 @@ use std::sync::LazyLock;
 use image::{Rgb, RgbImage};
 use serde_json::Value;
 use turnsight_backbone::Digest;
+use turnsight_images::pose::Point;
 
 use crate::tiny;
 
@@ -42,7 +43,7 @@ pub fn table(width: u32, height: u32) -> RgbImage {
 }
 
 /// Pastes a sample without its grey sheet, turned by `angle` and scaled, and returns its box.
-pub fn paste(canvas: &mut RgbImage, object: &RgbImage, centre: [f32; 2], angle: f32, scale: f32) -> [u32; 4] {
+pub fn paste(canvas: &mut RgbImage, object: &RgbImage, centre: Point, angle: f32, scale: f32) -> [u32; 4] {
     let (mut bounds, (sin, cos)) = ([u32::MAX, u32::MAX, 0, 0], angle.sin_cos());
     let near = |axis: usize, length: u32| {
         (centre[axis] - 160.0 * scale) as u32..length.min((centre[axis] + 160.0 * scale) as u32)

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use turnsight_images::Photo;
-use turnsight_images::boxes::{Bounds, contains, length, overlap, shared};
+use turnsight_images::boxes::Bounds;
 use turnsight_recognize::{self as recognize, Detection, LearnOptions, Lesson, Model, Scene, Source, Task, Thing};
 
 use crate::answer::Question;
@@ -28,14 +28,14 @@ pub struct Relabel {
     pub question: Question,
 }
 
-fn in_floats(bounds: [u32; 4]) -> Bounds {
-    bounds.map(|side| side as f32)
-}
-
 fn is_at(found: &Detection, thing: &Thing) -> bool {
-    let [own, other] = [found.bounds, thing.bounds].map(in_floats);
-    shared(own, other)
-        > SAME_PLACE * shared(own, own).max(shared(other, other)).min(2.0 * shared(own, own).min(shared(other, other)))
+    let [own, other] = [found.bounds, thing.bounds].map(Bounds::from);
+    own.shared_area(other)
+        > SAME_PLACE
+            * own
+                .shared_area(own)
+                .max(other.shared_area(other))
+                .min(2.0 * own.shared_area(own).min(other.shared_area(other)))
 }
 
 /// Nothing is known in a model without objects.
@@ -49,11 +49,11 @@ fn scene(model: &Path, photo: &Photo, question: &Question) -> Result<Scene, Erro
 
 /// The find that is pointed at, or else whatever stands out there.
 fn meant(scene: &Scene, photo: &Photo, place: Bounds) -> Option<Thing> {
-    let point = [place[0], place[1]];
+    let point = [place.left, place.top];
     let all = scene.objects.iter().chain(&scene.ties).map(Detection::thing).chain(scene.unknown.iter().cloned());
     let off_centre = |thing: &Thing| turnsight_images::pose::distance(thing.shape().centre, point);
     let here = all.filter(|it| {
-        length(place) == 0.0 && contains(in_floats(it.bounds), point) && (it.contains(point) || off_centre(it) < 2.0)
+        place.length() == 0.0 && Bounds::from(it.bounds).contains(point) && (it.contains(point) || off_centre(it) < 2.0)
     });
     here.min_by(|a, b| off_centre(a).total_cmp(&off_centre(b))).or_else(|| Thing::within(photo, place))
 }
@@ -87,7 +87,7 @@ pub fn answer(model: &Path, photo: &Photo, said: &Relabel, observer: &dyn Observ
         }
         // To rule out the outline that was just learned would rule out its object too.
         let is_other = |found: &&Detection| {
-            said.label.is_none() || overlap(in_floats(found.bounds), in_floats(thing.bounds)) < SAME_OUTLINE
+            said.label.is_none() || Bounds::from(found.bounds).iou(Bounds::from(thing.bounds)) < SAME_OUTLINE
         };
         let Some(wrong) = here.into_iter().filter(|found| !is_right(found)).find(is_other) else { break };
         recognize::mark_stranger(model, photo, &wrong.thing())?;

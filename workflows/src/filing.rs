@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 use image::{ImageFormat, Rgba, RgbaImage};
 use turnsight_files::{Writer, numbered};
 use turnsight_images::Photo;
-use turnsight_images::boxes::{length, widened};
+use turnsight_images::boxes::Bounds;
 use turnsight_recognize::{Scene, Thing};
 
 use crate::drawing::encode;
@@ -50,9 +50,9 @@ pub fn sort(photo: &Path, label: Option<&str>, folder: &Path) -> Result<PathBuf>
 fn crop(photo: &Photo, thing: &Thing) -> RgbaImage {
     let pixels = photo.pixels();
     let zoom = pixels.width() as f32 / photo.size()[0] as f32;
-    let bounds = thing.bounds.map(|side| zoom * side as f32);
+    let bounds = Bounds::from(thing.bounds).scaled(zoom);
     let [left, top, right, bottom] =
-        widened(bounds, MARGIN * length(bounds), [pixels.width(), pixels.height()]).map(|side| side as u32);
+        bounds.widened(MARGIN * bounds.length(), [pixels.width(), pixels.height()]).sides().map(|side| side as u32);
     RgbaImage::from_fn((right - left).max(1), (bottom - top).max(1), |x, y| {
         let (x, y) = ((left + x) as usize, (top + y) as usize);
         let [red, green, blue] = pixels[(x.min(pixels.width() - 1), y.min(pixels.height() - 1))];

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 use turnsight_files::{decode_text, read_small};
+use turnsight_images::boxes::PixelBox;
 use turnsight_images::change::Thumbnail;
 use turnsight_images::pyramid::Pyramid;
 use turnsight_images::{Photo, is_photo};
@@ -36,9 +37,9 @@ pub struct Check {
     /// What is not there.
     pub missing: Vec<String>,
     /// What should not be there, with its box. An unknown thing has no label.
-    pub extra: Vec<(Option<String>, [u32; 4])>,
+    pub extra: Vec<(Option<String>, PixelBox)>,
     /// What may be either of several objects, under the likeliest, with its box.
-    pub unsure: Vec<(String, [u32; 4])>,
+    pub unsure: Vec<(String, PixelBox)>,
     /// Whether the photo has more things than can be looked at.
     pub is_limited: bool,
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
+use turnsight_images::boxes::PixelBox;
 use turnsight_recognize::{
     Candidate, Classification, Detection, Explanation, Model, ObjectInfo, Pose, Scene, Thing, ViewId,
 };
@@ -122,7 +123,7 @@ pub fn object(model: &Model, object: &ObjectInfo) -> Value {
 }
 
 /// "at 1,2 to 3,4".
-pub fn box_text([left, top, right, bottom]: [u32; 4]) -> String {
+pub fn box_text([left, top, right, bottom]: PixelBox) -> String {
     format!("at {left},{top} to {right},{bottom}")
 }
 

@@ -1,5 +1,6 @@
 //! JPEG: large ones at a reduced size, rare layouts, CMYK through its profile, and camera frames without Huffman tables.
 
+use crate::FullSize;
 use std::borrow::Cow;
 
 use image::codecs::jpeg::JpegEncoder;
@@ -72,7 +73,7 @@ fn standard_tables() -> Vec<u8> {
     tables.into_iter().flat_map(|table| &sample[table]).copied().collect()
 }
 
-fn decode_reduced(bytes: &[u8], size: [u32; 2], side: u32) -> Result<Stored, Error> {
+fn decode_reduced(bytes: &[u8], size: FullSize, side: u32) -> Result<Stored, Error> {
     let failed = |error| match error {
         jpeg_decoder::Error::Unsupported(feature) => Error::Unsupported(format!("this kind of JPEG ({feature:?})")),
         other => damaged(other),

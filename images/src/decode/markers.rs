@@ -1,5 +1,6 @@
 //! Walking a JPEG's segments without decoding it.
 
+use crate::FullSize;
 use std::ops::Range;
 
 /// What the segments of one JPEG say.
@@ -7,7 +8,7 @@ use std::ops::Range;
 pub(super) struct Layout {
     /// Where the picture ends; further pictures or a video may follow.
     pub length: usize,
-    pub size: [u32; 2],
+    pub size: FullSize,
     /// The marker of its frame, which tells how it is coded.
     pub coding: u8,
     pub bits: u8,

@@ -29,7 +29,7 @@ use self::format::Format;
 pub use self::format::is_photo;
 pub use self::jpeg::standalone_jpeg;
 pub use self::stream::JpegStream;
-use crate::{Raster, Rgb};
+use crate::{FullSize, Raster, Rgb};
 
 /// The most pixels a photo may have: 268 million.
 pub const MAX_PIXELS: u64 = 1 << 28;
@@ -56,7 +56,7 @@ fn check_size(width: u32, height: u32, bytes_per_pixel: u64) -> Result<(), Error
 struct Stored {
     image: DynamicImage,
     /// The size before any reduction.
-    size: [u32; 2],
+    size: FullSize,
     orientation: Orientation,
     profile: Option<ColorProfile>,
 }
@@ -67,7 +67,7 @@ pub(crate) struct Decoded {
     pub pixels: Raster<Rgb>,
     pub mask: Option<Raster<bool>>,
     /// The size before any reduction.
-    pub size: [u32; 2],
+    pub size: FullSize,
 }
 
 /// A whole file, unless its first bytes show that it is no photo.

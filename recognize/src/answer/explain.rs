@@ -1,6 +1,6 @@
 //! Why a photo got its answer.
 
-use turnsight_images::boxes::contains;
+use turnsight_images::boxes::Bounds;
 use turnsight_images::pose::{Affine, Point, distance};
 use turnsight_images::{Photo, Raster, Rgb};
 
@@ -63,7 +63,7 @@ pub struct Explanation {
     /// The match of each candidate, best first.
     pub candidates: Vec<Reasons>,
     /// If the best two nearly tied, the box in [`Photo::pixels`] where they differ most.
-    pub decisive: Option<[f32; 4]>,
+    pub decisive: Option<Bounds>,
 }
 
 impl Model {
@@ -80,7 +80,7 @@ impl Model {
         let mut verdicts =
             Vec::from_iter(winners(&found.hypotheses).into_iter().map(|it| Verdict::new(it, &found.hypotheses)));
         verdicts.retain(|it| {
-            contains(thing(it.best.outline(), it.best.bounds, &[], &found, photo).bounds.map(|side| side as f32), point)
+            Bounds::from(thing(it.best.outline(), it.best.bounds, &[], &found, photo).bounds).contains(point)
         });
         let obscurity = |verdict: &Verdict| {
             let own = thing(verdict.best.outline(), verdict.best.bounds, &[], &found, photo);

@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use turnsight_images::boxes::{union, widened};
+use turnsight_images::boxes::{Bounds, PixelBox};
 use turnsight_images::encode::jpeg;
 use turnsight_images::pose::{Affine, Anchor, Point};
 use turnsight_images::pyramid::Pyramid;
-use turnsight_images::{Photo, Raster, Rgb};
+use turnsight_images::{Photo, Raster, Rgb, Size};
 
 use super::recognise::thing;
 use super::{Model, Options};
@@ -29,14 +29,14 @@ const MOST_KEPT: usize = 16;
 /// place says much itself, so it passes from that share.
 const DAMAGED: f32 = 0.05;
 const UNUSUAL: f32 = 0.2;
-const UNIT_SQUARE: [f32; 4] = [0.0, 0.0, 1.0, 1.0];
+const UNIT_SQUARE: Bounds = Bounds::new(0.0, 0.0, 1.0, 1.0);
 
 /// A place where a part is unlike its good views.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Fault {
     /// As in [`Detection::bounds`](crate::Detection::bounds).
-    pub bounds: [u32; 4],
+    pub bounds: PixelBox,
     /// What is wrong there.
     pub kind: FaultKind,
     /// How much. Above 1, the part does not pass.
@@ -98,7 +98,7 @@ fn as_kept(photo: &Photo, square: &Affine, step: f32) -> (Raster<Rgb>, Affine) {
     let detailed = photo.in_more_detail((size[0].max(size[1]) as f32 / step) as u32);
     let pixels = detailed.as_ref().unwrap_or(photo).pixels();
     let zoom = pixels.width() as f32 / size[0] as f32;
-    let [left, top, right, bottom] = widened(square.apply_to_bounds(UNIT_SQUARE), 8.0 * step, size);
+    let Bounds { left, top, right, bottom } = square.apply_to_bounds(UNIT_SQUARE).widened(8.0 * step, size);
     let extent = [right - left, bottom - top].map(|side| (side / step).clamp(1.0, 2048.0) as usize);
     let part = Pyramid::new(pixels).resample([zoom * left, zoom * top], zoom * step, extent);
     let coded = Photo::read_within(&jpeg(&part)[..], u32::MAX).map_or(part, |coded| coded.pixels().clone());
@@ -174,7 +174,7 @@ impl Model {
     ) -> Result<Inspection, Error> {
         let (standard, ids) = &*self.standard(best.object)?;
         let found = thing(best.outline(), best.bounds, &[], matches, photo);
-        let [left, top, right, _] = found.bounds.map(|side| side as f32);
+        let Bounds { left, top, right, .. } = found.bounds.into();
         let to_photo = Affine::grid([left, top], (right - left).max(1.0) / found.mask.width() as f32);
         let zoom = photo.size()[0] as f32 / photo.pixels().width() as f32;
         let to_working = Affine::grid([0.0; 2], 1.0 / zoom);
@@ -201,8 +201,9 @@ impl Model {
         let (sight, heat) = standard.compare(&backbones, &Pyramid::new(&pixels), &outline, &square);
         let heat = heat.map(|deviation| deviation / tolerance);
         let faults = spots(&heat).into_iter().map(|spot| {
-            let bounds = spot.boxes().map(|cell| squares[0].apply_to_bounds(cell)).reduce(union).unwrap_or_default();
-            let bounds = std::array::from_fn(|side| (bounds[side] as u32).min(photo.size()[side % 2]));
+            let bounds =
+                spot.boxes().map(|cell| squares[0].apply_to_bounds(cell)).reduce(Bounds::union).unwrap_or_default();
+            let bounds = std::array::from_fn(|side| (bounds.sides()[side] as u32).min(photo.size()[side % 2]));
             Fault { bounds, kind: spot.kind(standard, &sight, nearest), deviation: spot.deviation }
         });
         Ok(Inspection {
@@ -221,13 +222,13 @@ impl Model {
     /// # Errors
     ///
     /// If the model cannot be read.
-    pub fn good_view(&self, inspection: &Inspection, step: f32, size: [usize; 2]) -> Result<Raster<Rgb>, Error> {
+    pub fn good_view(&self, inspection: &Inspection, step: f32, size: Size) -> Result<Raster<Rgb>, Error> {
         let picture = self.parts.picture(self.parts.find(&inspection.label)?, &inspection.view)?;
         let [width, height] = size.map(|side| step * side as f32);
         let whole = Affine([[width, 0.0, 0.0], [0.0, height, 0.0]]);
         let to_view = inspection.squares[1].after(&inspection.squares[0].inverse()).after(&whole);
         let pixels = crop::interleaved(&crop::planes(&Pyramid::new(&picture.pixels), &to_view, size));
-        let (to_view, limits) = (crop::from_pixels(&to_view, size), [picture.pixels.width(), picture.pixels.height()]);
+        let (to_view, limits) = (crop::from_pixels(&to_view, size), picture.pixels.size());
         Ok(Raster::from_fn(size[0], size[1], |x, y| {
             let point = to_view.apply([x as f32 + 0.5, y as f32 + 0.5]);
             let is_within = (0..2).all(|axis| (0.0..limits[axis] as f32).contains(&point[axis]));

@@ -1,6 +1,6 @@
 //! What the user points at where nothing was found.
 
-use turnsight_images::boxes::{Bounds, length, widened};
+use turnsight_images::boxes::Bounds;
 use turnsight_images::{Photo, Raster};
 use turnsight_segment::{Backdrop, Silhouette};
 
@@ -12,11 +12,11 @@ const REACHES: [f32; 3] = [0.2, 0.1, 0.05];
 /// The cells along the longer side of its mask.
 const CELLS: f32 = 128.0;
 
-fn around([x, y, ..]: Bounds, reach: f32, photo: &Photo) -> Option<Silhouette> {
+fn around(Bounds { left: x, top: y, .. }: Bounds, reach: f32, photo: &Photo) -> Option<Silhouette> {
     let pixels = photo.pixels();
-    let size = [pixels.width(), pixels.height()];
+    let size = pixels.size();
     let [left, top, right, bottom] =
-        widened([x, y, x, y], reach * size[0].max(size[1]) as f32, size).map(|side| side as usize);
+        Bounds::new(x, y, x, y).widened(reach * size[0].max(size[1]) as f32, size).whole_sides();
     (left < right && top < bottom).then_some(())?;
     let seen = Backdrop::find(&Photo::from_raster(Raster::from_fn(right - left, bottom - top, |x, y| {
         pixels[(left + x, top + y)]
@@ -29,20 +29,19 @@ impl Thing {
     /// What is in a box, or at a point if that has no size; `None` if nothing stands out there. It is in pixels of the photo at its
     /// full size.
     pub fn within(photo: &Photo, place: Bounds) -> Option<Self> {
-        let (size, zoom) =
-            ([photo.pixels().width(), photo.pixels().height()], photo.size()[0] as f32 / photo.pixels().width() as f32);
-        let place = widened(place.map(|side| side / zoom), 0.0, size);
-        let outline = match length(place) < 2.0 {
+        let (size, zoom) = (photo.pixels().size(), photo.size()[0] as f32 / photo.pixels().width() as f32);
+        let place = place.scaled(1.0 / zoom).widened(0.0, size);
+        let outline = match place.length() < 2.0 {
             true => REACHES.into_iter().find_map(|reach| around(place, reach, photo))?,
             false => outline_within(photo, place)?,
         };
-        let bounds @ [left, top, right, bottom] = outline.bounds();
-        let step = length(bounds) / CELLS;
+        let bounds @ Bounds { left, top, right, bottom } = outline.bounds();
+        let step = bounds.length() / CELLS;
         let mask = outline.resample(
             [left, top],
             step,
             [right - left, bottom - top].map(|side| (side / step).round() as usize),
         );
-        Some(Self::new(bounds.map(|side| (side * zoom).round() as u32), mask))
+        Some(Self::new(bounds.sides().map(|side| (side * zoom).round() as u32), mask))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use turnsight_images::boxes::Bounds;
 use turnsight_images::pyramid::Pyramid;
 use turnsight_images::{Photo, Raster};
 
@@ -26,7 +27,7 @@ pub struct Preview {
     /// What would be learned, on a coarse grid over the whole photo.
     pub mask: Raster<bool>,
     /// Its box, in [`Photo::pixels`].
-    pub bounds: [f32; 4],
+    pub bounds: Bounds,
     /// Whether it had to be guessed from clutter. Photos of the empty scene would help.
     pub is_guess: bool,
     /// The number of the object's [view](Model::views) that is most like it, if it has any.
@@ -56,7 +57,7 @@ impl Preview {
         let Some((picture, found)) = found.and_then(|it| Some((Picture::around(photo, &it.outline)?, it))) else {
             return Ok(None);
         };
-        let size = [photo.pixels().width(), photo.pixels().height()].map(|side| side as f32);
+        let size = photo.pixels().size().map(|side| side as f32);
         let step = (size[0].max(size[1]) / MASK_SIDE).max(1.0);
         let mut preview = Self {
             mask: found.outline.resample([0.0; 2], step, size.map(|side| (side / step).round().max(1.0) as usize)),

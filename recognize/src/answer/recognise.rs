@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use turnsight_images::Photo;
-use turnsight_images::boxes::{Bounds, length, shared};
+use turnsight_images::boxes::Bounds;
 use turnsight_images::pose::Point;
 use turnsight_segment::Silhouette;
 
@@ -36,13 +36,14 @@ pub(super) fn thing(
 ) -> Thing {
     let enlarge = |side: usize| {
         let (axis, full) = (side % 2, photo.size()[side % 2]);
-        (((bounds[side] + matches.corner[axis] as f32) * full as f32 / matches.whole[axis] as f32).round() as u32)
+        (((bounds.sides()[side] + matches.corner[axis] as f32) * full as f32 / matches.whole[axis] as f32).round()
+            as u32)
             .min(full)
     };
-    let (corner, step) = ([bounds[0], bounds[1]], length(bounds) / MASK_SIDE);
-    let size = [0, 1].map(|axis| ((bounds[axis + 2] - corner[axis]) / step).round() as usize);
+    let (corner, step) = (bounds.low(), bounds.length() / MASK_SIDE);
+    let size = bounds.extent().map(|side| (side / step).round() as usize);
     let mut mask = outline.resample(corner, step, size);
-    for other in above.iter().filter(|other| shared(other.bounds(), bounds) > 0.0) {
+    for other in above.iter().filter(|other| other.bounds().shared_area(bounds) > 0.0) {
         let hidden = other.resample(corner, step, size);
         mask.cells_mut().iter_mut().zip(hidden.cells()).for_each(|(own, is_hidden)| *own &= !is_hidden);
     }

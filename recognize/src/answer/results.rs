@@ -2,6 +2,7 @@
 
 use turnsight_fdg::Pruning;
 use turnsight_images::Raster;
+use turnsight_images::boxes::PixelBox;
 
 use crate::describe::thing::Thing;
 use crate::error::ViewId;
@@ -62,7 +63,7 @@ pub struct Classification {
     /// The best first, also when the answer is "unknown".
     pub candidates: Vec<Candidate>,
     /// Where the labelled object or the tie is, as in [`Detection::bounds`].
-    pub bounds: Option<[u32; 4]>,
+    pub bounds: Option<PixelBox>,
     /// How the labelled object lies.
     pub pose: Option<Pose>,
     /// All that is known of the labelled object or of the tie.
@@ -88,7 +89,7 @@ pub struct Detection {
     /// Empty, except in [`Scene::ties`]: the objects that the photo cannot tell apart, best first.
     pub rivals: Vec<String>,
     /// Left, top, right and bottom, in pixels of the upright photo at its full size.
-    pub bounds: [u32; 4],
+    pub bounds: PixelBox,
     /// How it lies.
     pub pose: Pose,
     /// What it covers, on a grid over its box. No other object of its scene covers that too.
@@ -117,7 +118,7 @@ impl turnsight_tracking::Find for Detection {
         self.confidence
     }
 
-    fn bounds(&self) -> [u32; 4] {
+    fn bounds(&self) -> PixelBox {
         self.bounds
     }
 

@@ -1,6 +1,6 @@
 //! Correcting the boxes of the matches, once the search has ended.
 
-use turnsight_images::boxes::{Bounds, area, overlap, shared};
+use turnsight_images::boxes::Bounds;
 
 use super::owners::{AS_SURE, MOST_SHARED, winners};
 use crate::score::weights::EVEN;
@@ -12,24 +12,26 @@ fn extent(own: &Hypothesis, all: &[Hypothesis], winners: &[&Hypothesis], beam: f
     let is_twin = |it: &&&Hypothesis| {
         (it.object, it.view) == (own.object, own.view)
             && it.distance < own.distance + AS_SURE
-            && overlap(own.bounds, it.bounds) < SAME_PLACE
+            && own.bounds.iou(it.bounds) < SAME_PLACE
     };
-    let spans = |other: &Hypothesis, it: &Hypothesis| shared(other.bounds, it.bounds) > MOST_SHARED * area(it.bounds);
+    let spans =
+        |other: &Hypothesis, it: &Hypothesis| other.bounds.shared_area(it.bounds) > MOST_SHARED * it.bounds.area();
     let agrees = |other: &&Hypothesis| {
         other.object == own.object
             && other.is_searched()
             && other.distance < EVEN.min(own.distance + beam)
-            && overlap(own.bounds, other.bounds) > SAME_PLACE
+            && own.bounds.iou(other.bounds) > SAME_PLACE
             && !winners.iter().filter(is_twin).any(|twin| spans(other, twin))
     };
-    [0, 1, 2, 3].map(|side| {
+    Bounds::from([0, 1, 2, 3].map(|side| {
         let outwards = if side < 2 { -1.0 } else { 1.0 };
-        let mut reaches: Vec<f32> = all.iter().filter(agrees).map(|other| outwards * other.bounds[side]).collect();
+        let mut reaches: Vec<f32> =
+            all.iter().filter(agrees).map(|other| outwards * other.bounds.sides()[side]).collect();
         reaches.sort_by(|a, b| b.total_cmp(a));
-        let start = outwards * own.bounds[side];
+        let start = outwards * own.bounds.sides()[side];
         let [first, second] = [0, 1].map(|rank| reaches.get(rank).map_or(start, |reach| reach.max(start)));
         outwards * second.max(start.midpoint(first))
-    })
+    }))
 }
 
 /// A photo is mostly taken between two learned views, and a search finds only the side that each shares with it. So a

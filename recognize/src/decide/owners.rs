@@ -1,7 +1,5 @@
 //! Explaining a photo as a whole, so that each pixel has one owner.
 
-use turnsight_images::boxes::{area, overlap, shared};
-
 use crate::score::measure::Measure;
 use crate::score::weights::EVEN;
 use crate::verify::hypothesis::Hypothesis;
@@ -26,10 +24,10 @@ fn holds_copies(whole: &Hypothesis, all: &[&Hypothesis]) -> bool {
     let is_copy = |it: &&&Hypothesis| {
         it.object == whole.object
             && it.distance < EVEN.min(whole.distance + YIELDED)
-            && shared(it.bounds, whole.bounds) > MOST_SHARED * area(it.bounds)
+            && it.bounds.shared_area(whole.bounds) > MOST_SHARED * it.bounds.area()
     };
     let copies = || all.iter().filter(is_copy);
-    copies().any(|first| copies().any(|second| overlap(first.bounds, second.bounds) < MOST_OF_COPY))
+    copies().any(|first| copies().any(|second| first.bounds.iou(second.bounds) < MOST_OF_COPY))
 }
 
 /// A searched view may lie on one face of an object, and leave the other to a second match. The two then hardly share
@@ -37,11 +35,11 @@ fn holds_copies(whole: &Hypothesis, all: &[&Hypothesis]) -> bool {
 fn is_other_face(later: &Hypothesis, first: &Hypothesis, touch: bool) -> bool {
     (later.is_searched() || first.is_searched())
         && (touch && later.view != first.view || later.distance > first.distance + AS_SURE)
-        && shared(later.bounds, first.bounds) > MOST_SHARED * area(later.bounds).min(area(first.bounds))
+        && later.bounds.shared_area(first.bounds) > MOST_SHARED * later.bounds.area().min(first.bounds.area())
 }
 
 fn lies_on(small: &Hypothesis, large: &Hypothesis) -> bool {
-    small.object != large.object && large.covers().iter().any(|cover| cover.overlap(small.outline()) > LIES_ON)
+    small.object != large.object && large.covers().iter().any(|cover| cover.iou(small.outline()) > LIES_ON)
 }
 
 fn fits_beside(hypothesis: &Hypothesis, winners: &[&Hypothesis]) -> bool {

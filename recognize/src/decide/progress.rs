@@ -1,7 +1,7 @@
 //! What is known so far, and which parts of the photo are still in doubt.
 
 use rayon::prelude::*;
-use turnsight_images::boxes::{Bounds, contains, length, widened};
+use turnsight_images::boxes::Bounds;
 use turnsight_images::pose::Point;
 use turnsight_segment::Silhouette;
 
@@ -98,9 +98,9 @@ impl<'a> Progress<'a> {
         self.found = winners(self.hypotheses.iter().filter(|it| it.distance < EVEN)).into_iter().map(judge).collect();
         self.open = unexplained(things, &Vec::from_iter(self.sure()), EXPLAINED);
         self.open.retain(|open| focus.touches(&things[open.0]));
-        let is_open = |cover: &&Silhouette| self.sure().all(|it| it.outline().overlap(cover) <= SAME_PLACE);
+        let is_open = |cover: &&Silhouette| self.sure().all(|it| it.outline().iou(cover) <= SAME_PLACE);
         self.covers = self.found.iter().flat_map(|it| it.0.covers()).filter(is_open).cloned().collect();
-        let around = |thing: Bounds| widened(thing, (AROUND * length(thing)).ceil(), size);
+        let around = |thing: Bounds| thing.widened((AROUND * thing.length()).ceil(), size);
         // `locate` does not search a thing for poses and further outlines once it is likely one of the objects.
         let likely = Vec::from_iter(self.found.iter().map(|it| &it.0).filter(|it| !it.may_be_several()));
         let searched = match task {
@@ -123,7 +123,7 @@ impl<'a> Progress<'a> {
     /// `locate`, such matches must account for all of its focus.
     pub fn is_answered(&self) -> bool {
         if self.query.request.task == Task::Locate {
-            let near = |it: &Hypothesis| widened(it.bounds, SHADOW * length(it.bounds), self.query.size());
+            let near = |it: &Hypothesis| it.bounds.widened(SHADOW * it.bounds.length(), self.query.size());
             return self.query.request.focus.lies_within(&Vec::from_iter(self.sure().map(near)));
         }
         let [width, height] = self.query.size();
@@ -160,7 +160,7 @@ impl<'a> Progress<'a> {
     /// Whether a point of the photo may belong to an object that is yet to be found. After a proposer's first round, what
     /// is only likely is taken too, or it would be proposed again and again.
     pub fn is_free(&self, point: Point, round: usize) -> bool {
-        self.parts.iter().any(|&part| contains(part, point))
+        self.parts.iter().any(|&part| part.contains(point))
             && !self.found.iter().any(|(it, is_sure)| (*is_sure || round > 0) && it.is_seen_at(point))
     }
 }

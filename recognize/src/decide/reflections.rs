@@ -1,6 +1,6 @@
 //! Telling a reflection in a glossy table from a second object: it is the thing above it, upside down and fainter.
 
-use turnsight_images::boxes::{Bounds, area, overlap, shared};
+use turnsight_images::boxes::Bounds;
 use turnsight_images::pose::Point;
 use turnsight_images::pyramid::Pyramid;
 
@@ -29,7 +29,7 @@ fn greys(pyramid: &Pyramid, step: f32, points: &[Point]) -> Vec<f32> {
 }
 
 /// The box of the reflection under a thing, if it has one.
-fn reflection(pyramid: &Pyramid, [left, top, right, bottom]: Bounds) -> Option<Bounds> {
+fn reflection(pyramid: &Pyramid, Bounds { left, top, right, bottom }: Bounds) -> Option<Bounds> {
     let along = |step: usize| (step as f32 + 0.5) / POINTS as f32;
     let point = |at: usize| [left + along(at % POINTS) * (right - left), top + along(at / POINTS) * (bottom - top)];
     let (points, step) = (Vec::from_iter((0..POINTS * POINTS).map(point)), (bottom - top) / POINTS as f32);
@@ -42,20 +42,21 @@ fn reflection(pyramid: &Pyramid, [left, top, right, bottom]: Bounds) -> Option<B
     };
     let twice_line =
         (-STEPS..=STEPS).map(|shift| 2.0 * bottom + f32::from(shift) * STEP * (bottom - top)).find(mirrors)?;
-    Some([left, bottom, right, twice_line - top])
+    Some(Bounds::new(left, bottom, right, twice_line - top))
 }
 
 /// Drops the matches that are a reflection, or that take one in. It counts as one only where it was taken for the object that
 /// stands above it, since a grey pen beside a black one looks much the same.
 pub(crate) fn remove(hypotheses: &mut Vec<Hypothesis>, pyramid: &Pyramid) {
-    let lies_on = |it: &Hypothesis, place: Bounds| shared(it.bounds, place) > ON * area(it.bounds);
+    let lies_on = |it: &Hypothesis, place: Bounds| it.bounds.shared_area(place) > ON * it.bounds.area();
     let likely = || hypotheses.iter().filter(|it| it.distance < EVEN);
     let (mut tried, mut reflections) = (Vec::<Bounds>::new(), Vec::new());
     for it in likely().filter(|it| !it.may_be_several()) {
-        let [left, top, right, bottom] = it.bounds;
-        let is_doubled = likely()
-            .any(|other| other.object == it.object && lies_on(other, [left, bottom, right, 2.0 * bottom - top]));
-        if is_doubled && tried.iter().all(|&known| overlap(known, it.bounds) < SAME_BOX) {
+        let Bounds { left, top, right, bottom } = it.bounds;
+        let is_doubled = likely().any(|other| {
+            other.object == it.object && lies_on(other, Bounds::new(left, bottom, right, 2.0 * bottom - top))
+        });
+        if is_doubled && tried.iter().all(|&known| known.iou(it.bounds) < SAME_BOX) {
             tried.push(it.bounds);
             reflections.extend(reflection(pyramid, it.bounds));
         }
@@ -77,7 +78,7 @@ mod tests {
                 y.checked_sub(80).filter(|&y| y < 60).map_or(0.0, |y| wedge(x, if is_flipped { 59 - y } else { y }));
             [(40.0 + 180.0 * (y.checked_sub(15).map_or(0.0, |y| wedge(x, y)) + contrast * below)) as u8; 3]
         });
-        reflection(&Pyramid::new(&pixels), [20.0, 15.0, 80.0, 75.0]).is_some()
+        reflection(&Pyramid::new(&pixels), Bounds::new(20.0, 15.0, 80.0, 75.0)).is_some()
     }
 
     #[test]

@@ -1,7 +1,5 @@
 //! With a fixed camera, a thing has one size, whichever object it is taken for.
 
-use turnsight_images::boxes::{area, shared};
-
 use crate::error::Error;
 use crate::score::measure::Measure;
 use crate::verify::hypothesis::Hypothesis;
@@ -16,7 +14,7 @@ pub(super) fn measure(request: &Request, hypotheses: &mut [Hypothesis]) -> Resul
     let by_looks = |it: &Hypothesis| it.distance - it.evidence[Measure::Size];
     let fits = Vec::from_iter(hypotheses.iter().map(|it| (by_looks(it), it.bounds, it.pose.size())));
     for it in hypotheses {
-        let around = fits.iter().filter(|fit| shared(fit.1, it.bounds) > WITHIN * area(it.bounds));
+        let around = fits.iter().filter(|fit| fit.1.shared_area(it.bounds) > WITHIN * it.bounds.area());
         if let Some(&(_, _, size)) = around.min_by(|a, b| a.0.total_cmp(&b.0)) {
             let cost = request.model.object(it.object)?.sizes.cost(size / unit);
             it.evidence[Measure::Size] = it.evidence[Measure::Size].max(cost);

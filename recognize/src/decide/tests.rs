@@ -17,7 +17,7 @@ use crate::verify::hypothesis::Hypothesis;
 use crate::verify::select::sort;
 use crate::verify::subject::{Origin, Subject};
 
-fn outline([left, top, right, bottom]: Bounds) -> Silhouette {
+fn outline(Bounds { left, top, right, bottom }: Bounds) -> Silhouette {
     Silhouette::new(&Raster::from_fn((right - left) as usize, (bottom - top) as usize, |_, _| true), [left, top], 1.0)
         .unwrap()
 }
@@ -33,9 +33,9 @@ fn matched(object: usize, bounds: Bounds, odds: f32) -> Hypothesis {
     it
 }
 
-const LARGE: Bounds = [20.0, 20.0, 140.0, 140.0];
-const WITHIN: Bounds = [40.0, 40.0, 70.0, 70.0];
-const CORNER: Bounds = [160.0, 160.0, 195.0, 195.0];
+const LARGE: Bounds = Bounds::new(20.0, 20.0, 140.0, 140.0);
+const WITHIN: Bounds = Bounds::new(40.0, 40.0, 70.0, 70.0);
+const CORNER: Bounds = Bounds::new(160.0, 160.0, 195.0, 195.0);
 
 fn owners(all: &[Hypothesis]) -> Vec<usize> {
     winners(all).iter().map(|it| it.object).collect()
@@ -75,7 +75,7 @@ fn whatever_the_matches_the_chances_at_a_place_add_up_to_at_most_one_and_their_o
     for _ in 0..20 {
         let mut random = |_| {
             let [x, y, side] = [dice.u8(..120), dice.u8(..120), dice.u8(20..80)].map(f32::from);
-            matched(dice.usize(..4), [x, y, x + side, y + side], 60.0 * dice.f32() - 20.0)
+            matched(dice.usize(..4), Bounds::new(x, y, x + side, y + side), 60.0 * dice.f32() - 20.0)
         };
         let mut all = Vec::from_iter((0..8).map(&mut random));
         let before = owners(&all);

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use turnsight_images::boxes::{Bounds, overlap};
+use turnsight_images::boxes::Bounds;
 use turnsight_images::pyramid::Pyramid;
 
 use super::owners::winners;
@@ -34,7 +34,7 @@ impl Ties {
     /// Gives the matches the measures of the comparisons at their places, and sorts them.
     fn apply(&self, query: &Query, hypotheses: &mut [Hypothesis]) -> Result<(), Error> {
         for (place, standings) in &self.settled {
-            for it in hypotheses.iter_mut().filter(|it| overlap(it.bounds, *place) > SAME_PLACE) {
+            for it in hypotheses.iter_mut().filter(|it| it.bounds.iou(*place) > SAME_PLACE) {
                 if let Some((_, standing)) = standings.iter().find(|standing| standing.0 == it.object) {
                     it.evidence[Measure::Outdone] = standing.outdone * it.confirmed().powi(2);
                     it.evidence[Measure::Unmatched] = standing.unmatched;
@@ -68,7 +68,7 @@ impl Ties {
         let mut has_compared = false;
         let aligns = query.request.model.settings.recipe().aligns;
         for best in winners(hypotheses.iter().filter(|it| aligns && it.distance < EVEN)) {
-            let earlier = self.settled.iter().position(|it| overlap(it.0, best.bounds) > SAME_PLACE);
+            let earlier = self.settled.iter().position(|it| it.0.iou(best.bounds) > SAME_PLACE);
             let known = earlier.map_or(&[][..], |place| &self.settled[place].1);
             let is_known = |it: &Hypothesis| known.iter().any(|standing| standing.0 == it.object);
             let others = Verdict::new(best, hypotheses).others.into_iter().map(|other| other.0);

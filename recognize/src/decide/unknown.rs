@@ -1,6 +1,6 @@
 //! Choosing, among the outlines that were tried, the things that are none of the objects.
 
-use turnsight_images::boxes::{area, length, shared, widened};
+use turnsight_images::boxes::Bounds;
 use turnsight_images::pyramid::Pyramid;
 use turnsight_segment::Silhouette;
 
@@ -25,8 +25,8 @@ const CELLS: f32 = 32.0;
 const ACROSS: usize = 3;
 
 fn contrast(outline: &Silhouette, pyramid: &Pyramid) -> f32 {
-    let (bounds, step) = (outline.bounds(), (length(outline.bounds()) / CELLS).max(1.0));
-    let [left, top, right, bottom] = widened(bounds, step * ACROSS as f32, pyramid.size());
+    let (bounds, step) = (outline.bounds(), (outline.bounds().length() / CELLS).max(1.0));
+    let Bounds { left, top, right, bottom } = bounds.widened(step * ACROSS as f32, pyramid.size());
     let [width, height] = [right - left, bottom - top].map(|side| (side / step).ceil() as usize);
     let mask = outline.resample([left, top], step, [width, height]);
     let pixels = pyramid.resample([left, top], step, [width, height]);
@@ -54,10 +54,10 @@ pub(crate) fn things(tried: &[Silhouette], found: &[&Silhouette], pyramid: &Pyra
     candidates.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
     for next in candidates {
         let is_one = |other: &Silhouette| {
-            shared(next.bounds(), other.bounds()) > ONE_THING * area(next.bounds()).min(area(other.bounds()))
+            next.bounds().shared_area(other.bounds()) > ONE_THING * next.bounds().area().min(other.bounds().area())
         };
         match things.iter_mut().find(|thing| is_one(thing)) {
-            Some(thing) if thing.overlap(next) < SAME_OUTLINE => {
+            Some(thing) if thing.iou(next) < SAME_OUTLINE => {
                 *thing = Silhouette::union(&[thing, next]).unwrap_or_else(|| next.clone());
             }
             Some(_) => {}

@@ -1,8 +1,8 @@
 //! How sure a match is, beside the other objects that fit the same place.
 
-use turnsight_images::boxes::{area, off_centre, overlap};
-
 use super::owners::winners;
+use turnsight_images::Size;
+
 use crate::score::weights::EVEN;
 use crate::verify::hypothesis::Hypothesis;
 
@@ -29,7 +29,7 @@ pub(crate) struct Verdict<'a> {
 impl<'a> Verdict<'a> {
     /// `all` are sorted. The chances are a softmax over the objects and "unknown".
     pub fn new(best: &'a Hypothesis, all: &'a [Hypothesis]) -> Self {
-        let is_here = |it: &Hypothesis| overlap(it.bounds, best.bounds) > SAME_PLACE;
+        let is_here = |it: &Hypothesis| it.bounds.iou(best.bounds) > SAME_PLACE;
         let mut others: Vec<(&Hypothesis, f32)> = Vec::new();
         for other in all.iter().filter(|it| it.object != best.object && is_here(it)) {
             if other.distance >= best.distance && others.iter().all(|known| known.0.object != other.object) {
@@ -56,9 +56,9 @@ impl<'a> Verdict<'a> {
 }
 
 /// The most prominent of the matches that are likelier than not, or else the best. Log-odds beyond `sure` count half.
-pub(crate) fn most_prominent(all: &[Hypothesis], size: [usize; 2], sure: f32) -> Option<&Hypothesis> {
+pub(crate) fn most_prominent(all: &[Hypothesis], size: Size, sure: f32) -> Option<&Hypothesis> {
     let cost = |it: &Hypothesis| {
-        let obscurity = CENTRALITY * off_centre(it.bounds, size) - area(it.bounds).ln();
+        let obscurity = CENTRALITY * it.bounds.off_centre(size) - it.bounds.area().ln();
         it.distance.max(it.distance.midpoint(EVEN - sure)) + obscurity
     };
     let likely = winners(all.iter().filter(|it| it.distance < EVEN));

@@ -1,6 +1,6 @@
 //! One photo's regions and graph, for those who want to see them.
 
-use turnsight_images::pose::Affine;
+use turnsight_images::pose::{Affine, Point};
 use turnsight_images::pyramid::Pyramid;
 use turnsight_images::{Photo, Raster, Rgb};
 use turnsight_segment::Segmentation;
@@ -37,12 +37,12 @@ impl Analysis {
     }
 
     /// Where a point of [`pixels`](Self::pixels) is in [`Photo::pixels`].
-    pub fn to_photo(&self, point: [f32; 2]) -> [f32; 2] {
+    pub fn to_photo(&self, point: [f32; 2]) -> Point {
         self.to_photo.apply(point)
     }
 
     /// The region number at a point of [`Photo::pixels`]: 0 for the backdrop, `i + 1` for region `i`.
-    pub fn label_at(&self, point: [f32; 2]) -> u16 {
+    pub fn label_at(&self, point: Point) -> u16 {
         let ([x, y], labels) = (self.to_photo.inverse().apply(point), &self.segmentation.labels);
         let inside = (0.0..labels.width() as f32).contains(&x) && (0.0..labels.height() as f32).contains(&y);
         if inside { labels[(x as usize, y as usize)] } else { 0 }

@@ -2,6 +2,7 @@
 //! outlined. What a backbone makes of those differences says nothing about which object it is.
 
 use std::f32::consts::{FRAC_PI_2, PI};
+use std::ops::Range;
 
 use fastrand::Rng;
 use turnsight_backbone::Backbone;
@@ -25,17 +26,17 @@ const ROUND: f32 = 1.08;
 const ROUNDNESS: i32 = 5;
 const LEAST_TURN: f32 = 0.07;
 /// In stops: the exposures, the most that one channel differs, and the most that an edge differs from the middle.
-const EXPOSURES: [f32; 2] = [-1.5, 0.8];
+const EXPOSURES: Range<f32> = -1.5..0.8;
 const CAST: f32 = 0.45;
 const SHADING: f32 = 0.5;
 /// The powers that cameras' tone curves differ by, and that of sRGB.
-const CONTRASTS: [f32; 2] = [0.8, 1.25];
+const CONTRASTS: Range<f32> = 0.8..1.25;
 const GAMMA: f32 = 2.2;
 /// The deviations of a blur, in pixels, and the largest of the noise, in levels.
-const BLURS: [f32; 2] = [0.4, 1.6];
+const BLURS: Range<f32> = 0.4..1.6;
 const NOISE: f32 = 5.0;
 /// How far a moving camera smears a point each way, in pixels.
-const SMEARS: [f32; 2] = [2.0, 10.0];
+const SMEARS: Range<f32> = 2.0..10.0;
 /// The shares of the copies that have each kind of change.
 const PASTED: f32 = 0.5;
 const BLURRED: f32 = 0.4;
@@ -48,12 +49,12 @@ const MOST_LOST: f32 = 0.33;
 /// So many drawn things stand for all things.
 const ANYTHINGS: u64 = 24;
 
-fn between(rng: &mut Rng, [low, high]: [f32; 2]) -> f32 {
-    low + (high - low) * rng.f32()
+fn between(rng: &mut Rng, range: Range<f32>) -> f32 {
+    range.start + (range.end - range.start) * rng.f32()
 }
 
 fn within(rng: &mut Rng, most: f32) -> f32 {
-    between(rng, [-most, most])
+    between(rng, -most..most)
 }
 
 /// The square of a copy. Each of the four ways to mirror it comes in turn.
@@ -69,10 +70,10 @@ fn moved(cut: &Cut, number: usize, rng: &mut Rng) -> Affine {
 
 /// Puts the thing on a tinted, mottled ground.
 fn paste(planes: &mut [Vec<f32>; 3], inside: &Raster<f32>, rng: &mut Rng) {
-    let (grain, strength) = (rng.usize(5..40), between(rng, [0.0, 45.0]));
+    let (grain, strength) = (rng.usize(5..40), between(rng, 0.0..45.0));
     let knots = Raster::from_fn(inside.width() / grain + 1, inside.height() / grain + 1, |_, _| within(rng, strength));
     let mottle = Raster::from_fn(inside.width(), inside.height(), |x, y| knots[(x / grain, y / grain)]);
-    let (mottle, grey) = (blur(&mottle, 2.0), between(rng, [20.0, 235.0]));
+    let (mottle, grey) = (blur(&mottle, 2.0), between(rng, 20.0..235.0));
     for plane in planes {
         let level = grey + within(rng, 45.0);
         for ((value, share), mottle) in plane.iter_mut().zip(inside.cells()).zip(mottle.cells()) {
@@ -92,7 +93,7 @@ fn edge(points: &[Point], rng: &mut Rng) -> impl Fn(Point) -> bool + use<> {
 
 /// Puts something plain before one side of the thing.
 fn hide(planes: &mut [Vec<f32>; 3], inside: &Raster<f32>, rng: &mut Rng) {
-    let (is_hidden, grey) = (edge(&outlined(inside, 0.5), rng), between(rng, [45.0, 210.0]));
+    let (is_hidden, grey) = (edge(&outlined(inside, 0.5), rng), between(rng, 45.0..210.0));
     for plane in planes {
         let level = grey + within(rng, 45.0);
         let hidden = plane.iter_mut().zip(crop::points(inside, |_| true)).filter(|cell| is_hidden(cell.1));
@@ -104,14 +105,14 @@ fn hide(planes: &mut [Vec<f32>; 3], inside: &Raster<f32>, rng: &mut Rng) {
 fn veil(planes: &mut [Vec<f32>; 3], side: usize, rng: &mut Rng) {
     let mut shares = Raster::from_fn(side, side, |_, _| 0.0);
     for _ in 0..rng.usize(..6) {
-        let ([from, to], strength) = ([(); 2].map(|()| [rng.f32(), rng.f32()]), between(rng, [0.4, 1.5]));
+        let ([from, to], strength) = ([(); 2].map(|()| [rng.f32(), rng.f32()]), between(rng, 0.4..1.5));
         for share in (0..2 * side).map(|step| step as f32 / (2 * side) as f32) {
             let [x, y] =
                 [0, 1].map(|axis| ((from[axis] + share * (to[axis] - from[axis])) * (side - 1) as f32) as usize);
             shares[(x, y)] = strength;
         }
     }
-    let (shares, haze) = (blur(&shares, between(rng, [0.7, 2.0])), between(rng, [0.0, 0.35]));
+    let (shares, haze) = (blur(&shares, between(rng, 0.7..2.0)), between(rng, 0.0..0.35));
     for (value, share) in planes.iter_mut().flat_map(|plane| plane.iter_mut().zip(shares.cells())) {
         *value += (haze + share).min(1.0) * (235.0 - *value);
     }
@@ -147,7 +148,7 @@ fn relight(planes: &mut [Vec<f32>; 3], side: usize, rng: &mut Rng) {
 
 /// Another lens and sensor.
 fn degrade(planes: &mut [Vec<f32>; 3], side: usize, rng: &mut Rng) {
-    let (deviation, noise) = ((rng.f32() < BLURRED).then(|| between(rng, BLURS)), between(rng, [0.0, NOISE]));
+    let (deviation, noise) = ((rng.f32() < BLURRED).then(|| between(rng, BLURS)), between(rng, 0.0..NOISE));
     for plane in planes {
         if let Some(deviation) = deviation {
             let sharp = Raster::new(side, side, std::mem::take(plane)).expect("it is square");
@@ -165,7 +166,7 @@ fn outlined(inside: &Raster<f32>, share: f32) -> Vec<Point> {
 
 /// Those of an outline that is too wide or too narrow, and may lack a side.
 fn flawed(inside: &Raster<f32>, rng: &mut Rng) -> Vec<Point> {
-    let mut points = outlined(&blur(inside, 2.0), between(rng, [0.07, 0.85]));
+    let mut points = outlined(&blur(inside, 2.0), between(rng, 0.07..0.85));
     if rng.bool() {
         let is_lost = edge(&points, rng);
         points.retain(|&point| !is_lost(point));
@@ -215,9 +216,9 @@ pub(crate) fn anything(backbone: &dyn Backbone) -> Vec<f32> {
         let [ground, own] = [40.0 + 7.0 * seed as f32, 210.0 - 23.0 * (seed % 8) as f32].map(&mut tinted);
         let spot = |_| {
             let (centre, grey) = ([(); 2].map(|()| SIDE as f32 * rng.f32()), within(rng, 70.0));
-            (centre, between(rng, [1.0, 5.0]).exp2(), own.map(|own| (f32::from(own) + grey + within(rng, 45.0)) as u8))
+            (centre, between(rng, 1.0..5.0).exp2(), own.map(|own| (f32::from(own) + grey + within(rng, 45.0)) as u8))
         };
-        let (spots, width) = (Vec::from_iter((0..1 << (seed % 7)).map(spot)), between(rng, [16.0, 64.0]));
+        let (spots, width) = (Vec::from_iter((0..1 << (seed % 7)).map(spot)), between(rng, 16.0..64.0));
         let mask =
             Raster::from_fn(SIDE, SIDE, |x, y| ((x as f32 - 80.0) / 64.0).hypot((y as f32 - 80.0) / width) < 1.0);
         let pixels = Raster::from_fn(SIDE, SIDE, |x, y| {

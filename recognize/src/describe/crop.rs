@@ -3,7 +3,7 @@
 use turnsight_images::lanes::{less, more, whole};
 use turnsight_images::pose::{Affine, Anchor, Point};
 use turnsight_images::pyramid::Pyramid;
-use turnsight_images::{Raster, Rgb};
+use turnsight_images::{Raster, Rgb, Size};
 
 use super::cut::Cut;
 
@@ -39,12 +39,12 @@ pub(super) fn square(cut: &Cut, warp: &Affine) -> Affine {
 }
 
 /// From the pixels of a picture of this size to what `square` covers.
-pub(crate) fn from_pixels(square: &Affine, [width, height]: [usize; 2]) -> Affine {
+pub(crate) fn from_pixels(square: &Affine, [width, height]: Size) -> Affine {
     square.after(&Affine([[1.0 / width as f32, 0.0, 0.0], [0.0, 1.0 / height as f32, 0.0]]))
 }
 
 /// Red, green and blue of what a square covers, in a picture of this size.
-pub(crate) fn planes(pyramid: &Pyramid, square: &Affine, size: [usize; 2]) -> [Vec<f32>; 3] {
+pub(crate) fn planes(pyramid: &Pyramid, square: &Affine, size: Size) -> [Vec<f32>; 3] {
     let (to_photo, mut planes) = (from_pixels(square, size), <[Vec<f32>; 3]>::default());
     let [[a, b, _], [c, d, _]] = to_photo.0;
     pyramid.level((a * d - b * c).abs().sqrt()).sample_grid(

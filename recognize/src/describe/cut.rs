@@ -1,6 +1,7 @@
 //! An object cut from its photo and scaled to a fixed area, so that its distance from the camera is irrelevant.
 
 use serde::{Deserialize, Serialize};
+use turnsight_images::boxes::Bounds;
 use turnsight_images::pose::{Affine, Point, distance};
 use turnsight_images::pyramid::Pyramid;
 use turnsight_images::{Raster, Rgb, colour};
@@ -54,7 +55,7 @@ fn moments(mask: &Raster<bool>) -> (Point, Axis) {
 
 impl Cut {
     pub fn new(pyramid: &Pyramid, silhouette: &Silhouette) -> Self {
-        let [left, top, right, bottom] = silhouette.bounds();
+        let Bounds { left, top, right, bottom } = silhouette.bounds();
         let step = (silhouette.area().sqrt() / SIZE).max((right - left).max(bottom - top) / LONGEST);
         let [width, height] =
             [right - left, bottom - top].map(|side| ((side / step) as usize + 2 * MARGIN).next_multiple_of(4));

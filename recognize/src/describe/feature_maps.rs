@@ -2,6 +2,7 @@
 
 use multiversion::multiversion;
 use turnsight_backbone::{Backbone, Map};
+use turnsight_images::Size;
 use turnsight_images::pose::{Affine, Point};
 use turnsight_images::pyramid::Pyramid;
 
@@ -17,7 +18,7 @@ pub(crate) struct FeatureMaps {
 
 /// The number of the cell of a grid of this size that holds a point of the unit square, or that is nearest to it.
 #[inline(always)]
-fn cell_at(point: Point, [columns, rows]: [usize; 2]) -> usize {
+fn cell_at(point: Point, [columns, rows]: Size) -> usize {
     let along = |place: f32, count: usize| ((place * count as f32) as i32).clamp(0, count as i32 - 1) as usize;
     along(point[1], rows) * columns + along(point[0], columns)
 }

@@ -52,14 +52,14 @@ fn histogram(colours: &[Rgb]) -> Histogram {
 /// Whether something holds an outline: most of it is joined to these pixels of the frame by others that stand out. Then a shadow at
 /// the edge of the table takes nothing from a thing in the middle.
 fn is_reached(outline: &Silhouette, (pixels, width): (&Raster<Rgb>, usize), holder: &[(usize, usize)]) -> bool {
-    let reached = flood(holder, [pixels.width(), pixels.height()], standing_out(pixels));
+    let reached = flood(holder, pixels.size(), standing_out(pixels));
     mean_within(&reached.map(|&is| f32::from(is)), outline, width) > REACHED
 }
 
 /// What reaches into a photo of this width, with whatever it holds. On a bare wall that is the hand and the object.
 pub(crate) fn with_holder(seen: &Thumbnail, width: usize) -> Option<Silhouette> {
     let pixels = seen.pixels().filter(|_| may_be_held(seen))?;
-    let reached = flood(&intruders(&pixels).0, [pixels.width(), pixels.height()], standing_out(&pixels));
+    let reached = flood(&intruders(&pixels).0, pixels.size(), standing_out(&pixels));
     Silhouette::pieces(&reached, [0.0; 2], width as f32 / pixels.width() as f32).into_iter().next()
 }
 

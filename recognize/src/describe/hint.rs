@@ -1,7 +1,8 @@
 //! What other photos of the same scene say about each pixel, as log-odds of being the object.
 
-use turnsight_images::Raster;
 use turnsight_images::change::Thumbnail;
+use turnsight_images::pose::Point;
+use turnsight_images::{Raster, Size};
 use turnsight_segment::Silhouette;
 
 /// The log-odds of being the object, for a pixel that is as in another photo and for one that is not.
@@ -62,7 +63,7 @@ pub(crate) fn is_background(hint: &Raster<f32>, outline: &Silhouette, width: usi
 }
 
 /// Whether such a hint shows the same at a point.
-pub(crate) fn is_unchanged_at(hint: &Raster<f32>, point: [f32; 2], width: usize) -> bool {
+pub(crate) fn is_unchanged_at(hint: &Raster<f32>, point: Point, width: usize) -> bool {
     let [x, y] = point.map(|place| (place * hint.width() as f32 / width as f32) as usize);
     hint[(x.min(hint.width() - 1), y.min(hint.height() - 1))] < UNCHANGED * AGAINST_BACKGROUND.unchanged
 }
@@ -84,7 +85,7 @@ pub(crate) fn is_furniture(hint: &Raster<f32>, outline: &Silhouette, width: usiz
 }
 
 /// Whether something is a scrap of the scene that a hint failed to rule out, in a photo of this size.
-pub(crate) fn is_scrap(hint: &Raster<f32>, outline: &Silhouette, [width, height]: [usize; 2]) -> bool {
+pub(crate) fn is_scrap(hint: &Raster<f32>, outline: &Silhouette, [width, height]: Size) -> bool {
     // A speck must be vouched for, but on a plain backdrop a hint only ever speaks against things.
     let is_speck = outline.area() < SPECK * (width * height) as f32 && hint.cells().iter().any(|&odds| odds > 0.0);
     mean_within(hint, outline, width) < if is_speck { SPECK_ODDS } else { SCRAP_ODDS }
@@ -117,7 +118,7 @@ pub(crate) fn from_motion<'a>(
         return None;
     }
     let step = photo_width as f32 / width as f32;
-    let span = |thing: &Silhouette| [0, 2].map(|side| thing.bounds()[side] / step);
+    let span = |thing: &Silhouette| [0, 2].map(|side| thing.bounds().sides()[side] / step);
     // On a round object only the marks move. They go round its middle, and all of it belongs to the part that turns.
     let [first, _, last] = moving_columns(&all, 1)?;
     for [start, end] in things.iter().map(span) {
@@ -152,7 +153,7 @@ pub(crate) fn from_motion<'a>(
 
 /// The mean within an outline of values that are stretched over a photo of this width.
 pub(crate) fn mean_within(values: &Raster<f32>, outline: &Silhouette, width: usize) -> f32 {
-    let mask = outline.resample([0.0; 2], width as f32 / values.width() as f32, [values.width(), values.height()]);
+    let mask = outline.resample([0.0; 2], width as f32 / values.width() as f32, values.size());
     let inside = || values.cells().iter().zip(mask.cells()).filter(|cell| *cell.1).map(|cell| cell.0);
     inside().sum::<f32>() / inside().count().max(1) as f32
 }

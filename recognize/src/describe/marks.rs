@@ -1,7 +1,7 @@
 //! Marks that do not touch, but may be one object: a row of stars, or the letters of a logo.
 
 use turnsight_images::Raster;
-use turnsight_images::boxes::{length, widened};
+use turnsight_images::boxes::Bounds;
 use turnsight_images::pyramid::Pyramid;
 use turnsight_segment::{Backdrop, Silhouette};
 
@@ -23,7 +23,8 @@ const PIXELS: f32 = 50_000.0;
 pub(crate) fn find(backdrop: &Backdrop, pyramid: &Pyramid) -> Vec<Silhouette> {
     let size = pyramid.size();
     let nears_frame = |thing: &&Silhouette| {
-        let [left, top, right, bottom] = widened(thing.bounds(), NEAR_FRAME * size[0].max(size[1]) as f32, size);
+        let Bounds { left, top, right, bottom } =
+            thing.bounds().widened(NEAR_FRAME * size[0].max(size[1]) as f32, size);
         left.min(top) <= 0.0 || right >= size[0] as f32 || bottom >= size[1] as f32
     };
     if let Some(thing) = backdrop.objects().first().filter(nears_frame) {
@@ -43,10 +44,10 @@ pub(crate) fn find(backdrop: &Backdrop, pyramid: &Pyramid) -> Vec<Silhouette> {
 
 fn are_neighbours(a: &Silhouette, b: &Silhouette) -> bool {
     let (first, second) = (a.bounds(), b.bounds());
-    let [across, down] =
-        [0, 1].map(|axis| (first[axis] - second[axis + 2]).max(second[axis] - first[axis + 2]).max(0.0));
+    let [across, down] = [0, 1]
+        .map(|axis| (first.low()[axis] - second.high()[axis]).max(second.low()[axis] - first.high()[axis]).max(0.0));
     a.area().min(b.area()) > LEAST_SHARE * a.area().max(b.area())
-        && across.hypot(down) < MOST_GAP * length(first).min(length(second))
+        && across.hypot(down) < MOST_GAP * first.length().min(second.length())
 }
 
 /// The sets of two or more things that are joined by neighbours, in the order of their first things.

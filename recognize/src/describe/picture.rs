@@ -3,9 +3,9 @@
 use image::codecs::png::{CompressionType, FilterType, PngDecoder, PngEncoder};
 use image::{DynamicImage, ExtendedColorType, ImageEncoder};
 use sha2::{Digest as _, Sha256};
-use turnsight_images::boxes::{Bounds, contains, overlap, widened};
+use turnsight_images::boxes::Bounds;
 use turnsight_images::encode::jpeg;
-use turnsight_images::pose::Affine;
+use turnsight_images::pose::{Affine, Point};
 use turnsight_images::pyramid::Pyramid;
 use turnsight_images::{Photo, Raster, Rgb, colour};
 use turnsight_segment::{Backdrop, Silhouette};
@@ -56,15 +56,13 @@ pub(crate) fn is_part_at(part: &Digest, (photo, whole): (&Photo, &Digest), thing
             / f32::from(u16::MAX);
         share * photo.size()[axis] as f32
     };
-    part[..OF_PHOTO] == whole[..OF_PHOTO]
-        && part != whole
-        && contains(thing.bounds.map(|side| side as f32), [0, 1].map(place))
+    part[..OF_PHOTO] == whole[..OF_PHOTO] && part != whole && Bounds::from(thing.bounds).contains([0, 1].map(place))
 }
 
 /// Where a picture lay in its photo. Lengths are shares of the root of the photo's area, so any resolution has the same.
 #[derive(Clone, Copy)]
 pub(crate) struct Placement {
-    pub corner: [f32; 2],
+    pub corner: Point,
     /// The side of one of its pixels.
     pub step: f32,
     /// The photo's longer side for its shorter.
@@ -96,14 +94,13 @@ pub(crate) fn aspect_of(photo: &Photo) -> f32 {
 
 /// The outline of what is in a box: the cut-out's if that fills the box, and otherwise the whole box.
 pub(crate) fn outline_within(photo: &Photo, bounds: Bounds) -> Option<Silhouette> {
-    let (origin, size) =
-        ([bounds[0], bounds[1]], [2, 3].map(|side| (bounds[side] - bounds[side - 2]).round() as usize));
+    let (origin, size) = (bounds.low(), bounds.extent().map(|side| side.round() as usize));
     let backdrop = Backdrop::find(photo);
     let clipped =
         backdrop.objects().iter().filter_map(|it| Silhouette::new(&it.resample(origin, 1.0, size), origin, 1.0));
     let largest = clipped.max_by(|a, b| a.area().total_cmp(&b.area()));
     let whole_box = || Silhouette::new(&Raster::from_fn(size[0], size[1], |_, _| true), origin, 1.0);
-    largest.filter(|it| overlap(it.bounds(), bounds) > FILLS_BOX).or_else(whole_box)
+    largest.filter(|it| it.bounds().iou(bounds) > FILLS_BOX).or_else(whole_box)
 }
 
 /// An object with its surroundings, and its mask.
@@ -118,7 +115,7 @@ pub(crate) struct Picture {
 impl Picture {
     /// The most prominent object in a photo; `None` for an empty backdrop.
     pub fn of(photo: &Photo) -> Option<Self> {
-        let (backdrop, size) = (Backdrop::find(photo), [photo.pixels().width(), photo.pixels().height()]);
+        let (backdrop, size) = (Backdrop::find(photo), photo.pixels().size());
         let prominent = backdrop.objects().iter().max_by(|a, b| prominence(a, size).total_cmp(&prominence(b, size)));
         match backdrop.is_plain() || prominent.is_some_and(|thing| stands_apart(thing, size)) {
             true => Self::around(photo, prominent?),
@@ -153,18 +150,18 @@ impl Picture {
     }
 
     pub fn around(photo: &Photo, silhouette: &Silhouette) -> Option<Self> {
-        let size = [photo.pixels().width(), photo.pixels().height()];
-        let [left, top, right, bottom] = silhouette.bounds();
+        let size = photo.pixels().size();
+        let Bounds { left, top, right, bottom } = silhouette.bounds();
         let margin = (MARGIN * (right - left).max(bottom - top)).ceil();
-        Self::within(photo, silhouette, widened(silhouette.bounds(), margin, size))
+        Self::within(photo, silhouette, silhouette.bounds().widened(margin, size))
     }
 
     /// With all of its photo, so that it can be outlined anew.
     pub fn in_whole(photo: &Photo, silhouette: &Silhouette) -> Option<Self> {
-        Self::within(photo, silhouette, [0.0, 0.0, photo.pixels().width() as f32, photo.pixels().height() as f32])
+        Self::within(photo, silhouette, Bounds::whole(photo.pixels().size()))
     }
 
-    fn within(photo: &Photo, silhouette: &Silhouette, [left, top, right, bottom]: Bounds) -> Option<Self> {
+    fn within(photo: &Photo, silhouette: &Silhouette, Bounds { left, top, right, bottom }: Bounds) -> Option<Self> {
         let (origin, extent) = ([left, top], [right - left, bottom - top]);
         let step = (silhouette.area() / AREA).sqrt().max(extent[0].max(extent[1]) / SIDE).max(1.0);
         let size = extent.map(|side| (side / step).round() as usize);
@@ -184,7 +181,7 @@ impl Picture {
 
     /// It as a model keeps it. Learn from what [`decode`](Self::decode) makes of that, so that a rebuild learns the same.
     pub fn encode(&self, is_lossless: bool) -> Encoded {
-        let ([width, height], mut png) = ([self.mask.width(), self.mask.height()].map(|side| side as u32), Vec::new());
+        let ([width, height], mut png) = (self.mask.size().map(|side| side as u32), Vec::new());
         let alphas = self.mask.cells().iter().map(|&inside| 255 * u8::from(inside));
         let with_colour = |(&[red, green, blue], alpha): (&Rgb, u8)| [red, green, blue, alpha];
         let (bytes, layout): (Vec<u8>, _) = match is_lossless {

@@ -41,7 +41,7 @@ fn rows(cut: &Cut, to_cut: &Affine, taps: f32) -> Vec<Row> {
     let word =
         |(&[red, green, blue], &inside): (&[u8; 3], &bool)| u32::from_le_bytes([red, green, blue, inside.into()]);
     let words: Vec<u32> = cut.pixels.cells().iter().zip(cut.mask.cells()).map(word).collect();
-    let (width, limits) = (cut.pixels.width(), [cut.pixels.width(), cut.pixels.height()].map(|it| it as f32 - 1.001));
+    let (width, limits) = (cut.pixels.width(), cut.pixels.size().map(|it| it as f32 - 1.001));
     let mut rows = vec![[[0.0; WIDTH]; 4]; SIZE[1]];
     for (y, row) in rows.iter_mut().enumerate() {
         for tap in 0..taps as usize {

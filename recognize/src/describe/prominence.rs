@@ -1,7 +1,7 @@
 //! Which thing a single photo was taken of.
 
-use turnsight_images::boxes::{area, off_centre, union};
-use turnsight_images::{Raster, Rgb, colour};
+use turnsight_images::boxes::Bounds;
+use turnsight_images::{Raster, Rgb, Size, colour};
 use turnsight_segment::Silhouette;
 
 /// How fast a thing's prominence falls with its distance from the middle. At 4, one halfway to the frame must be 2.7 times as large.
@@ -14,17 +14,17 @@ const FACE: f32 = 0.85;
 const COLOURED: f32 = 70.0;
 
 /// The whole of a photo, for when no object can be told from the backdrop.
-pub(crate) fn whole_frame([width, height]: [usize; 2]) -> Silhouette {
+pub(crate) fn whole_frame([width, height]: Size) -> Silhouette {
     Silhouette::new(&Raster::from_fn(width, height, |_, _| true), [0.0; 2], 1.0).expect("a raster is never empty")
 }
 
 /// How likely a thing is to be what a photo was taken of: its area, counting less the further it is from the middle.
-pub(crate) fn prominence(thing: &Silhouette, size: [usize; 2]) -> f32 {
-    thing.area() * (-CENTRALITY * off_centre(thing.bounds(), size)).exp()
+pub(crate) fn prominence(thing: &Silhouette, size: Size) -> f32 {
+    thing.area() * (-CENTRALITY * thing.bounds().off_centre(size)).exp()
 }
 
 /// Whether a thing that was cut from clutter can be believed without more ado.
-pub(crate) fn stands_apart(thing: &Silhouette, size: [usize; 2]) -> bool {
+pub(crate) fn stands_apart(thing: &Silhouette, size: Size) -> bool {
     thing.is_clear_of_frame(size) && thing.area() > LEAST_SHARE * (size[0] * size[1]) as f32
 }
 
@@ -32,7 +32,7 @@ pub(crate) fn stands_apart(thing: &Silhouette, size: [usize; 2]) -> bool {
 /// that no catalogue's backdrop has.
 pub(crate) fn is_all_face(pixels: &Raster<Rgb>, things: &[Silhouette]) -> bool {
     let (width, height) = (pixels.width(), pixels.height());
-    let spanned = things.iter().map(Silhouette::bounds).reduce(union).map_or(0.0, area);
+    let spanned = things.iter().map(Silhouette::bounds).reduce(Bounds::union).map_or(0.0, Bounds::area);
     let points =
         (0..height).step_by(1 + height / 40).flat_map(|y| (0..width).step_by(1 + width / 40).map(move |x| (x, y)));
     let between = points.filter(|&(x, y)| !things.iter().any(|thing| thing.contains([x as f32 + 0.5, y as f32 + 0.5])));

@@ -2,7 +2,7 @@
 
 use turnsight_backbone::{Mask, Prompt, Sam, Sight};
 use turnsight_images::Raster;
-use turnsight_images::boxes::{Bounds, length};
+use turnsight_images::boxes::Bounds;
 use turnsight_images::detail::between;
 use turnsight_images::pose::{Affine, Point};
 use turnsight_images::pyramid::Pyramid;
@@ -21,10 +21,10 @@ pub(crate) struct Segmenter<'a> {
 }
 
 /// The largest piece of a mask that is stretched over some bounds. Its doubt is 1 less SAM's trust in it times its stability.
-fn outline(odds: Vec<f32>, trust: f32, bounds @ [left, top, right, bottom]: Bounds) -> Option<Silhouette> {
+fn outline(odds: Vec<f32>, trust: f32, bounds @ Bounds { left, top, right, bottom }: Bounds) -> Option<Silhouette> {
     let above = |least: f32| odds.iter().filter(|&&own| own > least).count() as f32;
     let (stability, side) = (above(WAVERING) / above(-WAVERING).max(1.0), odds.len().isqrt());
-    let (odds, step) = (Raster::new(side, side, odds)?, length(bounds) / (FINER * side as f32));
+    let (odds, step) = (Raster::new(side, side, odds)?, bounds.length() / (FINER * side as f32));
     let [width, height] = [right - left, bottom - top].map(|extent| (extent / step).round().max(1.0));
     let mask = Raster::from_fn(width as usize, height as usize, |x, y| {
         between(&odds, [(x, width), (y, height)].map(|(at, cells)| (at as f32 + 0.5) * side as f32 / cells - 0.5)) > 0.0
@@ -35,13 +35,18 @@ fn outline(odds: Vec<f32>, trust: f32, bounds @ [left, top, right, bottom]: Boun
 
 impl<'a> Segmenter<'a> {
     /// Looks at a part of a photo, stretched to a square with this many pixels a side.
-    pub fn new(sam: &'a Sam, pyramid: &Pyramid, bounds @ [left, top, right, bottom]: Bounds, side: usize) -> Self {
+    pub fn new(
+        sam: &'a Sam,
+        pyramid: &Pyramid,
+        bounds @ Bounds { left, top, right, bottom }: Bounds,
+        side: usize,
+    ) -> Self {
         let to_photo = Affine([[right - left, 0.0, left], [0.0, bottom - top, top]]);
         Self { sight: sam.look(&crop::interleaved(&crop::planes(pyramid, &to_photo, [side; 2]))), bounds }
     }
 
     fn share(&self, place: f32, axis: usize) -> f32 {
-        (place - self.bounds[axis]) / (self.bounds[axis + 2] - self.bounds[axis])
+        (place - self.bounds.low()[axis]) / self.bounds.extent()[axis]
     }
 
     fn outlines(&self, masks: impl Iterator<Item = Mask>) -> Vec<Silhouette> {
@@ -56,15 +61,15 @@ impl<'a> Segmenter<'a> {
 
     /// What fills a box, if anything does.
     pub fn within(&self, bounds: Bounds) -> Vec<Silhouette> {
-        let masks = self.sight.masks(Prompt::Box([0, 1, 2, 3].map(|side| self.share(bounds[side], side % 2))));
+        let masks = self.sight.masks(Prompt::Box([0, 1, 2, 3].map(|side| self.share(bounds.sides()[side], side % 2))));
         self.outlines(masks.into_iter().take(1))
     }
 }
 
 /// A point that lies well inside an outline, also if that is a ring or a hook.
 pub(crate) fn heart(outline: &Silhouette) -> Point {
-    let bounds @ [left, top, right, bottom] = outline.bounds();
-    let step = length(bounds) / 32.0;
+    let bounds @ Bounds { left, top, right, bottom } = outline.bounds();
+    let step = bounds.length() / 32.0;
     let size = [right - left, bottom - top].map(|extent| (extent / step) as usize + 5);
     let origin = [left - 2.0 * step, top - 2.0 * step];
     let inside = outline.resample(origin, step, size).map(|&inside| f32::from(inside));
@@ -81,10 +86,10 @@ mod tests {
     #[test]
     fn a_mask_is_stretched_over_its_bounds_and_doubted_where_it_wavers() {
         let left_half = |odds: f32| Vec::from_iter((0..256).map(|cell| if cell % 16 < 8 { odds } else { -odds }));
-        let clear = outline(left_half(5.0), 0.9, [100.0, 20.0, 420.0, 180.0]).unwrap();
-        assert_eq!(clear.bounds(), [100.0, 20.0, 260.0, 180.0]);
+        let clear = outline(left_half(5.0), 0.9, Bounds::new(100.0, 20.0, 420.0, 180.0)).unwrap();
+        assert_eq!(clear.bounds(), Bounds::new(100.0, 20.0, 260.0, 180.0));
         assert!((clear.doubt() - 0.1).abs() < 1e-6);
-        assert_eq!(outline(left_half(0.5), 0.9, [0.0, 0.0, 32.0, 32.0]).unwrap().doubt(), 1.0);
+        assert_eq!(outline(left_half(0.5), 0.9, Bounds::new(0.0, 0.0, 32.0, 32.0)).unwrap().doubt(), 1.0);
     }
 
     #[test]

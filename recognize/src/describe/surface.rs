@@ -1,8 +1,9 @@
 //! A view's appearance on a coarse grid.
 
 use serde::{Deserialize, Serialize};
+use turnsight_images::boxes::Bounds;
 use turnsight_images::pose::{Affine, Point};
-use turnsight_images::{Raster, Rgb};
+use turnsight_images::{Raster, Rgb, Size};
 use turnsight_segment::Silhouette;
 
 use super::cut::{Cut, SIZE};
@@ -132,20 +133,15 @@ impl Surface {
     }
 
     /// The bounding box of the object under `pose`, within a photo of this size.
-    fn bounds(&self, pose: &Affine, [width, height]: [usize; 2]) -> [f32; 4] {
+    fn bounds(&self, pose: &Affine, size: Size) -> Bounds {
         let to_photo = pose.after(&self.to_object());
-        let half = 0.5 * to_photo.size();
-        let widen = |bounds: [f32; 4], [x, y]: Point| {
-            [bounds[0].min(x - half), bounds[1].min(y - half), bounds[2].max(x + half), bounds[3].max(y + half)]
-        };
-        let [left, top, right, bottom] =
-            self.points().map(|point| to_photo.apply(point)).fold([f32::MAX, f32::MAX, 0.0, 0.0], widen);
-        [left.max(0.0), top.max(0.0), right.min(width as f32), bottom.min(height as f32)]
+        let centres = Bounds::around(self.points().map(|point| to_photo.apply(point)));
+        centres.unwrap_or_default().widened(0.5 * to_photo.size(), size)
     }
 
     /// The part of a photo of this size that the object covers under `pose`.
-    pub fn silhouette(&self, pose: &Affine, size: [usize; 2]) -> Option<Silhouette> {
-        let [left, top, right, bottom] = self.bounds(pose, size);
+    pub fn silhouette(&self, pose: &Affine, size: Size) -> Option<Silhouette> {
+        let Bounds { left, top, right, bottom } = self.bounds(pose, size);
         let step = (pose.size() * self.step).max((right - left).max(bottom - top) / LONGEST as f32);
         let to_grid = pose.after(&self.to_object()).inverse().after(&Affine::grid([left, top], step));
         let mask = Raster::from_fn(

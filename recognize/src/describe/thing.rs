@@ -1,7 +1,7 @@
 //! Where something lies in a photo.
 
 use turnsight_images::Raster;
-use turnsight_images::boxes::Bounds;
+use turnsight_images::boxes::{Bounds, PixelBox};
 use turnsight_images::pose::Point;
 use turnsight_segment::Silhouette;
 
@@ -10,7 +10,7 @@ use turnsight_segment::Silhouette;
 #[non_exhaustive]
 pub struct Thing {
     /// Left, top, right and bottom.
-    pub bounds: [u32; 4],
+    pub bounds: PixelBox,
     /// What it covers, on a grid over its box.
     pub mask: Raster<bool>,
 }
@@ -31,13 +31,13 @@ pub struct Shape {
 
 impl Thing {
     /// With these fields.
-    pub fn new(bounds: [u32; 4], mask: Raster<bool>) -> Self {
+    pub fn new(bounds: PixelBox, mask: Raster<bool>) -> Self {
         Self { bounds, mask }
     }
 
     /// The width and the height of a cell of its mask.
     fn cell(&self) -> [f32; 2] {
-        let [left, top, right, bottom] = self.bounds.map(|side| side as f32);
+        let Bounds { left, top, right, bottom } = self.bounds.into();
         [(right - left) / self.mask.width() as f32, (bottom - top) / self.mask.height() as f32]
     }
 
@@ -50,7 +50,7 @@ impl Thing {
     }
 
     /// Its mask, laid over a box in another picture.
-    pub(crate) fn outline_over(&self, [left, top, right, _]: Bounds) -> Option<Silhouette> {
+    pub(crate) fn outline_over(&self, Bounds { left, top, right, .. }: Bounds) -> Option<Silhouette> {
         Silhouette::new(&self.mask, [left, top], (right - left) / self.mask.width() as f32)
     }
 

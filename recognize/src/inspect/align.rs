@@ -3,6 +3,7 @@
 use std::f32::consts::TAU;
 
 use turnsight_images::Raster;
+use turnsight_images::boxes::Bounds;
 use turnsight_images::pose::{Affine, Anchor};
 use turnsight_images::pyramid::Pyramid;
 
@@ -42,10 +43,9 @@ impl Outline<'_> {
 
     /// An upright square around it, as a map from the unit square.
     pub fn square(&self) -> Affine {
-        let points = crop::points(self.mask, |&inside| inside).into_iter().map(|[x, y]| [x, y, x, y]);
-        let bounds = points.reduce(turnsight_images::boxes::union).unwrap_or_default();
-        let side = SPAN * (turnsight_images::boxes::length(bounds) + 1.0);
-        let corner = [0, 1].map(|axis| bounds[axis].midpoint(bounds[axis + 2]) - side / 2.0);
+        let bounds = Bounds::around(crop::points(self.mask, |&inside| inside)).unwrap_or_default();
+        let side = SPAN * (bounds.length() + 1.0);
+        let corner = bounds.centre().map(|middle| middle - side / 2.0);
         self.to_picture.after(&Affine::grid(corner, side))
     }
 

@@ -86,7 +86,7 @@ pub(crate) fn spots(heat: &Raster<f32>) -> Vec<Spot> {
 impl Spot {
     /// The box of each cell, in the unit square.
     pub fn boxes(&self) -> impl Iterator<Item = Bounds> {
-        self.cells.iter().map(|&(x, y)| [x, y, x + 1, y + 1].map(|side| side as f32 / SIDE as f32))
+        self.cells.iter().map(|&(x, y)| [x, y, x + 1, y + 1].map(|side| side as f32 / SIDE as f32).into())
     }
 
     fn mean(&self, of: impl Fn(Cell) -> f32) -> f32 {

@@ -87,7 +87,7 @@ impl Outlined<'_> {
         let mut all = vec![self.outline.clone()];
         if let Some(hint) = hint {
             let backdrop = Backdrop::find_with(self.photo, Some(&hint));
-            let things = backdrop.objects().iter().map(|thing| (thing.overlap(self.outline), thing));
+            let things = backdrop.objects().iter().map(|thing| (thing.iou(self.outline), thing));
             all.extend(things.filter(|it| it.0 > SAME_THING).max_by(|a, b| a.0.total_cmp(&b.0)).map(|it| it.1.clone()));
             let fill = |it: &Silhouette| Some(it.filled()).filter(|full| full.area() > (1.0 + LEAST_HOLES) * it.area());
             all.extend(all.iter().filter_map(fill).collect::<Vec<_>>());

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use turnsight_images::boxes::{RelativeBounds, contains, length, overlap};
+use turnsight_images::boxes::RelativeBounds;
 use turnsight_images::flood::flood;
 use turnsight_images::pose::distance;
 use turnsight_images::pyramid::Pyramid;
@@ -55,12 +55,12 @@ impl Correction {
 
     /// The corrected mask of its own picture.
     fn applied(&self, Picture { pixels, mask, silhouette, .. }: &Picture) -> Option<Raster<bool>> {
-        let size = [mask.width(), mask.height()];
+        let size = mask.size();
         let bounds = self.bounds.in_pixels(size);
         let each =
             |is_inside: &dyn Fn((usize, usize)) -> bool| Raster::from_fn(size[0], size[1], |x, y| is_inside((x, y)));
-        if length(bounds) < CLICK {
-            let start = ((bounds[0] as usize).min(size[0] - 1), (bounds[1] as usize).min(size[1] - 1));
+        if bounds.length() < CLICK {
+            let start = ((bounds.left as usize).min(size[0] - 1), (bounds.top as usize).min(size[1] - 1));
             let points = pixels.map(|pixel| colour_point(pixel.map(f32::from)));
             let is_near = |at| {
                 let [light, red, yellow] = [0, 1, 2].map(|axis| points[at][axis] - points[start][axis]);
@@ -79,11 +79,11 @@ impl Correction {
                     > Silhouette::pieces(mask, [0.0; 2], 1.0).len();
             return Some(each(&|at| mask[at] || is_part && part[at] || has_gap && bridge[at]));
         }
-        let in_box = |(x, y): (usize, usize)| contains(bounds, [x as f32 + 0.5, y as f32 + 0.5]);
+        let in_box = |(x, y): (usize, usize)| bounds.contains([x as f32 + 0.5, y as f32 + 0.5]);
         let new = each(&|at| mask[at] && in_box(at) == self.is_object);
         if !self.is_object {
             return main_part(&new);
-        } else if Silhouette::new(&new, [0.0; 2], 1.0).is_some_and(|it| overlap(it.bounds(), bounds) > FILLS_BOX) {
+        } else if Silhouette::new(&new, [0.0; 2], 1.0).is_some_and(|it| it.bounds().iou(bounds) > FILLS_BOX) {
             return Some(new);
         }
         let hint = Raster::from_fn(size[0], size[1], |x, y| if in_box((x, y)) { IN_BOX } else { OUT_OF_BOX });
@@ -101,7 +101,7 @@ fn smoothed(mask: &Raster<bool>) -> Raster<bool> {
 
 /// The largest piece of a mask.
 fn main_part(mask: &Raster<bool>) -> Option<Raster<bool>> {
-    Some(Silhouette::split(mask, [0.0; 2], 1.0).first()?.resample([0.0; 2], 1.0, [mask.width(), mask.height()]))
+    Some(Silhouette::split(mask, [0.0; 2], 1.0).first()?.resample([0.0; 2], 1.0, mask.size()))
 }
 
 fn area(mask: &Raster<bool>) -> f32 {

@@ -36,7 +36,7 @@ impl Open {
 
     fn in_hand(&self, others: &[&Thumbnail], is_sure: bool) -> Option<Silhouette> {
         let outline = held::outline((&self.photo, &self.seen), others.iter().copied(), is_sure);
-        outline.filter(|it| it.overlap(&self.picture.silhouette) < held::AGREES)
+        outline.filter(|it| it.iou(&self.picture.silhouette) < held::AGREES)
     }
 }
 

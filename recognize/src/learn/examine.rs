@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use turnsight_backbone::{Backbone, Sam};
 use turnsight_images::Photo;
-use turnsight_images::boxes::{Bounds, length};
+use turnsight_images::boxes::Bounds;
 use turnsight_segment::Silhouette;
 
 use super::exported::Provenance;
@@ -63,15 +63,15 @@ fn load(source: &Source, known: &[Digest]) -> Result<Loaded, Outcome> {
         let ([width, height], drawn) =
             (photo.size(), mark.bounds_in(path, photo.size()).map_err(|error| Outcome::BadBox(error.into()))?);
         let (close, within) = close_up::of(photo, drawn);
-        shape[0] = (width as f32 * height as f32).sqrt() * length(within) / length(drawn);
+        shape[0] = (width as f32 * height as f32).sqrt() * within.length() / drawn.length();
         (photo, bounds, outline) = (close, Some(within), mark.outline([width, height], drawn, within));
     }
     let mut id = None;
     if let Source::Outlined(_, _, thing) = source {
-        let (drawn, full) = (thing.bounds.map(|side| side as f32), photo.size());
+        let (drawn, full) = (Bounds::from(thing.bounds), photo.size());
         id = Some(digest_of_part(&photo, thing));
         let (close, within) = close_up::of(photo, drawn);
-        shape[0] = (full[0] as f32 * full[1] as f32).sqrt() * length(within) / length(drawn);
+        shape[0] = (full[0] as f32 * full[1] as f32).sqrt() * within.length() / drawn.length();
         (photo, bounds, outline) = (close, Some(within), thing.outline_over(within));
     }
     let shot = Shot { digest: id.unwrap_or_else(|| digest(&photo)), degrees: source.degrees(), placement: None };

@@ -1,6 +1,8 @@
 //! Finding objects that would be taken for each other, and where they differ.
 
 use rayon::prelude::*;
+use turnsight_images::Size;
+use turnsight_images::boxes::Bounds;
 use turnsight_images::pyramid::Pyramid;
 
 use crate::error::{Error, Lookalike};
@@ -31,16 +33,15 @@ fn described(
     let own = Hypothesis::new((object, view), views[0].frame.pose(), 0.0);
     let place = compare(model, pyramid, pyramid.size(), &[&own, rival])?.swap_remove(0).differences.pop();
     let theirs = model.picture(rival.object, &views[1].picture)?.mask;
-    let shares = |bounds: [f32; 4], size: [usize; 2]| {
-        std::array::from_fn(|side| (bounds[side] / size[side % 2] as f32).clamp(0.0, 1.0))
+    let shares = |bounds: Bounds, size: Size| {
+        std::array::from_fn(|side| (bounds.sides()[side] / size[side % 2] as f32).clamp(0.0, 1.0))
     };
     let to_theirs = views[1].frame.pose().after(&rival.pose.inverse());
     let mut found = Lookalike {
         labels: [object, rival.object].map(|it| model.infos[it].label.clone()),
         views: views.map(|view| view.picture),
         places: place.map(|(_, place)| {
-            [shares(place, pyramid.size()), shares(to_theirs.apply_to_bounds(place), [theirs.width(), theirs.height()])]
-                .map(Into::into)
+            [shares(place, pyramid.size()), shares(to_theirs.apply_to_bounds(place), theirs.size())].map(Into::into)
         }),
         differs_in_size: !model.settings.fixed_camera && objects[0].sizes.tell_from(&objects[1].sizes),
     };

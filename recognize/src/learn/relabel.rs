@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use turnsight_images::Photo;
+use turnsight_images::boxes::Bounds;
 
 use super::{close_up, rebuild};
 use crate::describe::picture::{Picture, digest, digest_of_part, is_part_at};
@@ -12,7 +13,7 @@ use crate::store::STRANGERS;
 
 /// Says that something in a photo is none of the objects. What looks more like it than like an object then gets no label.
 pub fn mark_stranger(model: impl AsRef<Path>, photo: &Photo, thing: &Thing) -> Result<(), Error> {
-    let (close, within) = close_up::of(photo.clone(), thing.bounds.map(|side| side as f32));
+    let (close, within) = close_up::of(photo.clone(), Bounds::from(thing.bounds));
     let picture = thing.outline_over(within).and_then(|outline| Picture::around(&close, &outline));
     let picture = picture.ok_or_else(|| Error::BadCorrection("there is nothing at that place".into()))?;
     let draft = rebuild::begin(model.as_ref(), None)?;

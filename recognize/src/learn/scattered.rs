@@ -1,7 +1,6 @@
 //! Learning marks that do not touch as one object, if they keep their places beside each other while they move in the photos.
 
-use turnsight_images::boxes::Bounds;
-use turnsight_images::pose::{Point, distance};
+use turnsight_images::pose::distance;
 use turnsight_segment::Silhouette;
 
 use crate::describe::marks::clusters;
@@ -11,15 +10,11 @@ const RIGID: f32 = 1.2;
 /// A mark has stayed put if it overlaps one in another photo by this much.
 const STILL: f32 = 0.85;
 
-fn centre([left, top, right, bottom]: Bounds) -> Point {
-    [left.midpoint(right), top.midpoint(bottom)]
-}
-
 /// The distances between all pairs of marks, in rising order and as shares of the root of their area.
 fn arrangement(marks: &[&Silhouette]) -> Vec<f32> {
     let size = marks.iter().map(|mark| mark.area()).sum::<f32>().sqrt();
     let pairs = marks.iter().enumerate().flat_map(|(number, a)| marks[..number].iter().map(move |b| (a, b)));
-    let mut distances = Vec::from_iter(pairs.map(|(a, b)| distance(centre(a.bounds()), centre(b.bounds())) / size));
+    let mut distances = Vec::from_iter(pairs.map(|(a, b)| distance(a.bounds().centre(), b.bounds().centre()) / size));
     distances.sort_by(f32::total_cmp);
     distances
 }
@@ -41,7 +36,7 @@ pub(super) fn marks<'a>(photos: &[(&'a [Silhouette], &Silhouette)]) -> Option<Ve
     let is_alike = |marks: &Vec<&Silhouette>| {
         marks.len() == first.len() && arrangement(marks).iter().zip(&usual).all(|(a, b)| (a / b).max(b / a) < RIGID)
     };
-    let moves = |mark: &&Silhouette| rest.iter().any(|marks| marks.iter().all(|other| other.overlap(mark) < STILL));
+    let moves = |mark: &&Silhouette| rest.iter().any(|marks| marks.iter().all(|other| other.iou(mark) < STILL));
     (rest.iter().all(is_alike) && first.iter().all(moves)).then_some(all)
 }
 

@@ -2,7 +2,6 @@
 
 use turnsight_backbone::Sam;
 use turnsight_images::Photo;
-use turnsight_images::boxes::{length, widened};
 use turnsight_images::pyramid::Pyramid;
 use turnsight_segment::Silhouette;
 
@@ -19,16 +18,16 @@ const GROWTH: std::ops::Range<f32> = 1.15..5.0;
 
 /// The whole of which an outline is a part; `None` if it is whole, or SAM is not sure.
 pub(super) fn complete(sam: &Sam, photo: &Photo, outline: &Silhouette) -> Option<Silhouette> {
-    let (size, bounds) = ([photo.pixels().width(), photo.pixels().height()], outline.bounds());
+    let (size, bounds) = (photo.pixels().size(), outline.bounds());
     outline.is_clear_of_frame(size).then_some(())?;
-    let window = widened(bounds, MARGIN * length(bounds), size);
+    let window = bounds.widened(MARGIN * bounds.length(), size);
     let segmenter = Segmenter::new(sam, &Pyramid::new(photo.pixels()), window, SIDE);
     let is_whole = |it: &Silhouette| {
         let own = it.bounds();
         it.doubt() < MOST_DOUBT
             && it.shared_area(outline) > KEPT * outline.area()
             && GROWTH.contains(&(it.area() / outline.area()))
-            && (0..4).all(|side| (own[side] - window[side]).abs() > 1.0)
+            && (0..4).all(|side| (own.sides()[side] - window.sides()[side]).abs() > 1.0)
     };
     segmenter.at(heart(outline)).into_iter().filter(is_whole).min_by(|a, b| a.doubt().total_cmp(&b.doubt()))
 }

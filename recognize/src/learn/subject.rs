@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 use turnsight_images::change::Thumbnail;
 use turnsight_images::pyramid::Pyramid;
-use turnsight_images::{Photo, Raster};
+use turnsight_images::{Photo, Raster, Size};
 use turnsight_segment::{Backdrop, Silhouette};
 
 use super::consensus::{Outlined, estrangement, mend};
@@ -97,8 +97,8 @@ impl<'p> Shot<'p> {
         Self { photo, pieces: pieces_of(&backdrop), backdrop, pyramid: OnceLock::new(), thumbnail: OnceLock::new() }
     }
 
-    fn size(&self) -> [usize; 2] {
-        [self.photo.pixels().width(), self.photo.pixels().height()]
+    fn size(&self) -> Size {
+        self.photo.pixels().size()
     }
 
     fn pyramid(&self) -> &Pyramid {
@@ -207,7 +207,7 @@ pub(crate) fn find(photos: &[&Photo], context: &Context) -> Vec<Option<Chosen>> 
         let others = others.iter().map(|other| &other.thumbnail);
         let find = || held::outline((shot.photo, shot.thumbnail()), others, is_sure);
         let outline = shot.may_be_held().then(find).flatten();
-        outline.filter(|own| shot.backdrop.objects().first().is_none_or(|thing| thing.overlap(own) < held::AGREES))
+        outline.filter(|own| shot.backdrop.objects().first().is_none_or(|thing| thing.iou(own) < held::AGREES))
     };
     let held: Vec<_> = shots.par_iter().map(|shot| in_hand(shot, false)).collect();
     // What seems to reach into a few of the photos only is rather a shadow, or the edge of a table.

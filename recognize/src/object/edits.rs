@@ -16,9 +16,36 @@ pub(crate) fn edit_search() -> Search {
 /// What the features and the plain attributes count. Regions of one object then mostly stay under eq. 151's first step.
 const FEATURES: f32 = 10.0;
 const PLAIN: f32 = 0.25;
-/// How much each plain attribute varies between two photos, in the order in which they are compared below.
-const PART_TOLERANCES: [f32; 8] = [0.16, 20.0, 9.0, 9.0, 0.06, 0.15, 0.6, 0.3];
-const LINK_TOLERANCES: [f32; 5] = [0.08, 0.04, 0.04, 0.25, 0.15];
+
+/// How much each plain attribute of a region varies between two photos.
+struct PartTolerances {
+    radius: f32,
+    lightness: f32,
+    tint: f32,
+    contrast: f32,
+    size: f32,
+    elongation: f32,
+    outline: f32,
+}
+const PART: PartTolerances = PartTolerances {
+    radius: 0.16,
+    lightness: 20.0,
+    tint: 9.0,
+    contrast: 0.06,
+    size: 0.15,
+    elongation: 0.6,
+    outline: 0.3,
+};
+
+/// The same for an arc.
+struct LinkTolerances {
+    lightness: f32,
+    tint: f32,
+    border: f32,
+    length: f32,
+}
+const LINK: LinkTolerances = LinkTolerances { lightness: 0.08, tint: 0.04, border: 0.25, length: 0.15 };
+
 /// The two steps of eq. 151.
 const NEAR_STEP: f64 = 5.0;
 const FAR_STEP: f64 = 10.0;
@@ -26,24 +53,24 @@ const FAR_STEP: f64 = 10.0;
 /// The squared difference of two regions, in tolerances.
 fn part_error(a: &Part, b: &Part) -> f32 {
     let [light, red, yellow] = opponent([0, 1, 2].map(|channel| a.colour[channel] - b.colour[channel]));
-    let differences = [
-        a.radius - b.radius,
-        light,
-        red,
-        yellow,
-        a.contrast - b.contrast,
-        a.size - b.size,
-        a.elongation - b.elongation,
-        a.outline - b.outline,
-    ];
-    let plain: f32 = differences.into_iter().zip(PART_TOLERANCES).map(|(it, tolerance)| squared(it, tolerance)).sum();
+    let plain = squared(a.radius - b.radius, PART.radius)
+        + squared(light, PART.lightness)
+        + squared(red, PART.tint)
+        + squared(yellow, PART.tint)
+        + squared(a.contrast - b.contrast, PART.contrast)
+        + squared(a.size - b.size, PART.size)
+        + squared(a.elongation - b.elongation, PART.elongation)
+        + squared(a.outline - b.outline, PART.outline);
     FEATURES * a.features.distance(&b.features) + PLAIN * plain
 }
 
 fn link_error(a: &Link, b: &Link) -> f32 {
     let [light, red, yellow] = opponent([0, 1, 2].map(|channel| a.ratio[channel] - b.ratio[channel]));
-    let differences = [light, red, yellow, a.border - b.border, a.length - b.length];
-    differences.into_iter().zip(LINK_TOLERANCES).map(|(it, tolerance)| squared(it, tolerance)).sum()
+    squared(light, LINK.lightness)
+        + squared(red, LINK.tint)
+        + squared(yellow, LINK.tint)
+        + squared(a.border - b.border, LINK.border)
+        + squared(a.length - b.length, LINK.length)
 }
 
 impl Settings {

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use turnsight_images::Rgb;
 use turnsight_images::pose::{Affine, Point};
+use turnsight_images::{Rgb, Size};
 
 use crate::describe::surface::{FULL, Surface};
 
@@ -57,7 +57,7 @@ pub(crate) struct Tile {
 pub(crate) struct Template {
     /// From the grid to the object's coordinates.
     pub to_object: Affine,
-    pub size: [usize; 2],
+    pub size: Size,
     pub tiles: Vec<Tile>,
     pub inner: Vec<Inner>,
     pub rim: Vec<Rim>,

@@ -1,6 +1,6 @@
 //! Things often come in numbers. So the views that were found are tried, as they lie, on whatever is not explained yet.
 
-use turnsight_images::pose::Affine;
+use turnsight_images::pose::{Affine, Point};
 
 use super::poses::{Aligned, Guess};
 use super::proposer::{Call, Proposer};
@@ -25,8 +25,8 @@ fn everywhere(call: &Call, original: &Hypothesis) -> Vec<Guess> {
     let [columns, rows] = size.map(|side| (0..(side / step) as usize).map(move |place| (place as f32 + 0.5) * step));
     let places = rows.flat_map(|y| columns.clone().map(move |x| [x, y]));
     let guess =
-        |[x, y]: [f32; 2]| Guess { view, pose: Affine([[across[0], across[1], x], [down[0], down[1], y]]), cost: 0.0 };
-    let is_open = |&[x, y]: &[f32; 2]| {
+        |[x, y]: Point| Guess { view, pose: Affine([[across[0], across[1], x], [down[0], down[1], y]]), cost: 0.0 };
+    let is_open = |&[x, y]: &Point| {
         let place = [if original.is_mirrored() { size[0] - x } else { x }, y];
         call.progress.is_on_open_thing(place) && call.progress.is_free(place, 1)
     };

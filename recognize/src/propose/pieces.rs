@@ -20,7 +20,7 @@ pub(super) fn from_closer(Call { query, progress, .. }: Call, roughs: Vec<Silhou
     };
     let mut outlines: Vec<Silhouette> = Vec::new();
     for outline in roughs.into_par_iter().map(closer).collect::<Vec<_>>() {
-        if progress.tried.iter().chain(&outlines).all(|other| other.overlap(&outline) < REPEAT) {
+        if progress.tried.iter().chain(&outlines).all(|other| other.iou(&outline) < REPEAT) {
             outlines.push(outline);
         }
     }

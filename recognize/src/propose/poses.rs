@@ -2,7 +2,7 @@
 
 use multiversion::multiversion;
 use rayon::prelude::*;
-use turnsight_images::pose::Affine;
+use turnsight_images::pose::{Affine, Point};
 use turnsight_images::pyramid::Pyramid;
 
 use super::proposer::Call;
@@ -79,7 +79,7 @@ impl<'a> Call<'a> {
     }
 
     /// Whether a point of the photo, or of its mirror image, may belong to an object that is yet to be found.
-    pub(super) fn is_free(&self, [x, y]: [f32; 2], is_mirrored: bool) -> bool {
+    pub(super) fn is_free(&self, [x, y]: Point, is_mirrored: bool) -> bool {
         self.progress.is_free([if is_mirrored { self.query.size()[0] as f32 - x } else { x }, y], self.round)
     }
 

@@ -31,14 +31,14 @@ impl Proposer for Salient {
         for rough in LEVELS.into_iter().flat_map(|level| saliency.regions(level)) {
             if SHARES.contains(&(rough.area() / whole))
                 && progress.sure().all(|it| rough.shared_area(it.outline()) < OWNED * rough.area())
-                && progress.tried.iter().chain(&roughs).all(|other| other.overlap(&rough) < TRIED)
+                && progress.tried.iter().chain(&roughs).all(|other| other.iou(&rough) < TRIED)
             {
                 roughs.push(rough);
             }
         }
         roughs.truncate(room.min(MOST_PLACES));
         let refined = roughs.par_iter().filter_map(|rough| Backdrop::look_for(query.photo, &rough.filled(), TRUST));
-        let new = refined.filter(|own| progress.tried.iter().all(|other| other.overlap(own) < REPEAT));
+        let new = refined.filter(|own| progress.tried.iter().all(|other| other.iou(own) < REPEAT));
         Ok(new.map(|outline| Proposal::Outline(outline, Origin::Salient)).collect())
     }
 }

@@ -1,6 +1,7 @@
 //! What SAM outlines where the cheaper proposers pointed, and where the photo is still unexplained.
 
 use rayon::prelude::*;
+use turnsight_images::boxes::Bounds;
 use turnsight_images::pose::Point;
 use turnsight_segment::Silhouette;
 
@@ -40,7 +41,7 @@ impl Proposer for Segments {
             return Ok(Vec::new());
         };
         let [width, height] = query.size().map(|side| side as f32);
-        let segmenter = Segmenter::new(sam, &query.pyramid, [0.0, 0.0, width, height], SIDE);
+        let segmenter = Segmenter::new(sam, &query.pyramid, Bounds::new(0.0, 0.0, width, height), SIDE);
         let is_thing = |it: &Silhouette| it.doubt() < MOST_DOUBT && it.area() < LARGEST * width * height;
         let mut rough =
             winners(progress.hypotheses.iter().filter(|it| it.distance < EVEN + query.request.weights.beam));
@@ -59,7 +60,7 @@ impl Proposer for Segments {
         drawn.sort_by(|a, b| a.doubt().total_cmp(&b.doubt()));
         let mut outlines: Vec<Silhouette> = Vec::new();
         for outline in drawn {
-            if progress.tried.iter().chain(&outlines).all(|other| other.overlap(&outline) < REPEAT) {
+            if progress.tried.iter().chain(&outlines).all(|other| other.iou(&outline) < REPEAT) {
                 outlines.push(outline);
             }
         }

@@ -21,7 +21,7 @@ impl Proposer for Tiles {
         let within = query.request.focus.bounds(query.size());
         let small = Backdrop::small_things(query.photo, within, SMALLEST * zoom).into_iter().filter(|thing| {
             progress.sure().all(|it| thing.shared_area(it.outline()) < OWNED * thing.area())
-                && progress.tried.iter().all(|outline| thing.overlap(outline) < TRIED)
+                && progress.tried.iter().all(|outline| thing.iou(outline) < TRIED)
         });
         Ok(from_closer(call, small.take(room).collect()))
     }

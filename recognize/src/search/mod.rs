@@ -4,11 +4,10 @@
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
-use turnsight_images::Photo;
-use turnsight_images::boxes::length;
 use turnsight_images::light::brightened;
 use turnsight_images::pose::Point;
 use turnsight_images::pyramid::Pyramid;
+use turnsight_images::{Photo, Size};
 use turnsight_segment::Silhouette;
 
 use crate::decide::boxes::widen;
@@ -39,10 +38,10 @@ pub(crate) struct Matches {
     /// The picture that was looked at.
     pub pyramid: Pyramid,
     /// The size of the picture that was looked at, and in whose pixels they are.
-    pub size: [usize; 2],
+    pub size: Size,
     /// In the same pixels, its corner in the photo and the photo's size. They differ by the bars that may pad it.
     pub corner: [usize; 2],
-    pub whole: [usize; 2],
+    pub whole: Size,
     /// Whether there were more places than could be matched.
     pub is_limited: bool,
     /// Whether the largest thing is in doubt, and has so few pixels that more might settle it.
@@ -82,7 +81,7 @@ fn run(query: &Query) -> Result<Matches, Error> {
         }
         times.push((way, start.elapsed()));
     }
-    let is_small = query.backdrop.objects().first().is_some_and(|thing| length(thing.bounds()) < TOO_FEW_PIXELS);
+    let is_small = query.backdrop.objects().first().is_some_and(|thing| thing.bounds().length() < TOO_FEW_PIXELS);
     let (needs_detail, mut hypotheses) = (is_small && !progress.is_answered(), progress.hypotheses);
     let mut tried = progress.tried;
     tried.retain(|outline| !query.is_empty_scene(outline));
@@ -103,7 +102,7 @@ fn run(query: &Query) -> Result<Matches, Error> {
 
 /// Searches the picture between any black bars.
 fn look(request: Request, photo: &Photo) -> Result<Matches, Error> {
-    let whole = [photo.pixels().width(), photo.pixels().height()];
+    let whole = photo.pixels().size();
     // The empty scene has the same bars, and is compared with them. So had the photos that sizes were learned from.
     let keeps_bars = request.model.empty_scenes().next().is_some() || request.model.settings.fixed_camera;
     let cropped = if keeps_bars { None } else { photo.without_bars() };

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use turnsight_images::boxes::off_centre;
+use turnsight_images::boxes::Bounds;
 use turnsight_images::pose::Point;
 use turnsight_segment::Silhouette;
 
@@ -127,26 +127,25 @@ impl Hypothesis {
     }
 
     /// Notes how far it is from being what the photo was taken of, if that is the question.
-    pub(super) fn note_prominence(&mut self, query: &Query, [x, y]: Point, area: f32) {
+    pub(super) fn note_prominence(&mut self, query: &Query, centre: Point, area: f32) {
         if query.request.task == Task::Classify {
             let largest = query.backdrop.objects().first().map_or(0.0, Silhouette::area);
             let largest = largest.min(AMPLE * query.size().iter().product::<usize>() as f32);
             self.evidence[M::Minor] = (largest / area.max(1.0)).ln().max(0.0);
-            self.evidence[M::OffCentre] = off_centre([x, y, x, y], query.size());
+            self.evidence[M::OffCentre] = Bounds::at(centre).off_centre(query.size());
         }
     }
 
     /// Compares its place with the photo's frame, and with what was cut out.
     pub(super) fn compare_place(&mut self, query: &Query, outline: &Silhouette) {
-        let [left, top, right, bottom] = outline.bounds();
         self.evidence[M::Cluttered] = (!query.is_plain).into();
-        self.note_prominence(query, [left.midpoint(right), top.midpoint(bottom)], outline.area());
+        self.note_prominence(query, outline.bounds().centre(), outline.area());
         let things = query.backdrop.objects();
         if self.is_searched() {
             self.compare_with_things(things, outline);
         }
         if self.subject.as_ref().is_some_and(|it| it.origin == Origin::Guided) {
-            self.evidence[M::Repeated] = things.iter().map(|thing| outline.overlap(thing)).fold(0.0, f32::max);
+            self.evidence[M::Repeated] = things.iter().map(|thing| outline.iou(thing)).fold(0.0, f32::max);
         }
         if let Some(subject) = &self.subject {
             let (views, around) = (&query.request.model.signatures[self.object], &subject.description.signature);

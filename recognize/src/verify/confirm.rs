@@ -1,7 +1,7 @@
 //! Finding a view's patches again where a pose puts them.
 
 use multiversion::multiversion;
-use turnsight_images::boxes::union;
+use turnsight_images::boxes::Bounds;
 use turnsight_images::lanes::set_lanes;
 use turnsight_images::pose::{Affine, Anchor, Point};
 
@@ -38,8 +38,8 @@ pub(crate) struct Confirmation {
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx+avx2"))]
 pub(super) fn confirm(learned: &[(Anchor, Code)], seen: &[Patch], pose: &Affine) -> Vec<Confirmation> {
     let reach = REACH * pose.size();
-    let centres = learned.iter().map(|it| pose.apply(it.0.centre)).map(|[x, y]| [x, y, x, y]);
-    let Some([left, top, right, bottom]) = centres.reduce(union) else { return Vec::new() };
+    let centres = learned.iter().map(|it| pose.apply(it.0.centre));
+    let Some(Bounds { left, top, right, bottom }) = Bounds::around(centres) else { return Vec::new() };
     let [first, end] = [left - reach, right + reach].map(|x| seen.partition_point(|it| it.frame.centre[0] < x));
     let near =
         seen[first..end.max(first)].iter().filter(|it| (top - reach..bottom + reach).contains(&it.frame.centre[1]));

@@ -1,5 +1,6 @@
 //! The places on a match where the photo shows something else than its learned view, as when a small thing lies on a large one.
 
+use turnsight_images::boxes::Bounds;
 use turnsight_images::detail::between;
 use turnsight_images::pose::distance;
 use turnsight_images::{Raster, blur};
@@ -34,7 +35,7 @@ pub(crate) fn covers(query: &Query, it: &Hypothesis) -> Result<Vec<Silhouette>, 
     let Some(&usual) = within.get(within.len() / 2).filter(|&&usual| usual < SAME_PRINT) else { return Ok(Vec::new()) };
     let errors = Raster::from_fn(errors.width(), errors.height(), |x, y| errors[(x, y)] * inside[(x, y)]);
     let (errors, to_stage) = (blur(&errors, SMOOTHING * stage.pixels), stage.to_photo.inverse());
-    let [left, top, right, bottom] = it.outline().bounds();
+    let Bounds { left, top, right, bottom } = it.outline().bounds();
     // The stage may mirror the photo, and then its map has no size.
     let step = distance(stage.to_photo.apply([1.0, 0.0]), stage.to_photo.centre());
     let mask = Raster::from_fn(((right - left) / step) as usize + 1, ((bottom - top) / step) as usize + 1, |x, y| {

@@ -1,9 +1,9 @@
 //! Judging look-alikes only where they differ.
 
-use turnsight_images::Raster;
-use turnsight_images::boxes::{Bounds, union};
+use turnsight_images::boxes::Bounds;
 use turnsight_images::pose::distance;
 use turnsight_images::pyramid::Pyramid;
+use turnsight_images::{Raster, Size};
 
 use super::hypothesis::Hypothesis;
 use super::stage::{Laid, Stage};
@@ -43,7 +43,7 @@ fn peak(weights: &Raster<f32>, reach: f32) -> Option<Bounds> {
     let cells = || weights.cells().iter().enumerate();
     let (top, &height) = cells().max_by(|a, b| a.1.total_cmp(b.1)).filter(|it| *it.1 > OTHER_PRINT.powi(2))?;
     let near = cells().filter(|&(at, &weight)| weight > 0.25 * height && distance(point(at), point(top)) < reach);
-    near.map(|(at, _)| point(at)).map(|[x, y]| [x - 3.0, y - 3.0, x + 3.0, y + 3.0]).reduce(union)
+    near.map(|(at, _)| point(at)).map(|[x, y]| Bounds::new(x - 3.0, y - 3.0, x + 3.0, y + 3.0)).reduce(Bounds::union)
 }
 
 /// How unlike the photo and a picture are at their worst place, although each may look for that part anywhere in the other. It
@@ -72,7 +72,7 @@ fn is_upright(views: &[Signature]) -> bool {
 pub(crate) fn compare(
     model: &Reader,
     pyramid: &Pyramid,
-    size: [usize; 2],
+    size: Size,
     rivals: &[&Hypothesis],
 ) -> Result<Vec<Standing>, Error> {
     let first = rivals[0];

@@ -1,6 +1,7 @@
 //! The places that a search is kept to, such as those of a video frame that have changed.
 
-use turnsight_images::boxes::{Bounds, contains, length, union, widened};
+use turnsight_images::Size;
+use turnsight_images::boxes::Bounds;
 use turnsight_images::pose::Point;
 use turnsight_segment::Silhouette;
 
@@ -18,13 +19,13 @@ impl Focus<'_> {
 
     /// Whether it has points, and each lies in one of some boxes.
     pub fn lies_within(&self, boxes: &[Bounds]) -> bool {
-        !self.0.is_empty() && self.0.iter().all(|&point| boxes.iter().any(|&bounds| contains(bounds, point)))
+        !self.0.is_empty() && self.0.iter().all(|&point| boxes.iter().any(|&bounds| bounds.contains(point)))
     }
 
     /// The part of a picture of this size in which things that touch it may lie.
-    pub fn bounds(&self, size: [usize; 2]) -> Bounds {
-        let whole = [0.0, 0.0, size[0] as f32, size[1] as f32];
-        let points = self.0.iter().map(|&[x, y]| [x, y, x, y]).reduce(union);
-        points.map_or(whole, |points| widened(points, (AROUND * length(points)).ceil() + 1.0, size))
+    pub fn bounds(&self, size: Size) -> Bounds {
+        let whole = Bounds::whole(size);
+        let points = Bounds::around(self.0.iter().copied());
+        points.map_or(whole, |points| points.widened((AROUND * points.length()).ceil() + 1.0, size))
     }
 }

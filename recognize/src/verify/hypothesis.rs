@@ -55,7 +55,7 @@ impl Hypothesis {
             light: Light::UNCHANGED,
             evidence: Evidence::default(),
             distance,
-            bounds: [0.0; 4],
+            bounds: Bounds::default(),
             subject: None,
             labelling: Vec::new(),
             optimal: false,

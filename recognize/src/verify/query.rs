@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use turnsight_images::change::Thumbnail;
 use turnsight_images::light::brightened;
 use turnsight_images::pyramid::Pyramid;
-use turnsight_images::{Photo, Raster};
+use turnsight_images::{Photo, Raster, Size};
 use turnsight_segment::{Backdrop, Silhouette};
 
 use super::clarity::{Border, border};
@@ -81,7 +81,7 @@ impl<'a> Query<'a> {
         }
     }
 
-    pub fn size(&self) -> [usize; 2] {
+    pub fn size(&self) -> Size {
         self.pyramid.size()
     }
 
@@ -111,7 +111,7 @@ impl<'a> Query<'a> {
 
     /// Whether the photo has such things, and what lies within an outline is drawn too: much of it has one exact colour.
     pub fn is_on_screen(&self, outline: &Silhouette) -> bool {
-        let (pixels, [left, top, right, bottom]) = (self.photo.pixels(), outline.bounds().map(|side| side as usize));
+        let (pixels, [left, top, right, bottom]) = (self.photo.pixels(), outline.bounds().whole_sides());
         let (xs, ys) = (left + STRETCH..right.min(pixels.width()), top..bottom.min(pixels.height()));
         let places = ys.step_by(3).flat_map(|y| xs.clone().step_by(3).map(move |x| (x, y)));
         let even = places.filter(|&(x, y)| {

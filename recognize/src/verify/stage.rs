@@ -1,9 +1,10 @@
 //! Laying learned pictures on a photo, to the pixel.
 
+use turnsight_images::boxes::Bounds;
 use turnsight_images::detail::{Detail, Flow};
 use turnsight_images::pose::{Affine, Point, distance};
 use turnsight_images::pyramid::Pyramid;
-use turnsight_images::{Raster, blur};
+use turnsight_images::{Raster, Size, blur};
 
 use super::hypothesis::Hypothesis;
 use crate::error::Error;
@@ -44,11 +45,11 @@ pub(super) struct Stage {
 
 impl Stage {
     /// The match is in a photo of this size, which `pyramid` has at any size.
-    pub fn new(model: &Reader, pyramid: &Pyramid, size: [usize; 2], first: &Hypothesis) -> Result<Self, Error> {
+    pub fn new(model: &Reader, pyramid: &Pyramid, size: Size, first: &Hypothesis) -> Result<Self, Error> {
         let zoom = pyramid.size()[0] as f32 / size[0] as f32;
         let surface = &model.object(first.object)?.views[first.view].surface;
-        let [left, top, right, bottom] =
-            surface.to_object().apply_to_bounds([0.0, 0.0, surface.width as f32, surface.height() as f32]);
+        let Bounds { left, top, right, bottom } =
+            surface.to_object().apply_to_bounds(Bounds::new(0.0, 0.0, surface.width as f32, surface.height() as f32));
         let pixels =
             (zoom * first.pose.size()).clamp(LEAST_PIXELS, MOST_PIXELS).min(LONGEST / (right - left).max(bottom - top));
         let to_photo = first.to_photo(size[0]).after(&Affine::grid([left, top], 1.0 / pixels));

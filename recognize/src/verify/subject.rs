@@ -87,7 +87,7 @@ impl Subject {
     }
 
     fn is_at(&self, other: &Self) -> bool {
-        other.is_mirrored == self.is_mirrored && other.outline.overlap(&self.outline) > SAME_PLACE
+        other.is_mirrored == self.is_mirrored && other.outline.iou(&self.outline) > SAME_PLACE
     }
 
     /// Takes the patches of a `known` subject at about the same place, if one has any, and so need not look for its own.

@@ -35,6 +35,6 @@ pub(super) fn glance(query: &Query, subject: &Subject, known: &[Hypothesis]) -> 
     evidence[Measure::Taken] = shares.iter().map(|it| it.1).fold(0.0, f32::max) / outline.area();
     evidence[Measure::Settled] = here.map_or(0.0, |(it, _)| EVEN - it.distance);
     evidence[Measure::CutOff] = (!outline.is_clear_of_frame(query.size())).into();
-    evidence[Measure::Compact] = outline.area() / turnsight_images::boxes::area(outline.bounds());
+    evidence[Measure::Compact] = outline.area() / outline.bounds().area();
     evidence
 }

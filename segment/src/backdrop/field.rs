@@ -1,6 +1,8 @@
 //! Numbers that are stretched over a rectangle of a photo.
 
+use turnsight_images::Size;
 use turnsight_images::boxes::Bounds;
+use turnsight_images::pose::Point;
 
 use crate::mask::runs;
 use crate::{Raster, Silhouette};
@@ -21,11 +23,11 @@ fn mix(first: f32, second: f32, share: f32) -> f32 {
 
 impl Field {
     /// For the columns and the rows of a grid, as [`sample`](Self::sample) takes it.
-    fn places(&self, origin: [f32; 2], step: [f32; 2], size: [usize; 2]) -> [Vec<Between>; 2] {
+    fn places(&self, origin: Point, step: [f32; 2], size: Size) -> [Vec<Between>; 2] {
         [(0, self.values.width()), (1, self.values.height())].map(|(axis, count)| {
-            let scale = count as f32 / (self.bounds[axis + 2] - self.bounds[axis]);
+            let scale = count as f32 / self.bounds.extent()[axis];
             let between = |cell: u32| {
-                let place = (origin[axis] - self.bounds[axis] + (cell as f32 + 0.5) * step[axis]) * scale - 0.5;
+                let place = (origin[axis] - self.bounds.low()[axis] + (cell as f32 + 0.5) * step[axis]) * scale - 0.5;
                 let place = place.clamp(0.0, count as f32 - 1.0);
                 (place as u32 as usize, (place as u32 as usize + 1).min(count - 1), place - place as u32 as f32)
             };
@@ -34,7 +36,7 @@ impl Field {
     }
 
     /// The values at the centres of a grid of `size` cells, each `step` large, whose corner is at `origin`.
-    pub fn sample(&self, origin: [f32; 2], step: [f32; 2], size: [usize; 2]) -> Raster<f32> {
+    pub fn sample(&self, origin: Point, step: [f32; 2], size: Size) -> Raster<f32> {
         let [columns, rows] = self.places(origin, step, size);
         let mut cells = Vec::with_capacity(columns.len() * rows.len());
         // The last two rows that were interpolated across, the even one first.
@@ -56,7 +58,7 @@ impl Field {
     }
 
     /// Where such a grid's values are over `least`. They are interpolated only along the edges of that.
-    pub fn over(&self, least: f32, origin: [f32; 2], step: f32, size: [usize; 2]) -> Raster<bool> {
+    pub fn over(&self, least: f32, origin: Point, step: f32, size: Size) -> Raster<bool> {
         let ([columns, rows], width) = (self.places(origin, [step; 2], size), self.values.width());
         // For each of its own columns, the first of the grid's that does not lie before it.
         let firsts: Vec<usize> = (0..=width).map(|own| columns.partition_point(|column| column.0 < own)).collect();
@@ -81,12 +83,12 @@ impl Field {
     /// The values on the grid of an outline.
     pub fn under(&self, outline: &Silhouette) -> Raster<f32> {
         let (cells, origin, step) = outline.grid();
-        self.sample(origin, [step; 2], [cells.width(), cells.height()])
+        self.sample(origin, [step; 2], cells.size())
     }
 
     /// Adds a share of another's values.
     pub fn add(&mut self, other: &Self, share: f32) {
-        let ([left, top, right, bottom], size) = (self.bounds, [self.values.width(), self.values.height()]);
+        let (Bounds { left, top, right, bottom }, size) = (self.bounds, self.values.size());
         let added = other.sample([left, top], [(right - left) / size[0] as f32, (bottom - top) / size[1] as f32], size);
         self.values.cells_mut().iter_mut().zip(added.cells()).for_each(|(value, added)| *value += share * added);
     }
@@ -99,7 +101,10 @@ mod tests {
     #[test]
     fn the_mask_is_that_of_the_samples() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let field = Field { bounds: [3.0, 1.0, 43.0, 31.0], values: Raster::from_fn(20, 10, |_, _| rng.i8(..).into()) };
+        let field = Field {
+            bounds: Bounds::new(3.0, 1.0, 43.0, 31.0),
+            values: Raster::from_fn(20, 10, |_, _| rng.i8(..).into()),
+        };
         for (step, size) in [(0.7, [70, 50]), (5.0, [8, 6])] {
             let expected = field.sample([0.0; 2], [step; 2], size).map(|&value| value > 0.123);
             assert_eq!(field.over(0.123, [0.0; 2], step, size), expected);

@@ -1,7 +1,5 @@
 //! The things on a screen or a page, whose grounds have one exact colour each.
 
-use turnsight_images::boxes::length;
-
 use crate::mask::{Component, components, dilate};
 use crate::{Raster, Rgb, Silhouette};
 
@@ -38,7 +36,7 @@ fn things_on(ground: &Component, pixels: &Raster<Rgb>) -> Vec<Silhouette> {
             mask[(x, y)] &= !is_edge || near.iter().all(|&it| contrasts[(x, y)] >= it / 2);
         }
         let thing = Silhouette::of_component(part, &mask, [left as f32, top as f32], 1.0);
-        things.extend(thing.filter(|it| length(it.bounds()) >= SHORTEST));
+        things.extend(thing.filter(|it| it.bounds().length() >= SHORTEST));
     }
     things
 }

@@ -13,7 +13,7 @@ mod scan;
 use std::sync::Arc;
 
 use turnsight_images::bars::frame;
-use turnsight_images::boxes::{Bounds, area, length};
+use turnsight_images::boxes::Bounds;
 
 use self::field::Field;
 pub use self::prediction::early_layers;
@@ -44,7 +44,8 @@ const TOUCHING: f32 = 0.2;
 /// A photo with more pixels takes longer to decode than to look at, so haste saves little.
 const HASTY_PIXELS: usize = 200_000;
 /// In haste, the first look and a closer one have this many pixels a side.
-const HASTY_SIDES: [f32; 2] = [96.0, 112.0];
+const HASTY_SIDE: f32 = 96.0;
+const HASTY_CLOSER_SIDE: f32 = 112.0;
 /// A hasty first look is enough if it shows less clutter than this, and a thing that long. The outline of one that runs out
 /// of the frame changes too much with the size of the look.
 const CALM: f32 = 0.1;
@@ -65,15 +66,20 @@ pub struct Backdrop {
 
 /// The whole pixels of a thing and of the room around it.
 fn surroundings(thing: &Silhouette, frame: Bounds, least: f32) -> Bounds {
-    let [left, top, right, bottom] = thing.bounds();
+    let Bounds { left, top, right, bottom } = thing.bounds();
     let (width, height) = (right - left, bottom - top);
     let margin = |own: f32, other: f32| {
         (MARGIN * own.max((own * other).sqrt())).max((LEAST_WIDTH * other - own) / 2.0).max(least)
     };
     let (across, down) = (margin(width, height), margin(height, width));
     let [left, top] = [(left - across, 0), (top - down, 1)]
-        .map(|(start, axis)| start.floor().clamp(frame[axis], frame[axis + 2] - 1.0));
-    [left, top, (right + across).ceil().clamp(left + 1.0, frame[2]), (bottom + down).ceil().clamp(top + 1.0, frame[3])]
+        .map(|(start, axis)| start.floor().clamp(frame.low()[axis], frame.high()[axis] - 1.0));
+    Bounds::new(
+        left,
+        top,
+        (right + across).ceil().clamp(left + 1.0, frame.right),
+        (bottom + down).ceil().clamp(top + 1.0, frame.bottom),
+    )
 }
 
 /// The first look at a photo, and what is known of it besides.
@@ -93,9 +99,9 @@ impl Overview<'_> {
             let (bounds, mut prediction) =
                 (surroundings(&around, frame, LEAST_MARGIN * self.whole.step()), Arc::clone(&self.whole));
             let is_clear = self.is_hasty && rough.area().sqrt() > LARGE * self.whole.step() && rough.doubt() < CLEAR;
-            if !is_clear && area(bounds) * LEAST_ZOOM.powi(2) < area(frame) {
+            if !is_clear && bounds.area() * LEAST_ZOOM.powi(2) < frame.area() {
                 let mut closer =
-                    Prediction::new(self.pixels, bounds, if self.is_hasty { HASTY_SIDES[1] } else { SIDE });
+                    Prediction::new(self.pixels, bounds, if self.is_hasty { HASTY_CLOSER_SIDE } else { SIDE });
                 // The wider look saw more of the backdrop, and errs in other places.
                 closer.odds.add(&self.whole.odds, PRIOR);
                 self.hint.iter().for_each(|hint| closer.take_hint(hint));
@@ -139,10 +145,7 @@ impl Backdrop {
             return Self { objects, predictions: Vec::new(), plain: true, one_surface: true };
         }
         let pixels = photo.pixels();
-        let hint = hint.map(|values| Field {
-            bounds: [0.0, 0.0, pixels.width() as f32, pixels.height() as f32],
-            values: values.clone(),
-        });
+        let hint = hint.map(|values| Field { bounds: Bounds::whole(pixels.size()), values: values.clone() });
         let first_look = |side: f32| {
             let mut whole = Prediction::new(pixels, frame(pixels), side);
             hint.iter().for_each(|hint| whole.take_hint(hint));
@@ -151,12 +154,11 @@ impl Backdrop {
         };
         let is_enough = |(roughs, whole): &(Vec<Silhouette>, Prediction)| {
             let is_in_view = |thing: &Silhouette| {
-                length(thing.bounds()) > VISIBLE * whole.step()
-                    && thing.is_clear_of_frame([pixels.width(), pixels.height()])
+                thing.bounds().length() > VISIBLE * whole.step() && thing.is_clear_of_frame(pixels.size())
             };
             whole.clutter < CALM && roughs.first().is_some_and(is_in_view)
         };
-        let glance = may_hurry.then(|| first_look(HASTY_SIDES[0])).filter(is_enough);
+        let glance = may_hurry.then(|| first_look(HASTY_SIDE)).filter(is_enough);
         let (is_hasty, (roughs, whole)) = (glance.is_some(), glance.unwrap_or_else(|| first_look(SIDE)));
         let overview = Overview { pixels, hint, is_hasty, whole: Arc::new(whole) };
         let (whole, mut found) = (&overview.whole, Vec::<(Silhouette, Arc<Prediction>)>::new());
@@ -210,7 +212,7 @@ impl Backdrop {
         prediction.close_false_holes();
         let things = prediction.things(LIKELY).into_iter().filter(|thing| thing.shared_area(rough) > 0.0);
         let outlines = things.flat_map(|thing| prediction.pieces(&thing).into_iter().chain([thing]));
-        let best = outlines.map(|outline| (outline.overlap(rough), outline)).max_by(|a, b| a.0.total_cmp(&b.0));
+        let best = outlines.map(|outline| (outline.iou(rough), outline)).max_by(|a, b| a.0.total_cmp(&b.0));
         best.filter(|best| best.0 > SAME_THING).map(|best| best.1)
     }
 
@@ -220,14 +222,12 @@ impl Backdrop {
         let bounds = surroundings(expected, frame(photo.pixels()), LEAST_MARGIN);
         let mut prediction = Prediction::new(photo.pixels(), bounds, SIDE);
         let step = 2.0 * prediction.step();
-        let size = [2, 3].map(|side| ((bounds[side] - bounds[side - 2]) / step).round() as usize);
-        let values =
-            expected.resample([bounds[0], bounds[1]], step, size).map(|&inside| if inside { trust } else { -trust });
+        let size = bounds.extent().map(|side| (side / step).round() as usize);
+        let values = expected.resample(bounds.low(), step, size).map(|&inside| if inside { trust } else { -trust });
         let unguided = prediction.clone();
         prediction.take_hint(&Field { bounds, values: turnsight_images::blur(&values, 1.0) });
         prediction.close_false_holes();
-        let things =
-            unguided.judged(prediction.things(LIKELY)).into_iter().map(|thing| (thing.overlap(expected), thing));
+        let things = unguided.judged(prediction.things(LIKELY)).into_iter().map(|thing| (thing.iou(expected), thing));
         things.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 > SAME_THING).map(|best| best.1)
     }
 

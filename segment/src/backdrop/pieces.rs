@@ -47,8 +47,7 @@ const OPEN: u32 = u32::MAX - 1;
 
 /// Grows the cores over the mask, the faintest edges first, and returns each cell's core.
 fn flood(cores: &mut [Component], mask: &Raster<bool>, edges: &Raster<f32>) -> Raster<u32> {
-    let (mut owners, [width, height]) =
-        (mask.map(|&it| if it { OPEN } else { OUTSIDE }), [mask.width(), mask.height()]);
+    let (mut owners, [width, height]) = (mask.map(|&it| if it { OPEN } else { OUTSIDE }), mask.size());
     for (core, number) in cores.iter().zip(0..) {
         core.0.iter().for_each(|(y, xs)| owners.cells_mut()[y * width..][xs.clone()].fill(number));
     }
@@ -152,7 +151,7 @@ mod tests {
         let letters = Raster::from_fn(row.len(), 4, |x, _| row.as_bytes()[x]);
         let thing = Silhouette::new(&letters.map(|&letter| letter != b'.'), [0.0; 2], 1.0).unwrap();
         let edges = letters.map(|&letter| if letter.is_ascii_digit() { f32::from(letter - b'0') - 1.0 } else { -5.0 });
-        of(&thing, &edges, 1.0).iter().map(|piece| [piece.bounds()[0], piece.bounds()[2]]).collect()
+        of(&thing, &edges, 1.0).iter().map(|piece| [piece.bounds().left, piece.bounds().right]).collect()
     }
 
     #[test]

@@ -3,7 +3,8 @@
 use std::sync::LazyLock;
 
 use fast_image_resize::pixels::U8x3;
-use turnsight_images::boxes::{Bounds, area};
+use turnsight_images::Size;
+use turnsight_images::boxes::Bounds;
 use turnsight_images::resize::resized;
 use turnsight_network::{Map, Network};
 
@@ -33,7 +34,8 @@ const SURELY: f32 = 1.5;
 const SAMPLED: usize = 7;
 /// What is added to a value before its logarithm is taken, so that noise in the dark is no contrast: a share of the mean, and
 /// some levels.
-const FLOOR: [f32; 2] = [0.12, 3.0];
+const FLOOR_SHARE: f32 = 0.12;
+const FLOOR_LEVELS: f32 = 3.0;
 /// So many of its first layers describe a picture, before the others turn that into an outline.
 const ENCODER: usize = 7;
 type Cell = [i16; 8];
@@ -66,7 +68,7 @@ fn input(pixels: &[Rgb], values: &mut [i16]) {
             / pixels.len().div_ceil(SAMPLED) as f32
     };
     let levels: [f32; 256] = std::array::from_fn(|level| level as f32);
-    let floor = FLOOR[0] * counts.iter().map(|counts| mean(counts, &levels)).sum::<f32>() / 3.0 + FLOOR[1];
+    let floor = FLOOR_SHARE * counts.iter().map(|counts| mean(counts, &levels)).sum::<f32>() / 3.0 + FLOOR_LEVELS;
     let logs = levels.map(|level| (level + floor).ln());
     let contrasts = counts.map(|counts| {
         let mean = mean(&counts, &logs);
@@ -85,7 +87,7 @@ pub fn early_layers<T>(pixels: &[Rgb], width: usize, read: impl FnOnce(&[Map]) -
 }
 
 /// The log-odds of each pixel, from the cells of two by two that the network answers with.
-fn odds(cells: &[Cell], [width, height]: [usize; 2]) -> Raster<f32> {
+fn odds(cells: &[Cell], [width, height]: Size) -> Raster<f32> {
     let mut odds = Vec::with_capacity(width * height / 2);
     for row in cells.chunks(width / 2) {
         odds.extend(row.iter().map(|cell| [cell[0], cell[1]].map(log_odds)));
@@ -101,9 +103,9 @@ fn log_odds(value: i16) -> f32 {
 impl Prediction {
     /// Looks at whole pixels of the photo, scaled to about `side` squared.
     pub fn new(pixels: &Raster<Rgb>, bounds: Bounds, side: f32) -> Self {
-        let shape = ((bounds[2] - bounds[0]) / (bounds[3] - bounds[1])).clamp(1.0 / LONGEST, LONGEST).sqrt();
+        let shape = ((bounds.right - bounds.left) / (bounds.bottom - bounds.top)).clamp(1.0 / LONGEST, LONGEST).sqrt();
         let size = [side * shape, side / shape].map(|length| ((length / GRAIN).round() * GRAIN) as usize);
-        let [whole, wanted] = [[pixels.width(), pixels.height()], size].map(|sides| sides.map(|side| side as u32));
+        let [whole, wanted] = [pixels.size(), size].map(|sides| sides.map(|side| side as u32));
         let bytes = resized::<U8x3>(pixels.cells().as_flattened(), whole, Some(bounds), wanted);
         let pixels = Raster::new(size[0], size[1], bytes.as_chunks().0.to_vec()).expect("it has that size");
         let read = |answer: &Map| {
@@ -125,7 +127,7 @@ impl Prediction {
 
     /// The side of a square of the photo that the network saw as one pixel.
     pub fn step(&self) -> f32 {
-        (area(self.odds.bounds) / self.pixels.cells().len() as f32).sqrt()
+        (self.odds.bounds.area() / self.pixels.cells().len() as f32).sqrt()
     }
 
     /// The network can be sure that something is a thing, but not that it is the one that is wanted.
@@ -141,7 +143,7 @@ impl Prediction {
 
     /// Where a field over this look is above `least`, largest first, on a grid of whole pixels of the photo.
     fn split(&self, field: &Field, least: f32) -> Vec<Silhouette> {
-        let ([left, top, right, bottom], step) = (self.odds.bounds, self.step().floor().max(1.0));
+        let (Bounds { left, top, right, bottom }, step) = (self.odds.bounds, self.step().floor().max(1.0));
         let size = [right - left, bottom - top].map(|length| (length / step + 0.01) as usize);
         self.judged(Silhouette::split(&field.over(least, [left, top], step, size), [left, top], step))
     }
@@ -182,6 +184,9 @@ impl Prediction {
     /// Whether a thing reaches a side of the look that is not a side of the photo.
     pub fn cuts_off(&self, thing: &Silhouette, frame: Bounds) -> bool {
         let (own, bounds) = (self.odds.bounds, thing.bounds());
-        (0..4).any(|side| (bounds[side] - own[side]).abs() < 2.0 * self.step() && own[side] != frame[side])
+        (0..4).any(|side| {
+            (bounds.sides()[side] - own.sides()[side]).abs() < 2.0 * self.step()
+                && own.sides()[side] != frame.sides()[side]
+        })
     }
 }

@@ -1,6 +1,6 @@
 //! Looking for small things, tile by tile and on ever finer grids.
 
-use turnsight_images::boxes::{Bounds, area, length, shared};
+use turnsight_images::boxes::Bounds;
 
 use super::prediction::{LIKELY, Prediction, SIDE};
 use crate::{Backdrop, Raster, Rgb, Silhouette};
@@ -32,7 +32,7 @@ fn spans(whole: f32, side: f32) -> impl Iterator<Item = [f32; 2]> + Clone {
         .map(move |at| [at, at + side])
 }
 
-fn is_blank(pixels: &Raster<Rgb>, [left, top, right, bottom]: Bounds, step: usize) -> bool {
+fn is_blank(pixels: &Raster<Rgb>, Bounds { left, top, right, bottom }: Bounds, step: usize) -> bool {
     let first = pixels[(left as usize, top as usize)];
     let is_like = |pixel: &Rgb| pixel.iter().zip(first).all(|(a, b)| a.abs_diff(b) < BLANK);
     let row = |y: usize| pixels.row(y)[left as usize..right as usize].iter().step_by(step).all(is_like);
@@ -40,21 +40,25 @@ fn is_blank(pixels: &Raster<Rgb>, [left, top, right, bottom]: Bounds, step: usiz
 }
 
 pub(super) fn small_things(pixels: &Raster<Rgb>, within: Bounds, smallest: f32) -> Vec<Silhouette> {
-    let frame = [0.0, 0.0, pixels.width() as f32, pixels.height() as f32];
-    let coarsest = area(frame).sqrt() / SIDE;
+    let frame = Bounds::whole(pixels.size());
+    let coarsest = frame.area().sqrt() / SIDE;
     let ratio = (coarsest * VISIBLE / smallest.max(VISIBLE)).max(LEAST_RATIO).min(coarsest);
     let (grids, mut found) = (ratio.log(MOST_RATIO).ceil(), Vec::new());
     for grid in (1..=grids as usize).filter(|_| ratio >= LEAST_RATIO) {
         let step = coarsest / ratio.powf(grid as f32 / grids);
-        let [columns, rows] = [2, 3].map(|side| spans(frame[side], (SIDE * step).round()));
-        let tiles = rows.flat_map(|[top, bottom]| columns.clone().map(move |[left, right]| [left, top, right, bottom]));
-        for tile in tiles.filter(|&tile| shared(tile, within) > 0.0 && !is_blank(pixels, tile, 2 * step as usize + 1)) {
+        let [columns, rows] = frame.extent().map(|side| spans(side, (SIDE * step).round()));
+        let tiles = rows
+            .flat_map(|[top, bottom]| columns.clone().map(move |[left, right]| Bounds { left, top, right, bottom }));
+        for tile in
+            tiles.filter(|&tile| tile.shared_area(within) > 0.0 && !is_blank(pixels, tile, 2 * step as usize + 1))
+        {
             let prediction = Prediction::new(pixels, tile, SIDE);
             let things = prediction
                 .things(LIKELY)
                 .into_iter()
                 .flat_map(|thing| prediction.pieces(&thing).into_iter().chain([thing]));
-            let is_wanted = |it: &Silhouette| !prediction.cuts_off(it, frame) && length(it.bounds()) > SHORT * smallest;
+            let is_wanted =
+                |it: &Silhouette| !prediction.cuts_off(it, frame) && it.bounds().length() > SHORT * smallest;
             found.extend(things.filter(|it| it.doubt() < Backdrop::MOST_DOUBT).filter(is_wanted));
             let spots: Vec<_> = prediction.spots().into_iter().filter(is_wanted).collect();
             found.extend(Some(spots).filter(|spots| spots.len() >= CROWD).unwrap_or_default());
@@ -63,7 +67,7 @@ pub(super) fn small_things(pixels: &Raster<Rgb>, within: Bounds, smallest: f32) 
     found.sort_by(|a: &Silhouette, b| a.doubt().total_cmp(&b.doubt()));
     let mut kept: Vec<Silhouette> = Vec::new();
     for thing in found {
-        if kept.iter().all(|other| other.overlap(&thing) < REPEAT) {
+        if kept.iter().all(|other| other.iou(&thing) < REPEAT) {
             kept.push(thing);
         }
     }

@@ -8,7 +8,7 @@ use serde_json::json;
 use turnsight_camera::Frame;
 use turnsight_camera::recorder::Recorder;
 use turnsight_files::{Writer, numbered};
-use turnsight_images::boxes::length;
+use turnsight_images::boxes::Bounds;
 use turnsight_recognize::Photo;
 use turnsight_workflows::drawing::{encode, tracks};
 use turnsight_workflows::inspect::{self, Tally};
@@ -23,9 +23,13 @@ use crate::output::Output;
 const MOVED: f32 = 0.25;
 
 fn is_as_shown((now, shown): (&Tracked, &Tracked)) -> bool {
-    let [now_at, shown_at] = [now, shown].map(|object| object.detection.bounds.map(|side| side as f32));
+    let [now_at, shown_at] = [now, shown].map(|object| Bounds::from(object.detection.bounds));
     (now.id, &now.detection.label) == (shown.id, &shown.detection.label)
-        && now_at.iter().zip(shown_at).all(|(now, shown)| (now - shown).abs() <= MOVED * length(shown_at))
+        && now_at
+            .sides()
+            .iter()
+            .zip(shown_at.sides())
+            .all(|(now, shown)| (now - shown).abs() <= MOVED * shown_at.length())
 }
 
 fn print(frame: &Frame, objects: &[Tracked], output: &Output) -> Result<()> {

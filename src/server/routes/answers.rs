@@ -113,7 +113,7 @@ pub async fn relabel(
     let place = records::numbers(&at).or_else(|| records::numbers(&at).map(|[x, y]| [x, y, x, y]));
     let place = place.filter(|[left, top, right, bottom]| left <= right && top <= bottom);
     let place = place.ok_or_else(|| Refusal::bad("at must be a point or a box, such as 320,240 or 10,20,110,90"))?;
-    let said = Relabel { place, label, question: Question { min_confidence, ..Question::default() } };
+    let said = Relabel { place: place.into(), label, question: Question { min_confidence, ..Question::default() } };
     let change = move |model: &std::path::Path| {
         let remarks = Remarks::default();
         let holds = correct::answer(model, &photo(&body)?, &said, &remarks)?;

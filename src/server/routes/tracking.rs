@@ -8,6 +8,7 @@ use axum::extract::Query;
 use axum::http::StatusCode;
 use serde::Deserialize;
 use serde_json::json;
+use turnsight_images::boxes::PixelBox;
 use turnsight_recognize::{Model, Task};
 use turnsight_workflows::track::{Line, STEADY, Watcher};
 use turnsight_workflows::{Remarks, records};
@@ -30,7 +31,7 @@ type Stream = Arc<tokio::sync::Mutex<Watcher>>;
 #[derive(Default)]
 pub struct Streams {
     /// By name and line.
-    all: HashMap<(String, Option<[u32; 4]>), Stream>,
+    all: HashMap<(String, Option<PixelBox>), Stream>,
     /// The latest last.
     awake: Vec<Stream>,
 }

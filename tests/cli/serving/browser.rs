@@ -8,6 +8,8 @@ use base64::Engine;
 use serde_json::{Value, json};
 
 use super::request;
+use turnsight_images::pose::Point;
+
 use crate::support::Dir;
 
 pub const ENTER: &str = "\u{e007}";
@@ -111,7 +113,7 @@ impl Browser {
     }
 
     #[track_caller]
-    fn move_to(&self, selector: &str, [x, y]: [f32; 2]) -> Value {
+    fn move_to(&self, selector: &str, [x, y]: Point) -> Value {
         self.shows(selector, "");
         let place = format!("((it) => [it.x + {x} * it.width, it.y + {y} * it.height].map(Math.round))");
         let place = self.value(&format!("{place}($({}).getBoundingClientRect())", json!(selector)));

@@ -7,7 +7,7 @@ use image::{Rgb, RgbImage};
 use imageproc::drawing::{draw_hollow_rect_mut, draw_line_segment_mut};
 use imageproc::rect::Rect;
 use palette::{FromColor, Oklch, Srgb};
-use turnsight_images::boxes::{Bounds, length};
+use turnsight_images::boxes::Bounds;
 use turnsight_images::encode::image_of;
 use turnsight_recognize::{Detection, Model, Photo};
 
@@ -44,7 +44,7 @@ pub fn markings<'a>(model: &Model, detections: &'a [Detection]) -> Vec<Marking<'
     let marking = |Detection { label, confidence, bounds, .. }: &'a Detection| {
         let number = 1 + model.objects().iter().take_while(|object| object.label != *label).count();
         Marking {
-            bounds: bounds.map(|side| side as f32),
+            bounds: Bounds::from(*bounds),
             label,
             number,
             remark: format!("{confidence:.2}"),
@@ -56,7 +56,7 @@ pub fn markings<'a>(model: &Model, detections: &'a [Detection]) -> Vec<Marking<'
 
 fn canvas(photo: &Photo, markings: &[Marking]) -> RgbImage {
     let reduction = photo.pixels().width() as f32 / photo.size()[0] as f32;
-    let is_fine = markings.iter().any(|marking| length(marking.bounds) * reduction < SMALL_BOX);
+    let is_fine = markings.iter().any(|marking| marking.bounds.length() * reduction < SMALL_BOX);
     let image =
         image_of(is_fine.then(|| photo.in_more_detail(LARGE_SIDE)).flatten().as_ref().unwrap_or(photo).pixels());
     let zoom = if is_fine { LARGE_SIDE } else { Photo::WORKING_SIDE } / image.width().max(image.height());
@@ -90,12 +90,11 @@ fn arrange(
 pub fn draw(photo: &Photo, markings: &[Marking]) -> (RgbImage, BTreeMap<usize, String>) {
     let mut image = canvas(photo, markings);
     let frame = [image.width() as f32, image.height() as f32];
-    let boxes: Vec<Bounds> =
-        markings.iter().map(|it| it.bounds.map(|side| side * frame[0] / photo.size()[0] as f32)).collect();
+    let boxes: Vec<Bounds> = markings.iter().map(|it| it.bounds.scaled(frame[0] / photo.size()[0] as f32)).collect();
     let arrangements = HEIGHTS.map(|height| arrange(markings, &boxes, frame, height));
     let named = |captions: &Vec<Option<(_, _, bool)>>| captions.iter().flatten().filter(|caption| caption.2).count();
     let captions = &arrangements[usize::from(named(&arrangements[1]) > named(&arrangements[0]))];
-    for ((marking, &[left, top, right, bottom]), caption) in markings.iter().zip(&boxes).zip(captions) {
+    for ((marking, &Bounds { left, top, right, bottom }), caption) in markings.iter().zip(&boxes).zip(captions) {
         for inset in 0..if right - left < 3.0 * SMALL_BOX { 2 } else { 3 } {
             let [width, height] = [right - left, bottom - top].map(|side| (side as i32 - 2 * inset).max(1) as u32);
             draw_hollow_rect_mut(
@@ -105,8 +104,8 @@ pub fn draw(photo: &Photo, markings: &[Marking]) -> (RgbImage, BTreeMap<usize, S
             );
         }
         if let Some((_, place, _)) = caption {
-            let x = 0.5 * (left.max(place[0]) + right.min(place[2]));
-            draw_line_segment_mut(&mut image, (x, place[1]), (x, place[1].max(top).min(bottom)), marking.colour);
+            let x = 0.5 * (left.max(place.left) + right.min(place.right));
+            draw_line_segment_mut(&mut image, (x, place.top), (x, place.top.max(top).min(bottom)), marking.colour);
         }
     }
     let mut legend = BTreeMap::new();

@@ -6,7 +6,7 @@ use ab_glyph::{Font, FontRef};
 use image::{Rgb, RgbImage};
 use imageproc::drawing::{draw_filled_rect_mut, draw_text_mut, text_size};
 use imageproc::rect::Rect;
-use turnsight_images::boxes::{Bounds, shared};
+use turnsight_images::boxes::Bounds;
 
 use super::BLACK;
 
@@ -30,7 +30,7 @@ pub fn width(text: &str, height: f32) -> f32 {
     text_size(height, &*FONT, text).0 as f32 + (2.0 * PADDING * height).ceil()
 }
 
-pub fn draw(image: &mut RgbImage, text: &str, [left, top, right, bottom]: Bounds, colour: Rgb<u8>) {
+pub fn draw(image: &mut RgbImage, text: &str, Bounds { left, top, right, bottom }: Bounds, colour: Rgb<u8>) {
     let (width, height) = (right - left, bottom - top);
     draw_filled_rect_mut(image, Rect::at(left as i32, top as i32).of_size(width as u32, height as u32), colour);
     draw_text_mut(image, BLACK, (left + PADDING * height) as i32, top as i32, height, &*FONT, text);
@@ -45,17 +45,18 @@ pub fn place(
     taken: &[Bounds],
     boxes: &[Bounds],
 ) -> Option<Bounds> {
-    let ([left, top, right, bottom], mut tops) = (own, vec![own[1] - height, own[3], own[1], own[3] - height]);
+    let (Bounds { left, top, right, bottom }, mut tops) =
+        (own, vec![own.top - height, own.bottom, own.top, own.bottom - height]);
     tops.extend((1..FURTHEST).flat_map(|line| [top - (line + 1) as f32 * height, bottom + line as f32 * height]));
     let places = tops
         .into_iter()
         .flat_map(|y| [left, right - width].map(|x| [x.min(frame[0] - width).max(0.0).floor(), y.floor()]));
     let places = places
-        .map(|[x, y]| [x, y, x + width, y + height])
-        .filter(|it| it[1] >= 0.0 && it[2] <= frame[0] && it[3] <= frame[1]);
+        .map(|[x, y]| Bounds::new(x, y, x + width, y + height))
+        .filter(|it| it.top >= 0.0 && it.right <= frame[0] && it.bottom <= frame[1]);
     let covered =
-        |place: Bounds| boxes.iter().filter(|&&other| other != own).map(|&other| shared(place, other)).sum::<f32>();
-    let free = places.enumerate().filter(|(_, place)| taken.iter().all(|&other| shared(*place, other) == 0.0));
+        |place: Bounds| boxes.iter().filter(|&&other| other != own).map(|&other| place.shared_area(other)).sum::<f32>();
+    let free = places.enumerate().filter(|(_, place)| taken.iter().all(|&other| place.shared_area(other) == 0.0));
     let cost = |&(rank, place): &(usize, Bounds)| 0.04 * rank as f32 + covered(place) / (width * height);
     free.min_by(|a, b| cost(a).total_cmp(&cost(b))).map(|best| best.1)
 }
@@ -74,14 +75,17 @@ mod tests {
 
     #[test]
     fn the_captions_of_a_tight_row_stay_apart_and_in_the_picture() {
-        let boxes: Vec<Bounds> = (0..8u8).map(|n| 30.0 * f32::from(n)).map(|x| [x, 5.0, x + 28.0, 60.0]).collect();
+        let boxes: Vec<Bounds> =
+            (0..8u8).map(|n| 30.0 * f32::from(n)).map(|x| Bounds::new(x, 5.0, x + 28.0, 60.0)).collect();
         let mut taken: Vec<Bounds> = Vec::new();
         for &own in &boxes {
             let caption = place(own, [80.0, 16.0], [240.0, 120.0], &taken, &boxes).unwrap();
             assert!(
-                shared(caption, [0.0, 0.0, 240.0, 120.0]) == 80.0 * 16.0 && caption[0] < own[2] && caption[2] > own[0]
+                caption.shared_area(Bounds::new(0.0, 0.0, 240.0, 120.0)) == 80.0 * 16.0
+                    && caption.left < own.right
+                    && caption.right > own.left
             );
-            assert!(taken.iter().all(|&other| shared(other, caption) == 0.0));
+            assert!(taken.iter().all(|&other| other.shared_area(caption) == 0.0));
             taken.push(caption);
         }
         assert_eq!(place(boxes[0], [300.0, 16.0], [240.0, 120.0], &[], &boxes), None);

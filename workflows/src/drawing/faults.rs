@@ -3,6 +3,7 @@
 use image::{Rgb, RgbImage, imageops};
 use imageproc::pixelops::interpolate;
 use turnsight_images::Photo;
+use turnsight_images::boxes::Bounds;
 use turnsight_images::encode::image_of;
 use turnsight_recognize::{Error, Inspection, Model};
 
@@ -25,7 +26,7 @@ pub fn draw(model: &Model, photo: &Photo, inspection: Option<&Inspection>) -> Re
     let faults =
         Vec::from_iter(inspection.faults.iter().filter(|it| it.deviation > 1.0).map(|it| (it, it.kind.to_string())));
     let markings = faults.iter().map(|(fault, kind)| Marking {
-        bounds: fault.bounds.map(|side| side as f32),
+        bounds: Bounds::from(fault.bounds),
         label: kind,
         number: 0,
         remark: format!("{:.1}", fault.deviation),

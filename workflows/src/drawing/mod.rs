@@ -118,7 +118,7 @@ pub fn outlined(pixels: &Raster<[u8; 3]>, mask: &Raster<bool>) -> RgbImage {
 /// Draws a box that is given in shares of the picture's sides.
 pub fn ring(image: &mut RgbImage, bounds: RelativeBounds) {
     let [left, top, right, bottom] =
-        bounds.in_pixels([image.width() as usize, image.height() as usize]).map(|side| side as i32);
+        bounds.in_pixels([image.width() as usize, image.height() as usize]).sides().map(|side| side as i32);
     for room in 1..4 {
         let [width, height] = [right - left, bottom - top].map(|side| (side + 2 * room).max(1) as u32);
         draw_hollow_rect_mut(image, Rect::at(left - room, top - room).of_size(width, height), OUTLINE);

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use image::{Rgb, RgbImage};
 use imageproc::drawing::draw_line_segment_mut;
 use turnsight_images::Photo;
+use turnsight_images::boxes::Bounds;
 use turnsight_recognize::{Detection, Model, Scene};
 
 use super::boxes::{self, Marking};
@@ -31,7 +32,7 @@ pub fn draw(
     if with_unknown || check.is_some() {
         let ties = scene.ties.iter().map(|tie| ("unsure", tie.thing()));
         for (label, thing) in ties.chain(scene.unknown.iter().map(|thing| ("unknown", thing.clone()))) {
-            let (bounds, colour) = (thing.bounds.map(|side| side as f32), if check.is_some() { RED } else { GREY });
+            let (bounds, colour) = (Bounds::from(thing.bounds), if check.is_some() { RED } else { GREY });
             markings.push(Marking { bounds, label, number: 0, remark: String::new(), colour });
             things.push(thing);
         }
@@ -58,7 +59,7 @@ pub fn draw(
         captions::draw(
             &mut image,
             &text,
-            [0.0, 0.0, width, height.max(8.0)],
+            Bounds::new(0.0, 0.0, width, height.max(8.0)),
             if check.has_passed() { GREEN } else { RED },
         );
     }

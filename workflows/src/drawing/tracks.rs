@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use image::{Rgb, RgbImage};
 use imageproc::drawing::{draw_filled_circle_mut, draw_line_segment_mut};
+use turnsight_images::boxes::Bounds;
 use turnsight_recognize::{Model, Photo};
 use turnsight_tracking::{Count, Line};
 
@@ -44,7 +45,7 @@ pub fn draw(
     draw_filled_circle_mut(&mut image, (tip[0] as i32, tip[1] as i32), 4, LINE);
     for ((label, count), row) in counts.iter().zip(0u16..) {
         let (text, top) = (format!("{label}  → {}  ← {}", count.forward, count.backward), ROW * f32::from(row));
-        captions::draw(&mut image, &text, [0.0, top, captions::width(&text, ROW), top + ROW], WHITE);
+        captions::draw(&mut image, &text, Bounds::new(0.0, top, captions::width(&text, ROW), top + ROW), WHITE);
     }
     image
 }

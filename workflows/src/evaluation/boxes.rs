@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use turnsight_datasets::Role;
-use turnsight_images::boxes::{area, overlap, shared};
+use turnsight_images::boxes::Bounds;
 use turnsight_recognize::Detection;
 
 /// A found box is a hit if it shares this much of their union with a drawn one of its label.
@@ -34,16 +34,16 @@ impl Counts {
 pub(crate) struct Ignored {
     pub label: String,
     pub role: Role,
-    pub bounds: [f32; 4],
+    pub bounds: Bounds,
 }
 
 impl Ignored {
     /// Whether a find overlaps it by `least`. Of a crowd or a void, only the share of the find that lies within it counts.
     pub fn excuses(&self, find: &Detection, least: f32) -> bool {
-        let found = find.bounds.map(|side| side as f32);
+        let found = Bounds::from(find.bounds);
         let share = match self.role {
-            Role::Difficult => overlap(self.bounds, found),
-            _ => shared(self.bounds, found) / area(found).max(1.0),
+            Role::Difficult => self.bounds.iou(found),
+            _ => self.bounds.shared_area(found) / found.area().max(1.0),
         };
         share >= least && (self.role == Role::Void || self.label == find.label)
     }
@@ -52,7 +52,7 @@ impl Ignored {
 /// One photo's boxes, each with whether it is part of a hit.
 pub(crate) struct Comparison {
     pub path: PathBuf,
-    pub drawn: Vec<(String, [f32; 4], bool)>,
+    pub drawn: Vec<(String, Bounds, bool)>,
     pub found: Vec<(Detection, bool)>,
     pub ignored: Vec<Ignored>,
     /// The finds that one of those excuses.
@@ -63,15 +63,14 @@ impl Comparison {
     /// Each found box, the most confident first, takes the free drawn one that it overlaps most.
     pub fn new(
         path: PathBuf,
-        drawn: impl IntoIterator<Item = (String, [f32; 4])>,
+        drawn: impl IntoIterator<Item = (String, Bounds)>,
         found: Vec<Detection>,
         ignored: Vec<Ignored>,
     ) -> Self {
         let mut drawn: Vec<_> = drawn.into_iter().map(|(label, bounds)| (label, bounds, false)).collect();
         let judge = |detection: Detection| {
             let free = drawn.iter_mut().filter(|(label, _, taken)| *label == detection.label && !taken);
-            let overlaps =
-                free.map(|(_, bounds, taken)| (overlap(*bounds, detection.bounds.map(|side| side as f32)), taken));
+            let overlaps = free.map(|(_, bounds, taken)| (bounds.iou(Bounds::from(detection.bounds)), taken));
             let best = overlaps.filter(|best| best.0 >= LEAST_OVERLAP).max_by(|a, b| a.0.total_cmp(&b.0));
             (detection, best.map(|(_, taken)| *taken = true).is_some())
         };

@@ -38,7 +38,8 @@ fn mean_at(photos: &[Comparison], least: f64) -> Option<f64> {
         for find in finds {
             if *counts.entry(&find.label).and_modify(|count| *count += 1).or_insert(1) <= MOST_FINDS {
                 let own = free.iter().enumerate().filter(|it| it.1.0 == find.label);
-                let overlaps = own.map(|(place, it)| (overlap(it.1.map(f64::from), find.bounds.map(f64::from)), place));
+                let overlaps =
+                    own.map(|(place, it)| (overlap(it.1.sides().map(f64::from), find.bounds.map(f64::from)), place));
                 let best = overlaps.filter(|it| it.0 >= least).max_by(|a, b| a.0.total_cmp(&b.0));
                 if best.is_none() && ignored.iter().any(|it| it.excuses(find, least as f32)) {
                     continue;

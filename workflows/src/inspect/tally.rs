@@ -1,9 +1,9 @@
 //! Inspecting the things that cross a line, each once.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashSet, VecDeque};
 
 use serde_json::{Value, json};
-use turnsight_images::boxes::{length, widened};
+use turnsight_images::boxes::Bounds;
 use turnsight_images::{Photo, Raster};
 use turnsight_recognize::{Detection, Inspection, Model, Options, Task};
 use turnsight_tracking::Crossing;
@@ -26,9 +26,8 @@ fn find(model: &Model, photo: &Photo, found: &Detection, tolerance: Option<f32>)
     let detailed = photo.in_more_detail(LARGEST_SIDE);
     let pixels = detailed.as_ref().unwrap_or(photo).pixels();
     let zoom = pixels.width() as f32 / photo.size()[0] as f32;
-    let bounds = found.bounds.map(|side| zoom * side as f32);
-    let [left, top, right, bottom] =
-        widened(bounds, MARGIN * length(bounds), [pixels.width(), pixels.height()]).map(|side| side as usize);
+    let bounds = Bounds::from(found.bounds).scaled(zoom);
+    let [left, top, right, bottom] = bounds.widened(MARGIN * bounds.length(), pixels.size()).whole_sides();
     let part = Raster::from_fn((right - left).max(1), (bottom - top).max(1), |x, y| pixels[(left + x, top + y)]);
     let mut inspection = one(model, &Photo::from_raster(part), &model.options(Task::Classify), tolerance)?;
     for fault in inspection.iter_mut().flat_map(|it| &mut it.faults) {
@@ -42,8 +41,8 @@ fn find(model: &Model, photo: &Photo, found: &Detection, tolerance: Option<f32>)
 #[derive(Debug, Default)]
 pub struct Tally {
     tolerance: Option<f32>,
-    /// By their numbers.
-    latest: BTreeMap<u64, Option<Inspection>>,
+    /// Each with its number, the oldest first.
+    latest: VecDeque<(u64, Option<Inspection>)>,
     counts: BTreeMap<String, [usize; 2]>,
     remarked: HashSet<String>,
 }
@@ -74,7 +73,7 @@ impl Tally {
         objects: &[Tracked],
         observer: &dyn Observer,
     ) -> Result<Option<&Inspection>, Error> {
-        if !self.latest.contains_key(&crossing.id) {
+        if self.latest.iter().all(|it| it.0 != crossing.id) {
             let object = objects.iter().find(|object| object.id == crossing.id);
             let inspection = object.map(|it| find(model, frame, &it.detection, self.tolerance)).transpose()?.flatten();
             let first = inspection.iter().filter(|it| self.remarked.insert(it.label.clone()));
@@ -82,11 +81,11 @@ impl Tally {
             let is_good = inspection.as_ref().is_some_and(Inspection::has_passed);
             self.counts.entry(crossing.label.clone()).or_default()[usize::from(!is_good)] += 1;
             if self.latest.len() == REMEMBERED {
-                self.latest.pop_first();
+                self.latest.pop_front();
             }
-            self.latest.insert(crossing.id, inspection);
+            self.latest.push_back((crossing.id, inspection));
         }
-        Ok(self.latest[&crossing.id].as_ref())
+        Ok(self.latest.iter().find(|it| it.0 == crossing.id).and_then(|it| it.1.as_ref()))
     }
 
     /// How many of each object were good, and how many faulty.

@@ -3,6 +3,7 @@
 use image::Rgb;
 use rayon::prelude::*;
 use serde_json::{Value, json};
+use turnsight_images::boxes::Bounds;
 use turnsight_recognize::Photo;
 
 use super::{MOST_PICTURES, boxed, render};
@@ -22,12 +23,7 @@ pub fn page(photos: &[Comparison], curve: Value) -> String {
         let missed =
             drawn.iter().filter(|it| !it.2).map(|(label, bounds, _)| (label, *bounds, "missed".into(), MISSED));
         let found = found.iter().map(|(it, hit)| {
-            (
-                &it.label,
-                it.bounds.map(|side| side as f32),
-                format!("{:.2}", it.confidence),
-                if *hit { RIGHT } else { WRONG },
-            )
+            (&it.label, Bounds::from(it.bounds), format!("{:.2}", it.confidence), if *hit { RIGHT } else { WRONG })
         });
         let markings: Vec<_> = missed
             .chain(found)

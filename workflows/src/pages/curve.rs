@@ -1,22 +1,26 @@
 //! The plot of answered and refused against the threshold, for both reports of `evaluate`.
 
+use std::ops::Range;
+
 use serde_json::{Value, json};
+
+use turnsight_images::boxes::Bounds;
 
 use crate::evaluation::tuning::{Rates, Trials};
 use crate::text::number;
 
-/// The left, top, right and bottom of the plot within its picture, and the log-odds at its sides.
-const FRAME: [f32; 4] = [44.0, 12.0, 620.0, 232.0];
-const SPAN: [f32; 2] = [-4.0, 7.0];
+/// The plot within its picture, and the log-odds at its sides.
+const FRAME: Bounds = Bounds::new(44.0, 12.0, 620.0, 232.0);
+const SPAN: Range<f32> = -4.0..7.0;
 const TICKS: [f32; 7] = [0.02, 0.1, 0.3, 0.5, 0.9, 0.99, 0.999];
 
 fn across(threshold: f32) -> f32 {
-    let odds = (threshold / (1.0 - threshold)).ln().clamp(SPAN[0], SPAN[1]);
-    (FRAME[0] + (FRAME[2] - FRAME[0]) * (odds - SPAN[0]) / (SPAN[1] - SPAN[0])).round()
+    let odds = (threshold / (1.0 - threshold)).ln().clamp(SPAN.start, SPAN.end);
+    (FRAME.left + (FRAME.right - FRAME.left) * (odds - SPAN.start) / (SPAN.end - SPAN.start)).round()
 }
 
 fn down(share: f64) -> f32 {
-    (FRAME[3] - (FRAME[3] - FRAME[1]) * share as f32).round()
+    (FRAME.bottom - (FRAME.bottom - FRAME.top) * share as f32).round()
 }
 
 /// The values of `curve.html`, with `threshold` marked.
@@ -27,7 +31,7 @@ pub fn values(trials: &Trials, threshold: f32) -> Value {
         points.collect::<Vec<_>>().join(" ")
     };
     json!({
-        "frame": FRAME,
+        "frame": FRAME.sides(),
         "columns": TICKS.map(|tick| (number(tick), across(tick))),
         "rows": ([0, 25, 50, 75, 100].map(|percent| (percent, down(f64::from(percent) / 100.0)))),
         "answered": line(|it| it.answered),

@@ -7,6 +7,8 @@ use image::ImageFormat::{Jpeg, Png};
 use image::RgbImage;
 use image::imageops::crop_imm;
 use serde_json::{Value, json};
+use turnsight_images::boxes::Bounds;
+use turnsight_images::pose::Point;
 use turnsight_recognize::{Correspondence, Error, Explanation, Model, Options, Photo, Reasons, Term};
 
 use super::{boxed, data_url, render};
@@ -46,10 +48,10 @@ pub fn of(
 }
 
 /// The photo with a box around the place that decided a near tie.
-fn decisive(photo: &Photo, place: [f32; 4]) -> String {
+fn decisive(photo: &Photo, place: Bounds) -> String {
     let mut image = turnsight_images::encode::image_of(photo.pixels());
     let size = [image.width(), image.height()];
-    drawing::ring(&mut image, std::array::from_fn(|side| place[side] / size[side % 2] as f32).into());
+    drawing::ring(&mut image, std::array::from_fn(|side| place.sides()[side] / size[side % 2] as f32).into());
     data_url(image, Jpeg)
 }
 
@@ -78,7 +80,7 @@ fn panel(image: RgbImage, left: f32) -> (Value, impl Fn([f32; 2]) -> [f32; 2]) {
     let [width, height] = [image.width(), image.height()].map(|side| side as f32 * scale);
     let (x, y) = (left + (PANEL - width) / 2.0, (PANEL - height) / 2.0);
     let values = json!({"x": x, "y": y, "width": width, "height": height, "picture": data_url(image, Jpeg)});
-    (values, move |point: [f32; 2]| [x + scale * point[0], y + scale * point[1]])
+    (values, move |point: Point| [x + scale * point[0], y + scale * point[1]])
 }
 
 /// The part of the photo that was matched, and its corner.

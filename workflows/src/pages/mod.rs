@@ -15,6 +15,7 @@ use image::{ImageFormat, RgbImage};
 use minijinja::value::Serde;
 use minijinja::{Environment, UndefinedBehavior};
 use serde_json::{Value, json};
+use turnsight_images::boxes::Bounds;
 use turnsight_recognize::Photo;
 
 use crate::drawing::boxes::{self, Marking};
@@ -60,7 +61,7 @@ pub fn data_url(image: RgbImage, format: ImageFormat) -> String {
 }
 
 /// A photo with a box for each label and confidence, as an address that holds it.
-pub fn boxed_url(photo: &Photo, objects: &[(String, f32, [f32; 4])]) -> String {
+pub fn boxed_url(photo: &Photo, objects: &[(String, f32, Bounds)]) -> String {
     let markings = Vec::from_iter(objects.iter().zip(1..).map(|((label, confidence, bounds), number)| Marking {
         bounds: *bounds,
         label,

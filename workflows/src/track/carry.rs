@@ -1,9 +1,9 @@
 //! Carrying finds over from frame to frame, and looking only where something is new.
 
-use turnsight_images::boxes::{Bounds, area, contains, shared, widened};
+use turnsight_images::boxes::Bounds;
 use turnsight_images::pose::Point;
 use turnsight_images::pyramid::Pyramid;
-use turnsight_images::{Photo, Raster, Rgb};
+use turnsight_images::{FullSize, Photo, Raster, Rgb};
 use turnsight_recognize::Detection;
 
 use super::follow::Followed;
@@ -21,7 +21,7 @@ const EDGE: f32 = 2.0;
 const SAME_THING: f32 = 0.5;
 
 fn reduced(photo: &Photo) -> Raster<Rgb> {
-    let size = [photo.pixels().width(), photo.pixels().height()].map(|side| side as f32);
+    let size = photo.pixels().size().map(|side| side as f32);
     let step = (size[0] * size[1] / AREA).sqrt().max(1.0);
     Pyramid::new(photo.pixels()).resample([0.0; 2], step, size.map(|side| (side / step) as usize))
 }
@@ -34,7 +34,7 @@ fn apart(a: Rgb, b: Rgb) -> u32 {
 #[derive(Clone, Debug)]
 pub(super) struct Carried {
     pixels: Raster<Rgb>,
-    size: [u32; 2],
+    size: FullSize,
     objects: Vec<Followed>,
 }
 
@@ -56,7 +56,7 @@ impl Carried {
     fn add(&mut self, finds: Vec<Detection>) {
         let zoom = self.size[0] as f32 / self.pixels.width() as f32;
         let new = Vec::from_iter(finds.into_iter().map(|found| Followed::new(found, &self.pixels, zoom)));
-        let is_same = |a: Bounds, b: Bounds| shared(a, b) > SAME_THING * area(a).min(area(b));
+        let is_same = |a: Bounds, b: Bounds| a.shared_area(b) > SAME_THING * a.area().min(b.area());
         self.objects.retain(|old| !new.iter().any(|it| is_same(it.bounds(), old.bounds())));
         self.objects.iter_mut().for_each(|it| it.before = it.bounds());
         self.objects.extend(new);
@@ -70,19 +70,17 @@ impl Carried {
         look: impl FnOnce(&[Point]) -> Result<Vec<Detection>, E>,
     ) -> Result<(), E> {
         let frame = reduced(photo);
-        let size = [frame.width(), frame.height()];
+        let size = frame.size();
         // What moves at the edge shows more or less of itself each time.
-        let is_inside = |[left, top, right, bottom]: Bounds| {
-            left.min(top).min(size[0] as f32 - right).min(size[1] as f32 - bottom) > EDGE
-        };
+        let is_inside = |bounds: Bounds| bounds.clearance(size) > EDGE;
         let is_lost = |it: &mut Followed| {
             !it.advance(&frame) || it.has_moved() && !(is_inside(it.before) && is_inside(it.bounds()))
         };
         let lost = Vec::from_iter(self.objects.extract_if(.., is_lost).map(|it| it.bounds()));
         // What has not moved explains no change, not even one within its box.
         let moved = self.objects.iter().filter(|it| it.has_moved()).flat_map(|it| [it.before, it.bounds()]);
-        let swept = Vec::from_iter(moved.map(|bounds| widened(bounds, SHADOW, size)));
-        let is_in = |boxes: &[Bounds], point: Point| boxes.iter().any(|&bounds| contains(bounds, point));
+        let swept = Vec::from_iter(moved.map(|bounds| bounds.widened(SHADOW, size)));
+        let is_in = |boxes: &[Bounds], point: Point| boxes.iter().any(|&bounds| bounds.contains(point));
         let new_place = |(left, top): (usize, usize)| {
             let (centre, cells) = ([left, top].map(|it| (it + CELL / 2) as f32), 0..CELL * CELL);
             let pixels = cells.map(|cell| (left + cell % CELL, top + cell / CELL));

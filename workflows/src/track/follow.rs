@@ -1,8 +1,8 @@
 //! Following one find from frame to frame by its own pixels, for as long as it only shifts.
 
 use turnsight_images::boxes::Bounds;
-use turnsight_images::pose::Point;
-use turnsight_images::{Raster, Rgb};
+use turnsight_images::pose::{Point, distance};
+use turnsight_images::{FullSize, Raster, Rgb};
 use turnsight_recognize::Detection;
 
 /// An object is still there while its pixels differ by less than this many levels on average.
@@ -44,12 +44,12 @@ pub(super) struct Followed {
 
 impl Followed {
     pub fn new(found: Detection, frame: &Raster<Rgb>, zoom: f32) -> Self {
-        let (bounds, mask) = (found.bounds.map(|side| side as f32 / zoom), &found.mask);
-        let cell = (bounds[2] - bounds[0]) / mask.width() as f32;
+        let (bounds, mask) = (Bounds::from(found.bounds).scaled(1.0 / zoom), &found.mask);
+        let cell = (bounds.right - bounds.left) / mask.width() as f32;
         let inside = Vec::from_iter((0..mask.cells().len()).filter(|&at| mask.cells()[at]));
         let sample = |at: &usize| {
             let [x, y] = [at % mask.width(), at / mask.width()].map(|it| cell * (it as f32 + 0.5));
-            let point = [(bounds[0] + x).floor(), (bounds[1] + y).floor()];
+            let point = [(bounds.left + x).floor(), (bounds.top + y).floor()];
             Some((point, colour_at(frame, point)?))
         };
         let samples = inside.iter().step_by(inside.len() / SAMPLES + 1).filter_map(sample).collect();
@@ -58,18 +58,18 @@ impl Followed {
 
     /// Its box in the reduced frame.
     pub fn bounds(&self) -> Bounds {
-        std::array::from_fn(|side| self.found.bounds[side] as f32 / self.zoom + self.shift[side % 2])
+        Bounds::from(self.found.bounds).scaled(1.0 / self.zoom).shifted(self.shift)
     }
 
     pub fn has_moved(&self) -> bool {
-        self.bounds().iter().zip(self.before).any(|(now, before)| (now - before).abs() >= 0.5)
+        distance(self.bounds().low(), self.before.low()) >= 0.5
     }
 
     /// The find where it is now, in a photo of this size.
-    pub fn found(&self, size: [u32; 2]) -> Detection {
+    pub fn found(&self, size: FullSize) -> Detection {
         let mut found = self.found.clone();
-        let bounds = self.bounds();
-        found.bounds = std::array::from_fn(|side| ((self.zoom * bounds[side]).round() as u32).min(size[side % 2]));
+        let sides = self.bounds().scaled(self.zoom).sides();
+        found.bounds = std::array::from_fn(|side| (sides[side].round() as u32).min(size[side % 2]));
         found
     }
 
@@ -85,8 +85,8 @@ impl Followed {
 
     /// Moves it to where it is in the next frame, and says whether it is there.
     pub fn advance(&mut self, frame: &Raster<Rgb>) -> bool {
-        let [left, top, right, bottom] = self.bounds();
-        let first_reach = FIRST_REACH.min(0.5 * (right - left).min(bottom - top));
+        let [width, height] = self.bounds().extent();
+        let first_reach = FIRST_REACH.min(0.5 * width.min(height));
         let mut reach = if self.step.is_some() { REACH } else { first_reach.max(REACH) };
         let heading = self.step.unwrap_or_default();
         let mut best = [self.shift[0] + heading[0], self.shift[1] + heading[1]];

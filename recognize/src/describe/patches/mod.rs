@@ -3,7 +3,7 @@
 mod descriptor;
 mod detect;
 
-use turnsight_images::boxes::{Bounds, area, contains, union, widened};
+use turnsight_images::boxes::Bounds;
 use turnsight_images::pose::{Affine, Anchor};
 use turnsight_images::pyramid::Pyramid;
 
@@ -53,7 +53,7 @@ impl Patch {
 /// `zoom` times its size.
 pub(crate) fn find(
     pyramid: &Pyramid,
-    [left, top, right, bottom]: [f32; 4],
+    Bounds { left, top, right, bottom }: Bounds,
     zoom: f32,
     (least, most): (f32, usize),
     wanted: impl Fn([f32; 2]) -> bool,
@@ -81,11 +81,11 @@ pub(crate) fn find(
 /// fainter ones count.
 pub(crate) fn of_object(pyramid: &Pyramid, silhouette: &turnsight_segment::Silhouette, light: f32) -> Vec<Patch> {
     let [width, height] = pyramid.size();
-    let near = widened(silhouette.bounds(), (MARGIN * silhouette.area().sqrt()).ceil(), [width, height]);
+    let near = silhouette.bounds().widened((MARGIN * silhouette.area().sqrt()).ceil(), [width, height]);
     let zoom = (OBJECT_AREA / silhouette.area())
         .sqrt()
         .clamp((picture::AREA / silhouette.area()).sqrt().min(1.0), MOST_OBJECT_ZOOM)
-        .min(LONGEST / (near[2] - near[0]).max(near[3] - near[1]));
+        .min(LONGEST / (near.right - near.left).max(near.bottom - near.top));
     find(pyramid, near, zoom, (LEAST_RESPONSE * light, MOST_PER_VIEW), |point| silhouette.contains(point))
 }
 
@@ -94,10 +94,10 @@ pub(crate) fn of_object(pyramid: &Pyramid, silhouette: &turnsight_segment::Silho
 pub(crate) fn of_scene(pyramid: &Pyramid, parts: &[Bounds], most: usize, effort: f32) -> Vec<Patch> {
     let pixels = pyramid.size().map(|side| side as f32).iter().product::<f32>();
     let zoom = (effort * SCENE_AREA / pixels).sqrt().min(MOST_ZOOM * effort.min(1.0).sqrt());
-    let share = (parts.iter().copied().map(area).sum::<f32>() / pixels).sqrt().min(1.0);
+    let share = (parts.iter().copied().map(Bounds::area).sum::<f32>() / pixels).sqrt().min(1.0);
     let most = (share * effort * most as f32) as usize;
     let (all, is_wanted) =
-        (parts.iter().copied().reduce(union), |point| parts.iter().any(|&part| contains(part, point)));
+        (parts.iter().copied().reduce(Bounds::union), |point| parts.iter().any(|&part| part.contains(point)));
     let mut patches = find(pyramid, all.unwrap_or_default(), zoom, (LEAST_RESPONSE / 2.0, most), is_wanted);
     patches.sort_by(|a, b| a.frame.centre[0].total_cmp(&b.frame.centre[0]));
     patches
@@ -116,7 +116,7 @@ mod tests {
         let grey = |x: usize, y: usize| fastrand::Rng::with_seed(((x + y / 3) / 9 * 99 + y / 7) as u64).u8(..);
         let pyramid = Pyramid::new(&Raster::from_fn(160, 120, |x, y| [grey(x, y); 3]));
         let (direct, mirrored) = [pyramid.clone(), pyramid.mirrored()]
-            .map(|it| of_scene(&it, &[[0.0, 0.0, 160.0, 120.0]], 2000, 1.0))
+            .map(|it| of_scene(&it, &[Bounds::new(0.0, 0.0, 160.0, 120.0)], 2000, 1.0))
             .into();
         let is_found = |patch: &Patch| {
             let near = mirrored.iter().filter(|other| distance(other.frame.centre, patch.frame.centre) < 1.0);
