@@ -165,7 +165,7 @@ fn no_other_protocol_is_opened() {
     assert!(!said.stderr.contains("hush"));
 }
 
-/// The recipe in `docs/camera.md`.
+/// The recipe in `docs/watching.md`.
 #[cfg(unix)]
 #[test]
 #[ignore = "needs mosquitto"]
