@@ -24,11 +24,8 @@ pub fn not_negative(text: &str) -> Result<f64, String> {
         .ok_or_else(|| "expected a number from 0 to 1000000000".into())
 }
 
-pub fn positive(text: &str) -> Result<f32, String> {
-    text.parse()
-        .ok()
-        .filter(|&value: &f32| value.is_normal() && value > 0.0)
-        .ok_or_else(|| "expected a number above 0".into())
+pub fn tolerance(text: &str) -> Result<f32, turnsight_recognize::Error> {
+    turnsight_recognize::checked_tolerance(text.parse().unwrap_or(f32::NAN))
 }
 
 pub fn count(text: &str) -> Result<usize, String> {

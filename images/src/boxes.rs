@@ -189,3 +189,17 @@ impl RelativeBounds {
         Bounds::new(self.left * width, self.top * height, self.right * width, self.bottom * height)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn boxes_share_what_lies_in_both_and_stay_within_their_picture() {
+        let (square, beside) = (Bounds::new(0.0, 0.0, 4.0, 4.0), Bounds::new(2.0, 0.0, 8.0, 4.0));
+        assert_eq!([square.shared_area(beside), square.iou(beside)], [8.0, 0.25]);
+        assert_eq!(square.iou(beside.shifted([3.0, 5.0])), 0.0);
+        assert_eq!(beside.widened(1.0, [20, 4]), Bounds::new(1.0, 0.0, 9.0, 4.0));
+        assert_eq!(Bounds::around([[3.0, 1.0], [2.0, 5.0]]), Some(Bounds::new(2.0, 1.0, 3.0, 5.0)));
+    }
+}

@@ -131,7 +131,7 @@ impl Model {
                         records::scene(&scene, unknown, kit.transpose()?.as_ref())
                     }
                     "inspect" => {
-                        let inspection = inspect::one(model, &photo, &options, tolerance)?;
+                        let inspection = model.inspect(&photo, &options, tolerance)?;
                         remarks.extend(inspection.as_ref().and_then(inspect::few_views));
                         match picture {
                             true => inspect::pictured(model, &photo, inspection.as_ref())?,

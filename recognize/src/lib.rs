@@ -81,6 +81,7 @@ pub use learn::{
 pub use object::synthesis::Synthesis;
 pub use score::term::Term;
 pub use settings::{Calibration, Download, Preset, Settings, Task};
+pub use store::checked_tolerance;
 pub use store::{Data, ObjectInfo, when_waiting};
 pub use thesis::NearestViews;
 pub use turnsight_datasets::{Mark, MarkedPhoto};

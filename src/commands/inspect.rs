@@ -5,7 +5,7 @@ use turnsight_recognize::Task;
 use turnsight_workflows::inspect::{self, Inspect};
 use turnsight_workflows::records;
 
-use crate::flags::{Recognition, positive};
+use crate::flags::{Recognition, tolerance};
 use crate::output::Output;
 use crate::photos::Photos;
 
@@ -21,7 +21,7 @@ pub struct Args {
     #[command(flatten)]
     recognition: Recognition,
     /// Allow so many times the deviation that the good views suggest [default: the model's tuned one, or 1]
-    #[arg(long, value_name = "T", value_parser = positive)]
+    #[arg(long, value_name = "T", value_parser = tolerance)]
     tolerance: Option<f32>,
     /// Draw the faults, a heat map and the nearest good view: a .png file for one photo, or a folder
     #[arg(long, value_name = "PATH")]

@@ -62,7 +62,9 @@ impl From<Error> for Refusal {
             Error::LabelTaken(_, label) => {
                 Self::new(StatusCode::CONFLICT, format!("there is already an object {label:?}"))
             }
-            Error::Data(turnsight_datasets::Error::BadLabel(_)) | Error::BadCorrection(_) => Self::bad(error),
+            Error::Data(turnsight_datasets::Error::BadLabel(_)) | Error::BadCorrection(_) | Error::BadTolerance => {
+                Self::bad(error)
+            }
             Error::Busy(_) => Self::busy("another program is changing the model; try again"),
             Error::NoBackbone(_) => Self::new(StatusCode::BAD_GATEWAY, error),
             Error::Changed(_) => Self { is_stale: true, ..Self::busy(error) },

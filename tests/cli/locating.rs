@@ -3,6 +3,8 @@
 use image::{RgbImage, imageops};
 use serde_json::Value;
 
+use turnsight_images::boxes::Bounds;
+
 use crate::support::{Dir, amid_clutter, clutter, paste, sample, table};
 
 #[track_caller]

@@ -5,6 +5,7 @@ mod counting;
 mod data_set_layouts;
 mod data_sets;
 mod exports;
+mod following;
 mod graphs;
 mod guessing;
 mod held;

@@ -32,6 +32,38 @@ fn objects_that_nothing_holds_have_the_same_outlines_together_as_apart() {
     }
 }
 
+/// A white plug with wires of these colours, on the samples' grey.
+fn plug(wires: [[u8; 3]; 4]) -> RgbImage {
+    RgbImage::from_fn(224, 224, |x, y| {
+        let (x, y) = (x as i32 - 67, y as i32 - 47);
+        let is_in_column = (8..82).contains(&x) && (x - 8) % 20 < 13;
+        Rgb(match (x, y) {
+            (_, 12..36) if is_in_column => [85, 80, 75],
+            (0..90, 0..52) => [240, 238, 228],
+            (_, 52..130) if is_in_column => wires[(x as usize - 8) / 20],
+            _ => [140; 3],
+        })
+    })
+}
+
+#[test]
+fn twins_that_differ_in_one_part_are_both_learned_whole() {
+    let (dir, [blue, brown, black, yellow]) = (Dir::new(), [[20, 90, 200], [125, 75, 35], [30; 3], [240, 210, 40]]);
+    for (label, wires) in [("a", [blue, brown, black, yellow]), ("b", [yellow, blue, brown, black])] {
+        for shot in 0..4u8 {
+            let (mut photo, turn) =
+                (RgbImage::from_pixel(240, 180, Rgb([110, 155, 112])), 0.25 * f32::from(shot) - 0.4);
+            paste(&mut photo, &plug(wires), [112.0 + 5.0 * f32::from(shot), 90.0], turn, 1.0);
+            dir.save(&format!("in/{label}/{shot}.jpg"), &photo);
+        }
+    }
+    dir.run("learn in --model together").exits(0);
+    for label in ["a", "b"] {
+        dir.run(&format!("learn in/{label} --model {label}")).exits(0);
+        assert_eq!(areas(&dir, "together", label), areas(&dir, label, label));
+    }
+}
+
 fn dots(count: i32, shot: i32) -> RgbImage {
     let mut photo = table(480, 360);
     for dot in 0..count {

@@ -20,6 +20,7 @@ use crate::inspect::align::{self, Outline};
 use crate::inspect::faults::{FaultKind, spots};
 use crate::search::Matches;
 use crate::settings::Task;
+use crate::store::checked_tolerance;
 use crate::verify::hypothesis::Hypothesis;
 
 /// No more than so many of an object's views are used, and the standards of so many objects are kept.
@@ -112,17 +113,18 @@ impl Model {
     ///
     /// # Errors
     ///
-    /// If the model cannot be read.
+    /// If the tolerance is not above 0, or the model cannot be read.
     pub fn inspect(
         &self,
         photo: &Photo,
         options: &Options,
         tolerance: Option<f32>,
     ) -> Result<Option<Inspection>, Error> {
+        let tolerance = checked_tolerance(tolerance.or(self.tolerance()).unwrap_or(1.0))?;
         let matches = self.search(photo, Task::Classify, options)?;
         let Some(&(best, _)) = self.ranking(&matches, 1).first() else { return Ok(None) };
         let confidence = Verdict::new(best, &matches.hypotheses).joint_confidence();
-        let inspection = self.compare(best, &matches, photo, tolerance.or(self.tolerance()).unwrap_or(1.0))?;
+        let inspection = self.compare(best, &matches, photo, tolerance)?;
         let is_known = match inspection.has_passed() {
             true => confidence >= UNUSUAL * options.min_confidence,
             false => {

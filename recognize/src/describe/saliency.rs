@@ -151,7 +151,7 @@ mod tests {
         let map = Map { columns: 40, channels: 2, values: (0..1200).flat_map(cell).collect(), is_rectified: true };
         let saliency = Saliency::of_map(&map, &Affine([[400.0, 0.0, 0.0], [0.0, 300.0, 0.0]]));
         let patch = &saliency.regions(0.5)[0];
-        assert_eq!(patch.bounds(), Bounds::new(100.0, 200.0, 140.0, 230.0));
+        assert_eq!(patch.bounds().sides(), [100.0, 200.0, 140.0, 230.0]);
         assert!(patch.contains(saliency.peaks(1)[0]));
     }
 }

@@ -56,6 +56,9 @@ pub enum Error {
     /// The weights of the score lack a preset, or ask for a measure that was not taken.
     #[error("the weights of the score do not fit this program: {0}")]
     BadWeights(String),
+    /// A tolerance for [`Model::inspect`](crate::Model::inspect) is out of range.
+    #[error("the tolerance must be a number above 0")]
+    BadTolerance,
     /// The model has no object with this label.
     #[error("{0}: there is no object {1:?}")]
     NoSuchObject(PathBuf, String),

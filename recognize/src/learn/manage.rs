@@ -66,9 +66,6 @@ pub fn save_threshold(model: impl AsRef<Path>, task: Task, min_confidence: Optio
 
 /// Saves the tolerance of [`Model::inspect`](crate::Model::inspect), or with `None` forgets it.
 pub fn save_tolerance(model: impl AsRef<Path>, tolerance: Option<f32>) -> Result<(), Error> {
-    if let Some(wrong) = tolerance.filter(|&it| !it.is_normal() || it < 0.0) {
-        return Err(Error::NotSaved(model.as_ref().to_owned(), format!("the tolerance {wrong} is not above 0")));
-    }
     let draft = rebuild::begin(model.as_ref(), None)?;
     draft.database.save_tolerance(tolerance)?;
     draft.commit()

@@ -38,9 +38,10 @@ const PIECE: f32 = -0.5;
 const SHARED: f32 = -2.0;
 /// This share of something that is in another object's photos is in them too. Else look-alikes would lose a part each.
 const MOST: f32 = 2.0 / 3.0;
-/// Another object is a twin if it is at most this many times as far as the object's own views. No piece tells twins apart any
-/// better than the whole does.
+/// Another object is a twin if it is at most this many times as far as the object's own views, and that much more, since
+/// those may be nearly the same photo. No piece tells twins apart any better than the whole does.
 const TWIN: f32 = 2.0;
+const TWIN_SLACK: f32 = 0.1;
 /// An outline is a scrap of what a hand holds if it has less than this share of both, and that share of the photo.
 const SCRAP: f32 = 0.25;
 const SPECK: f32 = 0.02;
@@ -233,7 +234,7 @@ pub(crate) fn find(photos: &[&Photo], context: &Context) -> Vec<Option<Chosen>> 
             let views = rest.map(|(_, (shot, all))| all.iter().map(|it| shot.signature(it, settings)).collect());
             let views: Vec<_> = views.chain(context.known.iter().map(|view| vec![view])).collect();
             let has_twin = |whole: &Signature| {
-                others.iter().any(|other| other.nearest(whole) < TWIN * estrangement(whole, &views))
+                others.iter().any(|other| other.nearest(whole) < TWIN * estrangement(whole, &views) + TWIN_SLACK)
             };
             let stands_for = |whole: &&Candidate| {
                 let common = candidate.outline.shared_area(&whole.outline);

@@ -144,8 +144,6 @@ measures! {
         /// 1 if the view has the layout of another of its object's, and 1 if it has the colours and features of another object.
         Steady,
         Twinned,
-        /// One over the number of the object's views.
-        Lone,
         /// The thing's width for its length, and its lightness.
         Broad,
         Bright,

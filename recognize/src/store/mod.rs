@@ -26,4 +26,5 @@ pub(crate) use draft::Draft;
 pub(crate) use landmark_index::LandmarkIndex;
 pub(crate) use reader::Reader;
 pub(crate) use scenes::STRANGERS;
+pub use thresholds::checked_tolerance;
 pub use waiting::when_waiting;

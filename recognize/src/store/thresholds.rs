@@ -8,6 +8,15 @@ use crate::settings::Task;
 /// The name of the row that has the tolerance.
 const INSPECT: &str = "inspect";
 
+/// A tolerance for [`Model::inspect`](crate::Model::inspect), if it is a number above 0.
+///
+/// # Errors
+///
+/// If it is not.
+pub fn checked_tolerance(tolerance: f32) -> Result<f32, Error> {
+    if tolerance.is_normal() && tolerance > 0.0 { Ok(tolerance) } else { Err(Error::BadTolerance) }
+}
+
 impl Database {
     fn tuned(&self, name: &str, is_valid: impl Fn(f32) -> bool) -> Result<Option<f32>, Error> {
         if self.format < WITH_CHOICES {
@@ -35,10 +44,10 @@ impl Database {
     }
 
     pub fn tolerance(&self) -> Result<Option<f32>, Error> {
-        self.tuned(INSPECT, |tolerance| tolerance.is_normal() && tolerance > 0.0)
+        self.tuned(INSPECT, |tolerance| checked_tolerance(tolerance).is_ok())
     }
 
     pub fn save_tolerance(&self, tolerance: Option<f32>) -> Result<(), Error> {
-        self.save_tuned(INSPECT, tolerance)
+        self.save_tuned(INSPECT, tolerance.map(checked_tolerance).transpose()?)
     }
 }

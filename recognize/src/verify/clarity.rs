@@ -48,7 +48,6 @@ pub(super) fn measure_order<'a>(
 pub(super) fn measure(evidence: &mut Evidence, views: &[Signature], seen: &Signature) {
     let most = views.iter().chain([seen]).map(colourfulness).fold(0.0, f32::max);
     evidence[Measure::Colourless] = (1.0 - most / GREY).max(0.0);
-    evidence[Measure::Lone] = 1.0 / views.len() as f32;
     evidence[Measure::Broad] = seen.axis.deviations[1] / seen.axis.deviations[0];
     evidence[Measure::Bright] = seen.lightness().min(0.4);
     if let Some(tint) = evidence.get(Measure::Tint) {

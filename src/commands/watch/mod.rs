@@ -12,7 +12,7 @@ use turnsight_workflows::track::Line;
 use turnsight_workflows::{Observer, Stage, records};
 
 use crate::flags::SourceFlags;
-use crate::flags::{Recognition, count, positive};
+use crate::flags::{Recognition, count, tolerance};
 use crate::output::Output;
 use crate::signals::was_interrupted;
 
@@ -38,7 +38,7 @@ pub struct Args {
     #[arg(long, requires = "line")]
     inspect: bool,
     /// As for `inspect`
-    #[arg(long, value_name = "T", requires = "inspect", value_parser = positive)]
+    #[arg(long, value_name = "T", requires = "inspect", value_parser = tolerance)]
     tolerance: Option<f32>,
     /// Whenever the scene comes to rest, say what is missing, extra or unsure, as `locate --expect` does
     #[arg(long, value_name = "FILE", conflicts_with_all = ["all", "line", "output", "snapshots"])]

@@ -74,7 +74,7 @@ pub async fn locate(shared: State, Query(manner): Query<Manner>, Upload(body): U
 pub async fn inspect(shared: State, Query(manner): Query<Manner>, Upload(body): Upload) -> Reply {
     let Manner { tolerance, picture, .. } = manner;
     let inspect = move |model: &Model, photo: &Photo, options: &Options| {
-        let inspection = inspect::one(model, photo, options, tolerance)?;
+        let inspection = model.inspect(photo, options, tolerance)?;
         let inspection = inspection.as_ref();
         let record = if picture { inspect::pictured(model, photo, inspection)? } else { inspect::record(inspection) };
         let warnings = Vec::from_iter(inspection.and_then(inspect::few_views).map(|remark| remark.text));

@@ -12,9 +12,11 @@ from scipy.special import expit
 from .fit import Doubles, Group, Table, odds, shares
 from .thresholds import verdict
 
-SECOND_WORTH = 4.0
-"""A proposer runs if it mends so many answers for each second that it takes."""
-ALWAYS = ("Marks", "LargestThing", "OtherThings")
+LOOK_WORTH = 0.012
+"""A proposer runs if it mends so many answers for each time as long as the first look that it takes. With that as
+the unit, it does not matter how fast the machine was while it measured."""
+FIRST = "LargestThing"
+ALWAYS = ("Marks", FIRST, "OtherThings")
 """Whatever the cut-out saw gets its turn, since a known thing may lie beside a larger stranger."""
 LAST_RESORT = "Groups"
 """It runs only if nothing was found, and in clutter it is the one way to a plain object. Few of the photos have one."""
@@ -38,7 +40,9 @@ def stopping(groups: list[Group], names: list[str], score: Table) -> dict[str, A
     """`groups` have questions of `classify` for which every proposer ran."""
     turns, states = [], []
     questions = [question for group in groups for question in group.questions]
-    for question, share in zip(questions, shares(groups), strict=True):
+    looks = [np.median([dict(it.seconds)[FIRST] for it in group.questions]) for group in groups]
+    units = np.repeat(looks, [len(group.questions) for group in groups])
+    for question, share, unit in zip(questions, shares(groups), units, strict=True):
         each = odds(score, names, question.measures)
         for number, (way, seconds) in enumerate(question.seconds):
             earlier = question.proposers < number
@@ -47,9 +51,10 @@ def stopping(groups: list[Group], names: list[str], score: Table) -> dict[str, A
                 right = [expit(2 * sureness) * (answer == 0) for answer, sureness in (before, after)]
                 state = question.measures[earlier][each[earlier].argmax()].copy()
                 state[names.index("Odds")] = before[1]
-                turns.append(((way, int(state[names.index("Cluttered")])), max(right[1] - right[0], 0), seconds, share))
+                kind = way, int(state[names.index("Cluttered")])
+                turns.append((kind, max(right[1] - right[0], 0), seconds / unit, share))
                 states.append(state)
-    keys, mended, seconds, weights = zip(*turns, strict=True)
+    keys, mended, times, weights = zip(*turns, strict=True)
     kinds = sorted(set(keys))
     is_kind = np.array([kinds.index(key) for key in keys])[:, None] == np.arange(len(kinds))
     pieces = [(name, low, high) for name, knots in HOPE for low, high in zip(knots, knots[1:], strict=False)]
@@ -57,7 +62,7 @@ def stopping(groups: list[Group], names: list[str], score: Table) -> dict[str, A
     slopes = regress(np.c_[np.ones(len(keys)), *values, is_kind], np.array(mended), np.array(weights))
     prices: dict[str, list[float]] = {}
     for (way, cluttered), bias, own in zip(kinds, slopes[1 + len(pieces) :], is_kind.T, strict=True):
-        least = SECOND_WORTH * np.average(seconds, weights=own * weights)
+        least = LOOK_WORTH * np.average(times, weights=own * weights)
         prices.setdefault(way, [-99.0, -99.0])[cluttered] = round(float(np.log(least) - bias), 2)
     prices.get(LAST_RESORT, [0.0, 0.0])[1] = -99.0
     rows = [[name, [*span], [round(-slope, 3)] * 2] for (name, *span), slope in zip(pieces, slopes[1:], strict=False)]

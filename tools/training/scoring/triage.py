@@ -8,7 +8,7 @@ import numpy as np
 from .fit import Group, Table, odds, shares
 from .stopping import regress
 
-LOST = 0.005
+LOST = 0.003
 """The share of all answers whose first right outline may be dropped. Later proposers find many of those again."""
 GLANCE = {
     "Likest": (0, 1),

@@ -30,23 +30,6 @@ pub struct Inspect {
     pub pictures: Option<PathBuf>,
 }
 
-/// [`Model::inspect`], with a check of the tolerance.
-///
-/// # Errors
-///
-/// If that is no number above 0, or those of the model.
-pub fn one(
-    model: &Model,
-    photo: &Photo,
-    options: &Options,
-    tolerance: Option<f32>,
-) -> Result<Option<Inspection>, Error> {
-    if tolerance.is_some_and(|it| !it.is_normal() || it < 0.0) {
-        return Err(Error::Invalid("the tolerance must be a number above 0".into()));
-    }
-    Ok(model.inspect(photo, options, tolerance)?)
-}
-
 /// The remark on an object whose good views are too few to say how good parts differ.
 pub fn few_views(inspection: &Inspection) -> Option<Remark> {
     let (label, views, enough) = (&inspection.label, counted(inspection.views, "good view"), Inspection::ENOUGH_VIEWS);
@@ -71,7 +54,7 @@ pub fn inspect(
     let targets = job.pictures.as_ref().map(|path| picture_targets(path, &job.photos)).transpose()?;
     let (writer, mut remarked) = (Writer::sparing(job.photos.iter().filter(|_| targets.is_some())), HashSet::new());
     let work = |number: usize, photo: Photo| {
-        let inspection = one(model, &photo, options, job.tolerance)?;
+        let inspection = model.inspect(&photo, options, job.tolerance)?;
         if let Some(targets) = &targets {
             let picture = faults::draw(model, &photo, inspection.as_ref())?;
             writer.write(&targets[number], &drawing::noted_png(picture, drawing::DRAWN))?;

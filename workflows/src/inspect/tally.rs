@@ -8,7 +8,7 @@ use turnsight_images::{Photo, Raster};
 use turnsight_recognize::{Detection, Inspection, Model, Options, Task};
 use turnsight_tracking::Crossing;
 
-use super::{few_views, one};
+use super::few_views;
 use crate::error::Error;
 use crate::observer::Observer;
 use crate::track::Tracked;
@@ -29,7 +29,7 @@ fn find(model: &Model, photo: &Photo, found: &Detection, tolerance: Option<f32>)
     let bounds = Bounds::from(found.bounds).scaled(zoom);
     let [left, top, right, bottom] = bounds.widened(MARGIN * bounds.length(), pixels.size()).whole_sides();
     let part = Raster::from_fn((right - left).max(1), (bottom - top).max(1), |x, y| pixels[(left + x, top + y)]);
-    let mut inspection = one(model, &Photo::from_raster(part), &model.options(Task::Classify), tolerance)?;
+    let mut inspection = model.inspect(&Photo::from_raster(part), &model.options(Task::Classify), tolerance)?;
     for fault in inspection.iter_mut().flat_map(|it| &mut it.faults) {
         fault.bounds =
             std::array::from_fn(|side| ((fault.bounds[side] as usize + [left, top][side % 2]) as f32 / zoom) as u32);
@@ -64,7 +64,7 @@ impl Tally {
     ///
     /// # Errors
     ///
-    /// As [`one`].
+    /// As [`Model::inspect`].
     pub fn add(
         &mut self,
         model: &Model,
