@@ -1,5 +1,7 @@
 //! How unlike the rest of a photo each place is, by one run of the backbone. A quilt's pattern repeats, and a thing on it does not.
 
+use std::ops::Range;
+
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatRef, Par};
 use multiversion::multiversion;
@@ -13,8 +15,9 @@ use turnsight_segment::Silhouette;
 
 use super::crop;
 
-/// The photo is seen in about so many pixels.
-const PIXELS: usize = 384 * 288;
+/// The photo is seen with this share of its pixels, but with no fewer and no more than those.
+const REDUCTION: f32 = 0.25;
+const PIXELS: Range<f32> = 384.0 * 288.0..512.0 * 384.0;
 /// Each cell is compared with about so many, and its distance is the mean of those to the nearest few.
 const SAMPLES: usize = 300;
 const NEAREST: usize = 6;
@@ -88,7 +91,9 @@ fn strangeness(map: &Map) -> Vec<f32> {
 
 impl Saliency {
     pub fn new(backbone: &dyn Backbone, pyramid: &Pyramid) -> Self {
-        let (extent, grains) = (pyramid.size().map(|side| side as f32), (PIXELS / backbone.grain().pow(2)) as f32);
+        let extent = pyramid.size().map(|side| side as f32);
+        let pixels = (REDUCTION * extent[0] * extent[1]).clamp(PIXELS.start, PIXELS.end);
+        let grains = (pixels / backbone.grain().pow(2) as f32).floor();
         let side = (extent[0] * extent[1] / grains).sqrt();
         let [columns, rows] = extent.map(|length| (length / side).round().clamp(2.0, grains / 2.0));
         // The cells are square, and so may reach past the photo.

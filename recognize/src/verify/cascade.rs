@@ -72,10 +72,12 @@ impl Cascade<'_> {
         let (settled, width) = (self.request.settled(), self.pyramid.size()[0] as f32);
         let is_known = |it: &Hypothesis, known: &Hypothesis| {
             let [x, y] = it.pose.centre();
+            let centre = [if it.is_mirrored() { width - x } else { x }, y];
+            // Another object may lie on a match, but the same one there is a part of it.
             let is_on = known.distance < settled
                 && !known.may_be_several()
                 && it.pose.size() < LARGER * known.pose.size()
-                && known.is_seen_at([if it.is_mirrored() { width - x } else { x }, y]);
+                && if it.object == known.object { known.outline().contains(centre) } else { known.is_seen_at(centre) };
             is_on || known.is_searched() && known.is_mirrored() == it.is_mirrored() && repeats(it, known)
         };
         self.hypotheses.retain(|it| !self.known.iter().any(|known| is_known(it, known)));

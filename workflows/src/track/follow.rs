@@ -5,8 +5,10 @@ use turnsight_images::pose::{Point, distance};
 use turnsight_images::{FullSize, Raster, Rgb};
 use turnsight_recognize::Detection;
 
-/// An object is still there while its pixels differ by less than this many levels on average.
+/// An object is still there while its pixels differ by less than this many levels on average. Fine print may differ by more, since
+/// the pixels fall otherwise on it in each frame: by that share of what a shift of one pixel makes of it.
 const ALIKE: f32 = 9.0;
+const ROUGHNESS: f32 = 0.3;
 /// It is followed by about so many pixels, and looked for by every so many of those.
 const SAMPLES: usize = 200;
 const SPARSE: usize = 4;
@@ -35,6 +37,8 @@ pub(super) struct Followed {
     /// Pixels of the photo for each of the reduced frame.
     zoom: f32,
     samples: Vec<(Point, [f32; 3])>,
+    /// The most by which those may differ.
+    tolerance: f32,
     /// How far it has moved since it was found, and in the last step if it has made one.
     shift: Point,
     step: Option<Point>,
@@ -53,7 +57,9 @@ impl Followed {
             Some((point, colour_at(frame, point)?))
         };
         let samples = inside.iter().step_by(inside.len() / SAMPLES + 1).filter_map(sample).collect();
-        Self { found, zoom, samples, shift: [0.0; 2], step: None, before: bounds }
+        let mut followed = Self { found, zoom, samples, tolerance: ALIKE, shift: [0.0; 2], step: None, before: bounds };
+        followed.tolerance += ROUGHNESS * followed.cost(frame, [-1.0; 2], 1).min(followed.cost(frame, [1.0; 2], 1));
+        followed
     }
 
     /// Its box in the reduced frame.
@@ -99,7 +105,7 @@ impl Followed {
             best = costs.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(best, |least| least.1);
             reach = 0.5 * step;
         }
-        let is_there = self.cost(frame, best, 1) < ALIKE;
+        let is_there = self.cost(frame, best, 1) < self.tolerance;
         if is_there {
             self.step = Some([best[0] - self.shift[0], best[1] - self.shift[1]]);
             self.shift = best;
