@@ -20,8 +20,8 @@ use crate::verify::votes::Keypoints;
 /// For all objects, a photo with this many pixels gets a second share of patches, and so on up to that many shares.
 const PIXELS_PER_SHARE: usize = 400_000;
 const MOST_SHARES: usize = 4;
-/// One object on a plain backdrop needs only this much of a share.
-const PLAIN_SHARE: f32 = 0.6;
+/// One object needs only this much of a share if its backdrop is plain, or if it is probably found already.
+const EASY_SHARE: f32 = 0.6;
 /// A mirror image is rare, so only every so many of its patches vote.
 const MIRROR_STEP: usize = 3;
 /// The least size of an object, as the root of its area in pixels.
@@ -69,7 +69,7 @@ impl<'a> Call<'a> {
         } else {
             let shares = match query.request.task {
                 Task::Locate => (width * height / PIXELS_PER_SHARE).clamp(1, MOST_SHARES) as f32,
-                Task::Classify if query.is_plain => PLAIN_SHARE,
+                Task::Classify if query.is_plain || !self.progress.found.is_empty() => EASY_SHARE,
                 Task::Classify => 1.0,
             };
             let (parts, most) = (&self.progress.parts, query.request.task.effort().keypoints);

@@ -88,7 +88,7 @@ measures! {
         Recoloured,
         /// That as far as the photo shows the outline. Where it does not, the colours may be those of something in front.
         PlainlyRecoloured,
-        /// How far the colours lie in other places.
+        /// How far the colours lie in other places, for an object that had them in the same places in all its views.
         Rearranged,
     }
     Differences {
@@ -141,9 +141,6 @@ measures! {
         Familiar,
         /// 1 if the photo and all the object's views are grey.
         Colourless,
-        /// 1 if the view has the layout of another of its object's, and 1 if it has the colours and features of another object.
-        Steady,
-        Twinned,
         /// The thing's width for its length, and its lightness.
         Broad,
         Bright,

@@ -17,11 +17,9 @@ const OTHER_BACKDROP: f32 = 0.35;
 const GREY: f32 = 0.012;
 /// Tints that correlate to within this lie in the same places.
 const SAME_TINTS: f32 = 0.05;
-/// So many of an object's views are compared with the one that was matched, and from that mismatch they have another layout.
+/// About so many of an object's views are compared with its first, and from that mismatch they have another layout.
 const COMPARED: usize = 4;
 const OTHER_LAYOUT: f32 = 0.6;
-/// Two views whose features and colours are this far apart are no twins.
-const UNLIKE: f32 = 0.5;
 
 fn colourfulness(view: &Signature) -> f32 {
     let [object, backdrop] =
@@ -29,19 +27,13 @@ fn colourfulness(view: &Signature) -> f32 {
     object.max(backdrop)
 }
 
-/// Takes the measures that say how much the places of a view's colours matter. They do if its object has them in the same places
-/// each time, and `others` has views of other objects with the same colours.
-pub(super) fn measure_order<'a>(
-    evidence: &mut Evidence,
-    views: &[Signature],
-    view: usize,
-    others: impl Iterator<Item = &'a Signature>,
-) {
-    let (own, turnable) = (&views[view], views[view].turnable());
-    let next = views.iter().cycle().skip(view + 1).take(COMPARED.min(views.len() - 1));
-    let mismatch = next.flat_map(|it| it.turns(&turnable)).map(|turn| turn.1).fold(OTHER_LAYOUT, f32::min);
-    evidence[Measure::Steady] = 1.0 - mismatch / OTHER_LAYOUT;
-    evidence[Measure::Twinned] = 1.0 - others.map(|it| it.distance(own)).fold(UNLIKE, f32::min) / UNLIKE;
+/// 1 if an object has one layout in all its views, as a flat thing has, and 0 if they show other sides. One view says nothing.
+fn sameness(views: &[Signature]) -> f32 {
+    let first = views[0].turnable();
+    let others = views[1..].iter().step_by(views.len().div_ceil(COMPARED));
+    let worst =
+        others.map(|view| view.turns(&first).iter().map(|turn| turn.1).fold(f32::MAX, f32::min)).reduce(f32::max);
+    worst.map_or(0.0, |worst| (1.0 - worst / OTHER_LAYOUT).max(0.0))
 }
 
 /// `views` are all of one object's, so that the measures do not favour one of them.
@@ -51,7 +43,7 @@ pub(super) fn measure(evidence: &mut Evidence, views: &[Signature], seen: &Signa
     evidence[Measure::Broad] = seen.axis.deviations[1] / seen.axis.deviations[0];
     evidence[Measure::Bright] = seen.lightness().min(0.4);
     if let Some(tint) = evidence.get(Measure::Tint) {
-        evidence[Measure::Rearranged] = (tint / SAME_TINTS).powi(2).ln_1p();
+        evidence[Measure::Rearranged] = (tint / SAME_TINTS).powi(2).ln_1p() * sameness(views);
     }
     evidence[Measure::MeanWhole] = Features::mean(views.iter().map(|it| (&it.features, 1.0))).distance(&seen.features);
 }

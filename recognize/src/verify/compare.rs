@@ -37,8 +37,6 @@ const ALIKE: f32 = 0.1;
 const TURN_STEEPNESS: f32 = 5.0;
 /// An object smaller than this, as the root of its area in pixels, matches by chance more easily.
 const SMALL: f32 = 120.0;
-/// An object's twins are looked for among so many of its neighbours.
-const TWINS: usize = 3;
 /// A thing counts as no larger than this share of the photo, since the cut-out can take all of the clutter for one.
 const AMPLE: f32 = 0.33;
 
@@ -215,12 +213,6 @@ impl Hypothesis {
         let own = || fdg.vertices().iter().filter_map(|vertex| vertex.value_in(view.number));
         let nearest = |features| graph.vertices().map(|seen| seen.features.distance(features)).fold(1.0, f32::min);
         self.evidence[M::Missing] = own().map(|part| part.share() * nearest(&part.features)).sum();
-        if let Some(placed) = placed.first() {
-            let (signatures, without) = (&request.model.signatures, request.without);
-            let others = placed.neighbours.iter().filter(|it| !without.contains(&it.1)).take(TWINS);
-            let others = others.flat_map(|it| &signatures[it.1]);
-            clarity::measure_order(&mut self.evidence, &signatures[self.object], self.view, others);
-        }
         for (backbone, (seen, names)) in appearances.iter().zip(&MEASURES).enumerate() {
             let known = (&request.model.spaces[backbone], &placed[backbone]);
             seen.compare_views(known, (self.object, self.view), names, &mut self.evidence);

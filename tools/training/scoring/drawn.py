@@ -20,7 +20,7 @@ SHAPE = (THINGS, 12, 200, 240, 3)
 
 
 def lessons(root: Path, work: Path) -> Suite:
-    suite = Suite("drawn", "drawn:lessons", work / "variants" / "drawn", (1.0, 9.0))
+    suite = Suite("drawn", "drawn:lessons", work / "variants" / "drawn", (1.0, 6.0))
     if not (suite.folder / "done").exists():
         command = [str(build(root, "--package", "turnsight-scenes")), "lessons", str(FIRST), str(THINGS)]
         records = subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout
@@ -176,5 +176,5 @@ def screens(work: Path) -> Suite:
 
 
 def drawn_suites(root: Path, work: Path) -> list[Suite]:
-    kinds = (("packets", packet_of, 4, 180, 6), ("signs", sign_of, 4, 12, 2), ("trays", tray_of, 3, 180, 4))
+    kinds = (("packets", packet_of, 4, 180, 2), ("signs", sign_of, 4, 12, 2), ("trays", tray_of, 3, 180, 4))
     return [lessons(root, work), screens(work), orders(work), *(lookalikes(work, *kind) for kind in kinds)]

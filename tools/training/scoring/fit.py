@@ -18,8 +18,8 @@ from .questions import Question
 Doubles = NDArray[np.float64]
 Table = dict[str, Any]
 
-STRANGERS = 1 / 3
-"""What a stranger counts beside a known object: confidence holds where one photo in four is a stranger."""
+STRANGERS = 0.4
+"""What a stranger counts beside a known object: confidence holds where two photos in seven are strangers."""
 RANKING = 1.0
 """What putting the right object first counts beside knowing whether it is right."""
 FLOOR = 0.01
@@ -28,8 +28,6 @@ AMPLE = 200
 """A source with fewer questions than this counts less."""
 RIDGE, BEND, SPLIT = 4e-4, 3e-3, 1e-3
 """The penalties on slopes, on their changes, and on the difference between the two columns."""
-SHARED = 0.3
-"""The last of those for a measure that must count alike in both."""
 UNBOUNDED = 1e3
 
 
@@ -45,8 +43,6 @@ class Shape:
     """It counts only beyond the value that this share of the right matches stay under."""
     times: tuple[str, ...] = ()
     """Measures by which it is multiplied."""
-    is_shared: bool = False
-    """Whether it counts alike for outlines and for poses, as it must if it compares the one with the other."""
 
     def __str__(self) -> str:
         return "*".join(["+".join(self.names), *self.times])
@@ -143,17 +139,15 @@ def fit(groups: list[Group], names: list[str], shapes: list[Shape]) -> Table:
     owners = np.array([piece[0] for piece in pieces])
     follows, ridge = (np.diff(owners) == 0)[:, None], RIDGE / np.bincount(owners)[owners][:, None]
 
-    ties = (np.all(taken, 1) * [SHARED if shapes[owner].is_shared else SPLIT for owner in owners])[:, None]
-
     def objective(flat: Doubles) -> tuple[float, Doubles]:
         biases, slopes = flat[:2], flat[2:].reshape(-1, 2)
         both = biases - matrix @ slopes.astype(np.float32)
         losses, pulls = problem.loss(np.where(is_searched, both[:, 1], both[:, 0]))
         columns = np.stack([pulls * ~is_searched, pulls * is_searched], 1)
-        bends, split = np.diff(slopes, axis=0) * follows, np.diff(slopes, axis=1)
-        gradient = 2 * ridge * slopes + 2 * ties * split * [-1, 1] - matrix.T @ columns.astype(np.float32)
+        bends, split = np.diff(slopes, axis=0) * follows, np.diff(slopes, axis=1) * np.all(taken, 1)[:, None]
+        gradient = 2 * ridge * slopes + 2 * SPLIT * split * [-1, 1] - matrix.T @ columns.astype(np.float32)
         gradient -= 2 * BEND * np.diff(bends, axis=0, prepend=0, append=0)
-        penalty = (ridge * slopes**2).sum() + BEND * (bends**2).sum() + (ties * split**2).sum()
+        penalty = (ridge * slopes**2).sum() + BEND * (bends**2).sum() + SPLIT * (split**2).sum()
         return float(losses @ problem.shares + penalty), np.concatenate([columns.sum(0), gradient.ravel()])
 
     least = np.repeat([-np.inf] + [shapes[owner].least * unit for owner, _, _, unit in pieces], 2)

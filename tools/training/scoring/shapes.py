@@ -16,10 +16,9 @@ STANDARD_SCORE = [
     Shape(("Regions", "Arcs", "Relations")),
     *linear("Towards Short Apart NearestView OwnView"),
     Shape(("Colours",), pieces=2),
-    *linear("Missing MeanWhole RegionsBehind ColoursBehind Texture Votes"),
-    *linear("Strain Leftover Unfound Tint Detail Proportions Cast Turn Hidden Doubt"),
-    *linear("Unmatched Misturned Misprinted"),
-    Shape(("Outdone",), is_shared=True),
+    *linear("Missing MeanWhole RegionsBehind ColoursBehind Texture Confirmations Votes"),
+    *linear("Strain Distortion Misfit Leftover Unfound Tint Detail Proportions Cast Turn Hidden Outdone Doubt"),
+    *linear("Unmatched Misturned Misprinted Rearranged Coloured"),
     # In good light a missing part has no excuse.
     *linear("Missing", times="Bright"),
     # These count more where no patches vouch for the match.
@@ -29,15 +28,13 @@ STANDARD_SCORE = [
     # To be far ahead of the other objects is no proof, since a stranger can be that too.
     Shape(("Behind",), beyond=0.5, times=("Confirmations",)),
     # Where the object was learned, and under the same light, its colours have no reason to change.
-    *linear("PooledColours Colour Apart", times="Familiar"),
+    *linear("PooledColours Colour Rearranged Confirmations Apart", times="Familiar"),
     *linear("Tint Recoloured PlainlyRecoloured", times="SameLight"),
-    # Nor have their places, if the user has taught another object with the same ones.
-    *linear("Rearranged", times="Steady Twinned Twinned Familiar Familiar SameLight"),
     # The mirrored variants make mirrors seem common. At no price, an object would tie with its learned mirror image.
     Shape(("Mirrored",), least=0.5),
     # In clutter, and in a smeared photo, a right match is further away.
     *(Shape((name,), least=-math.inf) for name in ("Cluttered", "Smeared")),
-    *linear("Colourless Broad Bright Sharp Minor OffCentre Piece Salient Guided Repeated"),
+    *linear("Colourless Broad Bright Sharp Minor OffCentre Piece Salient Guided Repeated Small"),
 ]
 STANDARD_SCREEN = [
     Shape(("Hidden",), pieces=2),
