@@ -1,4 +1,4 @@
-//! `cargo bench --bench watching`: a frame of preview, a frame of `watch` beside `locate` under both presets, and on Linux
+//! `cargo bench --bench watching [-- standard|deep|memory]`: a frame of preview, a frame of `watch` beside `locate` under both presets, and on Linux
 //! the memory of `watch` over many frames and many connections. It needs ffmpeg and the deep preset's weights.
 
 use std::io::{BufRead, BufReader, Cursor, Write};
@@ -127,7 +127,17 @@ fn main() -> Result<()> {
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global()?;
     let folder = tempfile::tempdir()?;
     let standard = folder.path().join("standard");
-    time_frames(&standard, Preset::Standard)?;
-    time_frames(&folder.path().join("deep"), Preset::Deep)?;
-    many_connections(&standard).and_then(|()| many_frames(&standard))
+    let wanted = Vec::from_iter(std::env::args().skip(1).filter(|word| !word.starts_with('-')));
+    let is_wanted = |name: &str| wanted.is_empty() || wanted.iter().any(|word| word == name);
+    if is_wanted("standard") || is_wanted("memory") {
+        time_frames(&standard, Preset::Standard)?;
+    }
+    if is_wanted("deep") {
+        time_frames(&folder.path().join("deep"), Preset::Deep)?;
+    }
+    if is_wanted("memory") {
+        many_connections(&standard)?;
+        many_frames(&standard)?;
+    }
+    Ok(())
 }
