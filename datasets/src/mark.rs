@@ -140,15 +140,13 @@ impl Mark {
 
     /// The outline that was drawn, if any, in a picture that has the box `drawn` of a photo of this size at `within`.
     pub fn outline(&self, size: FullSize, drawn: Bounds, within: Bounds) -> Option<Silhouette> {
-        let (sides, zoom) = (
-            [within.right - within.left, within.bottom - within.top],
-            (within.right - within.left) / (drawn.right - drawn.left),
-        );
+        let sides = within.extent();
+        let zoom = sides[0] / drawn.extent()[0];
         let step = (sides[0].max(sides[1]) / FINEST).max(1.0);
-        let to_own = self.to_photo(size).ok()?.inverse().after(&Affine::grid([drawn.left, drawn.top], step / zoom));
+        let to_own = self.to_photo(size).ok()?.inverse().after(&Affine::grid(drawn.low(), step / zoom));
         let [width, height] = sides.map(|side| (side / step).round() as usize);
         let points = Raster::from_fn(width, height, |x, y| to_own.apply([x as f32 + 0.5, y as f32 + 0.5]));
-        Silhouette::new(&self.shape.as_ref()?.covers(&points, self.bounds)?, [within.left, within.top], step)
+        Silhouette::new(&self.shape.as_ref()?.covers(&points, self.bounds)?, within.low(), step)
     }
 }
 

@@ -86,7 +86,10 @@ def fitted(all_measured: list[Measured], preset: str, standard: list[Measured], 
     stops = {name: thresholds.sure(singles, names, score, noticed) for name, noticed in thresholds.NOTICED.items()}
     weights: Weights = {**stops, "beam": beam, "slack": slack, "score": score, "screen": screen}
     if not base:
-        return weights | {"stopping": stopping(singles, names, score), "triage": triage(finals(all_measured), names, score)}
+        return weights | {
+            "stopping": stopping(singles, names, score),
+            "triage": triage(finals(all_measured), names, score),
+        }
     # What is rare cannot be told from the few photos that a second backbone is fitted on.
     plain = finals([it for it in standard if not it.suite.is_locating and it.suite.source != without] or standard)
     reach = max(slack, thresholds.reach(finals(all_measured), names, base, score))

@@ -145,7 +145,7 @@ mod tests {
     /// Training takes its seeds from 0 up, and comes nowhere near these.
     const FIRST: u64 = 1 << 42;
 
-    /// Pixel by pixel, where `Silhouette::overlap` takes a sample.
+    /// Pixel by pixel, where `Silhouette::iou` takes a sample.
     fn iou(first: &Silhouette, second: &Silhouette) -> f32 {
         let [first, second] = [first, second].map(|it| it.resample([0.0; 2], 1.0, [200; 2]));
         let pairs = || first.cells().iter().zip(second.cells());

@@ -110,7 +110,7 @@ pub(crate) struct Weights {
     pub sure: f32,
     /// Those from which it would hardly ever change the label.
     pub enough: f32,
-    /// For a further outline, from a first glance. It is dropped unless this puts it under even odds.
+    /// For a further outline in `locate`, from a first glance. It is dropped unless this puts it under even odds.
     pub triage: Option<Table>,
     /// Without one, every proposer runs until the answer is beyond doubt.
     pub stopping: Option<Stopping>,

@@ -12,6 +12,7 @@ use super::subject::{Origin, Subject};
 use super::triage::{GLANCED, glance};
 use crate::error::Error;
 use crate::score::weights::EVEN;
+use crate::settings::Task;
 
 /// A place that is worth a look.
 pub(crate) enum Proposal {
@@ -47,9 +48,11 @@ pub(crate) fn verify(
         Proposal::Mirror(subject) => subject.mirrored(pyramid),
         Proposal::Poses(hypotheses, most) => return verify_poses(query, hypotheses, most, (known, bar)),
     };
+    // `classify` has too few further outlines for a triage to save time. A fit learns from those too.
+    let triage = request.weights.triage.as_ref().filter(|_| request.task == Task::Locate);
     let is_further = subject.origin != Origin::Whole && !subject.is_mirrored;
-    let glance = is_further.then(|| glance(query, &subject, known));
-    if let Some((triage, glance)) = request.weights.triage.as_ref().zip(glance.as_ref())
+    let glance = (is_further && (triage.is_some() || request.trace.is_some())).then(|| glance(query, &subject, known));
+    if let Some((triage, glance)) = triage.zip(glance.as_ref())
         && triage.distance(glance)? > EVEN
     {
         return Ok(Vec::new());

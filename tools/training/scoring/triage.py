@@ -31,7 +31,7 @@ def triage(groups: list[Group], names: list[str], score: Table) -> Table | None:
         first = glances[min(right, key=lambda it: (question.proposers[it], -each[it]))] if len(right) else None
         for glance in np.unique(glances[~np.isnan(glances).any(1)], axis=0):
             rows.append(glance)
-            is_needed.append(np.array_equal(glance, first))
+            is_needed.append(first is not None and np.array_equal(glance, first))
             weights.append(share)
     if not any(is_needed):
         return None
