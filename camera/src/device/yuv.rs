@@ -12,7 +12,7 @@ pub const BT_601: [f32; 2] = [0.299, 0.114];
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Layout {
     pub encoding: Encoding,
-    pub size: Size,
+    pub size: [usize; 2],
     /// The bytes from one row to the next, which may be more than the row has.
     pub stride: usize,
     pub is_full_range: bool,

@@ -43,7 +43,7 @@ pub fn few_views(inspection: &Inspection) -> Option<Remark> {
 ///
 /// # Errors
 ///
-/// Those of [`one`] and of `take`, or if a picture cannot be written.
+/// Those of [`Model::inspect`] and of `take`, or if a picture cannot be written.
 pub fn inspect(
     model: &Model,
     job: &Inspect,
