@@ -61,7 +61,9 @@ fn time_frames(path: &Path, preset: Preset) -> Result<()> {
         let watch = milliseconds(&photos, |photo| {
             Ok(watcher.look(&model, photo, &options, None, &Remarks::default()).map(|it| found = it.objects.len())?)
         })?;
-        ensure!(found >= OBJECTS.len(), "it follows {found} objects");
+        // A thing that is leaving on the right and coming back on the left may be followed twice.
+        let comes_and_goes = name == "coming and going";
+        ensure!(found == OBJECTS.len() || comes_and_goes && found > OBJECTS.len(), "it follows {found} objects");
         let preview = milliseconds(&photos[..8], |photo| Ok(Preview::of(photo, Some(&model), "mug").map(drop)?))?;
         println!("{preset}, {name}: locate {locate:.1} ms, watch {watch:.1} ms, preview {preview:.1} ms");
     }
