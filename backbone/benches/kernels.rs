@@ -59,11 +59,11 @@ fn rten((_, [across, down], kernel, inputs, outputs): Shape) -> f64 {
     })
 }
 
-fn whole<N: Pretrained + Backbone>() -> Result<(), turnsight_backbone::Error> {
+fn whole<N: Pretrained + Backbone>(side: usize) -> Result<(), turnsight_backbone::Error> {
     let source = Source::from_env(N::PUBLISHED)?;
     let (network, start) = (source.load::<N>(&|_, _| true)?, Instant::now());
     source.load::<N>(&|_, _| true)?;
-    let (loading, side) = (start.elapsed(), network.side());
+    let loading = start.elapsed();
     let pixels = Vec::from_iter((0..side * side).map(|at| [at as u8, (at / side) as u8, 90]));
     let time = least_microseconds(|| _ = black_box(network.maps(&pixels, side)));
     println!("{}: {loading:.0?} to load, and {time:.0} µs for {side} × {side} pixels", N::PUBLISHED.name);
@@ -85,5 +85,5 @@ fn main() -> Result<(), turnsight_backbone::Error> {
     println!("| Layer | `rten-gemm`, µs | `network`, µs |\n|---|--:|--:|");
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("a thread can be started");
     pool.install(|| SHAPES.into_iter().for_each(|it| println!("| {} | {:.0} | {:.0} |", it.0, rten(it), own(it))));
-    pool.install(|| whole::<MobileNet>().and_then(|()| whole::<Dinov2>()).and_then(|()| sam()))
+    pool.install(|| whole::<MobileNet>(128).and_then(|()| whole::<Dinov2>(126)).and_then(|()| sam()))
 }

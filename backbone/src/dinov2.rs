@@ -121,10 +121,6 @@ fn map_of(tokens: &[f32], columns: usize, channels: usize) -> Map {
 }
 
 impl Backbone for Dinov2 {
-    fn side(&self) -> usize {
-        9 * PATCH
-    }
-
     fn grain(&self) -> usize {
         PATCH
     }

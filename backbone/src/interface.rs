@@ -1,5 +1,6 @@
 //! What every network has in common.
 
+use multiversion::multiversion;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -28,7 +29,21 @@ pub struct Map {
     pub is_rectified: bool,
 }
 
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx+avx2"))]
+fn in_floats(fixed: &[i16], steps: &[f32]) -> Vec<f32> {
+    let mut values = vec![0.0; fixed.len()];
+    for (cell, fixed) in values.chunks_exact_mut(steps.len()).zip(fixed.chunks_exact(steps.len())) {
+        cell.iter_mut().zip(fixed).zip(steps).for_each(|((value, &fixed), step)| *value = f32::from(fixed) * step);
+    }
+    values
+}
+
 impl Map {
+    /// From one in fixed point. `steps` has what a step of each channel is worth.
+    pub fn of_fixed(map: &turnsight_network::Map, steps: &[f32], is_rectified: bool) -> Self {
+        Self { columns: map.size()[0], channels: map.channels(), values: in_floats(map.values(), steps), is_rectified }
+    }
+
     /// The cells in a column.
     pub fn rows(&self) -> usize {
         self.values.len() / (self.columns * self.channels)
@@ -42,9 +57,6 @@ impl Map {
 
 /// A network that describes pictures. It can be shared between threads.
 pub trait Backbone: Send + Sync {
-    /// The side of the square in which it should see one thing.
-    fn side(&self) -> usize;
-
     /// Each side of a picture must be a multiple of this.
     fn grain(&self) -> usize;
 

@@ -13,7 +13,6 @@
 //! ```
 
 mod attention;
-mod convolution;
 mod digest;
 mod dinov2;
 mod download;

@@ -33,7 +33,8 @@ fn mobilenet_gives_the_maps_of_timm() {
         (27648, [(233, 24.076), (26236, 8.024), (8552, 4.554)]),
         (1536, [(1061, 60.987), (753, 29.633), (394, 15.879)]),
     ];
-    check(&maps::<MobileNet>(128, 96), &expected, 0.01);
+    // It runs in 16-bit integers, and these are among its largest values.
+    check(&maps::<MobileNet>(128, 96), &expected, 0.2);
 }
 
 #[test]

@@ -61,6 +61,9 @@ impl Convolution<'_> {
     /// `S` holds the sums of a group of channels, and the processor's registers hold `ROOM` of those.
     #[inline(always)]
     pub fn run<S: Pod, const ROOM: usize>(mut self, steps: (impl Accumulate<S>, impl Finish<S>)) {
+        if !self.layer.taps.is_empty() {
+            return crate::depthwise::run(self.layer, self.source, self.result, steps.1);
+        }
         let layout = self.pad();
         self.list_cells(layout);
         let (groups, mut first) = (self.layer.scales.len(), 0);

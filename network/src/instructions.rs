@@ -109,6 +109,7 @@ fn portable(convolution: Convolution) {
 mod tests {
     use super::*;
     use crate::layer::Layer;
+    use crate::{MAGIC, Shape, Writer};
 
     #[multiversion(targets("x86_64+avx+avx2"))]
     fn without_avx512(convolution: Convolution) {
@@ -123,6 +124,52 @@ mod tests {
         map.reshape(size, channels);
         map.values_mut().fill_with(value);
         map
+    }
+
+    #[test]
+    fn precise_layers_are_as_defined_with_every_instruction_set_even_at_the_limit() {
+        let (mut rng, mut scratch, channels) = (fastrand::Rng::with_seed(2), Default::default(), 64);
+        for (inputs, kernel, stride) in [(1, 5, 2), (1, 3, 1), (channels, 3, 2), (channels, 1, 1)] {
+            let count = kernel * kernel * inputs;
+            // The first channel's products all add up, so that its sum is as large as any can be.
+            let weight = |at: usize| if at < count { 0.9 } else { 2.0 * rng.f32() - 1.0 } / count as f32;
+            let weights = Vec::from_iter((0..channels * count).map(weight));
+            let mut writer = Writer::default();
+            writer.add(
+                Shape { inputs, kernel, stride, add: None, is_rectified: false },
+                &weights,
+                &vec![0.5; channels],
+            );
+            let layer = Layer::parse(&mut &writer.finish()[MAGIC.len()..], |_| true).unwrap();
+            for source in [map([7, 6], channels, || rng.i16(-2000..2000)), map([5, 5], channels, || Map::LIMIT)] {
+                let [result, second, third] = [fastest, without_avx512, portable].map(|run| {
+                    let mut result = Map::default();
+                    run(Convolution {
+                        layer: &layer,
+                        source: &source,
+                        added: None,
+                        scratch: &mut scratch,
+                        result: &mut result,
+                    });
+                    result
+                });
+                assert!(result == second && result == third);
+                let ([columns, rows], width) = (source.size(), result.size()[0]);
+                for (at, &value) in result.values().iter().enumerate() {
+                    let (cell, own) = (at / channels, at % channels);
+                    let term = |(tap, weight): (usize, &f32)| {
+                        let x = (cell % width * stride + tap / inputs % kernel).checked_sub(kernel / 2)?;
+                        let y = (cell / width * stride + tap / inputs / kernel).checked_sub(kernel / 2)?;
+                        let channel = if inputs == 1 { own } else { tap % inputs };
+                        (x < columns && y < rows)
+                            .then(|| weight * f32::from(source.values()[(y * columns + x) * channels + channel]))
+                    };
+                    let exact =
+                        128.0 + weights[own * count..][..count].iter().enumerate().filter_map(term).sum::<f32>();
+                    assert!((f32::from(value) - exact).abs() < 1.0 + 1e-3 * exact.abs(), "{value} for {exact}");
+                }
+            }
+        }
     }
 
     #[test]

@@ -1,19 +1,24 @@
-//! Runs the small convolutional networks that are built into Turnsight.
+//! Runs small convolutional networks in integers.
 //!
-//! A [`Network`] is a list of convolutions, each of which reads an earlier [`Map`] and makes a new one. Weights are
-//! bytes, and so are most values while they are read. Sums are exact, so every processor gives the same result, whether
-//! it has AVX-512, AVX2 or neither. `tools/training/network.py` writes the files.
+//! A [`Network`] is a list of convolutions, each of which reads an earlier [`Map`] and makes a new one. Weights have 8
+//! or 16 bits, and so have the values while they are read. Sums are exact, so every processor gives the same result, whether
+//! it has AVX-512, AVX2 or neither. `tools/training/network.py` writes the built-in files, and [`Writer`] others.
 
 mod convolve;
+mod depthwise;
 mod instructions;
 mod layer;
 mod map;
+mod writer;
 
 use std::cell::Cell;
 
 use self::convolve::{Convolution, Scratch};
 use self::layer::Layer;
 pub use self::map::Map;
+pub use self::writer::{Shape, Writer};
+
+const MAGIC: &[u8] = b"TSN1";
 
 thread_local! {
     /// What a run writes, kept for the next.
@@ -29,7 +34,7 @@ pub struct Network {
 impl Network {
     /// Reads a network's file; `None` if it is not one, or if its layers do not fit together.
     pub fn parse(bytes: &[u8]) -> Option<Self> {
-        let (mut rest, mut layers) = (bytes.strip_prefix(b"TSN1")?, Vec::<Layer>::new());
+        let (mut rest, mut layers) = (bytes.strip_prefix(MAGIC)?, Vec::<Layer>::new());
         while !rest.is_empty() {
             let is_rectified = |map: usize| layers.get(map.wrapping_sub(1)).is_some_and(|layer| !layer.linear);
             layers.push(Layer::parse(&mut rest, is_rectified)?);

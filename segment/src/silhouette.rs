@@ -204,6 +204,11 @@ impl Silhouette {
         self.doubt
     }
 
+    /// 1 for an outline without [doubt](Self::doubt), and 0 for one that is a mere guess.
+    pub fn sureness(&self) -> f32 {
+        (1.0 - 2.0 * self.doubt).max(0.0)
+    }
+
     /// Its area, in pixels of the photo.
     pub fn area(&self) -> f32 {
         self.count as f32 * self.step * self.step

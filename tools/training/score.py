@@ -22,7 +22,7 @@ from scoring.fit import STRANGERS, Group, Problem, Shape, Table, fit, fit_upon, 
 from scoring.product import Product, Weights, build
 from scoring.questions import Measured, measure
 from scoring.shapes import BASES, SCORE, SCREEN
-from scoring.stopping import stopping
+from scoring.stopping import LOOK_WORTH, SLOW_LOOK_WORTH, stopping
 from scoring.suites import Suite, read_list
 from scoring.triage import triage
 
@@ -32,8 +32,9 @@ PHOTOS, SLOW_PHOTOS = 300, 60
 """The most photos of a folder that a fit sees. A second backbone makes each ten times as dear."""
 SLOW_VARIANTS = 3
 """With one, a variant of a folder gets one in so many of those."""
-ROUGH, ROUGH_EMPHASIS = ("blurred", "hidden"), 3
-"""Such photos are what a second backbone is chosen for, so there their known objects count so many times more."""
+ROUGH, ROUGH_EMPHASIS = ("blurred", "hidden", "mirrored"), 3
+"""Such photos are what the later proposers are for, so their known objects count so many times more in the rule
+that stops those."""
 SCREENED_STEP = 7
 """The screen takes most of a fit's time, so fits that leave a source out see every so many of its questions."""
 
@@ -67,6 +68,10 @@ def finals(all_measured: list[Measured]) -> list[Group]:
     return [Group(it.suite.source, it.final, it.suite.emphasis) for it in all_measured if it.final]
 
 
+def for_stopping(all_measured: list[Measured]) -> list[Group]:
+    return finals([replace(it, suite=stressed(it.suite)) for it in all_measured if not it.suite.is_locating])
+
+
 def base_of(standard: list[Measured], without: str = "") -> Table | None:
     """The score with one backbone, on which another preset builds; `None` if there are no measures for it."""
     groups = [group for group in finals(standard) if group.source != without]
@@ -87,13 +92,13 @@ def fitted(all_measured: list[Measured], preset: str, standard: list[Measured], 
     weights: Weights = {**stops, "beam": beam, "slack": slack, "score": score, "screen": screen}
     if not base:
         return weights | {
-            "stopping": stopping(singles, names, score),
+            "stopping": stopping(for_stopping(all_measured), names, score, LOOK_WORTH),
             "triage": triage(finals(all_measured), names, score),
         }
     # What is rare cannot be told from the few photos that a second backbone is fitted on.
-    plain = finals([it for it in standard if not it.suite.is_locating and it.suite.source != without] or standard)
+    rule = stopping(for_stopping([it for it in standard if it.suite.source != without]), names, base, SLOW_LOOK_WORTH)
     reach = max(slack, thresholds.reach(finals(all_measured), names, base, score))
-    return weights | {"stopping": stopping(plain, names, base), "gate": {"reach": reach, "score": base}}
+    return weights | {"stopping": rule, "gate": {"reach": reach, "score": base}}
 
 
 def left_out_loss(all_measured: list[Measured], shapes: list[Shape], bases: dict[str, Table | None]) -> float:
@@ -134,7 +139,7 @@ def as_text(presets: dict[str, Weights]) -> str:
         ('"score"', 4),
         ('"screen"', 4),
         ('"stopping"', 4),
-        ('"prices"', 4),
+        *((f'"{way}": ', 5) for way in {way for weights in presets.values() for way in weights.get("stopping", ())}),
         ('"triage"', 4),
         ('"gate"', 4),
         *((f'"{name}"', 2) for name in presets),
@@ -165,7 +170,7 @@ def main() -> None:
 
     def measured_under(preset: str) -> list[Measured]:
         product = Product(program, preset, arguments.work / "models")
-        own = [stressed(it) for it in suites if not it.is_standard_only] if preset in BASES else suites
+        own = [it for it in suites if not it.is_standard_only] if preset in BASES else suites
         return measured(
             product,
             own,

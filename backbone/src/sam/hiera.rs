@@ -5,8 +5,7 @@ use rten_vecmath::Gelu;
 use serde::{Deserialize, Serialize};
 
 use crate::attention::{Norm, add_positions, attend, normalise};
-use crate::convolution::{Convolution, Shape};
-use crate::interface::{Map, standardised};
+use crate::interface::standardised;
 use crate::linear::{BLOCK, Linear, add, transposed};
 use crate::tensors::Tensors;
 
@@ -16,6 +15,9 @@ const BLOCKS: [(u32, usize); 12] =
 /// The sides of the positions that are stretched over the picture, and of those that are repeated.
 const STRETCHED: usize = 7;
 const REPEATED: usize = 8;
+/// The first tokens each see a square of this many pixels a side, and lie that many apart.
+const KERNEL: usize = 7;
+const STRIDE: usize = 4;
 /// The perceptron takes this many tokens at a time, which then stay in the cache.
 const ROWS: usize = 256;
 
@@ -32,7 +34,8 @@ struct Block {
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Hiera {
-    projection: Convolution,
+    /// From the pixels around a token.
+    projection: Linear,
     stretched: Vec<f32>,
     repeated: Vec<f32>,
     blocks: Vec<Block>,
@@ -47,6 +50,15 @@ fn halved(tokens: &[f32], stride: usize, width: usize) -> Vec<f32> {
         own.iter_mut().zip(token).for_each(|(most, &value)| *most = if value > *most { value } else { *most });
     }
     pooled
+}
+
+/// The pixels that each token of a row sees in a square picture, with zeros beyond its edge.
+fn unfolded(pixels: &[[u8; 3]], side: usize, row: usize) -> Vec<f32> {
+    let along = |token: usize, tap: usize| (token * STRIDE + tap).checked_sub(KERNEL / 2).filter(|&place| place < side);
+    let taps = (0..side / STRIDE).flat_map(|column| (0..KERNEL * KERNEL).map(move |tap| (column, tap)));
+    let places = taps.map(|(column, tap)| along(column, tap % KERNEL).zip(along(row, tap / KERNEL)));
+    Vec::from_iter(places.map(|place| place.map_or([0.0; 3], |(x, y)| standardised(pixels[y * side + x]))))
+        .into_flattened()
 }
 
 impl Block {
@@ -127,16 +139,13 @@ impl Hiera {
     pub fn parse(tensors: &Tensors) -> Result<Self, String> {
         let name = |part: &str| format!("vision_encoder.backbone.{part}");
         let width = tensors.values(&name("patch_embed.projection.bias"), |count| count > 1)?.len();
-        let [weights, biases] = tensors.pair(&name("patch_embed.projection"), [3 * 7 * 7, width])?;
+        let [weights, biases] = tensors.pair(&name("patch_embed.projection"), [3 * KERNEL * KERNEL, width])?;
+        let by_tap = weights.chunks(3 * KERNEL * KERNEL).flat_map(|filter| transposed(filter, 3));
         let positions = |part: &str, side: usize| {
             tensors.values(&name(part), |count| count == side * side * width).map(|planes| transposed(&planes, width))
         };
         Ok(Self {
-            projection: Convolution::new(
-                &weights,
-                biases,
-                Shape { inputs: 3, kernel: 7, stride: 4, is_rectified: false },
-            ),
+            projection: Linear::in_floats(&Vec::from_iter(by_tap), biases),
             stretched: positions("pos_embed", STRETCHED)?,
             repeated: positions("pos_embed_window", REPEATED)?,
             blocks: (0..BLOCKS.len()).map(|number| Block::parse(tensors, number, width)).collect::<Result<_, _>>()?,
@@ -150,10 +159,9 @@ impl Hiera {
 
     /// The tokens at the end of each stage, for a picture with this side. The first has one for every 4 × 4 pixels.
     pub fn stages(&self, pixels: &[[u8; 3]], side: usize) -> Vec<Vec<f32>> {
-        let values = pixels.iter().flat_map(|&pixel| standardised(pixel)).collect();
-        let (picture, mut first) = (Map { columns: side, channels: 3, values, is_rectified: false }, Map::default());
-        self.projection.apply(&picture, &mut first, &mut Default::default());
-        let Map { columns, channels, values: mut tokens, .. } = first;
+        let (columns, channels) = (side / STRIDE, self.width());
+        let mut tokens =
+            Vec::from_iter((0..columns).flat_map(|row| self.projection.of_rows(&unfolded(pixels, side, row))));
         add_positions(&self.stretched, [columns; 2], &mut tokens);
         for (number, token) in tokens.chunks_mut(channels).enumerate() {
             add(token, &self.repeated[(number / columns % REPEATED * REPEATED + number % REPEATED) * channels..]);

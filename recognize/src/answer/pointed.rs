@@ -16,7 +16,7 @@ fn around(Bounds { left: x, top: y, .. }: Bounds, reach: f32, photo: &Photo) -> 
     let pixels = photo.pixels();
     let size = pixels.size();
     let [left, top, right, bottom] =
-        Bounds::new(x, y, x, y).widened(reach * size[0].max(size[1]) as f32, size).whole_sides();
+        Bounds::at([x, y]).widened(reach * size[0].max(size[1]) as f32, size).whole_sides();
     (left < right && top < bottom).then_some(())?;
     let seen = Backdrop::find(&Photo::from_raster(Raster::from_fn(right - left, bottom - top, |x, y| {
         pixels[(left + x, top + y)]

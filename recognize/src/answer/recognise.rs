@@ -17,7 +17,6 @@ use crate::error::Error;
 use crate::search::{Matches, search};
 use crate::settings::MOST_OBJECTS;
 use crate::settings::Task;
-use crate::verify::focus::Focus;
 use crate::verify::hypothesis::Hypothesis;
 use crate::verify::request::Request;
 
@@ -76,17 +75,18 @@ impl Model {
     /// The same with the ties and the unknown things, and whether the limit was reached. A large photo is looked at with all its pixels, up to 6,144 a side.
     pub fn scene(&self, photo: &Photo, options: &Options) -> Result<Scene, Error> {
         let matches = self.search(photo, Task::Locate, options)?;
-        let outlines = Vec::from_iter(verdicts(&matches, options).iter().map(|it| it.best.outline()));
+        let verdicts = verdicts(&matches, options);
+        let outlines = Vec::from_iter(verdicts.iter().map(|it| it.best.outline()));
         let unknown = unknown::things(&matches.tried, &outlines, &matches.pyramid);
         let unknown = unknown.iter().map(|outline| thing(outline, outline.bounds(), &[], &matches, photo)).collect();
-        Ok(Scene { unknown, ..self.scene_of(&matches, photo, options)? })
+        Ok(Scene { unknown, ..self.scene_of(&verdicts, &matches, photo)? })
     }
 
     /// The objects and the ties alone, and only those that lie on some `places`, in shares of the photo's width and height.
     /// Without places it is all of them.
     pub fn scene_at(&self, photo: &Photo, places: &[Point], options: &Options) -> Result<Scene, Error> {
-        let matches = search(Request { focus: Focus(places), ..self.request(Task::Locate, options) }, photo)?;
-        self.scene_of(&matches, photo, options)
+        let matches = search(Request { places, ..self.request(Task::Locate, options) }, photo)?;
+        self.scene_of(&verdicts(&matches, options), &matches, photo)
     }
 
     /// How sure it would be of each wrong answer if it had not learned these objects: the confidences of its labels, highest first.
@@ -111,8 +111,7 @@ impl Model {
         search(self.request(task, options), photo)
     }
 
-    pub(super) fn scene_of(&self, matches: &Matches, photo: &Photo, options: &Options) -> Result<Scene, Error> {
-        let verdicts = verdicts(matches, options);
+    fn scene_of(&self, verdicts: &[Verdict], matches: &Matches, photo: &Photo) -> Result<Scene, Error> {
         let is_limited = matches.is_limited || verdicts.len() == MOST_OBJECTS;
         let outlines = Vec::from_iter(verdicts.iter().map(|verdict| verdict.best.outline()));
         let mut scene = Scene { is_limited, ..Scene::default() };

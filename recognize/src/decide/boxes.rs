@@ -9,10 +9,9 @@ use crate::verify::hypothesis::Hypothesis;
 const SAME_PLACE: f32 = 0.4;
 
 fn extent(own: &Hypothesis, all: &[Hypothesis], winners: &[&Hypothesis], beam: f32) -> Bounds {
-    let is_twin = |it: &&&Hypothesis| {
-        (it.object, it.view) == (own.object, own.view)
-            && it.distance < own.distance + AS_SURE
-            && own.bounds.iou(it.bounds) < SAME_PLACE
+    let is_neighbour = |it: &&&Hypothesis| {
+        let is_twin = it.view == own.view && it.distance < own.distance + AS_SURE;
+        (it.object != own.object || is_twin) && own.bounds.iou(it.bounds) < SAME_PLACE
     };
     let spans =
         |other: &Hypothesis, it: &Hypothesis| other.bounds.shared_area(it.bounds) > MOST_SHARED * it.bounds.area();
@@ -21,7 +20,7 @@ fn extent(own: &Hypothesis, all: &[Hypothesis], winners: &[&Hypothesis], beam: f
             && other.is_searched()
             && other.distance < EVEN.min(own.distance + beam)
             && own.bounds.iou(other.bounds) > SAME_PLACE
-            && !winners.iter().filter(is_twin).any(|twin| spans(other, twin))
+            && !winners.iter().filter(is_neighbour).any(|it| spans(other, it))
     };
     Bounds::from([0, 1, 2, 3].map(|side| {
         let outwards = if side < 2 { -1.0 } else { 1.0 };
@@ -36,7 +35,7 @@ fn extent(own: &Hypothesis, all: &[Hypothesis], winners: &[&Hypothesis], beam: f
 
 /// A photo is mostly taken between two learned views, and a search finds only the side that each shares with it. So a
 /// searched box grows as far as two matches of the same place within `beam` of it both reach, and halfway to where only
-/// one does. A cut-out has no say, since it may take in clutter; nor has a match that takes in a twin next to it.
+/// one does. A cut-out has no say, since it may take in clutter; nor has a match that takes in a twin or another object next to it.
 pub(crate) fn widen(hypotheses: &mut [Hypothesis], beam: f32) {
     let winners = winners(hypotheses.iter().filter(|it| it.distance < EVEN));
     let widened = |it: &Hypothesis| {

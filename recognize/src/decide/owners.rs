@@ -5,7 +5,7 @@ use crate::score::weights::EVEN;
 use crate::verify::hypothesis::Hypothesis;
 
 /// The logarithm of the area that a match explains counts this much for it, so that a whole object beats a part that fits as well.
-const AREA_WORTH: f32 = 1.0;
+const AREA_WORTH: f32 = 1.5;
 /// On a plain backdrop a searched match counts this much less, since it has a learned outline where the cut-out has the true one.
 const GUESS_PRICE: f32 = 0.7;
 /// Things hide each other, so a hypothesis may share this much of itself with others.

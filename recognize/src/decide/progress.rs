@@ -5,11 +5,13 @@ use turnsight_images::boxes::Bounds;
 use turnsight_images::pose::Point;
 use turnsight_segment::Silhouette;
 
+use super::context;
 use super::owners::winners;
 use super::size;
 use super::ties::Ties;
 use super::verdict::{SAME_PLACE, Verdict};
 use crate::error::Error;
+use crate::score::measure::Measure;
 use crate::score::weights::EVEN;
 use crate::settings::{Task, Way};
 use crate::verify::covers::covers;
@@ -50,6 +52,8 @@ pub(crate) struct Progress<'a> {
     pub parts: Vec<Bounds>,
     /// The outlines that were proposed, whatever came of them.
     pub tried: Vec<Silhouette>,
+    /// How many of those the matches have been compared with.
+    compared: usize,
     ties: Ties,
 }
 
@@ -63,6 +67,7 @@ impl<'a> Progress<'a> {
             covers: Vec::new(),
             parts: Vec::new(),
             tried: Vec::new(),
+            compared: 0,
             ties: Ties::default(),
         };
         progress.take_stock();
@@ -70,8 +75,19 @@ impl<'a> Progress<'a> {
     }
 
     pub fn add(&mut self, mut hypotheses: Vec<Hypothesis>) -> Result<(), Error> {
-        hypotheses.retain(|it| self.query.request.focus.touches(it.outline()));
+        hypotheses.retain(|it| self.query.focus.touches(it.outline()));
         hypotheses.iter_mut().filter(|it| it.distance < EVEN).try_for_each(|it| self.query.discount_scenery(it))?;
+        if self.query.request.task == Task::Locate {
+            let (score, new) = (
+                &self.query.request.weights.score,
+                &self.tried[std::mem::replace(&mut self.compared, self.tried.len())..],
+            );
+            self.hypotheses.iter_mut().try_for_each(|it| context::compare(it, new, score))?;
+            for it in &mut hypotheses {
+                it.evidence[Measure::Unshared] = it.is_searched().into();
+                context::compare(it, &self.tried, score)?;
+            }
+        }
         self.hypotheses.extend(hypotheses.into_iter().filter(|it| it.distance.is_finite()));
         size::measure(&self.query.request, &mut self.hypotheses)?;
         self.ties.settle(self.query, &mut self.hypotheses)?;
@@ -88,7 +104,7 @@ impl<'a> Progress<'a> {
 
     fn take_stock(&mut self) {
         let (things, size) = (self.query.backdrop.objects(), self.query.size());
-        let Request { weights, task, focus, .. } = self.query.request;
+        let (Request { weights, task, .. }, focus) = (self.query.request, self.query.focus);
         // `locate` looks for nothing else where a match is settled, so it takes more.
         let least = 1.0 / (1.0 + (-f64::from(if task == Task::Locate { weights.sure } else { weights.enough })).exp());
         let judge = |it: &Hypothesis| {
@@ -96,18 +112,22 @@ impl<'a> Progress<'a> {
             (it.clone(), is_whole && f64::from(Verdict::new(it, &self.hypotheses).confidence) > least)
         };
         self.found = winners(self.hypotheses.iter().filter(|it| it.distance < EVEN)).into_iter().map(judge).collect();
-        self.open = unexplained(things, &Vec::from_iter(self.sure()), EXPLAINED);
-        self.open.retain(|open| focus.touches(&things[open.0]));
+        let open = |matches: &[&Hypothesis], share: f32| {
+            Vec::from_iter(
+                unexplained(things, matches, share).into_iter().filter(|open| focus.touches(&things[open.0])),
+            )
+        };
+        self.open = open(&Vec::from_iter(self.sure()), EXPLAINED);
         let is_open = |cover: &&Silhouette| self.sure().all(|it| it.outline().iou(cover) <= SAME_PLACE);
         self.covers = self.found.iter().flat_map(|it| it.0.covers()).filter(is_open).cloned().collect();
         let around = |thing: Bounds| thing.widened((AROUND * thing.length()).ceil(), size);
         // `locate` does not search a thing for poses and further outlines once it is likely one of the objects.
         let likely = Vec::from_iter(self.found.iter().map(|it| &it.0).filter(|it| !it.may_be_several()));
         let searched = match task {
-            Task::Locate => unexplained(things, &likely, LIKELY_EXPLAINED),
+            Task::Locate => open(&likely, LIKELY_EXPLAINED),
             Task::Classify => self.open.clone(),
         };
-        let places = searched.iter().map(|open| &things[open.0]).filter(|it| focus.touches(it)).chain(&self.covers);
+        let places = searched.iter().map(|open| &things[open.0]).chain(&self.covers);
         self.parts = match self.query.is_plain {
             true => places.map(|it| around(it.bounds())).collect(),
             false => vec![focus.bounds(size)],
@@ -124,7 +144,7 @@ impl<'a> Progress<'a> {
     pub fn is_answered(&self) -> bool {
         if self.query.request.task == Task::Locate {
             let near = |it: &Hypothesis| it.bounds.widened(SHADOW * it.bounds.length(), self.query.size());
-            return self.query.request.focus.lies_within(&Vec::from_iter(self.sure().map(near)));
+            return self.query.focus.lies_within(&Vec::from_iter(self.sure().map(near)));
         }
         let [width, height] = self.query.size();
         let unseen = if self.query.is_plain { 0.0 } else { UNSEEN * (width * height) as f32 };
@@ -135,13 +155,11 @@ impl<'a> Progress<'a> {
     /// Whether a proposer may change the answer often enough for its time.
     pub fn is_worth(&self, way: Way) -> Result<bool, Error> {
         let Request { weights, task, .. } = self.query.request;
-        match (&weights.stopping, self.hypotheses.first()) {
-            (Some(rule), Some(best)) if task == Task::Classify => {
-                let confidence = Verdict::new(best, &self.hypotheses).confidence;
-                rule.is_worth(way, best.evidence, (confidence / (1.0 - confidence)).ln())
-            }
-            _ => Ok(true),
-        }
+        let Some(best) = self.hypotheses.first().filter(|_| task == Task::Classify) else { return Ok(true) };
+        let (confidence, mut evidence) = (Verdict::new(best, &self.hypotheses).confidence, best.evidence);
+        evidence[Measure::Odds] = (confidence / (1.0 - confidence)).ln();
+        evidence[Measure::Settled] = EVEN - best.distance;
+        weights.stopping.is_worth(way, &evidence)
     }
 
     /// The distance that a further match must beat to matter.

@@ -8,10 +8,11 @@ use turnsight_images::pose::Affine;
 use turnsight_images::pyramid::Pyramid;
 use turnsight_segment::Silhouette;
 
+use super::context;
 use super::owners::winners;
 use super::verdict::{Verdict, most_prominent};
 use crate::score::measure::Measure;
-use crate::score::weights::EVEN;
+use crate::score::weights::{EVEN, Table};
 use crate::settings::{Preset, Settings};
 use crate::verify::hypothesis::Hypothesis;
 use crate::verify::select::sort;
@@ -52,6 +53,20 @@ fn a_small_thing_may_lie_where_a_large_one_is_hidden() {
     assert_eq!(owners(&all), [0]);
     all[0].covers.set(vec![outline(WITHIN)]).unwrap();
     assert_eq!(owners(&all), [0, 1]);
+}
+
+#[test]
+fn a_part_of_a_sure_outline_pays_for_what_it_leaves_out_and_a_pose_for_agreeing_with_none() {
+    let rows = r#"{"bias": 0, "rows": [["Part", [0, 1], [16, 16]], ["Unshared", [0, 1], [0, 1]]]}"#;
+    let score: Table = serde_json::from_str(rows).unwrap();
+    let cost = |bounds, is_searched: bool, doubt| {
+        let mut it = matched(0, bounds, 0.0);
+        [it.evidence[Measure::Searched], it.evidence[Measure::Unshared]] = [is_searched.into(); 2];
+        context::compare(&mut it, &[outline(LARGE).with_doubt(doubt)], &score).unwrap();
+        (it.distance - EVEN).round()
+    };
+    assert_eq!([cost(WITHIN, false, 0.0), cost(WITHIN, false, 0.5), cost(LARGE, false, 0.0)], [15.0, 0.0, 0.0]);
+    assert_eq!([cost(LARGE, true, 0.0), cost(CORNER, true, 0.0)], [0.0, 1.0]);
 }
 
 #[test]

@@ -10,14 +10,13 @@ use super::verdict::{SAME_PLACE, Verdict};
 use crate::error::Error;
 use crate::score::measure::Measure;
 use crate::score::weights::EVEN;
-use crate::verify::differences::{Standing, compare};
+use crate::verify::differences::{NEAR_TIE, Standing, compare};
 use crate::verify::hypothesis::Hypothesis;
 use crate::verify::query::Query;
 use crate::verify::select::sort;
 use crate::verify::stage::MOST_PIXELS;
 
-/// Objects within these log-odds of the best nearly tie with it. No more than that many are compared.
-const NEAR: f32 = 3.0;
+/// No more objects than this are compared.
 const MOST_RIVALS: usize = 6;
 const ROUNDS: usize = 3;
 /// For more pixels, the photo is read again at up to this side.
@@ -72,7 +71,7 @@ impl Ties {
             let known = earlier.map_or(&[][..], |place| &self.settled[place].1);
             let is_known = |it: &Hypothesis| known.iter().any(|standing| standing.0 == it.object);
             let others = Verdict::new(best, hypotheses).others.into_iter().map(|other| other.0);
-            let others = others.filter(|it| it.distance < best.distance + NEAR || is_known(it));
+            let others = others.filter(|it| it.distance < best.distance + NEAR_TIE || is_known(it));
             let rivals: Vec<_> = std::iter::once(best).chain(others).take(MOST_RIVALS).collect();
             if known.len() >= MOST_RIVALS || rivals.iter().all(|it| is_known(it)) {
                 continue;

@@ -28,7 +28,7 @@ pub struct Analysis {
 
 impl Analysis {
     pub(crate) fn of(cut: Cut, to_photo: &Affine, settings: &Settings) -> Self {
-        let (segmentation, graph) = regions::of(&cut, settings, 0);
+        let (segmentation, graph) = regions::of(&cut, regions::field(&cut, settings), settings, 0);
         Self { to_photo: to_photo.after(&cut.to_photo), pixels: cut.pixels, mask: cut.mask, segmentation, graph }
     }
 

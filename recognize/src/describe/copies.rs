@@ -35,8 +35,9 @@ const GAMMA: f32 = 2.2;
 /// The deviations of a blur, in pixels, and the largest of the noise, in levels.
 const BLURS: Range<f32> = 0.4..1.6;
 const NOISE: f32 = 5.0;
-/// How far a moving camera smears a point each way, in pixels.
+/// How far a moving camera smears a point each way, in pixels of a square with that side.
 const SMEARS: Range<f32> = 2.0..10.0;
+const SMEARED_SIDE: f32 = 128.0;
 /// The shares of the copies that have each kind of change.
 const PASTED: f32 = 0.5;
 const BLURRED: f32 = 0.4;
@@ -121,7 +122,7 @@ fn veil(planes: &mut [Vec<f32>; 3], side: usize, rng: &mut Rng) {
 /// What a camera sees of a square while it moves.
 fn smeared(pyramid: &Pyramid, square: &Affine, side: usize, rng: &mut Rng) -> [Vec<f32>; 3] {
     let (reach, (sin, cos)) = (between(rng, SMEARS), within(rng, PI).sin_cos());
-    let shifts = (-reach as i32..=reach as i32).map(|step| [cos, sin].map(|along| along * step as f32 / side as f32));
+    let shifts = (-reach as i32..=reach as i32).map(|step| [cos, sin].map(|along| along * step as f32 / SMEARED_SIDE));
     let moments =
         Vec::from_iter(shifts.map(|it| crop::planes(pyramid, &square.after(&Affine::grid(it, 1.0)), [side; 2])));
     [0, 1, 2].map(|channel| mean(moments.iter().map(|planes| &planes[channel])))
@@ -176,13 +177,13 @@ fn flawed(inside: &Raster<f32>, rng: &mut Rng) -> Vec<Point> {
 
 /// The embedding of the copy with this number. The same seed gives the same copy.
 pub(crate) fn embed(
-    backbone: &dyn Backbone,
+    (backbone, side): (&dyn Backbone, usize),
     pyramid: &Pyramid,
     (outline, cut): (&Silhouette, &Cut),
     seed: u64,
     number: usize,
 ) -> Vec<f32> {
-    let (rng, side) = (&mut Rng::with_seed(seed.wrapping_add(number as u64)), backbone.side());
+    let rng = &mut Rng::with_seed(seed.wrapping_add(number as u64));
     let square = moved(cut, number, rng);
     let mut planes = match rng.f32() < SMEARED {
         true => smeared(pyramid, &square, side, rng),
@@ -208,7 +209,7 @@ pub(crate) fn embed(
 }
 
 /// The mean embedding of some ovals with random spots. It stands for whatever a model has not learned.
-pub(crate) fn anything(backbone: &dyn Backbone) -> Vec<f32> {
+pub(crate) fn anything(backbone: &dyn Backbone, side: usize) -> Vec<f32> {
     const SIDE: usize = 160;
     let oval = |seed: u64| {
         let rng = &mut Rng::with_seed(seed);
@@ -229,7 +230,7 @@ pub(crate) fn anything(backbone: &dyn Backbone) -> Vec<f32> {
         });
         let (pyramid, outline) =
             (Pyramid::new(&pixels), Silhouette::new(&mask, [0.0; 2], 1.0).expect("it is not empty"));
-        embed(backbone, &pyramid, (&outline, &Cut::new(&pyramid, &outline)), seed << 32, 1)
+        embed((backbone, side), &pyramid, (&outline, &Cut::new(&pyramid, &outline)), seed << 32, 1)
     };
     mean((0..ANYTHINGS).map(oval))
 }

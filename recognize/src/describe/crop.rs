@@ -14,11 +14,15 @@ const WIDENING: f32 = 0.4;
 
 /// The centre of each cell that `is_inside`.
 pub(crate) fn points<T>(raster: &Raster<T>, is_inside: impl Fn(&T) -> bool) -> Vec<Point> {
-    let mut points = Vec::with_capacity(raster.cells().len());
+    // A filter without a branch.
+    let (mut points, mut count) = (vec![[0.0; 2]; raster.cells().len()], 0);
     for (row, y) in raster.cells().chunks(raster.width()).zip(0u16..) {
-        let inside = row.iter().zip(0u16..).filter(|cell| is_inside(cell.0));
-        points.extend(inside.map(|(_, x)| [x, y].map(|place| f32::from(place) + 0.5)));
+        for (cell, x) in row.iter().zip(0u16..) {
+            points[count] = [f32::from(x) + 0.5, f32::from(y) + 0.5];
+            count += usize::from(is_inside(cell));
+        }
     }
+    points.truncate(count);
     points
 }
 
@@ -29,7 +33,12 @@ pub(super) fn square(cut: &Cut, warp: &Affine) -> Affine {
     let to_cut = Anchor::new(cut.centre, 1.0, cut.axis.angle).pose().after(&widened).after(warp);
     let to_axes = to_cut.inverse();
     let (mut low, mut high) = ([0.0f32; 2], [0.0f32; 2]);
-    for point in points(&cut.mask, |&inside| inside).into_iter().map(|point| to_axes.apply(point)) {
+    let ends = |y: usize| {
+        let row = cut.mask.row(y);
+        let ends = [row.iter().position(|&inside| inside), row.iter().rposition(|&inside| inside)];
+        ends.into_iter().flatten().map(move |x| [x as f32 + 0.5, y as f32 + 0.5])
+    };
+    for point in (0..cut.mask.height()).flat_map(ends).map(|point| to_axes.apply(point)) {
         low = [0, 1].map(|axis| less(low[axis], point[axis]));
         high = [0, 1].map(|axis| more(high[axis], point[axis]));
     }

@@ -3,6 +3,7 @@
 use multiversion::multiversion;
 use turnsight_backbone::{Backbone, Map};
 use turnsight_images::Size;
+use turnsight_images::lanes::{less, more, whole};
 use turnsight_images::pose::{Affine, Point};
 use turnsight_images::pyramid::Pyramid;
 
@@ -16,11 +17,15 @@ pub(crate) struct FeatureMaps {
     pub to_photo: Affine,
 }
 
-/// The number of the cell of a grid of this size that holds a point of the unit square, or that is nearest to it.
-#[inline(always)]
-fn cell_at(point: Point, [columns, rows]: Size) -> usize {
-    let along = |place: f32, count: usize| ((place * count as f32) as i32).clamp(0, count as i32 - 1) as usize;
-    along(point[1], rows) * columns + along(point[0], columns)
+/// For each point of the unit square, the number of the cell of a grid of this size that holds it, or that is nearest to it.
+#[multiversion(targets("x86_64+avx+avx2"))]
+fn cells_at(points: &[Point], size: Size) -> Vec<u32> {
+    let ([columns, rows], mut cells) = (size.map(|side| side as f32), vec![0; points.len()]);
+    let along = |place: f32, count: f32| less(more((place * count).floor(), 0.0), count - 1.0);
+    for (cell, &[x, y]) in cells.iter_mut().zip(points) {
+        *cell = whole(along(y, rows) * columns + along(x, columns));
+    }
+    cells
 }
 
 /// The mean of a map's cells by these weights, with the length 1. For a rectified map it is the root of the mean square, in
@@ -44,21 +49,25 @@ fn pooled(map: &Map, weights: &[f32]) -> Vec<f32> {
 
 /// The embedding of some points of the unit square: all maps, pooled there, in a row.
 pub(super) fn embedding(maps: &[Map], points: &[Point]) -> Vec<f32> {
-    let (mut embedding, mut size, mut counts) = (Vec::new(), [0; 2], Vec::new());
-    for map in maps {
-        if size != [map.columns, map.rows()] {
-            size = [map.columns, map.rows()];
-            counts = vec![0.0; size[0] * size[1]];
-            points.iter().for_each(|&point| counts[cell_at(point, size)] += 1.0);
+    let size_of = |map: &Map| [map.columns, map.rows()];
+    let fine = [0, 1].map(|axis| maps.iter().map(|map| size_of(map)[axis]).max().unwrap_or(1));
+    let mut counts = vec![0.0; fine[0] * fine[1]];
+    cells_at(points, fine).into_iter().for_each(|cell| counts[cell as usize] += 1.0);
+    let pool = |map: &Map| {
+        let ([columns, rows], mut own) = (size_of(map), vec![0.0; map.columns * map.rows()]);
+        let across = Vec::from_iter((0..fine[0]).map(|x| x * columns / fine[0]));
+        for (y, counts) in counts.chunks(fine[0]).enumerate() {
+            let row = &mut own[y * rows / fine[1] * columns..];
+            across.iter().zip(counts).for_each(|(&x, count)| row[x] += count);
         }
-        embedding.extend(pooled(map, &counts));
-    }
-    embedding
+        pooled(map, &own)
+    };
+    maps.iter().flat_map(pool).collect()
 }
 
 impl FeatureMaps {
-    pub fn of_thing(backbone: &dyn Backbone, pyramid: &Pyramid, cut: &Cut) -> Self {
-        let (to_photo, side) = (crop::square(cut, &Affine::grid([0.0; 2], 1.0)), backbone.side());
+    pub fn of_thing(backbone: &dyn Backbone, side: usize, pyramid: &Pyramid, cut: &Cut) -> Self {
+        let to_photo = crop::square(cut, &Affine::grid([0.0; 2], 1.0));
         Self { maps: backbone.maps(&crop::interleaved(&crop::planes(pyramid, &to_photo, [side; 2])), side), to_photo }
     }
 
@@ -78,8 +87,9 @@ impl FeatureMaps {
         let (map, points) = (&self.maps[0], self.in_square(cut, crop::points(labels, |&label| label > 0)));
         let size = [map.columns, map.rows()];
         let mut counts = vec![vec![0.0; size[0] * size[1]]; count];
-        for (point, &label) in points.into_iter().zip(labels.cells().iter().filter(|&&label| label > 0)) {
-            counts[usize::from(label) - 1][cell_at(point, size)] += 1.0;
+        for (cell, &label) in cells_at(&points, size).into_iter().zip(labels.cells().iter().filter(|&&label| label > 0))
+        {
+            counts[usize::from(label) - 1][cell as usize] += 1.0;
         }
         counts.iter().map(|counts| pooled(map, counts)).collect()
     }

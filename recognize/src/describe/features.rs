@@ -4,10 +4,11 @@ use std::sync::LazyLock;
 
 use multiversion::multiversion;
 use serde::{Deserialize, Serialize};
+use turnsight_images::Size;
 use turnsight_images::lanes::whole;
 use turnsight_images::pose::Affine;
 use turnsight_network::{Map, Network};
-use turnsight_segment::Segmentation;
+use turnsight_segment::{Raster, Segmentation};
 
 use super::cut::Cut;
 use super::{disturb, portrait};
@@ -73,13 +74,37 @@ impl Features {
     }
 }
 
-/// The sum of the network's answer over each region.
+/// The network's answer for one copy of an object.
+pub(super) struct Field {
+    cells: Vec<[i16; COUNT]>,
+    size: Size,
+    /// From pixels of the cut to those of the portrait.
+    from_cut: Affine,
+}
+
+impl Field {
+    pub fn new(cut: &Cut, copy: usize) -> Self {
+        let portrait = disturb::copy(cut, copy);
+        let read = |answer: &Map| Self {
+            cells: answer.values().as_chunks().0.to_vec(),
+            size: answer.size(),
+            from_cut: portrait.from_cut,
+        };
+        NETWORK.run(portrait::SIZE, |it| portrait::input(&portrait, it), read)
+    }
+
+    /// The features of the object as one region.
+    pub fn whole(&self, cut: &Cut) -> Features {
+        Features::along(&pooled(self, &cut.mask.map(|&inside| inside.into()), 1)[0])
+    }
+}
+
+/// The sum of a field over each of so many regions, which `labels` numbers from 1.
 #[multiversion(targets("x86_64+avx+avx2"))]
-fn pooled(answer: &Map, from_cut: &Affine, segmentation: &Segmentation) -> Vec<Vector> {
-    let ([columns, rows], labels) = (answer.size(), &segmentation.labels);
+fn pooled(field: &Field, labels: &Raster<u16>, regions: usize) -> Vec<Vector> {
+    let ([columns, rows], from_cut) = (field.size, &field.from_cut);
     let to_cells = Affine::grid([0.0; 2], 1.0 / CELL as f32).after(from_cut);
-    let (mut counts, mut cells) =
-        (vec![0u32; (1 + segmentation.regions.len()) * columns * rows], vec![0; labels.width()]);
+    let (mut counts, mut cells) = (vec![0u32; (1 + regions) * columns * rows], vec![0; labels.width()]);
     for y in 0..labels.height() {
         for (cell, x) in cells.iter_mut().zip(0..) {
             let [column, row] = to_cells.apply([x as f32 + 0.5, y as f32 + 0.5]);
@@ -91,9 +116,9 @@ fn pooled(answer: &Map, from_cut: &Affine, segmentation: &Segmentation) -> Vec<V
             .zip(labels.row(y))
             .for_each(|(&cell, &label)| counts[usize::from(label) * columns * rows + cell as usize] += 1);
     }
-    let mut sums = vec![[0.0; COUNT]; segmentation.regions.len()];
+    let mut sums = vec![[0.0; COUNT]; regions];
     for (sum, counts) in sums.iter_mut().zip(counts.chunks(columns * rows).skip(1)) {
-        for (values, &count) in answer.values().as_chunks::<COUNT>().0.iter().zip(counts).filter(|cell| *cell.1 > 0) {
+        for (values, &count) in field.cells.iter().zip(counts).filter(|cell| *cell.1 > 0) {
             sum.iter_mut().zip(values).for_each(|(sum, &value)| *sum += count as f32 * f32::from(value));
         }
     }
@@ -101,13 +126,10 @@ fn pooled(answer: &Map, from_cut: &Affine, segmentation: &Segmentation) -> Vec<V
 }
 
 /// Each region's features, and how far they stray from that over `copies` disturbed copies of the object.
-pub(super) fn of(cut: &Cut, segmentation: &Segmentation, copies: usize) -> Vec<(Features, f32)> {
+pub(super) fn of(cut: &Cut, own: Field, segmentation: &Segmentation, copies: usize) -> Vec<(Features, f32)> {
     let mut sums = vec![[0.0; COUNT]; segmentation.regions.len()];
-    for copy in 0..=copies {
-        let portrait = disturb::copy(cut, copy);
-        let read = |answer: &Map| pooled(answer, &portrait.from_cut, segmentation);
-        for (sum, vector) in sums.iter_mut().zip(NETWORK.run(portrait::SIZE, |it| portrait::input(&portrait, it), read))
-        {
+    for field in [own].into_iter().chain((1..=copies).map(|copy| Field::new(cut, copy))) {
+        for (sum, vector) in sums.iter_mut().zip(pooled(&field, &segmentation.labels, segmentation.regions.len())) {
             add(sum, &vector, 1.0 / length(&vector));
         }
     }

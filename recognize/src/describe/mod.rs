@@ -34,11 +34,29 @@ use turnsight_segment::Silhouette;
 
 use self::cut::Cut;
 use self::feature_maps::FeatureMaps;
+use self::features::Field;
 use self::histogram::Texture;
 use self::regions::RegionGraph;
 use self::signature::Signature;
 use self::surface::Surface;
 use crate::settings::Settings;
+
+/// What can be said of a thing before it is divided into regions, which takes longer than all this.
+pub(crate) struct Sketch {
+    pub cut: Cut,
+    pub signature: Signature,
+    surface: Surface,
+    field: Option<Field>,
+}
+
+impl Sketch {
+    pub fn new(pyramid: &Pyramid, silhouette: &Silhouette, settings: &Settings) -> Self {
+        let cut = Cut::new(pyramid, silhouette);
+        let (surface, field) = (Surface::of(&cut), regions::field(&cut, settings));
+        let features = field.as_ref().map(|field| field.whole(&cut)).unwrap_or_default();
+        Self { signature: Signature::of(&surface, features, &cut), cut, surface, field }
+    }
+}
 
 pub(crate) struct Description {
     pub cut: Cut,
@@ -53,14 +71,13 @@ pub(crate) struct Description {
 impl Description {
     /// The regions learn how much they vary from `copies` disturbed copies.
     pub fn new(pyramid: &Pyramid, silhouette: &Silhouette, settings: &Settings, copies: usize) -> Self {
-        let cut = Cut::new(pyramid, silhouette);
-        let (segmentation, graph) = regions::of(&cut, settings, copies);
-        Self::of_parts(histogram::texture(&cut), cut, graph, segmentation.labels)
+        Self::of(Sketch::new(pyramid, silhouette, settings), settings, copies)
     }
 
-    fn of_parts(texture: Texture, cut: Cut, graph: RegionGraph, labels: Raster<u16>) -> Self {
-        let surface = Surface::of(&cut);
-        Self { signature: Signature::of(&surface, &graph, &cut), graph, surface, texture, cut, labels }
+    pub fn of(Sketch { cut, mut signature, surface, field }: Sketch, settings: &Settings, copies: usize) -> Self {
+        let (segmentation, graph) = regions::of(&cut, field, settings, copies);
+        signature.features = regions::whole(&graph);
+        Self { texture: histogram::texture(&cut), labels: segmentation.labels, signature, graph, surface, cut }
     }
 
     /// The embedding of each of its regions.
@@ -72,6 +89,9 @@ impl Description {
     pub fn mirrored(&self, width: f32) -> Self {
         let mut labels = self.labels.clone();
         labels.cells_mut().chunks_mut(self.labels.width()).for_each(<[u16]>::reverse);
-        Self::of_parts(self.texture.clone(), self.cut.mirrored(width), regions::mirrored(&self.graph), labels)
+        let (cut, graph) = (self.cut.mirrored(width), regions::mirrored(&self.graph));
+        let surface = Surface::of(&cut);
+        let signature = Signature::of(&surface, self.signature.features, &cut);
+        Self { texture: self.texture.clone(), signature, graph, surface, cut, labels }
     }
 }

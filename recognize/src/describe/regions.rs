@@ -7,7 +7,7 @@ use turnsight_images::pose::{Point, distance};
 use turnsight_segment::{Region, Segmentation};
 
 use super::cut::Cut;
-use super::features::{self, Features};
+use super::features::{self, Features, Field};
 use crate::settings::Settings;
 
 /// Hues lie on a circle of this length, as in the thesis.
@@ -115,13 +115,18 @@ pub(crate) fn elongation(region: &Region) -> (f32, f32) {
     (distance([xx - yy, 2.0 * xy], [0.0; 2]) / (xx + yy), 0.5 * (2.0 * xy).atan2(xx - yy))
 }
 
+/// What the attribute network makes of a cut, if the preset asks it.
+pub(super) fn field(cut: &Cut, settings: &Settings) -> Option<Field> {
+    settings.recipe().learned_attributes.then(|| Field::new(cut, 0))
+}
+
 /// A cut's regions, and their graph. Each learns its spread from `copies` disturbed copies.
-pub(crate) fn of(cut: &Cut, settings: &Settings, copies: usize) -> (Segmentation, RegionGraph) {
+pub(super) fn of(cut: &Cut, field: Option<Field>, settings: &Settings, copies: usize) -> (Segmentation, RegionGraph) {
     let (thresholds, recipe) = (settings.thresholds(), settings.recipe());
     let segmentation = Segmentation::new(&cut.pixels, &cut.mask, &thresholds, recipe.most_regions);
-    let features = match recipe.learned_attributes {
-        true => features::of(cut, &segmentation, copies),
-        false => vec![Default::default(); segmentation.regions.len()],
+    let features = match field {
+        Some(field) => features::of(cut, field, &segmentation, copies),
+        None => vec![Default::default(); segmentation.regions.len()],
     };
     let graph = graph(&segmentation, cut, thresholds.saturation, features);
     (segmentation, graph)

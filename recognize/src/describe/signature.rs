@@ -12,7 +12,6 @@ use turnsight_segment::Silhouette;
 use super::cut::{Axis, Cut};
 use super::features::Features;
 use super::histogram::{Histogram, hellinger, tint};
-use super::regions::{self, RegionGraph};
 use super::surface::{FULL, Surface};
 use crate::describe::bytes::{RING, RingPair, correlations};
 
@@ -71,7 +70,7 @@ pub(crate) struct Turnable {
 }
 
 impl Signature {
-    pub(super) fn of(surface: &Surface, graph: &RegionGraph, cut: &Cut) -> Self {
+    pub(super) fn of(surface: &Surface, features: Features, cut: &Cut) -> Self {
         let cells = surface.pure_cells();
         let total = |channel: usize| cells.iter().map(|cell| u32::from(cell.colour[channel])).sum::<u32>();
         let mean = [0, 1, 2].map(|channel| total(channel) as f32 / cells.len().max(1) as f32);
@@ -105,7 +104,7 @@ impl Signature {
             }
         }
         Self {
-            features: regions::whole(graph),
+            features,
             axis: cut.axis,
             backdrop: cut.backdrop,
             mean,

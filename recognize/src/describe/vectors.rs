@@ -55,7 +55,7 @@ pub(crate) struct Direction {
     steps: Box<[i8]>,
 }
 
-#[multiversion(targets("x86_64+avx+avx2"))]
+#[multiversion(targets("x86_64+avx512f+avx512bw", "x86_64+avx+avx2"))]
 fn product(first: &[i8], second: &[i8]) -> i32 {
     first.iter().zip(second).fold(0, |sum: i32, (&a, &b)| sum.wrapping_add(i32::from(a) * i32::from(b)))
 }

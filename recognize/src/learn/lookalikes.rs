@@ -65,7 +65,9 @@ pub(crate) fn find(model: &Reader, is_asked: impl Fn(&str) -> bool + Sync) -> Re
                 (Pyramid::new(&picture.pixels), Request { unit, ..Request::new(model, weights, Task::Classify) });
             let subject = Subject::new(&pyramid, picture.silhouette, &model.settings, Origin::Whole);
             let ranked = rank(&request, &pyramid, subject, (&[], EVEN), |it, _| {
-                [it.evidence[Measure::Familiar], it.evidence[Measure::Cluttered]] = [0.0; 2]
+                for name in [Measure::Familiar, Measure::Cluttered, Measure::CutOff, Measure::Locating] {
+                    it.evidence[name] = 0.0;
+                }
             })?;
             if let Some(other) = ranked.iter().find(|it| it.object != object && it.distance < EVEN - CONFUSABLE) {
                 let pair = [object.min(other.object), object.max(other.object)];

@@ -9,6 +9,7 @@ use crate::describe::feature_maps::FeatureMaps;
 use crate::describe::picture::Digest;
 use crate::describe::vectors::{Packed, mean};
 use crate::describe::{Description, copies};
+use crate::settings::Embedder;
 
 /// The embeddings of one view and of its copies.
 #[derive(Clone, Serialize, Deserialize)]
@@ -25,16 +26,16 @@ pub(crate) struct ViewEmbeddings {
 }
 
 impl ViewEmbeddings {
-    /// Describes a picture and further copies of it, `count` in all. They depend only on the picture and its digest.
+    /// Describes a picture and further copies of it. They depend only on the picture and its digest.
     pub fn new(
         backbone: &dyn Backbone,
-        count: usize,
+        &Embedder { side, copies: count, .. }: &Embedder,
         (pyramid, outline, description): (&Pyramid, &Silhouette, &Description),
         picture: Digest,
     ) -> Self {
         let (cut, seed) = (&description.cut, u64::from_le_bytes(picture.as_chunks().0[0]));
-        let maps = FeatureMaps::of_thing(backbone, pyramid, cut);
-        let others = (1..count).map(|number| copies::embed(backbone, pyramid, (outline, cut), seed, number));
+        let maps = FeatureMaps::of_thing(backbone, side, pyramid, cut);
+        let others = (1..count).map(|number| copies::embed((backbone, side), pyramid, (outline, cut), seed, number));
         let all: Vec<_> = [maps.embedding(cut)].into_iter().chain(others).collect();
         Self::of_copies(picture, &all, &description.regions_in(&maps))
     }

@@ -54,7 +54,7 @@ impl MeasuredView {
         let pyramid = Pyramid::new(&picture.pixels);
         let description = Description::new(&pyramid, &picture.silhouette, settings, COPIES);
         let embed = |(&backbone, embedder): (&&dyn Backbone, &Embedder)| {
-            ViewEmbeddings::new(backbone, embedder.copies, (&pyramid, &picture.silhouette, &description), shot.digest)
+            ViewEmbeddings::new(backbone, embedder, (&pyramid, &picture.silhouette, &description), shot.digest)
         };
         let mut embeddings: Vec<_> = backbones.iter().zip(settings.recipe().backbones).map(embed).collect();
         embeddings.iter_mut().skip(1).for_each(|it| it.regions.clear());

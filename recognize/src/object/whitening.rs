@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 /// Each channel is taken to vary on its own besides, by this share of its variance. With few copies, most directions would
 /// else seem never to vary.
-const SHRINKAGE: f32 = 0.5;
+const SHRINKAGE: f32 = 0.25;
 /// Every channel varies by at least this share of the mean variance.
 const FLOOR: f32 = 0.02;
 /// Inputs are rounded to this many steps each way, so that the sum of a row's products fits 32 bits.
@@ -126,8 +126,8 @@ mod tests {
     fn what_copies_differ_in_counts_far_less_than_any_other_difference() {
         let [usual, other] =
             [[1.0, 1.0], [1.0, -1.0]].map(|pair| length(&whitening().apply(&pair.repeat(32), &[0.0; 64])));
-        // The variances along those two ways are 64.5 and 0.5 with the shrinkage.
-        assert!((other / usual / (64.5f32 / 0.5).sqrt() - 1.0).abs() < 0.05, "{usual} {other}");
+        // The variances along those two ways are 64.25 and 0.25 with the shrinkage.
+        assert!((other / usual / (64.25f32 / 0.25).sqrt() - 1.0).abs() < 0.05, "{usual} {other}");
     }
 
     #[test]

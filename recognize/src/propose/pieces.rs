@@ -9,7 +9,7 @@ use crate::verify::proposal::Proposal;
 use crate::verify::subject::Origin;
 
 /// An outline with less doubt than this hardly changes in a closer look.
-pub(super) const CLEAR: f32 = 0.1;
+pub(super) const CLEAR: f32 = 0.18;
 /// Two outlines that overlap by this much give the same matches.
 pub(super) const REPEAT: f32 = 0.85;
 

@@ -14,7 +14,7 @@ use crate::verify::subject::Origin;
 const LEVELS: [f32; 3] = [0.5, 0.35, 0.65];
 /// The shares of the photo that a thing may cover.
 const SHARES: std::ops::Range<f32> = 0.002..0.3;
-const MOST_PLACES: usize = 16;
+const MOST_PLACES: usize = 10;
 /// A region is left out if this share of it lies in a sure match, or if it overlaps another by that much.
 const OWNED: f32 = 0.4;
 const TRIED: f32 = 0.6;

@@ -41,11 +41,11 @@ impl Proposer for Segments {
             return Ok(Vec::new());
         };
         let [width, height] = query.size().map(|side| side as f32);
-        let segmenter = Segmenter::new(sam, &query.pyramid, Bounds::new(0.0, 0.0, width, height), SIDE);
+        let segmenter = Segmenter::new(sam, &query.pyramid, Bounds::whole(query.size()), SIDE);
         let is_thing = |it: &Silhouette| it.doubt() < MOST_DOUBT && it.area() < LARGEST * width * height;
         let mut rough =
             winners(progress.hypotheses.iter().filter(|it| it.distance < EVEN + query.request.weights.beam));
-        rough.retain(|it| it.distance > query.request.settled() || it.outline().doubt() > CLEAR);
+        rough.retain(|it| it.distance > query.request.settled() || it.is_searched() || it.outline().doubt() > CLEAR);
         let boxed = rough.par_iter().take(BOXES).flat_map_iter(|it| segmenter.within(it.bounds));
         let (mut drawn, mut points): (Vec<_>, _) = (boxed.filter(is_thing).collect(), points(call)?);
         for _ in 0..POINTS / AT_A_TIME {

@@ -18,7 +18,7 @@ pub(super) struct Tiles;
 impl Proposer for Tiles {
     fn propose(&mut self, call @ Call { query, progress, room, .. }: Call) -> Result<Vec<Proposal>, Error> {
         let zoom = query.size()[0] as f32 / query.photo.size()[0] as f32;
-        let within = query.request.focus.bounds(query.size());
+        let within = query.focus.bounds(query.size());
         let small = Backdrop::small_things(query.photo, within, SMALLEST * zoom).into_iter().filter(|thing| {
             progress.sure().all(|it| thing.shared_area(it.outline()) < OWNED * thing.area())
                 && progress.tried.iter().all(|outline| thing.iou(outline) < TRIED)

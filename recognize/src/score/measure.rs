@@ -111,10 +111,12 @@ measures! {
         Rim,
         /// How much of the union of the view and the cut-out they do not share.
         Misfit,
-        /// For a pose that was searched: the share of the thing under it that it leaves unexplained, and the share of it that
-        /// lies on no thing. Both count as far as the cut-out is sure of that thing.
-        Leftover,
+        /// For a pose that was searched: the share of it that lies on no thing, as far as the cut-out is sure of the one under it.
         Unfound,
+        /// In `locate`, the share of a larger outline around it that it leaves out. It counts as far as that outline is sure.
+        Part,
+        /// In `locate`, how far a searched pose is from agreeing with any sure outline.
+        Unshared,
         /// The logarithm of the factor between their elongations.
         Proportions,
     }
@@ -150,6 +152,8 @@ measures! {
         Smeared,
     }
     Search {
+        /// 1 in `locate`.
+        Locating,
         /// 1 if the backdrop is clutter, and how much the cut-out doubts the outline.
         Cluttered,
         Doubt,
@@ -184,9 +188,9 @@ measures! {
 }
 
 /// Those that are 0 for a match until something says otherwise.
-const USUALLY_NONE: [Measure; 10] = {
+const USUALLY_NONE: [Measure; 12] = {
     use Measure::*;
-    [Searched, Mirrored, Repeated, Minor, OffCentre, Outdone, Unmatched, Misturned, Misprinted, Size]
+    [Searched, Mirrored, Repeated, Minor, OffCentre, Outdone, Unmatched, Misturned, Misprinted, Size, Part, Unshared]
 };
 
 /// The measures of one match that have been taken.

@@ -78,20 +78,13 @@ impl Gate {
 }
 
 /// Weighs the chance that a further proposer mends the answer of `classify` against the time that it takes.
-#[derive(Clone, Deserialize)]
-pub(crate) struct Stopping {
-    /// The log-odds of that chance, from the measures of the best match so far.
-    hope: Table,
-    /// The least that each proposer asks for, on a plain backdrop and in clutter. One that has none always runs.
-    prices: HashMap<Way, [f32; 2]>,
-}
+#[derive(Clone, Default, Deserialize)]
+pub(crate) struct Stopping(HashMap<Way, Table>);
 
 impl Stopping {
-    /// `odds` are the log-odds that the match with this evidence is right.
-    pub fn is_worth(&self, way: Way, mut evidence: Evidence, odds: f32) -> Result<bool, Error> {
-        let Some(prices) = self.prices.get(&way) else { return Ok(true) };
-        evidence[Measure::Odds] = odds;
-        Ok(EVEN - self.hope.distance(&evidence)? > prices[usize::from(evidence[Measure::Cluttered] > 0.0)])
+    /// `evidence` is that of the best match so far. A proposer without a table always runs.
+    pub fn is_worth(&self, way: Way, evidence: &Evidence) -> Result<bool, Error> {
+        self.0.get(&way).map_or(Ok(true), |hope| Ok(hope.distance(evidence)? < EVEN))
     }
 }
 
@@ -110,10 +103,10 @@ pub(crate) struct Weights {
     pub sure: f32,
     /// Those from which it would hardly ever change the label.
     pub enough: f32,
-    /// For a further outline in `locate`, from a first glance. It is dropped unless this puts it under even odds.
+    /// For a further outline, from a first glance. It is dropped unless this puts it under even odds.
     pub triage: Option<Table>,
-    /// Without one, every proposer runs until the answer is beyond doubt.
-    pub stopping: Option<Stopping>,
+    #[serde(default)]
+    pub stopping: Stopping,
     /// Only a preset with two backbones has one.
     pub gate: Option<Gate>,
 }

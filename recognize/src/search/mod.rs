@@ -63,7 +63,7 @@ fn run(query: &Query) -> Result<Matches, Error> {
             }
             let (room, before, bar) = (left.min(effort.places_of_call), progress.found.len(), progress.bar());
             let mut proposals = proposer.propose(Call { query, progress: &progress, round, room })?;
-            proposals.retain(|it| it.outline().is_none_or(|outline| query.request.focus.touches(outline)));
+            proposals.retain(|it| it.outline().is_none_or(|outline| query.focus.touches(outline)));
             let places: usize = proposals.iter().map(Proposal::places).sum();
             (left, is_limited) = (left - places, is_limited || places == room);
             progress.tried.extend(proposals.iter().filter_map(Proposal::outline).cloned());
@@ -108,12 +108,11 @@ fn look(request: Request, photo: &Photo) -> Result<Matches, Error> {
     let cropped = if keeps_bars { None } else { photo.without_bars() };
     let (photo, corner) = cropped.as_ref().map_or((photo, [0; 2]), |(photo, corner)| (photo, *corner));
     let in_pixels = |point: &Point| [0, 1].map(|axis| point[axis] * whole[axis] as f32 - corner[axis] as f32);
-    let points = Vec::from_iter(request.focus.0.iter().map(in_pixels));
-    let request = Request { focus: Focus(&points), ..request };
-    let query = Query::new(request, photo);
+    let focus = Focus(request.places.iter().map(in_pixels).collect());
+    let query = Query::new(request, photo, &focus);
     // What looks like an empty black backdrop may be a very dim photo.
     let matches = match query.seems_empty().then(|| brightened(photo.pixels())).flatten() {
-        Some(pixels) => run(&Query::new(request, &photo.with_pixels(pixels)))?,
+        Some(pixels) => run(&Query::new(request, &photo.with_pixels(pixels), &focus))?,
         None => run(&query)?,
     };
     Ok(Matches { corner, whole, ..matches })

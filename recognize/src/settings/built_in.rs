@@ -8,21 +8,12 @@ const PLACES: usize = 4;
 pub(super) struct BuiltIn;
 
 impl Backbone for BuiltIn {
-    fn side(&self) -> usize {
-        128
-    }
-
     fn grain(&self) -> usize {
         16
     }
 
     fn maps(&self, pixels: &[[u8; 3]], width: usize) -> Vec<Map> {
-        let in_floats = |map: &turnsight_network::Map| Map {
-            columns: map.size()[0],
-            channels: map.channels(),
-            values: map.values().iter().map(|&value| f32::from(value)).collect(),
-            is_rectified: true,
-        };
+        let in_floats = |map: &turnsight_network::Map| Map::of_fixed(map, &vec![1.0; map.channels()], true);
         let mut maps: Vec<Map> =
             turnsight_segment::early_layers(pixels, width, |maps| maps.iter().map(in_floats).collect());
         maps.swap(0, PLACES);

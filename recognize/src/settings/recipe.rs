@@ -13,6 +13,8 @@ pub(crate) const LEAST_PROBABILITY: f64 = 0.02;
 /// A network from whose maps a model learns a measure.
 pub(crate) struct Embedder {
     pub network: Network,
+    /// The side of the square in which it sees one thing.
+    pub side: usize,
     /// How many copies of each view it describes, with the view itself.
     pub copies: usize,
 }
@@ -66,9 +68,9 @@ pub(crate) struct Recipe {
     pub is_lossless: bool,
 }
 
-const BUILT_IN: Embedder = Embedder { network: Network::BuiltIn, copies: 16 };
-const MOBILENET: Embedder = Embedder { network: Network::MobileNet, copies: 16 };
-const DINOV2: Embedder = Embedder { network: Network::Dinov2, copies: 8 };
+const BUILT_IN: Embedder = Embedder { network: Network::BuiltIn, side: 128, copies: 16 };
+const MOBILENET: Embedder = Embedder { network: Network::MobileNet, side: 128, copies: 32 };
+const DINOV2: Embedder = Embedder { network: Network::Dinov2, side: 126, copies: 8 };
 
 const PROPOSERS: &[Way] = {
     use Way::*;
@@ -111,7 +113,8 @@ const STANDARD: Recipe = Recipe {
 
 const OFFLINE: Recipe = Recipe { weights: "offline", backbones: &[BUILT_IN], ..STANDARD };
 
-const DEEP: Recipe = Recipe { weights: "deep", backbones: &[MOBILENET, DINOV2], segments: true, ..STANDARD };
+const DEEP: Recipe =
+    Recipe { weights: "deep", backbones: &[Embedder { side: 192, ..MOBILENET }, DINOV2], segments: true, ..STANDARD };
 
 /// A deep model of format 3 was learned with DINOv2 alone, and must open where no other network can be had.
 const DEEP_WITH_DINOV2_ALONE: Recipe = Recipe { weights: "dinov2", backbones: &[BUILT_IN, DINOV2], ..STANDARD };

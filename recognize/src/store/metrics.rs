@@ -74,7 +74,7 @@ impl Database {
 
     /// Learns the measure again if an object has changed. Only the first time needs the backbone.
     pub(super) fn learn_metrics(&self) -> Result<(), Error> {
-        for backbone in 0..self.settings.recipe().backbones.len() {
+        for (backbone, embedder) in self.settings.recipe().backbones.iter().enumerate() {
             let state =
                 self.rows("SELECT current FROM metrics WHERE id = ?", [backbone as i64], |row| row.get(0))?.pop();
             if state == Some(true) {
@@ -85,7 +85,7 @@ impl Database {
                 whitening: Whitening::new(&scatter).ok_or_else(|| self.damaged("its embeddings are no numbers"))?,
                 anything: match state {
                     Some(_) => self.metric(backbone)?.anything,
-                    None => Packed::new(&anything(self.settings.backbone(backbone)?)),
+                    None => Packed::new(&anything(self.settings.backbone(backbone)?, embedder.side)),
                 },
             };
             self.write("REPLACE INTO metrics VALUES (?, 1, ?)", (backbone as i64, pack(&metric, b"")))?;

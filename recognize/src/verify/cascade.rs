@@ -112,7 +112,7 @@ impl Cascade<'_> {
         self.drop_known();
         let limit = self.limit() + SETTLING;
         self.screen((KEPT_AFTER_ROUND * most as f32) as usize, top, limit);
-        self.align(false, 2, f32::INFINITY)?;
+        self.align(false, 2, limit)?;
         self.drop_known();
         let limit = self.limit();
         self.screen((KEPT_AFTER_GRID * most as f32) as usize, top, limit);

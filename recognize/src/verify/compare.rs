@@ -21,7 +21,8 @@ use crate::describe::signature::Signature;
 use crate::error::Error;
 use crate::object::densities::Viewing;
 use crate::object::{Object, View};
-use crate::score::measure::Measure as M;
+use crate::score::measure::{Evidence, Measure as M};
+use crate::score::weights::Table;
 use crate::settings::Task;
 use crate::store::Reader;
 
@@ -39,6 +40,21 @@ const TURN_STEEPNESS: f32 = 5.0;
 const SMALL: f32 = 120.0;
 /// A thing counts as no larger than this share of the photo, since the cut-out can take all of the clutter for one.
 const AMPLE: f32 = 0.33;
+
+/// Patches that a match found for itself stand in for votes, but at this much more shortfall, since it chose where to look.
+pub(super) const OWN_PATCHES: f32 = 1.2;
+/// Patches are not looked for if they can change a distance by less than this.
+pub(super) const LEAST_STAKE: f32 = 0.4;
+/// A match in doubt hardly ever has more confirmed.
+const MANY_PATCHES: f32 = 20.0;
+
+fn note_confirmations(evidence: &mut Evidence, found: f32) {
+    evidence[M::Confirmations] = shortfall(found);
+    if let (Some(tint), Some(rim)) = (evidence.get(M::Tint), evidence.get(M::Rim)) {
+        evidence[M::Recoloured] = (shortfall(0.0) - shortfall(found)) * tint.powi(2);
+        evidence[M::PlainlyRecoloured] = evidence[M::Recoloured] * (1.0 - rim).max(0.0);
+    }
+}
 
 impl Hypothesis {
     pub(super) fn take_alignment(&mut self, Alignment { pose, light, fit, is_still }: Alignment) {
@@ -66,12 +82,17 @@ impl Hypothesis {
     }
 
     fn count_confirmations(&mut self) {
-        let found: f32 = self.confirmations.iter().map(|patch| patch.likeness).sum();
-        self.evidence[M::Confirmations] = shortfall(found);
-        if let (Some(tint), Some(rim)) = (self.evidence.get(M::Tint), self.evidence.get(M::Rim)) {
-            self.evidence[M::Recoloured] = (shortfall(0.0) - shortfall(found)) * tint.powi(2);
-            self.evidence[M::PlainlyRecoloured] = self.evidence[M::Recoloured] * (1.0 - rim).max(0.0);
+        note_confirmations(&mut self.evidence, self.confirmations.iter().map(|patch| patch.likeness).sum());
+    }
+
+    /// How its distance would change if many of its patches were found again, and had voted for it.
+    pub(super) fn at_stake(&self, score: &Table) -> Result<f32, Error> {
+        let mut evidence = self.evidence;
+        note_confirmations(&mut evidence, MANY_PATCHES);
+        if self.is_searched() {
+            evidence[M::Votes] = evidence[M::Votes].min(evidence[M::Confirmations] + OWN_PATCHES);
         }
+        Ok(score.distance(&evidence)? - self.distance)
     }
 
     /// Leaves it these of its confirmations, and no more votes than that.
@@ -119,7 +140,7 @@ impl Hypothesis {
             true => self.evidence[M::Misfit] = 0.0,
             false => self.compare_outlines(&object.views[self.view], &subject.description.cut),
         }
-        subject.note_origin(&mut self.evidence);
+        subject.origin.note(&subject.outline, &mut self.evidence);
         (self.bounds, self.subject) = (subject.outline.bounds(), Some(Arc::clone(subject)));
         self.match_graph(request, &object, subject)
     }
@@ -137,6 +158,8 @@ impl Hypothesis {
     /// Compares its place with the photo's frame, and with what was cut out.
     pub(super) fn compare_place(&mut self, query: &Query, outline: &Silhouette) {
         self.evidence[M::Cluttered] = (!query.is_plain).into();
+        self.evidence[M::CutOff] = (!outline.is_clear_of_frame(query.size())).into();
+        self.evidence[M::Locating] = (query.request.task == Task::Locate).into();
         self.note_prominence(query, outline.bounds().centre(), outline.area());
         let things = query.backdrop.objects();
         if self.is_searched() {
@@ -155,10 +178,8 @@ impl Hypothesis {
     fn compare_with_things(&mut self, things: &[Silhouette], outline: &Silhouette) {
         let shares = things.iter().map(|thing| (thing.shared_area(outline), thing));
         let under = shares.filter(|it| it.0 > 0.0).max_by(|a, b| a.0.total_cmp(&b.0));
-        [self.evidence[M::Leftover], self.evidence[M::Unfound]] = under.map_or([0.0, 1.0], |(shared, thing)| {
-            let sureness = (1.0 - 2.0 * thing.doubt()).max(0.0);
-            [thing.area(), outline.area()].map(|whole| sureness * (1.0 - shared / whole).max(0.0))
-        });
+        let unfound = |(shared, thing): (f32, &Silhouette)| thing.sureness() * (1.0 - shared / outline.area()).max(0.0);
+        self.evidence[M::Unfound] = under.map_or(1.0, unfound);
     }
 
     /// Compares its view's outline, where the pose puts it, with the one that was cut out.
@@ -204,8 +225,16 @@ impl Hypothesis {
         let costs = placed.first().map(|placed| object.region_costs(view.aspect, &placed.regions, regions));
         let pose = description.cut.pose().inverse().after(&self.pose);
         let attributes = settings.attributes(Viewing { view: Some(view.number), pose, learned: costs.as_ref() });
-        let (found, terms) = settings.recipe().matcher().with_pruning(request.pruning).explain(graph, fdg, &attributes);
-        (self.labelling, self.optimal) = (found.labelling, found.optimal);
+        let matcher = settings.recipe().matcher().with_pruning(request.pruning);
+        // A runner-up that the screen has put out of reach is only listed, and is not worth the search.
+        let terms;
+        (self.labelling, self.optimal, terms) = if self.evidence.get(M::Fine) == Some(0.0) {
+            let (labelling, terms) = matcher.greedy(graph, fdg, &attributes);
+            (labelling, false, terms)
+        } else {
+            let (found, terms) = matcher.explain(graph, fdg, &attributes);
+            (found.labelling, found.optimal, terms)
+        };
         let extent = attributes.extent(graph);
         self.evidence[M::Regions] = (terms.vertices / extent) as f32;
         self.evidence[M::Arcs] = (terms.arcs / extent) as f32;

@@ -12,6 +12,8 @@ use crate::error::Error;
 use crate::score::measure::Measure;
 use crate::store::Reader;
 
+/// Objects within these log-odds of the best nearly tie with it, and are compared.
+pub(crate) const NEAR_TIE: f32 = 3.0;
 /// Print that is this far [apart](turnsight_images::detail::Detail::apart) is still the same, and from that far it plainly differs.
 const SAME_PRINT: f32 = 0.3;
 const OTHER_PRINT: f32 = 0.8;

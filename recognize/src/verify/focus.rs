@@ -9,10 +9,9 @@ use turnsight_segment::Silhouette;
 const AROUND: f32 = 0.5;
 
 /// Some points of the picture. Without any, all of it is looked at.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Focus<'a>(pub &'a [Point]);
+pub(crate) struct Focus(pub Vec<Point>);
 
-impl Focus<'_> {
+impl Focus {
     pub fn touches(&self, outline: &Silhouette) -> bool {
         self.0.is_empty() || self.0.iter().any(|&point| outline.contains(point))
     }

@@ -8,7 +8,8 @@ use turnsight_images::pyramid::Pyramid;
 use turnsight_segment::Silhouette;
 
 use super::cascade::Cascade;
-use super::compare::compare_with_each_other;
+use super::compare::{LEAST_STAKE, compare_with_each_other};
+use super::differences::NEAR_TIE;
 use super::hypothesis::{Hypothesis, subjects};
 use super::request::Request;
 use super::select::{narrow, sort};
@@ -26,7 +27,11 @@ const VIEW_MARGIN: f32 = 0.22;
 const LEARNED_WEIGHT: f32 = 1.5;
 /// How many views of an outline are aligned, at most, and how many compared in full.
 const MOST_ALIGNED: usize = 10;
-const MOST_COMPARED: usize = 4;
+const MOST_COMPARED: usize = 2;
+/// Only an object of this size, as the root of its area in pixels, has room for another on it.
+const CARRIER: f32 = 110.0;
+/// What hides a part of it can be told only if its detail is no further than this from the view's.
+const CLEAR_PRINT: f32 = 0.7;
 
 /// The best hypothesis of each of the likeliest objects for something that was cut out, best first. `pyramid` is the photo as
 /// it is, `known` are its earlier matches, and `complete` adds the measures that only the caller knows.
@@ -75,7 +80,7 @@ fn rank_by(
     let mut shortlist =
         Shortlist::new(model, &seen.signature, &Vec::from_iter((0..model.infos.len()).map(behind)), count);
     shortlist.objects.retain(|entry| !without.contains(&entry.1));
-    let mut hypotheses = shortlist.hypotheses(seen, top, OBJECT_MARGIN);
+    let mut hypotheses = shortlist.hypotheses(&seen.signature, &seen.cut, top, OBJECT_MARGIN);
     for hypothesis in &mut hypotheses {
         hypothesis.evidence[Measure::Mirrored] = subject.is_mirrored.into();
         hypothesis.compare_signatures(model, &seen.signature);
@@ -111,7 +116,18 @@ fn rank_by(
         rivals.dedup_by_key(|it| it.object);
         let doubt: f32 = rivals.iter().map(|it| it.distance).chain([EVEN]).map(|it| (best.distance - it).exp()).sum();
         let matter = if lists_runners_up { doubt > (-weights.sure).exp() } else { best.distance < bar + weights.slack };
-        if matter {
+        let is_near_tie = rivals.iter().any(|it| it.distance < best.distance + NEAR_TIE);
+        let may_carry = request.task == Task::Locate
+            && best.distance < EVEN
+            && best.pose.size() > CARRIER
+            && best.evidence[Measure::Detail] < CLEAR_PRINT;
+        let mut may_change = may_carry || request.trace.is_some();
+        for it in hypotheses.iter().take(2) {
+            let stake = it.at_stake(score)?;
+            may_change |=
+                it.distance + stake.min(0.0) < bar + LEAST_STAKE && (is_near_tie || stake.abs() > LEAST_STAKE);
+        }
+        if matter && may_change {
             weigh(&mut hypotheses, subject.patches(pyramid))?;
         }
     }

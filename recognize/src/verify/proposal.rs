@@ -10,9 +10,9 @@ use super::query::Query;
 use super::searched::verify_poses;
 use super::subject::{Origin, Subject};
 use super::triage::{GLANCED, glance};
+use crate::describe::Sketch;
 use crate::error::Error;
 use crate::score::weights::EVEN;
-use crate::settings::Task;
 
 /// A place that is worth a look.
 pub(crate) enum Proposal {
@@ -43,20 +43,23 @@ pub(crate) fn verify(
     bar: f32,
 ) -> Result<Vec<Hypothesis>, Error> {
     let Query { request, pyramid, .. } = query;
-    let subject = match proposal {
-        Proposal::Outline(outline, origin) => Subject::new(pyramid, outline, &request.model.settings, origin),
-        Proposal::Mirror(subject) => subject.mirrored(pyramid),
+    let (subject, glance) = match proposal {
+        Proposal::Outline(outline, origin) => {
+            let (settings, triage) = (&request.model.settings, request.weights.triage.as_ref());
+            let sketch = Sketch::new(pyramid, &outline, settings);
+            // A fit learns the triage from the glances.
+            let is_glanced = origin != Origin::Whole && (triage.is_some() || request.trace.is_some());
+            let glance = is_glanced.then(|| glance(query, (&outline, origin), &sketch, known));
+            if let Some((triage, glance)) = triage.zip(glance.as_ref())
+                && triage.distance(glance)? > EVEN
+            {
+                return Ok(Vec::new());
+            }
+            (Subject::of(sketch, outline, settings, origin), glance)
+        }
+        Proposal::Mirror(subject) => (subject.mirrored(pyramid.size()[0] as f32), None),
         Proposal::Poses(hypotheses, most) => return verify_poses(query, hypotheses, most, (known, bar)),
     };
-    // `classify` has too few further outlines for a triage to save time. A fit learns from those too.
-    let triage = request.weights.triage.as_ref().filter(|_| request.task == Task::Locate);
-    let is_further = subject.origin != Origin::Whole && !subject.is_mirrored;
-    let glance = (is_further && (triage.is_some() || request.trace.is_some())).then(|| glance(query, &subject, known));
-    if let Some((triage, glance)) = triage.zip(glance.as_ref())
-        && triage.distance(glance)? > EVEN
-    {
-        return Ok(Vec::new());
-    }
     let mut ranked = rank(request, pyramid, subject, (known, bar), |it, outline| it.compare_place(query, outline))?;
     if let Some(glance) = glance {
         ranked.iter_mut().for_each(|it| GLANCED.into_iter().for_each(|name| it.evidence[name] = glance[name]));

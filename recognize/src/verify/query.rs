@@ -9,6 +9,7 @@ use turnsight_images::{Photo, Raster, Size};
 use turnsight_segment::{Backdrop, Silhouette};
 
 use super::clarity::{Border, border};
+use super::focus::Focus;
 use super::hypothesis::Hypothesis;
 use super::request::Request;
 use super::votes::Keypoints;
@@ -27,10 +28,13 @@ const CLOSE_UP: f32 = 0.8;
 /// A thing is drawn if this share of its pixels have the colour of so many before them.
 const DRAWN: f32 = 0.3;
 const STRETCH: usize = 4;
+/// About so many of its pixels are looked at for that.
+const SAMPLES: f32 = 600.0;
 
 pub(crate) struct Query<'a> {
     pub request: Request<'a>,
     pub photo: &'a Photo,
+    pub focus: &'a Focus,
     pub backdrop: Backdrop,
     /// Whether the things that were cut out are all that there is.
     pub is_plain: bool,
@@ -51,7 +55,7 @@ pub(crate) struct Query<'a> {
 
 impl<'a> Query<'a> {
     /// Cuts the things out of the photo.
-    pub fn new(request: Request<'a>, photo: &'a Photo) -> Self {
+    pub fn new(request: Request<'a>, photo: &'a Photo, focus: &'a Focus) -> Self {
         let (pixels, mut pyramid) = (photo.pixels(), Pyramid::new(photo.pixels()));
         let mut empty = request.model.empty_scenes().peekable();
         let hint = empty.peek().is_some().then(|| hint::from_backgrounds(&Thumbnail::of(&pyramid), empty)).flatten();
@@ -67,6 +71,7 @@ impl<'a> Query<'a> {
         Self {
             request,
             photo,
+            focus,
             backdrop,
             is_plain,
             pyramid,
@@ -113,11 +118,12 @@ impl<'a> Query<'a> {
     pub fn is_on_screen(&self, outline: &Silhouette) -> bool {
         let (pixels, [left, top, right, bottom]) = (self.photo.pixels(), outline.bounds().whole_sides());
         let (xs, ys) = (left + STRETCH..right.min(pixels.width()), top..bottom.min(pixels.height()));
-        let places = ys.step_by(3).flat_map(|y| xs.clone().step_by(3).map(move |x| (x, y)));
+        let step = ((outline.area() / SAMPLES).sqrt() as usize).max(3);
+        let places = ys.step_by(step).flat_map(|y| xs.clone().step_by(step).map(move |x| (x, y)));
         let even = places.filter(|&(x, y)| {
             (1..=STRETCH).all(|step| pixels[(x - step, y)] == pixels[(x, y)]) && outline.contains([x as f32, y as f32])
         });
-        9.0 * even.count() as f32 > DRAWN * outline.area() && !self.flat_things().is_empty()
+        (step * step * even.count()) as f32 > DRAWN * outline.area() && !self.flat_things().is_empty()
     }
 
     /// How it differs from one of the photos that objects were learned from, if both show one place.

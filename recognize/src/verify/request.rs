@@ -1,9 +1,8 @@
 //! What a model is asked.
 
 use turnsight_fdg::Pruning;
-use turnsight_images::pose::Affine;
+use turnsight_images::pose::{Affine, Point};
 
-use super::focus::Focus;
 use crate::score::measure::Evidence;
 use crate::score::weights::{EVEN, Weights};
 use crate::settings::Task;
@@ -23,8 +22,8 @@ pub(crate) struct Request<'a> {
     pub pruning: Pruning,
     /// The objects to answer without, as if they had not been learned.
     pub without: &'a [usize],
-    /// Where to look: in shares of the photo's sides at first, and in pixels once the picture is chosen.
-    pub focus: Focus<'a>,
+    /// Where to look, in shares of the photo's sides. Without any, all of it is looked at.
+    pub places: &'a [Point],
     /// With a fixed camera, the root of the photo's area in the pixels that are looked at.
     pub unit: Option<f32>,
     /// Receives each group of hypotheses that is screened, for fitting the weights.
@@ -41,7 +40,7 @@ impl<'a> Request<'a> {
             top: 3,
             pruning: Pruning::None,
             without: &[],
-            focus: Focus::default(),
+            places: &[],
             unit: None,
             trace: None,
         }

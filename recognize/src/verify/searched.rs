@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::cascade::Cascade;
+use super::compare::{LEAST_STAKE, OWN_PATCHES};
 use super::hypothesis::{Hypothesis, subjects};
 use super::query::Query;
 use super::request::Request;
@@ -14,12 +15,8 @@ use crate::error::Error;
 use crate::score::measure::Measure;
 use crate::score::weights::{EVEN, Table};
 
-/// Poses that are likelier wrong than right are compared this many at a time, while one comes within that of even odds.
+/// Poses that are likelier wrong than right are compared this many at a time, while one of them turns out likelier right.
 const AT_A_TIME: usize = 2;
-const NEARLY_EVEN: f32 = 1.0;
-
-/// Patches that a match found for itself stand in for votes, but at this much more shortfall, since it chose where to look.
-const OWN_PATCHES: f32 = 1.2;
 
 /// The matches among some poses, of which at `most` so many are compared in full. `known` are the matches so far, and any that
 /// cannot come under `bar` may be left out.
@@ -59,7 +56,9 @@ fn conclude(
         let (subject, score) = (Arc::new(subject), weights.gate.as_ref().map_or(&weights.score, |gate| &gate.score));
         weigh(&mut it, &subject, score)?;
         // Only a photo's strongest patches are kept, which may all be the clutter's. So a match in doubt looks for its own.
-        if !it.is_mirrored() && (query.request.settled()..bar + weights.beam).contains(&it.distance) {
+        let stake = it.at_stake(score)?;
+        let may_matter = it.distance > query.request.settled() && it.distance + stake < bar + LEAST_STAKE;
+        if !it.is_mirrored() && stake < -LEAST_STAKE && may_matter {
             let mut closer = it.clone();
             subject.borrow_patches(subjects(known));
             closer.compare_patches(model, subject.patches(&query.pyramid))?;
@@ -76,7 +75,7 @@ fn conclude(
         let count = finalists.partition_point(|it| it.distance < EVEN).max(AT_A_TIME).min(finalists.len());
         let some = finalists.par_drain(..count).filter_map(|it| cut(it).transpose());
         let some = some.collect::<Result<Vec<_>, Error>>()?;
-        if count <= AT_A_TIME && some.iter().all(|it| it.distance > EVEN + NEARLY_EVEN) {
+        if count <= AT_A_TIME && some.iter().all(|it| it.distance > EVEN) {
             finalists.clear();
         }
         hypotheses.extend(some);

@@ -3,8 +3,8 @@
 use turnsight_images::pose::Anchor;
 
 use super::hypothesis::Hypothesis;
-use crate::describe::Description;
 use crate::describe::bytes::squared_distances;
+use crate::describe::cut::Cut;
 use crate::describe::features::Features;
 use crate::describe::signature::Signature;
 use crate::store::Reader;
@@ -69,8 +69,8 @@ impl<'a> Shortlist<'a> {
     }
 
     /// The best views of the first `least` objects and of any within `margin` of the nearest, each turned as fits best.
-    pub fn hypotheses(&self, subject: &Description, least: usize, margin: f32) -> Vec<Hypothesis> {
-        let (seen, turnable, place) = (&subject.signature, subject.signature.turnable(), subject.cut.pose());
+    pub fn hypotheses(&self, seen: &Signature, cut: &Cut, least: usize, margin: f32) -> Vec<Hypothesis> {
+        let (turnable, place) = (seen.turnable(), cut.pose());
         let count = self.objects.partition_point(|entry| entry.0 <= self.objects[0].0 + margin).max(least);
         let mut hypotheses = Vec::new();
         for &(best, object) in self.objects.iter().take(count) {

@@ -9,11 +9,11 @@ use turnsight_segment::Silhouette;
 use super::appearance::Appearance;
 use super::clarity;
 use super::request::Request;
-use crate::describe::Description;
 use crate::describe::feature_maps::FeatureMaps;
 use crate::describe::histogram::Histogram;
 use crate::describe::patches::{self, Patch};
 use crate::describe::vectors::Direction;
+use crate::describe::{Description, Sketch};
 use crate::error::Error;
 use crate::score::measure::{Evidence, Measure};
 use crate::settings::Settings;
@@ -40,6 +40,19 @@ pub(crate) enum Origin {
     Segmented,
 }
 
+impl Origin {
+    /// Takes the measures of how an outline was found.
+    pub fn note(self, outline: &Silhouette, evidence: &mut Evidence) {
+        evidence[Measure::Piece] = (self == Self::Piece).into();
+        evidence[Measure::Guided] = (self == Self::Guided).into();
+        evidence[Measure::Coloured] = (self == Self::Coloured).into();
+        evidence[Measure::Salient] = (self == Self::Salient).into();
+        evidence[Measure::Segmented] = (self == Self::Segmented).into();
+        evidence[Measure::Doubt] = outline.doubt();
+        evidence[Measure::Compact] = outline.area() / outline.bounds().area();
+    }
+}
+
 pub(crate) struct Subject {
     /// In pixels of the photo as it is. All else is in those of its mirror image, if that is what is described.
     pub outline: Silhouette,
@@ -58,9 +71,17 @@ pub(crate) struct Subject {
     patches: OnceLock<Arc<[Patch]>>,
 }
 
+fn mirrored(patches: &[Patch], width: f32) -> Arc<[Patch]> {
+    patches.iter().rev().map(|patch| patch.mirrored(width)).collect()
+}
+
 impl Subject {
     pub fn new(pyramid: &Pyramid, outline: Silhouette, settings: &Settings, origin: Origin) -> Self {
-        let description = Description::new(pyramid, &outline, settings, 0);
+        Self::of(Sketch::new(pyramid, &outline, settings), outline, settings, origin)
+    }
+
+    pub fn of(sketch: Sketch, outline: Silhouette, settings: &Settings, origin: Origin) -> Self {
+        let description = Description::of(sketch, settings, 0);
         let colours = Histogram::of_colours(&description.surface, Light::UNCHANGED);
         Self {
             outline,
@@ -74,16 +95,6 @@ impl Subject {
             maps: Vec::new(),
             patches: OnceLock::new(),
         }
-    }
-
-    /// Takes the measures of how it was found.
-    pub fn note_origin(&self, evidence: &mut Evidence) {
-        evidence[Measure::Piece] = (self.origin == Origin::Piece).into();
-        evidence[Measure::Guided] = (self.origin == Origin::Guided).into();
-        evidence[Measure::Coloured] = (self.origin == Origin::Coloured).into();
-        evidence[Measure::Salient] = (self.origin == Origin::Salient).into();
-        evidence[Measure::Segmented] = (self.origin == Origin::Segmented).into();
-        evidence[Measure::Doubt] = self.outline.doubt();
     }
 
     fn is_at(&self, other: &Self) -> bool {
@@ -114,7 +125,9 @@ impl Subject {
             let maps = match lent {
                 Some(lent) => lent,
                 None => {
-                    own.insert(FeatureMaps::of_thing(model.settings.backbone(number)?, pyramid, &self.description.cut))
+                    let (backbone, side) =
+                        (model.settings.backbone(number)?, model.settings.recipe().backbones[number].side);
+                    own.insert(FeatureMaps::of_thing(backbone, side, pyramid, &self.description.cut))
                 }
             };
             self.appearances.push(Appearance::new(space, maps, &self.description, without));
@@ -127,9 +140,8 @@ impl Subject {
         Ok(())
     }
 
-    /// What a mirror makes of it, which the learned measure hardly notices. `pyramid` is the photo as it is.
-    pub fn mirrored(&self, pyramid: &Pyramid) -> Self {
-        let width = pyramid.size()[0] as f32;
+    /// What a mirror makes of it in a photo of this width, which the learned measure hardly notices.
+    pub fn mirrored(&self, width: f32) -> Self {
         Self {
             outline: self.outline.clone(),
             description: self.description.mirrored(width),
@@ -140,11 +152,11 @@ impl Subject {
             appearances: self.appearances.clone(),
             regions: self.regions.clone(),
             maps: Vec::new(),
-            patches: Arc::from_iter(self.patches(pyramid).iter().rev().map(|patch| patch.mirrored(width))).into(),
+            patches: self.patches.get().map_or_else(OnceLock::new, |patches| mirrored(patches, width).into()),
         }
     }
 
-    /// Its patches, from left to right.
+    /// Its patches, from left to right. `pyramid` is the photo as it is.
     pub fn patches(&self, pyramid: &Pyramid) -> &[Patch] {
         self.patches.get_or_init(|| {
             let mut patches = patches::of_object(
@@ -153,7 +165,7 @@ impl Subject {
                 (self.description.signature.lightness() / WELL_LIT).clamp(0.2, 1.0),
             );
             patches.sort_by(|a, b| a.frame.centre[0].total_cmp(&b.frame.centre[0]));
-            patches.into()
+            if self.is_mirrored { mirrored(&patches, pyramid.size()[0] as f32) } else { patches.into() }
         })
     }
 }

@@ -41,25 +41,36 @@ fn things_on(ground: &Component, pixels: &Raster<Rgb>) -> Vec<Silhouette> {
     things
 }
 
+/// The pixels that no neighbour differs from.
+fn flat(pixels: &Raster<Rgb>) -> Raster<bool> {
+    let (bytes, row) = (pixels.cells().as_flattened(), 3 * pixels.width());
+    let mut uneven = vec![false; bytes.len()];
+    let mut mark = |start: usize, length: usize, step: usize| {
+        let pairs = || bytes[start..][..length].iter().zip(&bytes[start + step..]);
+        for end in [start, start + step] {
+            uneven[end..].iter_mut().zip(pairs()).for_each(|(flag, (a, &b))| *flag |= a.abs_diff(b) > FLAT);
+        }
+    };
+    (0..bytes.len()).step_by(row).for_each(|start| mark(start, row - 3, 3));
+    mark(0, bytes.len() - row, row);
+    pixels.with_cells(uneven.as_chunks().0.iter().map(|&[red, green, blue]| !(red | green | blue)).collect())
+}
+
 /// Largest first. A photo has none, since its noise leaves little flat.
 pub(super) fn things(pixels: &Raster<Rgb>) -> Vec<Silhouette> {
     let (width, height) = (pixels.width(), pixels.height());
-    let is_flat = |x: usize, y: usize| {
-        let near = [
-            (x.saturating_sub(1), y),
-            ((x + 1).min(width - 1), y),
-            (x, y.saturating_sub(1)),
-            (x, (y + 1).min(height - 1)),
-        ];
-        near.into_iter().all(|at| apart(pixels[at], pixels[(x, y)]) <= FLAT)
-    };
     // Compression leaves much of a photo nearly flat, but only a drawing keeps one colour over a stretch.
-    let is_even = |x: usize, y: usize| pixels[(x, y)] == pixels[((x + 9).min(width - 1), y)] && is_flat(x, y);
+    let is_even = |x: usize, y: usize| {
+        let is_like =
+            |(x, y): (usize, usize), own: Rgb| apart(pixels[(x.min(width - 1), y.min(height - 1))], own) <= FLAT;
+        let near = [(x.saturating_sub(1), y), (x + 1, y), (x, y.saturating_sub(1)), (x, y + 1)];
+        pixels[(x, y)] == pixels[((x + 9).min(width - 1), y)] && near.into_iter().all(|at| is_like(at, pixels[(x, y)]))
+    };
     let sample = Raster::from_fn(40, 40, |x, y| is_even(x * width / 40, y * height / 40));
     if (sample.cells().iter().filter(|&&is_even| is_even).count() as f32) < DRAWN * 1600.0 {
         return Vec::new();
     }
-    let mut grounds = components(&Raster::from_fn(width, height, is_flat));
+    let mut grounds = components(&flat(pixels));
     grounds.retain(|ground| ground.area() >= LEAST_GROUND);
     grounds.sort_by_cached_key(|ground| std::cmp::Reverse(ground.area()));
     let mut things: Vec<_> = grounds.iter().take(MOST_GROUNDS).flat_map(|ground| things_on(ground, pixels)).collect();

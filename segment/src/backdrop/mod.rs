@@ -39,6 +39,8 @@ const CLUTTERED: f32 = 0.25;
 const DIVIDED: f32 = 0.15;
 /// An outline is of the same thing as another if they share this much of their union.
 const SAME_THING: f32 = 0.3;
+/// One that shares this much with a rough outline is not split in search of a better one.
+const ALIKE: f32 = 0.75;
 /// What a closer look finds stands for a rough outline if they share this much of the smaller one.
 const TOUCHING: f32 = 0.2;
 /// A photo with more pixels takes longer to decode than to look at, so haste saves little.
@@ -211,7 +213,8 @@ impl Backdrop {
             Prediction::new(photo.pixels(), surroundings(rough, frame(photo.pixels()), LEAST_MARGIN), SIDE);
         prediction.close_false_holes();
         let things = prediction.things(LIKELY).into_iter().filter(|thing| thing.shared_area(rough) > 0.0);
-        let outlines = things.flat_map(|thing| prediction.pieces(&thing).into_iter().chain([thing]));
+        let pieces = |thing: &Silhouette| if thing.iou(rough) < ALIKE { prediction.pieces(thing) } else { Vec::new() };
+        let outlines = things.flat_map(|thing| pieces(&thing).into_iter().chain([thing]));
         let best = outlines.map(|outline| (outline.iou(rough), outline)).max_by(|a, b| a.0.total_cmp(&b.0));
         best.filter(|best| best.0 > SAME_THING).map(|best| best.1)
     }

@@ -176,5 +176,5 @@ def screens(work: Path) -> Suite:
 
 
 def drawn_suites(root: Path, work: Path) -> list[Suite]:
-    kinds = (("packets", packet_of, 4, 180, 2), ("signs", sign_of, 4, 12, 2), ("trays", tray_of, 3, 180, 4))
+    kinds = (("packets", packet_of, 4, 180, 5), ("signs", sign_of, 4, 12, 2), ("trays", tray_of, 3, 180, 4))
     return [lessons(root, work), screens(work), orders(work), *(lookalikes(work, *kind) for kind in kinds)]

@@ -26,7 +26,7 @@ FLOOR = 0.01
 """The loss levels off at this chance, so that a wrong label or a ruined photo does not bend the weights."""
 AMPLE = 200
 """A source with fewer questions than this counts less."""
-RIDGE, BEND, SPLIT = 4e-4, 3e-3, 1e-3
+RIDGE, BEND, SPLIT = 1e-3, 3e-3, 1e-3
 """The penalties on slopes, on their changes, and on the difference between the two columns."""
 UNBOUNDED = 1e3
 
@@ -43,6 +43,8 @@ class Shape:
     """It counts only beyond the value that this share of the right matches stay under."""
     times: tuple[str, ...] = ()
     """Measures by which it is multiplied."""
+    tie: float = 1.0
+    """A factor on the penalty that ties its two columns together."""
 
     def __str__(self) -> str:
         return "*".join(["+".join(self.names), *self.times])
@@ -139,15 +141,17 @@ def fit(groups: list[Group], names: list[str], shapes: list[Shape]) -> Table:
     owners = np.array([piece[0] for piece in pieces])
     follows, ridge = (np.diff(owners) == 0)[:, None], RIDGE / np.bincount(owners)[owners][:, None]
 
+    ties = SPLIT * np.array([[shapes[owner].tie] for owner in owners])
+
     def objective(flat: Doubles) -> tuple[float, Doubles]:
         biases, slopes = flat[:2], flat[2:].reshape(-1, 2)
         both = biases - matrix @ slopes.astype(np.float32)
         losses, pulls = problem.loss(np.where(is_searched, both[:, 1], both[:, 0]))
         columns = np.stack([pulls * ~is_searched, pulls * is_searched], 1)
         bends, split = np.diff(slopes, axis=0) * follows, np.diff(slopes, axis=1) * np.all(taken, 1)[:, None]
-        gradient = 2 * ridge * slopes + 2 * SPLIT * split * [-1, 1] - matrix.T @ columns.astype(np.float32)
+        gradient = 2 * ridge * slopes + 2 * ties * split * [-1, 1] - matrix.T @ columns.astype(np.float32)
         gradient -= 2 * BEND * np.diff(bends, axis=0, prepend=0, append=0)
-        penalty = (ridge * slopes**2).sum() + BEND * (bends**2).sum() + SPLIT * (split**2).sum()
+        penalty = (ridge * slopes**2).sum() + BEND * (bends**2).sum() + (ties * split**2).sum()
         return float(losses @ problem.shares + penalty), np.concatenate([columns.sum(0), gradient.ravel()])
 
     least = np.repeat([-np.inf] + [shapes[owner].least * unit for owner, _, _, unit in pieces], 2)

@@ -17,24 +17,27 @@ STANDARD_SCORE = [
     *linear("Towards Short Apart NearestView OwnView"),
     Shape(("Colours",), pieces=2),
     *linear("Missing MeanWhole RegionsBehind ColoursBehind Texture Confirmations Votes"),
-    *linear("Strain Distortion Misfit Leftover Unfound Tint Detail Proportions Cast Turn Hidden Outdone Doubt"),
+    *linear("Strain Unfound Part Unshared Compact CutOff Tint Detail Proportions Cast Turn Hidden Doubt"),
+    *(Shape((name,), beyond=0.7) for name in ("Towards", "NearestView", "Missing", "Tint", "Colour", "Doubt")),
+    # It is found once for a place, whichever way that was proposed.
+    Shape(("Outdone",), tie=100),
     *linear("Unmatched Misturned Misprinted Rearranged Coloured"),
     # In good light a missing part has no excuse.
     *linear("Missing", times="Bright"),
     # These count more where no patches vouch for the match.
     Shape(("Regions", "Arcs", "Relations", "Missing"), times=("Confirmations",)),
-    *linear("Rim MeanWhole Small", times="Confirmations"),
+    *linear("Rim MeanWhole Small Towards NearestView", times="Confirmations"),
     *(Shape((name,), beyond=0.8, times=("Confirmations",)) for name in ("Rim", "Detail", "Tint")),
     # To be far ahead of the other objects is no proof, since a stranger can be that too.
     Shape(("Behind",), beyond=0.5, times=("Confirmations",)),
     # Where the object was learned, and under the same light, its colours have no reason to change.
-    *linear("PooledColours Colour Rearranged Confirmations Apart", times="Familiar"),
+    *linear("PooledColours Colour Rearranged Apart", times="Familiar"),
     *linear("Tint Recoloured PlainlyRecoloured", times="SameLight"),
     # The mirrored variants make mirrors seem common. At no price, an object would tie with its learned mirror image.
     Shape(("Mirrored",), least=0.5),
     # In clutter, and in a smeared photo, a right match is further away.
-    *(Shape((name,), least=-math.inf) for name in ("Cluttered", "Smeared")),
-    *linear("Colourless Broad Bright Sharp Minor OffCentre Piece Salient Guided Repeated Small"),
+    *(Shape((name,), least=-math.inf) for name in ("Cluttered", "Smeared", "Locating")),
+    *linear("Colourless Broad Bright Sharp Minor OffCentre Piece Salient Guided Repeated"),
 ]
 STANDARD_SCREEN = [
     Shape(("Hidden",), pieces=2),
@@ -46,13 +49,18 @@ STANDARD_SCREEN = [
 
 DEEP_SCORE = [
     *linear("SlowTowards SlowShort SlowApart SlowCentred SlowBehind SlowNearestView SlowOwnView"),
-    # It may take back some of what the standard score charges for a poor photo.
-    *(Shape((name,), least=-math.inf) for name in ("Segmented", "Broad", "Smeared", "Missing", "Behind")),
+    # It may take back some of what the standard score charges, which was fitted to MobileNet at a smaller size.
+    *(Shape((name,), least=-math.inf) for name in ("Segmented", "Broad", "Smeared", "Missing", "Behind", "Apart")),
+    Shape(("Locating",), least=-math.inf),
+    *linear("Part Unshared CutOff Small"),
     *linear("Doubt", times="Segmented"),
 ]
 """Besides a multiple of `base`, the standard score, which is fitted on far more photos."""
 
+OFFLINE_SCORE = [shape for shape in STANDARD_SCORE if shape.names not in (("Compact",), ("Unshared",))]
+"""With its weaker backbone, the fit leans on those two so far that boxes, and things in dense clutter, get no label."""
+
 BASES = {"deep": "standard", "dinov2": "offline"}
 """The presets with a second backbone, each with the one that it builds on."""
-SCORE = dict.fromkeys(BASES.values(), STANDARD_SCORE) | dict.fromkeys(BASES, DEEP_SCORE)
+SCORE = {"standard": STANDARD_SCORE, "offline": OFFLINE_SCORE} | dict.fromkeys(BASES, DEEP_SCORE)
 SCREEN = dict.fromkeys(SCORE, STANDARD_SCREEN)

@@ -6,7 +6,7 @@ It is a logistic function that tells the outlines which first gave a right answe
 import numpy as np
 
 from .fit import Group, Table, odds, shares
-from .stopping import regress
+from .stopping import RIDGE, regress
 
 LOST = 0.003
 """The share of all answers whose first right outline may be dropped. Later proposers find many of those again."""
@@ -36,7 +36,7 @@ def triage(groups: list[Group], names: list[str], score: Table) -> Table | None:
     if not any(is_needed):
         return None
     matrix = np.c_[np.ones(len(rows)), np.clip(rows, *np.transpose(list(GLANCE.values())))]
-    slopes = regress(matrix, np.array(is_needed), np.array(weights))
+    slopes = regress(matrix, np.array(is_needed), np.array(weights), np.array([0] + [RIDGE] * len(GLANCE)))
     hopes, lost = (matrix @ slopes)[is_needed], np.array(weights)[is_needed]
     least = np.quantile(hopes, min(LOST / lost.sum(), 0.1), weights=lost, method="inverted_cdf")
     pairs = zip(GLANCE.items(), slopes[1:], strict=True)
