@@ -17,6 +17,8 @@ const CHANGED: u32 = 14;
 const SHADOW: f32 = 6.0;
 /// Within this many pixels of the frame's edge, an object may be cut off.
 const EDGE: f32 = 2.0;
+/// What moves there shows more or less of itself in each frame, and is looked at again in every so many.
+const EDGE_FRAMES: usize = 3;
 /// A new find replaces an earlier one if this share of the smaller box is common to both.
 const SAME_THING: f32 = 0.5;
 
@@ -71,10 +73,10 @@ impl Carried {
     ) -> Result<(), E> {
         let frame = reduced(photo);
         let size = frame.size();
-        // What moves at the edge shows more or less of itself each time.
         let is_inside = |bounds: Bounds| bounds.clearance(size) > EDGE;
         let is_lost = |it: &mut Followed| {
-            !it.advance(&frame) || it.has_moved() && !(is_inside(it.before) && is_inside(it.bounds()))
+            !it.advance(&frame)
+                || it.age >= EDGE_FRAMES && it.has_moved() && !(is_inside(it.first()) && is_inside(it.bounds()))
         };
         let lost = Vec::from_iter(self.objects.extract_if(.., is_lost).map(|it| it.bounds()));
         // What has not moved explains no change, not even one within its box.

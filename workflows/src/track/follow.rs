@@ -44,6 +44,8 @@ pub(super) struct Followed {
     step: Option<Point>,
     /// Its box when the frame was last looked at.
     pub before: Bounds,
+    /// The frames since it was found.
+    pub age: usize,
 }
 
 impl Followed {
@@ -57,14 +59,21 @@ impl Followed {
             Some((point, colour_at(frame, point)?))
         };
         let samples = inside.iter().step_by(inside.len() / SAMPLES + 1).filter_map(sample).collect();
-        let mut followed = Self { found, zoom, samples, tolerance: ALIKE, shift: [0.0; 2], step: None, before: bounds };
-        followed.tolerance += ROUGHNESS * followed.cost(frame, [-1.0; 2], 1).min(followed.cost(frame, [1.0; 2], 1));
+        let mut followed =
+            Self { found, zoom, samples, tolerance: ALIKE, shift: [0.0; 2], step: None, before: bounds, age: 0 };
+        let roughness = followed.cost(frame, [-1.0; 2], 1).min(followed.cost(frame, [1.0; 2], 1));
+        followed.tolerance += ROUGHNESS * roughness.min(255.0);
         followed
     }
 
     /// Its box in the reduced frame.
     pub fn bounds(&self) -> Bounds {
-        Bounds::from(self.found.bounds).scaled(1.0 / self.zoom).shifted(self.shift)
+        self.first().shifted(self.shift)
+    }
+
+    /// That when it was found.
+    pub fn first(&self) -> Bounds {
+        Bounds::from(self.found.bounds).scaled(1.0 / self.zoom)
     }
 
     pub fn has_moved(&self) -> bool {
@@ -79,14 +88,15 @@ impl Followed {
         found
     }
 
-    /// The mean difference of every so many of its samples, at a shift.
+    /// The mean difference of every so many of its samples, at a shift. Up to half of them may have left the frame.
     fn cost(&self, frame: &Raster<Rgb>, shift: Point, every: usize) -> f32 {
         let one = |(point, colour): &(Point, [f32; 3])| {
-            let seen = colour_at(frame, [point[0] + shift[0], point[1] + shift[1]]);
-            seen.map_or(255.0, |seen| seen.iter().zip(colour).map(|(a, b)| (a - b).abs()).sum::<f32>() / 3.0)
+            let seen = colour_at(frame, [point[0] + shift[0], point[1] + shift[1]])?;
+            Some(seen.iter().zip(colour).map(|(a, b)| (a - b).abs()).sum::<f32>() / 3.0)
         };
         let samples = self.samples.iter().step_by(every);
-        samples.clone().map(one).sum::<f32>() / samples.len() as f32
+        let (sum, count) = samples.clone().filter_map(one).fold((0.0, 0), |(sum, count), own| (sum + own, count + 1));
+        if 2 * count > samples.len() { sum / count as f32 } else { f32::INFINITY }
     }
 
     /// Moves it to where it is in the next frame, and says whether it is there.
@@ -108,7 +118,7 @@ impl Followed {
         let is_there = self.cost(frame, best, 1) < self.tolerance;
         if is_there {
             self.step = Some([best[0] - self.shift[0], best[1] - self.shift[1]]);
-            self.shift = best;
+            (self.shift, self.age) = (best, self.age + 1);
         }
         is_there
     }
