@@ -1,4 +1,4 @@
-//! How time and memory grow: `cargo bench --bench scaling [-- view|learn|catalogue|answer|change|worst|deep]` prints a row for each question.
+//! How time and memory grow: `cargo bench --bench scaling [-- view|learn|catalogue|shop|answer|change|worst|deep]` prints a row for each question.
 //!
 //! It draws made-up objects into `target/`, times the real binary on one thread, and reads its peak memory from GNU time
 //! (`/usr/bin/time`). Each time is the least of a few runs. Models that the other rows need are learned once and kept.
@@ -79,11 +79,15 @@ fn lessons(objects: usize, views: usize) -> Result<String> {
 }
 
 fn model(objects: usize) -> Result<String> {
-    let name = format!("{objects}.model");
+    model_of(objects, VIEWS)
+}
+
+fn model_of(objects: usize, views: usize) -> Result<String> {
+    let name = format!("{objects}x{views}.model");
     if !Path::new(&name).exists() {
         let threads = rayon::current_num_threads();
         let learned =
-            run(1, &format!("learn {} --model {name} --threads {threads}", lessons(objects, VIEWS)?), || Ok(()))?;
+            run(1, &format!("learn {} --model {name} --threads {threads}", lessons(objects, views)?), || Ok(()))?;
         let size = fs::metadata(&name)?.len() / 1_000_000;
         eprintln!("{name}, {size} MB: {:.0} s and {:.0} MB on {threads} threads", learned.seconds, learned.megabytes);
     }
@@ -132,6 +136,26 @@ fn catalogue() -> Result<()> {
     let locate = |flags: &str| run(3, &format!("locate {scenes} --model {}{flags}", model(100)?), || Ok(()));
     fs::write("kit.csv", "1,1\n2,1\n")?;
     compare("Locate, and also check a kit", ["", " --unknown --expect kit.csv"], locate, |_| String::new())
+}
+
+/// Photos against 100 and 10,000 things with one picture each.
+fn shop() -> Result<()> {
+    for (what, backdrop) in [("on a table", photos::table as fn(_, _) -> _), ("in clutter", photos::clutter)] {
+        let classify = |objects: usize| {
+            let scenes = folder(&format!("shop-{}-{objects}", what.replace(' ', "-")), 200, |scene| {
+                let object = scene * 37 % objects;
+                (format!("{object}/{scene}"), photos::scene(backdrop([640, 480], scene), [1, 1], |_| object))
+            })?;
+            run(2, &format!("classify {scenes} --model {}", model_of(objects, 1)?), || Ok(()))
+        };
+        compare(
+            &format!("Classify 200 photos {what}, against 100 and 10,000 pictures"),
+            [100, 10_000],
+            classify,
+            top1,
+        )?;
+    }
+    Ok(())
 }
 
 /// The labels that a photo's folder names.
@@ -270,6 +294,7 @@ fn main() -> Result<()> {
         ("view", per_view as fn() -> _),
         ("learn", learning),
         ("catalogue", catalogue),
+        ("shop", shop),
         ("answer", answering),
         ("change", changing),
         ("worst", worst),

@@ -12,7 +12,7 @@ use turnsight_workflows::answer::{self, Question};
 use turnsight_workflows::correct::Relabel;
 use turnsight_workflows::evaluation::{Evaluate, evaluate};
 use turnsight_workflows::kit::Kit;
-use turnsight_workflows::locate::{DataSet, Locate, locate};
+use turnsight_workflows::locate::{DataSet, Locate, locate, scene};
 use turnsight_workflows::{Current, Observer, batch, export, inspect, manage, pages, records, weights};
 
 use crate::errors::{invalid, of};
@@ -120,7 +120,7 @@ impl Model {
                 let mut record = match verb {
                     "classify" => records::classification(&model.classify(&photo, &options)?),
                     "locate" => {
-                        let scene = model.scene(&photo, &options)?;
+                        let scene = scene(model, &photo, &options, unknown || expect.is_some())?;
                         remarks.extend(scene.is_limited.then(|| answer::limit(&given.name)));
                         let kit = expect.as_ref().map(|it| match it {
                             Expected::File(path) => Kit::open(model, path, &options),

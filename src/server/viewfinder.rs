@@ -17,7 +17,7 @@ pub struct Viewfinder {
 
 /// The object's box alone, since a sharp backdrop says nothing of what moves before it.
 pub fn look_at(photo: &Photo, preview: &Preview) -> Look {
-    let (pixels, [left, top, right, bottom]) = (photo.pixels(), preview.bounds.sides().map(|side| side as usize));
+    let (pixels, [left, top, right, bottom]) = (photo.pixels(), preview.bounds.whole_sides());
     let pixel = |x: usize, y: usize| pixels[((left + x).min(pixels.width() - 1), (top + y).min(pixels.height() - 1))];
     Look::of(&Photo::from_raster(Raster::from_fn(right - left + 1, bottom - top + 1, pixel)))
 }

@@ -30,12 +30,8 @@ pub struct Relabel {
 
 fn is_at(found: &Detection, thing: &Thing) -> bool {
     let [own, other] = [found.bounds, thing.bounds].map(Bounds::from);
-    own.shared_area(other)
-        > SAME_PLACE
-            * own
-                .shared_area(own)
-                .max(other.shared_area(other))
-                .min(2.0 * own.shared_area(own).min(other.shared_area(other)))
+    let (smaller, larger) = (own.area().min(other.area()), own.area().max(other.area()));
+    own.shared_area(other) > SAME_PLACE * larger.min(2.0 * smaller)
 }
 
 /// Nothing is known in a model without objects.

@@ -21,6 +21,20 @@ use crate::pages::review;
 use crate::session::Session;
 use crate::text::{counted, number};
 
+/// What is in a photo. The things that are none of the objects take time to choose, and are left out unless they are wanted.
+///
+/// # Errors
+///
+/// If the model cannot be read.
+pub fn scene(
+    model: &Model,
+    photo: &Photo,
+    options: &Options,
+    with_unknown: bool,
+) -> Result<Scene, turnsight_recognize::Error> {
+    if with_unknown { model.scene(photo, options) } else { model.scene_at(photo, &[], options) }
+}
+
 /// A data set to write.
 #[derive(Clone, Debug)]
 pub struct DataSet {
@@ -113,10 +127,7 @@ fn run(
         job.export.as_ref().map(|it| Export::new(&it.folder, it.format, labels(), it.overwrite)).transpose()?;
     options.min_confidence *= if job.report.is_some() { review::NEAR_MISS } else { 1.0 };
     let work = |number: usize, photo: Photo| {
-        let mut scene = match job.finds_unknown() {
-            true => model.scene(&photo, &options)?,
-            false => model.scene_at(&photo, &[], &options)?,
-        };
+        let mut scene = scene(model, &photo, &options, job.finds_unknown())?;
         let missed: Vec<_> = scene.objects.extract_if(.., |it| it.confidence < threshold).collect();
         let mut legend = BTreeMap::new();
         if let Some(targets) = &targets {

@@ -10,6 +10,7 @@ use turnsight_recognize::{Model, Options, Photo, Task};
 use turnsight_workflows::answer::Question;
 use turnsight_workflows::correct::{self, Relabel};
 use turnsight_workflows::kit::Kit;
+use turnsight_workflows::locate::scene;
 use turnsight_workflows::{Error, Remarks, inspect, pages, records};
 
 use super::uploads::Upload;
@@ -66,7 +67,8 @@ pub async fn locate(shared: State, Query(manner): Query<Manner>, Upload(body): U
     let (unknown, list) = (manner.unknown, manner.expect.clone());
     let locate = move |model: &Model, photo: &Photo, options: &Options| {
         let kit = list.as_ref().map(|list| Kit::parse(model, list)).transpose()?;
-        Ok(Json(records::scene(&model.scene(photo, options)?, unknown, kit.as_ref())))
+        let scene = scene(model, photo, options, unknown || kit.is_some())?;
+        Ok(Json(records::scene(&scene, unknown, kit.as_ref())))
     };
     answer(shared, &manner, body, Task::Locate, locate).await
 }
