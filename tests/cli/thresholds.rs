@@ -37,9 +37,9 @@ fn the_threshold_changes_no_confidence_and_no_ranking() {
 #[test]
 fn a_tuned_threshold_refuses_a_look_alike_until_it_is_overridden_or_removed() {
     let dir = Dir::new();
-    dir.run("learn @assets/learn/tower-a @assets/learn/mug --model m").exits(0);
+    dir.run("learn @assets/learn/tower-b @assets/learn/mug --model m").exits(0);
     let labelled = |flags: &str| {
-        let ran = dir.run(&format!("classify @assets/test/tower-b --model m --json{flags}"));
+        let ran = dir.run(&format!("classify @assets/test/tower-a --model m --json{flags}"));
         ran.column("label").iter().filter(|label| *label != "-").count()
     };
     let at_first = labelled("");

@@ -163,7 +163,6 @@ def main() -> None:
     suites = read_list(arguments.list, arguments.root.absolute(), arguments.work.absolute())
     if (arguments.leave_out or arguments.worth) and len({suite.source for suite in suites}) < 2:
         raise ValueError(f"{arguments.list}: leaving a source out needs at least two")
-    suites += drawn_suites(ROOT, arguments.work.absolute())
     program = build(ROOT, "--package", "turnsight-recognize", "--example", "measures")
     earlier = json.loads(BUILT_IN.read_text())["presets"]
     presets = dict(earlier)
@@ -173,7 +172,7 @@ def main() -> None:
         own = [it for it in suites if not it.is_standard_only] if preset in BASES else suites
         return measured(
             product,
-            own,
+            own + drawn_suites(ROOT, arguments.work.absolute(), preset),
             earlier[preset],
             arguments.photos or (SLOW_PHOTOS if preset in BASES else PHOTOS),
             arguments.work,

@@ -19,8 +19,9 @@ FIRST, THINGS = 1 << 43, 24
 SHAPE = (THINGS, 12, 200, 240, 3)
 
 
-def lessons(root: Path, work: Path) -> Suite:
-    suite = Suite("drawn", "drawn:lessons", work / "variants" / "drawn", (1.0, 6.0))
+def lessons(root: Path, work: Path, preset: str) -> Suite:
+    """The built-in backbone tells an empty hand from an object less well, so for it those count more."""
+    suite = Suite("drawn", "drawn:lessons", work / "variants" / "drawn", (1.0, 12.0 if preset == "offline" else 6.0))
     if not (suite.folder / "done").exists():
         command = [str(build(root, "--package", "turnsight-scenes")), "lessons", str(FIRST), str(THINGS)]
         records = subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout
@@ -175,6 +176,6 @@ def screens(work: Path) -> Suite:
     return suite
 
 
-def drawn_suites(root: Path, work: Path) -> list[Suite]:
+def drawn_suites(root: Path, work: Path, preset: str) -> list[Suite]:
     kinds = (("packets", packet_of, 4, 180, 5), ("signs", sign_of, 4, 12, 2), ("trays", tray_of, 3, 180, 4))
-    return [lessons(root, work), screens(work), orders(work), *(lookalikes(work, *kind) for kind in kinds)]
+    return [lessons(root, work, preset), screens(work), orders(work), *(lookalikes(work, *kind) for kind in kinds)]

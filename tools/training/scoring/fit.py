@@ -45,6 +45,8 @@ class Shape:
     """Measures by which it is multiplied."""
     tie: float = 1.0
     """A factor on the penalty that ties its two columns together."""
+    ridge: float = 1.0
+    """A factor on the penalty on its slopes."""
 
     def __str__(self) -> str:
         return "*".join(["+".join(self.names), *self.times])
@@ -139,7 +141,8 @@ def fit(groups: list[Group], names: list[str], shapes: list[Shape]) -> Table:
     means = matrix.mean(0)
     matrix -= means
     owners = np.array([piece[0] for piece in pieces])
-    follows, ridge = (np.diff(owners) == 0)[:, None], RIDGE / np.bincount(owners)[owners][:, None]
+    follows = (np.diff(owners) == 0)[:, None]
+    ridge = RIDGE * np.array([[shapes[owner].ridge / (owners == owner).sum()] for owner in owners])
 
     ties = SPLIT * np.array([[shapes[owner].tie] for owner in owners])
 

@@ -4,6 +4,7 @@ A measure is here only if it lowers the loss on sources that the fit left out, a
 """
 
 import math
+from dataclasses import replace
 
 from .fit import Shape
 
@@ -12,13 +13,14 @@ def linear(names: str, times: str = "") -> list[Shape]:
     return [Shape((name,), times=tuple(times.split())) for name in names.split()]
 
 
+TAILS = [Shape((name,), beyond=0.7) for name in ("Towards", "NearestView", "Missing", "Tint", "Colour", "Doubt")]
 STANDARD_SCORE = [
     Shape(("Regions", "Arcs", "Relations")),
     *linear("Towards Short Apart NearestView OwnView"),
     Shape(("Colours",), pieces=2),
     *linear("Missing MeanWhole RegionsBehind ColoursBehind Texture Confirmations Votes"),
     *linear("Strain Unfound Part Unshared Compact CutOff Tint Detail Proportions Cast Turn Hidden Doubt"),
-    *(Shape((name,), beyond=0.7) for name in ("Towards", "NearestView", "Missing", "Tint", "Colour", "Doubt")),
+    *TAILS,
     # It is found once for a place, whichever way that was proposed.
     Shape(("Outdone",), tie=100),
     *linear("Unmatched Misturned Misprinted Rearranged Coloured"),
@@ -57,8 +59,10 @@ DEEP_SCORE = [
 ]
 """Besides a multiple of `base`, the standard score, which is fitted on far more photos."""
 
-OFFLINE_SCORE = [shape for shape in STANDARD_SCORE if shape.names not in (("Compact",), ("Unshared",))]
-"""With its weaker backbone, the fit leans on those two so far that boxes, and things in dense clutter, get no label."""
+OFFLINE_SCORE = [
+    replace(shape, ridge=0.4) for shape in STANDARD_SCORE if shape not in (*TAILS, *linear("Compact Unshared"))
+]
+"""With its weaker backbone, the fit leans on those so far that boxes, and things in dense clutter, get no label."""
 
 BASES = {"deep": "standard", "dinov2": "offline"}
 """The presets with a second backbone, each with the one that it builds on."""
