@@ -1,5 +1,7 @@
 //! Explaining a photo as a whole, so that each pixel has one owner.
 
+use std::collections::HashSet;
+
 use crate::score::measure::Measure;
 use crate::score::weights::EVEN;
 use crate::verify::hypothesis::Hypothesis;
@@ -63,6 +65,10 @@ pub(crate) fn winners<'a>(hypotheses: impl IntoIterator<Item = &'a Hypothesis>) 
     let (mut hypotheses, mut winners) = (Vec::from_iter(hypotheses), Vec::new());
     let all = hypotheses.clone();
     hypotheses.retain(|hypothesis| !(hypothesis.may_be_several() && holds_copies(hypothesis, &all)));
+    // The area chooses among outlines, and not among the objects that one outline may be.
+    let mut outlines = HashSet::new();
+    hypotheses.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+    hypotheses.retain(|it| outlines.insert(std::ptr::from_ref(it.outline())));
     hypotheses.sort_by(|a, b| (a.distance > EVEN).cmp(&(b.distance > EVEN)).then(cost(a).total_cmp(&cost(b))));
     for hypothesis in hypotheses {
         if fits_beside(hypothesis, &winners) {

@@ -48,6 +48,14 @@ fn a_whole_beats_a_part_that_fits_a_little_better_and_a_thing_beside_it_stays() 
 }
 
 #[test]
+fn an_outline_goes_to_its_best_match_even_if_another_view_covers_more_of_it() {
+    let mut all = [matched(0, LARGE, 3.1), matched(1, LARGE, 3.0)];
+    (all[0].evidence[Measure::Misfit], all[1].subject) = (0.2, all[0].subject.clone());
+    assert_eq!(owners(&all), [0]);
+    assert_eq!(Verdict::new(&all[0], &all).ties().len(), 1);
+}
+
+#[test]
 fn a_small_thing_may_lie_where_a_large_one_is_hidden() {
     let all = [matched(0, LARGE, 6.0), matched(1, WITHIN, 3.0)];
     assert_eq!(owners(&all), [0]);

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use turnsight_segment::Silhouette;
 
-use super::differences::NEAR_TIE;
 use super::hypothesis::Hypothesis;
 use super::outlines::rank;
 use super::query::Query;
@@ -65,8 +64,5 @@ pub(crate) fn verify(
     if let Some(glance) = glance {
         ranked.iter_mut().for_each(|it| GLANCED.into_iter().for_each(|name| it.evidence[name] = glance[name]));
     }
-    // In its twin's scene, an object is like a piece of furniture. The twin then vouches for the place.
-    let reach = ranked.first().map_or(0.0, |best| EVEN.min(best.distance + NEAR_TIE));
-    let mut near = ranked.iter().enumerate().take_while(|(rank, it)| *rank == 0 || it.distance < reach);
-    Ok(if near.all(|(_, it)| query.is_background(it)) { Vec::new() } else { ranked })
+    Ok(if ranked.first().is_some_and(|best| query.is_background(best)) { Vec::new() } else { ranked })
 }
