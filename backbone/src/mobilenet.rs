@@ -207,3 +207,6 @@ impl MobileNet {
         network.run_first(count, [width, pixels.len() / width], fill, read)
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,41 +1,9 @@
-//! The real networks beside `timm` and `transformers`. The expected values are theirs, in floats, for the same picture.
+//! DINOv2 and SAM beside `transformers`. The expected values are its own, in floats, for the same picture.
 
-use turnsight_backbone::{Backbone, Dinov2, Map, MobileNet, Pretrained, Prompt, Sam, Source};
+mod comparing;
 
-fn pattern(width: usize, height: usize) -> Vec<[u8; 3]> {
-    let pixel = |(x, y): (usize, usize)| {
-        let is_on_disc = x.abs_diff(50).pow(2) + y.abs_diff(40).pow(2) < 900;
-        [(x / 9 + y / 13) % 2 * 150 + 40, x + 2 * y, 200 * usize::from(is_on_disc)].map(|value| value as u8)
-    };
-    (0..width * height).map(|at| pixel((at % width, at / width))).collect()
-}
-
-fn maps<N: Pretrained + Backbone>(width: usize, height: usize) -> Vec<Map> {
-    Source::from_env(N::PUBLISHED).unwrap().load::<N>(&|_, _| true).unwrap().maps(&pattern(width, height), width)
-}
-
-fn check(maps: &[Map], expected: &[(usize, [(usize, f32); 3])], tolerance: f32) {
-    assert_eq!(maps.len(), expected.len());
-    for (map, (length, values)) in maps.iter().zip(expected) {
-        assert_eq!(map.values.len(), *length);
-        for &(at, value) in values {
-            assert!((map.values[at] - value).abs() < tolerance, "{} for {value}", map.values[at]);
-        }
-    }
-}
-
-#[test]
-#[ignore = "downloads the weights"]
-fn mobilenet_gives_the_maps_of_timm() {
-    let expected = [
-        (36864, [(21678, 29.337), (33042, 17.088), (32830, 10.241)]),
-        (18432, [(6373, 17.3), (10121, 8.984), (14761, 6.885)]),
-        (27648, [(233, 24.076), (26236, 8.024), (8552, 4.554)]),
-        (1536, [(1061, 60.987), (753, 29.633), (394, 15.879)]),
-    ];
-    // It runs in 16-bit integers, and these are among its largest values.
-    check(&maps::<MobileNet>(128, 96), &expected, 0.2);
-}
+use comparing::{check, pattern};
+use turnsight_backbone::{Backbone, Dinov2, Pretrained, Prompt, Sam, Source};
 
 #[test]
 #[ignore = "downloads the weights"]
@@ -45,7 +13,9 @@ fn dinov2_gives_the_tokens_of_transformers() {
         (26880, [(3780, 0.366), (13764, 0.277), (6468, 0.222)]),
         (384, [(268, 0.148), (47, 0.085), (246, 0.032)]),
     ];
-    check(&maps::<Dinov2>(140, 98), &expected, 0.012);
+    let maps =
+        Source::from_env(Dinov2::PUBLISHED).unwrap().load::<Dinov2>(&|_, _| true).unwrap().maps(&pattern(140, 98), 140);
+    check(&Vec::from_iter(maps.into_iter().map(|map| map.values)), &expected, 0.012);
 }
 
 #[test]
