@@ -62,7 +62,7 @@ fn a_kit_is_checked_and_its_unknown_thing_is_taught_and_given_a_price() {
     browser.shows("#verdict", "Complete");
     browser.click("nav a[href='#objects']");
     // The new object's row moves those below it.
-    browser.shows("[data-key=eye]", "eye");
+    browser.shows("[data-key=eye]", "1 view");
     browser.click("[data-key=mug] summary");
     browser.press("[data-key=mug] .column", "price");
     browser.enter("[data-key=mug] .text", "<b>4</b>");
