@@ -85,8 +85,8 @@ def test_a_pickle_needs_no_file_and_leaves_none(model, mug, tmp_path):
 
 
 def test_tuning_saves_a_threshold_that_later_calls_use(assets, tmp_path):
-    model = turnsight.learn([assets / "learn/tower-a", assets / "learn/mug"], tmp_path / "m.model")
-    twins = sorted((assets / "test/tower-b").glob("*.jpg"))
+    model = turnsight.learn([assets / "learn/tower-b", assets / "learn/mug"], tmp_path / "m.model")
+    twins = sorted((assets / "test/tower-a").glob("*.jpg"))
 
     def labelled(**options):
         return sum(answer.label is not None for answer in model.classify_many(twins, **options))
