@@ -60,8 +60,8 @@ impl Watcher {
             Ok::<_, Error>([scene.objects, scene.ties].concat())
         };
         let (carried, left) = match self.carried.take().filter(|(carried, left)| *left > 0 && carried.fits(photo)) {
-            Some((mut carried, left)) => carried.advance(photo, look).map(|()| (carried, left))?,
-            None => (Carried::new(photo, look(&[])?), KEY_FRAMES),
+            Some((mut carried, left)) => carried.advance(photo, time, look).map(|()| (carried, left))?,
+            None => (Carried::new(photo, time, look(&[])?), KEY_FRAMES),
         };
         let finds = carried.finds();
         self.carried = Some((carried, left - 1));
