@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+import sys
 import urllib.request
 import zipfile
 from dataclasses import asdict
@@ -38,3 +39,8 @@ def test_all_three_learn_an_archive_and_answer_alike(assets, mug, program, comma
             assert json.load(opener.open(f"{url}/api/classify", mug.read_bytes())) == expected
         finally:
             server.terminate()
+
+
+def test_the_command_starts_without_importing_numpy():
+    script = "import sys, turnsight.__main__; sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0

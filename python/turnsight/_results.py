@@ -9,8 +9,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias, TypeVar
 
-import numpy as np
-
 from . import _native
 from ._photos import Given, PathLike
 from ._shapes import Shaped
@@ -155,6 +153,8 @@ class Detections(Pictured, list[Detection]):
     def to_supervision(self, shape: tuple[int, ...] | None = None, labels: Sequence[str] | None = None) -> Any:  # noqa: ANN401
         """As the `Detections` of the package supervision, which must be installed. With the photo's `shape`, they have
         masks. A class is a label's place in `labels`, or else among those that were found."""
+        import numpy as np
+
         names = [found.label or "unknown" for found in self]
         classes = [*dict.fromkeys([*(labels or ()), *sorted(names)])]
         return importlib.import_module("supervision").Detections(

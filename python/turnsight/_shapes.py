@@ -1,10 +1,11 @@
 """How a thing lies in a photo."""
 
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
-import numpy as np
-from numpy.typing import NDArray
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 Line: TypeAlias = tuple[tuple[int, int], ...]
 
@@ -26,8 +27,10 @@ class Shaped:
     data: dict[str, str] = field(default_factory=dict, hash=False)
     """What is stored with its object."""
 
-    def mask(self, shape: tuple[int, ...]) -> NDArray[np.bool_]:
+    def mask(self, shape: tuple[int, ...]) -> "NDArray[np.bool_]":
         """What it covers, in a photo whose array has this shape."""
+        import numpy as np
+
         height, width = shape[:2]
         crossings = np.zeros((height, width + 1), np.uint8)
         for line in self.outline or ():
