@@ -16,6 +16,7 @@ use crate::score::weights::EVEN;
 use crate::settings::{Task, Way};
 use crate::verify::covers::covers;
 use crate::verify::hypothesis::Hypothesis;
+use crate::verify::order;
 use crate::verify::query::Query;
 use crate::verify::request::Request;
 
@@ -77,6 +78,9 @@ impl<'a> Progress<'a> {
     pub fn add(&mut self, mut hypotheses: Vec<Hypothesis>) -> Result<(), Error> {
         hypotheses.retain(|it| self.query.focus.touches(it.outline()));
         hypotheses.iter_mut().filter(|it| it.distance < EVEN).try_for_each(|it| self.query.discount_scenery(it))?;
+        let Request { model, weights, .. } = self.query.request;
+        let mut near = hypotheses.iter_mut().filter(|it| model.settings.recipe().aligns && it.distance < EVEN + weights.beam);
+        near.try_for_each(|it| order::measure(self.query, it, &self.hypotheses))?;
         if self.query.request.task == Task::Locate {
             let (score, new) = (
                 &self.query.request.weights.score,

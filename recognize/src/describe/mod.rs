@@ -44,7 +44,6 @@ use crate::settings::Settings;
 /// What can be said of a thing before it is divided into regions, which takes longer than all this.
 pub(crate) struct Sketch {
     pub cut: Cut,
-    pub signature: Signature,
     surface: Surface,
     field: Option<Field>,
 }
@@ -53,8 +52,13 @@ impl Sketch {
     pub fn new(pyramid: &Pyramid, silhouette: &Silhouette, settings: &Settings) -> Self {
         let cut = Cut::new(pyramid, silhouette);
         let (surface, field) = (Surface::of(&cut), regions::field(&cut, settings));
-        let features = field.as_ref().map(|field| field.whole(&cut)).unwrap_or_default();
-        Self { signature: Signature::of(&surface, features, &cut), cut, surface, field }
+        Self { cut, surface, field }
+    }
+
+    /// With the features of the thing as one region.
+    pub fn signature(&self) -> Signature {
+        let features = self.field.as_ref().map(|field| field.whole(&self.cut)).unwrap_or_default();
+        Signature::of(&self.surface, features, &self.cut)
     }
 }
 
@@ -74,9 +78,9 @@ impl Description {
         Self::of(Sketch::new(pyramid, silhouette, settings), settings, copies)
     }
 
-    pub fn of(Sketch { cut, mut signature, surface, field }: Sketch, settings: &Settings, copies: usize) -> Self {
+    pub fn of(Sketch { cut, surface, field }: Sketch, settings: &Settings, copies: usize) -> Self {
         let (segmentation, graph) = regions::of(&cut, field, settings, copies);
-        signature.features = regions::whole(&graph);
+        let signature = Signature::of(&surface, regions::whole(&graph), &cut);
         Self { texture: histogram::texture(&cut), labels: segmentation.labels, signature, graph, surface, cut }
     }
 

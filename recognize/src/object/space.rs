@@ -9,8 +9,6 @@ use crate::describe::vectors::{Direction, Packed, length, mean};
 
 /// The centre is the mean of the objects, and of so many that could be anything. Without those, one object would be the centre.
 const UNKNOWN_OBJECTS: f32 = 0.5;
-/// An object knows so many of the others.
-const NEIGHBOURS: usize = 32;
 
 /// What a model has learned from one backbone.
 #[derive(Serialize, Deserialize)]
@@ -44,8 +42,6 @@ pub(crate) struct Placed {
     pub views: Vec<Direction>,
     /// `[view][region]`.
     pub regions: Vec<Vec<Direction>>,
-    /// The nearest other objects, each after the distance of its direction, nearest first.
-    pub neighbours: Vec<(f32, usize)>,
 }
 
 impl Placed {
@@ -81,19 +77,12 @@ impl Space {
         Position::of(&self.whitening.apply(embedding, &self.centre))
     }
 
-    /// The object with this number.
-    pub fn place(&self, object: usize, views: &[ViewEmbeddings]) -> Placed {
-        let others = self.objects.iter().zip(0..).filter(|other| other.1 != object);
-        let own = &self.objects[object].direction;
-        let mut neighbours = Vec::from_iter(others.map(|(other, number)| (own.distance(&other.direction), number)));
-        neighbours.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        neighbours.truncate(NEIGHBOURS);
-        neighbours.shrink_to_fit();
+    /// An object with these views.
+    pub fn place(&self, views: &[ViewEmbeddings]) -> Placed {
         let regions = |view: &ViewEmbeddings| view.regions.iter().map(|it| self.direction(&it.values())).collect();
         Placed {
             views: views.iter().map(|view| self.direction(&view.mean.values())).collect(),
             regions: views.iter().map(regions).collect(),
-            neighbours,
         }
     }
 }

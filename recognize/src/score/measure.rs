@@ -90,6 +90,8 @@ measures! {
         PlainlyRecoloured,
         /// How far the colours lie in other places, for an object that had them in the same places in all its views.
         Rearranged,
+        /// How clearly two of its colours have changed places. Only a match that is near the answer has it.
+        Reversed,
     }
     Differences {
         /// In a near tie, how much better a rival fits where the two differ. It counts as far as patches confirm the
@@ -188,9 +190,9 @@ measures! {
 }
 
 /// Those that are 0 for a match until something says otherwise.
-const USUALLY_NONE: [Measure; 12] = {
+const USUALLY_NONE: [Measure; 13] = {
     use Measure::*;
-    [Searched, Mirrored, Repeated, Minor, OffCentre, Outdone, Unmatched, Misturned, Misprinted, Size, Part, Unshared]
+    [Searched, Mirrored, Repeated, Minor, OffCentre, Outdone, Unmatched, Misturned, Misprinted, Size, Part, Unshared, Reversed]
 };
 
 /// The measures of one match that have been taken.

@@ -154,7 +154,7 @@ impl Reader {
     pub fn placed(&self, object: usize) -> Result<Arc<Vec<Placed>>, Error> {
         self.cache.get(object as i64, || {
             let spaces = self.spaces.iter().zip(self.embeddings(object)?);
-            let placed: Vec<_> = spaces.map(|(space, views)| space.place(object, &views)).collect();
+            let placed: Vec<_> = spaces.map(|(space, views)| space.place(&views)).collect();
             let bytes = placed.iter().map(Placed::bytes).sum();
             Ok((placed, bytes))
         })

@@ -9,6 +9,9 @@ use crate::score::measure::{Evidence, Measure as M};
 const NOT_LEARNED: f32 = 3.0;
 /// One object that is learned twice has its means about this far apart, by the chance of its views and copies.
 const SAME_OBJECT: f32 = 8.0;
+/// An object is set beside so many of its neighbours, among that many objects which are nearest to the subject.
+const NEIGHBOURS: usize = 32;
+const NEAR: usize = 128;
 
 /// The measures that come from one backbone.
 pub(super) struct Measures {
@@ -50,6 +53,18 @@ pub(crate) struct Appearance {
     pub distances: Vec<f32>,
     /// The two least of those. They are 1 at most, which is the distance of an unrelated object.
     pub least: [f32; 2],
+    /// The nearest objects, each after its distance.
+    near: Vec<(f32, usize)>,
+}
+
+/// The `count` least of some objects, each of which comes after its distance, in any order.
+fn least_of(objects: impl Iterator<Item = (f32, usize)>, count: usize) -> Vec<(f32, usize)> {
+    let mut objects = Vec::from_iter(objects);
+    if objects.len() > count {
+        objects.select_nth_unstable_by(count, |a, b| a.0.total_cmp(&b.0));
+        objects.truncate(count);
+    }
+    objects
 }
 
 impl Appearance {
@@ -60,7 +75,8 @@ impl Appearance {
             space.objects.iter().map(|object| object.direction.distance(&position.direction)).collect();
         without.iter().for_each(|&object| distances[object] = NOT_LEARNED);
         let keep = |[first, second]: [f32; 2], &own: &f32| [first.min(own), second.min(own.max(first))];
-        Self { least: distances.iter().fold([1.0; 2], keep), position, distances }
+        let near = least_of(distances.iter().copied().zip(0..).filter(|it| it.0 < NOT_LEARNED), NEAR);
+        Self { least: distances.iter().fold([1.0; 2], keep), near, position, distances }
     }
 
     /// Takes the measures that need nothing of the object but its mean.
@@ -72,7 +88,7 @@ impl Appearance {
 
     /// How far it lies on the way from an object, at 0, to that of its neighbours at 1 towards which it has come furthest. Twins
     /// that are far apart for their copies' scatter are so told apart as surely as unlike things.
-    fn towards(&self, space: &Space, object: usize, placed: &Placed) -> f32 {
+    fn towards(&self, space: &Space, object: usize) -> f32 {
         let (own, seen) = (&space.objects[object], &self.position);
         let along_own = seen.product(own, self.distances[object]);
         let way = |&(between, number): &(f32, usize)| {
@@ -81,8 +97,9 @@ impl Appearance {
             let come = seen.product(other, self.distances[number]) - along_own - shared + own.radius.powi(2);
             come / (own.radius.powi(2) + other.radius.powi(2) - 2.0 * shared + SAME_OBJECT.powi(2))
         };
-        let learned = placed.neighbours.iter().filter(|it| self.distances[it.1] < NOT_LEARNED);
-        learned.map(way).reduce(f32::max).unwrap_or(1.0 - along_own / own.radius.powi(2))
+        let others = self.near.iter().map(|it| it.1).filter(|&number| number != object);
+        let neighbours = least_of(others.map(|it| (own.direction.distance(&space.objects[it].direction), it)), NEIGHBOURS);
+        neighbours.iter().map(way).reduce(f32::max).unwrap_or(1.0 - along_own / own.radius.powi(2))
     }
 
     /// Takes the others, for one view of an object.
@@ -98,7 +115,7 @@ impl Appearance {
         evidence[names.nearest_view] = seen.direction.nearest(&placed.views);
         evidence[names.own_view] = seen.direction.distance(&placed.views[view]);
         evidence[names.apart] = (seen.radius.powi(2) + own.radius.powi(2) - 2.0 * along).max(0.0).sqrt().ln_1p();
-        evidence[names.towards] = 1.0 + self.towards(space, object, placed).clamp(-1.0, 2.0);
+        evidence[names.towards] = 1.0 + self.towards(space, object).clamp(-1.0, 2.0);
         evidence[names.short] = (2.0 - along / own.radius.powi(2)).clamp(0.0, 3.0);
     }
 }

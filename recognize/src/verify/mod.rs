@@ -14,6 +14,7 @@ pub(crate) mod differences;
 pub(crate) mod focus;
 mod frames;
 pub(crate) mod hypothesis;
+pub(crate) mod order;
 pub(crate) mod outlines;
 pub(crate) mod proposal;
 pub(crate) mod query;

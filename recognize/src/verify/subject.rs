@@ -8,6 +8,7 @@ use turnsight_segment::Silhouette;
 
 use super::appearance::Appearance;
 use super::clarity;
+use super::order::Order;
 use super::request::Request;
 use crate::describe::feature_maps::FeatureMaps;
 use crate::describe::histogram::Histogram;
@@ -69,6 +70,7 @@ pub(crate) struct Subject {
     /// What each backbone made of it, unless it took another subject's maps.
     maps: Vec<Option<FeatureMaps>>,
     patches: OnceLock<Arc<[Patch]>>,
+    order: OnceLock<Order>,
 }
 
 fn mirrored(patches: &[Patch], width: f32) -> Arc<[Patch]> {
@@ -94,6 +96,7 @@ impl Subject {
             regions: Vec::new(),
             maps: Vec::new(),
             patches: OnceLock::new(),
+            order: OnceLock::new(),
         }
     }
 
@@ -153,7 +156,12 @@ impl Subject {
             regions: self.regions.clone(),
             maps: Vec::new(),
             patches: self.patches.get().map_or_else(OnceLock::new, |patches| mirrored(patches, width).into()),
+            order: OnceLock::new(),
         }
+    }
+
+    pub(super) fn order(&self) -> &Order {
+        self.order.get_or_init(|| Order::of(&self.description))
     }
 
     /// Its patches, from left to right. `pyramid` is the photo as it is.

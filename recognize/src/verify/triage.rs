@@ -28,17 +28,17 @@ pub(super) fn glance(
     seen: &Sketch,
     known: &[Hypothesis],
 ) -> Evidence {
-    let model = query.request.model;
-    let shortlist = Shortlist::new(model, &seen.signature, &[], OBJECTS);
+    let (model, signature) = (query.request.model, seen.signature());
+    let shortlist = Shortlist::new(model, &signature, &[], OBJECTS);
     let views = shortlist.objects.iter().flat_map(|it| &model.signatures[it.1]);
-    let poses = shortlist.hypotheses(&seen.signature, &seen.cut, OBJECTS, 0.0);
+    let poses = shortlist.hypotheses(&signature, &seen.cut, OBJECTS, 0.0);
     let likely = known.iter().take_while(|it| it.distance < EVEN);
     let shares = Vec::from_iter(likely.map(|it| (it, outline.shared_area(it.outline()))));
     let here = shares.iter().find(|(it, shared)| *shared > SAME_PLACE * outline.area().min(it.outline().area()));
 
     let mut evidence = Evidence::default();
     origin.note(outline, &mut evidence);
-    evidence[Measure::Likest] = views.map(|it| it.features.distance(&seen.signature.features)).fold(1.0, f32::min);
+    evidence[Measure::Likest] = views.map(|it| it.features.distance(&signature.features)).fold(1.0, f32::min);
     evidence[Measure::Layout] = poses.iter().map(|it| it.distance).fold(2.0, f32::min);
     evidence[Measure::Taken] = shares.iter().map(|it| it.1).fold(0.0, f32::max) / outline.area();
     evidence[Measure::Settled] = here.map_or(0.0, |(it, _)| EVEN - it.distance);

@@ -1,7 +1,5 @@
 //! A photo's patches vote for the views that have patches like them, and votes that agree give a pose.
 
-use std::collections::BTreeMap;
-
 use multiversion::multiversion;
 use rayon::prelude::*;
 use turnsight_images::lanes::set_lanes;
@@ -17,6 +15,9 @@ use crate::store::Reader;
 const NEIGHBOURS: usize = 10;
 /// How many of a view's votes count at a time.
 const MOST_VOTES: usize = 400;
+/// Of a large model, only the views with the most votes are tried: so many, or one for every few patches if that is more.
+const MOST_VIEWS: usize = 512;
+const PATCHES_PER_VIEW: usize = 4;
 /// Unrelated descriptors often come this close, as a share of their length.
 const CHANCE: f32 = 0.6;
 /// A vote's weight for a patch that is as near as chance, and how fast it rises as the patch comes nearer.
@@ -113,7 +114,8 @@ impl Votes {
 /// The patches of a photo, from left to right, and each view's votes from them.
 pub(crate) struct Keypoints {
     pub patches: Vec<Patch>,
-    by_view: BTreeMap<ViewId, Votes>,
+    /// In the order of the views.
+    by_view: Vec<(ViewId, Votes)>,
     /// How many patches each one that voted stands for.
     step: f32,
 }
@@ -122,7 +124,7 @@ impl Keypoints {
     /// Only every `step`th patch votes.
     pub fn new(model: &Reader, patches: Vec<Patch>, step: usize) -> Result<Self, Error> {
         let descriptors: Vec<_> = patches.iter().step_by(step).map(|patch| &patch.descriptor).collect();
-        let mut votes: Vec<Vec<Vec<Vote>>> = vec![Vec::new(); model.signatures.len()];
+        let mut votes: Vec<(ViewId, Vote)> = Vec::with_capacity(2 * NEIGHBOURS * descriptors.len());
         for (patch, nearest) in
             patches.iter().step_by(step).zip(model.landmark_index()?.nearest(model, &descriptors, NEIGHBOURS)?)
         {
@@ -131,26 +133,33 @@ impl Keypoints {
             for (distance, sightings) in nearest.iter() {
                 let nearness = 1.0 - (distance as f32).sqrt() / (last.min(CHANCE * LENGTH) + 1.0);
                 let weight = (nearness * DISTINCTNESS + LEAST_WEIGHT).min(1.0);
-                for &((object, view), learned) in sightings.iter().filter(|_| weight > 0.0) {
-                    let own = &mut votes[object as usize];
-                    own.resize_with(model.signatures[object as usize].len(), Vec::new);
-                    own[view as usize].push(Vote { learned: learned.frame(), seen: patch.frame, weight });
+                for &(view, learned) in sightings.iter().filter(|_| weight > 0.0) {
+                    votes.push((view, Vote { learned: learned.frame(), seen: patch.frame, weight }));
                 }
             }
         }
-        let mut by_view = BTreeMap::new();
-        for (views, object) in votes.into_iter().zip(0..) {
-            for (mut votes, view) in views.into_iter().zip(0..).filter(|it| !it.0.is_empty()) {
-                votes.sort_by(|a, b| b.weight.total_cmp(&a.weight));
-                by_view.insert((object, view), Votes::new(votes));
-            }
+        // The bits of positive floats sort as they do.
+        let key = |(((object, view), vote), number): (&(ViewId, Vote), u32)| {
+            [*object, *view, !vote.weight.to_bits(), number].into_iter().fold(0u128, |key, part| key << 32 | u128::from(part))
+        };
+        let mut keys = Vec::from_iter(votes.iter().zip(0..).map(key));
+        keys.sort_unstable();
+        let vote = |key: &u128| &votes[*key as u32 as usize];
+        let mut views = Vec::from_iter(keys.chunk_by(|a, b| a >> 64 == b >> 64));
+        let most = MOST_VIEWS.max(descriptors.len() / PATCHES_PER_VIEW);
+        if views.len() > most {
+            views.sort_by_cached_key(|keys| !keys.iter().map(|key| vote(key).1.weight).sum::<f32>().to_bits());
+            views.truncate(most);
+            views.sort_unstable_by_key(|keys| keys[0]);
         }
+        let of_view = |keys: &[u128]| (vote(&keys[0]).0, Votes::new(keys.iter().map(|key| vote(key).1).collect()));
+        let by_view = views.into_iter().map(of_view).collect();
         Ok(Self { patches, by_view, step: step as f32 })
     }
 
     /// Each view's poses and their support, from the votes at the points that `is_free` accepts.
     pub fn poses(&self, is_free: impl Fn(Point) -> bool + Sync) -> Vec<(ViewId, Affine, f32)> {
-        let of_view = |(&view, all): (&ViewId, &Votes)| {
+        let of_view = |&(view, ref all): &(ViewId, Votes)| {
             let free = all.votes.iter().filter(|it| is_free(it.seen.centre)).take(MOST_VOTES);
             Votes::new(free.copied().collect()).poses().into_iter().map(move |(pose, support)| (view, pose, support))
         };
@@ -158,6 +167,7 @@ impl Keypoints {
     }
 
     pub fn support(&self, view: ViewId, pose: &Affine) -> f32 {
-        self.by_view.get(&view).map_or(0.0, |votes| self.step * votes.support(pose, SUPPORT_REACH))
+        let place = self.by_view.binary_search_by_key(&view, |it| it.0);
+        place.map_or(0.0, |place| self.step * self.by_view[place].1.support(pose, SUPPORT_REACH))
     }
 }

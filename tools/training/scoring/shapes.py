@@ -23,7 +23,7 @@ STANDARD_SCORE = [
     *TAILS,
     # It is found once for a place, whichever way that was proposed.
     Shape(("Outdone",), tie=100),
-    *linear("Unmatched Misturned Misprinted Rearranged Coloured"),
+    *linear("Unmatched Misturned Misprinted Rearranged Reversed Coloured"),
     # In good light a missing part has no excuse.
     *linear("Missing", times="Bright"),
     # These count more where no patches vouch for the match.

@@ -113,13 +113,13 @@ def recoloured(suite: Suite, target: Path) -> None:
 
 
 def blurred(suite: Suite, target: Path) -> None:
-    """A camera that moves by up to a twentieth of the photo."""
+    """A camera that moves by up to an eighth of the photo."""
     dice = random.Random(0)
     for number, path in enumerate(sample(suite.photos, VARIANT_PHOTOS)):
         pixels, angle = np.asarray(opened(path), np.float32), dice.uniform(0, np.pi)
-        reach = dice.uniform(0.008, 0.025) * max(pixels.shape)
+        reach = 0.008 * 8 ** dice.random() * max(pixels.shape)
         padded, (height, width) = np.pad(pixels, [(int(reach) + 1,) * 2] * 2 + [(0, 0)], "edge"), pixels.shape[:2]
-        corners = np.round(int(reach) + 1 + np.outer(np.linspace(-reach, reach, 15), [np.sin(angle), np.cos(angle)]))
+        corners = np.round(int(reach) + 1 + np.outer(np.linspace(-reach, reach, 31), [np.sin(angle), np.cos(angle)]))
         mean = np.mean([padded[y : y + height, x : x + width] for y, x in corners.astype(int)], 0)
         save(Image.fromarray(mean.astype(np.uint8)), target / "test" / path.parent.name, number)
 
