@@ -3,8 +3,10 @@ import gc
 import html
 import json
 import pickle
+import shutil
 
 import pytest
+from PIL import Image
 
 import turnsight
 
@@ -86,14 +88,20 @@ def test_a_pickle_needs_no_file_and_leaves_none(model, mug, tmp_path):
 
 def test_tuning_saves_a_threshold_that_later_calls_use(assets, tmp_path):
     model = turnsight.learn([assets / "learn/tower-b", assets / "learn/mug"], tmp_path / "m.model")
-    twins = sorted((assets / "test/tower-a").glob("*.jpg"))
+    photos = shutil.copytree(assets / "test/tower-b", tmp_path / "test/tower-b")
+    (tmp_path / "test/other").mkdir()
+    twins = [tmp_path / "test/other" / photo.name for photo in sorted(photos.iterdir())]
+    for twin in twins:
+        with_sticker = Image.open(photos / twin.name)
+        with_sticker.paste((90, 60, 110), (86, 86, 138, 138))
+        with_sticker.save(twin)
 
     def labelled(**options):
         return sum(answer.label is not None for answer in model.classify_many(twins, **options))
 
     at_first = labelled()
     with pytest.warns(turnsight.TurnsightWarning, match="too few"):
-        tuned = model.evaluate(assets / "test", tune=True, report=tmp_path / "-report.html")
+        tuned = model.evaluate(tmp_path / "test", tune=True, report=tmp_path / "-report.html")
     assert tuned["after"]["mistakes"] < tuned["before"]["mistakes"] and (tmp_path / "-report.html").exists()
     assert labelled() < at_first == labelled(min_confidence=0.5)
     assert model.evaluate(assets / "test")["min_confidence"] == tuned["min_confidence"]

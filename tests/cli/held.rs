@@ -97,14 +97,12 @@ fn a_click_corrects_every_view_and_a_rebuild_keeps_that() {
 fn a_stranger_that_was_named_gets_no_label_until_it_is_forgotten() {
     let dir = Dir::new();
     dir.run("learn @assets/learn/tower-a --model m").exits(0);
+    dir.save("other.png", &crate::support::with_sticker(sample("tower-a")));
     let labels = || {
-        dir.run(
-            "classify @assets/test/tower-a/01.jpg @assets/test/tower-b/01.jpg --min-confidence 0.01 --model m --json",
-        )
-        .column("label")
+        dir.run("classify @assets/test/tower-a/01.jpg other.png --min-confidence 0.01 --model m --json").column("label")
     };
     assert_eq!(labels(), ["tower-a"; 2]);
-    dir.run("learn --strangers @assets/test/tower-b/01.jpg --model m").exits(0).says("1 photo of strangers");
+    dir.run("learn --strangers other.png --model m").exits(0).says("1 photo of strangers");
     dir.run("model rebuild --model m").exits(0);
     assert_eq!((labels(), dir.objects("m")), (vec!["tower-a".into(), "-".into()], vec!["tower-a 8".into()]));
     dir.run("model remove --strangers --model m").exits(0);

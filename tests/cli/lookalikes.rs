@@ -94,3 +94,23 @@ fn with_a_fixed_camera_sizes_are_objects_and_another_size_is_a_stranger() {
     dir.run("model remove --fixed-camera --model m").exits(0);
     assert_ne!(dir.run("classify test/third.png --model m --json").column("label"), ["-"]);
 }
+
+#[test]
+fn a_plug_with_two_wires_swapped_gets_no_label() {
+    let (dir, inks) = (Dir::new(), [[200, 30, 30], [30, 60, 200], [20, 20, 20], [250, 210, 30]]);
+    let plug = |order: [usize; 4], angle: f32| {
+        let (mut face, mut scene) = (RgbImage::from_pixel(224, 224, Rgb([140; 3])), table(400, 400));
+        draw_filled_rect_mut(&mut face, Rect::at(50, 30).of_size(124, 60), Rgb([245; 3]));
+        for (ink, place) in order.into_iter().zip(0..) {
+            draw_filled_rect_mut(&mut face, Rect::at(58 + 29 * place, 90).of_size(21, 100), Rgb(inks[ink]));
+        }
+        paste(&mut scene, &face, [200.0; 2], angle, 1.1);
+        scene
+    };
+    (0..3u8).for_each(|it| dir.save(&format!("plug/{it}.png"), &plug([0, 1, 2, 3], 0.3 * f32::from(it))));
+    for (number, order) in [[0, 1, 2, 3], [0, 2, 1, 3], [1, 0, 2, 3], [3, 1, 2, 0]].into_iter().enumerate() {
+        dir.save(&format!("test/{number}.png"), &plug(order, -0.4));
+    }
+    dir.run("learn plug --model m").exits(0);
+    assert_eq!(dir.run("classify test --model m --json").column("label"), ["plug", "-", "-", "-"]);
+}

@@ -8,6 +8,7 @@ use std::process::{Command, Stdio};
 use std::sync::LazyLock;
 
 use image::{Rgb, RgbImage};
+use imageproc::rect::Rect;
 use serde_json::Value;
 use turnsight_backbone::Digest;
 use turnsight_images::pose::Point;
@@ -64,6 +65,12 @@ pub fn paste(canvas: &mut RgbImage, object: &RgbImage, centre: Point, angle: f32
     bounds
 }
 
+/// A sample with a large sticker on it, which is so alike that it gets the sample's label.
+pub fn with_sticker(mut sample: RgbImage) -> RgbImage {
+    imageproc::drawing::draw_filled_rect_mut(&mut sample, Rect::at(86, 86).of_size(52, 52), Rgb([90, 60, 110]));
+    sample
+}
+
 /// Overlapping discs and boxes in random colours.
 pub fn clutter(width: u32, height: u32, seed: u64) -> RgbImage {
     let (mut rng, mut canvas) = (fastrand::Rng::with_seed(seed), RgbImage::new(width, height));
@@ -78,7 +85,7 @@ pub fn clutter(width: u32, height: u32, seed: u64) -> RgbImage {
             true => imageproc::drawing::draw_filled_circle_mut(&mut canvas, (x, y), size as i32 / 2, colour),
             false => imageproc::drawing::draw_filled_rect_mut(
                 &mut canvas,
-                imageproc::rect::Rect::at(x - 9, y - 9).of_size(size, rng.u32(4..40)),
+                Rect::at(x - 9, y - 9).of_size(size, rng.u32(4..40)),
                 colour,
             ),
         }

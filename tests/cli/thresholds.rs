@@ -3,7 +3,7 @@
 use image::{Rgb, RgbImage};
 use serde_json::Value;
 
-use crate::support::{Dir, amid_clutter, clutter, paste, sample, table};
+use crate::support::{Dir, amid_clutter, clutter, paste, sample, table, view, with_sticker};
 
 fn tuned(dir: &Dir, flags: &str) -> Value {
     dir.run(&format!("evaluate {flags} --model m --tune --json")).exits(0).rows().remove(0)
@@ -38,12 +38,16 @@ fn the_threshold_changes_no_confidence_and_no_ranking() {
 fn a_tuned_threshold_refuses_a_look_alike_until_it_is_overridden_or_removed() {
     let dir = Dir::new();
     dir.run("learn @assets/learn/tower-b @assets/learn/mug --model m").exits(0);
+    for (number, photo) in (0..8).map(|it| (it, view("tower-b", it))) {
+        dir.save(&format!("test/tower-b/{number}.png"), &photo);
+        dir.save(&format!("test/other/{number}.png"), &with_sticker(photo));
+    }
     let labelled = |flags: &str| {
-        let ran = dir.run(&format!("classify @assets/test/tower-a --model m --json{flags}"));
+        let ran = dir.run(&format!("classify test/other --model m --json{flags}"));
         ran.column("label").iter().filter(|label| *label != "-").count()
     };
     let at_first = labelled("");
-    let row = tuned(&dir, "@assets/test --report r.html");
+    let row = tuned(&dir, "test --report r.html");
     assert!(row["min_confidence"].as_f64().unwrap() > 0.5 && row["before"]["min_confidence"] == 0.5, "{row}");
     assert!(row["after"]["mistakes"].as_u64() < row["before"]["mistakes"].as_u64() && row["after"]["answered"] == 1.0);
     assert!(dir.text("r.html").contains(&format!("the threshold, {}.", row["min_confidence"])));

@@ -121,7 +121,7 @@ impl Model {
         tolerance: Option<f32>,
     ) -> Result<Option<Inspection>, Error> {
         let tolerance = checked_tolerance(tolerance.or(self.tolerance()).unwrap_or(1.0))?;
-        let matches = self.search(photo, Task::Classify, options)?;
+        let matches = self.search(photo, Task::Classify, &Options { allows_faults: true, ..*options })?;
         let Some(&(best, _)) = self.ranking(&matches, 1).first() else { return Ok(None) };
         let confidence = Verdict::new(best, &matches.hypotheses).joint_confidence();
         let inspection = self.compare(best, &matches, photo, tolerance)?;

@@ -104,7 +104,8 @@ impl Model {
     }
 
     pub(super) fn request(&self, task: Task, options: &Options) -> Request<'_> {
-        Request { top: options.top, pruning: options.pruning, ..Request::new(&self.parts, &self.weights, task) }
+        let Options { top, pruning, allows_faults, .. } = *options;
+        Request { top, pruning, allows_faults, ..Request::new(&self.parts, &self.weights, task) }
     }
 
     pub(super) fn search(&self, photo: &Photo, task: Task, options: &Options) -> Result<Matches, Error> {

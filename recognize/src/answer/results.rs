@@ -20,11 +20,13 @@ pub struct Options {
     pub top: usize,
     /// Which vertex matches are ruled out before the search. The default is none.
     pub pruning: Pruning,
+    /// Whether a thing whose colours have changed places is still the object, as a faulty part is. By default it is a stranger.
+    pub allows_faults: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { min_confidence: 0.5, top: 3, pruning: Pruning::None }
+        Self { min_confidence: 0.5, top: 3, pruning: Pruning::None, allows_faults: false }
     }
 }
 

@@ -4,11 +4,12 @@ use turnsight_images::boxes::Bounds;
 
 use super::owners::{AS_SURE, MOST_SHARED, winners};
 use crate::score::weights::EVEN;
+use crate::verify::differences::NEAR_TIE;
 use crate::verify::hypothesis::Hypothesis;
 
 const SAME_PLACE: f32 = 0.4;
 
-fn extent(own: &Hypothesis, all: &[Hypothesis], winners: &[&Hypothesis], beam: f32) -> Bounds {
+fn extent(own: &Hypothesis, all: &[Hypothesis], winners: &[&Hypothesis]) -> Bounds {
     let is_neighbour = |it: &&&Hypothesis| {
         let is_twin = it.view == own.view && it.distance < own.distance + AS_SURE;
         (it.object != own.object || is_twin) && own.bounds.iou(it.bounds) < SAME_PLACE
@@ -18,7 +19,7 @@ fn extent(own: &Hypothesis, all: &[Hypothesis], winners: &[&Hypothesis], beam: f
     let agrees = |other: &&Hypothesis| {
         other.object == own.object
             && other.is_searched()
-            && other.distance < EVEN.min(own.distance + beam)
+            && other.distance < EVEN.min(own.distance + NEAR_TIE)
             && own.bounds.iou(other.bounds) > SAME_PLACE
             && !winners.iter().filter(is_neighbour).any(|it| spans(other, it))
     };
@@ -34,12 +35,12 @@ fn extent(own: &Hypothesis, all: &[Hypothesis], winners: &[&Hypothesis], beam: f
 }
 
 /// A photo is mostly taken between two learned views, and a search finds only the side that each shares with it. So a
-/// searched box grows as far as two matches of the same place within `beam` of it both reach, and halfway to where only
+/// searched box grows as far as two matches of the same place that nearly tie with it both reach, and halfway to where only
 /// one does. A cut-out has no say, since it may take in clutter; nor has a match that takes in a twin or another object next to it.
-pub(crate) fn widen(hypotheses: &mut [Hypothesis], beam: f32) {
+pub(crate) fn widen(hypotheses: &mut [Hypothesis]) {
     let winners = winners(hypotheses.iter().filter(|it| it.distance < EVEN));
     let widened = |it: &Hypothesis| {
-        if it.is_searched() && it.distance < EVEN { extent(it, hypotheses, &winners, beam) } else { it.bounds }
+        if it.is_searched() && it.distance < EVEN { extent(it, hypotheses, &winners) } else { it.bounds }
     };
     let extents: Vec<Bounds> = hypotheses.iter().map(widened).collect();
     hypotheses.iter_mut().zip(extents).for_each(|(hypothesis, bounds)| hypothesis.bounds = bounds);

@@ -16,9 +16,9 @@ use crate::score::weights::EVEN;
 use crate::settings::{Task, Way};
 use crate::verify::covers::covers;
 use crate::verify::hypothesis::Hypothesis;
-use crate::verify::order;
 use crate::verify::query::Query;
 use crate::verify::request::Request;
+use crate::verify::reversal;
 
 /// A thing is explained once the views of sure matches cover this share of it, and probably so once likely ones cover that.
 const EXPLAINED: f32 = 0.65;
@@ -78,9 +78,7 @@ impl<'a> Progress<'a> {
     pub fn add(&mut self, mut hypotheses: Vec<Hypothesis>) -> Result<(), Error> {
         hypotheses.retain(|it| self.query.focus.touches(it.outline()));
         hypotheses.iter_mut().filter(|it| it.distance < EVEN).try_for_each(|it| self.query.discount_scenery(it))?;
-        let Request { model, weights, .. } = self.query.request;
-        let mut near = hypotheses.iter_mut().filter(|it| model.settings.recipe().aligns && it.distance < EVEN + weights.beam);
-        near.try_for_each(|it| order::measure(self.query, it, &self.hypotheses))?;
+        hypotheses.iter_mut().try_for_each(|it| reversal::measure(self.query, it, &self.hypotheses))?;
         if self.query.request.task == Task::Locate {
             let (score, new) = (
                 &self.query.request.weights.score,

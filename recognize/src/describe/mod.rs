@@ -15,6 +15,7 @@ pub(crate) mod held;
 pub(crate) mod hint;
 pub(crate) mod histogram;
 pub(crate) mod marks;
+pub(crate) mod order;
 pub(crate) mod patches;
 pub(crate) mod picture;
 mod portrait;

@@ -17,9 +17,9 @@ pub(super) struct Patches {
 
 impl Proposer for Patches {
     fn propose(&mut self, call: Call) -> Result<Vec<Proposal>, Error> {
-        // A mirror turns the whole photo round, so a match that is the right way round rules it out.
-        let (is_mirrored, best) = (self.is_mirrored, call.progress.found.first());
-        if call.progress.parts.is_empty() || is_mirrored && best.is_some_and(|best| !best.0.is_mirrored()) {
+        // A mirror turns the whole photo round, so a sure match that is the right way round rules it out.
+        let is_mirrored = self.is_mirrored;
+        if call.progress.parts.is_empty() || is_mirrored && call.progress.sure().any(|it| !it.is_mirrored()) {
             return Ok(Vec::new());
         }
         let mut poses = call.keypoints(is_mirrored)?.poses(|point| call.is_free(point, is_mirrored));

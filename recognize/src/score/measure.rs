@@ -192,7 +192,10 @@ measures! {
 /// Those that are 0 for a match until something says otherwise.
 const USUALLY_NONE: [Measure; 13] = {
     use Measure::*;
-    [Searched, Mirrored, Repeated, Minor, OffCentre, Outdone, Unmatched, Misturned, Misprinted, Size, Part, Unshared, Reversed]
+    [
+        Searched, Mirrored, Repeated, Minor, OffCentre, Outdone, Unmatched, Misturned, Misprinted, Size, Part,
+        Unshared, Reversed,
+    ]
 };
 
 /// The measures of one match that have been taken.

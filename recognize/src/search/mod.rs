@@ -86,7 +86,7 @@ fn run(query: &Query) -> Result<Matches, Error> {
     let mut tried = progress.tried;
     tried.retain(|outline| !query.is_empty_scene(outline));
     reflections::remove(&mut hypotheses, &query.pyramid);
-    widen(&mut hypotheses, query.request.weights.beam);
+    widen(&mut hypotheses);
     Ok(Matches {
         hypotheses,
         tried,

@@ -98,7 +98,8 @@ impl Appearance {
             come / (own.radius.powi(2) + other.radius.powi(2) - 2.0 * shared + SAME_OBJECT.powi(2))
         };
         let others = self.near.iter().map(|it| it.1).filter(|&number| number != object);
-        let neighbours = least_of(others.map(|it| (own.direction.distance(&space.objects[it].direction), it)), NEIGHBOURS);
+        let neighbours =
+            least_of(others.map(|it| (own.direction.distance(&space.objects[it].direction), it)), NEIGHBOURS);
         neighbours.iter().map(way).reduce(f32::max).unwrap_or(1.0 - along_own / own.radius.powi(2))
     }
 

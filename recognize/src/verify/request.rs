@@ -20,6 +20,7 @@ pub(crate) struct Request<'a> {
     /// How many objects each outline is to be ranked for, however badly they fit.
     pub top: usize,
     pub pruning: Pruning,
+    pub allows_faults: bool,
     /// The objects to answer without, as if they had not been learned.
     pub without: &'a [usize],
     /// Where to look, in shares of the photo's sides. Without any, all of it is looked at.
@@ -39,6 +40,7 @@ impl<'a> Request<'a> {
             task,
             top: 3,
             pruning: Pruning::None,
+            allows_faults: false,
             without: &[],
             places: &[],
             unit: None,

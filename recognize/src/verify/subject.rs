@@ -8,10 +8,10 @@ use turnsight_segment::Silhouette;
 
 use super::appearance::Appearance;
 use super::clarity;
-use super::order::Order;
 use super::request::Request;
 use crate::describe::feature_maps::FeatureMaps;
 use crate::describe::histogram::Histogram;
+use crate::describe::order::Order;
 use crate::describe::patches::{self, Patch};
 use crate::describe::vectors::Direction;
 use crate::describe::{Description, Sketch};

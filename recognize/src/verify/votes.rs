@@ -140,7 +140,9 @@ impl Keypoints {
         }
         // The bits of positive floats sort as they do.
         let key = |(((object, view), vote), number): (&(ViewId, Vote), u32)| {
-            [*object, *view, !vote.weight.to_bits(), number].into_iter().fold(0u128, |key, part| key << 32 | u128::from(part))
+            [*object, *view, !vote.weight.to_bits(), number]
+                .into_iter()
+                .fold(0u128, |key, part| key << 32 | u128::from(part))
         };
         let mut keys = Vec::from_iter(votes.iter().zip(0..).map(key));
         keys.sort_unstable();

@@ -18,8 +18,8 @@ from .questions import Question
 Doubles = NDArray[np.float64]
 Table = dict[str, Any]
 
-STRANGERS = 0.4
-"""What a stranger counts beside a known object: confidence holds where two photos in seven are strangers."""
+STRANGERS = 0.5
+"""What a stranger counts beside a known object: confidence holds where one photo in three is a stranger."""
 RANKING = 1.0
 """What putting the right object first counts beside knowing whether it is right."""
 FLOOR = 0.01

@@ -51,6 +51,7 @@ impl Tally {
     /// The options with which to follow things that are to be inspected. A fault lowers the confidence, and must not hide its part.
     pub fn following(mut options: Options) -> Options {
         options.min_confidence *= LENIENCY;
+        options.allows_faults = true;
         options
     }
 

@@ -140,7 +140,8 @@ impl Carried {
     fn note_fruitless(&mut self, places: &[Size]) {
         let found = Vec::from_iter(self.objects.iter().map(|it| it.bounds().widened(SHADOW, self.pixels.size())));
         let blocks = places.iter().filter(|&&cell| !is_in(&found, cell)).map(|cell| cell.map(|start| start / BLOCK));
-        let around = |[x, y]: Size| (0..9).map(move |it| [(x + it % 3).saturating_sub(1), (y + it / 3).saturating_sub(1)]);
+        let around =
+            |[x, y]: Size| (0..9).map(move |it| [(x + it % 3).saturating_sub(1), (y + it / 3).saturating_sub(1)]);
         self.fruitless = HashSet::<Size>::from_iter(blocks).into_iter().flat_map(around).collect();
     }
 

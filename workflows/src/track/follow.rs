@@ -107,10 +107,11 @@ impl Followed {
     /// since shown more of itself.
     pub fn is_stale(&self, size: Size) -> bool {
         let (low, high) = (self.first().low(), self.first().high());
-        self.has_changed || (0..2).any(|axis| {
-            low[axis] <= EDGE && self.shift[axis] >= 0.5
-                || high[axis] >= size[axis] as f32 - EDGE && self.shift[axis] <= -0.5
-        })
+        self.has_changed
+            || (0..2).any(|axis| {
+                low[axis] <= EDGE && self.shift[axis] >= 0.5
+                    || high[axis] >= size[axis] as f32 - EDGE && self.shift[axis] <= -0.5
+            })
     }
 
     /// The find where it is now, as far as it lies in a photo of this size.

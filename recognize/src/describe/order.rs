@@ -7,13 +7,8 @@ use turnsight_images::lanes::more;
 use turnsight_images::light::Light;
 use turnsight_images::pose::{Affine, Point};
 
-use super::hypothesis::{Hypothesis, subjects};
-use super::query::Query;
-use super::subject::{Origin, Subject};
-use crate::describe::Description;
-use crate::describe::surface::{FULL, Surface};
-use crate::error::Error;
-use crate::score::measure::Measure;
+use super::Description;
+use super::surface::{FULL, Surface};
 
 /// So many of a thing's regions give their colours, if each has this share of it.
 const COLOURS: usize = 8;
@@ -24,8 +19,6 @@ const REACH: f32 = 55.0;
 const ROUGHNESS: f32 = 0.04;
 /// Shading, and another side of one object, reverse colours by about this much.
 const CHANCE: f32 = 1.0;
-/// A match is judged by a whole thing that it overlaps by this much.
-const SAME_THING: f32 = 0.5;
 
 /// Where one colour lies.
 #[derive(Clone, Copy)]
@@ -42,10 +35,14 @@ fn moments(surface: &Surface, light: Light, pose: &Affine, colours: &[[f32; COLO
     let (to_thing, mut sums, mut count) = (pose.after(&surface.to_object()), [[0.0; COLOURS]; 6], 1.0);
     for (row, cells) in surface.cells.chunks(surface.width).enumerate() {
         for (column, cell) in cells.iter().enumerate().filter(|it| it.1.coverage >= FULL / 2) {
-            let (own, [x, y]) = (light.apply(cell.colour.map(f32::from)), to_thing.apply([column as f32 + 0.5, row as f32 + 0.5]));
+            let (own, [x, y]) =
+                (light.apply(cell.colour.map(f32::from)), to_thing.apply([column as f32 + 0.5, row as f32 + 0.5]));
             let mut weights = [1.0; COLOURS];
             for (own, colours) in own.iter().zip(colours) {
-                weights.iter_mut().zip(colours).for_each(|(weight, it)| *weight -= ((own - it) * (1.0 / REACH)).powi(2));
+                weights
+                    .iter_mut()
+                    .zip(colours)
+                    .for_each(|(weight, it)| *weight -= ((own - it) * (1.0 / REACH)).powi(2));
             }
             for (sums, factor) in sums.iter_mut().zip([1.0, x, y, x * x, x * y, y * y]) {
                 sums.iter_mut().zip(weights).for_each(|(sum, weight)| *sum += factor * more(weight, 0.0).powi(2));
@@ -67,17 +64,19 @@ fn spots(surface: &Surface, light: Light, pose: &Affine, colours: &[[f32; COLOUR
 
 /// How clearly two colours lie one way round in one picture and the other way in another, in units of their own spread.
 fn reversal(seen: [Spot; 2], learned: [Spot; 2]) -> f32 {
-    let [xx, xy, yy] = [0, 1, 2].map(|it| seen.iter().chain(&learned).map(|spot| spot.covariance[it]).sum::<f32>() / 4.0);
+    let [xx, xy, yy] =
+        [0, 1, 2].map(|it| seen.iter().chain(&learned).map(|spot| spot.covariance[it]).sum::<f32>() / 4.0);
     let (xx, yy) = (xx + ROUGHNESS.powi(2), yy + ROUGHNESS.powi(2));
     let [[ax, ay], [bx, by]] = [seen, learned].map(|[from, to]| [0, 1].map(|axis| to.centre[axis] - from.centre[axis]));
     let product = (ax * bx * yy - (ax * by + ay * bx) * xy + ay * by * xx) / (xx * yy - xy * xy);
     // A colour of which one has far more is not the same part in both.
-    let alike = |it: usize| seen[it].share.min(learned[it].share) / seen[it].share.max(learned[it].share).max(LEAST_SHARE);
+    let alike =
+        |it: usize| seen[it].share.min(learned[it].share) / seen[it].share.max(learned[it].share).max(LEAST_SHARE);
     (-product).max(0.0).sqrt() * (alike(0) * alike(1)).sqrt()
 }
 
 /// The main colours of a thing, and where each lies.
-pub(super) struct Order {
+pub(crate) struct Order {
     colours: [[f32; COLOURS]; 3],
     spots: [Spot; COLOURS],
 }
@@ -88,32 +87,24 @@ impl Order {
         parts.sort_by(|a, b| b.size.total_cmp(&a.size));
         let mut main: Vec<[f32; 3]> = Vec::new();
         for colour in parts.iter().map(|part| part.colour) {
-            let is_other = |other: &[f32; 3]| (0..3).map(|it| (colour[it] - other[it]).powi(2)).sum::<f32>() > (0.5 * REACH).powi(2);
+            let is_other = |other: &[f32; 3]| {
+                (0..3).map(|it| (colour[it] - other[it]).powi(2)).sum::<f32>() > (0.5 * REACH).powi(2)
+            };
             main.extend(main.iter().all(is_other).then_some(colour));
         }
-        let colours = [0, 1, 2].map(|channel| std::array::from_fn(|it| main.get(it).map_or(-REACH, |own| own[channel])));
+        let colours =
+            [0, 1, 2].map(|channel| std::array::from_fn(|it| main.get(it).map_or(-REACH, |own| own[channel])));
         Self { spots: spots(surface, Light::UNCHANGED, &Affine::grid([0.0; 2], 1.0), &colours), colours }
     }
 
-    /// The clearest reversal of two of its colours against a view, which `light` and `pose` lay on the thing.
-    fn against(&self, view: &Surface, light: Light, pose: &Affine) -> f32 {
+    /// The clearest reversal of two of its colours against a view, which `light` and `pose` lay on the thing. It is 0
+    /// for what chance explains.
+    pub fn against(&self, view: &Surface, light: Light, pose: &Affine) -> f32 {
         let learned = spots(view, light, pose, &self.colours);
         let pairs = (0..COLOURS).flat_map(|a| (0..a).map(move |b| [a, b]));
-        pairs.map(|pair| reversal(pair.map(|it| self.spots[it]), pair.map(|it| learned[it]))).fold(0.0, f32::max)
+        pairs.map(|pair| reversal(pair.map(|it| self.spots[it]), pair.map(|it| learned[it]))).fold(CHANCE, f32::max)
+            - CHANCE
     }
-}
-
-/// Takes the measure of a match. Its own outline may leave out the very part that is misplaced, so it is judged by the whole
-/// thing, if one of the `known` matches has that.
-pub(crate) fn measure(query: &Query, it: &mut Hypothesis, known: &[Hypothesis]) -> Result<(), Error> {
-    let is_whole = |whole: &&Subject| {
-        whole.origin == Origin::Whole && !whole.is_mirrored && whole.outline.iou(it.outline()) > SAME_THING
-    };
-    let Some(subject) = subjects(known).find(is_whole).or(it.subject.as_deref()) else { return Ok(()) };
-    let pose = if subject.is_mirrored { it.pose } else { it.to_photo(query.size()[0]) };
-    let (view, pose) = (&query.request.model.object(it.object)?.views[it.view], subject.description.cut.pose().inverse().after(&pose));
-    it.evidence[Measure::Reversed] = (subject.order().against(&view.surface, it.light, &pose) - CHANCE).max(0.0);
-    it.weigh(&query.request.weights.score)
 }
 
 #[cfg(test)]
@@ -131,9 +122,11 @@ mod tests {
     fn plug(order: [usize; 4], lean: f32) -> Description {
         let colour = |x: usize, y: usize| {
             let place = x as f32 - 40.0 - lean * y.saturating_sub(60) as f32;
-            ((0.0..80.0).contains(&place) && (20..140).contains(&y)).then(|| if y < 60 { [240; 3] } else { INKS[order[place as usize / 20]] })
+            ((0.0..80.0).contains(&place) && (20..140).contains(&y))
+                .then(|| if y < 60 { [240; 3] } else { INKS[order[place as usize / 20]] })
         };
-        let outline = Silhouette::new(&Raster::from_fn(160, 160, |x, y| colour(x, y).is_some()), [0.0; 2], 1.0).unwrap();
+        let outline =
+            Silhouette::new(&Raster::from_fn(160, 160, |x, y| colour(x, y).is_some()), [0.0; 2], 1.0).unwrap();
         let pixels = Raster::from_fn(160, 160, |x, y| colour(x, y).unwrap_or([100, 150, 100]));
         Description::new(&Pyramid::new(&pixels), &outline, &Settings::default(), 0)
     }
@@ -142,7 +135,7 @@ mod tests {
     fn swapped_wires_are_reversed_and_bent_ones_are_not() {
         let view = plug([0, 1, 2, 3], 0.0).surface;
         let reversal = |seen| Order::of(&seen).against(&view, Light::UNCHANGED, &Affine::grid([0.0; 2], 1.0));
-        assert!(reversal(plug([0, 1, 2, 3], 0.25)) < CHANCE);
-        assert!(reversal(plug([0, 2, 1, 3], 0.0)) > 2.0 * CHANCE && reversal(plug([1, 0, 2, 3], 0.1)) > 2.0 * CHANCE);
+        assert!(reversal(plug([0, 1, 2, 3], 0.25)) == 0.0);
+        assert!(reversal(plug([0, 2, 1, 3], 0.0)) > 1.0 && reversal(plug([1, 0, 2, 3], 0.1)) > 1.0);
     }
 }
