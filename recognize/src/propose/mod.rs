@@ -21,6 +21,7 @@ mod tiles;
 use self::proposer::Proposer;
 use crate::settings::{Task, Way};
 use crate::verify::query::Query;
+use crate::verify::votes::Voters;
 
 /// The proposers that a question needs, the cheapest first.
 pub(crate) fn proposers(Query { request, is_plain, .. }: &Query) -> Vec<(Way, Box<dyn Proposer>)> {
@@ -37,17 +38,24 @@ pub(crate) fn proposers(Query { request, is_plain, .. }: &Query) -> Vec<(Way, Bo
             Way::Pieces => Box::new(pieces::Pieces),
             Way::Tiles => Box::new(tiles::Tiles),
             Way::Mirror => Box::new(mirror::Mirror),
-            Way::Patches => Box::new(patches::Patches { is_mirrored: false }),
+            Way::Patches => Box::new(patches::Patches(Voters::All)),
             Way::Covers => Box::new(covers::Covers),
             Way::Marks => Box::new(marks::Marks),
             Way::Salient => Box::new(salient::Salient),
             Way::Segments => Box::new(segments::Segments),
             Way::Groups => Box::new(groups::Groups::default()),
             Way::Frame => Box::new(frame::Frame),
-            Way::MirroredPatches => Box::new(patches::Patches { is_mirrored: true }),
+            Way::MirroredPatches => Box::new(patches::Patches(Voters::Mirrored)),
             Way::Copies => Box::new(copies::Copies),
             Way::Guided => Box::new(guided::Guided),
         })
     };
-    request.model.settings.recipe().proposers.iter().filter_map(|way| Some((*way, proposer(way)?))).collect()
+    let mut all = Vec::new();
+    for way in request.model.settings.recipe().proposers {
+        if *way == Way::Patches && request.model.is_large && !is_locating {
+            all.push((*way, Box::new(patches::Patches(Voters::Sample)) as Box<dyn Proposer>));
+        }
+        all.extend(proposer(way).map(|proposer| (*way, proposer)));
+    }
+    all
 }

@@ -6,7 +6,7 @@ use turnsight_images::pose::{Affine, Point};
 use turnsight_images::pyramid::Pyramid;
 
 use super::proposer::Call;
-use crate::describe::patches;
+use crate::describe::patches::{self, Patch};
 use crate::error::Error;
 use crate::object::shard::ViewId;
 use crate::object::sparse::SparseTemplate;
@@ -15,15 +15,13 @@ use crate::settings::Task;
 use crate::verify::hypothesis::Hypothesis;
 use crate::verify::proposal::Proposal;
 use crate::verify::select::thin;
-use crate::verify::votes::Keypoints;
+use crate::verify::votes::{Keypoints, Voters};
 
 /// For all objects, a photo with this many pixels gets a second share of patches, and so on up to that many shares.
 const PIXELS_PER_SHARE: usize = 400_000;
 const MOST_SHARES: usize = 4;
 /// One object needs only this much of a share if its backdrop is plain, or if it is probably found already.
 const EASY_SHARE: f32 = 0.6;
-/// A mirror image is rare, so only every so many of its patches vote.
-const MIRROR_STEP: usize = 3;
 /// The least size of an object, as the root of its area in pixels.
 const SMALLEST: f32 = 24.0;
 /// Its least size as a share of the photo's shorter side, and its greatest as one of the longer.
@@ -56,25 +54,30 @@ fn add_costs(sparse: &[Vec<SparseTemplate>], pyramid: &Pyramid, guesses: &mut [G
 }
 
 impl<'a> Call<'a> {
-    /// Those of the photo or of its mirror image, in the parts that were unexplained when they were first needed.
-    pub(super) fn keypoints(&self, is_mirrored: bool) -> Result<&'a Keypoints, Error> {
+    /// The photo's patches, in the parts that were unexplained when they were first needed.
+    fn patches(&self) -> Vec<Patch> {
         let (query, [width, height]) = (self.query, self.query.size());
-        let cell = &query.keypoints[usize::from(is_mirrored)];
+        if let Some(known) = query.known_keypoints(false) {
+            return known.patches.clone();
+        }
+        let shares = match query.request.task {
+            Task::Locate => (width * height / PIXELS_PER_SHARE).clamp(1, MOST_SHARES) as f32,
+            Task::Classify if query.is_plain || !self.progress.found.is_empty() => EASY_SHARE,
+            Task::Classify => 1.0,
+        };
+        patches::of_scene(&query.pyramid, &self.progress.parts, query.request.task.effort().keypoints, shares)
+    }
+
+    pub(super) fn keypoints(&self, voters: Voters) -> Result<&'a Keypoints, Error> {
+        let (query, cell) = (self.query, &self.query.keypoints[voters as usize]);
         if let Some(keypoints) = cell.get() {
             return Ok(keypoints);
         }
-        let keypoints = if is_mirrored {
-            let patches = self.keypoints(false)?.patches.iter().rev().map(|patch| patch.mirrored(width as f32));
-            Keypoints::new(query.request.model, patches.collect(), MIRROR_STEP)?
-        } else {
-            let shares = match query.request.task {
-                Task::Locate => (width * height / PIXELS_PER_SHARE).clamp(1, MOST_SHARES) as f32,
-                Task::Classify if query.is_plain || !self.progress.found.is_empty() => EASY_SHARE,
-                Task::Classify => 1.0,
-            };
-            let (parts, most) = (&self.progress.parts, query.request.task.effort().keypoints);
-            Keypoints::new(query.request.model, patches::of_scene(&query.pyramid, parts, most, shares), 1)?
-        };
+        let mut patches = self.patches();
+        if voters == Voters::Mirrored {
+            patches = patches.iter().rev().map(|patch| patch.mirrored(query.size()[0] as f32)).collect();
+        }
+        let keypoints = Keypoints::new(query.request.model, patches, voters)?;
         Ok(cell.get_or_init(|| keypoints))
     }
 
@@ -122,7 +125,9 @@ impl<'a> Call<'a> {
     pub(super) fn batch(&self, hypotheses: Vec<Hypothesis>) -> Result<Vec<Proposal>, Error> {
         let Some(first) = hypotheses.first() else { return Ok(Vec::new()) };
         // Verifying needs the patches, whoever proposed the pose.
-        self.keypoints(first.is_mirrored())?;
+        if self.query.known_keypoints(first.is_mirrored()).is_none() {
+            self.keypoints(if first.is_mirrored() { Voters::Mirrored } else { Voters::All })?;
+        }
         let places = self.query.request.task.effort().places_of_batch.min(self.room).min(hypotheses.len());
         Ok(vec![Proposal::Poses(hypotheses, places)])
     }

@@ -12,7 +12,7 @@ use super::clarity::{Border, border};
 use super::focus::Focus;
 use super::hypothesis::Hypothesis;
 use super::request::Request;
-use super::votes::Keypoints;
+use super::votes::{Keypoints, Voters};
 use crate::describe::Description;
 use crate::describe::hint;
 use crate::describe::picture::unit_of;
@@ -40,8 +40,8 @@ pub(crate) struct Query<'a> {
     pub is_plain: bool,
     pub pyramid: Pyramid,
     pub border: Border,
-    /// Those of the photo and of its mirror image, once a proposer has needed them.
-    pub keypoints: [OnceLock<Keypoints>; 2],
+    /// One for each [`Voters`], once a proposer has needed them.
+    pub keypoints: [OnceLock<Keypoints>; 3],
     /// How the photo differs from the empty scene, if the model knows that.
     hint: Option<Raster<f32>>,
     /// How it differs from each photo that an object was learned from. These are costly, and made when they are needed.
@@ -93,6 +93,12 @@ impl<'a> Query<'a> {
     /// The photo, or its mirror image.
     pub fn side(&self, is_mirrored: bool) -> Pyramid {
         if is_mirrored { self.pyramid.mirrored() } else { self.pyramid.clone() }
+    }
+
+    /// The fullest that there are of the photo, or of its mirror image.
+    pub fn known_keypoints(&self, is_mirrored: bool) -> Option<&Keypoints> {
+        let of = |voters: Voters| self.keypoints[voters as usize].get();
+        if is_mirrored { of(Voters::Mirrored) } else { of(Voters::All).or(of(Voters::Sample)) }
     }
 
     /// Whether the cut-out saw nothing, although no photo of the empty scene told it so.

@@ -28,7 +28,7 @@ pub(super) fn verify_poses(
 ) -> Result<Vec<Hypothesis>, Error> {
     hypotheses.iter_mut().for_each(|it| it.note_prominence(query, it.pose.centre(), it.pose.size().powi(2)));
     let is_mirrored = hypotheses.first().is_some_and(Hypothesis::is_mirrored);
-    let (pyramid, keypoints) = (query.side(is_mirrored), query.keypoints[usize::from(is_mirrored)].get());
+    let (pyramid, keypoints) = (query.side(is_mirrored), query.known_keypoints(is_mirrored));
     let cascade = Cascade { request: &query.request, pyramid, keypoints, hypotheses, known, bar };
     conclude(query, cascade.run(most, 0)?, (known, bar))
 }

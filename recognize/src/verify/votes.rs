@@ -15,9 +15,6 @@ use crate::store::Reader;
 const NEIGHBOURS: usize = 10;
 /// How many of a view's votes count at a time.
 const MOST_VOTES: usize = 400;
-/// Of a large model, only the views with the most votes are tried: so many, or one for every few patches if that is more.
-const MOST_VIEWS: usize = 512;
-const PATCHES_PER_VIEW: usize = 4;
 /// Unrelated descriptors often come this close, as a share of their length.
 const CHANCE: f32 = 0.6;
 /// A vote's weight for a patch that is as near as chance, and how fast it rises as the patch comes nearer.
@@ -34,6 +31,27 @@ const STIFFNESS: f32 = 0.02;
 const RIGIDITY: f32 = 0.05;
 /// Votes support an aligned pose within this distance, in the view's units.
 const SUPPORT_REACH: f32 = 0.1;
+
+/// Which of a photo's patches vote.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Voters {
+    All,
+    /// A few, which are often enough. They go first where each vote is read from the file.
+    Sample,
+    /// A few of its mirror image, which is rare.
+    Mirrored,
+}
+
+impl Voters {
+    /// Every so many of them do.
+    fn step(self) -> usize {
+        match self {
+            Self::All => 1,
+            Self::Sample => 4,
+            Self::Mirrored => 3,
+        }
+    }
+}
 
 /// A patch of the photo that looks like one of a view.
 #[derive(Clone, Copy)]
@@ -121,8 +139,8 @@ pub(crate) struct Keypoints {
 }
 
 impl Keypoints {
-    /// Only every `step`th patch votes.
-    pub fn new(model: &Reader, patches: Vec<Patch>, step: usize) -> Result<Self, Error> {
+    pub fn new(model: &Reader, patches: Vec<Patch>, voters: Voters) -> Result<Self, Error> {
+        let step = voters.step();
         let descriptors: Vec<_> = patches.iter().step_by(step).map(|patch| &patch.descriptor).collect();
         let mut votes: Vec<(ViewId, Vote)> = Vec::with_capacity(2 * NEIGHBOURS * descriptors.len());
         for (patch, nearest) in
@@ -147,15 +165,8 @@ impl Keypoints {
         let mut keys = Vec::from_iter(votes.iter().zip(0..).map(key));
         keys.sort_unstable();
         let vote = |key: &u128| &votes[*key as u32 as usize];
-        let mut views = Vec::from_iter(keys.chunk_by(|a, b| a >> 64 == b >> 64));
-        let most = MOST_VIEWS.max(descriptors.len() / PATCHES_PER_VIEW);
-        if views.len() > most {
-            views.sort_by_cached_key(|keys| !keys.iter().map(|key| vote(key).1.weight).sum::<f32>().to_bits());
-            views.truncate(most);
-            views.sort_unstable_by_key(|keys| keys[0]);
-        }
         let of_view = |keys: &[u128]| (vote(&keys[0]).0, Votes::new(keys.iter().map(|key| vote(key).1).collect()));
-        let by_view = views.into_iter().map(of_view).collect();
+        let by_view = keys.chunk_by(|a, b| a >> 64 == b >> 64).map(of_view).collect();
         Ok(Self { patches, by_view, step: step as f32 })
     }
 
