@@ -133,13 +133,17 @@ def answering(model: turnsight.Model, host: str, size: tuple[int, int], folder: 
 
 
 def learning(model: Path, size: tuple[int, int], folder: Path) -> list[str]:
-    """Adds an object to a copy of the model. The API gets one photo at a time, as from the page."""
+    """Adds an object to a copy of the model, and removes it. The API gets one photo at a time, as from the page."""
     views = sorted(ASSETS.glob("test/truck/*.jpg"))
     photos = [table([view], 0, size, folder / "lorry" / view.name) for view in views]
     copy = Path(shutil.copy(model, folder / "copy.model"))
 
     def timed(learn: Work) -> str:
-        return least(lambda: (learn(), turnsight.Model(copy).remove("lorry")), len(photos))
+        def learn_and_remove() -> None:
+            learn()
+            turnsight.Model(copy).remove("lorry")
+
+        return least(learn_and_remove, len(photos))
 
     with served(copy) as host:
         return [

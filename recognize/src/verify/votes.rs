@@ -21,7 +21,7 @@ const CHANCE: f32 = 0.6;
 const LEAST_WEIGHT: f32 = 0.1;
 const DISTINCTNESS: f32 = 4.0;
 /// The most poses proposed for one view.
-const MOST_POSES: usize = 12;
+const MOST_POSES: usize = 24;
 /// A pose is fitted to the votes within each of these distances in turn, in the view's units.
 const NARROWING: [f32; 3] = [0.2, 0.12, 0.07];
 /// A vote this close to an earlier pose proposes no other.
