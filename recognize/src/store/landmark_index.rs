@@ -15,7 +15,7 @@ use crate::object::shard::{Leaf, Shard, Sighting};
 use crate::object::sparse::SparseTemplate;
 
 /// How many vectors a search looks at. Shards share that by their size, and each gets at least one leaf.
-const CHECKS: usize = 320;
+const CHECKS: usize = 640;
 /// The same in a large model, whose leaves are read each time and not kept.
 const FEW_CHECKS: usize = 64;
 /// So many searches go to one thread, and lock the file once.

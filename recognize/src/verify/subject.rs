@@ -22,7 +22,7 @@ use crate::settings::Settings;
 /// In a photo that is darker than this, fainter patches count.
 const WELL_LIT: f32 = 0.5;
 /// Outlines that overlap by this much share their patches, and one run of the backbone.
-const SAME_PLACE: f32 = 0.5;
+const SAME_PLACE: f32 = 0.65;
 
 /// Where an outline comes from.
 #[derive(Clone, Copy, PartialEq)]
