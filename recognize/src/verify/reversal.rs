@@ -8,7 +8,7 @@ use crate::score::measure::Measure;
 use crate::score::weights::EVEN;
 
 /// A match is judged by a whole thing that it overlaps by this much.
-const SAME_THING: f32 = 0.5;
+const SAME_THING: f32 = 0.3;
 
 /// Takes the measure, if the match is near enough to be an answer. Its own outline may leave out the very part that is
 /// misplaced, so it is judged by the whole thing, if one of the `known` matches has that.
