@@ -204,14 +204,14 @@ fn answering() -> Result<()> {
     compare(
         "Classify 40 cluttered photos",
         sizes,
-        |it| ask(1, "classify", scenes(it, "lone", photos::clutter, [1, 1])?, it),
+        |it| ask(3, "classify", scenes(it, "lone", photos::clutter, [1, 1])?, it),
         top1,
     )?;
     compare("Locate on 40 tables", sizes, |it| ask(2, "locate", scenes(it, "tables", photos::table, [3, 2])?, it), f1)?;
     compare(
         "Locate in 40 cluttered photos",
         sizes,
-        |it| ask(1, "locate", scenes(it, "clutter", photos::clutter, [2, 2])?, it),
+        |it| ask(2, "locate", scenes(it, "clutter", photos::clutter, [2, 2])?, it),
         f1,
     )?;
     let batch = |times: usize| ask(1, "classify", vec![singles(100)?; times].join(" "), 100);

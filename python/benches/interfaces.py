@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -155,6 +156,7 @@ def learning(model: Path, size: tuple[int, int], folder: Path) -> list[str]:
 
 def main() -> None:
     os.environ["RAYON_NUM_THREADS"] = "1"
+    warnings.simplefilter("ignore", turnsight.TurnsightWarning)
     with tempfile.TemporaryDirectory() as name:
         folder, columns = Path(name), []
         run("learn", ASSETS / "learn", "--model", folder / "model", "--preset", [*sys.argv, "standard"][1])

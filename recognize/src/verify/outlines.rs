@@ -124,8 +124,9 @@ fn rank_by(
         let mut may_change = may_carry || request.trace.is_some();
         for it in hypotheses.iter().take(2) {
             let stake = it.at_stake(score)?;
-            may_change |=
-                it.distance + stake.min(0.0) < bar + LEAST_STAKE && (is_near_tie || stake.abs() > LEAST_STAKE);
+            // A settled match has nothing to gain by them, but may still lose.
+            let is_at_stake = stake > LEAST_STAKE || stake < -LEAST_STAKE && it.distance > request.settled();
+            may_change |= it.distance + stake.min(0.0) < bar + LEAST_STAKE && (is_near_tie || is_at_stake);
         }
         if matter && may_change {
             weigh(&mut hypotheses, subject.patches(pyramid))?;
