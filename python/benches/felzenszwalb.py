@@ -4,12 +4,12 @@ Both run on one thread, and each time is the least of several alternating runs.
 """
 
 import os
-import time
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 from skimage import data, segmentation
+from timing import seconds
 
 import turnsight
 
@@ -17,11 +17,6 @@ RUNS = 20
 
 
 def fastest(*works: Callable[[], object]) -> list[float]:
-    def seconds(work: Callable[[], object]) -> float:
-        start = time.perf_counter()
-        work()
-        return time.perf_counter() - start
-
     return [min(times) for times in zip(*([seconds(work) for work in works] for _ in range(RUNS)), strict=True)]
 
 

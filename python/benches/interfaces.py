@@ -20,6 +20,7 @@ from urllib.parse import quote, urlsplit
 
 import numpy as np
 from PIL import Image
+from timing import seconds
 
 import turnsight
 
@@ -74,12 +75,7 @@ def post(host: str, route: str, photos: list[Path]) -> None:
 
 
 def least(work: Work, count: int) -> str:
-    def seconds() -> float:
-        start = time.perf_counter()
-        work()
-        return time.perf_counter() - start
-
-    return f"{1e3 * min(seconds() for _ in range(RUNS)) / count:.0f}"
+    return f"{1e3 * min(seconds(work) for _ in range(RUNS)) / count:.0f}"
 
 
 def answering(model: turnsight.Model, host: str, size: tuple[int, int], folder: Path) -> dict[str, list[str]]:
