@@ -9,7 +9,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 /// Raise it with any change to how weights are rounded or stored.
-const VERSION: u32 = 4;
+const VERSION: u32 = 5;
 
 /// This layout, and the length and time of the file that the weights were made from.
 pub(crate) type Stamp = (u32, u64, Option<SystemTime>);

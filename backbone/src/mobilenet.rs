@@ -1,4 +1,4 @@
-//! MobileNetV4-small (Qin et al., 2024), without its last layers, which only serve to name ImageNet's classes.
+//! MobileNetV4-small (Qin et al., 2024), without its last stage, which knows kinds of things and does not help to tell two of a kind apart.
 //!
 //! It runs in 16-bit integers, since bytes leave errors of a tenth in its maps. Its channels differ a hundredfold in size, so each is kept in a unit of its own, which its batch
 //! normalisation gives (Nagel et al., 2019).
@@ -15,14 +15,14 @@ use crate::tensors::Tensors;
 /// What batch normalisation adds to a variance.
 const EPSILON: f32 = 1e-5;
 /// The layers that are given as maps. The first has a cell for every 8 × 8 pixels.
-const MAPS: [&str; 4] = ["blocks.2.0.pw_exp", "blocks.1.0", "blocks.3.0.pw_exp", "blocks.3.5.pw_proj"];
+const MAPS: [&str; 3] = ["blocks.2.0.pw_exp", "blocks.2.2.pw_exp", "blocks.3.0.pw_exp"];
 /// The layers that halve the map.
-const STRIDED: [&str; 5] = ["stem", "blocks.0.0", "blocks.1.0", "blocks.2.0.dw_mid", "blocks.3.0.dw_mid"];
+const STRIDED: [&str; 4] = ["stem", "blocks.0.0", "blocks.1.0", "blocks.2.0.dw_mid"];
 /// The plain convolutions that it starts with.
 const PLAIN: [&str; 5] = ["stem", "blocks.0.0", "blocks.0.1", "blocks.1.0", "blocks.1.1"];
 /// The parts that an inverted bottleneck may have: their names, and whether they are rectified.
 const PARTS: [(&str, bool); 4] = [("dw_start", false), ("pw_exp", true), ("dw_mid", true), ("pw_proj", false)];
-/// The bottlenecks of each of its two stages. All but the first add to the map before them.
+/// The bottlenecks of a stage. All but the first add to the map before them.
 const BOTTLENECKS: usize = 6;
 /// A channel's unit is the value that it has at so many deviations from its mean, over that.
 const DEVIATIONS: f32 = 4.0;
@@ -31,8 +31,10 @@ const UNITS: f32 = 3.0;
 const LEAST_UNIT: f32 = 0.1;
 /// A pixel has a fourth channel of zeros, since channels are read in pairs.
 const INPUTS: usize = 4;
+/// The pixels along a cell of its coarsest map.
+const GRAIN: usize = 16;
 
-/// MobileNetV4-small. Its maps are two early layers, which know colour and print, and two late ones.
+/// MobileNetV4-small. Its maps are three wide layers from its middle, which know colour, print and parts.
 #[derive(Serialize, Deserialize)]
 pub struct MobileNet {
     #[serde(with = "serde_bytes")]
@@ -48,7 +50,6 @@ struct Output {
     number: usize,
     /// What a step of each channel is worth.
     steps: Vec<f32>,
-    is_rectified: bool,
 }
 
 impl std::fmt::Debug for MobileNet {
@@ -123,14 +124,18 @@ fn units(layers: &[&Layer]) -> Vec<f32> {
 }
 
 fn layers(tensors: &Tensors) -> Result<Vec<Layer>, String> {
-    let parts = (0..2 * BOTTLENECKS).flat_map(|number| {
+    let parts = (0..=BOTTLENECKS).flat_map(|number| {
         let block = format!("blocks.{}.{}", 2 + number / BOTTLENECKS, number % BOTTLENECKS);
         PARTS.map(|(part, is_rectified)| (format!("{block}.{part}"), is_rectified))
     });
     let parts = parts.filter(|(name, _)| name.contains("pw_") || tensors.has(&format!("{name}.bn.bias")));
     let mut layers: Vec<Layer> = Vec::new();
     for (name, is_rectified) in PLAIN.map(|name| (name.to_owned(), true)).into_iter().chain(parts) {
+        let is_last = name == MAPS[MAPS.len() - 1];
         layers.push(Layer::parse(tensors, name, is_rectified, layers.last().map_or(3, |last| last.biases.len()))?);
+        if is_last {
+            break;
+        }
     }
     Ok(layers)
 }
@@ -150,33 +155,30 @@ impl Pretrained for MobileNet {
         let mut all_units = Vec::from_iter(layers.iter().map(|layer| units(&[layer])));
         let projections = Vec::from_iter((0..layers.len()).filter(|&it| layers[it].name.ends_with("pw_proj")));
         // Maps that are added must have the same units.
-        for stage in projections.chunks(BOTTLENECKS) {
-            let own = Vec::from_iter(stage.iter().map(|&it| &layers[it]));
-            let shared =
-                own.iter().all(|it| it.biases.len() == own[0].biases.len()).then(|| units(&own)).ok_or(MISFIT)?;
-            stage.iter().for_each(|&it| all_units[it].clone_from(&shared));
-            stage.windows(2).for_each(|pair| layers[pair[1]].shape.add = Some(pair[0] + 1));
+        let added = Vec::from_iter(projections.iter().map(|&it| &layers[it]));
+        if added.iter().any(|it| it.biases.len() != added[0].biases.len()) {
+            return Err(MISFIT.into());
         }
+        let shared = units(&added);
+        projections.iter().for_each(|&it| all_units[it].clone_from(&shared));
+        projections.windows(2).for_each(|pair| layers[pair[1]].shape.add = Some(pair[0] + 1));
         let (mut writer, mut before, mut maps) = (Writer::default(), &[1.0; INPUTS][..], Vec::new());
         for (layer, after) in layers.iter_mut().zip(&all_units) {
             layer.convert(std::mem::replace(&mut before, after), after);
-            let (number, is_rectified) =
-                (writer.add(layer.shape, &layer.weights, &layer.biases), layer.shape.is_rectified);
-            let steps = after.iter().map(|unit| unit / network::Map::ONE).collect();
-            maps.extend(
-                MAPS.iter().position(|&it| it == layer.name).map(|it| (it, Output { number, steps, is_rectified })),
-            );
+            let number = writer.add(layer.shape, &layer.weights, &layer.biases);
+            if MAPS.contains(&&*layer.name) {
+                maps.push(Output { number, steps: after.iter().map(|unit| unit / network::Map::ONE).collect() });
+            }
         }
-        maps.sort_by_key(|it| it.0);
         let file = writer.finish();
         let network = Network::parse(&file).ok_or(MISFIT)?.into();
-        Ok(Self { file, maps: maps.into_iter().map(|it| it.1).collect(), network })
+        Ok(Self { file, maps, network })
     }
 }
 
 impl Backbone for MobileNet {
     fn grain(&self) -> usize {
-        32
+        GRAIN
     }
 
     fn maps(&self, pixels: &[[u8; 3]], width: usize) -> Vec<Map> {
@@ -191,7 +193,7 @@ impl Backbone for MobileNet {
 impl MobileNet {
     /// Runs until it has the maps that are wanted. Linear in the pixels.
     fn run(&self, pixels: &[[u8; 3]], width: usize, wanted: &[Output]) -> Vec<Map> {
-        assert!(width.is_multiple_of(32) && !pixels.is_empty() && pixels.len().is_multiple_of(32 * width));
+        assert!(width.is_multiple_of(GRAIN) && !pixels.is_empty() && pixels.len().is_multiple_of(GRAIN * width));
         let network = self.network.get_or_init(|| Network::parse(&self.file).expect("it was checked"));
         let levels: [_; 256] = std::array::from_fn(|level| standardised([level as u8; 3]).map(network::Map::fixed));
         let fill = |values: &mut [i16]| {
@@ -201,9 +203,9 @@ impl MobileNet {
             }
         };
         let read = |maps: &[network::Map]| {
-            wanted.iter().map(|it| Map::of_fixed(&maps[it.number - 1], &it.steps, it.is_rectified)).collect()
+            wanted.iter().map(|it| Map::of_fixed(&maps[it.number - 1], &it.steps, true)).collect()
         };
-        let count = wanted.iter().map(|it| it.number).max().unwrap_or(0);
+        let count = wanted[wanted.len() - 1].number;
         network.run_first(count, [width, pixels.len() / width], fill, read)
     }
 }

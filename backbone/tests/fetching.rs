@@ -126,7 +126,7 @@ fn one_networks_weights_are_not_taken_for_anothers() {
     };
     assert!(load(tiny::dinov2(1)).unwrap_err().to_string().contains("bn1.bias is missing"));
     let maps = load(tiny::mobilenet(1)).unwrap().maps(&[[9, 99, 199]; 64 * 32], 64);
-    assert!(maps.iter().map(|map| [map.columns, map.rows()]).eq([[8, 4], [8, 4], [4, 2], [2, 1]]));
+    assert!(maps.iter().map(|map| [map.columns, map.rows()]).eq([[8, 4], [4, 2], [4, 2]]));
 }
 
 #[test]

@@ -71,6 +71,7 @@ pub use describe::regions::{Link, Part, RegionGraph};
 pub use describe::thing::{Shape, Thing};
 pub use error::{Error, LearnReport, Lookalike, ViewId, Warning};
 pub use inspect::faults::FaultKind;
+pub use learn::drawn::drawn_scatter;
 pub use learn::rebuild::{create, is_tuned, rebuild, settings_of};
 pub use learn::{
     Changes, Corrected, Correction, LearnOptions, Lesson, MergeReport, Naming, Snapshot, Source, copy, correct,

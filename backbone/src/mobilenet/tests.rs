@@ -29,9 +29,9 @@ fn convolved(layer: &Layer, source: &[f32], [width, height]: [usize; 2]) -> Vec<
     map
 }
 
-fn maps_in_floats(layers: &[Layer], pixels: &[[u8; 3]], mut size: [usize; 2]) -> [Vec<f32>; 4] {
+fn maps_in_floats(layers: &[Layer], pixels: &[[u8; 3]], mut size: [usize; 2]) -> [Vec<f32>; 3] {
     let mut map = Vec::from_iter(pixels.iter().flat_map(|&pixel| standardised(pixel).into_iter().chain([0.0])));
-    let (mut maps, mut shortcut) = (<[Vec<f32>; 4]>::default(), Vec::new());
+    let (mut maps, mut shortcut) = (<[Vec<f32>; 3]>::default(), Vec::new());
     for layer in layers {
         map = convolved(layer, &map, size);
         size = size.map(|side| side / layer.shape.stride);
@@ -57,9 +57,8 @@ fn mobilenet_gives_the_maps_of_timm() {
     let exact = maps_in_floats(&layers(&Tensors::parse(&file).unwrap()).unwrap(), &pixels, [128, 96]);
     let expected = [
         (36864, [(21678, 29.337), (33042, 17.088), (32830, 10.241)]),
-        (18432, [(6373, 17.3), (10121, 8.984), (14761, 6.885)]),
+        (9216, [(3689, 19.782), (5801, 13.71), (1865, 6.612)]),
         (27648, [(233, 24.076), (26236, 8.024), (8552, 4.554)]),
-        (1536, [(1061, 60.987), (753, 29.633), (394, 15.879)]),
     ];
     check(&exact, &expected, 0.01);
     for (map, exact) in network.maps(&pixels, 128).iter().zip(&exact) {

@@ -51,7 +51,7 @@ pub fn mobilenet(seed: u64) -> Vec<u8> {
     for block in ["0.0", "0.1", "1.0", "1.1"] {
         layers.push((format!("blocks.{block}.conv"), format!("blocks.{block}.bn1"), 9 * WIDTH));
     }
-    for block in (0..12).map(|number| format!("blocks.{}.{}", 2 + number / 6, number % 6)) {
+    for block in (0..7).map(|number| format!("blocks.{}.{}", 2 + number / 6, number % 6)) {
         for (part, inputs) in [("pw_exp", WIDTH), ("dw_mid", 9), ("pw_proj", WIDTH)] {
             layers.push((format!("{block}.{part}.conv"), format!("{block}.{part}.bn"), inputs));
         }

@@ -9,8 +9,11 @@ const STANDS_OUT: u8 = 40;
 
 fn frame(pixels: &Raster<Rgb>) -> impl Iterator<Item = (usize, usize)> + use<> {
     let (width, height) = (pixels.width(), pixels.height());
-    let all = (0..height).flat_map(move |y| (0..width).map(move |x| (x, y)));
-    all.filter(move |&(x, y)| x.min(y) < FRAME || x + FRAME >= width || y + FRAME >= height)
+    let row = move |y: usize| {
+        let gap = if y < FRAME || y + FRAME >= height { 0 } else { width.saturating_sub(2 * FRAME) };
+        (0..width - gap).map(move |x| (if x < FRAME { x } else { x + gap }, y))
+    };
+    (0..height).flat_map(row)
 }
 
 /// Whether a pixel has another colour than most of the frame.

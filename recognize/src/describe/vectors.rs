@@ -5,8 +5,17 @@ use serde::{Deserialize, Serialize};
 
 const LARGEST: f32 = 127.0;
 
-fn largest(values: &[f32]) -> f32 {
-    values.iter().fold(1e-9, |most, value| value.abs().max(most))
+/// The greatest magnitude, which is never quite 0.
+#[multiversion(targets("x86_64+avx+avx2"))]
+pub(crate) fn largest(values: &[f32]) -> f32 {
+    // The bits of floats that are not negative sort as they do, and unlike floats are compared side by side.
+    f32::from_bits(values.iter().fold(1e-9f32.to_bits(), |most, value| value.abs().to_bits().max(most)))
+}
+
+/// The nearest whole number, in the low 22 bits. Adding 1.5 · 2^23 leaves it there. Unlike a cast, this vectorises.
+#[inline(always)]
+pub(crate) fn rounded(value: f32) -> u32 {
+    (value + 12_582_912.0).to_bits()
 }
 
 pub(crate) fn length(values: &[f32]) -> f32 {
@@ -63,8 +72,7 @@ fn product(first: &[i8], second: &[i8]) -> i32 {
 impl Direction {
     pub fn of(values: &[f32]) -> Self {
         let scale = LARGEST / largest(values);
-        // Adding 1.5 · 2^23 leaves the nearest whole number in the low bits. Unlike a cast, this vectorises.
-        let steps: Box<[i8]> = values.iter().map(|value| (scale * value + 12_582_912.0).to_bits() as i8).collect();
+        let steps: Box<[i8]> = values.iter().map(|value| rounded(scale * value) as i8).collect();
         Self { step: 1.0 / (product(&steps, &steps).max(1) as f32).sqrt(), steps }
     }
 

@@ -5,6 +5,7 @@ mod close_up;
 mod consensus;
 mod correct;
 pub(crate) mod doubt;
+pub(crate) mod drawn;
 mod earlier;
 mod examine;
 pub(crate) mod exported;

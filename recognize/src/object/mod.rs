@@ -6,6 +6,7 @@ pub(crate) mod embeddings;
 pub(crate) mod index;
 pub(crate) mod landmarks;
 pub(crate) mod region_costs;
+pub(crate) mod scatter;
 pub(crate) mod shard;
 pub(crate) mod sides;
 pub(crate) mod sizes;
@@ -13,6 +14,7 @@ pub(crate) mod space;
 pub(crate) mod sparse;
 pub(crate) mod synthesis;
 pub(crate) mod template;
+mod triangle;
 pub(crate) mod whitening;
 
 use std::sync::OnceLock;

@@ -90,7 +90,7 @@ impl Space {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::object::whitening::Scatter;
+    use crate::object::scatter::Scatter;
 
     fn space(objects: &[[f32; 3]]) -> Space {
         let mut scatter = Scatter::new(3);

@@ -44,6 +44,14 @@ impl Network {
         }
     }
 
+    fn drawn_scatter(self) -> &'static [u8] {
+        match self {
+            Self::BuiltIn => include_bytes!("../../weights/built-in.scatter"),
+            Self::MobileNet => include_bytes!("../../weights/mobilenet.scatter"),
+            Self::Dinov2 => include_bytes!("../../weights/dinov2.scatter"),
+        }
+    }
+
     fn backbone(self, own: Option<Digest>, progress: Progress) -> Result<&'static dyn Backbone, Error> {
         Ok(match self {
             Self::BuiltIn => &BuiltIn,
@@ -162,6 +170,13 @@ impl Settings {
     /// All of the recipe's backbones.
     pub(crate) fn backbones(&self) -> Result<Vec<&'static dyn Backbone>, Error> {
         (0..self.recipe().backbones.len()).map(|number| self.backbone(number)).collect()
+    }
+
+    /// How drawn things vary under the backbone with this number; `None` if it has other weights than the published ones.
+    pub(crate) fn drawn_scatter(&self, number: usize) -> Option<&'static [u8]> {
+        let network = self.recipe().backbones[number].network;
+        let digests = self.networks.of(network).zip(network.published());
+        digests.is_none_or(|(own, published)| own.to_string() == published.sha256).then(|| network.drawn_scatter())
     }
 
     /// One of the recipe's backbones, by its number.

@@ -10,12 +10,15 @@ use crate::describe::picture::Digest;
 use crate::describe::vectors::Packed;
 use crate::error::Error;
 use crate::object::embeddings::{ViewEmbeddings, mean_of};
+use crate::object::scatter::Scatter;
 use crate::object::space::Metric;
-use crate::object::whitening::{Scatter, Whitening};
+use crate::object::whitening::Whitening;
 
 /// The measure is learned from so many views at most. They are those whose digests come first, which makes the choice as good as
 /// random, and the same in whatever order the objects came.
 const MOST_VIEWS: usize = 384;
+/// The scatter of drawn things counts as much as so many of them.
+const DRAWN_VIEWS: usize = 32;
 /// Residuals are added to the scatter about this many values at a time.
 const BATCH: usize = 1 << 19;
 
@@ -42,6 +45,7 @@ impl Database {
             self.rows(query, [], |row| Ok((row.get(0)?, row.get(1)?, row.get(2)?)))?;
         let mut objects = HashMap::new();
         let mut scatter = None;
+        let drawn_copies = DRAWN_VIEWS * self.settings.recipe().backbones[backbone].copies;
         let (mut residuals, mut taken) = (Vec::new(), 0);
         for (parts, views, digest) in pictures {
             let (centre, views): &(Vec<f32>, Vec<ViewEmbeddings>) = match objects.entry(parts) {
@@ -53,8 +57,11 @@ impl Database {
             };
             // A photo that only repeated a view has none of its own.
             let Some(view) = views.iter().find(|view| view.picture == digest) else { continue };
-            let (length, scatter) = scatter.get_or_insert_with(|| (centre.len(), Scatter::new(centre.len())));
-            if *length != centre.len() {
+            let scatter = scatter.get_or_insert_with(|| match self.settings.drawn_scatter(backbone) {
+                Some(bytes) => Scatter::from_bytes(bytes, drawn_copies),
+                None => Scatter::new(centre.len()),
+            });
+            if scatter.len() != centre.len() {
                 return Err(self.damaged("its embeddings differ in length"));
             }
             residuals.extend(view.residuals(centre));
@@ -66,7 +73,7 @@ impl Database {
                 break;
             }
         }
-        Ok(scatter.map(|(_, mut scatter)| {
+        Ok(scatter.map(|mut scatter| {
             scatter.add(&residuals);
             scatter
         }))

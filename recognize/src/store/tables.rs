@@ -17,7 +17,7 @@ const WITH_NETWORKS: u32 = 4;
 pub(super) const WITH_DATA: u32 = 4;
 /// The version of everything derived from the pictures. Raise it with any change to what is measured or to how
 /// that is stored; older models are then rebuilt.
-pub(super) const ATTRIBUTES: i64 = 11;
+pub(super) const ATTRIBUTES: i64 = 12;
 
 /// The table of the leaves whose descriptors have this length.
 pub(super) fn leaves(length: usize) -> &'static str {

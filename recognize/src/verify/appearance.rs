@@ -53,8 +53,8 @@ pub(crate) struct Appearance {
     pub distances: Vec<f32>,
     /// The two least of those. They are 1 at most, which is the distance of an unrelated object.
     pub least: [f32; 2],
-    /// The nearest objects, each after its distance.
-    near: Vec<(f32, usize)>,
+    /// The nearest objects, in any order.
+    near: Vec<usize>,
 }
 
 /// The `count` least of some objects, each of which comes after its distance, in any order.
@@ -76,6 +76,7 @@ impl Appearance {
         without.iter().for_each(|&object| distances[object] = NOT_LEARNED);
         let keep = |[first, second]: [f32; 2], &own: &f32| [first.min(own), second.min(own.max(first))];
         let near = least_of(distances.iter().copied().zip(0..).filter(|it| it.0 < NOT_LEARNED), NEAR);
+        let near = near.into_iter().map(|it| it.1).collect();
         Self { least: distances.iter().fold([1.0; 2], keep), near, position, distances }
     }
 
@@ -97,7 +98,7 @@ impl Appearance {
             let come = seen.product(other, self.distances[number]) - along_own - shared + own.radius.powi(2);
             come / (own.radius.powi(2) + other.radius.powi(2) - 2.0 * shared + SAME_OBJECT.powi(2))
         };
-        let others = self.near.iter().map(|it| it.1).filter(|&number| number != object);
+        let others = self.near.iter().copied().filter(|&number| number != object);
         let neighbours =
             least_of(others.map(|it| (own.direction.distance(&space.objects[it].direction), it)), NEIGHBOURS);
         neighbours.iter().map(way).reduce(f32::max).unwrap_or(1.0 - along_own / own.radius.powi(2))

@@ -1,5 +1,7 @@
 //! A photo's patches vote for the views that have patches like them, and votes that agree give a pose.
 
+use std::cmp::Reverse;
+
 use multiversion::multiversion;
 use rayon::prelude::*;
 use turnsight_images::lanes::set_lanes;
@@ -157,16 +159,9 @@ impl Keypoints {
             }
         }
         // The bits of positive floats sort as they do.
-        let key = |(((object, view), vote), number): (&(ViewId, Vote), u32)| {
-            [*object, *view, !vote.weight.to_bits(), number]
-                .into_iter()
-                .fold(0u128, |key, part| key << 32 | u128::from(part))
-        };
-        let mut keys = Vec::from_iter(votes.iter().zip(0..).map(key));
-        keys.sort_unstable();
-        let vote = |key: &u128| &votes[*key as u32 as usize];
-        let of_view = |keys: &[u128]| (vote(&keys[0]).0, Votes::new(keys.iter().map(|key| vote(key).1).collect()));
-        let by_view = keys.chunk_by(|a, b| a >> 64 == b >> 64).map(of_view).collect();
+        votes.sort_by_cached_key(|(view, vote)| (*view, Reverse(vote.weight.to_bits())));
+        let of_view = |votes: &[(ViewId, Vote)]| (votes[0].0, Votes::new(votes.iter().map(|it| it.1).collect()));
+        let by_view = votes.chunk_by(|a, b| a.0 == b.0).map(of_view).collect();
         Ok(Self { patches, by_view, step: step as f32 })
     }
 
