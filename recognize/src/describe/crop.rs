@@ -6,6 +6,7 @@ use turnsight_images::pyramid::Pyramid;
 use turnsight_images::{Raster, Rgb, Size};
 
 use super::cut::Cut;
+use super::moments::row_ends;
 
 /// The side of the square for the length of the thing.
 const SPAN: f32 = 1.1;
@@ -33,12 +34,7 @@ pub(super) fn square(cut: &Cut, warp: &Affine) -> Affine {
     let to_cut = Anchor::new(cut.centre, 1.0, cut.axis.angle).pose().after(&widened).after(warp);
     let to_axes = to_cut.inverse();
     let (mut low, mut high) = ([0.0f32; 2], [0.0f32; 2]);
-    let ends = |y: usize| {
-        let row = cut.mask.row(y);
-        let ends = [row.iter().position(|&inside| inside), row.iter().rposition(|&inside| inside)];
-        ends.into_iter().flatten().map(move |x| [x as f32 + 0.5, y as f32 + 0.5])
-    };
-    for point in (0..cut.mask.height()).flat_map(ends).map(|point| to_axes.apply(point)) {
+    for point in row_ends(&cut.mask).map(|point| to_axes.apply(point)) {
         low = [0, 1].map(|axis| less(low[axis], point[axis]));
         high = [0, 1].map(|axis| more(high[axis], point[axis]));
     }

@@ -7,6 +7,8 @@ use turnsight_images::pyramid::Pyramid;
 use turnsight_images::{Raster, Rgb, colour};
 use turnsight_segment::Silhouette;
 
+use super::moments::moments;
+
 /// The square root of the object's area, in pixels of a cut.
 pub(crate) const SIZE: f32 = 56.0;
 /// Pixels of backdrop kept on each side.
@@ -35,22 +37,13 @@ pub(crate) struct Axis {
     pub deviations: [f32; 2],
 }
 
-/// The centre and the axis of a mask that is not empty.
-fn moments(mask: &Raster<bool>) -> (Point, Axis) {
-    let mut sums = [0; 6];
-    for y in 0..mask.height() {
-        let add = |[count, sum, squares]: [usize; 3], (x, &inside): (usize, &bool)| {
-            let inside = usize::from(inside);
-            [count + inside, sum + inside * x, squares + inside * x * x]
-        };
-        let [count, x, xx] = mask.row(y).iter().enumerate().fold([0; 3], add);
-        sums.iter_mut().zip([count, x, count * y, xx, x * y, count * y * y]).for_each(|(sum, value)| *sum += value);
+impl Axis {
+    /// From the covariance of its cells.
+    pub(super) fn of([xx, xy, yy]: [f32; 3]) -> Self {
+        let skew = distance([xx - yy, 2.0 * xy], [0.0; 2]);
+        let deviations = [skew, -skew].map(|skew| (0.5 * (xx + yy + skew)).max(0.25).sqrt());
+        Self { angle: 0.5 * (2.0 * xy).atan2(xx - yy), deviations }
     }
-    let [_, x, y, xx, xy, yy] = sums.map(|sum| sum as f32 / sums[0] as f32);
-    let (xx, xy, yy) = (xx - x * x, xy - x * y, yy - y * y);
-    let skew = distance([xx - yy, 2.0 * xy], [0.0; 2]);
-    let deviations = [skew, -skew].map(|skew| (0.5 * (xx + yy + skew)).max(0.25).sqrt());
-    ([x + 0.5, y + 0.5], Axis { angle: 0.5 * (2.0 * xy).atan2(xx - yy), deviations })
 }
 
 impl Cut {
@@ -65,7 +58,8 @@ impl Cut {
             mask[(width / 2, height / 2)] = true;
         }
 
-        let (centre, axis) = moments(&mask);
+        let (centre, covariance) = moments(&mask);
+        let axis = Axis::of(covariance);
         let pixels = pyramid.resample(origin, step, [width, height]);
         let outside = pixels.cells().iter().zip(mask.cells()).filter(|cell| !cell.1).map(|cell| *cell.0);
         Self { backdrop: colour::mean(outside), pixels, mask, to_photo: Affine::grid(origin, step), centre, axis }

@@ -15,6 +15,7 @@ pub(crate) mod held;
 pub(crate) mod hint;
 pub(crate) mod histogram;
 pub(crate) mod marks;
+mod moments;
 pub(crate) mod order;
 pub(crate) mod patches;
 pub(crate) mod picture;
@@ -35,7 +36,7 @@ use turnsight_segment::Silhouette;
 
 use self::cut::Cut;
 use self::feature_maps::FeatureMaps;
-use self::features::Field;
+use self::features::{Features, Field};
 use self::histogram::Texture;
 use self::regions::RegionGraph;
 use self::signature::Signature;
@@ -47,19 +48,22 @@ pub(crate) struct Sketch {
     pub cut: Cut,
     surface: Surface,
     field: Option<Field>,
+    /// Without features.
+    signature: Signature,
 }
 
 impl Sketch {
     pub fn new(pyramid: &Pyramid, silhouette: &Silhouette, settings: &Settings) -> Self {
         let cut = Cut::new(pyramid, silhouette);
         let (surface, field) = (Surface::of(&cut), regions::field(&cut, settings));
-        Self { cut, surface, field }
+        Self { signature: Signature::of(&surface, Features::default(), &cut), cut, surface, field }
     }
 
     /// With the features of the thing as one region.
     pub fn signature(&self) -> Signature {
-        let features = self.field.as_ref().map(|field| field.whole(&self.cut)).unwrap_or_default();
-        Signature::of(&self.surface, features, &self.cut)
+        let mut signature = self.signature.clone();
+        signature.features = self.field.as_ref().map(|field| field.whole(&self.cut)).unwrap_or_default();
+        signature
     }
 }
 
@@ -79,9 +83,9 @@ impl Description {
         Self::of(Sketch::new(pyramid, silhouette, settings), settings, copies)
     }
 
-    pub fn of(Sketch { cut, surface, field }: Sketch, settings: &Settings, copies: usize) -> Self {
+    pub fn of(Sketch { cut, surface, field, mut signature }: Sketch, settings: &Settings, copies: usize) -> Self {
         let (segmentation, graph) = regions::of(&cut, field, settings, copies);
-        let signature = Signature::of(&surface, regions::whole(&graph), &cut);
+        signature.features = regions::whole(&graph);
         Self { texture: histogram::texture(&cut), labels: segmentation.labels, signature, graph, surface, cut }
     }
 

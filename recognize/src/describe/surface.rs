@@ -77,11 +77,13 @@ impl Surface {
         for rows in self.cells.chunks_exact(2 * self.width) {
             let (upper, lower) = rows.split_at(self.width);
             cells.extend(upper.as_chunks::<2>().0.iter().zip(lower.as_chunks::<2>().0).map(|([a, b], [c, d])| {
-                let mean = |values: [u8; 4]| ((values.map(u16::from).iter().sum::<u16>() + 2) / 4) as u8;
-                Cell {
-                    colour: [0, 1, 2].map(|channel| mean([a, b, c, d].map(|cell| cell.colour[channel]))),
-                    coverage: mean([a, b, c, d].map(|cell| cell.coverage)),
-                }
+                // The four bytes of a cell are added side by side, with room to carry.
+                let spread = |&Cell { colour: [red, green, blue], coverage }: &Cell| {
+                    u64::from_le_bytes([red, 0, green, 0, blue, 0, coverage, 0])
+                };
+                let sums = spread(a) + spread(b) + spread(c) + spread(d) + 0x0002_0002_0002_0002;
+                let [red, _, green, _, blue, _, coverage, _] = (sums >> 2).to_le_bytes();
+                Cell { colour: [red, green, blue], coverage }
             }));
         }
         Self { origin: self.origin, step: 2.0 * self.step, width: self.width / 2, cells }

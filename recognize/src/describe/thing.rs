@@ -5,6 +5,9 @@ use turnsight_images::boxes::{Bounds, PixelBox};
 use turnsight_images::pose::Point;
 use turnsight_segment::Silhouette;
 
+use super::cut::Axis;
+use super::moments::{moments, row_ends};
+
 /// Something in a photo, whatever it is. All lengths are in pixels of the upright photo at its full size.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -57,13 +60,10 @@ impl Thing {
     /// Linear in the cells of its mask.
     pub fn shape(&self) -> Shape {
         let (cell, corner) = (self.cell(), [self.bounds[0], self.bounds[1]].map(|side| side as f32));
-        let points = super::crop::points(&self.mask, |&inside| inside);
-        let points = Vec::from_iter(points.iter().map(|&[x, y]| [x * cell[0], y * cell[1]]));
-        let mean =
-            |of: &dyn Fn(Point) -> f32| points.iter().map(|&point| of(point)).sum::<f32>() / points.len().max(1) as f32;
-        let [x, y] = [mean(&|point| point[0]), mean(&|point| point[1])];
-        let skew = mean(&|point| 2.0 * (point[0] - x) * (point[1] - y));
-        let angle = 0.5 * skew.atan2(mean(&|point| (point[0] - x).powi(2) - (point[1] - y).powi(2)));
+        let (centre, [xx, xy, yy]) = moments(&self.mask);
+        let angle = Axis::of([xx * cell[0] * cell[0], xy * cell[0] * cell[1], yy * cell[1] * cell[1]]).angle;
+        let in_pixels = |[x, y]: Point| [x * cell[0], y * cell[1]];
+        let ([x, y], points) = (in_pixels(centre), Vec::from_iter(row_ends(&self.mask).map(in_pixels)));
         let extent = |[across, down]: Point| {
             let along = || points.iter().map(|point| (point[0] - x) * across + (point[1] - y) * down);
             along().fold(0.0, f32::max) - along().fold(0.0, f32::min) + cell[0].min(cell[1])

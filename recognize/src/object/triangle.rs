@@ -26,17 +26,11 @@ fn rows(mut below: &[u8]) -> impl Iterator<Item = &[u8]> {
     (0usize..).map_while(move |number| below.split_off(..number.next_multiple_of(LANES)))
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512bw+avx512vnni", "x86_64+avx+avx2"))]
+#[multiversion(targets("x86_64+avx512f+avx512bw", "x86_64+avx+avx2"))]
 fn multiply(below: &[u8], steps: &[i16], sums: &mut [f32]) {
     for (sum, row) in sums.iter_mut().zip(rows(below)) {
-        let mut lanes = [0i32; LANES / 2];
-        for (row, steps) in row.as_chunks::<LANES>().0.iter().zip(steps.as_chunks::<LANES>().0) {
-            let product = |at: usize| i32::from(row[at] as i8) * i32::from(steps[at]);
-            for lane in 0..LANES / 2 {
-                lanes[lane] = lanes[lane].wrapping_add(product(2 * lane) + product(2 * lane + 1));
-            }
-        }
-        *sum = lanes.into_iter().fold(0, i32::wrapping_add) as f32;
+        let products = row.iter().zip(steps).map(|(&own, &step)| i32::from(own as i8) * i32::from(step));
+        *sum = products.fold(0, i32::wrapping_add) as f32;
     }
 }
 

@@ -3,6 +3,7 @@
 //! One threshold cannot serve a pen in the dark and a tin on the table where tins were learned. The first is far from
 //! every object, its own too, and the second is close even to a stranger. These measures say which kind a photo is.
 
+use multiversion::multiversion;
 use turnsight_images::Raster;
 use turnsight_images::colour::opponent;
 
@@ -50,22 +51,22 @@ pub(super) fn measure(evidence: &mut Evidence, views: &[Signature], seen: &Signa
 
 /// How fine a thing's detail is in the direction that has the least, from 0 to 1, and how much finer it is in another. Blur
 /// takes detail away, and a movement does so in one direction.
-pub(super) fn detail(Cut { pixels, mask, .. }: &Cut) -> [f32; 2] {
-    let lights: Vec<i32> = pixels.cells().iter().map(|pixel| pixel.iter().map(|&it| i32::from(it)).sum()).collect();
-    let width = pixels.width();
-    let along = |step: usize| {
+#[multiversion(targets("x86_64+avx+avx2"))]
+pub(super) fn detail(cut: &Cut) -> [f32; 2] {
+    let lights = Vec::from_iter(cut.pixels.cells().iter().map(|&[r, g, b]| i32::from(r) + i32::from(g) + i32::from(b)));
+    let (width, mut all) = (cut.pixels.width(), [0.0; 4]);
+    for (fineness, step) in all.iter_mut().zip([1, width - 1, width, width + 1]) {
         let (mut bends, mut slopes, mut count) = (0, 0, 1);
-        let others = lights[step..].iter().zip(&lights[2 * step..]).zip(&mask.cells()[step..]);
+        let others = lights[step..].iter().zip(&lights[2 * step..]).zip(&cut.mask.cells()[step..]);
         for (before, ((own, after), &inside)) in lights.iter().zip(others) {
             let inside = i32::from(inside);
-            (bends, slopes) =
-                (bends + inside * (before + after - 2 * own).abs(), slopes + inside * (after - before).abs());
+            bends += inside * (before + after - 2 * own).abs();
+            slopes += inside * (after - before).abs();
             count += inside;
         }
         let [bend, slope] = [bends, slopes].map(|sum| sum as f32 / (3 * count) as f32);
-        bend / (bend + slope + 1.0)
-    };
-    let all = [1, width - 1, width, width + 1].map(along);
+        *fineness = bend / (bend + slope + 1.0);
+    }
     let least = all.into_iter().fold(f32::MAX, f32::min);
     [least, all.into_iter().fold(least, f32::max) - least]
 }

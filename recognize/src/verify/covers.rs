@@ -31,8 +31,9 @@ pub(crate) fn covers(query: &Query, it: &Hypothesis) -> Result<Vec<Silhouette>, 
     let Laid { errors, inside, .. } =
         stage.lay(query.request.model, (it.object, it.view), it.to_photo(query.size()[0]))?;
     let mut within = Vec::from_iter(errors.cells().iter().zip(inside.cells()).filter(|it| *it.1 > 0.0).map(|it| *it.0));
-    within.sort_by(f32::total_cmp);
-    let Some(&usual) = within.get(within.len() / 2).filter(|&&usual| usual < SAME_PRINT) else { return Ok(Vec::new()) };
+    let middle = within.len() / 2;
+    let usual = (middle > 0).then(|| *within.select_nth_unstable_by(middle, f32::total_cmp).1);
+    let Some(usual) = usual.filter(|&usual| usual < SAME_PRINT) else { return Ok(Vec::new()) };
     let errors = Raster::from_fn(errors.width(), errors.height(), |x, y| errors[(x, y)] * inside[(x, y)]);
     let (errors, to_stage) = (blur(&errors, SMOOTHING * stage.pixels), stage.to_photo.inverse());
     let Bounds { left, top, right, bottom } = it.outline().bounds();

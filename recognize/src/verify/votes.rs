@@ -1,7 +1,5 @@
 //! A photo's patches vote for the views that have patches like them, and votes that agree give a pose.
 
-use std::cmp::Reverse;
-
 use multiversion::multiversion;
 use rayon::prelude::*;
 use turnsight_images::lanes::set_lanes;
@@ -101,31 +99,44 @@ impl Votes {
 
     /// The weight of the votes that agree with a pose, each place counted once.
     fn support(&self, pose: &Affine, reach: f32) -> f32 {
+        let mut near = Vec::new();
+        find_agreeing(&self.blocks, pose, reach, |number| near.push(number));
+        self.weight_of(&near)
+    }
+
+    /// That of the votes with these numbers.
+    fn weight_of(&self, numbers: &[usize]) -> f32 {
         let mut counted: Vec<&Vote> = Vec::new();
-        find_agreeing(&self.blocks, pose, reach, |number| {
-            let vote = &self.votes[number];
+        for vote in numbers.iter().map(|&number| &self.votes[number]) {
             if !counted.iter().any(|it| it.seen.centre == vote.seen.centre || it.learned.centre == vote.learned.centre)
             {
                 counted.push(vote);
             }
-        });
+        }
         counted.iter().map(|vote| vote.weight).sum()
     }
 
     /// The poses that it suggests, with their support.
     fn poses(&self) -> Vec<(Affine, f32)> {
         let (mut poses, mut explained) = (Vec::new(), vec![false; self.votes.len()]);
+        let mut near = Vec::new();
         for (number, vote) in self.votes.iter().enumerate() {
-            if poses.len() < MOST_POSES && !explained[number] {
-                let mut pose = vote.learned.onto(&vote.seen);
-                let mut weight = self.support(&pose, NARROWING[0]);
+            if poses.len() == MOST_POSES || explained[number] {
+                continue;
+            }
+            let (mut pose, mut weight) = (vote.learned.onto(&vote.seen), vote.weight);
+            near.clear();
+            find_agreeing(&self.blocks, &pose, NARROWING[0], |other| near.push(other));
+            // Most votes are chance, and stand alone.
+            if near.len() > 1 {
+                weight = self.weight_of(&near);
                 if weight > vote.weight {
                     pose = NARROWING.into_iter().fold(pose, |pose, reach| self.refined(&pose, reach));
                     weight = self.support(&pose, NARROWING[2]);
                 }
                 find_agreeing(&self.blocks, &pose, EXPLAINED, |other| explained[other] = true);
-                poses.push((pose, weight));
             }
+            poses.push((pose, weight));
         }
         poses
     }
@@ -158,8 +169,10 @@ impl Keypoints {
                 }
             }
         }
-        // The bits of positive floats sort as they do.
-        votes.sort_by_cached_key(|(view, vote)| (*view, Reverse(vote.weight.to_bits())));
+        // One number sorts faster than a tuple. The bits of positive floats sort as they do.
+        votes.sort_by_cached_key(|&((object, view), vote)| {
+            u128::from(object) << 64 | u128::from(view) << 32 | u128::from(!vote.weight.to_bits())
+        });
         let of_view = |votes: &[(ViewId, Vote)]| (votes[0].0, Votes::new(votes.iter().map(|it| it.1).collect()));
         let by_view = votes.chunk_by(|a, b| a.0 == b.0).map(of_view).collect();
         Ok(Self { patches, by_view, step: step as f32 })
