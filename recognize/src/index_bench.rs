@@ -14,7 +14,7 @@ use crate::object::index::{Builder, Leaf, Neighbours, Tree};
 
 /// The descriptors of the patches on a photo's object.
 pub fn descriptors(photo: &Photo) -> Vec<[u8; BYTES]> {
-    let patches = Picture::of(photo).map(|it| patches::of_object(&Pyramid::new(&it.pixels), &it.silhouette, 1.0));
+    let patches = Picture::of(photo).map(|it| patches::of_object(&Pyramid::new(&it.pixels), &it.silhouette, 1.0, 1.0));
     patches.into_iter().flatten().map(|patch| patch.descriptor).collect()
 }
 

@@ -88,8 +88,8 @@ def fitted(all_measured: list[Measured], preset: str, standard: list[Measured], 
     score, screen = score_of(finals(all_measured), names, SCORE[preset], base), fit(screened, names, SCREEN[preset])
     beam, slack = thresholds.margins(screened, names, screen, score)
     singles = finals([it for it in all_measured if not it.suite.is_locating] or all_measured)
-    stops = {name: thresholds.sure(singles, names, score, noticed) for name, noticed in thresholds.NOTICED.items()}
-    weights: Weights = {**stops, "beam": beam, "slack": slack, "score": score, "screen": screen}
+    sure = thresholds.sure(singles, names, score)
+    weights: Weights = {"sure": sure, "beam": beam, "slack": slack, "score": score, "screen": screen}
     if not base:
         return weights | {
             "stopping": stopping(for_stopping(all_measured), names, score, LOOK_WORTH),

@@ -107,8 +107,7 @@ impl<'a> Progress<'a> {
     fn take_stock(&mut self) {
         let (things, size) = (self.query.backdrop.objects(), self.query.size());
         let (Request { weights, task, .. }, focus) = (self.query.request, self.query.focus);
-        // `locate` looks for nothing else where a match is settled, so it takes more.
-        let least = 1.0 / (1.0 + (-f64::from(if task == Task::Locate { weights.sure } else { weights.enough })).exp());
+        let least = 1.0 / (1.0 + (-f64::from(weights.sure)).exp());
         let judge = |it: &Hypothesis| {
             let is_whole = task == Task::Classify || !it.may_be_several();
             (it.clone(), is_whole && f64::from(Verdict::new(it, &self.hypotheses).confidence) > least)

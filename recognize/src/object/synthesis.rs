@@ -61,7 +61,7 @@ impl MeasuredView {
         let Description { cut, graph, surface, texture, signature, .. } = description;
         let (pose, mut patches, mut groups) = (cut.pose(), Vec::new(), Vec::new());
         if settings.recipe().aligns {
-            patches = patches::of_object(&pyramid, &picture.silhouette, 1.0);
+            patches = patches::of_object(&pyramid, &picture.silhouette, 1.0, 1.0);
             groups = groups::learn(&pyramid, &cut);
             let frames =
                 patches.iter_mut().map(|patch| &mut patch.frame).chain(groups.iter_mut().map(|group| &mut group.frame));

@@ -99,10 +99,8 @@ pub(crate) struct Weights {
     pub beam: f32,
     /// How much further than the score the screen may put a right match.
     pub slack: f32,
-    /// The log-odds from which an answer is beyond doubt: looking further would hardly ever change it, or its confidence.
+    /// The log-odds from which an answer is beyond doubt: looking further would hardly ever change it.
     pub sure: f32,
-    /// Those from which it would hardly ever change the label.
-    pub enough: f32,
     /// For a further outline, from a first glance. It is dropped unless this puts it under even odds.
     pub triage: Option<Table>,
     #[serde(default)]

@@ -14,15 +14,23 @@ pub(crate) struct Effort {
     pub places_of_batch: usize,
     /// The most keypoints of a photo that vote for poses.
     pub keypoints: usize,
+    /// The share of the screen's slack that searched poses get. They are the best fits of thousands, so chance alone brings many close.
+    pub pose_slack: f32,
 }
 
 impl Task {
     pub(crate) fn effort(self) -> Effort {
         match self {
-            Self::Classify => Effort { places: 40, places_of_call: 6, places_of_batch: 6, keypoints: 1_200 },
-            Self::Locate => {
-                Effort { places: 2 * MOST_OBJECTS, places_of_call: MOST_OBJECTS, places_of_batch: 16, keypoints: 2_000 }
+            Self::Classify => {
+                Effort { places: 40, places_of_call: 6, places_of_batch: 6, keypoints: 720, pose_slack: 0.2 }
             }
+            Self::Locate => Effort {
+                places: 2 * MOST_OBJECTS,
+                places_of_call: MOST_OBJECTS,
+                places_of_batch: 16,
+                keypoints: 2_000,
+                pose_slack: 0.5,
+            },
         }
     }
 }

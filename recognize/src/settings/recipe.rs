@@ -113,8 +113,7 @@ const STANDARD: Recipe = Recipe {
 
 const OFFLINE: Recipe = Recipe { weights: "offline", backbones: &[BUILT_IN], ..STANDARD };
 
-const DEEP: Recipe =
-    Recipe { weights: "deep", backbones: &[Embedder { side: 192, ..MOBILENET }, DINOV2], segments: true, ..STANDARD };
+const DEEP: Recipe = Recipe { weights: "deep", backbones: &[MOBILENET, DINOV2], segments: true, ..STANDARD };
 
 /// A deep model of format 3 was learned with DINOv2 alone, and must open where no other network can be had.
 const DEEP_WITH_DINOV2_ALONE: Recipe = Recipe { weights: "dinov2", backbones: &[BUILT_IN, DINOV2], ..STANDARD };

@@ -21,8 +21,6 @@ const KEPT_AFTER_ROUND: f32 = 2.0;
 const KEPT_AFTER_GRID: f32 = 1.5;
 /// The later rounds on that grid seldom bring a distance down by more than this.
 const SETTLING: f32 = 0.5;
-/// Searched poses get this share of the screen's slack. They are the best fits of thousands, so chance alone brings many close.
-const POSE_SLACK: f32 = 0.5;
 /// A pose lies on a match if its centre does, unless it is this many times as large: the match may be a part of it.
 const LARGER: f32 = 1.3;
 
@@ -92,7 +90,7 @@ impl Cascade<'_> {
     /// The distance from which no hypothesis can matter.
     fn limit(&self) -> f32 {
         let Weights { beam, slack, .. } = self.request.weights;
-        let slack = if self.keypoints.is_some() { POSE_SLACK * slack } else { *slack };
+        let slack = if self.keypoints.is_some() { self.request.task.effort().pose_slack * slack } else { *slack };
         (self.best_of_rivals().unwrap_or(f32::INFINITY) + beam).min(self.bar + slack)
     }
 

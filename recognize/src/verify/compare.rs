@@ -44,7 +44,9 @@ const AMPLE: f32 = 0.33;
 /// Patches that a match found for itself stand in for votes, but at this much more shortfall, since it chose where to look.
 pub(super) const OWN_PATCHES: f32 = 1.2;
 /// Patches are not looked for if they can change a distance by less than this.
-pub(super) const LEAST_STAKE: f32 = 0.4;
+pub(super) const LEAST_STAKE: f32 = 1.0;
+/// Nor if they cannot bring it within this of the distance that a match must beat.
+pub(super) const NEARLY: f32 = 0.4;
 /// A match in doubt hardly ever has more confirmed.
 const MANY_PATCHES: f32 = 20.0;
 

@@ -8,7 +8,7 @@ use turnsight_images::pyramid::Pyramid;
 use turnsight_segment::Silhouette;
 
 use super::cascade::Cascade;
-use super::compare::{LEAST_STAKE, compare_with_each_other};
+use super::compare::{LEAST_STAKE, NEARLY, compare_with_each_other};
 use super::differences::NEAR_TIE;
 use super::hypothesis::{Hypothesis, subjects};
 use super::request::Request;
@@ -126,7 +126,7 @@ fn rank_by(
             let stake = it.at_stake(score)?;
             // A settled match has nothing to gain by them, but may still lose.
             let is_at_stake = stake > LEAST_STAKE || stake < -LEAST_STAKE && it.distance > request.settled();
-            may_change |= it.distance + stake.min(0.0) < bar + LEAST_STAKE && (is_near_tie || is_at_stake);
+            may_change |= it.distance + stake.min(0.0) < bar + NEARLY && (is_near_tie || is_at_stake);
         }
         if matter && may_change {
             weigh(&mut hypotheses, subject.patches(pyramid))?;

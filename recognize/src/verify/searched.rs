@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::cascade::Cascade;
-use super::compare::{LEAST_STAKE, OWN_PATCHES};
+use super::compare::{LEAST_STAKE, NEARLY, OWN_PATCHES};
 use super::hypothesis::{Hypothesis, subjects};
 use super::query::Query;
 use super::request::Request;
@@ -14,9 +14,6 @@ use super::subject::{Origin, Subject};
 use crate::error::Error;
 use crate::score::measure::Measure;
 use crate::score::weights::{EVEN, Table};
-
-/// Poses that are likelier wrong than right are compared this many at a time, while one of them turns out likelier right.
-const AT_A_TIME: usize = 2;
 
 /// The matches among some poses, of which at `most` so many are compared in full. `known` are the matches so far, and any that
 /// cannot come under `bar` may be left out.
@@ -57,7 +54,7 @@ fn conclude(
         weigh(&mut it, &subject, score)?;
         // Only a photo's strongest patches are kept, which may all be the clutter's. So a match in doubt looks for its own.
         let stake = it.at_stake(score)?;
-        let may_matter = it.distance > query.request.settled() && it.distance + stake < bar + LEAST_STAKE;
+        let may_matter = it.distance > query.request.settled() && it.distance + stake < bar + NEARLY;
         if !it.is_mirrored() && stake < -LEAST_STAKE && may_matter {
             let mut closer = it.clone();
             subject.borrow_patches(subjects(known));
@@ -69,13 +66,14 @@ fn conclude(
         }
         Ok(Some(it))
     };
-    // Chance fits crowd just beyond even odds, and comparing one in full takes as long as aligning fifty.
+    // Chance fits crowd just beyond even odds, and comparing one in full takes as long as aligning fifty. So those are
+    // compared one at a time, until one fails.
     let mut hypotheses = Vec::new();
     while !finalists.is_empty() {
-        let count = finalists.partition_point(|it| it.distance < EVEN).max(AT_A_TIME).min(finalists.len());
+        let count = finalists.partition_point(|it| it.distance < EVEN).max(1);
         let some = finalists.par_drain(..count).filter_map(|it| cut(it).transpose());
         let some = some.collect::<Result<Vec<_>, Error>>()?;
-        if count <= AT_A_TIME && some.iter().all(|it| it.distance > EVEN) {
+        if some.iter().all(|it| it.distance > EVEN) {
             finalists.clear();
         }
         hypotheses.extend(some);

@@ -21,6 +21,8 @@ use crate::settings::Settings;
 
 /// In a photo that is darker than this, fainter patches count.
 const WELL_LIT: f32 = 0.5;
+/// To find a view's patches again takes this share of the effort with which they were learned.
+const PATCH_EFFORT: f32 = 0.65;
 /// Outlines that overlap by this much share their patches, and one run of the backbone.
 const SAME_PLACE: f32 = 0.65;
 
@@ -167,11 +169,8 @@ impl Subject {
     /// Its patches, from left to right. `pyramid` is the photo as it is.
     pub fn patches(&self, pyramid: &Pyramid) -> &[Patch] {
         self.patches.get_or_init(|| {
-            let mut patches = patches::of_object(
-                pyramid,
-                &self.outline,
-                (self.description.signature.lightness() / WELL_LIT).clamp(0.2, 1.0),
-            );
+            let light = (self.description.signature.lightness() / WELL_LIT).clamp(0.2, 1.0);
+            let mut patches = patches::of_object(pyramid, &self.outline, light, PATCH_EFFORT);
             patches.sort_by(|a, b| a.frame.centre[0].total_cmp(&b.frame.centre[0]));
             if self.is_mirrored { mirrored(&patches, pyramid.size()[0] as f32) } else { patches.into() }
         })

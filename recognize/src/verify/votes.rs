@@ -48,7 +48,7 @@ impl Voters {
         match self {
             Self::All => 1,
             Self::Sample => 4,
-            Self::Mirrored => 3,
+            Self::Mirrored => 2,
         }
     }
 }

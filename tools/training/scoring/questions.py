@@ -135,7 +135,7 @@ def measure(product: Product, suite: Suite, weights: Weights, most: int) -> Meas
     locating, result = suite.is_locating, Measured(suite, [], [], [])
     photos, weights = (
         sample(suite.photos, most // SCENE if locating else most),
-        weights | WIDER | {"stopping": {}, "triage": None} | dict.fromkeys(("sure", "enough"), SURE[locating]),
+        weights | WIDER | {"stopping": {}, "triage": None, "sure": SURE[locating]},
     )
     if "gate" in weights:
         weights["gate"] = weights["gate"] | {"reach": WIDER_REACH}

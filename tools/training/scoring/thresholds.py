@@ -12,8 +12,8 @@ GATED = 0.002
 """The share of answers that the gate may lose. It is less, since a pose that is dropped is often found again."""
 CHANGED = 0.005
 """The share of answers that stopping early may change."""
-NOTICED = {"sure": 0.08, "enough": 0.25}
-"""For each threshold of stopping, how much too low it may leave a confidence before that counts as a change."""
+NOTICED = 0.25
+"""How much too low stopping may leave a confidence before that counts as a change."""
 
 
 def margins(groups: list[Group], names: list[str], screen: Table, score: Table) -> tuple[float, float]:
@@ -47,12 +47,12 @@ def verdict(question: Question, each: Doubles, proposers: int) -> tuple[int, flo
     return int(best), float(each.max() - np.logaddexp.reduce([0.0, *others]))
 
 
-def sure(groups: list[Group], names: list[str], score: Table, noticed: float) -> float:
-    """The least log-odds from which later proposers hardly ever change an answer, or its confidence by `noticed`."""
+def sure(groups: list[Group], names: list[str], score: Table) -> float:
+    """The least log-odds from which later proposers hardly ever change an answer, or its confidence by much."""
     overturned = []
     for question in (question for group in groups for question in group.questions):
         each = odds(score, names, question.measures)
         *earlier, last = (verdict(question, each, number) for number in np.unique(question.proposers))
-        changed = (it for answer, it in earlier if answer != last[0] or expit(last[1]) - expit(it) > noticed)
+        changed = (it for answer, it in earlier if answer != last[0] or expit(last[1]) - expit(it) > NOTICED)
         overturned.append(max([0.0, *changed]))
     return round(float(np.quantile(overturned, 1 - CHANGED, weights=shares(groups), method="inverted_cdf")), 2)

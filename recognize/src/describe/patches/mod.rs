@@ -6,6 +6,7 @@ mod detect;
 use turnsight_images::boxes::Bounds;
 use turnsight_images::pose::{Affine, Anchor};
 use turnsight_images::pyramid::Pyramid;
+use turnsight_segment::Silhouette;
 
 use crate::describe::picture;
 
@@ -78,15 +79,14 @@ pub(crate) fn find(
 }
 
 /// The patches on one object. A large one is reduced as a learned picture is. With `light` under 1, as much
-/// fainter ones count.
-pub(crate) fn of_object(pyramid: &Pyramid, silhouette: &turnsight_segment::Silhouette, light: f32) -> Vec<Patch> {
-    let [width, height] = pyramid.size();
-    let near = silhouette.bounds().widened((MARGIN * silhouette.area().sqrt()).ceil(), [width, height]);
-    let zoom = (OBJECT_AREA / silhouette.area())
-        .sqrt()
-        .clamp((picture::AREA / silhouette.area()).sqrt().min(1.0), MOST_OBJECT_ZOOM)
-        .min(LONGEST / (near.right - near.left).max(near.bottom - near.top));
-    find(pyramid, near, zoom, (LEAST_RESPONSE * light, MOST_PER_VIEW), |point| silhouette.contains(point))
+/// fainter ones count. The pixels that are looked at and the most patches are multiplied by `effort`.
+pub(crate) fn of_object(pyramid: &Pyramid, silhouette: &Silhouette, light: f32, effort: f32) -> Vec<Patch> {
+    let near = silhouette.bounds().widened((MARGIN * silhouette.area().sqrt()).ceil(), pyramid.size());
+    let zoom_to = |area: f32| (effort * area / silhouette.area()).sqrt();
+    let zoom =
+        zoom_to(OBJECT_AREA).clamp(zoom_to(picture::AREA).min(1.0), MOST_OBJECT_ZOOM).min(LONGEST / near.length());
+    let most = (effort * MOST_PER_VIEW as f32) as usize;
+    find(pyramid, near, zoom, (LEAST_RESPONSE * light, most), |point| silhouette.contains(point))
 }
 
 /// The patches in some parts of a photo, from left to right, and at `most` so many for all of it. That and the pixels
