@@ -51,7 +51,7 @@ STANDARD_SCREEN = [
 
 DEEP_SCORE = [
     *linear("SlowTowards SlowShort SlowApart SlowCentred SlowBehind SlowNearestView SlowOwnView"),
-    # It may take back some of what the standard score charges, which was fitted to MobileNet at a smaller size.
+    # It may take back some of what the standard score charges, since DINOv2 judges such things too.
     *(Shape((name,), least=-math.inf) for name in ("Segmented", "Broad", "Smeared", "Missing", "Behind", "Apart")),
     Shape(("Locating",), least=-math.inf),
     *linear("Part Unshared CutOff Small"),
