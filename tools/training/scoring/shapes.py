@@ -21,8 +21,9 @@ STANDARD_SCORE = [
     *linear("Missing MeanWhole RegionsBehind ColoursBehind Texture Confirmations Votes"),
     *linear("Strain Unfound Part Unshared Compact CutOff Tint Detail Proportions Cast Turn Hidden Doubt"),
     *TAILS,
-    # It is found once for a place, whichever way that was proposed.
-    Shape(("Outdone",), tie=100),
+    # It is found once for a place, whichever way that was proposed. Few of the photos have twins that differ in print
+    # alone, and from those the fit would learn too little of it.
+    Shape(("Outdone",), tie=100, least=6),
     *linear("Unmatched Misturned Misprinted Rearranged Reversed Coloured"),
     # In good light a missing part has no excuse.
     *linear("Missing", times="Bright"),
@@ -51,10 +52,8 @@ STANDARD_SCREEN = [
 
 DEEP_SCORE = [
     *linear("SlowTowards SlowShort SlowApart SlowCentred SlowBehind SlowNearestView SlowOwnView"),
-    # It may take back some of what the standard score charges, since DINOv2 judges such things too.
-    *(Shape((name,), least=-math.inf) for name in ("Segmented", "Broad", "Smeared", "Missing", "Behind", "Apart")),
-    Shape(("Locating",), least=-math.inf),
-    *linear("Part Unshared CutOff Small"),
+    *(Shape((name,), least=-math.inf) for name in ("Segmented", "Locating")),
+    *linear("Part Unshared"),
     *linear("Doubt", times="Segmented"),
 ]
 """Besides a multiple of `base`, the standard score, which is fitted on far more photos."""
