@@ -8,6 +8,8 @@ use crate::verify::differences::NEAR_TIE;
 use crate::verify::hypothesis::Hypothesis;
 
 const SAME_PLACE: f32 = 0.4;
+/// A match with this share of another's log-odds is nearly as sure.
+const NEARLY_AS_SURE: f32 = 0.67;
 
 fn extent(own: &Hypothesis, all: &[Hypothesis], winners: &[&Hypothesis]) -> Bounds {
     let is_neighbour = |it: &&&Hypothesis| {
@@ -19,7 +21,7 @@ fn extent(own: &Hypothesis, all: &[Hypothesis], winners: &[&Hypothesis]) -> Boun
     let agrees = |other: &&Hypothesis| {
         other.object == own.object
             && other.is_searched()
-            && other.distance < EVEN.min(own.distance + NEAR_TIE)
+            && other.distance < EVEN.min(own.distance + NEAR_TIE).max(EVEN - NEARLY_AS_SURE * (EVEN - own.distance))
             && own.bounds.iou(other.bounds) > SAME_PLACE
             && !winners.iter().filter(is_neighbour).any(|it| spans(other, it))
     };
@@ -35,8 +37,8 @@ fn extent(own: &Hypothesis, all: &[Hypothesis], winners: &[&Hypothesis]) -> Boun
 }
 
 /// A photo is mostly taken between two learned views, and a search finds only the side that each shares with it. So a
-/// searched box grows as far as two matches of the same place that nearly tie with it both reach, and halfway to where only
-/// one does. A cut-out has no say, since it may take in clutter; nor has a match that takes in a twin or another object next to it.
+/// searched box grows as far as two matches of the same place both reach, and halfway to where only one does. They must
+/// nearly tie with it, or be nearly as sure. A cut-out has no say, since it may take in clutter; nor has a match that takes in a twin or another object next to it.
 pub(crate) fn widen(hypotheses: &mut [Hypothesis]) {
     let winners = winners(hypotheses.iter().filter(|it| it.distance < EVEN));
     let widened = |it: &Hypothesis| {

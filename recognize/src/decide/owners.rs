@@ -19,13 +19,15 @@ const MOST_OF_COPY: f32 = 0.25;
 const LIES_ON: f32 = 0.35;
 /// True copies of an object fit within this of each other.
 pub(super) const AS_SURE: f32 = 8.0;
-/// What may be several copies yields its place to two of them that are up to this much worse.
+/// What may be several copies yields its place to two of them that are up to this much worse. Any other match does to two
+/// that are better.
 const YIELDED: f32 = 5.0;
 
 fn holds_copies(whole: &Hypothesis, all: &[&Hypothesis]) -> bool {
+    let limit = EVEN.min(whole.distance + if whole.may_be_several() { YIELDED } else { 0.0 });
     let is_copy = |it: &&&Hypothesis| {
         it.object == whole.object
-            && it.distance < EVEN.min(whole.distance + YIELDED)
+            && it.distance < limit
             && it.bounds.shared_area(whole.bounds) > MOST_SHARED * it.bounds.area()
     };
     let copies = || all.iter().filter(is_copy);
@@ -64,7 +66,7 @@ pub(crate) fn winners<'a>(hypotheses: impl IntoIterator<Item = &'a Hypothesis>) 
     };
     let (mut hypotheses, mut winners) = (Vec::from_iter(hypotheses), Vec::new());
     let all = hypotheses.clone();
-    hypotheses.retain(|hypothesis| !(hypothesis.may_be_several() && holds_copies(hypothesis, &all)));
+    hypotheses.retain(|hypothesis| !holds_copies(hypothesis, &all));
     // The area chooses among outlines, and not among the objects that one outline may be.
     let mut outlines = HashSet::new();
     hypotheses.sort_by(|a, b| a.distance.total_cmp(&b.distance));

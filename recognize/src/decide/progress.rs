@@ -78,6 +78,7 @@ impl<'a> Progress<'a> {
     pub fn add(&mut self, mut hypotheses: Vec<Hypothesis>) -> Result<(), Error> {
         hypotheses.retain(|it| self.query.focus.touches(it.outline()));
         hypotheses.iter_mut().filter(|it| it.distance < EVEN).try_for_each(|it| self.query.discount_scenery(it))?;
+        hypotheses.retain(|it| it.distance.is_finite());
         hypotheses.iter_mut().try_for_each(|it| reversal::measure(self.query, it, &self.hypotheses))?;
         if self.query.request.task == Task::Locate {
             let (score, new) = (

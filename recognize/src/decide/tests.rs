@@ -48,6 +48,13 @@ fn a_whole_beats_a_part_that_fits_a_little_better_and_a_thing_beside_it_stays() 
 }
 
 #[test]
+fn a_row_yields_to_copies_within_it_that_each_fit_better() {
+    let other = Bounds::new(90.0, 90.0, 120.0, 120.0);
+    let count = |odds| owners(&[matched(0, LARGE, 2.0), matched(0, WITHIN, odds), matched(0, other, odds)]).len();
+    assert_eq!([count(1.5), count(2.5)], [1, 2]);
+}
+
+#[test]
 fn an_outline_goes_to_its_best_match_even_if_another_view_covers_more_of_it() {
     let mut all = [matched(0, LARGE, 3.1), matched(1, LARGE, 3.0)];
     (all[0].evidence[Measure::Misfit], all[1].subject) = (0.2, all[0].subject.clone());

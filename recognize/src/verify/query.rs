@@ -140,7 +140,8 @@ impl<'a> Query<'a> {
     }
 
     /// Takes from a match the patches that stayed as they were while its object turned or left: they are bits of the scene that
-    /// got into its outlines. If they are the most, so are probably the others, which lie where the object hid the scene.
+    /// got into its outlines. If they are the most, so are probably the others, which lie where the object hid the scene;
+    /// and a searched pose is then that of the scene, and no match.
     pub fn discount_scenery(&self, it: &mut Hypothesis) -> Result<(), Error> {
         let own =
             self.request.model.learning_scenes().iter().position(|scene| scene.0 == it.object && !it.is_mirrored());
@@ -151,7 +152,9 @@ impl<'a> Query<'a> {
         };
         let (stayed, others): (Vec<_>, _) =
             it.confirmations.iter().partition(|patch| hint::is_unchanged_at(changes, patch.seen, width));
-        if !stayed.is_empty() {
+        if stayed.len() > others.len() && it.is_searched() {
+            it.distance = f32::INFINITY;
+        } else if !stayed.is_empty() {
             it.keep_patches(if stayed.len() > others.len() { Vec::new() } else { others });
             it.weigh(&self.request.weights.score)?;
         }

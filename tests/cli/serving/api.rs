@@ -21,8 +21,10 @@ fn answers_are_those_of_the_commands() {
     }
     assert_eq!(server.ask("GET objects", b"").json(), json!(dir.run("model list --model m --json").rows()));
     let stranger = std::fs::read(crate::support::repository("assets/stranger.jpg")).unwrap();
-    assert!(server.ask("POST classify", &stranger).json()["label"].is_null());
-    assert!(server.ask("POST classify?min_confidence=0", &stranger).json()["label"].is_string());
+    let [usual, lenient] =
+        ["", "?min_confidence=0"].map(|it| server.ask(&format!("POST classify{it}"), &stranger).json());
+    assert!(usual["label"].is_null() && usual["box"].is_null());
+    assert!(lenient["box"].is_array() && (lenient["label"].is_string() || lenient["rivals"][1].is_string()));
     let page = String::from_utf8(server.ask("POST explain", &jpeg(&sample("truck"))).ok()).unwrap();
     assert!(page.contains("<h1>truck</h1>") && page.contains("The costs"));
 }
