@@ -14,6 +14,9 @@ def linear(names: str, times: str = "") -> list[Shape]:
 
 
 TAILS = [Shape((name,), beyond=0.7) for name in ("Towards", "NearestView", "Missing", "Tint", "Colour", "Doubt")]
+OUTDONE = Shape(("Outdone",), tie=100, least=6)
+"""It is found once for a place, whichever way that was proposed. Few of the photos have twins that differ in print
+alone, and from those it would get too little weight to overrule MobileNet."""
 STANDARD_SCORE = [
     Shape(("Regions", "Arcs", "Relations")),
     *linear("Towards Short Apart NearestView OwnView"),
@@ -21,9 +24,7 @@ STANDARD_SCORE = [
     *linear("Missing MeanWhole RegionsBehind ColoursBehind Texture Confirmations Votes"),
     *linear("Strain Unfound Part Unshared Compact CutOff Tint Detail Proportions Cast Turn Hidden Doubt"),
     *TAILS,
-    # It is found once for a place, whichever way that was proposed. Few of the photos have twins that differ in print
-    # alone, and from those the fit would learn too little of it.
-    Shape(("Outdone",), tie=100, least=6),
+    OUTDONE,
     *linear("Unmatched Misturned Misprinted Rearranged Reversed Coloured"),
     # In good light a missing part has no excuse.
     *linear("Missing", times="Bright"),
@@ -59,7 +60,9 @@ DEEP_SCORE = [
 """Besides a multiple of `base`, the standard score, which is fitted on far more photos."""
 
 OFFLINE_SCORE = [
-    replace(shape, ridge=0.4) for shape in STANDARD_SCORE if shape not in (*TAILS, *linear("Compact Unshared"))
+    replace(shape, ridge=0.4, least=0 if shape is OUTDONE else shape.least)
+    for shape in STANDARD_SCORE
+    if shape not in (*TAILS, *linear("Compact Unshared"))
 ]
 """With its weaker backbone, the fit leans on those so far that boxes, and things in dense clutter, get no label."""
 
