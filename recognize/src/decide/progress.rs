@@ -107,8 +107,8 @@ impl<'a> Progress<'a> {
 
     fn take_stock(&mut self) {
         let (things, size) = (self.query.backdrop.objects(), self.query.size());
-        let (Request { weights, task, .. }, focus) = (self.query.request, self.query.focus);
-        let least = 1.0 / (1.0 + (-f64::from(weights.sure)).exp());
+        let (task, focus) = (self.query.request.task, self.query.focus);
+        let least = 1.0 / (1.0 + (-f64::from(self.query.request.sure())).exp());
         let judge = |it: &Hypothesis| {
             let is_whole = task == Task::Classify || !it.may_be_several();
             (it.clone(), is_whole && f64::from(Verdict::new(it, &self.hypotheses).confidence) > least)

@@ -9,8 +9,9 @@ use crate::verify::hypothesis::Hypothesis;
 
 /// A box is compared at so many points along each side.
 const POINTS: usize = 16;
-/// The line between a thing and its reflection is looked for in so many steps each way, each this share of the height.
-const STEPS: i8 = 10;
+/// The line between a thing and its reflection is looked for in these steps down from its box, each this share of the height.
+/// A match often lacks the lowest part of a thing, which is as dark as the reflection.
+const STEPS: std::ops::RangeInclusive<i8> = -10..=30;
 const STEP: f32 = 0.025;
 /// A reflection correlates with the thing by at least this much, and has at most that share of its contrast.
 const ALIKE: f32 = 0.8;
@@ -40,8 +41,7 @@ fn reflection(pyramid: &Pyramid, Bounds { left, top, right, bottom }: Bounds) ->
         let [original, contrast] = [&own, &flipped].map(|greys| dot(greys, greys).sqrt());
         dot(&own, &flipped) > ALIKE * contrast * original && contrast < FAINTER * original
     };
-    let twice_line =
-        (-STEPS..=STEPS).map(|shift| 2.0 * bottom + f32::from(shift) * STEP * (bottom - top)).find(mirrors)?;
+    let twice_line = STEPS.map(|shift| 2.0 * bottom + f32::from(shift) * STEP * (bottom - top)).find(mirrors)?;
     Some(Bounds::new(left, bottom, right, twice_line - top))
 }
 

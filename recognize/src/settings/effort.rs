@@ -16,20 +16,28 @@ pub(crate) struct Effort {
     pub keypoints: usize,
     /// The share of the screen's slack that searched poses get. They are the best fits of thousands, so chance alone brings many close.
     pub pose_slack: f32,
+    /// The log-odds that a match needs beyond the fitted ones to be sure. `locate` looks for nothing else in its place.
+    pub caution: f32,
 }
 
 impl Task {
     pub(crate) fn effort(self) -> Effort {
         match self {
-            Self::Classify => {
-                Effort { places: 40, places_of_call: 6, places_of_batch: 6, keypoints: 720, pose_slack: 0.2 }
-            }
+            Self::Classify => Effort {
+                places: 40,
+                places_of_call: 6,
+                places_of_batch: 6,
+                keypoints: 720,
+                pose_slack: 0.2,
+                caution: 0.0,
+            },
             Self::Locate => Effort {
                 places: 2 * MOST_OBJECTS,
                 places_of_call: MOST_OBJECTS,
                 places_of_batch: 16,
                 keypoints: 2_000,
                 pose_slack: 0.5,
+                caution: 0.6,
             },
         }
     }

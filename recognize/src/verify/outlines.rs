@@ -121,7 +121,8 @@ fn rank_by(
             && best.distance < EVEN
             && best.pose.size() > CARRIER
             && best.evidence[Measure::Detail] < CLEAR_PRINT;
-        let mut may_change = may_carry || request.trace.is_some();
+        // On a screen its print is compared later, after which a match that seems settled may need them.
+        let mut may_change = may_carry || subject.origin == Origin::Coloured || request.trace.is_some();
         for it in hypotheses.iter().take(2) {
             let stake = it.at_stake(score)?;
             // A settled match has nothing to gain by them, but may still lose.

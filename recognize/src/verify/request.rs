@@ -48,9 +48,14 @@ impl<'a> Request<'a> {
         }
     }
 
+    /// The log-odds from which a match is beyond doubt.
+    pub fn sure(&self) -> f32 {
+        self.weights.sure + self.task.effort().caution
+    }
+
     /// A match under this distance needs no closer look. None is so for `classify`: it searches on only while a good match
     /// has a rival, and the two must then be looked at alike.
     pub fn settled(&self) -> f32 {
-        if self.task == Task::Locate { EVEN - self.weights.sure } else { f32::NEG_INFINITY }
+        if self.task == Task::Locate { EVEN - self.sure() } else { f32::NEG_INFINITY }
     }
 }
