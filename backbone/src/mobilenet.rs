@@ -1,4 +1,5 @@
-//! MobileNetV4-small (Qin et al., 2024), without its last stage, which knows kinds of things and does not help to tell two of a kind apart.
+//! MobileNetV4-small (Qin et al., 2024), without its last stage, which knows kinds of things and does not help to
+//! tell two of a kind apart.
 //!
 //! It runs in 16-bit integers, since bytes leave errors of a tenth in its maps. Its channels differ a hundredfold in size, so each is kept in a unit of its own, which its batch
 //! normalisation gives (Nagel et al., 2019).

@@ -38,7 +38,8 @@ fn extent(own: &Hypothesis, all: &[Hypothesis], winners: &[&Hypothesis]) -> Boun
 
 /// A photo is mostly taken between two learned views, and a search finds only the side that each shares with it. So a
 /// searched box grows as far as two matches of the same place both reach, and halfway to where only one does. They must
-/// nearly tie with it, or be nearly as sure. A cut-out has no say, since it may take in clutter; nor has a match that takes in a twin or another object next to it.
+/// nearly tie with it, or be nearly as sure. A cut-out has no say, since it may take in clutter; nor has
+/// a match that takes in a twin or another object next to it.
 pub(crate) fn widen(hypotheses: &mut [Hypothesis]) {
     let winners = winners(hypotheses.iter().filter(|it| it.distance < EVEN));
     let widened = |it: &Hypothesis| {

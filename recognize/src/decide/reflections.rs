@@ -70,20 +70,25 @@ mod tests {
 
     use super::*;
 
-    /// A wedge, and under it another that is flipped or not, with this contrast.
-    fn is_reflection(is_flipped: bool, contrast: f32) -> bool {
+    /// A wedge, and under it another that is flipped or not, with this contrast. The wedge ends at 75, and its box at `bottom`.
+    fn is_reflection(is_flipped: bool, contrast: f32, bottom: f32) -> bool {
         let wedge = |x: usize, y: usize| f32::from((20..80).contains(&x) && y < 60 && x - 20 < y);
         let pixels = Raster::from_fn(100, 160, |x, y| {
             let below =
                 y.checked_sub(80).filter(|&y| y < 60).map_or(0.0, |y| wedge(x, if is_flipped { 59 - y } else { y }));
             [(40.0 + 180.0 * (y.checked_sub(15).map_or(0.0, |y| wedge(x, y)) + contrast * below)) as u8; 3]
         });
-        reflection(&Pyramid::new(&pixels), Bounds::new(20.0, 15.0, 80.0, 75.0)).is_some()
+        reflection(&Pyramid::new(&pixels), Bounds::new(20.0, 15.0, 80.0, bottom)).is_some()
     }
 
     #[test]
     fn only_a_fainter_flipped_copy_is_a_reflection() {
-        assert!(is_reflection(true, 0.4));
-        assert!(!is_reflection(true, 1.0) && !is_reflection(false, 0.4));
+        assert!(is_reflection(true, 0.4, 75.0));
+        assert!(!is_reflection(true, 1.0, 75.0) && !is_reflection(false, 0.4, 75.0));
+    }
+
+    #[test]
+    fn a_box_that_lacks_the_foot_of_a_thing_still_has_its_reflection() {
+        assert!(is_reflection(true, 0.4, 62.0) && !is_reflection(false, 0.4, 62.0));
     }
 }

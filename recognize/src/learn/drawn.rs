@@ -15,13 +15,16 @@ use crate::settings::{Preset, Settings};
 /// Each photo is described by so many of its copies.
 const COPIES: usize = 4;
 
-/// The file with the scatter of a preset's last backbone, over some things that each have photos with masks.
+/// A photo, and the mask of the thing in it.
+type Masked = (Raster<Rgb>, Raster<bool>);
+
+/// The file with the scatter of a preset's last backbone, over some things that each have a few photos.
 #[doc(hidden)]
-pub fn drawn_scatter(preset: Preset, things: &[Vec<(Raster<Rgb>, Raster<bool>)>]) -> Result<Option<Vec<u8>>, Error> {
+pub fn drawn_scatter(preset: Preset, things: &[Vec<Masked>]) -> Result<Option<Vec<u8>>, Error> {
     let settings = Settings::new(preset, None);
     let Some(last) = settings.recipe().backbones.len().checked_sub(1) else { return Ok(None) };
     let embedder = (settings.backbone(last)?, settings.recipe().backbones[last].side);
-    let residuals = |(thing, photos): (usize, &Vec<(Raster<Rgb>, Raster<bool>)>)| {
+    let residuals = |(thing, photos): (usize, &Vec<Masked>)| {
         let mut all = Vec::new();
         for (pixels, mask) in photos {
             let Some(outline) = Silhouette::new(mask, [0.0; 2], 1.0) else { continue };

@@ -160,7 +160,8 @@ impl Carried {
         let stale = Vec::from_iter(self.objects.iter().filter(|it| it.is_stale(size)).map(Followed::bounds));
         let mut places = self.changes(&frame);
         self.waited += 1;
-        let is_due = !lost.is_empty() || self.is_due(&frame, time, &places, &stale);
+        let is_still = places.is_empty() && stale.is_empty();
+        let is_due = !lost.is_empty() || !is_still && self.is_due(&frame, time, &places, &stale);
         places.extend(cells(&frame).filter(|&cell| is_in(&lost, cell) || is_in(&stale, cell)));
         if is_due && !places.is_empty() {
             let share = |cell: &Size| [0, 1].map(|axis| centre(*cell)[axis] / size[axis] as f32);
