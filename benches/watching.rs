@@ -55,15 +55,14 @@ fn time_frames(path: &Path, preset: Preset) -> Result<()> {
     let (model, options) = (Model::open(path)?, Options::default());
     for (name, speed) in [("still", 0), ("moving", 3), ("coming and going", 16)] {
         let photos: Vec<_> =
-            (0..40).map(|it| Ok(Photo::read(&jpeg(&frame(speed * it, it.into())?)?[..])?)).collect::<Result<_>>()?;
+            (0..48).map(|it| Ok(Photo::read(&jpeg(&frame(speed * it, it.into())?)?[..])?)).collect::<Result<_>>()?;
         let (mut watcher, mut found) = (Watcher::new(1, None), 0);
         let locate = milliseconds(&photos[..8], |photo| Ok(model.locate(photo, &options).map(drop)?))?;
         let watch = milliseconds(&photos, |photo| {
             Ok(watcher.look(&model, photo, &options, None, &Remarks::default()).map(|it| found = it.objects.len())?)
         })?;
-        // A thing that is leaving on the right and coming back on the left may be followed twice.
-        let comes_and_goes = name == "coming and going";
-        ensure!(found == OBJECTS.len() || comes_and_goes && found > OBJECTS.len(), "it follows {found} objects");
+        // In the last frames, all are wholly in view.
+        ensure!(found == OBJECTS.len(), "it follows {found} objects");
         let preview = milliseconds(&photos[..8], |photo| Ok(Preview::of(photo, Some(&model), "mug").map(drop)?))?;
         println!("{preset}, {name}: locate {locate:.1} ms, watch {watch:.1} ms, preview {preview:.1} ms");
     }
