@@ -6,7 +6,7 @@ import pickle
 import shutil
 
 import pytest
-from PIL import Image
+from PIL import Image, ImageOps
 
 import turnsight
 
@@ -36,6 +36,8 @@ def test_options_and_reprs(model, mug, assets):
     assert "label=None" in repr(model.classify(assets / "stranger.jpg"))
     lenient = model.classify(assets / "stranger.jpg", min_confidence=0)
     assert lenient.box is not None and (lenient.label is not None or len(lenient.rivals) > 1)
+    negative = ImageOps.invert(Image.open(mug))
+    assert [model.classify(negative).label, model.classify(negative, min_confidence=0).label] == [None, "mug"]
     for options in ({"top": 0}, {"min_confidence": 50}, {"min_confidence": float("nan")}):
         with pytest.raises(ValueError, match="expected"):
             model.classify(mug, **options)

@@ -25,6 +25,10 @@ fn answers_are_those_of_the_commands() {
         ["", "?min_confidence=0"].map(|it| server.ask(&format!("POST classify{it}"), &stranger).json());
     assert!(usual["label"].is_null() && usual["box"].is_null());
     assert!(lenient["box"].is_array() && (lenient["label"].is_string() || lenient["rivals"][1].is_string()));
+    let mut negative = sample("mug");
+    imageops::invert(&mut negative);
+    assert!(server.ask("POST classify", &jpeg(&negative)).json()["label"].is_null());
+    assert_eq!(server.ask("POST classify?min_confidence=0", &jpeg(&negative)).json()["label"], "mug");
     let page = String::from_utf8(server.ask("POST explain", &jpeg(&sample("truck"))).ok()).unwrap();
     assert!(page.contains("<h1>truck</h1>") && page.contains("The costs"));
 }
